@@ -1,0 +1,1 @@
+"""Shaders before they meet a device: compiling, reflection, and techniques as data."""

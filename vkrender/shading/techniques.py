@@ -1,0 +1,34 @@
+"""A technique is data: passes, each with two shaders and its render state."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+ALPHA_MODES = ("opaque", "mask", "blend", "add")
+CULL_MODES = ("back", "front", "none")
+FILL_MODES = ("solid", "wireframe", "points")
+
+
+@dataclass(frozen=True)
+class Pass:
+    """One drawing of a mesh. The shaders are SPIR-V. State that is None is left to the material."""
+
+    vertex: bytes
+    fragment: bytes
+    alpha_mode: str | None = None
+    cull: str | None = None
+    fill: str | None = None
+    depth_test: bool | None = None
+    depth_write: bool | None = None
+
+    def __repr__(self) -> str:
+        state = (f"{key}={value!r}" for key, value in vars(self).items() if isinstance(value, str | bool))
+        return f"Pass({', '.join(state)})"
+
+
+@dataclass(frozen=True)
+class Technique:
+    """A named list of passes, drawn in order."""
+
+    name: str
+    passes: tuple[Pass, ...]
