@@ -1,0 +1,1 @@
+"""A thin layer over Vulkan. Nothing here knows of scenes."""

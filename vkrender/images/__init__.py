@@ -1,0 +1,1 @@
+"""Reading and writing pictures. Everything here gives or takes arrays."""

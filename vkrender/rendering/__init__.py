@@ -1,0 +1,1 @@
+"""Carries a scene to the GPU and draws it."""

@@ -1,0 +1,1 @@
+"""The scene as plain data. Nothing here knows of the GPU."""

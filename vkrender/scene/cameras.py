@@ -1,0 +1,78 @@
+"""Cameras. Each looks along its node's -Z, with +Y up; the aspect ratio is the picture's."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from vkrender.common import checks
+from vkrender.scene.editable import Editable, Setting
+
+Window = tuple[float, float, float, float]
+
+
+class Camera(Editable):
+    """The base of the cameras. An unset `near` or `far` is fitted to the scene in each frame."""
+
+    is_perspective: ClassVar[bool] = True
+    near: Setting[float | None]
+    far: Setting[float | None]
+
+    def window(self, width: int, height: int) -> Window:
+        """Left, right, bottom and top of what a picture of this size shows: 1 m away, if in perspective."""
+        raise NotImplementedError
+
+    def _check_together(self) -> None:
+        if self.near is not None and self.far is not None and self.near >= self.far:
+            raise ValueError(f"near ({self.near:g}) must be less than far ({self.far:g})")
+
+
+_near = checks.optional(checks.positive)
+_far = checks.optional(checks.number(0, above=True, inf=True))
+
+
+def _centred(half_height: float, width: int, height: int) -> Window:
+    half_width = half_height * width / height
+    return -half_width, half_width, -half_height, half_height
+
+
+@dataclass(eq=False)
+class PerspectiveCamera(Camera):
+    """A camera with a vertical field of view of `fov_y` radians."""
+
+    fov_y: Setting[float] = Setting(checks.angle(math.pi, open_ended=True), math.radians(45))
+    near: Setting[float | None] = Setting(_near, None)
+    far: Setting[float | None] = Setting(_far, None)
+
+    def window(self, width: int, height: int) -> Window:
+        return _centred(math.tan(self.fov_y / 2), width, height)
+
+
+@dataclass(eq=False)
+class OrthographicCamera(Camera):
+    """A camera with parallel rays, whose picture is `height` metres from top to bottom."""
+
+    is_perspective: ClassVar[bool] = False
+    height: Setting[float] = Setting(checks.positive)
+    near: Setting[float | None] = Setting(checks.optional(checks.real), None)
+    far: Setting[float | None] = Setting(checks.optional(checks.real), None)
+
+    def window(self, width: int, height: int) -> Window:
+        return _centred(self.height / 2, width, height)
+
+
+@dataclass(eq=False)
+class PinholeCamera(Camera):
+    """OpenCV's intrinsics, in pixels: the centre of the top-left pixel is (0, 0)."""
+
+    fx: Setting[float] = Setting(checks.positive)
+    fy: Setting[float] = Setting(checks.positive)
+    cx: Setting[float] = Setting(checks.real)
+    cy: Setting[float] = Setting(checks.real)
+    near: Setting[float | None] = Setting(_near, None)
+    far: Setting[float | None] = Setting(_far, None)
+
+    def window(self, width: int, height: int) -> Window:
+        left, top = self.cx + 0.5, self.cy + 0.5
+        return -left / self.fx, (width - left) / self.fx, (top - height) / self.fy, top / self.fy

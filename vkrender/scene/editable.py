@@ -1,0 +1,96 @@
+"""Objects whose attributes are checked when they are set, and whose edits reach every renderer."""
+
+from __future__ import annotations
+
+import functools
+import threading
+import weakref
+from typing import Any, Generic, TypeVar
+
+from vkrender.common.checks import Check, suggestion
+
+T = TypeVar("T")
+
+REQUIRED: Any = object()
+
+_watchers: tuple[weakref.ref[Watcher], ...] = ()
+_watchers_lock = threading.Lock()
+
+
+class Watcher:
+    """Collects the edits to chosen objects, so that nobody has to walk over them all to find one."""
+
+    def __init__(self) -> None:
+        global _watchers
+        self.watched: set[Editable] = set()
+        self.edited: set[Editable] = set()
+        with _watchers_lock:
+            _watchers = (*(ref for ref in _watchers if ref() is not None), weakref.ref(self))
+
+    def forget(self, subject: Editable) -> None:
+        self.watched.discard(subject)
+        self.edited.discard(subject)
+
+    def take_edits(self) -> list[Editable]:
+        # Popping, not swapping the set, keeps an edit that another thread makes meanwhile.
+        return [self.edited.pop() for _ in range(len(self.edited))]
+
+
+class Editable:
+    """Refuses unknown attributes, so that a misspelt edit is not silently lost."""
+
+    _built = False
+
+    def __post_init__(self) -> None:
+        self._check_together()
+        self._built = True
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        kind: type = type(self)
+        if not name.startswith("_") and name not in settable(kind):
+            raise AttributeError(f"{kind.__name__} has no {name!r} to set.{suggestion(name, settable(kind))}")
+        super().__setattr__(name, value)
+
+    def _check_together(self) -> None:
+        """Raise if the settings contradict each other."""
+
+    def _announce(self) -> None:
+        for ref in _watchers:
+            watcher = ref()
+            if watcher is not None and self in watcher.watched:
+                watcher.edited.add(self)
+
+
+class Setting(Generic[T]):
+    """A checked attribute of an `Editable`. It also serves as a dataclass field with a default."""
+
+    def __init__(self, check: Check[T], default: Any = REQUIRED) -> None:
+        self._check, self._default = check, default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, instance: Editable | None, owner: type | None = None) -> T:
+        value: T = self._default if instance is None else instance.__dict__[self._name]
+        if value is REQUIRED:
+            raise AttributeError(self._name)  # how a descriptor tells a dataclass that it has no default
+        return value
+
+    def __set__(self, instance: Editable, value: Any) -> None:
+        values = instance.__dict__
+        previous = values.get(self._name)
+        values[self._name] = self._check(value, self._name)
+        if instance._built:
+            try:
+                instance._check_together()
+            except ValueError:
+                values[self._name] = previous
+                raise
+            instance._announce()
+
+
+@functools.cache
+def settable(kind: type) -> frozenset[str]:
+    """The public attributes that can be assigned."""
+    members = (member for base in kind.__mro__ for member in vars(base).items())
+    return frozenset(name for name, value in members if hasattr(value, "__set__") and not name.startswith("_"))

@@ -1,0 +1,58 @@
+"""How far the meshes of a graph reach, and how many triangles they hold."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.scene.graph import Graph
+from vkrender.scene.looks import NO_LOOK, Look
+from vkrender.spatial import affine
+
+
+def triangle_count(graph: Graph) -> int:
+    slots, counts = np.unique(graph.look[graph.look != NO_LOOK], return_counts=True)
+    return sum(graph.looks[slot].mesh.triangle_count * int(count) for slot, count in zip(slots, counts, strict=True))
+
+
+def bounds(graph: Graph, rows: Array) -> Array | None:
+    """The exact world box (2×3) around the visible meshes among `rows`, or None if there are none."""
+    reaches = reach(graph, rows, np.vstack([-np.eye(3), np.eye(3)]))
+    return None if reaches is None else reaches.reshape(2, 3) * [[-1], [1]] + 0.0
+
+
+def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
+    """The greatest `direction · vertex` over the visible meshes among `rows`, for each direction."""
+    graph.settle()
+    rows = rows[(graph.look[rows] != NO_LOOK) & graph.world_shown[rows]]
+    slots, which = np.unique(graph.look[rows], return_inverse=True)
+    looks = [graph.looks[slot] for slot in slots.tolist()]
+    drawn = np.array([len(look.mesh.primitives) > 0 for look in looks], bool)[which]
+    rows, which = rows[drawn], which[drawn]
+    if not len(rows):
+        return None
+
+    # A mesh's box gives a cheap limit on its reach. Only the meshes whose limit could win are measured.
+    boxes = np.array([look.mesh.bounds for look in looks])[which]
+    local = directions @ graph.world[rows, :, :3]
+    offsets = graph.world[rows, :, 3] @ directions.T
+    limits = offsets + np.maximum(local * boxes[:, None, 0], local * boxes[:, None, 1]).sum(axis=2)
+    exact = np.count_nonzero(local, axis=2) <= 1
+    if (turning := np.array([look.billboard is not None for look in looks])[which]).any():
+        radii = np.array([_radius(look) for look in looks])[which] * affine.largest_stretch(graph.world[rows, :, :3])
+        limits[turning] = (offsets + radii[:, None] * np.linalg.norm(directions, axis=1))[turning]
+        exact[turning] = True
+    best: Array = np.where(exact, limits, -np.inf).max(axis=0)
+    for direction in range(len(directions)):
+        while limits[winner := limits[:, direction].argmax(), direction] > best[direction]:
+            vertices = looks[which[winner]].mesh._used_positions()
+            limits[winner] = offsets[winner] + (local[winner] @ vertices.T).max(axis=1)
+            best = np.maximum(best, limits[winner])
+    return best
+
+
+def _radius(look: Look) -> float:
+    """A billboard can turn any way, so it fills the sphere about its node."""
+    if look.billboard is None:
+        return 0.0
+    return float(np.linalg.norm(look.mesh._used_positions(), axis=1).max(initial=0))

@@ -1,0 +1,60 @@
+"""Lights. Each shines along its node's -Z. docs/lighting.md gives the formulas."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from vkrender.common import checks
+from vkrender.common.colors import Color, as_color
+from vkrender.scene.editable import Editable, Setting
+
+
+def _attenuation(value: Any, name: str) -> tuple[float, ...]:
+    terms = tuple(checks.finite(value, name, (3,)).tolist())
+    if min(terms) < 0 or not any(terms):
+        raise ValueError(f"{name} must be three terms that are not negative and not all zero, not {terms}")
+    return terms
+
+
+@dataclass(eq=False, kw_only=True)
+class Light(Editable):
+    """The base of the lights. `intensity` scales all three colours; an unset `specular` is `color`."""
+
+    color: Setting[Color] = Setting(as_color, (1, 1, 1))
+    intensity: Setting[float] = Setting(checks.real, 1)
+    specular: Setting[Color | None] = Setting(checks.optional(as_color), None)
+    ambient: Setting[Color] = Setting(as_color, (0, 0, 0))
+    enabled: Setting[bool] = Setting(checks.flag, True)
+
+
+@dataclass(eq=False, kw_only=True)
+class DirectionalLight(Light):
+    """Parallel light, as from the sun."""
+
+
+@dataclass(eq=False, kw_only=True)
+class LocalLight(Light):
+    """A light with a place. At distance d it is divided by `a0 + a1·d + a2·d²`, and ends at `range`."""
+
+    range: Setting[float] = Setting(checks.number(0, inf=True), math.inf)
+    attenuation: Setting[tuple[float, ...]] = Setting(_attenuation, (0, 0, 1))
+
+
+@dataclass(eq=False, kw_only=True)
+class PointLight(LocalLight):
+    """Light from a point, in all directions."""
+
+
+@dataclass(eq=False, kw_only=True)
+class SpotLight(LocalLight):
+    """A cone of light: full within `inner_angle` of the axis, and none beyond `outer_angle`."""
+
+    inner_angle: Setting[float] = Setting(checks.angle(math.pi), 0)
+    outer_angle: Setting[float] = Setting(checks.angle(math.pi), math.pi / 4)
+    falloff: Setting[float] = Setting(checks.non_negative, 1)
+
+    def _check_together(self) -> None:
+        if self.inner_angle > self.outer_angle:
+            raise ValueError(f"inner_angle ({self.inner_angle:g}) must not exceed outer_angle ({self.outer_angle:g})")

@@ -1,0 +1,79 @@
+"""The built-in materials. docs/lighting.md gives their formulas."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from vkrender.common import checks
+from vkrender.common.colors import Color, as_color
+from vkrender.scene.editable import Editable, Setting
+from vkrender.scene.textures import Texture, TextureMap, flat_map
+from vkrender.shading.techniques import ALPHA_MODES, CULL_MODES, FILL_MODES
+
+Map = Texture | TextureMap | None
+
+_WHITE, _BLACK = (1, 1, 1), (0, 0, 0)
+
+
+@dataclass(eq=False, kw_only=True)
+class Material(Editable):
+    """The base of the materials: the render state that they share.
+
+    Unset, `alpha_mode` blends when the colour's alpha is under 1, and `depth_write` is on unless it blends.
+    "mask" drops what has an alpha under `alpha_cutoff`. `point_size` and `line_width` are in pixels.
+    """
+
+    name: Setting[str] = Setting(checks.instance_of(str), "")
+    alpha_mode: Setting[str | None] = Setting(checks.optional(checks.one_of(*ALPHA_MODES)), None)
+    alpha_cutoff: Setting[float] = Setting(checks.non_negative, 0.5)
+    cull: Setting[str] = Setting(checks.one_of(*CULL_MODES), "back")
+    fill: Setting[str] = Setting(checks.one_of(*FILL_MODES), "solid")
+    depth_test: Setting[bool] = Setting(checks.flag, True)
+    depth_write: Setting[bool | None] = Setting(checks.optional(checks.flag), None)
+    point_size: Setting[float] = Setting(checks.positive, 1)
+    line_width: Setting[float] = Setting(checks.positive, 1)
+
+
+@dataclass(eq=False, kw_only=True)
+class UnlitMaterial(Material):
+    """`color` times `texture`, whatever the lights."""
+
+    color: Setting[Color] = Setting(as_color, _WHITE)
+    texture: Setting[Map] = Setting(flat_map, None)
+
+
+@dataclass(eq=False, kw_only=True)
+class PhongMaterial(Material):
+    """The classic lighting model, with Direct3D's numbers. An unset `ambient` is the diffuse colour."""
+
+    diffuse: Setting[Color] = Setting(as_color, _WHITE)
+    ambient: Setting[Color | None] = Setting(checks.optional(as_color), None)
+    specular: Setting[Color] = Setting(as_color, _BLACK)
+    emissive: Setting[Color] = Setting(as_color, _BLACK)
+    power: Setting[float] = Setting(checks.non_negative, 32)
+    texture: Setting[Map] = Setting(flat_map, None)
+    texture2: Setting[Map] = Setting(flat_map, None)
+    texture2_op: Setting[str] = Setting(checks.one_of("modulate", "modulate2x", "add", "blend"), "modulate")
+    normal_texture: Setting[Map] = Setting(flat_map, None)
+    normal_scale: Setting[float] = Setting(checks.real, 1)
+    shading: Setting[str] = Setting(checks.one_of("pixel", "vertex", "flat"), "pixel")
+    highlight: Setting[str] = Setting(checks.one_of("blinn", "phong"), "blinn")
+    local_viewer: Setting[bool] = Setting(checks.flag, True)
+    separate_specular: Setting[bool] = Setting(checks.flag, False)
+
+
+@dataclass(eq=False, kw_only=True)
+class PbrMaterial(Material):
+    """glTF's metallic-roughness material. Each map multiplies its factor."""
+
+    base_color: Setting[Color] = Setting(as_color, _WHITE)
+    metallic: Setting[float] = Setting(checks.fraction, 0)
+    roughness: Setting[float] = Setting(checks.fraction, 0.5)
+    emissive: Setting[Color] = Setting(as_color, _BLACK)
+    base_color_texture: Setting[Map] = Setting(flat_map, None)
+    metallic_roughness_texture: Setting[Map] = Setting(flat_map, None)
+    normal_texture: Setting[Map] = Setting(flat_map, None)
+    normal_scale: Setting[float] = Setting(checks.real, 1)
+    occlusion_texture: Setting[Map] = Setting(flat_map, None)
+    occlusion_strength: Setting[float] = Setting(checks.fraction, 1)
+    emissive_texture: Setting[Map] = Setting(flat_map, None)

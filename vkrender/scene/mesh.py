@@ -1,0 +1,195 @@
+"""Meshes: checked, read-only arrays of vertices and the primitives that join them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks
+from vkrender.common.checks import Array, frozen
+from vkrender.common.colors import as_colors
+from vkrender.scene import topology as topologies
+from vkrender.scene.editable import Editable
+
+T = TypeVar("T")
+
+# Vertices further from the origin than this many times their own extent lose visible detail in float32.
+_FAR_FROM_ORIGIN = 256
+
+
+class _Field(Generic[T]):
+    """An argument of the mesh, which can be read and assigned."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, mesh: Mesh, owner: type | None = None) -> T:
+        if mesh is None:
+            return self
+        value: Any = mesh._fields[self._name]
+        if isinstance(value, dict):
+            value = MappingProxyType({name: frozen(array) for name, array in value.items()})
+        result: T = frozen(value) if isinstance(value, np.ndarray) else value  # type: ignore[assignment]
+        return result
+
+    def __set__(self, mesh: Mesh, value: Any) -> None:
+        mesh.update(**{self._name: value})
+
+
+class Mesh(Editable):
+    """Vertices, and the triangles, lines or points made of them.
+
+    `topology` is "triangles", "triangle_strip", "triangle_fan", "lines", "line_strip" or "points".
+    Without `indices` the vertices are taken in order, and without `normals` the faces are flat.
+    `colors` are linear floats or sRGB uint8. `tangents` are glTF's: a direction, and the bitangent's sign.
+    `subsets` gives each primitive's material index. `attributes` names further per-vertex arrays, for effects.
+    """
+
+    positions = _Field[Array]()
+    indices = _Field[Array | None]()
+    normals = _Field[Array | None]()
+    uvs = _Field[Array | None]()
+    uvs2 = _Field[Array | None]()
+    colors = _Field[Array | None]()
+    tangents = _Field[Array | None]()
+    subsets = _Field[Array | None]()
+    attributes = _Field[Mapping[str, Array]]()
+    topology = _Field[str]()
+
+    def __init__(
+        self,
+        positions: ArrayLike,
+        indices: ArrayLike | None = None,
+        *,
+        normals: ArrayLike | None = None,
+        uvs: ArrayLike | None = None,
+        colors: ArrayLike | None = None,
+        subsets: ArrayLike | None = None,
+        attributes: Mapping[str, ArrayLike] | None = None,
+        topology: str = "triangles",
+        uvs2: ArrayLike | None = None,
+        tangents: ArrayLike | None = None,
+    ) -> None:
+        self._fields: dict[str, Any] = {}
+        self.update(
+            positions=positions,
+            indices=indices,
+            normals=normals,
+            uvs=uvs,
+            uvs2=uvs2,
+            colors=colors,
+            tangents=tangents,
+            subsets=subsets,
+            attributes=attributes,
+            topology=topology,
+        )
+
+    def update(self, **changes: Any) -> None:
+        """Replace any of the constructor's arguments together. If one is wrong, nothing changes."""
+        fields = dict(self._fields)
+        for name, value in changes.items():
+            if name not in _CHECKS:
+                raise TypeError(f"a mesh has no {name!r}.{checks.suggestion(name, _CHECKS)}")
+            fields[name] = _CHECKS[name](value, name)
+        count = len(fields["positions"])
+        per_vertex = {name: fields[name] for name in ("normals", "uvs", "uvs2", "colors", "tangents")}
+        for name, array in (*per_vertex.items(), *fields["attributes"].items()):
+            if array is not None and len(array) != count:
+                raise ValueError(f"{name} has {len(array)} rows, but the mesh has {count} vertices")
+        if fields["indices"] is not None:
+            hint = f"the mesh has {count} vertices"
+            fields["indices"] = frozen(checks.whole_numbers(fields["indices"], "indices", count, hint))
+        primitives = topologies.primitives(fields["topology"], fields["indices"], count)
+        subsets = fields["subsets"]
+        if subsets is not None and subsets.shape != (len(primitives),):
+            raise ValueError(f"subsets must hold one index for each of {len(primitives)} primitives: {subsets.shape}")
+        self._fields, self._primitives = fields, primitives
+        self._subset_count = 1 if subsets is None else int(subsets.max(initial=0)) + 1
+        self._bounds: Array | None = None
+        self._announce()
+
+    @property
+    def primitives(self) -> Array:
+        """The vertex indices of each triangle (N×3), line (N×2) or point (N×1), with strips and fans unrolled."""
+        return frozen(self._primitives)
+
+    @property
+    def triangle_count(self) -> int:
+        return len(self._primitives) if self._primitives.shape[1] == 3 else 0
+
+    @property
+    def subset_count(self) -> int:
+        return self._subset_count
+
+    @property
+    def bounds(self) -> Array:
+        """The least and greatest corner (2×3) of the vertices that are drawn; zeros if there are none."""
+        if self._bounds is None:
+            self._bounds = _extremes(self._used_positions())
+        return frozen(self._bounds)
+
+    def _used_positions(self) -> Array:
+        used = np.zeros(len(self.positions), bool)
+        used[self._primitives] = True
+        return self.positions if used.all() else self.positions[used]
+
+    def __repr__(self) -> str:
+        kind = ("points", "lines", "triangles")[self._primitives.shape[1] - 1]
+        return f"<Mesh of {len(self.positions)} vertices and {len(self._primitives)} {kind}>"
+
+
+def _extremes(points: Array) -> Array:
+    if not len(points):
+        return np.zeros((2, 3))
+    columns = np.ascontiguousarray(points.T)  # NumPy reduces a long row much faster than a long column
+    return np.array([columns.min(axis=1), columns.max(axis=1)], np.float64)
+
+
+def _positions(value: Any, name: str) -> Array:
+    given = checks.numeric(value, name)
+    positions = checks.finite(given.reshape(0, 3) if given.shape == (0,) else given, name, (None, 3), np.float32)
+    if given.dtype.itemsize > 4 and len(positions):
+        low, high = _extremes(positions)
+        if np.abs(low).max() > _FAR_FROM_ORIGIN * (high - low).max():
+            positions = np.array(given, np.float64, order="C")
+    return frozen(positions)
+
+
+def _rows_of(width: int) -> checks.Check[Array | None]:
+    return checks.optional(lambda value, name: frozen(checks.finite(value, name, (None, width), np.float32)))
+
+
+def _tangents(value: Any, name: str) -> Array:
+    given = checks.numeric(value, name)
+    if given.ndim == 2 and given.shape[1] == 3:
+        given = np.column_stack([given, np.ones(len(given))])
+    return frozen(checks.finite(given, name, (None, 4), np.float32))
+
+
+def _attributes(value: Any, name: str) -> dict[str, Array]:
+    checked = {}
+    for key, given in ({} if value is None else checks.instance_of(Mapping)(value, name)).items():
+        label = f"{name}[{checks.instance_of(str)(key, 'the name of an attribute')!r}]"
+        array = checks.finite(given, label, dtype=np.float32)
+        if array.ndim != 1 and not (array.ndim == 2 and 1 <= array.shape[1] <= 4):
+            raise ValueError(f"{label} must have the shape (N,) or (N, 1 to 4), not {array.shape}")
+        checked[key] = frozen(array)
+    return checked
+
+
+_CHECKS: dict[str, checks.Check[Any]] = {
+    "positions": _positions,
+    "indices": checks.optional(checks.numeric),
+    "normals": _rows_of(3),
+    "uvs": _rows_of(2),
+    "uvs2": _rows_of(2),
+    "colors": checks.optional(as_colors),
+    "tangents": checks.optional(_tangents),
+    "subsets": checks.optional(lambda value, name: frozen(checks.whole_numbers(value, name, 1 << 16))),
+    "attributes": _attributes,
+    "topology": checks.one_of(*topologies.CORNERS),
+}

@@ -1,0 +1,53 @@
+"""A loaded file: a tree of nodes that can be added to any scene, any number of times."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vkrender.common.checks import Array, frozen
+from vkrender.scene import extent
+from vkrender.scene.graph import NO_PARENT, Graph
+from vkrender.scene.materials import Material
+from vkrender.scene.mesh import Mesh
+
+if TYPE_CHECKING:
+    from vkrender.scene.scene import Scene
+
+
+class Model:
+    """A copy of a scene's nodes. `vr.load` gives one. Its copies in scenes share its meshes and materials."""
+
+    __slots__ = ("_graph", "name")
+
+    def __init__(self, scene: Scene, *, name: str | None = None) -> None:
+        self.name = name
+        self._graph = Graph()
+        self._graph.copy_from(scene._graph, scene._graph.top_rows(), NO_PARENT)
+
+    @property
+    def bounds(self) -> Array:
+        """The least and greatest corner (2×3) of the model at rest; zeros if it draws nothing."""
+        box = extent.bounds(self._graph, self._graph.all_rows())
+        return frozen(np.zeros((2, 3)) if box is None else box)
+
+    @property
+    def triangle_count(self) -> int:
+        """As drawn, so a mesh counts once for each node that holds it."""
+        return extent.triangle_count(self._graph)
+
+    @property
+    def node_count(self) -> int:
+        return self._graph.length
+
+    @property
+    def meshes(self) -> tuple[Mesh, ...]:
+        return tuple(dict.fromkeys(look.mesh for look in self._graph.looks.slots if look))
+
+    @property
+    def materials(self) -> tuple[Material, ...]:
+        return tuple(dict.fromkeys(item for look in self._graph.looks.slots if look for item in look.materials))
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r} of {self.triangle_count} triangles>"

@@ -1,0 +1,286 @@
+"""A handle to one row of a scene's graph."""
+
+from __future__ import annotations
+
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks
+from vkrender.common.checks import Array, frozen
+from vkrender.common.colors import Color, ColorLike, as_colors
+from vkrender.scene import cameras, extent, lights, materials, placement, tints
+from vkrender.scene.editable import settable
+from vkrender.scene.graph import NO_LABEL, NO_PARENT, Graph
+from vkrender.scene.looks import NO_LOOK, Look, as_billboard, as_materials
+from vkrender.scene.materials import Material
+from vkrender.scene.mesh import Mesh
+from vkrender.scene.reading import reading
+from vkrender.spatial import affine
+
+MAX_ID = 2**32 - 1
+
+as_id = checks.integer(0, MAX_ID)
+as_name = checks.instance_of(str)
+
+
+class _Removed:
+    """Stands in for the graph of a removed node, so that live nodes pay for no check."""
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        raise ValueError("this node was removed from its scene")
+
+
+class Node:
+    """A place in a scene, made by `Scene.add`. It holds a mesh, a model, a light, a camera or nothing.
+
+    `position`, `rotation`, `scale` and `matrix` are relative to the parent. Assign to change them.
+    """
+
+    __slots__ = ("__weakref__", "_graph", "_row")
+    _graph: Graph
+    _row: int
+
+    def _forget(self) -> None:
+        self._graph = _Removed()  # type: ignore[assignment]
+
+    @property
+    def _rows(self) -> Array:
+        return np.array([self._row])
+
+    @property
+    def _look(self) -> Look | None:
+        slot = self._graph.look.item(self._row)
+        return None if slot == NO_LOOK else self._graph.looks[slot]
+
+    @property
+    def position(self) -> Array:
+        return reading(self._graph.transforms.translation[self._row])
+
+    @position.setter
+    def position(self, value: ArrayLike) -> None:
+        self._graph.transforms.move_one(self._row, value)
+
+    @property
+    def rotation(self) -> Array:
+        """A unit quaternion (x, y, z, w)."""
+        self._graph.transforms.decompose(self._rows)
+        return reading(self._graph.transforms.rotation[self._row])
+
+    @rotation.setter
+    def rotation(self, value: ArrayLike) -> None:
+        self._graph.transforms.turn_one(self._row, value)
+
+    @property
+    def scale(self) -> Array:
+        """Three factors. One number may be assigned."""
+        return reading(self._graph.transforms.scale_of(self._row))
+
+    @scale.setter
+    def scale(self, value: ArrayLike) -> None:
+        self._graph.transforms.scale_one(self._row, value)
+
+    @property
+    def matrix(self) -> Array:
+        """The affine 4×4 matrix, shear included."""
+        return reading(self._graph.transforms.matrices(self._rows)[0])
+
+    @matrix.setter
+    def matrix(self, value: ArrayLike) -> None:
+        self._graph.transforms.set_matrices(self._rows, affine.checked(value, "matrix"))
+
+    @property
+    def world_matrix(self) -> Array:
+        return reading(self._graph.world_matrix(self._row))
+
+    @property
+    def bounds(self) -> Array:
+        """The world box (2×3) around the visible meshes here and below; the node's position if there are none."""
+        box = extent.bounds(self._graph, self._graph.subtree(self._rows))
+        return frozen(np.tile(self._graph.world_matrix(self._row)[:3, 3], (2, 1)) if box is None else box)
+
+    @property
+    def visible(self) -> bool:
+        """False hides this node and all below it, lights included."""
+        return bool(self._graph.shown[self._row])
+
+    @visible.setter
+    def visible(self, value: bool) -> None:
+        self._graph.shown[self._row] = checks.flag(value, "visible")
+        self._graph.transforms.touch_one(self._row)
+
+    @property
+    def name(self) -> str | None:
+        return self._graph.names.get(self._row)
+
+    @name.setter
+    def name(self, value: str | None) -> None:
+        if value is None:
+            self._graph.names.pop(self._row, None)
+        else:
+            self._graph.names[self._row] = as_name(value, "name")
+
+    @property
+    def id(self) -> int:
+        """The user's label. Unset, or set to None, it is the parent's, and 0 at the top."""
+        labels = self._graph.label[self._graph.ancestry(self._row)].tolist()
+        return next((int(label) for label in labels if label != NO_LABEL), 0)
+
+    @id.setter
+    def id(self, value: int | None) -> None:
+        self._graph.label[self._row] = NO_LABEL if value is None else as_id(value, "id")
+        self._graph.transforms.touch_one(self._row)
+
+    @property
+    def content(self) -> Any:
+        """The mesh, model, light or camera here, or None."""
+        look = self._look
+        return self._graph.contents.get(self._row) if look is None else look.mesh
+
+    @content.setter
+    def content(self, value: Mesh | lights.Light | cameras.Camera | None) -> None:
+        look = None
+        if isinstance(value, Mesh):
+            look = (self._look or Look(value))._replace(mesh=value)
+            look.check_subsets()
+        elif value is not None:
+            checks.instance_of(Mesh, lights.Light, cameras.Camera)(value, "content")
+        self._graph.set_look(self._row, look)
+        self._graph.set_content(self._row, value if look is None else None)
+
+    @property
+    def material(self) -> Any:
+        """The material, a tuple with one for each subset, or None for the default.
+
+        Assigned on a node without a mesh, such as a model's root, it goes to every mesh below.
+        """
+        found = look.materials if (look := self._look) else ()
+        return found if len(found) > 1 else next(iter(found), None)
+
+    @material.setter
+    def material(self, value: Material | list[Material] | None) -> None:
+        rows = self._meshes("material")
+        self._graph.restyle(rows, lambda look: look._replace(materials=as_materials(value, look.mesh)))
+
+    @property
+    def billboard(self) -> str | None:
+        """How the mesh turns to the camera: "screen", "view_plane", "viewpoint", "axial" or None."""
+        return look.billboard if (look := self._look) else None
+
+    @billboard.setter
+    def billboard(self, value: str | None) -> None:
+        kind = as_billboard(value, "billboard")
+        self._graph.restyle(self._meshes("billboard"), lambda look: look._replace(billboard=kind))
+
+    @property
+    def color(self) -> Color:
+        """Multiplies the material's colour for this node alone, as a vertex colour does."""
+        if self._look is None:
+            raise AttributeError("only a node that holds a mesh has a color. For a light, use node.content.color")
+        return tuple(tints.read(self._graph, self._rows)[0].tolist())
+
+    @color.setter
+    def color(self, value: ColorLike) -> None:
+        tints.write(self._graph, self._rows, as_colors([value], "color"))
+
+    def _meshes(self, setting: str) -> Array:
+        rows = self._rows if self._look else self._graph.subtree(self._rows)
+        if (self._graph.look[rows] == NO_LOOK).all():
+            raise ValueError(f"{setting} is for meshes, and there is none at or below this node")
+        return rows
+
+    @property
+    def parent(self) -> Node | None:
+        """Assigning is `attach`: the node keeps its local transform."""
+        row = self._graph.parent.item(self._row)
+        return None if row == NO_PARENT else handle(self._graph, row)
+
+    @parent.setter
+    def parent(self, value: Node | None) -> None:
+        self.attach(value)
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return tuple(handle(self._graph, row) for row in self._graph.children.get(self._row, ()))
+
+    def look_at(self, target: ArrayLike, up: ArrayLike = (0, 1, 0)) -> Node:
+        """Turn so that -Z points at `target`. Both arguments are in world space."""
+        placement.look_at(self._graph, self._row, target, up)
+        return self
+
+    def translate(self, offset: ArrayLike, space: str = "local") -> Node:
+        """Move along the node's own axes (whatever its scale), or those of its "parent" or the "world"."""
+        placement.translate(self._graph, self._rows, checks.finite(offset, "offset", (3,)), space)
+        return self
+
+    def rotate(self, axis: ArrayLike, angle: float, space: str = "local") -> Node:
+        """Turn on the spot by `angle` radians, about an axis in "local", "parent" or "world" space."""
+        angles = np.array(checks.real(angle, "angle"))
+        placement.rotate(self._graph, self._rows, checks.finite(axis, "axis", (3,)), angles, space)
+        return self
+
+    def attach(self, parent: Node | None, keep_world: bool = False) -> Node:
+        """Move with `parent` from now on. With `keep_world` the node stays where it is in the world."""
+        placement.attach(self._graph, self._rows, row_in(self._graph, parent, "parent"), keep_world)
+        return self
+
+    def detach(self) -> Node:
+        """Leave the parent, and stay in the same place in the world."""
+        return self.attach(None, keep_world=True)
+
+    def clone(self) -> Node:
+        """A copy of this subtree under the same parent. It shares meshes, materials, lights and cameras."""
+        copies = self._graph.copy_from(self._graph, self._rows, self._graph.parent.item(self._row))
+        return handle(self._graph, copies.item(0))
+
+    def find(self, name: str) -> Node | None:
+        """The nearest node of this name, here or below, or None."""
+        return find(self._graph, self._graph.subtree(self._rows), name)
+
+    def __repr__(self) -> str:
+        if isinstance(self._graph, _Removed):
+            return "<Node, removed>"
+        name = "" if self.name is None else f" {self.name!r}"
+        return f"<Node{name}: {'group' if self.content is None else type(self.content).__name__}>"
+
+
+def handle(graph: Graph, row: int) -> Node:
+    """The one `Node` for this row."""
+    node = graph.handles.get(row)
+    if node is None:
+        node = graph.handles[row] = Node()
+        node._graph, node._row = graph, row
+    return node
+
+
+def row_in(graph: Graph, node: Node | None, name: str) -> int:
+    if node is None:
+        return NO_PARENT
+    if checks.instance_of(Node)(node, name)._graph is not graph:
+        cause = "was removed from its scene" if isinstance(node._graph, _Removed) else "belongs to another scene"
+        raise ValueError(f"{name} {cause}")
+    return node._row
+
+
+def find(graph: Graph, rows: Array, name: str) -> Node | None:
+    as_name(name, "name")
+    return next((handle(graph, row) for row in rows.tolist() if graph.names.get(row) == name), None)
+
+
+def _pointer(name: str, holder: str) -> property:
+    def refuse(node: Node, value: object = None) -> NoReturn:
+        raise AttributeError(f"a Node has no {name!r}: use node.{holder}.{name}")
+
+    return property(refuse, refuse)
+
+
+# Properties, not __setattr__, because that would slow down every ordinary assignment.
+for _holder, _kinds in (
+    ("content", (*cameras.Camera.__subclasses__(), lights.SpotLight, Mesh)),
+    ("material", (materials.UnlitMaterial, materials.PhongMaterial, materials.PbrMaterial)),
+):
+    for _name in frozenset().union(*(settable(kind) for kind in _kinds)).difference(dir(Node)):
+        setattr(Node, _name, _pointer(_name, _holder))

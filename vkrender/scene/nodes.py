@@ -1,0 +1,213 @@
+"""A handle to many rows of a scene's graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks
+from vkrender.common.checks import Array
+from vkrender.common.colors import as_colors
+from vkrender.scene import placement, tints
+from vkrender.scene.graph import Graph
+from vkrender.scene.looks import NO_LOOK, as_billboard, as_materials
+from vkrender.scene.materials import Material
+from vkrender.scene.node import MAX_ID, Node, handle, row_in
+from vkrender.scene.reading import reading
+from vkrender.spatial import affine
+from vkrender.spatial.vectors import unit
+
+
+class Nodes:
+    """Any nodes of one scene as a batch: `Node`'s properties with one row a node, and no Python loop.
+
+    Assigning one value gives it to every node. Indexing gives a `Node`, or `Nodes` for a slice, mask or list.
+    """
+
+    __slots__ = ("_checked_at", "_graph", "_indices", "_serials")
+
+    def __init__(self, nodes: Iterable[Node]) -> None:
+        members = [checks.instance_of(Node)(node, "each of the nodes") for node in nodes]
+        graph = members[0]._graph if members else Graph()
+        self._hold(graph, np.array([row_in(graph, node, "one of the nodes") for node in members], np.intp))
+
+    def _hold(self, graph: Graph, rows: Array) -> None:
+        self._graph, self._indices, self._serials, self._checked_at = graph, rows, graph.serial[rows], graph.removals
+
+    @classmethod
+    def _of(cls, graph: Graph, rows: Array) -> Nodes:
+        nodes = cls.__new__(cls)
+        nodes._hold(graph, rows)
+        return nodes
+
+    @property
+    def _rows(self) -> Array:
+        if self._checked_at != self._graph.removals:
+            if (self._graph.serial[self._indices] != self._serials).any():
+                raise ValueError("one of these nodes was removed from its scene")
+            self._checked_at = self._graph.removals
+        return self._indices
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter([handle(self._graph, row) for row in self._rows.tolist()])
+
+    @overload
+    def __getitem__(self, index: int) -> Node: ...
+    @overload
+    def __getitem__(self, index: slice | Sequence[int] | Array) -> Nodes: ...
+    def __getitem__(self, index: Any) -> Node | Nodes:
+        rows = self._indices[index]
+        if (self._graph.serial[rows] != self._serials[index]).any():
+            raise ValueError("this node was removed from its scene")
+        return Nodes._of(self._graph, rows) if rows.ndim else handle(self._graph, int(rows))
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} Nodes>"
+
+    def _each(self, value: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
+        """`value`, checked to be one value of `shape` or one for each node."""
+        array = checks.numeric(value, name)
+        return checks.finite(array, name, shape if array.ndim <= len(shape) else (len(self), *shape))
+
+    @property
+    def position(self) -> Array:
+        return reading(self._graph.transforms.translation[self._rows])
+
+    @position.setter
+    def position(self, value: ArrayLike) -> None:
+        self._graph.transforms.set_translations(self._rows, self._each(value, "position", (3,)))
+
+    @property
+    def rotation(self) -> Array:
+        self._graph.transforms.decompose(self._rows)
+        return reading(self._graph.transforms.rotation[self._rows])
+
+    @rotation.setter
+    def rotation(self, value: ArrayLike) -> None:
+        self._graph.transforms.set_rotations(self._rows, unit(self._each(value, "rotation", (4,)), "rotation", 4))
+
+    @property
+    def scale(self) -> Array:
+        """N×3. Assign one number, three, N or N×3. With three nodes, three numbers are one for each node."""
+        self._graph.transforms.decompose(self._rows)
+        return reading(self._graph.transforms.scale[self._rows])
+
+    @scale.setter
+    def scale(self, value: ArrayLike) -> None:
+        given = checks.numeric(value, "scale")
+        if given.shape in ((), (len(self),), (len(self), 1)):
+            given = np.broadcast_to(given.reshape(-1, 1), (len(self), 3))
+        self._graph.transforms.set_scales(self._rows, self._each(given, "scale", (3,)))
+
+    @property
+    def matrix(self) -> Array:
+        return reading(self._graph.transforms.matrices(self._rows))
+
+    @matrix.setter
+    def matrix(self, value: ArrayLike) -> None:
+        matrices = affine.checked(self._each(value, "matrix", (4, 4)), "matrix", (...,))
+        self._graph.transforms.set_matrices(self._rows, matrices)
+
+    @property
+    def world_matrix(self) -> Array:
+        return reading(placement.world_matrices(self._graph, self._rows))
+
+    @property
+    def visible(self) -> Array:
+        return reading(self._graph.shown[self._rows])
+
+    @visible.setter
+    def visible(self, value: ArrayLike) -> None:
+        self._graph.shown[self._rows] = self._each(value, "visible", ()) != 0
+        self._graph.transforms.dirty[self._rows] = 1
+
+    @property
+    def id(self) -> Array:
+        self._graph.settle()
+        return reading(self._graph.world_label[self._rows])
+
+    @id.setter
+    def id(self, value: ArrayLike) -> None:
+        self._graph.label[self._rows] = checks.whole_numbers(self._each(value, "id", ()), "id", MAX_ID + 1)
+        self._graph.transforms.dirty[self._rows] = 1
+
+    @property
+    def color(self) -> Array:
+        """N×4, linear."""
+        return reading(tints.read(self._graph, self._rows))
+
+    @color.setter
+    def color(self, value: Any) -> None:
+        is_one = isinstance(value, str) or (len(value) > 0 and np.isscalar(value[0]) and not isinstance(value[0], str))
+        colors = as_colors([value] if is_one else value, "color")
+        if not is_one and len(colors) != len(self):
+            raise ValueError(f"there are {len(colors)} colours for {len(self)} nodes")
+        tints.write(self._graph, self._rows, colors)
+
+    @property
+    def material(self) -> tuple[Any, ...]:
+        """Each node's. What is assigned goes to every node."""
+        return tuple(node.material for node in self)
+
+    @material.setter
+    def material(self, value: Material | list[Material] | None) -> None:
+        rows = self._meshes("material")
+        self._graph.restyle(rows, lambda look: look._replace(materials=as_materials(value, look.mesh)))
+
+    @property
+    def billboard(self) -> tuple[str | None, ...]:
+        """Each node's. What is assigned goes to every node."""
+        return tuple(node.billboard for node in self)
+
+    @billboard.setter
+    def billboard(self, value: str | None) -> None:
+        kind = as_billboard(value, "billboard")
+        self._graph.restyle(self._meshes("billboard"), lambda look: look._replace(billboard=kind))
+
+    def _meshes(self, setting: str) -> Array:
+        if (self._graph.look[self._rows] == NO_LOOK).any():
+            raise ValueError(f"{setting} is for meshes, and one of these nodes holds none")
+        return self._rows
+
+    @property
+    def name(self) -> tuple[str | None, ...]:
+        return tuple(node.name for node in self)
+
+    @property
+    def content(self) -> tuple[Any, ...]:
+        return tuple(node.content for node in self)
+
+    @property
+    def parent(self) -> tuple[Node | None, ...]:
+        """Each node's. Assigning one is `attach`."""
+        return tuple(node.parent for node in self)
+
+    @parent.setter
+    def parent(self, value: Node | None) -> None:
+        self.attach(value)
+
+    def translate(self, offset: ArrayLike, space: str = "local") -> Nodes:
+        """As `Node.translate`, by one offset or one for each."""
+        placement.translate(self._graph, self._rows, self._each(offset, "offset", (3,)), space)
+        return self
+
+    def rotate(self, axis: ArrayLike, angle: ArrayLike, space: str = "local") -> Nodes:
+        """As `Node.rotate`, with one axis and angle or one for each."""
+        placement.rotate(self._graph, self._rows, self._each(axis, "axis", (3,)), self._each(angle, "angle", ()), space)
+        return self
+
+    def attach(self, parent: Node | None, keep_world: bool = False) -> Nodes:
+        """As `Node.attach`."""
+        if len(self):
+            placement.attach(self._graph, self._rows, row_in(self._graph, parent, "parent"), keep_world)
+        return self
+
+    def detach(self) -> Nodes:
+        """As `Node.detach`."""
+        return self.attach(None, keep_world=True)

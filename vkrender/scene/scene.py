@@ -1,0 +1,183 @@
+"""The scene: its nodes, and the settings that hold for all of them."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks
+from vkrender.common.checks import Array, frozen
+from vkrender.common.colors import ColorLike, as_color
+from vkrender.scene import extent
+from vkrender.scene.backgrounds import Fog, Skybox, as_background
+from vkrender.scene.cameras import Camera
+from vkrender.scene.editable import Editable, Setting
+from vkrender.scene.graph import NO_LABEL, Graph
+from vkrender.scene.lights import Light
+from vkrender.scene.looks import NO_LOOK, Look, as_billboard, as_materials
+from vkrender.scene.materials import Material
+from vkrender.scene.mesh import Mesh
+from vkrender.scene.model import Model
+from vkrender.scene.node import Node, find, handle, row_in
+from vkrender.scene.nodes import Nodes
+from vkrender.scene.textures import Texture
+
+Materials = Material | Sequence[Material] | None
+
+
+class Scene(Editable):
+    """A tree of nodes. It is plain data: it pickles, and any number of renderers can draw it.
+
+    `background` is a colour, a `Texture` or a `Skybox`. `ambient` is light from all directions.
+    `color_space="gamma"` decodes and encodes nothing, as Direct3D 9 did.
+    """
+
+    background = Setting(as_background)
+    ambient = Setting(as_color)
+    fog: Setting[Fog | None] = Setting(checks.optional(checks.instance_of(Fog)))
+    color_space = Setting(checks.one_of("linear", "gamma"))
+
+    def __init__(
+        self,
+        background: ColorLike | Texture | Skybox = (0, 0, 0, 1),
+        ambient: ColorLike = (0, 0, 0),
+        *,
+        fog: Fog | None = None,
+        color_space: str = "linear",
+    ) -> None:
+        self.background, self.ambient, self.fog, self.color_space = background, ambient, fog, color_space
+        self._graph = Graph()
+
+    def add(
+        self,
+        content: Mesh | Model | Light | Camera | None = None,
+        material: Materials = None,
+        *,
+        position: ArrayLike | None = None,
+        rotation: ArrayLike | None = None,
+        scale: ArrayLike | None = None,
+        matrix: ArrayLike | None = None,
+        parent: Node | None = None,
+        name: str | None = None,
+        id: int | None = None,
+        billboard: str | None = None,
+    ) -> Node:
+        """Add a node that holds `content`, or an empty group. If an argument is wrong, nothing is added.
+
+        `material` is one material, or a list with one for each subset. Given with a model, it replaces the model's.
+        """
+        if matrix is not None and not (position is None and rotation is None and scale is None):
+            raise ValueError("give either matrix, or position, rotation and scale")
+        graph = self._graph
+        node = handle(graph, graph.add_row())
+        try:
+            self._fill(node, content, material, billboard)
+            if position is not None:
+                node.position = position
+            if rotation is not None:
+                node.rotation = rotation
+            if scale is not None:
+                node.scale = scale
+            if matrix is not None:
+                node.matrix = matrix
+            if parent is not None:
+                graph.set_parent(node._rows, row_in(graph, parent, "parent"))
+            if name is not None:
+                node.name = name
+            if id is not None:
+                node.id = id
+        except BaseException:
+            graph.remove(node._rows)
+            raise
+        return node
+
+    def _fill(self, node: Node, content: object, material: Any, billboard: str | None) -> None:
+        graph = self._graph
+        if isinstance(content, Mesh):
+            look = Look(content, as_materials(material, content), as_billboard(billboard, "billboard"))
+            graph.set_look(node._row, look)
+            return
+        if isinstance(content, Model):
+            graph.copy_from(content._graph, content._graph.top_rows(), node._row)
+            node.name = content.name
+        elif content is not None and not isinstance(content, Light | Camera):
+            hint = ": read a file with vr.load(path)" if isinstance(content, str | os.PathLike) else ""
+            raise TypeError(f"a scene takes a Mesh, Model, light or camera, not a {type(content).__name__}{hint}")
+        graph.set_content(node._row, content)
+        if material is not None:
+            node.material = material
+        if billboard is not None:
+            node.billboard = billboard
+
+    def add_many(
+        self,
+        mesh: Mesh,
+        material: Materials,
+        positions: ArrayLike,
+        *,
+        rotations: ArrayLike | None = None,
+        scales: ArrayLike | None = None,
+        colors: Any = None,
+        ids: ArrayLike | None = None,
+        parent: Node | None = None,
+        billboard: str | None = None,
+    ) -> Nodes:
+        """Add one node for each row of `positions`, with no Python loop. `colors` multiply the material's."""
+        checks.instance_of(Mesh)(mesh, "mesh")
+        look = Look(mesh, as_materials(material, mesh), as_billboard(billboard, "billboard"))
+        places = checks.finite(positions, "positions", (None, 3))
+        graph = self._graph
+        nodes = Nodes._of(graph, graph.add_rows(len(places)))
+        if len(nodes):
+            graph.look[nodes._rows] = graph.looks.acquire(look, len(nodes))
+            graph.structure_version += 1
+        given = {"position": places, "rotation": rotations, "scale": scales, "color": colors, "id": ids}
+        try:
+            for name, value in (*given.items(), ("parent", parent)):
+                if value is not None:
+                    setattr(nodes, name, value)
+        except BaseException:
+            graph.remove(nodes._rows)
+            raise
+        return nodes
+
+    def remove(self, node: Node | Nodes) -> None:
+        """Remove a node, or a batch, with everything below. Using a removed node raises."""
+        if not isinstance(node, Nodes):
+            row_in(self._graph, checks.instance_of(Node, Nodes)(node, "node"), "the node")
+        elif len(node) and node._graph is not self._graph:
+            raise ValueError("the nodes belong to another scene")
+        self._graph.remove(node._rows)
+
+    @property
+    def nodes(self) -> Nodes:
+        """Every node, in the order of adding."""
+        return Nodes._of(self._graph, self._graph.all_rows())
+
+    @property
+    def bounds(self) -> Array:
+        """The least and greatest corner (2×3) of the visible meshes; zeros if there are none."""
+        box = extent.bounds(self._graph, np.flatnonzero(self._graph.look != NO_LOOK))
+        return frozen(np.zeros((2, 3)) if box is None else box)
+
+    def find(self, name: str) -> Node | None:
+        """The first node of this name, or None."""
+        return find(self._graph, self._graph.all_rows(), name)
+
+    def assign_ids(self) -> None:
+        """Give each mesh node with no id, its own or a parent's, the next free one, in the order of adding."""
+        graph = self._graph
+        graph.settle()
+        rows = graph.all_rows()
+        rows = rows[(graph.look[rows] != NO_LOOK) & (graph.label[rows] == NO_LABEL) & (graph.world_label[rows] == 0)]
+        taken = set(graph.label.tolist())
+        free = (label for label in itertools.count(1) if label not in taken)
+        Nodes._of(graph, rows).id = np.fromiter(free, np.int64, len(rows))
+
+    def __repr__(self) -> str:
+        return f"<Scene of {len(self.nodes)} nodes>"

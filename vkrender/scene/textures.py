@@ -1,0 +1,185 @@
+"""Textures: pixels, how they are sampled, and how they lie on a mesh."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks, files
+from vkrender.common.checks import Array, frozen
+from vkrender.images import reading
+from vkrender.scene.editable import Editable, Setting
+
+if TYPE_CHECKING:
+    from PIL import Image
+
+Source: TypeAlias = "files.PathLike | ArrayLike | Image.Image | Texture"
+Filter = tuple[str, str, str | None]
+
+_FILTERS: dict[str, Filter] = {
+    "nearest": ("nearest", "nearest", None),
+    "linear": ("linear", "linear", None),
+    "trilinear": ("linear", "linear", "linear"),
+}
+_step = checks.one_of("nearest", "linear")
+_wrap_mode = checks.one_of("repeat", "clamp", "mirror")
+
+
+def _filter(value: Any, name: str) -> str | Filter:
+    if not isinstance(value, tuple | list):
+        return checks.one_of(*_FILTERS)(value, name)
+    if len(value) != 3:
+        raise ValueError(f"{name} must be a name or (mag, min, mip), not {value!r}")
+    mip = None if value[2] in (None, "none") else _step(value[2], "the mip filter")
+    return _step(value[0], "the mag filter"), _step(value[1], "the min filter"), mip
+
+
+def _wrap(value: Any, name: str) -> str | tuple[str, str]:
+    if isinstance(value, tuple | list) and len(value) == 2:
+        return _wrap_mode(value[0], name), _wrap_mode(value[1], name)
+    return _wrap_mode(value, name)
+
+
+def _pixels_of(source: Source) -> Array:
+    if isinstance(source, Texture):
+        return source.pixels
+    if isinstance(source, str | os.PathLike):
+        return frozen(reading.decode(files.read_bytes(source), os.fspath(source)))
+    if hasattr(source, "getbands"):  # a Pillow image, known without importing Pillow
+        return frozen(reading.from_pillow(source))  # type: ignore[arg-type]
+    return frozen(reading.from_array(source))
+
+
+class Texture(Editable):
+    """A picture for a material or a background, from a path, an array, a Pillow image or another texture.
+
+    Unset, `srgb` follows the use: colours are decoded, data such as normals is not, and floats are linear.
+    `filter` is "nearest", "linear", "trilinear" or `(mag, min, mip)`, where a `mip` of None uses no mipmaps.
+    `wrap` is "repeat", "clamp", "mirror", or a pair for u and v.
+    """
+
+    srgb = Setting(checks.optional(checks.flag))
+    filter = Setting(_filter)
+    anisotropy = Setting(checks.number(1))
+    wrap = Setting(_wrap)
+
+    def __init__(
+        self,
+        source: Source,
+        *,
+        srgb: bool | None = None,
+        filter: str | Filter = "trilinear",
+        anisotropy: float = 1,
+        wrap: str | tuple[str, str] = "repeat",
+    ) -> None:
+        self.srgb, self.filter, self.anisotropy, self.wrap = srgb, filter, anisotropy, wrap
+        self._pixels = _pixels_of(source)
+        self.__post_init__()
+
+    @classmethod
+    def cube(cls, six: Sequence[Source], **settings: Any) -> Texture:
+        """A cube map from square faces in Direct3D's order: +X, -X, +Y, -Y, +Z, -Z."""
+        if isinstance(six, str | os.PathLike) or len(six) != 6:
+            raise ValueError("a cube map takes six faces, in the order +X, -X, +Y, -Y, +Z, -Z")
+        faces = [_pixels_of(face) for face in six]
+        side = len(faces[0])
+        if any(face.shape != (side, side, 4) or face.dtype != faces[0].dtype for face in faces):
+            found = ", ".join(f"{face.shape[1]}×{face.shape[0]} {face.dtype}" for face in faces)
+            raise ValueError(f"the faces of a cube map must be squares of one size and type, not {found}")
+        texture = cls(faces[0], **settings)
+        texture._pixels = frozen(np.stack(faces))
+        return texture
+
+    @property
+    def pixels(self) -> Array:
+        """Read-only RGBA, H×W×4, or 6×H×W×4 for a cube map. Assign a new picture to change it."""
+        return frozen(self._pixels)
+
+    @pixels.setter
+    def pixels(self, source: Source) -> None:
+        self.update(source)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Width and height."""
+        return self._pixels.shape[-2], self._pixels.shape[-3]
+
+    @property
+    def is_cube(self) -> bool:
+        return self._pixels.ndim == 4
+
+    def update(self, source: Any, *, at: tuple[int, int] | None = None) -> None:
+        """Replace the picture (all six faces of a cube map), or paste `source` with its top left `at` (x, y)."""
+        if self.is_cube:
+            if at is not None:
+                raise ValueError("a cube map is updated whole: give six faces and no `at`")
+            pixels = Texture.cube(source).pixels
+        elif (pixels := _pixels_of(source)).ndim == 4:
+            raise ValueError("a flat texture cannot become a cube map: make a new Texture")
+        self._pixels = pixels if at is None else self._pasted(pixels, at)
+        self._announce()
+
+    def _pasted(self, patch: Array, at: tuple[int, int]) -> Array:
+        x, y = (checks.integer(0)(value, "at") for value in at)
+        (height, width), (own_width, own_height) = patch.shape[:2], self.size
+        if x + width > own_width or y + height > own_height:
+            raise ValueError(f"a patch of {width}×{height} at {at} does not fit a texture of {own_width}×{own_height}")
+        if patch.dtype != self._pixels.dtype:
+            raise TypeError(f"the patch is {patch.dtype}, but the texture is {self._pixels.dtype}")
+        pixels = self._pixels.copy()
+        pixels[y : y + height, x : x + width] = patch
+        return frozen(pixels)
+
+    def _sampling(self) -> tuple[Filter, tuple[str, str], float]:
+        """The filter and the wrap in their long forms, and the anisotropy."""
+        steps = _FILTERS[self.filter] if isinstance(self.filter, str) else self.filter
+        return steps, (self.wrap, self.wrap) if isinstance(self.wrap, str) else self.wrap, self.anisotropy
+
+    def __repr__(self) -> str:
+        return f"<Texture {self.size[0]}×{self.size[1]} {self._pixels.dtype}{' cube' if self.is_cube else ''}>"
+
+
+@dataclass(frozen=True)
+class TextureMap:
+    """A texture with the coordinates that it is read at. It can stand wherever a material takes a texture.
+
+    `uv_set` 1 reads the mesh's `uvs2`. The coordinates are scaled, turned by `rotation` and then offset,
+    as in glTF's KHR_texture_transform.
+    """
+
+    texture: Texture
+    _: KW_ONLY
+    uv_set: int = 0
+    offset: tuple[float, ...] = (0.0, 0.0)
+    rotation: float = 0.0
+    scale: tuple[float, ...] = (1.0, 1.0)
+
+    def __post_init__(self) -> None:
+        checks.instance_of(Texture)(self.texture, "texture")
+        checks.integer(0, 1)(self.uv_set, "uv_set")
+        checks.real(self.rotation, "rotation")
+        for name in ("offset", "scale"):
+            object.__setattr__(self, name, checks.floats(getattr(self, name), name, 2))
+
+    @property
+    def matrix(self) -> tuple[tuple[float, ...], ...]:
+        """The 2×3 matrix that takes (u, v, 1) to the texture."""
+        cos, sin, (su, sv) = math.cos(self.rotation), math.sin(self.rotation), self.scale
+        return (cos * su, sin * sv, self.offset[0]), (-sin * su, cos * sv, self.offset[1])
+
+
+def flat_map(value: Any, name: str) -> Texture | TextureMap | None:
+    """The check for a material's texture."""
+    if value is None:
+        return None
+    if not isinstance(value, Texture | TextureMap):
+        raise TypeError(f"{name} must be a Texture, not {type(value).__name__}: wrap it in vr.Texture(...)")
+    if (value.texture if isinstance(value, TextureMap) else value).is_cube:
+        raise ValueError(f"{name} must be a flat texture, not a cube map")
+    return value

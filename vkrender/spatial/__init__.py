@@ -1,0 +1,1 @@
+"""Transforms, quaternions and bounding volumes, on NumPy arrays alone."""
