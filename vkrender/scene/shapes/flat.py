@@ -1,0 +1,47 @@
+"""Shapes made of rectangles."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks
+from vkrender.common.checks import Array
+from vkrender.scene.mesh import Mesh
+from vkrender.scene.shapes.sheets import Sheet, join, uv_grid
+
+_X, _Y, _Z = np.eye(3)
+# The normal of each face of a box, and where the top of its picture points.
+_FACES = ((_X, _Y), (-_X, _Y), (_Y, -_Z), (-_Y, _Z), (_Z, _Y), (-_Z, _Y))
+
+
+def plane(size: ArrayLike = 1, *, tiling: ArrayLike = 1) -> Mesh:
+    """A rectangle in XY that faces +Z. `size`, and how often a texture repeats, are each one number or two."""
+    extent = np.append(_per_axis(size, "size", 2), 0)
+    return join([_face(_Z, _Y, extent, _per_axis(tiling, "tiling", 2))])
+
+
+def box(size: ArrayLike = 1, *, tiling: ArrayLike = 1, subsets: bool = False, inverted: bool = False) -> Mesh:
+    """A box of 24 vertices. `size` is one number or three; `tiling` repeats a texture on each face, in u and v.
+
+    With `subsets` it takes six materials, for +X, -X, +Y, -Y, +Z and -Z. If `inverted`, it is seen from inside.
+    """
+    extent, repeats = _per_axis(size, "size", 3), _per_axis(tiling, "tiling", 2)
+    faces = [_face(normal, up, extent, repeats) for normal, up in _FACES]
+    if checks.flag(inverted, "inverted"):
+        faces = [face.from_behind() for face in faces]
+    return join(faces, subsets=checks.flag(subsets, "subsets"))
+
+
+def _face(normal: Array, up: Array, extent: Array, repeats: Array) -> Sheet:
+    uvs = uv_grid(np.arange(2.0), np.arange(2.0))
+    corners = normal / 2 + (uvs - 0.5) @ np.array([np.cross(up, normal), -up])
+    return Sheet(corners * extent, np.broadcast_to(normal, corners.shape), uvs * repeats)
+
+
+def _per_axis(value: ArrayLike, name: str, count: int) -> Array:
+    numbers = checks.finite(value, name)
+    if numbers.shape not in ((), (count,)):
+        raise ValueError(f"{name} must be one number or {count}, but it has the shape {numbers.shape}")
+    checks.positive(numbers.min(), name)
+    return np.broadcast_to(numbers, (count,))

@@ -1,0 +1,56 @@
+"""Joins grids of vertices into a mesh."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.scene.mesh import Mesh
+
+
+class Sheet(NamedTuple):
+    """A grid of vertices. Seen from its front, the rows run downwards and the columns to the right."""
+
+    positions: Array
+    normals: Array
+    uvs: Array
+
+    def from_behind(self) -> Sheet:
+        """The same surface facing the other way, with its picture unmirrored from there."""
+        return Sheet(self.positions[:, ::-1], -self.normals[:, ::-1], self.uvs)
+
+
+def uv_grid(u: Array, v: Array) -> Array:
+    return np.stack(np.meshgrid(u, v), axis=-1)
+
+
+def join(sheets: Sequence[Sheet], *, subsets: bool = False) -> Mesh:
+    """One mesh of all the sheets; with `subsets`, each takes its own material."""
+    positions, normals, uvs = (
+        np.concatenate([grid.reshape(-1, grid.shape[-1]) for grid in grids]) for grids in zip(*sheets, strict=True)
+    )
+    triangles = [_triangles(sheet.positions) for sheet in sheets]
+    starts = np.cumsum([0, *(sheet.positions[..., 0].size for sheet in sheets[:-1])])
+    corners = np.concatenate([own + start for own, start in zip(triangles, starts, strict=True)])
+    used, indices = np.unique(corners, return_inverse=True)
+    return Mesh(
+        positions[used] + 0.0,
+        indices.reshape(-1, 3),
+        normals=normals[used] + 0.0,
+        uvs=uvs[used],
+        subsets=np.repeat(np.arange(len(sheets)), [len(own) for own in triangles]) if subsets else None,
+    )
+
+
+def _triangles(positions: Array) -> Array:
+    """Two for each cell of the grid, or one where a row has shrunk to a pole."""
+    index = np.arange(positions[..., 0].size).reshape(positions.shape[:2])
+    top_left, top_right, bottom_left, bottom_right = index[:-1, :-1], index[:-1, 1:], index[1:, :-1], index[1:, 1:]
+    pairs = np.stack([top_left, bottom_left, bottom_right, top_left, bottom_right, top_right], axis=-1)
+    triangles = pairs.reshape(-1, 3)
+    corners = positions.reshape(-1, 3)[triangles]
+    result: Array = triangles[(corners != np.roll(corners, 1, axis=1)).any(axis=2).all(axis=1)]
+    return result
