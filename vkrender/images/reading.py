@@ -10,18 +10,19 @@ from numpy.typing import ArrayLike
 
 from vkrender.common.checks import Array, finite, numeric, whole_numbers
 from vkrender.common.errors import FileError
+from vkrender.images.picture import Picture
 
 if TYPE_CHECKING:
     from PIL import Image
 
 
-def decode(data: bytes, name: str) -> Array:
-    """The pixels of an image file's bytes. `name` is for messages."""
+def decode(data: bytes, name: str) -> Picture:
+    """The picture in an image file's bytes. `name` is for messages."""
     from PIL import Image, UnidentifiedImageError
 
     try:
         with Image.open(io.BytesIO(data)) as image:
-            return from_pillow(image)
+            return Picture.of(from_pillow(image))
     except UnidentifiedImageError:
         raise FileError(f"{name}: this is not a picture in a known format") from None
     except (OSError, ValueError, SyntaxError, EOFError, Image.DecompressionBombError) as error:

@@ -12,14 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vkrender.common import checks, files
-from vkrender.common.checks import Array, frozen
+from vkrender.common.checks import Array
 from vkrender.images import reading
+from vkrender.images.picture import Picture
 from vkrender.scene.editable import Editable, Setting
 
 if TYPE_CHECKING:
     from PIL import Image
 
-Source: TypeAlias = "files.PathLike | ArrayLike | Image.Image | Texture"
+Source: TypeAlias = "files.PathLike | ArrayLike | Image.Image | Picture | Texture"
 Filter = tuple[str, str, str | None]
 
 _FILTERS: dict[str, Filter] = {
@@ -46,14 +47,27 @@ def _wrap(value: Any, name: str) -> str | tuple[str, str]:
     return _wrap_mode(value, name)
 
 
-def _pixels_of(source: Source) -> Array:
+def _picture_of(source: Source) -> Picture:
+    if isinstance(source, Picture):
+        return source
     if isinstance(source, Texture):
-        return source.pixels
+        return source._picture
     if isinstance(source, str | os.PathLike):
-        return frozen(reading.decode(files.read_bytes(source), os.fspath(source)))
+        return reading.decode(files.read_bytes(source), os.fspath(source))
     if hasattr(source, "getbands"):  # a Pillow image, known without importing Pillow
-        return frozen(reading.from_pillow(source))  # type: ignore[arg-type]
-    return frozen(reading.from_array(source))
+        return Picture.of(reading.from_pillow(source))  # type: ignore[arg-type]
+    return Picture.of(reading.from_array(source))
+
+
+def _cube_of(six: Sequence[Source]) -> Picture:
+    if not hasattr(six, "__len__") or isinstance(six, str) or len(six) != 6:
+        raise ValueError("a cube map takes six faces, in the order +X, -X, +Y, -Y, +Z, -Z")
+    faces = [_picture_of(face) for face in six]
+    side = faces[0].size[0]
+    if any(face.pixels.shape != (side, side, 4) or face.pixels.dtype != faces[0].pixels.dtype for face in faces):
+        found = ", ".join(face.describe() for face in faces)
+        raise ValueError(f"the faces of a cube map must be squares of one size and type, not {found}")
+    return Picture.of(np.stack([face.pixels for face in faces]))
 
 
 class Texture(Editable):
@@ -79,27 +93,18 @@ class Texture(Editable):
         wrap: str | tuple[str, str] = "repeat",
     ) -> None:
         self.srgb, self.filter, self.anisotropy, self.wrap = srgb, filter, anisotropy, wrap
-        self._pixels = _pixels_of(source)
+        self._picture = _picture_of(source)
         self.__post_init__()
 
     @classmethod
     def cube(cls, six: Sequence[Source], **settings: Any) -> Texture:
         """A cube map from square faces in Direct3D's order: +X, -X, +Y, -Y, +Z, -Z."""
-        if isinstance(six, str | os.PathLike) or len(six) != 6:
-            raise ValueError("a cube map takes six faces, in the order +X, -X, +Y, -Y, +Z, -Z")
-        faces = [_pixels_of(face) for face in six]
-        side = len(faces[0])
-        if any(face.shape != (side, side, 4) or face.dtype != faces[0].dtype for face in faces):
-            found = ", ".join(f"{face.shape[1]}×{face.shape[0]} {face.dtype}" for face in faces)
-            raise ValueError(f"the faces of a cube map must be squares of one size and type, not {found}")
-        texture = cls(faces[0], **settings)
-        texture._pixels = frozen(np.stack(faces))
-        return texture
+        return cls(_cube_of(six), **settings)
 
     @property
     def pixels(self) -> Array:
         """Read-only RGBA, H×W×4, or 6×H×W×4 for a cube map. Assign a new picture to change it."""
-        return frozen(self._pixels)
+        return self._picture.pixels
 
     @pixels.setter
     def pixels(self, source: Source) -> None:
@@ -108,33 +113,36 @@ class Texture(Editable):
     @property
     def size(self) -> tuple[int, int]:
         """Width and height."""
-        return self._pixels.shape[-2], self._pixels.shape[-3]
+        return self._picture.size
 
     @property
     def is_cube(self) -> bool:
-        return self._pixels.ndim == 4
+        return self._picture.is_cube
 
     def update(self, source: Any, *, at: tuple[int, int] | None = None) -> None:
         """Replace the picture (all six faces of a cube map), or paste `source` with its top left `at` (x, y)."""
         if self.is_cube:
             if at is not None:
                 raise ValueError("a cube map is updated whole: give six faces and no `at`")
-            pixels = Texture.cube(source).pixels
-        elif (pixels := _pixels_of(source)).ndim == 4:
+            whole = isinstance(source, str | os.PathLike | Picture | Texture)
+            picture = _picture_of(source) if whole else _cube_of(source)
+            if not picture.is_cube:
+                raise ValueError("a cube map cannot become a flat texture: give six faces or a cube map")
+        elif (picture := _picture_of(source)).is_cube:
             raise ValueError("a flat texture cannot become a cube map: make a new Texture")
-        self._pixels = pixels if at is None else self._pasted(pixels, at)
+        self._picture = picture if at is None else self._pasted(picture.pixels, at)
         self._announce()
 
-    def _pasted(self, patch: Array, at: tuple[int, int]) -> Array:
+    def _pasted(self, patch: Array, at: tuple[int, int]) -> Picture:
         x, y = (checks.integer(0)(value, "at") for value in at)
         (height, width), (own_width, own_height) = patch.shape[:2], self.size
         if x + width > own_width or y + height > own_height:
             raise ValueError(f"a patch of {width}×{height} at {at} does not fit a texture of {own_width}×{own_height}")
-        if patch.dtype != self._pixels.dtype:
-            raise TypeError(f"the patch is {patch.dtype}, but the texture is {self._pixels.dtype}")
-        pixels = self._pixels.copy()
+        if patch.dtype != self.pixels.dtype:
+            raise TypeError(f"the patch is {patch.dtype}, but the texture is {self.pixels.dtype}")
+        pixels = self.pixels.copy()
         pixels[y : y + height, x : x + width] = patch
-        return frozen(pixels)
+        return Picture.of(pixels)
 
     def _sampling(self) -> tuple[Filter, tuple[str, str], float]:
         """The filter and the wrap in their long forms, and the anisotropy."""
@@ -142,7 +150,7 @@ class Texture(Editable):
         return steps, (self.wrap, self.wrap) if isinstance(self.wrap, str) else self.wrap, self.anisotropy
 
     def __repr__(self) -> str:
-        return f"<Texture {self.size[0]}×{self.size[1]} {self._pixels.dtype}{' cube' if self.is_cube else ''}>"
+        return f"<Texture {self._picture.describe()}>"
 
 
 @dataclass(frozen=True)

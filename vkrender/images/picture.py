@@ -1,0 +1,79 @@
+"""A picture as a device takes it: mip levels of one face or six, plain or block-compressed."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vkrender.common.checks import Array, frozen
+from vkrender.images import blocks
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Picture:
+    """Pixels that never change. It takes its arrays without copying them, and makes them read-only.
+
+    `levels` holds the mip levels, largest first; with only one, the renderer makes the rest. Each is
+    faces×H×W×4 RGBA of uint8, uint16 or float32, or, if compressed, faces × blocks high × blocks wide ×
+    bytes a block. There is one face, or six in the order +X, -X, +Y, -Y, +Z, -Z.
+    `size` is the width and height of the first level. `compression` is a key of `blocks.BLOCK_BYTES`.
+    """
+
+    levels: tuple[Array, ...]
+    size: tuple[int, int]
+    compression: str | None = None
+
+    def __post_init__(self) -> None:
+        for level in self.levels:
+            frozen(level)
+
+    @classmethod
+    def of(cls, pixels: Array) -> Picture:
+        """A picture of one level, from H×W×4 or 6×H×W×4 pixels."""
+        level = np.ascontiguousarray(pixels if pixels.ndim == 4 else pixels[None])
+        return cls((level,), (level.shape[2], level.shape[1]))
+
+    @property
+    def is_cube(self) -> bool:
+        return len(self.levels[0]) == 6
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the data can only be linear, so that it is never decoded as sRGB."""
+        return self.levels[0].dtype.kind == "f" or (self.compression or "").startswith(("BC5", "BC6H"))
+
+    @functools.cached_property
+    def pixels(self) -> Array:
+        """The first level, uncompressed: H×W×4, or 6×H×W×4 for a cube map."""
+        level = self._decoded_level(0)
+        return level if self.is_cube else level[0]
+
+    def decoded(self) -> Picture:
+        """The picture with every level uncompressed."""
+        if self.compression is None:
+            return self
+        return Picture(tuple(map(self._decoded_level, range(len(self.levels)))), self.size)
+
+    def _decoded_level(self, index: int) -> Array:
+        if self.compression is None:
+            return self.levels[index]
+        return frozen(blocks.decode(self.levels[index], self.compression, level_size(self.size, index)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Built anew, so that the copy is read-only too and carries no cache.
+        return Picture, (self.levels, self.size, self.compression)
+
+    def __repr__(self) -> str:
+        return f"<Picture {self.describe()}>"
+
+    def describe(self) -> str:
+        kind = self.compression or self.levels[0].dtype
+        return f"{self.size[0]}×{self.size[1]} {kind}{' cube' if self.is_cube else ''}"
+
+
+def level_size(size: tuple[int, int], index: int) -> tuple[int, int]:
+    """The width and height of a mip level."""
+    return max(size[0] >> index, 1), max(size[1] >> index, 1)
