@@ -1,0 +1,60 @@
+"""Reads model files. Each format is a module with `read(data, resources, scene) -> Model`."""
+
+from __future__ import annotations
+
+import importlib
+import numbers
+import os
+import re
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+from vkrender.common import checks, files
+from vkrender.common.errors import FileError, FileWarning
+from vkrender.scene.model import Model
+
+
+class Format(NamedTuple):
+    """`module` is imported when it is first needed. `magic` is a pattern for the start of the file, read as text."""
+
+    module: str
+    suffixes: tuple[str, ...]
+    magic: str | None = None
+
+
+FORMATS = (Format("gltf", (".gltf", ".glb"), r'glTF|\s*\{\s*"'),)
+
+
+def load(path: files.PathLike, *, root: files.PathLike | None = None, scene: int | str | None = None) -> Model:
+    """Read a model file. A file that cannot be read raises `FileError`; a part left out gives a `FileWarning`.
+
+    `root` is the folder outside which nothing that the file names is read. Unset, that is the model's folder,
+    and for pictures the one above. `scene` picks one of the file's scenes, by index or by name.
+    """
+    from vkrender.formats.resources import Resources
+
+    checks.instance_of(str, os.PathLike)(path, "path")
+    if isinstance(scene, bool) or not isinstance(scene, numbers.Integral | str | None):
+        raise TypeError(f"scene must be an index or a name, not {scene!r}")
+    resources = Resources(path, root)
+    data = resources.read_model()
+    reader = importlib.import_module(f"{__name__}.{_format_of(path, data).module}")
+    model: Model = reader.read(data, resources, scene)
+    for message in resources.warnings:
+        warnings.warn(message, FileWarning, stacklevel=2)
+    return model
+
+
+def _format_of(path: files.PathLike, data: bytes) -> Format:
+    if not data:
+        raise FileError(f"{path}: the file is empty")
+    for known in FORMATS:
+        if Path(path).suffix.lower() in known.suffixes:
+            return known
+    start = files.decode_text(data[:1024].removeprefix(b"\xef\xbb\xbf"))
+    for known in FORMATS:
+        if known.magic and re.match(known.magic, start):
+            return known
+    suffixes = ", ".join(suffix for known in FORMATS for suffix in known.suffixes)
+    raise FileError(f"{path}: this is not a model in a known format ({suffixes})")

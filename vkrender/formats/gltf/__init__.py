@@ -1,0 +1,34 @@
+"""glTF 2.0, as JSON or as GLB."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+from vkrender.formats.gltf import container, hierarchy
+from vkrender.formats.gltf.accessors import Accessors
+from vkrender.formats.gltf.buffers import Buffers
+from vkrender.formats.gltf.materials import Materials
+from vkrender.formats.gltf.meshes import Meshes
+from vkrender.formats.gltf.nodes import SceneBuilder
+from vkrender.formats.gltf.textures import Textures
+from vkrender.formats.resources import Resources
+from vkrender.scene.model import Model
+
+
+def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
+    document, binary_chunk = container.parse(data, resources)
+    order = hierarchy.walk(document, scene)
+    buffers = Buffers(binary_chunk)
+    accessors = Accessors(buffers)
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    try:
+        meshes = Meshes(accessors, Materials(Textures(buffers, pool)))
+        meshes.prefetch(node.optional_link("mesh", "meshes") for node, _ in order)
+        builder = SceneBuilder(meshes, accessors)
+        for node, parent in order:
+            builder.add(node, parent)
+    finally:
+        pool.shutdown(cancel_futures=True)
+    builder.check_range(document)
+    return Model(builder.scene, name=resources.path.stem)

@@ -1,0 +1,101 @@
+"""Takes a .gltf or .glb file apart, and checks that its version and extensions can be read."""
+
+from __future__ import annotations
+
+import json
+import struct
+from typing import Any
+
+from vkrender.common import files
+from vkrender.common.errors import FileError
+from vkrender.formats.gltf.entries import Entry
+from vkrender.formats.resources import Resources
+
+EXTENSIONS = frozenset(
+    {
+        "EXT_mesh_gpu_instancing",
+        "EXT_texture_webp",
+        "KHR_lights_punctual",
+        "KHR_materials_emissive_strength",
+        "KHR_materials_unlit",
+        "KHR_mesh_quantization",
+        "KHR_texture_basisu",
+        "KHR_texture_transform",
+    }
+)
+
+_HEADER, _CHUNK_HEADER = struct.Struct("<4sII"), struct.Struct("<I4s")
+
+
+def parse(data: bytes, resources: Resources) -> tuple[Entry, memoryview | None]:
+    """The document, and a GLB's binary chunk."""
+    name, binary = str(resources.path), None
+    if data.startswith(b"glTF"):
+        chunks = _chunks(memoryview(data), name)
+        if b"JSON" not in chunks:
+            raise FileError(f"{name}: the GLB has no JSON chunk")
+        data, binary = bytes(chunks[b"JSON"]), chunks.get(b"BIN\0")
+    document = Entry(_json(data, name), resources)
+    _check_version(document)
+    _check_extensions(document)
+    return document, binary
+
+
+def _chunks(data: memoryview, name: str) -> dict[bytes, memoryview]:
+    """The first two chunks by type. Any others belong to extensions."""
+    if len(data) < _HEADER.size:
+        raise FileError(f"{name}: the file is truncated: it ends inside the GLB header")
+    _, version, length = _HEADER.unpack_from(data)
+    if version != 2:
+        raise FileError(f"{name}: this is GLB version {version}, and only version 2 is read")
+    if length > len(data):
+        raise FileError(f"{name}: the file is truncated: it declares {length:,} bytes, but has {len(data):,}")
+    chunks: dict[bytes, memoryview] = {}
+    offset = _HEADER.size
+    for _ in range(2):
+        if (start := offset + _CHUNK_HEADER.size) > length:
+            break
+        size, kind = _CHUNK_HEADER.unpack_from(data, offset)
+        if start + size > len(data):
+            raise FileError(
+                f"{name}, byte {offset}: the chunk is truncated: it declares {size:,} bytes, "
+                f"but {len(data) - start:,} are left"
+            )
+        offset = start + size
+        chunks.setdefault(kind, data[start:offset])
+    return chunks
+
+
+def _json(data: bytes, name: str) -> Any:
+    text = files.decode_text(data).rstrip("\0\x1a \t\n")
+    if not text.lstrip().startswith("{"):
+        raise FileError(f"{name}: this is not glTF, or it is truncated: it starts with {text.lstrip()[:16]!r}")
+    try:
+        return json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        is_cut = error.pos >= len(text) or error.msg.startswith("Unterminated") or not text.endswith("}")
+        cause = "the JSON is truncated" if is_cut else "the JSON is not valid"
+        detail = error.msg.lower().removesuffix(" at").removesuffix(" starting")
+        raise FileError(f"{name}, line {error.lineno}, column {error.colno}: {cause}: {detail}") from None
+    except RecursionError:
+        raise FileError(f"{name}: the JSON is nested too deeply") from None
+    except ValueError:
+        raise FileError(f"{name}: the JSON holds a number with too many digits") from None
+
+
+def _check_version(document: Entry) -> None:
+    if "asset" not in document and "meshes" not in document and "nodes" not in document:
+        raise document.error("this is JSON, but not glTF: it has no asset")
+    asset = document.child("asset")
+    version = asset.text("version", "2.0")
+    if version.partition(".")[0] != "2":
+        raise document.error(f"this is glTF {version}, and only glTF 2 is read")
+    if (needed := asset.text("minVersion", "2.0")) != "2.0":
+        raise document.error(f"the file needs glTF {needed}, and only glTF 2.0 is read")
+
+
+def _check_extensions(document: Entry) -> None:
+    if required := sorted(set(document.texts("extensionsRequired")) - EXTENSIONS):
+        raise document.error(f"the file requires an extension that is not supported: {', '.join(required)}")
+    if ignored := sorted(set(document.texts("extensionsUsed")) - EXTENSIONS):
+        document.warn(f"the model is drawn without what is not supported: {', '.join(ignored)}")

@@ -1,0 +1,157 @@
+"""Checked access to a glTF file's JSON. Every fault becomes a `FileError` that names its place."""
+
+from __future__ import annotations
+
+import math
+import reprlib
+from collections.abc import Collection
+from typing import Any, TypeVar
+
+from vkrender.common.errors import FileError
+from vkrender.formats.resources import Resources
+
+T = TypeVar("T")
+
+LARGEST_FLOAT = 3.4028234e38
+
+
+class Entry:
+    """One JSON object. A null counts as absent, and a getter with no default requires its key."""
+
+    __slots__ = ("_children", "_document", "_values", "index", "place", "resources")
+
+    def __init__(
+        self, values: Any, resources: Resources, document: Entry | None = None, place: str = "", index: int = -1
+    ) -> None:
+        self.resources, self.place, self.index = resources, place, index
+        self._document: Entry = document or self
+        self._children: dict[str, list[Entry]] = {}
+        if not isinstance(values, dict):
+            raise self.error(f"this must be a JSON object, not {reprlib.repr(values)}")
+        self._values: dict[str, Any] = values
+
+    @property
+    def where(self) -> str:
+        return f"{self.resources.path}, {self.place}" if self.place else str(self.resources.path)
+
+    @property
+    def document(self) -> Entry:
+        return self._document
+
+    @property
+    def name(self) -> str | None:
+        name = self._values.get("name")
+        return name if isinstance(name, str) else None
+
+    def error(self, cause: str) -> FileError:
+        return FileError(f"{self.where}: {cause}")
+
+    def warn(self, cause: str) -> None:
+        self.resources.warn(f"{self.where}: {cause}")
+
+    def __contains__(self, key: str) -> bool:
+        return self._values.get(key) is not None
+
+    def keys(self) -> list[str]:
+        return [key for key in self._values if key in self]
+
+    def child(self, key: str) -> Entry:
+        """The object at `key`; an empty one if it is absent."""
+        return Entry(self._get(key, {}), self.resources, self._document, self._inside(key))
+
+    def children(self, key: str) -> list[Entry]:
+        """The objects in the array at `key`. They are the same each time, so they can be the keys of caches."""
+        if key not in self._children:
+            self._children[key] = [
+                Entry(values, self.resources, self._document, f"{self._inside(key)}[{index}]", index)
+                for index, values in enumerate(self._of_type(key, list, "an array", []))
+            ]
+        return self._children[key]
+
+    def extension(self, name: str) -> Entry | None:
+        if "extensions" in self and name in (extensions := self.child("extensions")):
+            return extensions.child(name)
+        return None
+
+    def link(self, key: str, table: str, owner: Entry | None = None) -> Entry:
+        """The object whose index is at `key`, in the array `table` of the document, or of `owner`."""
+        return self._follow(key, self._get(key, None), table, owner or self._document)
+
+    def optional_link(self, key: str, table: str) -> Entry | None:
+        return self.link(key, table) if key in self else None
+
+    def links(self, key: str, table: str) -> list[Entry]:
+        return [self._follow(key, index, table, self._document) for index in self._of_type(key, list, "an array", [])]
+
+    def integer(self, key: str, default: int | None = None, *, low: int = 0) -> int:
+        return self._whole(key, self._get(key, default), low)
+
+    def number(
+        self, key: str, default: float | None = None, low: float = -LARGEST_FLOAT, high: float = LARGEST_FLOAT
+    ) -> float:
+        """A number, clamped: exporters often overshoot a range a little."""
+        return self._clamped(key, self._get(key, default), low, high)
+
+    def numbers(
+        self, key: str, default: tuple[float, ...], low: float = -LARGEST_FLOAT, high: float = LARGEST_FLOAT
+    ) -> tuple[float, ...]:
+        """As many clamped numbers as `default` holds."""
+        if key not in self:
+            return default
+        values = self._values[key]
+        if not isinstance(values, list) or len(values) != len(default):
+            raise self._wrong(key, f"{len(default)} numbers", values)
+        return tuple([self._clamped(key, value, low, high) for value in values])
+
+    def flag(self, key: str) -> bool:
+        return bool(self._of_type(key, int, "true or false", False))
+
+    def text(self, key: str, default: str | None = None) -> str:
+        return self._of_type(key, str, "a string", default)
+
+    def texts(self, key: str) -> list[str]:
+        values: list[Any] = self._of_type(key, list, "an array", [])
+        if not all(isinstance(value, str) for value in values):
+            raise self._wrong(key, "an array of strings", values)
+        return values
+
+    def choice(self, key: str, choices: Collection[T], default: T | None = None) -> T:
+        value = self._get(key, default)
+        for choice in choices:
+            if choice == value:
+                return choice
+        raise self._wrong(key, " or ".join(map(str, choices)), value)
+
+    def _get(self, key: str, default: Any) -> Any:
+        value = self._values.get(key)
+        if value is None and default is None:
+            raise self.error(f"{key} is missing")
+        return default if value is None else value
+
+    def _of_type(self, key: str, kind: type[T], wanted: str, default: T | None) -> T:
+        value = self._get(key, default)
+        if not isinstance(value, kind):
+            raise self._wrong(key, wanted, value)
+        return value
+
+    def _whole(self, key: str, value: Any, low: int) -> int:
+        if type(value) not in (int, float) or not low <= value < 1 << 53 or value % 1:
+            raise self._wrong(key, f"a whole number from {low} up", value)
+        return int(value)
+
+    def _clamped(self, key: str, value: Any, low: float, high: float) -> float:
+        if type(value) is not int and not (type(value) is float and math.isfinite(value)):
+            raise self._wrong(key, "finite and numeric", value)
+        return float(low if value < low else high if value > high else value)
+
+    def _follow(self, key: str, value: Any, table: str, owner: Entry) -> Entry:
+        index, entries = self._whole(key, value, 0), owner.children(table)
+        if index >= len(entries):
+            raise self.error(f"{key} refers to {table}[{index}], which is out of range: the file has {len(entries)}")
+        return entries[index]
+
+    def _inside(self, key: str) -> str:
+        return f"{self.place}.{key}" if self.place else key
+
+    def _wrong(self, key: str, wanted: str, value: Any) -> FileError:
+        return self.error(f"{key} must be {wanted}, not {reprlib.repr(value)}")

@@ -1,0 +1,70 @@
+"""Which nodes a scene holds, and under which parents."""
+
+from __future__ import annotations
+
+from vkrender.common.checks import listing
+from vkrender.formats import limits
+from vkrender.formats.gltf.entries import Entry
+
+
+def walk(document: Entry, wanted: int | str | None) -> list[tuple[Entry, Entry | None]]:
+    """Each node of the wanted scene with its parent, depth first."""
+    children = {node: list(dict.fromkeys(node.links("children", "nodes"))) for node in document.children("nodes")}
+    _refuse_cycles(children)
+    parents: dict[Entry, Entry] = {}
+    for node, below in children.items():
+        for child in below:
+            if parents.setdefault(child, node) is not node:
+                raise child.error(f"it has two parents, {parents[child].place} and {node.place}")
+    scene = _scene(document, wanted)
+    listed = [node for node in children if node not in parents] if scene is None else scene.links("nodes", "nodes")
+    # Some exporters list every node of a scene, not only its roots.
+    descendants = _descendants(listed, children)
+    tops = [node for node in dict.fromkeys(listed) if node not in descendants]
+
+    order = []
+    stack: list[tuple[Entry, Entry | None, int]] = [(node, None, 1) for node in reversed(tops)]
+    while stack:
+        node, parent, depth = stack.pop()
+        if depth > limits.MAX_DEPTH:
+            raise node.error(f"nodes are nested deeper than the limit of {limits.MAX_DEPTH:,}")
+        order.append((node, parent))
+        stack += [(child, node, depth + 1) for child in reversed(children[node])]
+    document.resources.nodes.spend(len(order), document.where)
+    return order
+
+
+def _scene(document: Entry, wanted: int | str | None) -> Entry | None:
+    scenes = document.children("scenes")
+    if wanted is None:
+        return (document.optional_link("scene", "scenes") or scenes[0]) if scenes else None
+    for scene in scenes:
+        if wanted in (scene.index, scene.name):
+            return scene
+    names = listing(scene.name for scene in scenes if scene.name)
+    raise ValueError(f"{document.where} has no scene {wanted!r}. It has {len(scenes)}, with the names: {names}")
+
+
+def _descendants(tops: list[Entry], children: dict[Entry, list[Entry]]) -> set[Entry]:
+    found: set[Entry] = set()
+    stack = list(dict.fromkeys(tops))
+    while stack:
+        fresh = [child for child in children[stack.pop()] if child not in found]
+        found.update(fresh)
+        stack += fresh
+    return found
+
+
+def _refuse_cycles(children: dict[Entry, list[Entry]]) -> None:
+    is_open: dict[Entry, bool] = {}
+    stack = [(node, True) for node in reversed(children)]
+    while stack:
+        node, entering = stack.pop()
+        if not entering:
+            is_open[node] = False
+        elif node not in is_open:
+            is_open[node] = True
+            stack.append((node, False))
+            stack += [(child, True) for child in children[node]]
+        elif is_open[node]:
+            raise node.error("it is its own descendant: the nodes form a cycle")

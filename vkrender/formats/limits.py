@@ -1,0 +1,27 @@
+"""How much a file may ask for. The limits are far above real files; docs/formats.md states them."""
+
+from __future__ import annotations
+
+from vkrender.common.errors import FileError
+
+MAX_NODES = 10_000_000
+MAX_DEPTH = 100_000
+MAX_ELEMENTS = 1 << 30
+MAX_PATH_LENGTH = 4096
+MAX_PICTURE_BYTES = 16 << 30
+
+# Geometry may take this much memory, and so much more for each byte of the files that it comes from.
+GEOMETRY_BYTES = 1 << 30
+GEOMETRY_BYTES_PER_BYTE_READ = 100
+
+
+class Budget:
+    """A running total with a limit. Spend before taking the memory, so that a refusal is quick."""
+
+    def __init__(self, limit: int, unit: str) -> None:
+        self.limit, self._unit, self._spent = limit, unit, 0
+
+    def spend(self, amount: int, where: str) -> None:
+        self._spent += amount
+        if self._spent > self.limit:
+            raise FileError(f"{where}: this makes {self._spent:,} {self._unit}, over the limit of {self.limit:,}")

@@ -1,0 +1,152 @@
+"""The files that a model names: finding them, and keeping them within a boundary. Nothing here uses the network."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import unquote
+
+from vkrender.common import checks, files
+from vkrender.common.errors import FileError
+from vkrender.formats import limits
+from vkrender.images import reading
+from vkrender.scene.textures import Texture
+
+_URL = re.compile(r"(?!file:)[a-z][a-z0-9+.-]+://", re.IGNORECASE)
+_FILE_SCHEME = re.compile(r"^file:(//(localhost)?)?(/(?=[a-z]:))?", re.IGNORECASE)
+_ABSOLUTE = re.compile(r"/|[a-z][a-z0-9+.-]*:/", re.IGNORECASE)
+_LONGEST_TAIL = 8
+
+
+class Resources:
+    """What a reader needs beside the model's own bytes: side files, textures, budgets and a place for warnings.
+
+    A `reference` is a path as the model spells it. `where` is the place that names it, for messages.
+    """
+
+    def __init__(self, path: files.PathLike, root: files.PathLike | None = None) -> None:
+        self.path = Path(path)
+        self.warnings: dict[str, None] = {}
+        self.nodes = limits.Budget(limits.MAX_NODES, "nodes")
+        self.geometry = limits.Budget(limits.GEOMETRY_BYTES, "bytes of geometry")
+        self.pictures = limits.Budget(limits.MAX_PICTURE_BYTES, "bytes of pictures")
+        self._root = None if root is None else _real(checks.instance_of(str, os.PathLike)(root, "root"))
+        if self._root is not None and not self._root.is_dir():
+            raise ValueError(f"root must be a folder, and {root} is not one")
+        # A model that is a link has two homes. Caches of downloads link every file into one such second folder.
+        self._homes = list(dict.fromkeys([_real(self.path.parent), _real(self.path).parent]))
+        self._listings: dict[Path, dict[str, str]] = {}
+        self._contents: dict[Path, bytes] = {}
+        self._textures: dict[Path, Texture] = {}
+
+    def warn(self, message: str) -> None:
+        """Note that a part was left out. `load` issues each note once, when the model is complete."""
+        self.warnings[message] = None
+
+    def read_model(self) -> bytes:
+        return self._read(self.path)
+
+    def read(self, reference: str, where: str, *, is_uri: bool = False) -> bytes:
+        """The bytes of a side file, such as a buffer or a material library."""
+        return self._read(self.find(reference, where, is_uri=is_uri))
+
+    def _read(self, path: Path) -> bytes:
+        if path not in self._contents:
+            self._contents[path] = files.read_bytes(path)
+            self.geometry.limit += limits.GEOMETRY_BYTES_PER_BYTE_READ * len(self._contents[path])
+        return self._contents[path]
+
+    def texture(self, reference: str, where: str) -> Texture | None:
+        """The picture in a side file, decoded once. If it is missing or bad: a warning, and None."""
+        try:
+            path = self.find(reference, where, is_picture=True)
+            if path not in self._textures:
+                self._textures[path] = self.decode(path, where)
+        except FileError as error:
+            self.warn_of_texture(error)
+            return None
+        return self._textures[path]
+
+    def warn_of_texture(self, error: FileError) -> None:
+        self.warn(f"{error}. The model is drawn without this texture")
+
+    def decode(self, source: Path | bytes | memoryview, where: str) -> Texture:
+        """A texture from a file that `find` gave, or from embedded bytes. Several threads may call this together."""
+        self.pictures.spend(0, where)
+        if isinstance(source, Path):
+            texture = Texture(reading.decode(files.read_bytes(source), str(source)))
+        else:
+            texture = Texture(reading.decode(bytes(source), where))
+        self.pictures.spend(4 * texture.size[0] * texture.size[1], where)
+        if texture.is_cube:
+            raise FileError(f"{where}: the picture is a cube map, but a material needs a flat one")
+        return texture
+
+    def find(self, reference: str, where: str, *, is_picture: bool = False, is_uri: bool = False) -> Path:
+        """The ordinary file, within the boundary, that `reference` means. In a URI, percent escapes come first."""
+        if len(reference) > limits.MAX_PATH_LENGTH:
+            raise FileError(f"{where}: the path is longer than the limit of {limits.MAX_PATH_LENGTH} characters")
+        trees = [self._root] if self._root else [home.parent if is_picture else home for home in self._homes]
+        spellings = [reference, unquote(reference)][:: -1 if is_uri else 1]
+        texts = [_FILE_SCHEME.sub("", text.strip().replace("\\", "/")) for text in dict.fromkeys(spellings)]
+        stated = [_tidy(home / text) for home in self._homes for text in texts if not _URL.match(text)]
+        guesses = [guess for text in texts for guess in self._guesses(text, is_picture)]
+        is_outside = not any(_tree_of(path, trees) for path in stated)
+        for path in (*stated, *guesses):
+            # The name is judged before the disk is asked, because even looking at //host/share is a network request.
+            if (tree := _tree_of(path, trees)) and (found := self._match(tree, path)):
+                if _tree_of(found := _real(found), trees):
+                    return found
+                is_outside = True
+        if _URL.match(texts[0]):
+            raise FileError(f"{where}: {reference!r} is not beside the model, and nothing is fetched from the network")
+        if is_outside:
+            raise FileError(f"{where}: {reference!r} is outside {trees[0]}. To allow it, widen root= or --root")
+        raise FileError(f"{where}: {reference!r} was not found in {self._homes[0]}")
+
+    def _guesses(self, text: str, is_picture: bool) -> Iterator[Path]:
+        """Where a file may be whose path was written for another machine: ever shorter tails of that path."""
+        if not is_picture and not _ABSOLUTE.match(text):
+            return
+        parts = [part for part in text.split("/") if part not in ("", ".", "..") and not part.endswith(":")]
+        for home in self._homes:
+            for length in range(min(len(parts), _LONGEST_TAIL), 0, -1):
+                yield home.joinpath(*parts[-length:])
+                if is_picture and length > 1:
+                    yield home.parent.joinpath(*parts[-length:])
+            if is_picture and parts:
+                yield home / "textures" / parts[-1]
+                yield home.parent / "textures" / parts[-1]
+
+    def _match(self, tree: Path, path: Path) -> Path | None:
+        """The ordinary file at `path`, whatever the letter case of the names below `tree`."""
+        found = tree
+        try:
+            for part in path.relative_to(tree).parts:
+                if not os.path.lexists(found / part):
+                    if found not in self._listings:
+                        self._listings[found] = {_folded(item.name): item.name for item in sorted(found.iterdir())}
+                    part = self._listings[found][_folded(part)]
+                found /= part
+            return found if found.is_file() else None
+        except (KeyError, OSError, ValueError):
+            return None
+
+
+def _real(path: files.PathLike) -> Path:
+    return Path(os.path.realpath(path))
+
+
+def _tidy(path: Path) -> Path:
+    return Path(os.path.normpath(path))
+
+
+def _tree_of(path: Path, trees: list[Path]) -> Path | None:
+    return next((tree for tree in trees if path.is_relative_to(tree)), None)
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
