@@ -5,5 +5,6 @@ Each faces outwards, and shows a texture upright and unmirrored. By default each
 
 from vkrender.scene.shapes.flat import box, plane
 from vkrender.scene.shapes.turned import cone, cylinder, sphere, torus
+from vkrender.scene.shapes.utah import teapot
 
-__all__ = ["box", "cone", "cylinder", "plane", "sphere", "torus"]
+__all__ = ["box", "cone", "cylinder", "plane", "sphere", "teapot", "torus"]
