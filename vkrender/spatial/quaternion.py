@@ -2,13 +2,34 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vkrender.common.checks import Array, finite
+from vkrender.spatial import affine
+from vkrender.spatial.products import dot, lengths
 from vkrender.spatial.vectors import unit
 
+__all__ = [
+    "IDENTITY",
+    "between",
+    "from_axis_angle",
+    "from_euler",
+    "from_matrix",
+    "inverse",
+    "multiply",
+    "rotate",
+    "slerp",
+    "to_axis_angle",
+    "to_euler",
+    "to_matrix",
+]
+
 IDENTITY = (0.0, 0.0, 0.0, 1.0)
+
+_LOCKED = 1e-9
 
 
 def from_axis_angle(axis: ArrayLike, angle: ArrayLike) -> Array:
@@ -16,6 +37,73 @@ def from_axis_angle(axis: ArrayLike, angle: ArrayLike) -> Array:
     half = finite(angle, "angle")[..., None] / 2
     vector = unit(axis, "axis") * np.sin(half)
     return np.concatenate([vector, np.broadcast_to(np.cos(half), (*vector.shape[:-1], 1))], axis=-1)
+
+
+def to_axis_angle(rotation: ArrayLike) -> tuple[Array, Array]:
+    """The unit axis, and the angle from 0 to π. No turn at all has the axis +X."""
+    q = unit(rotation, "rotation", 4)
+    vector = np.where(q[..., 3:] < 0, -q[..., :3], q[..., :3])
+    axis = unit(np.where(vector.any(axis=-1, keepdims=True), vector, (1, 0, 0)), "axis")
+    return axis + 0.0, 2 * np.arctan2(dot(axis, vector), np.abs(q[..., 3]))
+
+
+def from_matrix(matrix: ArrayLike) -> Array:
+    """The rotation of a 3×3 or 4×4 matrix for column vectors. Translation and scale are left out."""
+    given = finite(matrix, "matrix")
+    if given.shape[-2:] not in ((3, 3), (4, 4)):
+        raise ValueError(f"matrix must have the shape (..., 3, 3) or (..., 4, 4), not {given.shape}")
+    if given.shape[-1] == 4:
+        affine.checked(given, "matrix", (...,))
+    linear = given[..., :3, :3].reshape(-1, 3, 3)
+    if (affine.determinants(linear) <= 0).any():
+        raise ValueError("matrix mirrors or flattens space, which no rotation does")
+    return affine.decompose(linear)[0].reshape(*given.shape[:-2], 4)
+
+
+def to_matrix(rotation: ArrayLike) -> Array:
+    """The 4×4 matrix, for column vectors."""
+    return affine.square(affine.rotation_matrices(unit(rotation, "rotation", 4)), np.zeros(3))
+
+
+def from_euler(angles: ArrayLike, order: str = "YXZ") -> Array:
+    """Three turns, by default (yaw, pitch, roll): about Y, then the turned X, then the twice-turned Z.
+
+    As in SciPy, capitals in `order` are axes that turn along, and small letters are fixed axes.
+    """
+    axes, turns = _turning_axes(order), finite(angles, "angles", (..., 3))
+    each = from_axis_angle(np.eye(3)[axes], turns if order.isupper() else turns[..., ::-1])
+    return multiply(multiply(each[..., 0, :], each[..., 1, :]), each[..., 2, :])
+
+
+def to_euler(rotation: ArrayLike, order: str = "YXZ") -> Array:
+    """The angles that `from_euler` takes. In gimbal lock the last is 0.
+
+    The first and last are within ±π. The middle one is within ±π/2, or from 0 to π if `order` repeats an axis.
+    """
+    i, j, k = _turning_axes(order)
+    q = unit(rotation, "rotation", 4)
+    handedness = 1 if (j - i) % 3 == 1 else -1
+    if i != k:
+        # A further quarter turn about the middle axis lays the last axis on the first.
+        q = multiply(q, from_axis_angle(np.eye(3)[j], np.pi / 2))
+    # For axes i, j, i these have half the sum and half the difference of the outer angles as their phases.
+    plus, minus = q[..., 3] + 1j * q[..., i], q[..., j] + 1j * handedness * q[..., 3 - i - j]
+    middle = 2 * np.arctan2(np.abs(minus), np.abs(plus))
+    # In gimbal lock one phase is only noise, and is chosen to make the last angle 0.
+    plus = np.where(np.abs(plus) < _LOCKED, minus if order.isupper() else minus.conj(), plus)
+    minus = np.where(np.abs(minus) < _LOCKED, plus if order.isupper() else plus.conj(), minus)
+    first, last = np.angle(plus * minus), np.angle(plus * minus.conj())
+    angles = [first, middle, last] if i == k else [first, middle - np.pi / 2, -handedness * last]
+    return np.stack(angles if order.isupper() else angles[::-1], axis=-1) + 0.0
+
+
+def between(start: ArrayLike, end: ArrayLike) -> Array:
+    """The least rotation that takes the direction `start` to the direction `end`."""
+    a, b = np.broadcast_arrays(unit(start, "start"), unit(end, "end"))
+    axis = np.cross(a, a + b)  # a × b, but still square to `a` when they are nearly opposite
+    any_square_axis = np.cross(a, np.eye(3)[np.abs(a).argmin(axis=-1)])
+    in_line = lengths(axis)[..., None] <= 1e-15
+    return from_axis_angle(np.where(in_line, any_square_axis, axis), 2 * np.arctan2(lengths(a - b), lengths(a + b)))
 
 
 def multiply(first: ArrayLike, second: ArrayLike) -> Array:
@@ -31,3 +119,30 @@ def multiply(first: ArrayLike, second: ArrayLike) -> Array:
         ],
         axis=-1,
     )
+
+
+def inverse(rotation: ArrayLike) -> Array:
+    """The rotation that undoes this one."""
+    return unit(rotation, "rotation", 4) * (-1, -1, -1, 1) + 0.0
+
+
+def rotate(rotation: ArrayLike, vectors: ArrayLike) -> Array:
+    """`vectors`, turned."""
+    matrices = affine.rotation_matrices(unit(rotation, "rotation", 4))
+    turned: Array = np.einsum("...ij,...j->...i", matrices, finite(vectors, "vectors", (..., 3)))
+    return turned
+
+
+def slerp(start: ArrayLike, end: ArrayLike, t: ArrayLike) -> Array:
+    """Turns at a steady rate, the short way, from `start` at `t` = 0 to `end` at 1, and on beyond them."""
+    first = unit(start, "start", 4)
+    axis, angle = to_axis_angle(multiply(inverse(first), unit(end, "end", 4)))
+    return multiply(first, from_axis_angle(axis, angle * finite(t, "t")))
+
+
+def _turning_axes(order: str) -> list[int]:
+    """The axes of an Euler order. Turns about fixed axes equal those about turning axes in reverse."""
+    if not isinstance(order, str) or not re.fullmatch(r"(?!.*(.)\1)([XYZ]{3}|[xyz]{3})", order):
+        raise ValueError(f"order must be three axes such as 'YXZ' or 'zxz', with none twice in a row, not {order!r}")
+    axes = ["xyz".index(letter) for letter in order.lower()]
+    return axes if order.isupper() else axes[::-1]
