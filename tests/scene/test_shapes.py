@@ -91,6 +91,14 @@ def test_pictures_on_the_sides_are_upright(name):
     assert along_v[sides, 1].max() < 0
 
 
+@pytest.mark.parametrize("name", ["box", "inverted box", "cylinder"])
+def test_pictures_on_level_faces_are_upright_for_someone_who_faces_minus_z(name):
+    mesh = EVERY[name]()
+    along_u = np.linalg.solve(edges(mesh.uvs, mesh), edges(mesh.positions, mesh))[:, 0]
+    level = np.ptp(mesh.positions[mesh.primitives, 1], axis=1) == 0
+    assert np.abs(along_u[level] - (1, 0, 0)).max() < 1e-5
+
+
 def test_normals_follow_the_formulas():
     sphere, cone, torus = shapes.sphere(2), shapes.cone(3, 4, caps=False), shapes.torus(3, 1)
     assert_allclose(sphere.normals, sphere.positions / 2, atol=1e-6)
@@ -133,6 +141,14 @@ def test_teapot_has_newells_measures():
     for landmark in (0, 3.15, 0), (0, 0, 0), (0, 0.9, 2), (0, 2.4, 1.4), (-3, 1.8, 0), (3.2, 2.4, 0), (1.7, 0.6, 0):
         assert np.linalg.norm(points - landmark, axis=1).min() < 1e-5
     assert KDTree(points).query(points * (1, 1, -1))[0].max() < 1e-5
+
+
+def test_teapot_matches_one_made_by_another_program(corpus):
+    # That one has Z up, and a flat base in place of the lowest 0.15 units.
+    sample = trimesh.load(corpus / "obj" / "teapot.stl").vertices[:, [0, 2, 1]]
+    sample = (sample - sample.min(axis=0)) * 4 / np.ptp(sample[:, 2]) + (-3, 0.15, -2)
+    distances, _ = KDTree(in_newells_units(shapes.teapot(segments=60))).query(sample[sample[:, 1] > 0.151])
+    assert distances.max() < 0.02
 
 
 def test_teapot_is_four_parts_that_are_open_only_at_their_six_ends():

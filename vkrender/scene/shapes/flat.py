@@ -27,9 +27,11 @@ def box(size: ArrayLike = 1, *, tiling: ArrayLike = 1, subsets: bool = False, in
     With `subsets` it takes six materials, for +X, -X, +Y, -Y, +Z and -Z. If `inverted`, it is seen from inside.
     """
     extent, repeats = _per_axis(size, "size", 3), _per_axis(tiling, "tiling", 2)
-    faces = [_face(normal, up, extent, repeats) for normal, up in _FACES]
     if checks.flag(inverted, "inverted"):
-        faces = [face.from_behind() for face in faces]
+        # The floor's and the ceiling's pictures are turned round, to be upright for someone who faces -Z.
+        faces = [_face(normal, up * (1, 1, -1), extent, repeats).from_behind() for normal, up in _FACES]
+    else:
+        faces = [_face(normal, up, extent, repeats) for normal, up in _FACES]
     return join(faces, subsets=checks.flag(subsets, "subsets"))
 
 

@@ -31,11 +31,15 @@ def cylinder(radius: float = 0.5, height: float = 1, *, segments: int = 48, caps
     return join([side, *ends])
 
 
-def cone(radius: float = 0.5, height: float = 1, *, segments: int = 48, caps: bool = True) -> Mesh:
-    """A cone with its tip at +Y, half its height above the origin. Without `caps` its base is open."""
+def cone(radius: float = 0.5, height: float = 1, *, segments: int = 48, rings: int = 12, caps: bool = True) -> Mesh:
+    """A cone with its tip at +Y, half its height above the origin. Without `caps` its base is open.
+
+    `rings` divide the slope, which keeps its shading and its picture smooth.
+    """
     radius, height = checks.positive(radius, "radius"), checks.positive(height, "height")
     normal = np.array([height, radius]) / np.hypot(height, radius)
-    side = _turn([(0, height / 2), (radius, -height / 2)], [normal] * 2, segments)
+    slope = np.linspace((0, height / 2), (radius, -height / 2), checks.integer(1)(rings, "rings") + 1)
+    side = _turn(slope, [normal] * len(slope), segments)
     return join([side, _disc(radius, -height / 2, segments)] if checks.flag(caps, "caps") else [side])
 
 
