@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from vkrender.common.checks import Array
+from vkrender.images import bc6h
 
 # Vulkan's names, less the colour space where a format has two.
 BLOCK_BYTES = {
@@ -22,10 +23,30 @@ BLOCK_BYTES = {
 
 
 def decode(level: Array, compression: str, size: tuple[int, int]) -> Array:
-    """The faces×H×W×4 pixels of a level of blocks."""
+    """The faces×H×W×4 pixels of a level of blocks. BC4 is grey, BC5 has a blue of zero, and signed bytes gain 128."""
+    if not compression.startswith("BC6H"):
+        return np.stack([_decode_face(face, compression, size) for face in level])
+    faces, rows, columns = level.shape[:3]
+    texels = bc6h.decode(level.reshape(-1, 16), signed=compression == "BC6H_SFLOAT")
+    padded = texels.reshape(faces, rows, columns, 4, 4, 4).swapaxes(2, 3).reshape(faces, rows * 4, columns * 4, 4)
+    return np.ascontiguousarray(padded[:, : size[1], : size[0]])
+
+
+def has_cut_outs(level: Array) -> bool:
+    """Whether any texel of these BC1 blocks is transparent: index 3, in a block of three colours."""
+    colors, indices = level.view("<u2"), level.view("<u4")[..., 1]
+    return bool(((colors[..., 0] <= colors[..., 1]) & (indices & indices >> 1 & 0x55555555 != 0)).any())
+
+
+def _decode_face(face: Array, compression: str, size: tuple[int, int]) -> Array:
     from PIL import Image
 
+    if compression == "BC4_SNORM":  # Pillow has no signed BC4, but a BC5 block is two of them
+        return _decode_face(np.tile(face, 2), "BC5_SNORM", size)[..., [0, 0, 0, 3]]
     number = int(compression[2])
-    mode = {4: "L", 5: "RGB", 6: "RGB"}.get(number, "RGBA")
-    faces = [Image.frombytes(mode, size, face.tobytes(), "bcn", (number, "")) for face in level]
-    return np.stack([np.asarray(face.convert("RGBA")) for face in faces])
+    mode = {4: "L", 5: "RGB"}.get(number, "RGBA")
+    variant = "BC5S" if compression == "BC5_SNORM" else ""
+    pixels = np.array(Image.frombytes(mode, size, face.tobytes(), "bcn", (number, variant)).convert("RGBA"))
+    if number == 5:
+        pixels[..., 2] = 128 if variant else 0
+    return pixels

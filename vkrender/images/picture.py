@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,21 +21,23 @@ class Picture:
     faces×H×W×4 RGBA of uint8, uint16 or float32, or, if compressed, faces × blocks high × blocks wide ×
     bytes a block. There is one face, or six in the order +X, -X, +Y, -Y, +Z, -Z.
     `size` is the width and height of the first level. `compression` is a key of `blocks.BLOCK_BYTES`.
+    `known_linear` marks integers that came from a format with no sRGB meaning, such as BC5.
     """
 
     levels: tuple[Array, ...]
     size: tuple[int, int]
     compression: str | None = None
+    known_linear: bool = False
 
     def __post_init__(self) -> None:
         for level in self.levels:
             frozen(level)
 
     @classmethod
-    def of(cls, pixels: Array) -> Picture:
+    def of(cls, pixels: Array, *, known_linear: bool = False) -> Picture:
         """A picture of one level, from H×W×4 or 6×H×W×4 pixels."""
         level = np.ascontiguousarray(pixels if pixels.ndim == 4 else pixels[None])
-        return cls((level,), (level.shape[2], level.shape[1]))
+        return cls((level,), (level.shape[2], level.shape[1]), None, known_linear)
 
     @property
     def is_cube(self) -> bool:
@@ -43,7 +46,8 @@ class Picture:
     @property
     def is_linear(self) -> bool:
         """Whether the data can only be linear, so that it is never decoded as sRGB."""
-        return self.levels[0].dtype.kind == "f" or (self.compression or "").startswith(("BC5", "BC6H"))
+        linear_blocks = (self.compression or "").startswith(("BC4_SNORM", "BC5", "BC6H"))
+        return self.known_linear or linear_blocks or self.levels[0].dtype.kind == "f"
 
     @functools.cached_property
     def pixels(self) -> Array:
@@ -55,7 +59,12 @@ class Picture:
         """The picture with every level uncompressed."""
         if self.compression is None:
             return self
-        return Picture(tuple(map(self._decoded_level, range(len(self.levels)))), self.size)
+        return Picture(tuple(map(self._decoded_level, range(len(self.levels)))), self.size, None, self.is_linear)
+
+    def changed(self, change: Callable[[Array], Array]) -> Picture:
+        """The picture uncompressed, with `change` applied to each level."""
+        levels = tuple(np.ascontiguousarray(change(level)) for level in self.decoded().levels)
+        return Picture(levels, self.size, None, self.is_linear)
 
     def _decoded_level(self, index: int) -> Array:
         if self.compression is None:
@@ -64,7 +73,7 @@ class Picture:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Built anew, so that the copy is read-only too and carries no cache.
-        return Picture, (self.levels, self.size, self.compression)
+        return Picture, (self.levels, self.size, self.compression, self.known_linear)
 
     def __repr__(self) -> str:
         return f"<Picture {self.describe()}>"

@@ -1,8 +1,8 @@
-"""Decodes pictures to RGBA arrays, top row first."""
+"""Turns files, Pillow images and arrays into RGBA, top row first."""
 
 from __future__ import annotations
 
-import io
+import importlib
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,31 +10,42 @@ from numpy.typing import ArrayLike
 
 from vkrender.common.checks import Array, finite, numeric, whole_numbers
 from vkrender.common.errors import FileError
+from vkrender.images.channels import full_scale, to_rgba
 from vkrender.images.picture import Picture
 
 if TYPE_CHECKING:
     from PIL import Image
 
+__all__ = ["decode", "from_array", "from_pillow", "full_scale"]
+
+# How a file starts, and the module that reads it. Each is imported on first use.
+_READERS = {b"DDS ": "dds", b"\xabKTX 20\xbb": "ktx2", b"#?": "radiance", b"\x76\x2f\x31\x01": "exr"}
+
 
 def decode(data: bytes, name: str) -> Picture:
-    """The picture in an image file's bytes. `name` is for messages."""
-    from PIL import Image, UnidentifiedImageError
-
+    """The picture in a file's bytes, whose format is known by content. `name` is for messages."""
+    data = bytes(data)
+    if not data:
+        raise FileError(f"{name}: the file is empty")
+    if data.startswith(b"\xabKTX 11\xbb"):
+        raise FileError(f"{name}: KTX 1 is not supported: convert it to KTX2")
+    reader = next((module for start, module in _READERS.items() if data.startswith(start)), "ordinary")
     try:
-        with Image.open(io.BytesIO(data)) as image:
-            return Picture.of(from_pillow(image))
-    except UnidentifiedImageError:
-        raise FileError(f"{name}: this is not a picture in a known format") from None
-    except (OSError, ValueError, SyntaxError, EOFError, Image.DecompressionBombError) as error:
-        raise FileError(f"{name}: the picture cannot be decoded: {error}") from None
+        picture: Picture = importlib.import_module(f"vkrender.images.{reader}").read(data)
+    except FileError as error:
+        raise FileError(f"{name}: {error}") from None
+    except MemoryError:
+        raise FileError(f"{name}: there is not enough memory for the picture") from None
+    return picture
 
 
 def from_pillow(image: Image.Image) -> Array:
-    if image.mode.startswith("I"):
-        return from_array(np.asarray(image).clip(0, 65535).astype(np.uint16))
-    if image.mode == "F":
-        return from_array(np.asarray(image))
-    return np.array(image if image.mode == "RGBA" else image.convert("RGBA"))
+    """An H×W×4 copy of an image of any mode."""
+    from vkrender.images import ordinary
+
+    if 0 in image.size:
+        raise ValueError(f"the image is empty: {image.width}×{image.height}")
+    return ordinary.pixels_of(image)
 
 
 def from_array(source: ArrayLike) -> Array:
@@ -50,13 +61,4 @@ def from_array(source: ArrayLike) -> Array:
         array = array.astype(np.uint16, copy=False)
     elif array.dtype != np.uint8:
         array = whole_numbers(array, "pixels", 256, "use 0 to 255, uint16, or floats").astype(np.uint8)
-    channels = array.shape[2]
-    pixels = np.empty((*array.shape[:2], 4), array.dtype)
-    pixels[..., :3] = array[..., :3] if channels >= 3 else array[..., :1]
-    pixels[..., 3] = array[..., -1] if channels in (2, 4) else full_scale(array)
-    return pixels
-
-
-def full_scale(pixels: Array) -> int:
-    """The value that stands for 1."""
-    return 1 if pixels.dtype.kind == "f" else int(np.iinfo(pixels.dtype).max)
+    return to_rgba(array, ("L", "LA", "RGB", "RGBA")[array.shape[2] - 1])

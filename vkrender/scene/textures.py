@@ -67,7 +67,7 @@ def _cube_of(six: Sequence[Source]) -> Picture:
     if any(face.pixels.shape != (side, side, 4) or face.pixels.dtype != faces[0].pixels.dtype for face in faces):
         found = ", ".join(face.describe() for face in faces)
         raise ValueError(f"the faces of a cube map must be squares of one size and type, not {found}")
-    return Picture.of(np.stack([face.pixels for face in faces]))
+    return Picture.of(np.stack([face.pixels for face in faces]), known_linear=all(face.is_linear for face in faces))
 
 
 class Texture(Editable):
@@ -142,7 +142,7 @@ class Texture(Editable):
             raise TypeError(f"the patch is {patch.dtype}, but the texture is {self.pixels.dtype}")
         pixels = self.pixels.copy()
         pixels[y : y + height, x : x + width] = patch
-        return Picture.of(pixels)
+        return Picture.of(pixels, known_linear=self._picture.is_linear)
 
     def _sampling(self) -> tuple[Filter, tuple[str, str], float]:
         """The filter and the wrap in their long forms, and the anisotropy."""

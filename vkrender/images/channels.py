@@ -1,0 +1,55 @@
+"""Arithmetic on the channels of pixel arrays, whose last axis is the channel."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vkrender.common.checks import Array
+
+_LARGEST_HALF = 65504
+
+
+def full_scale(pixels: Array) -> int:
+    """The value that stands for 1."""
+    return 1 if pixels.dtype.kind == "f" else int(np.iinfo(pixels.dtype).max)
+
+
+def to_rgba(values: Array, names: str) -> Array:
+    """RGBA from channels named by letter. L, or an R with no G, is grey; X is unused."""
+    if "G" not in names:
+        names = names.replace("R", "L")
+    sources = names.replace("L", "R")
+    pattern = ("RRR" if "L" in names else "RGB") + "A"
+    return swizzled(values, "".join("rgba"[sources.index(c)] if c in sources else "01"[c == "A"] for c in pattern))
+
+
+def swizzled(values: Array, pattern: str) -> Array:
+    """A copy with four channels, each picked by a letter of "rgba" (the first to the fourth), or 0 or 1."""
+    if pattern == "rgba":
+        return values.copy()
+    pixels = np.empty((*values.shape[:-1], 4), values.dtype)
+    for channel, letter in enumerate(pattern):
+        constant = letter in "01"
+        pixels[..., channel] = int(letter) * full_scale(values) if constant else values[..., "rgba".index(letter)]
+    return pixels
+
+
+def finite_floats(values: Array) -> Array:
+    """float32 with no NaN or infinity, either of which would spread through every filter."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        floats = values.astype(np.float32)
+    if not np.isfinite(floats).all():
+        np.nan_to_num(floats, copy=False, posinf=_LARGEST_HALF, neginf=-_LARGEST_HALF)
+    return floats
+
+
+def straightened(pixels: Array) -> Array:
+    """Undo premultiplied alpha. Where alpha is zero, the colour stays."""
+    alpha = pixels[..., 3:] / np.float32(full_scale(pixels))
+    result = pixels.astype(np.float32)
+    with np.errstate(over="ignore"):
+        np.divide(result[..., :3], alpha, out=result[..., :3], where=alpha > 0)
+    if pixels.dtype.kind == "f":
+        return finite_floats(result)
+    whole: Array = np.rint(result).clip(0, full_scale(pixels)).astype(pixels.dtype)
+    return whole

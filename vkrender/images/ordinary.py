@@ -1,0 +1,180 @@
+"""Reads the formats that Pillow knows, and makes up for what it drops or refuses in them."""
+
+from __future__ import annotations
+
+import io
+import re
+import struct
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+from PIL import Image, UnidentifiedImageError
+
+from vkrender.common.checks import Array
+from vkrender.common.errors import FileError
+from vkrender.images import texels
+from vkrender.images.channels import finite_floats, full_scale, to_rgba
+from vkrender.images.limits import MAX_PIXELS, check_size, part
+from vkrender.images.picture import Picture
+
+# Opening one of these would run another program on the file.
+_POSTSCRIPT = (b"%!PS", b"\xc5\xd0\xd3\xc6")
+_BMP_BIT_FIELDS, _BMP_ALPHA_BIT_FIELDS = 3, 6
+_limit_lock = threading.Lock()
+
+
+def read(data: bytes) -> Picture:
+    if data.startswith(_POSTSCRIPT):
+        raise FileError("PostScript is not read: save it as PNG")
+    try:
+        with _without_warnings():
+            try:
+                return Picture.of(_decode(data))
+            except Image.DecompressionBombError:
+                with _our_limit():
+                    return Picture.of(_decode(data))
+    except (FileError, MemoryError):
+        raise
+    except UnidentifiedImageError:
+        raise FileError("this is not a picture in a known format, or its header is damaged") from None
+    except Image.DecompressionBombError:
+        raise FileError(f"the header declares more than the limit of {MAX_PIXELS:,} pixels") from None
+    except Exception as error:  # Pillow's decoders raise errors of nearly every type on damaged files
+        raise FileError(f"the picture cannot be decoded: {str(error) or type(error).__name__}") from None
+
+
+def pixels_of(image: Image.Image) -> Array:
+    """The H×W×4 pixels of an image of any mode."""
+    if image.mode == "F":
+        return to_rgba(finite_floats(np.asarray(image))[..., None], "L")
+    if image.mode.startswith("I"):
+        return _keyed(to_rgba(np.asarray(image).clip(0, 65535).astype(np.uint16)[..., None], "L"), image)
+    if image.mode == "La":
+        image = image.convert("LA")
+    return np.array(image if image.mode == "RGBA" else image.convert("RGBA"))
+
+
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    # Unlike warnings.catch_warnings, this holds when several threads decode at once.
+    filters: Any = warnings.filters
+    entry = ("ignore", None, Warning, re.compile(r"PIL\."), 0)
+    filters.insert(0, entry)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):
+            filters.remove(entry)
+
+
+@contextmanager
+def _our_limit() -> Iterator[None]:
+    """Pillow's limit is a global, and too low for a texture of 16,384×16,384. It refuses at twice its value."""
+    with _limit_lock:
+        previous, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, MAX_PIXELS // 2
+        try:
+            yield
+        finally:
+            Image.MAX_IMAGE_PIXELS = previous
+
+
+def _decode(data: bytes) -> Array:
+    if data.startswith(b"BM") and (pixels := _bmp_with_masks(data)) is not None:
+        return _visible(pixels)
+    with Image.open(io.BytesIO(data)) as image:
+        check_size(*image.size)
+        if image.format == "TGA":
+            return _visible(_tga(data, image))
+        if image.format in ("PNG", "TIFF") and (pixels := _sixteen_bit_color(data, image)) is not None:
+            return pixels
+        return pixels_of(image)
+
+
+def _visible(pixels: Array) -> Array:
+    """Many writers of TGA and BMP fill an unused alpha channel with zeros."""
+    if not pixels[..., 3].any():
+        pixels[..., 3] = full_scale(pixels)
+    return pixels
+
+
+def _keyed(pixels: Array, image: Image.Image) -> Array:
+    """Clear the alpha of the one colour that a 16-bit PNG may name as transparent."""
+    if (key := image.info.get("transparency")) is not None:
+        pixels[(pixels[..., :3] == key).all(axis=-1), 3] = 0
+    return pixels
+
+
+def _sixteen_bit_color(data: bytes, image: Any) -> Array | None:
+    """Pillow keeps only the high bytes. Told that the byte order is the other one, it gives the low ones."""
+    raw_modes = {tile[3] if isinstance(tile[3], str) else tile[3][0] for tile in image.tile}
+    if raw_modes == {"LA;16B"}:
+        return to_rgba(_unpacked_as(data, "RGBA").view(">u2").astype(np.uint16), "LA")
+    found = re.fullmatch(r"(RGB[AX]?);16([BLN])", " ".join(raw_modes))
+    if found is None:
+        return None
+    little_endian = found[2] == "L" or (found[2] == "N" and sys.byteorder == "little")
+    low = _unpacked_as(data, f"{found[1]};16{'B' if little_endian else 'L'}")
+    values = np.asarray(image).astype(np.uint16) << 8 | low
+    return _keyed(to_rgba(values, image.mode), image)
+
+
+def _unpacked_as(data: bytes, raw_mode: str) -> Array:
+    image: Any
+    with Image.open(io.BytesIO(data)) as image:
+        for index, tile in enumerate(image.tile):
+            args = raw_mode if isinstance(tile[3], str) else (raw_mode, *tile[3][1:])
+            image.tile[index] = tile._replace(args=args) if hasattr(tile, "_replace") else (*tile[:3], args)
+        return np.asarray(image)
+
+
+def _tga(data: bytes, image: Image.Image) -> Array:
+    try:
+        pixels = pixels_of(image)
+    except OSError:
+        if not data[2] & 8:
+            raise
+        with Image.open(io.BytesIO(_tga_without_runs(data, image.width * image.height))) as flat:
+            pixels = pixels_of(flat)
+    true_color, depth, alpha_bits = data[2] & 7 == 2, data[16], data[17] & 15
+    if true_color and depth == 16 and not alpha_bits:
+        pixels[..., 3] = 255
+    return pixels
+
+
+def _tga_without_runs(data: bytes, count: int) -> bytes:
+    """The same file uncompressed. The first TGA specification lets a run cross rows, which Pillow refuses."""
+    palette_length, palette_bits = struct.unpack_from("<HB", data, 5)
+    start = 18 + data[0] + data[1] * palette_length * -(-palette_bits // 8)
+    stride = -(-data[16] // 8)
+    flat, end = bytearray(data[:start]), start + count * stride
+    flat[2] &= 7
+    while len(flat) < end:
+        is_run, extra = divmod(part(data, start, 1, "the pixels")[0], 128)
+        stored = bytes(part(data, start + 1, stride if is_run else stride * (extra + 1), "the pixels"))
+        flat += stored * (extra + 1) if is_run else stored
+        start += 1 + len(stored)
+    return bytes(flat)
+
+
+def _bmp_with_masks(data: bytes) -> Array | None:
+    """Pillow knows only a few of the masks that a BMP may declare."""
+    if len(data) < 66:
+        return None
+    start, header_length, width, height, _, bits, method = struct.unpack_from("<IIiiHHI", data, 10)
+    if header_length not in (40, 52, 56, 108, 124) or method not in (_BMP_BIT_FIELDS, _BMP_ALPHA_BIT_FIELDS):
+        return None
+    names = "RGBA" if header_length >= 56 or method == _BMP_ALPHA_BIT_FIELDS else "RGB"
+    masks = np.frombuffer(part(data, 54, 4 * len(names), "the BMP header"), "<u4").tolist()
+    if not any(masks):
+        return None
+    layout = texels.masked(bits, dict(zip(names, masks, strict=True)))
+    check_size(width, abs(height))
+    pitch = -(-width * bits // 32) * 4
+    rows = np.frombuffer(part(data, start, pitch * abs(height), "the pixels"), np.uint8).reshape(-1, pitch)
+    upright = rows[:: -1 if height > 0 else 1, : width * layout.stride]
+    return layout.unpack(np.ascontiguousarray(upright).reshape(abs(height), width, -1))
