@@ -120,13 +120,13 @@ def test_a_failure_midway_leaves_only_the_old_file(any_path):
 
 def test_one_pixel_is_enough(any_path):
     (path,) = save_frames([np.full((1, 1, 4), 255, np.uint8)], any_path, 1000)
-    frame = played_by_ffmpeg(path, "rgba")[0][0] if path.suffix == ".mp4" else reread(path)
-    assert frame.min() >= 253
-
-
-def reread(path):
-    with Image.open(path) as image:
-        return np.asarray(image.convert("RGBA"))
+    if path.suffix == ".mp4":
+        # Read as stored, where white is 235: the RGBA conversion of PyAV 12 overruns a tiny frame.
+        (frame,), _ = played_by_ffmpeg(path, "yuv420p")
+        assert frame[0, 0] == pytest.approx(235, abs=1)
+    else:
+        with Image.open(path) as image:
+            assert np.asarray(image.convert("RGBA")).min() >= 253
 
 
 def test_wrong_calls(any_path):
