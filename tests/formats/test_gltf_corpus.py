@@ -15,3 +15,24 @@ def test_triangle_counts_and_bounds_agree_with_trimesh(corpus):
         model, bounds = load(corpus / name), np.array(expected[name]["bounds"])
         assert model.triangle_count == expected[name]["triangles"], name
         np.testing.assert_allclose(model.bounds, bounds, atol=2e-6 * np.abs(bounds).max(), err_msg=name)
+
+
+@pytest.mark.parametrize(
+    ("packed", "plain"),
+    [
+        ("BoxDraco/Box_Draco.glb", "Box/Box.glb"),
+        ("DuckMeshopt/Duck-vp-12-vt-12-vn-12.glb", "Duck/Duck.gltf"),
+    ],
+)
+def test_a_compressed_model_agrees_with_its_original(corpus, packed, plain):
+    model, original = load(corpus / "gltf" / packed), load(corpus / "gltf" / plain)
+    assert model.triangle_count == original.triangle_count
+    np.testing.assert_allclose(model.bounds, original.bounds, atol=1e-3)
+
+
+def test_the_other_models_load_with_no_warning(corpus):
+    expected = json.loads((corpus / "expected.json").read_text())
+    others = [path for path in corpus.glob("gltf/*/*.gl*") if path.relative_to(corpus).as_posix() not in expected]
+    assert len(others) > 10
+    for path in others:
+        assert load(path).meshes, path

@@ -94,7 +94,7 @@ class Resources:
         texts = [_FILE_SCHEME.sub("", text.strip().replace("\\", "/")) for text in dict.fromkeys(spellings)]
         stated = [_tidy(home / text) for home in self._homes for text in texts if not _URL.match(text)]
         guesses = [guess for text in texts for guess in self._guesses(text, is_picture)]
-        is_outside = not any(_tree_of(path, trees) for path in stated)
+        is_outside = not all(_tree_of(path, trees) for path in stated)
         for path in (*stated, *guesses):
             # The name is judged before the disk is asked, because even looking at //host/share is a network request.
             if (tree := _tree_of(path, trees)) and (found := self._match(tree, path)):

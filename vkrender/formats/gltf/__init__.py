@@ -31,4 +31,5 @@ def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
     finally:
         pool.shutdown(cancel_futures=True)
     builder.check_range(document)
+    document.close()
     return Model(builder.scene, name=resources.path.stem)

@@ -84,8 +84,9 @@ class Accessors:
 
 def as_floats(stored: Array, normalized: bool) -> Array:
     """float32 values. Normalised integers run from 0, or from -1, to 1."""
-    values = stored.astype(np.float32, copy=False)
-    if normalized and stored.dtype.kind != "f":
+    with np.errstate(all="ignore"):  # Draco can hold doubles; callers refuse what is not finite
+        values = stored.astype(np.float32, copy=False)
+    if normalized and stored.dtype.kind in "iu":
         values /= np.float32(np.iinfo(stored.dtype).max)
         np.maximum(values, -1, out=values)
     return values

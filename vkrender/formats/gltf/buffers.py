@@ -5,6 +5,7 @@ from __future__ import annotations
 import binascii
 from urllib.parse import unquote_to_bytes
 
+from vkrender.formats.gltf import meshopt
 from vkrender.formats.gltf.entries import Entry
 
 
@@ -16,7 +17,8 @@ class Buffers:
     def view(self, view: Entry) -> memoryview:
         """The bytes of a buffer view."""
         if view not in self._bytes:
-            self._bytes[view] = self._range(view)
+            packed = view.extension(meshopt.EXTENSION)
+            self._bytes[view] = meshopt.decode(packed, self._range(packed)) if packed else self._range(view)
         return self._bytes[view]
 
     def _range(self, view: Entry) -> memoryview:

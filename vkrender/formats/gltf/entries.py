@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any, TypeVar
 
 from vkrender.common.errors import FileError
@@ -24,7 +24,7 @@ class Entry:
         self, values: Any, resources: Resources, document: Entry | None = None, place: str = "", index: int = -1
     ) -> None:
         self.resources, self.place, self.index = resources, place, index
-        self._document: Entry = document or self
+        self._document = document
         self._children: dict[str, list[Entry]] = {}
         if not isinstance(values, dict):
             raise self.error(f"this must be a JSON object, not {reprlib.repr(values)}")
@@ -36,12 +36,16 @@ class Entry:
 
     @property
     def document(self) -> Entry:
-        return self._document
+        return self._document or self
 
     @property
     def name(self) -> str | None:
         name = self._values.get("name")
         return name if isinstance(name, str) else None
+
+    def close(self) -> None:
+        """Drop the children, which point back here, so that the file's bytes need not wait for the collector."""
+        self._children.clear()
 
     def error(self, cause: str) -> FileError:
         return FileError(f"{self.where}: {cause}")
@@ -52,18 +56,18 @@ class Entry:
     def __contains__(self, key: str) -> bool:
         return self._values.get(key) is not None
 
-    def keys(self) -> list[str]:
-        return [key for key in self._values if key in self]
+    def __iter__(self) -> Iterator[str]:
+        return (key for key in self._values if key in self)
 
     def child(self, key: str) -> Entry:
         """The object at `key`; an empty one if it is absent."""
-        return Entry(self._get(key, {}), self.resources, self._document, self._inside(key))
+        return Entry(self._get(key, {}), self.resources, self.document, self._inside(key))
 
     def children(self, key: str) -> list[Entry]:
         """The objects in the array at `key`. They are the same each time, so they can be the keys of caches."""
         if key not in self._children:
             self._children[key] = [
-                Entry(values, self.resources, self._document, f"{self._inside(key)}[{index}]", index)
+                Entry(values, self.resources, self.document, f"{self._inside(key)}[{index}]", index)
                 for index, values in enumerate(self._of_type(key, list, "an array", []))
             ]
         return self._children[key]
@@ -75,13 +79,13 @@ class Entry:
 
     def link(self, key: str, table: str, owner: Entry | None = None) -> Entry:
         """The object whose index is at `key`, in the array `table` of the document, or of `owner`."""
-        return self._follow(key, self._get(key, None), table, owner or self._document)
+        return self._follow(key, self._get(key, None), table, owner or self.document)
 
     def optional_link(self, key: str, table: str) -> Entry | None:
         return self.link(key, table) if key in self else None
 
     def links(self, key: str, table: str) -> list[Entry]:
-        return [self._follow(key, index, table, self._document) for index in self._of_type(key, list, "an array", [])]
+        return [self._follow(key, index, table, self.document) for index in self._of_type(key, list, "an array", [])]
 
     def integer(self, key: str, default: int | None = None, *, low: int = 0) -> int:
         return self._whole(key, self._get(key, default), low)

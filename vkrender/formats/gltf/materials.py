@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from vkrender.formats.gltf import textures
+from vkrender.formats.gltf import specular_glossiness, textures
 from vkrender.formats.gltf.entries import LARGEST_FLOAT, Entry
 from vkrender.formats.gltf.textures import Textures
 from vkrender.scene.materials import Map, Material, PbrMaterial, UnlitMaterial
@@ -24,7 +24,7 @@ class Surface(NamedTuple):
 
 class Materials:
     def __init__(self, textures: Textures) -> None:
-        self._textures = textures
+        self._textures, self._converter = textures, specular_glossiness.Converter()
         self._surfaces: dict[tuple[Entry | None, bool], Surface] = {}
 
     def prefetch(self, material: Entry) -> None:
@@ -49,7 +49,10 @@ class Materials:
             "alpha_cutoff": entry.number("alphaCutoff", 0.5, 0),
             "cull": "none" if entry.flag("doubleSided") else "back",
         }
-        values = _metallic_roughness(entry.child("pbrMetallicRoughness"), maps)
+        if glossy := _glossy(entry):
+            values = self._converter.convert(glossy, *(maps.get(name) for name in specular_glossiness.MAPS))
+        else:
+            values = _metallic_roughness(entry.child("pbrMetallicRoughness"), maps)
         is_unlit, emissive = _is_unlit(entry), _emissive(entry)
         if is_unlit or not can_be_lit:
             glow = (0, 0, 0) if is_unlit or "emissiveTexture" in maps else emissive
@@ -81,12 +84,18 @@ def _is_unlit(material: Entry) -> bool:
     return material.extension("KHR_materials_unlit") is not None
 
 
+def _glossy(material: Entry) -> Entry | None:
+    return None if _is_unlit(material) else material.extension(specular_glossiness.EXTENSION)
+
+
 def _texture_infos(material: Entry) -> dict[str, Entry]:
     """The maps that are drawn, by their glTF names, with the most important first."""
     core = material.child("pbrMetallicRoughness")
     owners = {"baseColorTexture": core}
     if not _is_unlit(material):
         owners["metallicRoughnessTexture"] = core
+        if glossy := _glossy(material):
+            owners = dict.fromkeys(specular_glossiness.MAPS, glossy)
         owners |= dict.fromkeys(("normalTexture", "emissiveTexture", "occlusionTexture"), material)
     return {name: owner.child(name) for name, owner in owners.items() if name in owner}
 

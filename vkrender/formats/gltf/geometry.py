@@ -1,0 +1,124 @@
+"""Makes a `Mesh` of one primitive's accessors."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.formats.gltf import draco
+from vkrender.formats.gltf.accessors import Accessors, as_floats, check_indices
+from vkrender.formats.gltf.entries import Entry
+from vkrender.scene import topology as topologies
+from vkrender.scene.mesh import Mesh
+from vkrender.spatial import tangents
+
+LINE_LOOP, TRIANGLES = 2, 4
+
+_TOPOLOGIES = ("points", "lines", "line_strip", "line_strip", "triangles", "triangle_strip", "triangle_fan")
+_UV_FIELDS = ("uvs", "uvs2")
+_WIDTHS = {"positions": (3,), "normals": (3,), "tangents": (4, 3), "colors": (3, 4), "uvs": (2,), "uvs2": (2,)}
+# Integers can mean nothing else in these, and some exporters forget to say so.
+_ALWAYS_NORMALIZED = ("normals", "tangents", "colors")
+_TANGENT_BYTES_PER_CORNER = 100
+
+
+def mode_of(primitive: Entry) -> int:
+    return primitive.choice("mode", range(len(_TOPOLOGIES)), TRIANGLES)
+
+
+def build(
+    primitive: Entry, accessors: Accessors, uv_sets: tuple[int, ...], normal_map_slot: int | None
+) -> tuple[Mesh, Array | None]:
+    """The mesh, and the accessors' row for each of its vertices, or None if they are in the same order."""
+    mode, names = mode_of(primitive), _attribute_names(primitive, uv_sets)
+    decoded = draco.decode(primitive, accessors.buffers)
+    stored = {field: _stored(primitive, name, _WIDTHS[field], accessors, decoded) for field, name in names.items()}
+    indices: Array | None
+    if decoded and decoded.indices is not None and mode >= TRIANGLES:
+        mode, indices = TRIANGLES, decoded.indices
+    else:
+        listed = primitive.optional_link("indices", "accessors")
+        indices = accessors.stored(listed, "SCALAR") if listed else None
+
+    count = len(stored["positions"])
+    for field, values in stored.items():
+        if len(values) != count:
+            raise primitive.error(f"{names[field]} has {len(values)} elements, but POSITION has {count}")
+    corners = count if indices is None else len(indices)
+    width = sum(values.shape[1] for values in stored.values())
+    primitive.resources.geometry.spend(4 * (min(count, corners) * width + 3 * corners), primitive.where)
+    rows = None
+    if indices is not None:
+        check_indices(indices, count, primitive, "vertices")
+        # Primitives often pick a few vertices each from one large array, of which each must not keep a copy.
+        if corners < count:
+            rows, indices = np.unique(indices, return_inverse=True)
+            stored, count = {field: values[rows] for field, values in stored.items()}, len(rows)
+
+    vertices = {
+        field: floats
+        for field, values in stored.items()
+        if (floats := _finite(primitive, field, names[field], values)) is not None
+    }
+    indices, topology = _whole_primitives(primitive, mode, indices, corners), _TOPOLOGIES[mode]
+    uvs = None if normal_map_slot is None else vertices.get(_UV_FIELDS[normal_map_slot])
+    if uvs is not None and "tangents" not in vertices and mode >= TRIANGLES and corners >= 3:
+        triangles = topologies.primitives(topology, indices, count)
+        primitive.resources.geometry.spend(_TANGENT_BYTES_PER_CORNER * triangles.size, primitive.where)
+        split = tangents.generate(vertices["positions"], vertices.get("normals"), uvs, triangles)
+        vertices = {field: values[split.rows] for field, values in vertices.items()} | {"tangents": split.tangents}
+        indices, topology, rows = split.triangles.ravel(), "triangles", split.rows if rows is None else rows[split.rows]
+    return Mesh(indices=indices, topology=topology, attributes=None, **vertices), rows
+
+
+def _attribute_names(primitive: Entry, uv_sets: tuple[int, ...]) -> dict[str, str]:
+    """The attribute that gives each argument of `Mesh`."""
+    attributes = primitive.child("attributes")
+    names = {"positions": "POSITION", "normals": "NORMAL", "colors": "COLOR_0"}
+    names |= {field: f"TEXCOORD_{number}" for field, number in zip(_UV_FIELDS, uv_sets, strict=True)}
+    if "NORMAL" in attributes:  # the specification has tangents ignored without them
+        names["tangents"] = "TANGENT"
+    return {field: name for field, name in names.items() if name in attributes}
+
+
+def _stored(
+    primitive: Entry, name: str, widths: tuple[int, ...], accessors: Accessors, decoded: draco.Decoded | None
+) -> Array:
+    """A vector attribute in its stored type, from the Draco data if it is there."""
+    if decoded is None or name not in decoded.attributes:
+        accessor = primitive.child("attributes").link(name, "accessors")
+        return accessors.stored(accessor, *(f"VEC{width}" for width in widths))
+    values = decoded.attributes[name]
+    if values.ndim != 2 or values.shape[1] not in widths:
+        raise primitive.error(f"{name} must have {widths[0]} components, but its Draco data is {values.shape}")
+    return values
+
+
+def _finite(primitive: Entry, field: str, name: str, stored: Array) -> Array | None:
+    """Floats. Exporters write NaN for the normals and coordinates of degenerate faces, which need not cost a model."""
+    accessor = primitive.child("attributes").link(name, "accessors")
+    values = as_floats(stored, field in _ALWAYS_NORMALIZED or accessor.flag("normalized"))
+    finite = np.isfinite(values)
+    if finite.all():
+        return values
+    cause = f"{name} holds a NaN or an infinity at vertex {finite.all(axis=1).argmin()}"
+    if field == "positions":
+        raise primitive.error(cause)
+    if field in ("normals", "tangents"):
+        primitive.warn(f"{cause}, so it is left out")
+        return None
+    primitive.warn(f"{cause}, which is read as 0")
+    return np.where(finite, values, np.float32(0))
+
+
+def _whole_primitives(primitive: Entry, mode: int, indices: Array | None, count: int) -> Array | None:
+    """The indices with a loop closed, and with no vertices left over."""
+    topology = _TOPOLOGIES[mode]
+    corners = topologies.CORNERS[topology]
+    spare = count % corners if "_" not in topology or count < corners else 0
+    if not spare and mode != LINE_LOOP:
+        return indices
+    if spare:
+        primitive.warn(f"the last {spare} of its {count} vertices are left out: they make no whole line or triangle")
+    order = (np.arange(count, dtype=np.uint32) if indices is None else indices)[: count - spare]
+    return np.append(order, order[:1]) if mode == LINE_LOOP else order

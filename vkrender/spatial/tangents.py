@@ -1,0 +1,120 @@
+"""Tangents for normal maps, by the rules of MikkTSpace, in which most maps are baked.
+
+The rules (Mikkelsen, "Simulation of Wrinkled Surfaces Revisited", 2008): around a vertex, triangles that share
+edges and whose textures are not mirrored against each other share a tangent. It is the mean of their own tangents,
+each projected across the normal and weighted by the angle of its corner. Vectors here are 3×N: NumPy is faster so.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vkrender.common.checks import Array
+
+_TRIANGLES_AT_ONCE = 1 << 13
+
+
+class Tangents(NamedTuple):
+    """A mesh in which each vertex that needs several tangents has been split."""
+
+    rows: Array
+    """For each vertex, the one that it is a copy of."""
+    triangles: Array
+    tangents: Array
+    """N×4, as in glTF: the bitangent, `cross(normal, xyz) * w`, points up the picture."""
+
+
+def generate(positions: Array, normals: Array | None, uvs: Array, triangles: Array) -> Tangents:
+    """Tangents for at least one triangle (N×3 indices). Without `normals` the faces are flat."""
+    if normals is None:
+        rows = triangles.ravel()
+        a, b, c = positions[triangles.T].astype(np.float64)
+        flat = np.repeat(_unit(np.cross(b - a, c - a).T).T, 3, axis=0)
+        split = generate(positions[rows], flat, uvs[rows], np.arange(len(rows)).reshape(-1, 3))
+        return split._replace(rows=rows[split.rows])
+
+    places, directions, coordinates = (
+        np.array(values.T, np.float64, order="C") for values in (positions, normals, uvs)
+    )
+    directions = _unit(directions)
+    shares, signs = np.empty((3, len(triangles), 3), np.float32), np.empty(len(triangles))
+    for start in range(0, len(triangles), _TRIANGLES_AT_ONCE):
+        part = slice(start, start + _TRIANGLES_AT_ONCE)
+        shares[:, part], signs[part] = _shares(places, directions, coordinates, triangles[part].T)
+
+    welded = _welded(np.hstack([positions, normals, uvs], dtype=np.float32))[triangles]
+    # A triangle with no area in the texture has no side of its own, and takes that of its neighbours.
+    votes = np.bincount(welded.ravel(), np.repeat(signs, 3))
+    is_upright = np.where(signs == 0, votes[welded].sum(axis=1), signs) >= 0
+    fans = _fans(2 * welded + is_upright[:, None])
+    sums = np.array([np.bincount(fans, axis.ravel()) for axis in shares])
+
+    rows, corners, examples = _split(triangles.ravel(), fans, len(positions))
+    tangents = _across(sums[:, fans[examples]], directions[:, rows])
+    if (lost := ~tangents.any(axis=0)).any():
+        normal = directions[:, rows[lost]]
+        tangents[:, lost] = _across(np.eye(3)[:, np.abs(normal).argmin(axis=0)], normal)
+    handedness = np.where(is_upright[examples // 3], 1, -1)
+    return Tangents(rows, corners.reshape(-1, 3), np.array([*tangents, handedness], np.float32).T)
+
+
+def _shares(places: Array, normals: Array, uvs: Array, corners: Array) -> tuple[Array, Array]:
+    """Each corner's weighted tangent (axis × triangle × corner), and each triangle's handedness, or 0."""
+    points, normal, (u, v) = places.take(corners, axis=1), normals.take(corners, axis=1), uvs.take(corners, axis=1)
+    u, v = u[1:] - u[0], v[0] - v[1:]  # MikkTSpace's v runs up the picture, and glTF's down
+    signs = np.sign(u[0] * v[1] - u[1] * v[0])
+    edges = np.roll(points, -1, axis=1) - points
+    along_u = (v[1] * edges[:, 0] + v[0] * edges[:, 2]) * signs
+    cosines = -(_across(edges, normal) * _across(np.roll(edges, 1, axis=1), normal)).sum(axis=0)
+    is_whole = edges.any(axis=0).all(axis=0)
+    weights = np.arccos(cosines.clip(-1, 1)) * is_whole
+    return (_across(along_u[:, None], normal) * weights).transpose(0, 2, 1), signs * is_whole
+
+
+def _welded(vertices: Array) -> Array:
+    """A number for each vertex, which is the same for those with equal values."""
+    exact = np.ascontiguousarray(vertices + np.float32(0))  # adding makes -0 into 0
+    return np.unique(exact.view(f"V{exact.strides[0]}").ravel(), return_inverse=True)[1].astype(np.int64)
+
+
+def _fans(triangles: Array) -> Array:
+    """A label for each corner, which is the same for corners at one vertex that are joined through shared edges."""
+    own, following, before = (np.roll(triangles, shift, axis=1).ravel() for shift in (0, -1, 1))
+    span = int(own.max()) + 1
+    leaving, arriving = own * span + following, own * span + before
+    # A corner's neighbour is the one that arrives by the edge by which it leaves. Sorted, both are found quickly.
+    by_leaving, by_arriving = leaving.argsort(), arriving.argsort()
+    leaving, arriving = leaving[by_leaving], arriving[by_arriving]
+    match = np.minimum(np.searchsorted(arriving, leaving), len(own) - 1)
+    onward = np.empty(len(own), np.intp)
+    onward[by_leaving] = np.where(arriving[match] == leaving, by_arriving[match], by_leaving)
+    # Each walk ends at a border or in a loop. Steps that double in length find the least corner of that end.
+    labels = np.arange(len(own))
+    for _ in range(int(np.bincount(own).max()).bit_length()):
+        labels, onward = np.minimum(labels, labels[onward]), onward[onward]
+    return labels[onward]
+
+
+def _split(corners: Array, fans: Array, count: int) -> tuple[Array, Array, Array]:
+    """Give a vertex a copy for each further fan. Gives each vertex's source, the new corners, and a corner of each."""
+    examples = np.zeros(count, np.intp)
+    examples[corners] = np.arange(len(corners))
+    others = np.flatnonzero(fans != fans[examples[corners]])
+    _, first, copy = np.unique(fans[others] * count + corners[others], return_index=True, return_inverse=True)
+    moved = corners.astype(np.int64)
+    moved[others] = count + copy
+    return np.append(np.arange(count), corners[others[first]]), moved, np.append(examples, others[first])
+
+
+def _across(vectors: Array, normals: Array) -> Array:
+    """The unit part of each vector that is at right angles to its normal, or zero if only rounding is left."""
+    along = (vectors * normals).sum(axis=0)
+    return _unit(vectors - normals * along, 1e-7 * np.abs(along))
+
+
+def _unit(vectors: Array, noise: Array | float = 0) -> Array:
+    lengths = np.sqrt((vectors * vectors).sum(axis=0))
+    unit: Array = vectors / np.where(lengths > noise, lengths, np.inf)
+    return unit
