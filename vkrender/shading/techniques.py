@@ -7,6 +7,7 @@ from dataclasses import dataclass
 ALPHA_MODES = ("opaque", "mask", "blend", "add")
 CULL_MODES = ("back", "front", "none")
 FILL_MODES = ("solid", "wireframe", "points")
+TEXTURE_SLOTS = 8
 
 
 @dataclass(frozen=True)

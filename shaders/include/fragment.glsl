@@ -1,0 +1,70 @@
+// The header of a fragment shader. The shortest is: void main() { sendColor(surfaceColor()); }
+#ifndef FRAGMENT_GLSL
+#define FRAGMENT_GLSL
+
+#include "frame.glsl"
+#define VARYING in
+#include "varyings.glsl"
+
+layout(location = 0) out vec4 outColor;
+
+vec4 materialTexel(int index) {
+    return texelFetch(materialTable, vMaterial + index);
+}
+
+vec3 surfacePosition() {
+    return vPosition;
+}
+
+vec4 surfaceColor() {
+    return HAS_COLORS || TINTED ? vColor : vec4(1.0);
+}
+
+vec2 surfaceUv() {
+    return HAS_UVS ? vUvs.xy : vec2(0.0);
+}
+
+vec2 surfaceUv2() {
+    return HAS_UVS || HAS_UVS2 ? vUvs.zw : vec2(0.0);
+}
+
+// A line or a point has no face to take a normal from.
+bool hasNormal() {
+    return HAS_NORMALS || DRAWS_FACES;
+}
+
+vec3 frontNormal() {
+    if (HAS_NORMALS && !(FACETED && DRAWS_FACES)) return safeNormalize(vNormal);
+    if (!DRAWS_FACES) return toViewer(vPosition);
+    vec3 towardsViewer = safeNormalize(cross(safeNormalize(dFdy(vPosition)), safeNormalize(dFdx(vPosition))));
+    return gl_FrontFacing ? towardsViewer : -towardsViewer;
+}
+
+// -1 where the back of a face is lit as a side of its own.
+float side() {
+    return LIGHTS_BACKS && !gl_FrontFacing ? -1.0 : 1.0;
+}
+
+vec3 surfaceNormal() {
+    return frontNormal() * side();
+}
+
+// The share of a surface's colour that stays.
+float fogFactor(float depth) {
+    if (FOG_MODE == FOG_LINEAR) return (frame.fogRange.y - depth) / (frame.fogRange.y - frame.fogRange.x);
+    float thickness = frame.fogDensity * depth;
+    return exp(FOG_MODE == FOG_EXP ? -thickness : -thickness * thickness);
+}
+
+// Applies the alpha mode and the fog to a colour with straight alpha, and writes it.
+void sendColor(vec4 color) {
+    if (ALPHA_MODE == ALPHA_MASK && color.a < materialTexel(1).w) discard;
+    color = clamp(color, 0.0, 1.0);
+    if (FOG_MODE != 0) {
+        vec3 haze = ALPHA_MODE == ALPHA_ADD ? vec3(0.0) : frame.fogColor;  // added light only fades
+        color.rgb = mix(haze, color.rgb, clamp(fogFactor(viewDepth(vPosition)), 0.0, 1.0));
+    }
+    outColor = vec4(color.rgb, ALPHA_MODE >= ALPHA_BLEND ? color.a : 1.0);
+}
+
+#endif

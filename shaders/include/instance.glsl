@@ -1,0 +1,62 @@
+// The node that is being drawn.
+#ifndef INSTANCE_GLSL
+#define INSTANCE_GLSL
+
+#include "frame.glsl"
+
+layout(location = 6) in uvec2 inInstance;  // its row of the node table, and its material's first texel
+
+const int NODE_TEXELS = 5;
+
+vec4 nodeTexel(int index) {
+    return uintBitsToFloat(texelFetch(nodeTable, int(inInstance.x) * NODE_TEXELS + index));
+}
+
+vec4 materialTexel(int index) {
+    return texelFetch(materialTable, int(inInstance.y) + index);
+}
+
+vec4 nodeTint() {
+    return TINTED ? nodeTexel(4) : vec4(1.0);
+}
+
+vec3 unitOr(vec3 v, vec3 fallback) {
+    return dot(v, v) > 1e-12 ? normalize(v) : fallback;
+}
+
+mat3 billboardAxes(vec3 position) {
+    const vec3 Y = vec3(0.0, 1.0, 0.0);
+    if (BILLBOARD == BILLBOARD_SCREEN) return frame.cameraAxes;
+    vec3 front = BILLBOARD == BILLBOARD_VIEW_PLANE ? frame.cameraAxes[2] : safeNormalize(-position);
+    // Seen from straight above, any turn about Y would do: follow the camera's.
+    vec3 cameraRight = unitOr(frame.cameraAxes[0] * vec3(1.0, 0.0, 1.0), vec3(1.0, 0.0, 0.0));
+    vec3 right = unitOr(cross(Y, front), cameraRight);
+    if (BILLBOARD == BILLBOARD_AXIAL) return mat3(right, Y, cross(right, Y));
+    return mat3(right, cross(front, right), front);
+}
+
+// From the mesh's space to the world's, less the eye's position.
+mat4x3 worldMatrix() {
+    vec4 x = nodeTexel(0), y = nodeTexel(1), z = nodeTexel(2);
+    // Each position is a float and a remainder. The large parts cancel exactly, if the order is kept.
+    precise vec3 position = (vec3(x.w, y.w, z.w) - frame.eye) + (nodeTexel(3).xyz - frame.eyeRemainder);
+    mat3 linear = mat3(x.xyz, y.xyz, z.xyz);
+    if (BILLBOARD != 0) {
+        mat3 axes = billboardAxes(position);
+        float mirror = determinant(linear) < 0.0 ? -1.0 : 1.0;
+        linear = mat3(axes[0] * length(x.xyz) * mirror, axes[1] * length(y.xyz), axes[2] * length(z.xyz));
+    }
+    return mat4x3(linear[0], linear[1], linear[2], position);
+}
+
+float handedness(mat4x3 world) {
+    return dot(world[0], cross(world[1], world[2])) < 0.0 ? -1.0 : 1.0;
+}
+
+// The cofactor matrix is the inverse transpose but for its scale, and exists for a flattened mesh too.
+vec3 worldNormal(mat4x3 world, vec3 normal) {
+    mat3 cofactors = mat3(cross(world[1], world[2]), cross(world[2], world[0]), cross(world[0], world[1]));
+    return safeNormalize(cofactors * normal) * handedness(world);
+}
+
+#endif

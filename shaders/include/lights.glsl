@@ -1,0 +1,41 @@
+// How much of each light arrives at a point.
+#ifndef LIGHTS_GLSL
+#define LIGHTS_GLSL
+
+#extension GL_EXT_control_flow_attributes : require
+
+#include "frame.glsl"
+
+// A macro, so that the driver sees a constant bound to the loop.
+#define LIGHT_COUNT (FIXED_LIGHT_COUNT >= 0 ? FIXED_LIGHT_COUNT : frame.lightCount)
+
+struct Arrival {
+    vec3 toLight;    // a unit vector
+    float strength;  // attenuation times the spot factor
+};
+
+float attenuation(vec3 terms, float range, float distance) {
+    return distance > range ? 0.0 : 1.0 / max(terms.x + (terms.y + terms.z * distance) * distance, 1e-30);
+}
+
+// 1 inside the inner cone, 0 outside the outer. A falloff of 2 is glTF's curve.
+float spotFactor(float cosine, float cosInner, float cosOuter, float falloff) {
+    float t = (cosine - cosOuter) / max(cosInner - cosOuter, 1e-30);
+    return t <= 0.0 ? 0.0 : pow(min(t, 1.0), falloff);
+}
+
+Arrival arrival(int i, vec3 position) {
+    int kind = FIXED_LIGHT_COUNT >= 0 ? FIXED_LIGHT_KINDS >> 2 * i & 3 : frame.lights[i].kind;
+    if (kind == LIGHT_DIRECTIONAL) return Arrival(-frame.lights[i].axis, 1.0);
+    vec3 offset = frame.lights[i].position - position;
+    float squared = max(dot(offset, offset), 1e-36), nearness = inversesqrt(squared);
+    vec3 toLight = offset * nearness;
+    float strength = attenuation(frame.lights[i].attenuation, frame.lights[i].range, squared * nearness);
+    if (kind == LIGHT_SPOT) {
+        float cosine = -dot(toLight, frame.lights[i].axis);
+        strength *= spotFactor(cosine, frame.lights[i].cosInner, frame.lights[i].cosOuter, frame.lights[i].falloff);
+    }
+    return Arrival(toLight, strength);
+}
+
+#endif

@@ -1,0 +1,41 @@
+// Direct3D's lighting formula. docs/lighting.md states it.
+#ifndef PHONG_GLSL
+#define PHONG_GLSL
+
+#include "lights.glsl"
+
+layout(constant_id = 40) const bool PHONG_HIGHLIGHT = false;
+layout(constant_id = 41) const bool LOCAL_VIEWER = true;
+
+// The light of each kind at a point, before the material's colours.
+struct Lighting {
+    vec3 ambient;
+    vec3 diffuse;
+    vec3 specular;
+};
+
+// pow(0, 0) is undefined, so the base stays just above 0.
+float blinnHighlight(vec3 normal, vec3 toLight, vec3 toEye, float power) {
+    return pow(max(dot(normal, safeNormalize(toLight + toEye)), 1e-30), power);
+}
+
+float phongHighlight(vec3 normal, vec3 toLight, vec3 toEye, float power) {
+    return pow(max(dot(reflect(-toLight, normal), toEye), 1e-30), power);
+}
+
+Lighting phongLighting(vec3 position, vec3 normal, float power) {
+    vec3 toEye = LOCAL_VIEWER ? safeNormalize(-position) : frame.cameraAxes[2];
+    Lighting sum = Lighting(HAS_AMBIENT ? frame.ambient : vec3(0.0), vec3(0.0), vec3(0.0));
+    [[unroll]] for (int i = 0; i < LIGHT_COUNT; i++) {
+        Arrival light = arrival(i, position);
+        float facing = dot(normal, light.toLight);
+        float highlight = PHONG_HIGHLIGHT ? phongHighlight(normal, light.toLight, toEye, power)
+                                          : blinnHighlight(normal, light.toLight, toEye, power);
+        if (HAS_AMBIENT) sum.ambient += frame.lights[i].ambient * light.strength;
+        sum.diffuse += frame.lights[i].diffuse * (max(facing, 0.0) * light.strength);
+        sum.specular += frame.lights[i].specular * (facing > 0.0 ? highlight * light.strength : 0.0);
+    }
+    return sum;
+}
+
+#endif

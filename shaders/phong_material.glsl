@@ -1,0 +1,23 @@
+// PhongMaterial's colours under the lights. Either stage can evaluate them.
+#include "phong.glsl"
+
+layout(constant_id = 42) const bool SEPARATE_SPECULAR = false;
+
+struct Shade {
+    vec4 textured;
+    vec3 added;  // after texturing
+};
+
+vec3 saturate(vec3 color) {
+    return clamp(color, 0.0, 1.0);
+}
+
+Shade phongShade(vec3 position, vec3 normal, vec4 vertexColor) {
+    vec4 diffuse = materialTexel(0) * vertexColor, specular = materialTexel(2);
+    Lighting light = phongLighting(position, normal, specular.w);
+    vec3 base = materialTexel(1).rgb + saturate(diffuse.rgb * light.diffuse);
+    if (HAS_AMBIENT) base += saturate(materialTexel(3).rgb * vertexColor.rgb * light.ambient);
+    vec3 highlight = saturate(specular.rgb * light.specular);
+    if (SEPARATE_SPECULAR) return Shade(vec4(saturate(base), diffuse.a), highlight);
+    return Shade(vec4(base + highlight, diffuse.a), vec3(0.0));
+}

@@ -1,0 +1,99 @@
+"""The physical devices, and the choice among them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vkrender.common.errors import DeviceError
+from vkrender.gpu.api import Handle, VulkanError, install_advice, vk
+from vkrender.gpu.instance import Instance, no_driver
+
+_KINDS = ("other", "integrated", "discrete", "virtual", "software")  # in the order of VkPhysicalDeviceType
+_BEST_FIRST = ("discrete", "integrated", "virtual", "other", "software")
+_OLDEST_VERSION = (1, 3)
+
+
+@dataclass(frozen=True)
+class DeviceInfo:
+    """A Vulkan device. `kind` is "discrete", "integrated", "virtual", "software" or "other"."""
+
+    index: int
+    name: str
+    kind: str
+    vulkan_version: tuple[int, int, int]
+    driver: str
+
+    @property
+    def is_software(self) -> bool:
+        return self.kind == "software"
+
+    @property
+    def is_supported(self) -> bool:
+        """Whether it has Vulkan 1.3."""
+        return self.vulkan_version >= _OLDEST_VERSION
+
+
+Choice = int | str | DeviceInfo | None
+
+
+def devices() -> list[DeviceInfo]:
+    """Every Vulkan device of this machine. Raises `DeviceError` if there is no loader or no driver."""
+    instance = Instance()
+    try:
+        return list(adapters(instance))
+    finally:
+        instance.close()
+
+
+def adapters(instance: Instance) -> dict[DeviceInfo, Handle]:
+    try:
+        handles = vk.get_all(vk.EnumeratePhysicalDevices, "VkPhysicalDevice", instance.handle)
+    except VulkanError:
+        handles = []  # some loaders fail here when they have drivers, but none finds its hardware
+    if not handles:
+        raise no_driver()
+    return {_describe(index, handle): handle for index, handle in enumerate(handles)}
+
+
+def _describe(index: int, handle: Handle) -> DeviceInfo:
+    properties = vk.get(vk.GetPhysicalDeviceProperties, "VkPhysicalDeviceProperties", handle)
+    packed = properties.apiVersion
+    version = (packed >> 22 & 0x7F, packed >> 12 & 0x3FF, packed & 0xFFF)
+    driver = vk.new("PhysicalDeviceDriverProperties")
+    if version >= (1, 2):
+        vk.GetPhysicalDeviceProperties2(handle, vk.new("PhysicalDeviceProperties2", pNext=driver))
+    about = f"{vk.text(driver.driverName)} {vk.text(driver.driverInfo)}".strip()
+    return DeviceInfo(index, vk.text(properties.deviceName), _KINDS[properties.deviceType], version, about)
+
+
+def choose(found: Sequence[DeviceInfo], choice: Choice) -> DeviceInfo:
+    """The best of the devices that fit `choice`, or VKRENDER_DEVICE if that is None."""
+    origin = "device"
+    if choice is None:
+        origin, choice = "VKRENDER_DEVICE", os.environ.get("VKRENDER_DEVICE", "")
+    if isinstance(choice, DeviceInfo):
+        choice = choice.index
+    if isinstance(choice, bool) or not isinstance(choice, int | np.integer | str):
+        raise TypeError(f"device must be an index, part of a name, or 'cpu', not {choice!r}")
+    fitting = [info for info in found if _fits(info, choice)]
+    if not fitting:
+        listing = "; ".join(f"{info.index}: {info.name}" for info in found)
+        advice = f". {install_advice()}" if choice == "cpu" else ""
+        raise DeviceError(f"No device fits {origin}={choice!r}. The devices are {listing}{advice}")
+    best = min(fitting, key=lambda info: (not info.is_supported, _BEST_FIRST.index(info.kind)))
+    if not best.is_supported:
+        major, minor, _ = best.vulkan_version
+        raise DeviceError(f"{best.name} has Vulkan {major}.{minor}, and 1.3 is needed. Update its driver")
+    return best
+
+
+def _fits(info: DeviceInfo, choice: object) -> bool:
+    text = str(choice).strip().lower()
+    # A number of one or two digits is an index; a longer one, such as "4090", is part of a name.
+    if not isinstance(choice, str) or (text.isdecimal() and len(text) <= 2):
+        return info.index == int(text)
+    return info.is_software if text == "cpu" else text in info.name.lower()

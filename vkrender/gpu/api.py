@@ -1,0 +1,180 @@
+"""The one module that imports `vulkan`.
+
+It goes straight to that package's cffi layer. The wrappers above it are ten times slower, and free arrays
+that their structures still point to.
+"""
+
+from __future__ import annotations
+
+import functools
+import re
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from vkrender.common.errors import DeviceError, DeviceLostError
+
+Handle = Any
+
+WHOLE_SIZE = 2**64 - 1
+API_1_3 = 1 << 22 | 3 << 12
+
+
+class VulkanError(DeviceError):
+    """A call failed. `result` is the name of its VkResult."""
+
+    result = ""
+
+
+def install_advice() -> str:
+    if sys.platform == "darwin":
+        return "On macOS: brew install vulkan-loader molten-vk"
+    if sys.platform == "win32":
+        return "On Windows: install the latest driver for your GPU"
+    return "On Debian or Ubuntu: sudo apt install libvulkan1 mesa-vulkan-drivers"
+
+
+@functools.cache
+def _binding() -> Any:
+    try:
+        import vulkan
+    except OSError:
+        raise DeviceError(f"No Vulkan loader found. {install_advice()}") from None
+    return vulkan
+
+
+class _Vulkan:
+    """`vk.CmdDraw` is vkCmdDraw, and `vk.FORMAT_D32_SFLOAT` is VK_FORMAT_D32_SFLOAT. A call that fails raises."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        binding = _binding()
+        if name == "ffi":
+            value = binding.ffi
+        elif name == "NULL":
+            value = binding.ffi.NULL
+        elif name.isupper():
+            value = getattr(binding.lib, f"VK_{name}")
+        else:
+            value = _checked(name, _entry_point(name))
+        setattr(self, name, value)
+        return value
+
+    def constant(self, *words: str) -> Any:
+        """`constant("CULL_MODE", "back", "BIT")` is VK_CULL_MODE_BACK_BIT."""
+        return getattr(self, "_".join(words).upper())
+
+    def new(self, kind: str, /, **fields: Any) -> Any:
+        """A pointer to a new structure, which keeps alive all that it points to.
+
+        A nested structure is a dict, and an array a list. Each sType, and the count before each array, is filled in.
+        """
+        kept: list[Any] = []
+        return self.ffi.gc(self.ffi.new(f"Vk{kind}*", _fields(f"Vk{kind}", fields, kept)), lambda _: kept.clear())
+
+    def array(self, kind: str, items: list[dict[str, Any]]) -> Any:
+        """As `new`, for an array of structures."""
+        kept: list[Any] = []
+        structures = [_fields(f"Vk{kind}", item, kept) for item in items]
+        return self.ffi.gc(self.ffi.new(f"Vk{kind}[]", structures), lambda _: kept.clear())
+
+    def get(self, function: Callable[..., Any], kind: str, *arguments: Any) -> Any:
+        """Call a function whose last argument receives one value."""
+        result = self.ffi.new(f"{kind}*")
+        function(*arguments, result)
+        return result[0]
+
+    def get_all(self, function: Callable[..., Any], kind: str, *arguments: Any) -> list[Any]:
+        """Call a function whose last two arguments receive a count and an array."""
+        count = self.ffi.new("uint32_t*")
+        function(*arguments, count, self.NULL)
+        items = self.ffi.new(f"{kind}[]", count[0])
+        function(*arguments, count, items)
+        if self.ffi.typeof(kind).kind != "struct":
+            return list(items[0 : count[0]])
+        return [self.ffi.new(f"{kind}*", items[i]) for i in range(count[0])]  # copies, which outlive the array
+
+    def text(self, characters: Any) -> str:
+        return str(self.ffi.string(characters).decode(errors="replace"))
+
+    def extension(self, instance: Handle, name: str) -> Any:
+        """A function that the loader does not export."""
+        address = self.GetInstanceProcAddr(instance, f"vk{name}".encode())
+        return _checked(name, self.ffi.cast(f"PFN_vk{name}", address))
+
+
+vk = _Vulkan()
+
+
+def _entry_point(name: str) -> Any:
+    try:
+        return getattr(_binding().lib, f"vk{name}")
+    except AttributeError:
+        raise DeviceError(f"The Vulkan loader is too old: it lacks vk{name}. {install_advice()}") from None
+
+
+def _checked(name: str, function: Any) -> Any:
+    if vk.ffi.typeof(function).result is not vk.ffi.typeof("VkResult"):
+        return function
+
+    def call(*arguments: Any) -> int:
+        result: int = function(*arguments)
+        if result < 0:
+            raise failure(name, result)
+        return result
+
+    return call
+
+
+def failure(function: str, code: int) -> DeviceError:
+    result = vk.ffi.string(vk.ffi.cast("VkResult", code))
+    if result == "VK_ERROR_DEVICE_LOST":
+        return DeviceLostError(f"The device was lost in vk{function}. The scene is intact: make a new renderer")
+    advice = ". Use a smaller picture, fewer samples or smaller textures" if result.endswith("_MEMORY") else ""
+    error = VulkanError(f"vk{function} failed with {result}{advice}")
+    error.result = result
+    return error
+
+
+@functools.cache
+def _plan(structure: str) -> tuple[dict[str, int], dict[str, tuple[Any, str | None]]]:
+    """The structure's preset fields; and for each field, its type and the field that counts it."""
+    fields = vk.ffi.typeof(structure).fields
+    names = [name for name, _ in fields]
+    counters = [None, *(name if name.endswith("Count") else None for name in names)]
+    preset = {}
+    if "sType" in names:
+        words = re.findall(r"KHR|EXT|[A-Z][a-z]+|\d", structure.split("Vk", 1)[1])
+        preset["sType"] = vk.constant("STRUCTURE_TYPE", *words)
+    return preset, {name: (field.type, counter) for (name, field), counter in zip(fields, counters, strict=False)}
+
+
+def _fields(structure: str, given: dict[str, Any], kept: list[Any]) -> dict[str, Any]:
+    preset, plan = _plan(structure)
+    fields = preset.copy()
+    for name, value in given.items():
+        if type(value) is not int and value is not None:
+            kind, counter = plan[name]
+            if counter and isinstance(value, list):
+                fields[counter] = len(value)
+            value = _value(kind, value, kept)
+        if value is not None:
+            fields[name] = value
+    return fields
+
+
+def _value(kind: Any, value: Any, kept: list[Any]) -> Any:
+    if kind.kind != "pointer":
+        return _fields(kind.cname, value, kept) if isinstance(value, dict) else value
+    if isinstance(value, str):
+        value = vk.ffi.new("char[]", value.encode())
+    elif isinstance(value, dict):
+        value = vk.ffi.new(kind, _fields(kind.item.cname, value, kept))
+    elif isinstance(value, list):
+        value = vk.ffi.new(vk.ffi.getctype(kind.item, "[]"), [_value(kind.item, item, kept) for item in value])
+    elif isinstance(value, bytes):
+        kept.append(value := vk.ffi.from_buffer(value))
+        return vk.ffi.cast(kind, value)
+    kept.append(value)
+    return value

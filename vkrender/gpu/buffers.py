@@ -1,0 +1,63 @@
+"""Buffers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from vkrender.common.checks import Array
+from vkrender.gpu.api import Handle, vk
+from vkrender.gpu.memory import Purpose
+
+if TYPE_CHECKING:
+    from vkrender.gpu.device import Device
+
+
+class Buffer:
+    """`uses` are among "vertex", "index", "indirect", "uniform", "storage" and "uniform_texel"."""
+
+    def __init__(self, device: Device, size: int, purpose: Purpose, uses: tuple[str, ...] = ()) -> None:
+        self._device, self.size = device, size
+        usage = vk.BUFFER_USAGE_TRANSFER_SRC_BIT | vk.BUFFER_USAGE_TRANSFER_DST_BIT
+        usage |= sum(vk.constant("BUFFER_USAGE", use, "BUFFER_BIT") for use in uses)
+        self.handle = device.create("Buffer", size=size, usage=usage)
+        needs = vk.get(vk.GetBufferMemoryRequirements, "VkMemoryRequirements", device.handle, self.handle)
+        self._allocation = device.memory.allocate(needs, purpose, is_image=False)
+        vk.BindBufferMemory(device.handle, self.handle, self._allocation.block.handle, self._allocation.offset)
+        self._texels: Handle = None
+
+    @property
+    def mapped(self) -> Array:
+        """The bytes of an upload or readback buffer. They must not be touched once it is destroyed."""
+        block, offset = self._allocation.block, self._allocation.offset
+        assert block.mapped is not None
+        return block.mapped[offset : offset + self.size]
+
+    def read(self) -> Array:
+        """A copy of what the device wrote."""
+        self._device.memory.invalidate(self._allocation)
+        return self.mapped.copy()
+
+    def texels(self, format_name: str) -> Handle:
+        """The view through which a shader reads this as a texel buffer."""
+        if self._texels is None:
+            form = vk.constant("FORMAT", format_name)
+            self._texels = self._device.create("BufferView", buffer=self.handle, format=form, range=self.size)
+        return self._texels
+
+    def destroy(self) -> None:
+        if self._texels is not None:
+            self._device.destroy(self._texels)
+        self._device.destroy(self.handle)
+        self._device.memory.free(self._allocation)
+
+
+class Span(NamedTuple):
+    """A part of a buffer."""
+
+    buffer: Buffer
+    offset: int
+    size: int
+
+    @property
+    def mapped(self) -> Array:
+        return self.buffer.mapped[self.offset : self.offset + self.size]

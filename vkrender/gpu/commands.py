@@ -1,0 +1,179 @@
+"""The queue, and the command buffers that take turns on it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.common.ranges import round_up
+from vkrender.gpu import barriers
+from vkrender.gpu.api import Handle, vk
+from vkrender.gpu.buffers import Buffer, Span
+
+if TYPE_CHECKING:
+    from vkrender.gpu.device import Device
+
+FRAMES_IN_FLIGHT = 2
+
+_SCRATCH_USES = ("vertex", "indirect", "uniform")
+_SCRATCH_ALIGNMENT = 256  # the largest that any device may ask for
+_FIRST_SCRATCH_SIZE, _LARGEST_KEPT_SCRATCH = 256 << 10, 16 << 20
+_TIMED_SECTIONS = 32
+_WAIT_SLICE_NS = 100_000_000  # short waits leave room for Ctrl+C
+
+
+class Commands:
+    """One submission: a command buffer, with the scratch memory and the timers that last as long as it does."""
+
+    def __init__(self, device: Device, family: int, timestamp_bits: int) -> None:
+        self._device, self._timestamp_bits = device, timestamp_bits
+        self._pool = device.create("CommandPool", flags=vk.COMMAND_POOL_CREATE_TRANSIENT_BIT, queueFamilyIndex=family)
+        wanted = vk.new("CommandBufferAllocateInfo", commandPool=self._pool, commandBufferCount=1)
+        self.handle = vk.get(vk.AllocateCommandBuffers, "VkCommandBuffer", device.handle, wanted)
+        self._fence = vk.ffi.new("VkFence[]", [device.create("Fence")])
+        self._queries = device.create("QueryPool", queryType=vk.QUERY_TYPE_TIMESTAMP, queryCount=2 * _TIMED_SECTIONS)
+        self._begin_info = vk.new("CommandBufferBeginInfo", flags=vk.COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT)
+        self._plain_submit = vk.new("SubmitInfo", pCommandBuffers=[self.handle])
+        self._scratch: Buffer | None = None
+        self._scratch_used = 0
+        self._sections: list[str] = []
+        self._afterwards: list[Callable[[], None]] = []
+        self._semaphores: tuple[Handle, Handle] | None = None
+        self.image_acquired = device.create("Semaphore")
+        self.is_pending = False
+        self.scratch_bytes = 0
+        self.timings: dict[str, float] = {}
+        """The milliseconds that each timed section took, the last time that this finished."""
+
+    def begin(self) -> None:
+        vk.ResetCommandPool(self._device.handle, self._pool, 0)
+        vk.BeginCommandBuffer(self.handle, self._begin_info)
+        vk.CmdResetQueryPool(self.handle, self._queries, 0, 2 * _TIMED_SECTIONS)
+        self._scratch_used = self.scratch_bytes = 0
+        self._sections, self._semaphores = [], None
+
+    def reserve(self, size: int) -> Span:
+        """Host-visible memory for this submission alone."""
+        offset = round_up(self._scratch_used, _SCRATCH_ALIGNMENT)
+        if self._scratch is None or offset + size > self._scratch.size:
+            previous = self._scratch
+            room = min(2 * previous.size, _LARGEST_KEPT_SCRATCH) if previous else _FIRST_SCRATCH_SIZE
+            self._scratch, offset = Buffer(self._device, max(size, room), "upload", _SCRATCH_USES), 0
+            if previous is not None:
+                self.afterwards(previous.destroy)
+        self._scratch_used = offset + size
+        self.scratch_bytes += size
+        return Span(self._scratch, offset, size)
+
+    def stage(self, array: Array) -> Span:
+        """`reserve`, filled with a copy of `array`."""
+        span = self.reserve(array.nbytes)
+        span.mapped[:] = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
+        return span
+
+    def barrier(self, before: tuple[str, ...], after: tuple[str, ...]) -> None:
+        vk.CmdPipelineBarrier2(self.handle, barriers.memory_dependency(before, after))
+
+    def afterwards(self, action: Callable[[], None]) -> None:
+        """Run `action` once this submission, and so every earlier one, has finished."""
+        self._afterwards.append(action)
+
+    def draws_between(self, acquired: Handle, drawn: Handle) -> None:
+        """Wait for one semaphore before writing colour, and signal the other at the end."""
+        self._semaphores = acquired, drawn
+
+    @contextmanager
+    def timed(self, name: str) -> Iterator[None]:
+        """Time the block's commands on the device, if it has timestamps."""
+        if not self._timestamp_bits or len(self._sections) == _TIMED_SECTIONS:
+            yield
+            return
+        query = 2 * len(self._sections)
+        self._sections.append(name)
+        vk.CmdWriteTimestamp(self.handle, vk.PIPELINE_STAGE_TOP_OF_PIPE_BIT, self._queries, query)
+        try:
+            yield
+        finally:
+            vk.CmdWriteTimestamp(self.handle, vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, self._queries, query + 1)
+
+    def submit(self, queue: Handle) -> None:
+        vk.EndCommandBuffer(self.handle)
+        self._device.instance.raise_messages()  # before the driver runs what is known to be wrong
+        info = self._plain_submit
+        if self._semaphores is not None:
+            info = vk.new(
+                "SubmitInfo",
+                pWaitSemaphores=[self._semaphores[0]],
+                pWaitDstStageMask=[vk.PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT],
+                pCommandBuffers=[self.handle],
+                pSignalSemaphores=[self._semaphores[1]],
+            )
+        vk.ResetFences(self._device.handle, 1, self._fence)
+        vk.QueueSubmit(queue, 1, info, self._fence[0])
+        self.is_pending = True
+
+    def wait(self) -> None:
+        if not self.is_pending:
+            return
+        while vk.WaitForFences(self._device.handle, 1, self._fence, 1, _WAIT_SLICE_NS) == vk.TIMEOUT:
+            pass
+        self.is_pending = False
+        self.timings = self._read_timers()
+        while self._afterwards:
+            self._afterwards.pop()()
+        if self._scratch is not None and self._scratch.size > _LARGEST_KEPT_SCRATCH:
+            scratch, self._scratch = self._scratch, None
+            scratch.destroy()
+        self._device.instance.raise_messages()
+
+    def _read_timers(self) -> dict[str, float]:
+        if not (count := 2 * len(self._sections)):
+            return {}
+        ticks = vk.ffi.new("uint64_t[]", count)
+        flags = vk.QUERY_RESULT_64_BIT | vk.QUERY_RESULT_WAIT_BIT
+        vk.GetQueryPoolResults(self._device.handle, self._queries, 0, count, 8 * count, ticks, 8, flags)
+        wrap, tick_ms = 1 << self._timestamp_bits, self._device.limits.timestampPeriod / 1e6
+        return {name: (ticks[2 * i + 1] - ticks[2 * i]) % wrap * tick_ms for i, name in enumerate(self._sections)}
+
+
+class Queue:
+    """Uploads and drawing go into whichever submission is open, so one submit carries both."""
+
+    def __init__(self, device: Device, family: int, timestamp_bits: int) -> None:
+        self.handle = vk.get(vk.GetDeviceQueue, "VkQueue", device.handle, family, 0)
+        self._ring = [Commands(device, family, timestamp_bits) for _ in range(FRAMES_IN_FLIGHT)]
+        self._open: Commands | None = None
+        self.uploaded_bytes = 0
+
+    @property
+    def commands(self) -> Commands:
+        """The open submission. Opening one waits until no more than one other is in flight."""
+        if self._open is None:
+            if self._ring[0].is_pending:
+                self._ring.append(self._ring.pop(0))
+            self._ring[0].wait()
+            self._ring[0].begin()
+            self._open = self._ring[0]
+        return self._open
+
+    def retire(self, destroy: Callable[[], None]) -> None:
+        """Destroy something once the work that may use it has finished."""
+        self.commands.afterwards(destroy)
+
+    def submit(self) -> None:
+        commands, self._open = self.commands, None
+        commands.submit(self.handle)
+
+    def wait(self) -> Commands:
+        """Wait for all that was submitted. Gives the latest submission."""
+        for commands in reversed(self._ring):
+            commands.wait()
+        return self._ring[0]
+
+    def finish(self) -> None:
+        self.submit()
+        self.wait()

@@ -1,0 +1,69 @@
+"""Descriptor sets: the resources that a shader sees."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from vkrender.gpu import barriers
+from vkrender.gpu.api import Handle, vk
+
+if TYPE_CHECKING:
+    from vkrender.gpu.device import Device
+
+_SETS_IN_A_POOL = 64
+
+
+class DescriptorSet(NamedTuple):
+    handle: Handle
+    layout: SetLayout
+
+    def release(self) -> None:
+        self.layout.spare.append(self.handle)
+
+
+class SetLayout:
+    """The kind of each binding, which decides what `fill` takes for it.
+
+    "uniform_buffer" and "storage_buffer" take a `Span`, "uniform_texel_buffer" a buffer view,
+    and "combined_image_sampler" an image and a sampler.
+    """
+
+    def __init__(self, device: Device, kinds: Sequence[str]) -> None:
+        self._device, self._kinds = device, kinds
+        self._types = [vk.constant("DESCRIPTOR_TYPE", kind) for kind in kinds]
+        stages = vk.SHADER_STAGE_VERTEX_BIT | vk.SHADER_STAGE_FRAGMENT_BIT
+        bindings = [(binding, kind, 1, stages) for binding, kind in enumerate(self._types)]
+        self.handle = device.create("DescriptorSetLayout", pBindings=bindings)
+        self.spare: list[Handle] = []
+
+    def fill(self, resources: Sequence[Any]) -> DescriptorSet:
+        """A set that holds `resources`. Release it once the work that uses it has finished."""
+        if not self.spare:
+            self._add_pool()
+        handle = self.spare.pop()
+        writes = [
+            {"dstSet": handle, "dstBinding": binding, "descriptorCount": 1, "descriptorType": self._types[binding]}
+            | _pointer(self._kinds[binding], resource)
+            for binding, resource in enumerate(resources)
+        ]
+        vk.UpdateDescriptorSets(self._device.handle, len(writes), vk.array("WriteDescriptorSet", writes), 0, vk.NULL)
+        return DescriptorSet(handle, self)
+
+    def _add_pool(self) -> None:
+        sizes = [(kind, count * _SETS_IN_A_POOL) for kind, count in Counter(self._types).items()]
+        pool = self._device.create("DescriptorPool", maxSets=_SETS_IN_A_POOL, pPoolSizes=sizes)
+        wanted = vk.new("DescriptorSetAllocateInfo", descriptorPool=pool, pSetLayouts=[self.handle] * _SETS_IN_A_POOL)
+        handles = vk.ffi.new("VkDescriptorSet[]", _SETS_IN_A_POOL)
+        vk.AllocateDescriptorSets(self._device.handle, wanted, handles)
+        self.spare.extend(handles)
+
+
+def _pointer(kind: str, resource: Any) -> dict[str, Any]:
+    if kind == "uniform_texel_buffer":
+        return {"pTexelBufferView": [resource]}
+    if kind == "combined_image_sampler":
+        image, sampler = resource
+        return {"pImageInfo": [(sampler, image.view, barriers.layout("sampled"))]}
+    return {"pBufferInfo": [(resource.buffer.handle, resource.offset, resource.size)]}

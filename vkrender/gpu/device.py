@@ -1,0 +1,142 @@
+"""A logical device, which owns every object made from it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from vkrender.common.errors import DeviceError
+from vkrender.gpu.adapters import Choice, DeviceInfo, adapters, choose
+from vkrender.gpu.api import Handle, vk
+from vkrender.gpu.commands import Queue
+from vkrender.gpu.instance import Instance
+from vkrender.gpu.memory import Memory
+
+OPTIONAL_FEATURES = (
+    "drawIndirectFirstInstance",
+    "fillModeNonSolid",
+    "fullDrawIndexUint32",
+    "largePoints",
+    "multiDrawIndirect",
+    "samplerAnisotropy",
+    "textureCompressionBC",
+    "wideLines",
+)
+_PORTABILITY = "VK_KHR_portability_subset"
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """What a window gives, for a device to be able to draw in it."""
+
+    extensions: Sequence[str]
+    create_surface: Callable[[Handle], Handle]
+
+
+class Device:
+    """Each has its own instance, so that renderers share nothing and can be closed in any order."""
+
+    def __init__(self, choice: Choice = None, validate: bool = False, window: Presentation | None = None) -> None:
+        self._process = os.getpid()
+        self._objects: dict[int, tuple[str, Handle]] = {}
+        self.handle: Handle = None
+        self.surface: Handle = None
+        validate = bool(validate) or os.environ.get("VKRENDER_VALIDATE", "").lower() not in ("", "0", "false", "no")
+        self.instance = Instance(window.extensions if window else (), validate)
+        self._is_open = True
+        try:
+            self.surface = window.create_surface(self.instance.handle) if window else None
+            self._open(choice)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self, choice: Choice) -> None:
+        found = adapters(self.instance)
+        families = {info: self._queue_family(adapter) for info, adapter in found.items()}
+        usable = [info for info in found if families[info] is not None]
+        if not usable:
+            raise DeviceError("No Vulkan device can draw in this window. Install the driver of the display's GPU")
+        self.info: DeviceInfo = choose(usable, choice)
+        self.adapter = found[self.info]
+        family, timestamp_bits = families[self.info] or (0, 0)
+        self.properties = vk.get(vk.GetPhysicalDeviceProperties, "VkPhysicalDeviceProperties", self.adapter)
+        self.limits = self.properties.limits
+
+        offered = vk.get(vk.GetPhysicalDeviceFeatures, "VkPhysicalDeviceFeatures", self.adapter)
+        refused = os.environ.get("VKRENDER_WITHOUT", "").replace(",", " ").split()
+        wanted = () if "all" in refused else set(OPTIONAL_FEATURES).difference(refused)
+        self.features = frozenset(name for name in wanted if getattr(offered, name))
+        extensions = vk.get_all(vk.EnumerateDeviceExtensionProperties, "VkExtensionProperties", self.adapter, vk.NULL)
+        self.is_subset = _PORTABILITY in {vk.text(extension.extensionName) for extension in extensions}
+        info = vk.new(
+            "DeviceCreateInfo",
+            pNext=vk.new("PhysicalDeviceVulkan13Features", dynamicRendering=1, synchronization2=1),
+            pQueueCreateInfos=[{"queueFamilyIndex": family, "pQueuePriorities": [1.0]}],
+            ppEnabledExtensionNames=["VK_KHR_swapchain"] * (self.surface is not None) + [_PORTABILITY] * self.is_subset,
+            pEnabledFeatures=dict.fromkeys(self.features, 1),
+        )
+        self.handle = vk.get(vk.CreateDevice, "VkDevice", self.adapter, info, vk.NULL)
+        self.memory = Memory(self)
+        self.queue = Queue(self, family, timestamp_bits)
+
+    def _queue_family(self, adapter: Handle) -> tuple[int, int] | None:
+        """A family that draws, and presents if there is a window: its index and the width of its timestamps."""
+        families = vk.get_all(vk.GetPhysicalDeviceQueueFamilyProperties, "VkQueueFamilyProperties", adapter)
+        for index, family in enumerate(families):
+            if family.queueFlags & vk.QUEUE_GRAPHICS_BIT and (
+                self.surface is None
+                or vk.get(vk.GetPhysicalDeviceSurfaceSupportKHR, "VkBool32", adapter, index, self.surface)
+            ):
+                return index, family.timestampValidBits
+        return None
+
+    def create(self, kind: str, /, **fields: Any) -> Handle:
+        """`create("Fence", flags=0)` calls vkCreateFence with a VkFenceCreateInfo."""
+        base = kind.removesuffix("KHR")
+        info = vk.new(f"{base}CreateInfo{kind[len(base) :]}", **fields)
+        return self.own(kind, vk.get(getattr(vk, f"Create{kind}"), f"Vk{kind}", self.handle, info, vk.NULL))
+
+    def own(self, kind: str, handle: Handle) -> Handle:
+        self._objects[id(handle)] = kind, handle  # by identity, since Vulkan's handles need not be distinct
+        return handle
+
+    def destroy(self, handle: Handle) -> None:
+        kind, _ = self._objects.pop(id(handle))
+        function = vk.FreeMemory if kind == "DeviceMemory" else getattr(vk, f"Destroy{kind}")
+        function(self.handle, handle, vk.NULL)
+
+    def require(self, limit: str, needed: int, what: str) -> None:
+        if needed > (allowed := getattr(self.limits, limit)):
+            raise DeviceError(f"{what} needs {needed}, but the {limit} of {self.info.name} is {allowed}")
+
+    @property
+    def is_usable(self) -> bool:
+        """After a fork the driver's threads are gone, and any call could hang."""
+        return self._is_open and self._process == os.getpid()
+
+    def check_usable(self) -> None:
+        if not self._is_open:
+            raise ValueError("this renderer is closed")
+        if not self.is_usable:
+            raise DeviceError(
+                "A renderer cannot be used after fork. Make one in each process, and start processes with 'spawn'"
+            )
+
+    def close(self) -> None:
+        if not self.is_usable:
+            return
+        self._is_open = False
+        if self.handle is not None:
+            with suppress(DeviceError):  # a lost device is idle
+                vk.DeviceWaitIdle(self.handle)
+            for _, handle in reversed(list(self._objects.values())):
+                self.destroy(handle)
+            vk.DestroyDevice(self.handle, vk.NULL)
+        if self.surface is not None:
+            vk.DestroySurfaceKHR(self.instance.handle, self.surface, vk.NULL)
+        self.instance.close()
+        self.instance.raise_messages()

@@ -1,0 +1,139 @@
+"""Images and samplers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from vkrender.gpu import barriers
+from vkrender.gpu.api import Handle, vk
+from vkrender.gpu.memory import Allocation
+
+if TYPE_CHECKING:
+    from vkrender.gpu.commands import Commands
+    from vkrender.gpu.device import Device
+
+_ADDRESS_MODES = {"repeat": "REPEAT", "clamp": "CLAMP_TO_EDGE", "mirror": "MIRRORED_REPEAT"}
+_QUEUE_FAMILY_IGNORED = 2**32 - 1
+_LOD_CLAMP_NONE = 1000.0
+
+
+class Image:
+    """A 2D image or cube map, with a view of it. It remembers its last use, so barriers name only the next.
+
+    `uses` are Vulkan's usage flags, such as "sampled". With `borrowed`, it wraps a swapchain's image.
+    """
+
+    def __init__(
+        self,
+        device: Device,
+        format_name: str,
+        size: tuple[int, int],
+        uses: tuple[str, ...] = (),
+        *,
+        samples: int = 1,
+        levels: int = 1,
+        is_cube: bool = False,
+        is_grey: bool = False,
+        borrowed: Handle = None,
+    ) -> None:
+        self._device, self.format, self.size, self.samples, self.levels = device, format_name, size, samples, levels
+        self.faces = 6 if is_cube else 1
+        self._aspect = vk.IMAGE_ASPECT_DEPTH_BIT if format_name.startswith("D") else vk.IMAGE_ASPECT_COLOR_BIT
+        self._use = "nothing" if borrowed is None else "present"
+        self._dependencies: dict[tuple[str, str, bool], Any] = {}
+        self._allocation: Allocation | None = None
+        self.handle = self._create(uses) if borrowed is None else borrowed
+        self.view = device.create(
+            "ImageView",
+            image=self.handle,
+            viewType=vk.IMAGE_VIEW_TYPE_CUBE if is_cube else vk.IMAGE_VIEW_TYPE_2D,
+            format=vk.constant("FORMAT", format_name),
+            components=dict.fromkeys("gb", vk.COMPONENT_SWIZZLE_R) if is_grey else None,
+            subresourceRange=self._range(0, levels),
+        )
+
+    def _create(self, uses: tuple[str, ...]) -> Handle:
+        device, (width, height), is_cube = self._device, self.size, self.faces == 6
+        limit = "maxImageDimensionCube" if is_cube else "maxImageDimension2D"
+        device.require(limit, max(self.size), f"An image of {width}×{height}")
+        handle = device.create(
+            "Image",
+            flags=vk.IMAGE_CREATE_CUBE_COMPATIBLE_BIT if is_cube else 0,
+            imageType=vk.IMAGE_TYPE_2D,
+            format=vk.constant("FORMAT", self.format),
+            extent=(width, height, 1),
+            mipLevels=self.levels,
+            arrayLayers=self.faces,
+            samples=self.samples,
+            usage=sum(vk.constant("IMAGE_USAGE", use, "BIT") for use in uses),
+        )
+        needs = vk.get(vk.GetImageMemoryRequirements, "VkMemoryRequirements", device.handle, handle)
+        self._allocation = device.memory.allocate(needs, "device", is_image=True)
+        vk.BindImageMemory(device.handle, handle, self._allocation.block.handle, self._allocation.offset)
+        return handle
+
+    def level_size(self, level: int) -> tuple[int, int, int]:
+        return max(self.size[0] >> level, 1), max(self.size[1] >> level, 1), 1
+
+    def layers(self, level: int) -> tuple[int, int, int, int]:
+        """A VkImageSubresourceLayers."""
+        return self._aspect, level, 0, self.faces
+
+    def _range(self, first_level: int, levels: int) -> tuple[int, int, int, int, int]:
+        return self._aspect, first_level, levels, 0, self.faces
+
+    def prepare(self, commands: Commands, use: str, *, discard: bool = False) -> None:
+        """Wait for the last use and take the layout of the next. With `discard` the contents need not survive."""
+        key = (self._use, use, discard)
+        if key not in self._dependencies:
+            self._dependencies[key] = self._dependency(self._use, use, discard, 0, self.levels)
+        vk.CmdPipelineBarrier2(commands.handle, self._dependencies[key])
+        self._use = use
+
+    def _dependency(self, before: str, after: str, discard: bool, first_level: int, levels: int) -> Any:
+        barrier = {
+            **barriers.masks((before,), (after,)),
+            "oldLayout": barriers.layout("nothing" if discard else before),
+            "newLayout": barriers.layout(after),
+            "srcQueueFamilyIndex": _QUEUE_FAMILY_IGNORED,
+            "dstQueueFamilyIndex": _QUEUE_FAMILY_IGNORED,
+            "image": self.handle,
+            "subresourceRange": self._range(first_level, levels),
+        }
+        return vk.new("DependencyInfo", pImageMemoryBarriers=[barrier])
+
+    def fill_mipmaps(self, commands: Commands) -> None:
+        """Filter each level down from the one above, after a copy to level 0. Blits filter sRGB in linear light."""
+        source, target = barriers.layout("copy source"), barriers.layout("copy target")
+        for level in range(self.levels):
+            if level:
+                above, here = (((0, 0, 0), self.level_size(index)) for index in (level - 1, level))
+                blit = vk.ffi.new("VkImageBlit*", (self.layers(level - 1), above, self.layers(level), here))
+                vk.CmdBlitImage(commands.handle, self.handle, source, self.handle, target, 1, blit, vk.FILTER_LINEAR)
+            vk.CmdPipelineBarrier2(commands.handle, self._dependency("copy target", "copy source", False, level, 1))
+        self._use = "copy source"
+
+    def destroy(self) -> None:
+        self._device.destroy(self.view)
+        if self._allocation is not None:
+            self._device.destroy(self.handle)
+            self._device.memory.free(self._allocation)
+
+
+def create_sampler(
+    device: Device, filters: tuple[str, str, str | None], wraps: tuple[str, str], anisotropy: float
+) -> Handle:
+    magnify, minify, between_levels = filters
+    anisotropy = min(anisotropy, device.limits.maxSamplerAnisotropy if "samplerAnisotropy" in device.features else 1)
+    return device.create(
+        "Sampler",
+        magFilter=vk.constant("FILTER", magnify),
+        minFilter=vk.constant("FILTER", minify),
+        mipmapMode=vk.constant("SAMPLER_MIPMAP_MODE", between_levels or "nearest"),
+        addressModeU=vk.constant("SAMPLER_ADDRESS_MODE", _ADDRESS_MODES[wraps[0]]),
+        addressModeV=vk.constant("SAMPLER_ADDRESS_MODE", _ADDRESS_MODES[wraps[1]]),
+        anisotropyEnable=int(anisotropy > 1),
+        maxAnisotropy=float(anisotropy),
+        # A limit of 0.25 keeps to the top level, yet still lets the min filter apply.
+        maxLod=_LOD_CLAMP_NONE if between_levels else 0.25,
+    )

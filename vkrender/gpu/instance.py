@@ -1,0 +1,108 @@
+"""The Vulkan instance, and validation that raises."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from vkrender.common.errors import DeviceError
+from vkrender.gpu.api import API_1_3, Handle, VulkanError, install_advice, vk
+
+_VALIDATION_LAYER = "VK_LAYER_KHRONOS_validation"
+_PORTABILITY = "VK_KHR_portability_enumeration"
+_environment_lock = threading.Lock()
+
+
+class ValidationError(DeviceError):
+    """The validation layer found a wrong use of Vulkan."""
+
+
+def no_driver() -> DeviceError:
+    chosen = [name for name in ("VK_DRIVER_FILES", "VK_ICD_FILENAMES") if os.environ.get(name)]
+    hint = f"{chosen[0]} is set, so only the drivers that it names were tried. " if chosen else ""
+    return DeviceError(f"No Vulkan driver found. {hint}{install_advice()}")
+
+
+class Instance:
+    def __init__(self, extensions: Sequence[str] = (), validate: bool = False) -> None:
+        self.messages: list[str] = []
+        self._messenger = None
+        offered = vk.get_all(vk.EnumerateInstanceExtensionProperties, "VkExtensionProperties", vk.NULL)
+        portable = _PORTABILITY in {vk.text(extension.extensionName) for extension in offered}
+        names = [*extensions, *[_PORTABILITY] * portable]
+        messenger = self._messenger_info() if validate else None
+        info = vk.new(
+            "InstanceCreateInfo",
+            pNext=_synchronisation_checks(messenger) if validate else None,
+            flags=vk.INSTANCE_CREATE_ENUMERATE_PORTABILITY_BIT_KHR if portable else 0,
+            pApplicationInfo={"pEngineName": "vkrender", "apiVersion": API_1_3},
+            ppEnabledLayerNames=[_VALIDATION_LAYER] * validate,
+            ppEnabledExtensionNames=names + ["VK_EXT_debug_utils", "VK_EXT_validation_features"] * validate,
+        )
+        try:
+            with _without_device_select_noise():
+                self.handle: Handle = vk.get(vk.CreateInstance, "VkInstance", info, vk.NULL)
+        except VulkanError as error:
+            if error.result == "VK_ERROR_LAYER_NOT_PRESENT":
+                raise DeviceError(
+                    "Validation was asked for, but the Khronos validation layer is not installed. "
+                    "On Debian or Ubuntu: sudo apt install vulkan-validationlayers. Elsewhere: the Vulkan SDK"
+                ) from None
+            if error.result in ("VK_ERROR_INCOMPATIBLE_DRIVER", "VK_ERROR_INITIALIZATION_FAILED"):
+                raise no_driver() from None
+            raise
+        if validate:
+            create = vk.extension(self.handle, "CreateDebugUtilsMessengerEXT")
+            self._messenger = vk.get(create, "VkDebugUtilsMessengerEXT", self.handle, messenger, vk.NULL)
+
+    def _messenger_info(self) -> Any:
+        messages = self.messages
+
+        # An exception cannot cross the driver's stack, so messages wait for `raise_messages`.
+        def collect(severity: int, kinds: int, data: Any, user: Any) -> int:
+            messages.append(vk.text(data.pMessage))
+            return 0
+
+        self._callback = vk.ffi.callback("PFN_vkDebugUtilsMessengerCallbackEXT", collect)
+        return vk.new(
+            "DebugUtilsMessengerCreateInfoEXT",
+            messageSeverity=vk.DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT
+            | vk.DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+            messageType=vk.DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT
+            | vk.DEBUG_UTILS_MESSAGE_TYPE_PERFORMANCE_BIT_EXT,
+            pfnUserCallback=self._callback,
+        )
+
+    def raise_messages(self) -> None:
+        if self.messages:
+            text = "\n".join(self.messages)
+            self.messages.clear()
+            raise ValidationError(f"Vulkan validation: {text}")
+
+    def close(self) -> None:
+        if self._messenger is not None:
+            vk.extension(self.handle, "DestroyDebugUtilsMessengerEXT")(self.handle, self._messenger, vk.NULL)
+        vk.DestroyInstance(self.handle, vk.NULL)
+
+
+def _synchronisation_checks(rest_of_chain: Any) -> Any:
+    features = [vk.VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT]
+    return vk.new("ValidationFeaturesEXT", pNext=rest_of_chain, pEnabledValidationFeatures=features)
+
+
+@contextmanager
+def _without_device_select_noise() -> Iterator[None]:
+    """Mesa's device-ordering layer prints a Wayland error where there is no desktop. We order devices ourselves."""
+    with _environment_lock:
+        wanted = ("XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME", "NODEVICE_SELECT")
+        silence = not any(name in os.environ for name in wanted)
+        if silence:
+            os.environ["NODEVICE_SELECT"] = "1"
+        try:
+            yield
+        finally:
+            if silence:
+                del os.environ["NODEVICE_SELECT"]

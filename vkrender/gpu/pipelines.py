@@ -1,0 +1,168 @@
+"""Graphics pipelines, made from plain descriptions and cached in memory and on disk."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from vkrender.common import cache
+from vkrender.gpu.api import Handle, vk
+from vkrender.gpu.descriptors import SetLayout
+from vkrender.shading.reflection import reflect
+
+if TYPE_CHECKING:
+    from vkrender.gpu.device import Device
+
+PUSH_CONSTANT_SIZE = 16
+
+_DYNAMIC = ("viewport", "scissor", "line_width", "cull_mode", "front_face", "depth_test_enable", "depth_write_enable")
+# Source and target factors for colour, then for alpha. The target accumulates premultiplied colour.
+_BLEND_FACTORS = {
+    "blend": ("src_alpha", "one_minus_src_alpha", "one", "one_minus_src_alpha"),
+    "add": ("src_alpha", "one", "zero", "one"),
+}
+_LARGEST_CACHE = 64 << 20
+
+
+class Stream(NamedTuple):
+    """A vertex buffer's layout. Each attribute is a location, a format and an offset."""
+
+    stride: int
+    attributes: tuple[tuple[int, str, int], ...]
+    per_instance: bool = False
+
+
+class Program(NamedTuple):
+    """A pipeline, but for what it draws into. `constants` are specialisation constants, by name."""
+
+    vertex: bytes
+    fragment: bytes
+    constants: tuple[tuple[str, int], ...] = ()
+    streams: tuple[Stream, ...] = ()
+    topology: str = "triangle"
+    polygons: str = "fill"
+    blend: str | None = None
+
+
+class Surroundings(NamedTuple):
+    """The rest of a pipeline: the attachments, and the constants that hold for a whole view."""
+
+    color_format: str
+    depth_format: str = "UNDEFINED"
+    samples: int = 1
+    constants: tuple[tuple[str, int], ...] = ()
+
+
+class Pipelines:
+    """All share one layout, so descriptor sets stay bound from one to the next."""
+
+    def __init__(self, device: Device, sets: Sequence[SetLayout]) -> None:
+        self._device = device
+        self.stages = vk.SHADER_STAGE_VERTEX_BIT | vk.SHADER_STAGE_FRAGMENT_BIT
+        self.layout = device.create(
+            "PipelineLayout",
+            pSetLayouts=[layout.handle for layout in sets],
+            pPushConstantRanges=[(self.stages, 0, PUSH_CONSTANT_SIZE)],
+        )
+        about = device.properties
+        self._cache_name = f"pipelines/{about.vendorID:x}-{about.deviceID:x}-{bytes(about.pipelineCacheUUID).hex()}"
+        self._stored = cache.load(self._cache_name) or b""
+        self._cache = device.create(
+            "PipelineCache", initialDataSize=len(self._stored), pInitialData=self._stored or None
+        )
+        self._pipelines: dict[tuple[Any, ...], Handle] = {}
+        self._known: dict[tuple[Program, Surroundings], Handle] = {}
+        self._has_news = False
+
+    def get(self, program: Program, surroundings: Surroundings) -> Handle:
+        pipeline = self._known.get((program, surroundings))
+        if pipeline is None:
+            # Constants that neither shader declares make no new pipeline.
+            declared = reflect(program.vertex).constants.keys() | reflect(program.fragment).constants.keys()
+            constants = tuple(item for item in (*program.constants, *surroundings.constants) if item[0] in declared)
+            key = program._replace(constants=constants), surroundings._replace(constants=())
+            if key not in self._pipelines:
+                self._pipelines[key] = self._create(*key)
+            pipeline = self._known[program, surroundings] = self._pipelines[key]
+        return pipeline
+
+    def save(self) -> None:
+        """Write the disk cache, if there is anything new in it."""
+        if not self._has_news:
+            return
+        self._has_news = False
+        size = vk.ffi.new("size_t*")
+        vk.GetPipelineCacheData(self._device.handle, self._cache, size, vk.NULL)
+        buffer = vk.ffi.new("char[]", size[0])
+        vk.GetPipelineCacheData(self._device.handle, self._cache, size, buffer)
+        data = bytes(vk.ffi.buffer(buffer, size[0])) if size[0] <= _LARGEST_CACHE else b""  # else start afresh
+        if data != self._stored:
+            cache.store(self._cache_name, data)
+            self._stored = data
+
+    def _create(self, program: Program, surroundings: Surroundings) -> Handle:
+        device = self._device
+        shaders = (("vertex", program.vertex), ("fragment", program.fragment))
+        stages = [self._stage(name, code, dict(program.constants)) for name, code in shaders]
+        info = vk.new(
+            "GraphicsPipelineCreateInfo",
+            pNext=vk.new(
+                "PipelineRenderingCreateInfo",
+                pColorAttachmentFormats=[vk.constant("FORMAT", surroundings.color_format)],
+                depthAttachmentFormat=vk.constant("FORMAT", surroundings.depth_format),
+            ),
+            pStages=stages,
+            pVertexInputState=_vertex_input(program.streams),
+            pInputAssemblyState={"topology": vk.constant("PRIMITIVE_TOPOLOGY", program.topology, "LIST")},
+            pViewportState={"viewportCount": 1, "scissorCount": 1},
+            pRasterizationState={"polygonMode": vk.constant("POLYGON_MODE", program.polygons)},
+            pMultisampleState={"rasterizationSamples": surroundings.samples},
+            pDepthStencilState={"depthCompareOp": vk.COMPARE_OP_GREATER_OR_EQUAL},  # depth is reversed
+            pColorBlendState={"pAttachments": [_blending(program.blend)]},
+            pDynamicState={"pDynamicStates": [vk.constant("DYNAMIC_STATE", name) for name in _DYNAMIC]},
+            layout=self.layout,
+        )
+        try:
+            handle = vk.get(vk.CreateGraphicsPipelines, "VkPipeline", device.handle, self._cache, 1, info, vk.NULL)
+        finally:
+            for stage in stages:
+                device.destroy(stage["module"])
+        self._has_news = True
+        return device.own("Pipeline", handle)
+
+    def _stage(self, name: str, code: bytes, constants: dict[str, int]) -> dict[str, Any]:
+        values = {number: constants[key] for key, number in reflect(code).constants.items() if key in constants}
+        specialisation = {
+            "pMapEntries": [(number, 4 * index, 4) for index, number in enumerate(values)],
+            "dataSize": 4 * len(values),
+            "pData": struct.pack(f"{len(values)}i", *values.values()),
+        }
+        return {
+            "stage": vk.constant("SHADER_STAGE", name, "BIT"),
+            "module": self._device.create("ShaderModule", codeSize=len(code), pCode=code),
+            "pName": "main",
+            "pSpecializationInfo": specialisation if values else None,
+        }
+
+
+def _vertex_input(streams: tuple[Stream, ...]) -> dict[str, Any]:
+    return {
+        "pVertexBindingDescriptions": [
+            (i, stream.stride, int(stream.per_instance)) for i, stream in enumerate(streams)
+        ],
+        "pVertexAttributeDescriptions": [
+            (location, binding, vk.constant("FORMAT", form), offset)
+            for binding, stream in enumerate(streams)
+            for location, form, offset in stream.attributes
+        ],
+    }
+
+
+def _blending(mode: str | None) -> dict[str, int]:
+    state = {"colorWriteMask": 0b1111}
+    if mode is not None:
+        names = ("srcColorBlendFactor", "dstColorBlendFactor", "srcAlphaBlendFactor", "dstAlphaBlendFactor")
+        factors = (vk.constant("BLEND_FACTOR", factor) for factor in _BLEND_FACTORS[mode])
+        state.update(zip(names, factors, strict=True), blendEnable=1)
+    return state

@@ -1,0 +1,128 @@
+"""The images of a window."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from vkrender.common.errors import DeviceError
+from vkrender.gpu.api import Handle, VulkanError, vk
+from vkrender.gpu.images import Image
+
+if TYPE_CHECKING:
+    from vkrender.gpu.device import Device
+
+_SIZE_IS_OURS = 0xFFFFFFFF  # Wayland's extent: the window takes the swapchain's size
+_ACQUIRE_TIMEOUT_NS = 1_000_000_000
+_OUT_OF_DATE = "VK_ERROR_OUT_OF_DATE_KHR"
+
+
+class Swapchain:
+    """It rebuilds itself when the window's size or the wanted encoding changes, or when Vulkan says that it must."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._handle: Handle = None
+        self._built_for: tuple[Any, ...] | None = None
+        self._drawn: list[Handle] = []
+        self._index = 0
+        self.images: list[Image] = []
+
+    def fit(self, size: tuple[int, int], encoding: str, vsync: bool = True) -> bool:
+        """Be ready for a window of `size` pixels, in "SRGB" or "UNORM". False if the window has no area."""
+        if self._built_for == (size, encoding, vsync):
+            return True
+        device = self._device
+        query = vk.GetPhysicalDeviceSurfaceCapabilitiesKHR
+        offer = vk.get(query, "VkSurfaceCapabilitiesKHR", device.adapter, device.surface)
+        extent = offer.currentExtent.width, offer.currentExtent.height
+        if extent[0] == _SIZE_IS_OURS:
+            low, high = offer.minImageExtent, offer.maxImageExtent
+            extent = min(max(size[0], low.width), high.width), min(max(size[1], low.height), high.height)
+        if 0 in size or 0 in extent:
+            return False
+        self._build(offer, extent, self._format(encoding), self._present_mode(vsync))
+        self._built_for = size, encoding, vsync
+        return True
+
+    def _build(self, offer: Any, extent: tuple[int, int], format_name: str, present_mode: int) -> None:
+        device, old = self._device, self._handle
+        device.queue.finish()
+        vk.QueueWaitIdle(device.queue.handle)  # presenting has no fence
+        self._handle = device.create(
+            "SwapchainKHR",
+            surface=device.surface,
+            minImageCount=min(offer.minImageCount + 1, offer.maxImageCount or offer.minImageCount + 1),
+            imageFormat=vk.constant("FORMAT", format_name),
+            imageExtent=extent,
+            imageArrayLayers=1,
+            imageUsage=vk.IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
+            preTransform=offer.currentTransform,
+            compositeAlpha=offer.supportedCompositeAlpha & -offer.supportedCompositeAlpha,  # the lowest bit is opaque
+            presentMode=present_mode,
+            clipped=1,
+            oldSwapchain=old,
+        )
+        for image in self.images:
+            image.destroy()
+        for handle in (*self._drawn, *filter(None, [old])):
+            device.destroy(handle)
+        handles = vk.get_all(vk.GetSwapchainImagesKHR, "VkImage", device.handle, self._handle)
+        self.images = [Image(device, format_name, extent, borrowed=handle) for handle in handles]
+        # One for each image: only acquiring an image again shows that its last present has used its semaphore.
+        self._drawn = [device.create("Semaphore") for _ in handles]
+
+    def _format(self, encoding: str) -> str:
+        device = self._device
+        offered = vk.get_all(
+            vk.GetPhysicalDeviceSurfaceFormatsKHR, "VkSurfaceFormatKHR", device.adapter, device.surface
+        )
+        formats = {offer.format for offer in offered if offer.colorSpace == vk.COLOR_SPACE_SRGB_NONLINEAR_KHR}
+        for name in (f"B8G8R8A8_{encoding}", f"R8G8B8A8_{encoding}"):
+            if vk.constant("FORMAT", name) in formats:
+                return name
+        raise DeviceError(f"The display offers no 8-bit {encoding} format. Set it to a colour depth of 24 bits")
+
+    def _present_mode(self, vsync: bool) -> int:
+        device = self._device
+        query = vk.GetPhysicalDeviceSurfacePresentModesKHR
+        offered = vk.get_all(query, "VkPresentModeKHR", device.adapter, device.surface)
+        unsynced = () if vsync else (vk.PRESENT_MODE_IMMEDIATE_KHR, vk.PRESENT_MODE_MAILBOX_KHR)
+        return int(next((mode for mode in unsynced if mode in offered), vk.PRESENT_MODE_FIFO_KHR))
+
+    def acquire(self) -> Image | None:
+        """The image for the open submission to draw into, or None if this frame must be skipped."""
+        device, commands = self._device, self._device.queue.commands
+        index = vk.ffi.new("uint32_t*")
+        arguments = (device.handle, self._handle, _ACQUIRE_TIMEOUT_NS, commands.image_acquired, vk.NULL, index)
+        if not self._succeeds(vk.AcquireNextImageKHR, *arguments):
+            return None
+        self._index = int(index[0])
+        commands.draws_between(commands.image_acquired, self._drawn[self._index])
+        return self.images[self._index]
+
+    def present(self) -> bool:
+        """Submit what is open, and show the acquired image. False if the window must be drawn again."""
+        queue = self._device.queue
+        self.images[self._index].prepare(queue.commands, "present")
+        queue.submit()
+        info = vk.new(
+            "PresentInfoKHR",
+            pWaitSemaphores=[self._drawn[self._index]],
+            pSwapchains=[self._handle],
+            pImageIndices=[self._index],
+        )
+        shown = self._succeeds(vk.QueuePresentKHR, queue.handle, info)
+        self._device.instance.raise_messages()
+        return shown
+
+    def _succeeds(self, function: Any, *arguments: Any) -> bool:
+        try:
+            result = function(*arguments)
+        except VulkanError as error:
+            if error.result != _OUT_OF_DATE:
+                raise
+            self._built_for = None
+            return False
+        if result == vk.SUBOPTIMAL_KHR:
+            self._built_for = None
+        return result in (vk.SUCCESS, vk.SUBOPTIMAL_KHR)
