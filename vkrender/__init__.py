@@ -1,6 +1,13 @@
 """A fast, exact Vulkan renderer for Python. What is exported here is public; the rest is private."""
 
+from vkrender import d3d
 from vkrender.common.errors import DeviceError, DeviceLostError, Error, FileError, FileWarning
+from vkrender.formats import load
+from vkrender.gpu.adapters import DeviceInfo, devices
+from vkrender.rendering.frame import Frame, Stats
+from vkrender.rendering.renderer import Renderer
+from vkrender.rendering.view import Viewport
+from vkrender.scene import shapes
 from vkrender.scene.backgrounds import Fog, Skybox
 from vkrender.scene.cameras import Camera, OrthographicCamera, PerspectiveCamera, PinholeCamera
 from vkrender.scene.lights import DirectionalLight, Light, PointLight, SpotLight
@@ -11,18 +18,21 @@ from vkrender.scene.node import Node
 from vkrender.scene.nodes import Nodes
 from vkrender.scene.scene import Scene
 from vkrender.scene.textures import Texture, TextureMap
+from vkrender.spatial import geometry, quaternion
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Camera",
     "DeviceError",
+    "DeviceInfo",
     "DeviceLostError",
     "DirectionalLight",
     "Error",
     "FileError",
     "FileWarning",
     "Fog",
+    "Frame",
     "Light",
     "Material",
     "Mesh",
@@ -35,10 +45,19 @@ __all__ = [
     "PhongMaterial",
     "PinholeCamera",
     "PointLight",
+    "Renderer",
     "Scene",
     "Skybox",
     "SpotLight",
+    "Stats",
     "Texture",
     "TextureMap",
     "UnlitMaterial",
+    "Viewport",
+    "d3d",
+    "devices",
+    "geometry",
+    "load",
+    "quaternion",
+    "shapes",
 ]

@@ -10,28 +10,29 @@ from typing import Any, Generic, TypeVar
 from vkrender.common.checks import Check, suggestion
 
 T = TypeVar("T")
+E = TypeVar("E", bound="Editable")
 
 REQUIRED: Any = object()
 
-_watchers: tuple[weakref.ref[Watcher], ...] = ()
+_watchers: tuple[weakref.ref[Watcher[Any]], ...] = ()
 _watchers_lock = threading.Lock()
 
 
-class Watcher:
+class Watcher(Generic[E]):
     """Collects the edits to chosen objects, so that nobody has to walk over them all to find one."""
 
     def __init__(self) -> None:
         global _watchers
-        self.watched: set[Editable] = set()
-        self.edited: set[Editable] = set()
+        self.watched: set[E] = set()
+        self.edited: set[E] = set()
         with _watchers_lock:
             _watchers = (*(ref for ref in _watchers if ref() is not None), weakref.ref(self))
 
-    def forget(self, subject: Editable) -> None:
+    def forget(self, subject: E) -> None:
         self.watched.discard(subject)
         self.edited.discard(subject)
 
-    def take_edits(self) -> list[Editable]:
+    def take_edits(self) -> list[E]:
         # Popping, not swapping the set, keeps an edit that another thread makes meanwhile.
         return [self.edited.pop() for _ in range(len(self.edited))]
 
@@ -40,6 +41,7 @@ class Editable:
     """Refuses unknown attributes, so that a misspelt edit is not silently lost."""
 
     _built = False
+    _edits = 0
 
     def __post_init__(self) -> None:
         self._check_together()
@@ -55,6 +57,7 @@ class Editable:
         """Raise if the settings contradict each other."""
 
     def _announce(self) -> None:
+        self._edits += 1
         for ref in _watchers:
             watcher = ref()
             if watcher is not None and self in watcher.watched:

@@ -10,8 +10,9 @@ import numpy as np
 
 from vkrender.common.arrays import grown, run_edges
 from vkrender.common.checks import Array
+from vkrender.common.sharing import Interned
 from vkrender.scene.lights import Light
-from vkrender.scene.looks import NO_LOOK, Look, Looks
+from vkrender.scene.looks import NO_LOOK, Look
 from vkrender.scene.transforms import Transforms
 from vkrender.spatial import affine
 
@@ -59,7 +60,8 @@ class Graph:
     def __init__(self) -> None:
         for name, default in _DEFAULTS.items():
             setattr(self, name, np.empty((0, *default.shape), default.dtype))
-        self.transforms, self.looks = Transforms(), Looks()
+        self.transforms = Transforms()
+        self.looks: Interned[Look] = Interned()
         self.length = 0
         self.version = 0
         self.structure_version = 0

@@ -12,6 +12,8 @@ from vkrender.shading.techniques import ALPHA_MODES, CULL_MODES, FILL_MODES
 
 Map = Texture | TextureMap | None
 
+TEXTURE2_OPS = ("modulate", "modulate2x", "add", "blend")
+
 _WHITE, _BLACK = (1, 1, 1), (0, 0, 0)
 
 
@@ -44,7 +46,10 @@ class UnlitMaterial(Material):
 
 @dataclass(eq=False, kw_only=True)
 class PhongMaterial(Material):
-    """The classic lighting model, with Direct3D's numbers. An unset `ambient` is the diffuse colour."""
+    """The classic lighting model, with Direct3D's numbers. An unset `ambient` is the diffuse colour.
+
+    Where back faces are drawn, `two_sided` lights them by the reversed normal. Direct3D never did.
+    """
 
     diffuse: Setting[Color] = Setting(as_color, _WHITE)
     ambient: Setting[Color | None] = Setting(checks.optional(as_color), None)
@@ -53,13 +58,14 @@ class PhongMaterial(Material):
     power: Setting[float] = Setting(checks.non_negative, 32)
     texture: Setting[Map] = Setting(flat_map, None)
     texture2: Setting[Map] = Setting(flat_map, None)
-    texture2_op: Setting[str] = Setting(checks.one_of("modulate", "modulate2x", "add", "blend"), "modulate")
+    texture2_op: Setting[str] = Setting(checks.one_of(*TEXTURE2_OPS), "modulate")
     normal_texture: Setting[Map] = Setting(flat_map, None)
     normal_scale: Setting[float] = Setting(checks.real, 1)
     shading: Setting[str] = Setting(checks.one_of("pixel", "vertex", "flat"), "pixel")
     highlight: Setting[str] = Setting(checks.one_of("blinn", "phong"), "blinn")
     local_viewer: Setting[bool] = Setting(checks.flag, True)
     separate_specular: Setting[bool] = Setting(checks.flag, False)
+    two_sided: Setting[bool] = Setting(checks.flag, True)
 
 
 @dataclass(eq=False, kw_only=True)

@@ -211,3 +211,11 @@ class Nodes:
     def detach(self) -> Nodes:
         """As `Node.detach`."""
         return self.attach(None, keep_world=True)
+
+
+def remove(graph: Graph, node: Node | Nodes) -> None:
+    if not isinstance(node, Nodes):
+        row_in(graph, checks.instance_of(Node, Nodes)(node, "node"), "the node")
+    elif len(node) and node._graph is not graph:
+        raise ValueError("the nodes belong to another scene")
+    graph.remove(node._rows)

@@ -24,7 +24,8 @@ from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node, find, handle, row_in
-from vkrender.scene.nodes import Nodes
+from vkrender.scene.nodes import Nodes, remove
+from vkrender.scene.overlay import Overlay
 from vkrender.scene.textures import Texture
 
 Materials = Material | Sequence[Material] | None
@@ -51,7 +52,12 @@ class Scene(Editable):
         color_space: str = "linear",
     ) -> None:
         self.background, self.ambient, self.fog, self.color_space = background, ambient, fog, color_space
-        self._graph = Graph()
+        self._graph, self._overlay = Graph(), Overlay()
+
+    @property
+    def overlay(self) -> Overlay:
+        """What is drawn over the scene, in pixels."""
+        return self._overlay
 
     def add(
         self,
@@ -148,11 +154,7 @@ class Scene(Editable):
 
     def remove(self, node: Node | Nodes) -> None:
         """Remove a node, or a batch, with everything below. Using a removed node raises."""
-        if not isinstance(node, Nodes):
-            row_in(self._graph, checks.instance_of(Node, Nodes)(node, "node"), "the node")
-        elif len(node) and node._graph is not self._graph:
-            raise ValueError("the nodes belong to another scene")
-        self._graph.remove(node._rows)
+        remove(self._graph, node)
 
     @property
     def nodes(self) -> Nodes:

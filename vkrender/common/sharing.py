@@ -1,0 +1,76 @@
+"""Values that are kept once, however many use them, and only for as long as any does."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from vkrender.common.arrays import grown
+
+K = TypeVar("K", bound=Hashable)
+V = TypeVar("V")
+
+
+class Interned(Generic[K]):
+    """Gives each distinct value a small number, its slot, so that arrays can refer to it."""
+
+    def __init__(self) -> None:
+        self.slots: list[K | None] = []
+        self.version = 0
+        self.stamps = np.zeros(0, np.int64)
+        """The version at which each slot last changed."""
+        self._users: list[int] = []
+        self._slot_of: dict[K, int] = {}
+        self._free: list[int] = []
+
+    def __getitem__(self, slot: int) -> K:
+        value = self.slots[slot]
+        assert value is not None
+        return value
+
+    def acquire(self, value: K, users: int = 1) -> int:
+        slot = self._slot_of.get(value)
+        if slot is None:
+            if not self._free:
+                self._free.append(len(self.slots))
+                self.slots.append(None)
+                self._users.append(0)
+                self.stamps = grown(self.stamps, len(self.slots))
+            slot = self._slot_of[value] = self._free.pop()
+            self._fill(slot, value)
+        self._users[slot] += users
+        return slot
+
+    def release(self, slot: int, users: int = 1) -> None:
+        self._users[slot] -= users
+        if not self._users[slot]:
+            del self._slot_of[self[slot]]
+            self._free.append(slot)
+            self._fill(slot, None)
+
+    def _fill(self, slot: int, value: K | None) -> None:
+        self.version += 1
+        self.slots[slot], self.stamps[slot] = value, self.version
+
+
+class Shared(Generic[K, V]):
+    """Makes a value for a key's first user, and drops it after its last."""
+
+    def __init__(self, make: Callable[[K], V], drop: Callable[[K, V], None]) -> None:
+        self._make, self._drop = make, drop
+        self.values: dict[K, V] = {}
+        self._users: dict[K, int] = {}
+
+    def acquire(self, key: K) -> V:
+        if key not in self.values:
+            self.values[key] = self._make(key)
+        self._users[key] = self._users.get(key, 0) + 1
+        return self.values[key]
+
+    def release(self, key: K) -> None:
+        self._users[key] -= 1
+        if not self._users[key]:
+            del self._users[key]
+            self._drop(key, self.values.pop(key))

@@ -1,0 +1,148 @@
+"""Decides how one pass of one material draws one kind of mesh. Equal answers are drawn together."""
+
+from __future__ import annotations
+
+import functools
+from enum import IntEnum
+from typing import NamedTuple
+
+from vkrender.gpu.device import Device
+from vkrender.gpu.drawing import State
+from vkrender.gpu.pipelines import Program, Stream
+from vkrender.gpu.tables import Table
+from vkrender.rendering.geometry import ResidentMesh
+from vkrender.rendering.materials import ResidentMaterial
+from vkrender.rendering.recipes import Recipe
+from vkrender.rendering.techniques import built_in
+from vkrender.rendering.textures import TextureSet
+from vkrender.rendering.vertices import Layout
+from vkrender.scene.looks import BILLBOARDS, Look
+from vkrender.shading.reflection import reflect
+from vkrender.shading.techniques import ALPHA_MODES, Pass
+
+_ATTRIBUTE_OF_INPUT = {
+    "inPosition": "positions",
+    "inNormal": "normals",
+    "inUv": "uvs",
+    "inUv2": "uvs2",
+    "inColor": "colors",
+    "inTangent": "tangents",
+    "inStroke": "stroke",
+    "inStrokeFace": "stroke_face",
+    "inRhw": ".rhw",
+}
+_INSTANCE_INPUT = "inInstance"
+_FLOAT_FORMATS = (None, "R32_SFLOAT", "R32G32_SFLOAT", "R32G32B32_SFLOAT", "R32G32B32A32_SFLOAT")
+
+
+class Stage(IntEnum):
+    """In the order of drawing. All but the first are sorted from far to near."""
+
+    OPAQUE = 0
+    TRANSLUCENT = 1
+    ON_TOP = 2
+
+
+class Raster(NamedTuple):
+    """How primitives become pixels. `stroke` is set where the device cannot draw them as asked."""
+
+    topology: str
+    polygons: str
+    stroke: str | None
+    size: float
+
+
+class Batch(NamedTuple):
+    stage: Stage
+    pass_index: int
+    program: Program
+    state: State
+    textures: TextureSet
+    vertices: Table
+
+
+def raster(device: Device, recipe: Recipe, step: Pass, corners: int) -> Raster:
+    fill = step.fill or recipe.fill
+    if corners == 3 and fill == "solid":
+        return Raster("triangle", "fill", None, 1.0)
+    if corners == 1 or fill == "points":
+        shape, stroke, size = "point", "square", recipe.point_size
+        fits = size == 1 or ("largePoints" in device.features and 1 < size <= device.limits.pointSizeRange[1])
+    else:
+        shape, stroke, size = "line", "ribbon", recipe.line_width
+        fits = size == 1 or ("wideLines" in device.features and 1 < size <= device.limits.lineWidthRange[1])
+    if corners < 3 and fits:
+        return Raster(shape, "fill", None, size)
+    if fits and "fillModeNonSolid" in device.features and not (device.is_subset and shape == "point"):
+        return Raster("triangle", shape, None, size)
+    return Raster("triangle", "fill", stroke, size)
+
+
+def batch(
+    look: Look, mesh: ResidentMesh, material: ResidentMaterial, pass_index: int, how: Raster, on_screen: bool
+) -> Batch:
+    recipe = material.recipe
+    step = recipe.technique.passes[pass_index]
+    if recipe.technique.name == "gouraud" and not recipe.is_effect and look.mesh.normals is None:
+        step = built_in("phong").passes[0]  # a face's normal is known only to the fragment shader
+    alpha_mode = step.alpha_mode or recipe.alpha_mode or ("blend" if look.tint_blends else "opaque")
+    blends = alpha_mode in ("blend", "add")
+    cull = step.cull or recipe.cull
+    depth_test = _first_set(step.depth_test, recipe.depth_test)
+    depth_write = _first_set(step.depth_write, recipe.depth_write, not blends)
+    draws_faces = (how.topology, how.polygons, how.stroke) == ("triangle", "fill", None)
+
+    names = {name for name, _ in mesh.layout}
+    if not recipe.textures and not recipe.is_effect:
+        names -= {"uvs", "uvs2", "tangents"}
+    constants = {
+        **{f"HAS_{name.upper()}": name in names for name in ("normals", "uvs", "uvs2", "colors", "tangents")},
+        "HAS_RHW": on_screen and ".rhw" in names,
+        "TINTED": look.tinted,
+        "BILLBOARD": (None, *BILLBOARDS).index(look.billboard),
+        "DRAWS_POINTS": "point" in (how.topology, how.polygons),
+        "DRAWS_FACES": draws_faces,
+        "STROKE": (None, "ribbon", "square").index(how.stroke),
+        "STROKE_FACING": {"back": 1, "front": -1, "none": 0}[cull] if "stroke_face" in names else 0,
+        "ALPHA_MODE": ALPHA_MODES.index(alpha_mode),
+        "LIGHTS_BACKS": recipe.two_sided and cull != "back" and draws_faces,
+    }
+    streams = _streams(step.vertex, mesh.layout)
+    program = Program(
+        step.vertex,
+        step.fragment,
+        (*constants.items(), *recipe.constants),
+        streams,
+        how.topology,
+        how.polygons,
+        alpha_mode if blends else None,
+    )
+    state = State("none" if how.stroke else cull, False, depth_test, depth_write, how.size)
+    stage = Stage.ON_TOP if not depth_test else Stage.TRANSLUCENT if blends else Stage.OPAQUE
+    return Batch(stage, pass_index, program, state, material.textures, mesh.vertices)
+
+
+def _first_set(*choices: bool | None) -> bool:
+    return next(choice for choice in choices if choice is not None)
+
+
+@functools.lru_cache(maxsize=256)
+def _streams(vertex_shader: bytes, layout: Layout) -> tuple[Stream, Stream]:
+    """Feeds each input of the shader by its name."""
+    places, stride = {}, 0
+    for name, width in layout:
+        places[name] = (str(_FLOAT_FORMATS[width]), stride)
+        stride += 4 * width
+    per_vertex, per_instance = [], []
+    for location, variable in sorted(reflect(vertex_shader).inputs.items()):
+        if variable.name == _INSTANCE_INPUT:
+            per_instance.append((location, "R32G32_UINT", 0))
+        elif variable.name in _ATTRIBUTE_OF_INPUT:
+            # Vulkan wants every input fed, even one that a constant switches off.
+            per_vertex.append((location, *places.get(_ATTRIBUTE_OF_INPUT[variable.name], ("R32_SFLOAT", 0))))
+        elif f".{variable.name}" in places:
+            per_vertex.append((location, *places[f".{variable.name}"]))
+        else:
+            own = ", ".join(repr(name[1:]) for name in places if name.startswith(".")) or "none"
+            raise ValueError(f"an effect reads the attribute {variable.name!r}, but its mesh's attributes are: {own}")
+    return Stream(stride, tuple(per_vertex)), Stream(8, tuple(per_instance), per_instance=True)

@@ -1,0 +1,85 @@
+"""Meshes on the device. Those of one layout share a vertex buffer, and all share the index buffer."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from vkrender.common.sharing import Shared
+from vkrender.gpu.device import Device
+from vkrender.gpu.tables import Table
+from vkrender.rendering.vertices import Form, Layout, pack
+from vkrender.scene.editable import Watcher
+from vkrender.scene.mesh import Mesh
+
+Key = tuple[Mesh, Form]
+
+
+class ResidentMesh(NamedTuple):
+    layout: Layout
+    vertices: Table
+    first_vertex: int
+    vertex_count: int
+    first_index: int
+    subset_sizes: list[int]
+    spheres: list[tuple[float, ...]]
+    anchor: tuple[float, ...]
+
+
+class Geometry:
+    def __init__(self, device: Device, gamma: bool) -> None:
+        self._device, self._gamma = device, gamma
+        self._watcher: Watcher[Mesh] = Watcher()
+        self._forms: dict[Mesh, set[Form]] = defaultdict(set)
+        self._tables: Shared[Layout, Table] = Shared(self._make_table, lambda layout, table: table.retire())
+        self.indices = Table(device, "index", 4, "The index buffer")
+        self.entries: Shared[Key, ResidentMesh] = Shared(self._make, self._drop)
+
+    def refresh(self) -> list[Mesh]:
+        """Take in the edits. Gives the meshes that changed."""
+        edited = self._watcher.take_edits()
+        for key in [(mesh, form) for mesh in edited for form in self._forms[mesh]]:
+            self.entries.values[key] = self._make(key, self.entries.values[key])
+        return edited
+
+    def flush(self) -> None:
+        for table in (self.indices, *self._tables.values.values()):
+            table.flush()
+
+    def retire(self) -> None:
+        for table in (self.indices, *self._tables.values.values()):
+            table.retire()
+
+    def _make_table(self, layout: Layout) -> Table:
+        return Table(self._device, "vertex", 4 * sum(width for _, width in layout), "The vertex buffer")
+
+    def _make(self, key: Key, old: ResidentMesh | None = None) -> ResidentMesh:
+        mesh, form = key
+        self._watcher.watched.add(mesh)
+        self._forms[mesh].add(form)
+        packed = pack(mesh, form, self._gamma)
+        self._device.require("maxDrawIndexedIndexValue", len(packed.vertices) - 1, "A mesh's last index")
+        table = self._tables.acquire(packed.layout)
+        if old is not None and old.vertices is table:
+            first_vertex = table.replace(old.first_vertex, old.vertex_count, packed.vertices)
+            first_index = self.indices.replace(old.first_index, sum(old.subset_sizes), packed.indices)
+            self._tables.release(old.layout)
+        else:
+            if old is not None:
+                self._free(old)
+            first_vertex, first_index = table.add(packed.vertices), self.indices.add(packed.indices)
+        place = first_vertex, len(packed.vertices), first_index
+        return ResidentMesh(packed.layout, table, *place, packed.subset_sizes, packed.spheres, packed.anchor)
+
+    def _drop(self, key: Key, entry: ResidentMesh) -> None:
+        mesh, form = key
+        self._free(entry)
+        self._forms[mesh].discard(form)
+        if not self._forms[mesh]:
+            del self._forms[mesh]
+            self._watcher.forget(mesh)
+
+    def _free(self, entry: ResidentMesh) -> None:
+        entry.vertices.remove(entry.first_vertex, entry.vertex_count)
+        self.indices.remove(entry.first_index, sum(entry.subset_sizes))
+        self._tables.release(entry.layout)

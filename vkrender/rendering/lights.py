@@ -1,0 +1,79 @@
+"""A graph's lights, as the records of include/frame.glsl."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.common.colors import rgba
+from vkrender.rendering.recipes import Constants
+from vkrender.scene.graph import Graph
+from vkrender.scene.lights import Light, LocalLight, SpotLight
+from vkrender.shading.library import shader
+from vkrender.shading.reflection import reflect
+
+# Up to this many, each count of lights has its own pipelines. Past it one loop serves, so there are few to compile.
+_MOST_FIXED_LIGHTS = 8
+_LARGEST = 1e30
+_APPEARANCE = ("diffuse", "specular", "ambient", "kind", "range", "attenuation", "cosInner", "cosOuter", "falloff")
+
+
+@functools.cache
+def frame_layout() -> np.dtype[Any]:
+    layout = reflect(shader("surface.vert")).resources[0, 0].layout
+    assert layout is not None
+    return layout
+
+
+class Lights:
+    def __init__(self, gamma: bool) -> None:
+        self._gamma = gamma
+        self._seen: list[tuple[int, Light, int]] | None = None
+        self.records: Array = np.zeros(0, frame_layout()["lights"].base)
+        self.positions = np.zeros((0, 3))
+        self.constants: Constants = ()
+        self.has_ambient = False
+        self._rows = np.zeros(0, np.intp)
+
+    def sync(self, graph: Graph) -> None:
+        shining = [
+            (row, light, light._edits)
+            for row, light in graph.lights.items()
+            if light.enabled and graph.world_shown[row]
+        ]
+        if shining != self._seen:
+            self._describe(shining)
+            self._seen = shining
+        world = graph.world.take(self._rows, axis=0)
+        self.positions, back = world[:, :, 3], world[:, :, 2]
+        self.records["axis"] = back / -np.maximum(np.sqrt((back * back).sum(axis=1, keepdims=True)), 1e-300)
+
+    def _describe(self, shining: list[tuple[int, Light, int]]) -> None:
+        if len(shining) > (limit := frame_layout()["lights"].shape[0]):
+            raise ValueError(f"the scene has {len(shining)} lights that are on, and the limit is {limit}")
+        shining = sorted(shining, key=lambda entry: _kind(entry[1]))
+        self._rows = np.array([row for row, _, _ in shining], np.intp)
+        self.records = np.zeros(len(shining), self.records.dtype)
+        self.records[list(_APPEARANCE)] = [self._appearance(light) for _, light, _ in shining]
+        self.has_ambient = bool(self.records["ambient"].any())
+        self.constants = ()
+        if len(shining) <= _MOST_FIXED_LIGHTS:
+            kinds = sum(_kind(light) << 2 * index for index, (_, light, _) in enumerate(shining))
+            self.constants = ("FIXED_LIGHT_COUNT", len(shining)), ("FIXED_LIGHT_KINDS", kinds)
+
+    def _appearance(self, light: Light) -> tuple[Any, ...]:
+        colors = (light.color, light.specular or light.color, light.ambient)
+        scaled = [[light.intensity * value for value in rgba(color, self._gamma)[:3]] for color in colors]
+        reach = (min(light.range, _LARGEST), light.attenuation) if isinstance(light, LocalLight) else (0, (1, 0, 0))
+        cone = (0.0, 0.0, 0.0)
+        if isinstance(light, SpotLight):
+            cone = math.cos(light.inner_angle), math.cos(light.outer_angle), light.falloff
+        return *scaled, _kind(light), *reach, *cone
+
+
+def _kind(light: Light) -> int:
+    return isinstance(light, LocalLight) + isinstance(light, SpotLight)

@@ -1,0 +1,58 @@
+"""Materials on the device. Their numbers lie in one table, so that a different colour splits no batch."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vkrender.common.sharing import Shared
+from vkrender.gpu.device import Device
+from vkrender.gpu.tables import TEXEL_SIZE, Table
+from vkrender.rendering.recipes import Recipe, describe
+from vkrender.rendering.textures import Textures, TextureSet
+from vkrender.scene.editable import Watcher
+from vkrender.scene.materials import Material
+
+_LARGEST_FLOAT = float(np.finfo(np.float32).max)
+
+
+@dataclass
+class ResidentMaterial:
+    recipe: Recipe
+    textures: TextureSet
+    first_texel: int
+    texel_count: int
+
+
+class Materials:
+    def __init__(self, device: Device, textures: Textures, gamma: bool) -> None:
+        self._textures, self._gamma = textures, gamma
+        self._watcher: Watcher[Material] = Watcher()
+        self.table = Table(device, "uniform_texel", TEXEL_SIZE, "The table of materials")
+        self.entries: Shared[Material, ResidentMaterial] = Shared(self._make, self._drop)
+
+    def refresh(self) -> list[Material]:
+        """Take in the edits. Gives the materials that changed in more than their numbers."""
+        changed = []
+        for material in self._watcher.take_edits():
+            old = self.entries.values[material]
+            new = self.entries.values[material] = self._make(material, old)
+            if new != old:
+                changed.append(material)
+        return changed
+
+    def _make(self, material: Material, old: ResidentMaterial | None = None) -> ResidentMaterial:
+        self._watcher.watched.add(material)
+        recipe, values = describe(material, self._gamma)
+        texels = np.clip(values, -_LARGEST_FLOAT, _LARGEST_FLOAT).astype(np.float32)
+        textures = self._textures.sets.acquire(recipe.textures)
+        if old is not None:
+            self._textures.sets.release(old.recipe.textures)
+        first = self.table.add(texels) if old is None else self.table.replace(old.first_texel, old.texel_count, texels)
+        return ResidentMaterial(recipe, textures, first, len(texels))
+
+    def _drop(self, material: Material, entry: ResidentMaterial) -> None:
+        self._watcher.forget(material)
+        self._textures.sets.release(entry.recipe.textures)
+        self.table.remove(entry.first_texel, entry.texel_count)

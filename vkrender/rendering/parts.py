@@ -1,0 +1,135 @@
+"""The parts of a graph's looks. A part is one pass over one subset: the smallest thing that is drawn."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vkrender.common.arrays import grown
+from vkrender.common.ranges import Ranges
+from vkrender.common.sharing import Interned
+from vkrender.rendering import batches, geometry
+from vkrender.rendering.assets import Assets
+from vkrender.rendering.vertices import Form
+from vkrender.scene.editable import Editable
+from vkrender.scene.looks import Look
+from vkrender.scene.materials import Material, PhongMaterial
+
+_PART = np.dtype(
+    [
+        ("batch", np.int32),
+        ("index_count", np.uint32),
+        ("first_index", np.uint32),
+        ("first_vertex", np.uint32),
+        ("material", np.uint32),
+        ("triangles", np.uint32),
+        ("sphere", np.float64, 4),
+        ("margin", np.float64),
+    ]
+)
+_DRAW_FIELDS = 6
+_DEFAULT_MATERIAL = PhongMaterial()
+
+
+class _Held(NamedTuple):
+    """What one look holds on to."""
+
+    look: Look
+    materials: tuple[Material, ...]
+    meshes: list[geometry.Key]
+    parts: list[tuple[Any, ...]]
+
+
+class Parts:
+    def __init__(self, assets: Assets, on_screen: bool) -> None:
+        self._assets, self._on_screen = assets, on_screen
+        self.rows = np.zeros(0, _PART)
+        self.batches: Interned[batches.Batch] = Interned()
+        self.first, self.count = np.zeros(0, np.intp), np.zeros(0, np.intp)
+        """Each look's range of `rows`."""
+        self.anchor = np.zeros((0, 3))
+        self._ranges = Ranges()
+        self._held: dict[int, _Held] = {}
+        self._slots_using: dict[Editable, set[int]] = defaultdict(set)
+        self._stale: set[int] = set()
+        self._seen_version = 0
+
+    def invalidate(self, subject: Editable) -> None:
+        self._stale.update(self._slots_using.get(subject, ()))
+
+    def sync(self, looks: Interned[Look]) -> tuple[list[int], bool]:
+        """Gives the slots that changed, and whether any changed in more than its bounds."""
+        if looks.version != self._seen_version:
+            self._stale.update(np.flatnonzero(looks.stamps > self._seen_version).tolist())
+            self._seen_version = looks.version
+            self.first, self.count, self.anchor = (
+                grown(column, len(looks.slots)) for column in (self.first, self.count, self.anchor)
+            )
+        slots, self._stale = sorted(self._stale), set()
+        # Take the new before letting go of the old, so that what they share is not uploaded again.
+        new = {slot: self._hold(slot, look) for slot in slots if (look := looks.slots[slot]) is not None}
+        reshaped = [self._swap(slot, new.get(slot)) for slot in slots]
+        return slots, any(reshaped)
+
+    def retire(self) -> None:
+        for slot in list(self._held):
+            self._swap(slot, None)
+
+    def _hold(self, slot: int, look: Look) -> _Held:
+        look.check_subsets()
+        assets, mesh = self._assets, look.mesh
+        held = _Held(look, look.materials or (_DEFAULT_MATERIAL,), [], [])
+        materials = [assets.materials.entries.acquire(material) for material in held.materials]
+        may_shift = look.billboard is None and not any(entry.recipe.is_effect for entry in materials)
+        corners = mesh.primitives.shape[1]
+        self.anchor[slot] = 0
+        for subset in range(mesh.subset_count if len(mesh.primitives) else 0):
+            material = materials[subset if len(materials) > 1 else 0]
+            for index, step in enumerate(material.recipe.technique.passes):
+                how = batches.raster(assets.device, material.recipe, step, corners)
+                held.meshes.append((mesh, Form(how.stroke, may_shift)))
+                resident = assets.geometry.entries.acquire(held.meshes[-1])
+                self.anchor[slot] = resident.anchor
+                if size := resident.subset_sizes[subset]:
+                    batch = self.batches.acquire(batches.batch(look, resident, material, index, how, self._on_screen))
+                    first = resident.first_index + sum(resident.subset_sizes[:subset])
+                    triangles = size // (18 if how.stroke else 3) if corners == 3 and index == 0 else 0
+                    draw = batch, size, first, resident.first_vertex, material.first_texel, triangles
+                    held.parts.append((*draw, *_bounds(resident.spheres[subset], look, material.recipe.margin)))
+        return held
+
+    def _swap(self, slot: int, new: _Held | None) -> bool:
+        old = self._held.pop(slot, None)
+        if old is not None:
+            self._let_go(slot, old)
+        old_parts, parts = old.parts if old else [], new.parts if new else []
+        if len(parts) != len(old_parts):
+            self._ranges.give_back(int(self.first[slot]), len(old_parts))
+            self.first[slot], self.count[slot] = self._ranges.take(len(parts)), len(parts)
+            self.rows = grown(self.rows, self._ranges.end)
+        if new is not None:
+            self._held[slot] = new
+            self.rows[self.first[slot] : self.first[slot] + len(parts)] = parts
+            for subject in (new.look.mesh, *new.materials):
+                self._slots_using[subject].add(slot)
+        return [part[:_DRAW_FIELDS] for part in parts] != [part[:_DRAW_FIELDS] for part in old_parts]
+
+    def _let_go(self, slot: int, held: _Held) -> None:
+        for part in held.parts:
+            self.batches.release(part[0])
+        for key in held.meshes:
+            self._assets.geometry.entries.release(key)
+        for material in held.materials:
+            self._assets.materials.entries.release(material)
+        for subject in {held.look.mesh, *held.materials}:
+            self._slots_using[subject].discard(slot)
+            if not self._slots_using[subject]:
+                del self._slots_using[subject]
+
+
+def _bounds(sphere: tuple[float, ...], look: Look, margin: float) -> tuple[tuple[float, ...], float]:
+    if look.billboard is not None:
+        sphere = (0, 0, 0, float(np.linalg.norm(sphere[:3])) + sphere[3])  # it may turn any way about its node
+    return sphere, margin

@@ -1,0 +1,115 @@
+"""What each kind of material asks of the device: its recipe, and its numbers for the material table."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from vkrender.common.colors import Color, rgba
+from vkrender.rendering.techniques import built_in
+from vkrender.rendering.textures import Use, Uses
+from vkrender.scene.materials import TEXTURE2_OPS, Map, Material, PbrMaterial, PhongMaterial, UnlitMaterial
+from vkrender.scene.textures import Texture, TextureMap
+from vkrender.shading.techniques import Technique
+
+Constants = tuple[tuple[str, int], ...]
+Texels = list[Sequence[float]]
+
+_BLANK = (0.0, 0.0, 0.0, 0.0)
+
+
+class Recipe(NamedTuple):
+    """All of a material but its numbers. Materials with equal recipes are drawn together."""
+
+    technique: Technique
+    constants: Constants
+    textures: Uses
+    alpha_mode: str | None
+    cull: str
+    fill: str
+    depth_test: bool
+    depth_write: bool | None
+    point_size: float
+    line_width: float
+    two_sided: bool = True
+    is_effect: bool = False
+    margin: float = 0.0
+
+
+def describe(material: Material, gamma: bool) -> tuple[Recipe, Texels]:
+    """The order of the texels and of the maps is that of the material's shader. Texel 1 ends with the cutoff."""
+    if isinstance(material, PhongMaterial):
+        return _phong(material, gamma)
+    if isinstance(material, PbrMaterial):
+        return _pbr(material, gamma)
+    if isinstance(material, UnlitMaterial):
+        texels: Texels = [rgba(material.color, gamma), (0, 0, 0, material.alpha_cutoff), _BLANK, _BLANK]
+        return _built_in(material, "unlit", (), texels, [(material.texture, True)])
+    raise TypeError(f"a {type(material).__name__} cannot be drawn: use one of its kinds, such as vr.PbrMaterial")
+
+
+def _phong(material: PhongMaterial, gamma: bool) -> tuple[Recipe, Texels]:
+    texels: Texels = [
+        rgba(material.diffuse, gamma),
+        _with(material.emissive, material.alpha_cutoff, gamma),
+        _with(material.specular, material.power, gamma),
+        _with(material.ambient or material.diffuse, material.normal_scale, gamma),
+    ]
+    constants = (
+        ("FACETED", material.shading == "flat"),
+        ("PHONG_HIGHLIGHT", material.highlight == "phong"),
+        ("LOCAL_VIEWER", material.local_viewer),
+        ("SEPARATE_SPECULAR", material.separate_specular),
+        ("TEXTURE2_OP", TEXTURE2_OPS.index(material.texture2_op)),
+    )
+    second = material.texture2
+    if isinstance(second, Texture):
+        second = TextureMap(second, uv_set=1)
+    maps = [(material.texture, True), (second, True), (material.normal_texture, False)]
+    recipe, texels = _built_in(
+        material, "gouraud" if material.shading == "vertex" else "phong", constants, texels, maps
+    )
+    return recipe._replace(two_sided=material.two_sided), texels
+
+
+def _pbr(material: PbrMaterial, gamma: bool) -> tuple[Recipe, Texels]:
+    texels: Texels = [
+        rgba(material.base_color, gamma),
+        _with(material.emissive, material.alpha_cutoff, gamma),
+        (material.metallic, material.roughness, material.normal_scale, material.occlusion_strength),
+        _BLANK,
+    ]
+    maps = [
+        (material.base_color_texture, True),
+        (material.metallic_roughness_texture, False),
+        (material.normal_texture, False),
+        (material.occlusion_texture, False),
+        (material.emissive_texture, True),
+    ]
+    return _built_in(material, "pbr", (), texels, maps)
+
+
+def _built_in(
+    material: Material, technique: str, constants: Constants, texels: Texels, maps: list[tuple[Map, bool]]
+) -> tuple[Recipe, Texels]:
+    uses: list[Use | None] = []
+    present = on_second_set = transformed = 0
+    for slot, (given, is_color) in enumerate(maps):
+        uses.append(None if given is None else Use(given.texture if isinstance(given, TextureMap) else given, is_color))
+        present |= (given is not None) << slot
+        rows = given.matrix if isinstance(given, TextureMap) else ((1, 0, 0), (0, 1, 0))
+        on_second_set |= (isinstance(given, TextureMap) and given.uv_set) << slot
+        transformed |= (rows != ((1, 0, 0), (0, 1, 0))) << slot
+        texels += [(*row, 0) for row in rows]
+    constants += (("MAPS", present), ("MAPS_ON_UVS2", on_second_set), ("MAPS_TRANSFORMED", transformed))
+    alpha_mode = material.alpha_mode or ("blend" if texels[0][3] < 1 else None)
+    return _recipe(material, built_in(technique), constants, tuple(uses) if present else (), alpha_mode), texels
+
+
+def _recipe(material: Material, technique: Technique, constants: Constants, uses: Uses, alpha: str | None) -> Recipe:
+    state = material.cull, material.fill, material.depth_test, material.depth_write
+    return Recipe(technique, constants, uses, alpha, *state, material.point_size, material.line_width)
+
+
+def _with(color: Color, fourth: float, gamma: bool) -> Color:
+    return (*rgba(color, gamma)[:3], fourth)

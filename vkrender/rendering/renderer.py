@@ -1,0 +1,113 @@
+"""Rendering with no display."""
+
+from __future__ import annotations
+
+import threading
+import weakref
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from vkrender.common import checks
+from vkrender.gpu.adapters import Choice, DeviceInfo
+from vkrender.gpu.device import Device
+from vkrender.rendering.frame import Frame
+from vkrender.rendering.painter import Painter
+from vkrender.rendering.targets import SAMPLE_COUNTS, Offscreen
+from vkrender.rendering.view import Cameras
+from vkrender.scene.scene import Scene
+
+_side = checks.integer(1)
+_output = checks.one_of("color")
+
+
+def as_samples(value: int) -> int:
+    if _side(value, "samples") not in SAMPLE_COUNTS:
+        raise ValueError(f"samples must be one of {SAMPLE_COUNTS}, not {value}")
+    return int(value)
+
+
+class Renderer:
+    """Draws scenes into arrays. Use it in a `with` block, or call `close`. It works from any thread.
+
+    `device` is an index, part of a name, or "cpu"; unset, it is VKRENDER_DEVICE, else the best there is.
+    `transparency="sorted"` blends whole objects from far to near.
+    `validate`, or VKRENDER_VALIDATE=1, turns on Vulkan's validation, and any message from it raises.
+    """
+
+    __slots__ = ("__weakref__", "_close", "_device", "_lock", "_painter", "_samples", "_target")
+
+    def __init__(
+        self,
+        width: int,
+        height: int,
+        *,
+        samples: int = 4,
+        device: Choice = None,
+        transparency: str = "sorted",
+        validate: bool = False,
+    ) -> None:
+        size, self._samples = (_side(width, "width"), _side(height, "height")), as_samples(samples)
+        checks.one_of("sorted")(transparency, "transparency")
+        self._lock = threading.RLock()
+        self._device = Device(device, validate)
+        self._close = weakref.finalize(self, self._device.close)
+        try:
+            self._painter = Painter(self._device, self._samples)
+            self._target = Offscreen(self._device, *size)
+        except BaseException:
+            self._close()
+            raise
+
+    @property
+    def width(self) -> int:
+        return self._target.size[0]
+
+    @property
+    def height(self) -> int:
+        return self._target.size[1]
+
+    @property
+    def samples(self) -> int:
+        return self._samples
+
+    @property
+    def device(self) -> DeviceInfo:
+        return self._device.info
+
+    def render(self, scene: Scene, camera: Cameras, outputs: Sequence[str] = ("color",)) -> Frame:
+        """Draw `scene` as the node `camera` sees it. A list of `Viewport`s puts several cameras in one frame."""
+        checks.instance_of(Scene)(scene, "scene")
+        for name in [outputs] if isinstance(outputs, str) else outputs:
+            _output(name, "each of the outputs")
+        with self._turn():
+            stats = self._painter.draw(scene, camera, self._target)
+            stats.gpu_ms = self._device.queue.wait().timings.get("frame", stats.gpu_ms)
+            return Frame(self._target.pixels(), stats)
+
+    def resize(self, width: int, height: int) -> None:
+        """Change the size of later frames. What the device holds of each scene is kept."""
+        with self._turn():
+            old, self._target = self._target, Offscreen(self._device, _side(width, "width"), _side(height, "height"))
+            old.retire()
+
+    def close(self) -> None:
+        """Free everything on the device. Closing twice does no harm."""
+        if self._device.is_usable:
+            with self._lock:
+                self._close()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        self._device.check_usable()  # first, because after a fork the lock may be held for ever
+        with self._lock:
+            self._device.check_usable()
+            yield
+
+    def __enter__(self) -> Renderer:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Renderer {self.width}×{self.height} on {self.device.name}>"

@@ -1,0 +1,25 @@
+"""The built-in techniques. They are the same data as a user's effect."""
+
+from __future__ import annotations
+
+import functools
+
+from vkrender.shading.library import shader
+from vkrender.shading.techniques import Pass, Technique
+
+_SHADERS = {
+    "unlit": ("surface.vert", "unlit.frag"),
+    "phong": ("surface.vert", "phong.frag"),
+    "gouraud": ("gouraud.vert", "gouraud.frag"),
+    "pbr": ("surface.vert", "pbr.frag"),
+    "sky cube": ("cover.vert", "sky_cube.frag"),
+    "sky dome": ("cover.vert", "sky_dome.frag"),
+    "backdrop": ("cover.vert", "backdrop.frag"),
+    "straighten": ("cover.vert", "straighten.frag"),
+}
+
+
+@functools.cache
+def built_in(name: str) -> Technique:
+    vertex, fragment = _SHADERS[name]
+    return Technique(name, (Pass(shader(vertex), shader(fragment)),))

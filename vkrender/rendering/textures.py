@@ -1,0 +1,145 @@
+"""Textures on the device, in the sets that materials bind."""
+
+from __future__ import annotations
+
+import functools
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.common.colors import decode_srgb
+from vkrender.common.sharing import Shared
+from vkrender.gpu import transfer
+from vkrender.gpu.api import Handle
+from vkrender.gpu.descriptors import DescriptorSet, SetLayout
+from vkrender.gpu.device import Device
+from vkrender.gpu.images import Image, create_sampler
+from vkrender.images.picture import Picture
+from vkrender.images.reading import full_scale
+from vkrender.scene.editable import Watcher
+from vkrender.scene.textures import Texture
+from vkrender.shading.techniques import TEXTURE_SLOTS
+
+_LARGEST_HALF = 65504
+
+
+class Use(NamedTuple):
+    texture: Texture
+    is_color: bool
+
+
+Uses = tuple[Use | None, ...]
+_ImageKey = tuple[Picture, bool]
+
+
+class TextureSet:
+    """Batches hold this, and not its descriptors, so that an edit to a texture leaves them as they are."""
+
+    descriptors: DescriptorSet
+    keys: list[tuple[_ImageKey, Any]]
+
+
+class Textures:
+    def __init__(self, device: Device, layout: SetLayout, gamma: bool) -> None:
+        self._device, self._layout, self._gamma = device, layout, gamma
+        self._watcher: Watcher[Texture] = Watcher()
+        self._white = Texture(np.full((1, 1), 255, np.uint8))
+        self._images: Shared[_ImageKey, Image] = Shared(self._upload, self._drop_image)
+        self._samplers: Shared[Any, Handle] = Shared(lambda key: create_sampler(device, *key), self._drop_sampler)
+        self._sets_with: dict[Texture, set[Uses]] = defaultdict(set)
+        self.sets: Shared[Uses, TextureSet] = Shared(self._make_set, self._drop_set)
+
+    def refresh(self) -> None:
+        for uses in {uses for texture in self._watcher.take_edits() for uses in self._sets_with[texture]}:
+            entry = self.sets.values[uses]
+            old = entry.descriptors, entry.keys
+            self._fill(entry, uses)
+            self._empty(*old)
+
+    def retire(self) -> None:
+        for entry in self.sets.values.values():
+            self._device.queue.retire(entry.descriptors.release)
+        for key, image in self._images.values.items():
+            self._drop_image(key, image)
+        for key, sampler in self._samplers.values.items():
+            self._drop_sampler(key, sampler)
+
+    def _make_set(self, uses: Uses) -> TextureSet:
+        entry = TextureSet()
+        for use in filter(None, uses):
+            self._watcher.watched.add(use.texture)
+            self._sets_with[use.texture].add(uses)
+        self._fill(entry, uses)
+        return entry
+
+    def _drop_set(self, uses: Uses, entry: TextureSet) -> None:
+        self._empty(entry.descriptors, entry.keys)
+        for texture in {use.texture for use in uses if use}:
+            self._sets_with[texture].discard(uses)
+            if not self._sets_with[texture]:
+                del self._sets_with[texture]
+                self._watcher.forget(texture)
+
+    def _fill(self, entry: TextureSet, uses: Uses) -> None:
+        # A shader may name any slot, so those that the material leaves empty hold white.
+        slots = [use or Use(self._white, False) for use in (*uses, *[None] * (TEXTURE_SLOTS - len(uses)))]
+        keys = [((use.texture._picture, self._decodes(use)), use.texture._sampling()) for use in slots]
+        resources = [(self._images.acquire(image), self._samplers.acquire(sampler)) for image, sampler in keys]
+        entry.descriptors, entry.keys = self._layout.fill(resources), keys
+
+    def _empty(self, descriptors: DescriptorSet, keys: list[tuple[_ImageKey, Any]]) -> None:
+        self._device.queue.retire(descriptors.release)
+        for image, sampler in keys:
+            self._images.release(image)
+            self._samplers.release(sampler)
+
+    def _decodes(self, use: Use) -> bool:
+        if self._gamma or use.texture.srgb is not None:
+            return bool(use.texture.srgb) and not self._gamma
+        return use.is_color and not use.texture._picture.is_linear
+
+    def _upload(self, key: _ImageKey) -> Image:
+        picture, decodes = key
+        format_name, levels = self._compressed(picture, decodes) or _plain(picture.decoded(), decodes)
+        image = Image(
+            self._device,
+            format_name,
+            picture.size,
+            ("sampled", "transfer_src", "transfer_dst"),
+            levels=len(levels) if len(levels) > 1 else max(picture.size).bit_length(),
+            is_cube=picture.is_cube,
+            is_grey=format_name.startswith("BC4"),
+        )
+        transfer.upload_image(self._device, image, levels)
+        return image
+
+    def _compressed(self, picture: Picture, decodes: bool) -> tuple[str, list[Array]] | None:
+        """The blocks as they are, if the device reads them as we would."""
+        name = picture.compression
+        if name is None or "textureCompressionBC" not in self._device.features or name.endswith("SNORM"):
+            return None
+        if len(picture.levels) == 1 and max(picture.size) > 1:  # a device cannot make compressed mipmaps
+            return None
+        if name in ("BC1_RGBA", "BC2", "BC3", "BC7"):
+            return f"{name}_{'SRGB' if decodes else 'UNORM'}_BLOCK", list(picture.levels)
+        if decodes or (name.startswith("BC4") and self._device.is_subset):  # which may lack swizzles
+            return None
+        return f"{name}_BLOCK", list(picture.levels)
+
+    def _drop_image(self, key: _ImageKey, image: Image) -> None:
+        self._device.queue.retire(image.destroy)
+
+    def _drop_sampler(self, key: Any, sampler: Handle) -> None:
+        self._device.queue.retire(functools.partial(self._device.destroy, sampler))
+
+
+def _plain(picture: Picture, decodes: bool) -> tuple[str, list[Array]]:
+    if picture.levels[0].dtype == np.uint8:
+        return f"R8G8B8A8_{'SRGB' if decodes else 'UNORM'}", list(picture.levels)
+    # Half floats are the one deeper format that every device can filter.
+    levels = [level / np.float32(full_scale(level)) for level in picture.levels]
+    for level in levels if decodes else ():
+        level[..., :3] = decode_srgb(level[..., :3])
+    return "R16G16B16A16_SFLOAT", [level.clip(-_LARGEST_HALF, _LARGEST_HALF).astype(np.float16) for level in levels]

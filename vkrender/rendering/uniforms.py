@@ -1,0 +1,46 @@
+"""Fills the Frame block of include/frame.glsl. Its layout comes from the compiled shader."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from vkrender.common.colors import rgba
+from vkrender.gpu.buffers import Span
+from vkrender.gpu.commands import Commands
+from vkrender.rendering.lights import Lights, frame_layout
+from vkrender.rendering.recipes import Constants
+from vkrender.rendering.view import View
+from vkrender.scene.backgrounds import FOG_MODES, Skybox
+from vkrender.scene.scene import Scene
+from vkrender.spatial import affine
+
+
+def write(commands: Commands, scene: Scene, view: View, lights: Lights) -> Span:
+    gamma = scene.color_space == "gamma"
+    span = commands.reserve(frame_layout().itemsize)
+    frame: Any = span.mapped.view(frame_layout())[0]
+    frame["viewProjection"] = view.view_projection().T
+    frame["cameraAxes"][:, :3] = view.axes.T
+    frame["eye"] = eye = view.eye.astype(np.float32)
+    frame["eyeRemainder"] = view.eye - eye
+    frame["perspective"] = view.is_perspective
+    frame["viewportSize"] = view.area[2:]
+    frame["ambient"] = rgba(scene.ambient, gamma)[:3]
+    frame["lightCount"] = count = len(lights.records)
+    frame["lights"][:count] = lights.records
+    frame["lights"]["position"][:count] = lights.positions - view.eye
+    if isinstance(scene.background, tuple):
+        frame["background"] = rgba(scene.background, gamma)[:3]
+    elif isinstance(scene.background, Skybox):
+        frame["skyRays"][:, :3] = view.rays().T @ affine.rotation_matrices(np.array(scene.background.rotation))
+    if (fog := scene.fog) is not None:
+        frame["fogColor"] = rgba(fog.color, gamma)[:3]
+        frame["fogRange"], frame["fogDensity"] = (fog.start, fog.end), fog.density
+    return span
+
+
+def constants(scene: Scene, lights: Lights) -> Constants:
+    fog_mode = 0 if scene.fog is None else 1 + FOG_MODES.index(scene.fog.mode)
+    return ("FOG_MODE", fog_mode), ("HAS_AMBIENT", lights.has_ambient or any(scene.ambient[:3])), *lights.constants

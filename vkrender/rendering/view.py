@@ -1,0 +1,145 @@
+"""A camera's view of one rectangle of the picture."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vkrender.common import checks
+from vkrender.common.checks import Array
+from vkrender.gpu.drawing import Rectangle
+from vkrender.scene.cameras import Camera, PerspectiveCamera, Window
+from vkrender.scene.node import Node
+from vkrender.spatial.vectors import basis
+
+NEAR_PLANE = 4
+
+
+@dataclass(frozen=True)
+class Viewport:
+    """A camera and the rectangle that it draws in: pixels from the picture's top left."""
+
+    camera: Node
+    x: int
+    y: int
+    width: int
+    height: int
+
+    def __post_init__(self) -> None:
+        _lens(self.camera)
+        for name, least in (("x", 0), ("y", 0), ("width", 1), ("height", 1)):
+            object.__setattr__(self, name, checks.integer(least)(getattr(self, name), name))
+
+
+Cameras = Node | Viewport | Sequence[Viewport]
+
+
+class View:
+    """`axes` has the columns right, up and back. `near` and `far` are None until `fit`, if the camera leaves them."""
+
+    def __init__(self, area: Rectangle, eye: Array, axes: Array, window: Window, is_perspective: bool) -> None:
+        self.area, self.eye, self.axes, self.window, self.is_perspective = area, eye, axes, window, is_perspective
+        self.near: float | None = None
+        self.far: float | None = None
+
+    @classmethod
+    def of(cls, camera: Node, area: Rectangle) -> View:
+        lens = _lens(camera)
+        camera._graph.settle()
+        _, up, back, eye = camera._graph.world[camera._row].T.tolist()
+        if not any(up) or not any(back):
+            raise ValueError("the camera has a scale of zero, so it looks nowhere")
+        view = cls(area, np.array(eye), np.array(basis(back, up)).T, lens.window(*area[2:]), lens.is_perspective)
+        view.near, view.far = lens.near, lens.far
+        return view
+
+    @classmethod
+    def of_pixels(cls, width: int, height: int) -> View:
+        """The overlay's: x and y are pixels from the top left, and z runs from 0, nearest, to 1."""
+        view = cls((0, 0, width, height), np.zeros(3), np.diag([1.0, -1.0, -1.0]), (0, width, -height, 0), False)
+        view.near, view.far = 0.0, 1.0
+        return view
+
+    def planes(self, margin: float) -> Array:
+        """Rows that take a sphere (x, y, z, 1, radius) to how far it reaches inside. `margin` is in pixels."""
+        left, right, bottom, top = self.window
+        across, down = margin * (right - left) / self.area[2], margin * (top - bottom) / self.area[3]
+        sides = ((1, 0, left - across), (-1, 0, -right - across), (0, 1, bottom - down), (0, -1, -top - down))
+        if self.is_perspective:
+            rows = [(x / (n := math.hypot(1, edge)), y / n, edge / n, 0.0, 1.0) for x, y, edge in sides]
+        else:
+            rows = [(x, y, 0.0, -edge, 1.0) for x, y, edge in sides]
+        rows.append((0.0, 0.0, -1.0, -(self.near or 0), 1.0))
+        if self.far not in (None, math.inf):
+            rows.append((0.0, 0.0, 1.0, self.far or 0, 1.0))
+        planes = np.array(rows)
+        planes[:, :3] = normals = planes[:, :3] @ self.axes.T
+        planes[:, 3] -= normals @ self.eye
+        return planes
+
+    def fit(self, depths: Array, radii: Array) -> None:
+        """Set what the camera left unset, so that none of these spheres is clipped in front of it."""
+        if self.is_perspective:
+            self.far = self.far or math.inf  # reversed float depth loses nothing by it
+            if self.near is None:
+                nearest = float(np.maximum(depths - radii, radii * 1e-6).min(initial=min(self.far, 1.0)))
+                # A power of two changes only the exponent of each depth, so no tie is settled differently.
+                self.near = 2.0 ** math.floor(math.log2(max(nearest, 1e-15)) - 1)
+            return
+        nearest, furthest = (float((depths - radii).min()), float((depths + radii).max())) if len(radii) else (0, 1)
+        room = 0.01 * (furthest - nearest) + 1e-5 * abs(furthest) or 1.0
+        if self.near is None:
+            self.near = min(max(nearest, 0), math.inf if self.far is None else self.far) - room * (nearest > room)
+        if self.far is None:
+            self.far = max(furthest, self.near) + room
+
+    def view_projection(self) -> Array:
+        """From world axes, relative to the eye, to Vulkan's clip space: y down, and depth 1 at `near`, 0 at `far`."""
+        assert self.near is not None
+        assert self.far is not None
+        (left, right, bottom, top), near, far = self.window, self.near, self.far
+        width, height = right - left, top - bottom
+        x, y = (right + left) / width, (top + bottom) / height
+        if self.is_perspective:
+            slope = near / (far - near)
+            rows = [(2 / width, 0, x, 0), (0, -2 / height, -y, 0), (0, 0, slope, near * (1 + slope)), (0, 0, -1, 0)]
+        else:
+            slope = 1 / (far - near or 1)
+            rows = [(2 / width, 0, 0, -x), (0, -2 / height, 0, y), (0, 0, slope, far * slope), (0, 0, 0, 1)]
+        matrix = np.array(rows)
+        matrix[:, :3] = matrix[:, :3] @ self.axes.T
+        return matrix
+
+    def rays(self) -> Array:
+        """From a clip-space (x, y, 1) to a world direction. Parallel rays fan out, or the sky would be flat."""
+        left, right, bottom, top = self.window if self.is_perspective else PerspectiveCamera().window(*self.area[2:])
+        to_camera = [(right - left, 0, right + left), (0, bottom - top, top + bottom), (0, 0, -2)]
+        rays: Array = self.axes @ to_camera
+        return rays
+
+
+def views_of(cameras: Cameras, width: int, height: int) -> list[View]:
+    if not isinstance(cameras, Viewport | list | tuple):
+        return [View.of(cameras, (0, 0, width, height))]  # type: ignore[arg-type]
+    if not cameras:
+        raise ValueError("there must be at least one viewport")
+    views = []
+    for port in [cameras] if isinstance(cameras, Viewport) else cameras:
+        checks.instance_of(Viewport)(port, "each of several cameras")
+        if port.x + port.width > width or port.y + port.height > height:
+            where = f"{port.width}×{port.height} at ({port.x}, {port.y})"
+            raise ValueError(f"a viewport of {where} does not fit a picture of {width}×{height}")
+        views.append(View.of(port.camera, (port.x, port.y, port.width, port.height)))
+    return views
+
+
+def _lens(camera: Node) -> Camera:
+    if isinstance(camera, Camera):
+        raise TypeError("camera must be a node: use the one that scene.add(camera) gives")
+    lens = checks.instance_of(Node)(camera, "camera").content
+    if not isinstance(lens, Camera):
+        raise TypeError(f"camera must be a node that holds a camera, not {camera!r}")
+    return lens

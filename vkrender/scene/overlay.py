@@ -1,0 +1,68 @@
+"""What is drawn over the scene, in pixels."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks
+from vkrender.common.colors import ColorLike
+from vkrender.scene.graph import Graph
+from vkrender.scene.looks import Look
+from vkrender.scene.materials import Map, UnlitMaterial
+from vkrender.scene.mesh import Mesh
+from vkrender.scene.node import Node, handle
+from vkrender.scene.nodes import Nodes, remove
+
+
+class Overlay:
+    """Drawn last, in the order of adding, with no light and no fog.
+
+    X runs right and Y down, and the centre of the top-left pixel is (0.5, 0.5).
+    """
+
+    __slots__ = ("_graph",)
+
+    def __init__(self) -> None:
+        self._graph = Graph()
+
+    def add_mesh(
+        self,
+        vertices: ArrayLike,
+        indices: ArrayLike | None = None,
+        *,
+        uvs: ArrayLike | None = None,
+        colors: Any = None,
+        topology: str = "triangles",
+        color: ColorLike = (1, 1, 1),
+        texture: Map = None,
+        depth_test: bool = False,
+    ) -> Node:
+        """Add pre-transformed vertices: rows of (x, y), (x, y, z) or (x, y, z, rhw).
+
+        `z` is Direct3D's, 0 at the camera's `near` and 1 at its `far`; `depth_test` compares it with the scene.
+        `rhw` gives textures and colours their perspective. The node has an `UnlitMaterial`, and moves in pixels.
+        """
+        given = checks.finite(vertices, "vertices", (None, None))
+        if given.shape[1] not in (2, 3, 4):
+            raise ValueError(f"vertices must have 2, 3 or 4 columns (x, y, z, rhw), not {given.shape[1]}")
+        if (given[:, 3:] <= 0).any():
+            raise ValueError("each rhw must be above 0: a vertex behind the camera cannot be pre-transformed")
+        positions = np.zeros((len(given), 3), np.float32)
+        positions[:, : given.shape[1]] = given[:, :3]
+        attributes = {"rhw": given[:, 3]} if given.shape[1] == 4 else None
+        mesh = Mesh(positions, indices, uvs=uvs, colors=colors, topology=topology, attributes=attributes)
+        material = UnlitMaterial(color=color, texture=texture, alpha_mode="blend", cull="none", depth_test=depth_test)
+        row = self._graph.add_row()
+        self._graph.set_look(row, Look(mesh, (material,)))
+        return handle(self._graph, row)
+
+    def remove(self, node: Node | Nodes) -> None:
+        """Remove what an `add_` method gave."""
+        remove(self._graph, node)
+
+    def clear(self) -> None:
+        """Remove everything."""
+        self._graph.remove(self._graph.top_rows())
