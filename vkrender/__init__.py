@@ -19,6 +19,7 @@ from vkrender.scene.nodes import Nodes
 from vkrender.scene.scene import Scene
 from vkrender.scene.textures import Texture, TextureMap
 from vkrender.spatial import geometry, quaternion
+from vkrender.studio.snapshot import render
 
 __version__ = "0.1.0"
 
@@ -59,5 +60,6 @@ __all__ = [
     "geometry",
     "load",
     "quaternion",
+    "render",
     "shapes",
 ]

@@ -50,7 +50,7 @@ class Editable:
     def __setattr__(self, name: str, value: Any) -> None:
         kind: type = type(self)
         if not name.startswith("_") and name not in settable(kind):
-            raise AttributeError(f"{kind.__name__} has no {name!r} to set.{suggestion(name, settable(kind))}")
+            raise AttributeError(f"{kind.__name__} has no {name!r} that can be set.{suggestion(name, settable(kind))}")
         super().__setattr__(name, value)
 
     def _check_together(self) -> None:
@@ -96,4 +96,5 @@ class Setting(Generic[T]):
 def settable(kind: type) -> frozenset[str]:
     """The public attributes that can be assigned."""
     members = (member for base in kind.__mro__ for member in vars(base).items())
-    return frozenset(name for name, value in members if hasattr(value, "__set__") and not name.startswith("_"))
+    writable = (name for name, value in members if hasattr(value, "__set__") and getattr(value, "fset", True))
+    return frozenset(name for name in writable if not name.startswith("_"))

@@ -1,0 +1,36 @@
+"""A picture in one call."""
+
+from __future__ import annotations
+
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks, files
+from vkrender.gpu.adapters import Choice
+from vkrender.rendering.frame import Frame
+from vkrender.rendering.renderer import Renderer
+from vkrender.studio.stage import DEFAULT_FOV, Backdrop, Stage, Subject
+
+DEFAULT_SIZE = (1024, 768)
+
+
+def render(
+    subject: Subject,
+    *,
+    size: tuple[int, int] = DEFAULT_SIZE,
+    samples: int = 4,
+    eye: ArrayLike | None = None,
+    target: ArrayLike | None = None,
+    fov_y: float = DEFAULT_FOV,
+    background: Backdrop | None = None,
+    device: Choice = None,
+    root: files.PathLike | None = None,
+) -> Frame:
+    """Frame, light and draw a file, a model, a mesh, a list of those, or a scene. `size` is width and height.
+
+    Each call opens and closes a device. For many pictures, keep a `Renderer`.
+    """
+    checks.floats(size, "size", 2)
+    stage = Stage(subject, background=background, fov_y=fov_y, root=root)
+    with Renderer(*size, samples=samples, device=device) as renderer:
+        stage.frame(size, eye, target)
+        return renderer.render(stage.scene, stage.camera)

@@ -1,0 +1,96 @@
+"""A scene of its own for whatever is to be shown, with a camera and lights."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks, files
+from vkrender.common.checks import Array
+from vkrender.common.colors import ColorLike
+from vkrender.formats import load
+from vkrender.scene.backgrounds import Skybox
+from vkrender.scene.cameras import PerspectiveCamera
+from vkrender.scene.editable import settable
+from vkrender.scene.graph import NO_PARENT
+from vkrender.scene.lights import DirectionalLight
+from vkrender.scene.materials import PbrMaterial
+from vkrender.scene.mesh import Mesh
+from vkrender.scene.model import Model
+from vkrender.scene.node import Node
+from vkrender.scene.scene import Scene
+from vkrender.scene.textures import Texture
+from vkrender.studio import framing
+
+Item: TypeAlias = files.PathLike | Model | Mesh
+Subject: TypeAlias = Item | Scene | Sequence[Item]
+Backdrop: TypeAlias = ColorLike | Texture | Skybox
+
+DEFAULT_FOV = math.radians(35)
+
+_BACKGROUND = "#4a4e58"
+_AMBIENT = (0.42, 0.42, 0.44)
+# Key, fill and rim: where each shines, in the camera's axes, and its colour.
+_LIGHTS = (
+    ((0.5, -0.7, -0.7), (0.8, 0.77, 0.72)),
+    ((-0.9, 0.1, -0.5), (0.2, 0.22, 0.25)),
+    ((-0.4, -0.6, 0.9), (0.5,) * 3),
+)
+
+
+class Stage:
+    """`subject` is a path, a model, a mesh, a list of those, or a scene, whose nodes are copied and never changed.
+
+    `root` is the node above all of it, and `target` the point that `camera` looks at.
+    The lights ride on the camera. A scene that has lights of its own keeps to those.
+    """
+
+    def __init__(
+        self,
+        subject: Subject,
+        *,
+        background: Backdrop | None = None,
+        fov_y: float = DEFAULT_FOV,
+        root: files.PathLike | None = None,
+    ) -> None:
+        self.scene = Scene(_BACKGROUND, _AMBIENT)
+        self.root = self.scene.add()
+        if isinstance(subject, Scene):
+            self._copy(subject)
+        else:
+            for item in subject if isinstance(subject, list | tuple) else [subject]:
+                self._place(load(item, root=root) if isinstance(item, str | os.PathLike) else item)
+        if background is not None:
+            self.scene.background = background
+        self.camera: Node = self.scene.add(PerspectiveCamera(fov_y))
+        if not (isinstance(subject, Scene) and (subject._graph.lights or any(subject.ambient[:3]))):
+            self.scene.ambient = _AMBIENT
+            for direction, color in _LIGHTS:
+                self.scene.add(DirectionalLight(color=color), parent=self.camera).look_at(direction)
+        self.target: Array = self.scene.bounds.mean(axis=0)
+
+    def _place(self, item: object) -> None:
+        material = None
+        if isinstance(item, Mesh):
+            material = PbrMaterial(base_color=(0.7 if item.colors is None else 1,) * 3, cull="none")
+        self.scene.add(item, material, parent=self.root)  # type: ignore[arg-type]
+
+    def _copy(self, source: Scene) -> None:
+        for name in settable(Scene):
+            setattr(self.scene, name, getattr(source, name))
+        self.scene._graph.copy_from(source._graph, source._graph.top_rows(), self.root._row)
+        self.scene.overlay._graph.copy_from(source.overlay._graph, source.overlay._graph.top_rows(), NO_PARENT)
+
+    def frame(self, size: tuple[int, int], eye: ArrayLike | None = None, target: ArrayLike | None = None) -> None:
+        """Place the camera for a picture of `size`. What is not given is chosen so that everything is in view."""
+        aim = None if target is None else checks.finite(target, "target", (3,))
+        if eye is None:
+            side = framing.best_side(self.scene.bounds)
+            eye, aim = framing.fit(self.scene, side, self.camera.content.fov_y, size[0] / size[1], aim)
+        self.target = self.scene.bounds.mean(axis=0) if aim is None else aim
+        self.camera.position = checks.finite(eye, "eye", (3,))
+        self.camera.look_at(self.target)
