@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from vkrender.common import checks
-from vkrender.scene.editable import Editable, Setting
+from vkrender.scene.editable import Placed, Setting
 
 Window = tuple[float, float, float, float]
 
 
-class Camera(Editable):
+class Camera(Placed):
     """The base of the cameras. An unset `near` or `far` is fitted to the scene in each frame."""
 
     is_perspective: ClassVar[bool] = True

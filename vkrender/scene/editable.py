@@ -64,6 +64,10 @@ class Editable:
                 watcher.edited.add(self)
 
 
+class Placed(Editable):
+    """What a node can hold besides a mesh or a model: a light, a camera or a sound."""
+
+
 class Setting(Generic[T]):
     """A checked attribute of an `Editable`. It also serves as a dataclass field with a default."""
 

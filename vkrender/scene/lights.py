@@ -8,7 +8,7 @@ from typing import Any
 
 from vkrender.common import checks
 from vkrender.common.colors import Color, as_color
-from vkrender.scene.editable import Editable, Setting
+from vkrender.scene.editable import Placed, Setting
 
 
 def _attenuation(value: Any, name: str) -> tuple[float, ...]:
@@ -19,7 +19,7 @@ def _attenuation(value: Any, name: str) -> tuple[float, ...]:
 
 
 @dataclass(eq=False, kw_only=True)
-class Light(Editable):
+class Light(Placed):
     """The base of the lights. `intensity` scales all three colours; an unset `specular` is `color`."""
 
     color: Setting[Color] = Setting(as_color, (1, 1, 1))

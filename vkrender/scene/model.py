@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -51,3 +52,19 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} of {self.triangle_count} triangles>"
+
+
+class Foreign(Protocol):
+    """Another library's mesh or scene, such as trimesh's."""
+
+    @property
+    def bounds(self) -> Any: ...
+
+
+CONVERTERS: dict[str, Callable[[Any], Model]] = {}
+"""By the name of the package that defines the object's class, so that it need not be imported."""
+
+
+def converted(content: object) -> object:
+    packages = (base.__module__.partition(".")[0] for base in type(content).__mro__)
+    return next((CONVERTERS[package](content) for package in packages if package in CONVERTERS), content)

@@ -11,7 +11,7 @@ from vkrender.common import checks
 from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import Color, ColorLike, as_colors
 from vkrender.scene import cameras, extent, lights, materials, placement, tints
-from vkrender.scene.editable import settable
+from vkrender.scene.editable import Placed, settable
 from vkrender.scene.graph import NO_LABEL, NO_PARENT, Graph
 from vkrender.scene.looks import NO_LOOK, Look, as_billboard, as_materials
 from vkrender.scene.materials import Material
@@ -141,13 +141,13 @@ class Node:
         return self._graph.contents.get(self._row) if look is None else look.mesh
 
     @content.setter
-    def content(self, value: Mesh | lights.Light | cameras.Camera | None) -> None:
+    def content(self, value: Mesh | Placed | None) -> None:
         look = None
         if isinstance(value, Mesh):
             look = (self._look or Look(value))._replace(mesh=value)
             look.check_subsets()
-        elif value is not None:
-            checks.instance_of(Mesh, lights.Light, cameras.Camera)(value, "content")
+        elif value is not None and not isinstance(value, Placed):
+            raise TypeError(f"content must be a mesh, a light, a camera or a sound, not a {type(value).__name__}")
         self._graph.set_look(self._row, look)
         self._graph.set_content(self._row, value if look is None else None)
 

@@ -15,14 +15,12 @@ from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import ColorLike, as_color
 from vkrender.scene import extent
 from vkrender.scene.backgrounds import Fog, Skybox, as_background
-from vkrender.scene.cameras import Camera
-from vkrender.scene.editable import Editable, Setting
+from vkrender.scene.editable import Editable, Placed, Setting
 from vkrender.scene.graph import NO_LABEL, Graph
-from vkrender.scene.lights import Light
 from vkrender.scene.looks import NO_LOOK, Look, as_billboard, as_materials
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.model import Model
+from vkrender.scene.model import Foreign, Model, converted
 from vkrender.scene.node import Node, find, handle, row_in
 from vkrender.scene.nodes import Nodes, remove
 from vkrender.scene.overlay import Overlay
@@ -61,7 +59,7 @@ class Scene(Editable):
 
     def add(
         self,
-        content: Mesh | Model | Light | Camera | None = None,
+        content: Mesh | Model | Placed | Foreign | None = None,
         material: Materials = None,
         *,
         position: ArrayLike | None = None,
@@ -108,12 +106,12 @@ class Scene(Editable):
             look = Look(content, as_materials(material, content), as_billboard(billboard, "billboard"))
             graph.set_look(node._row, look)
             return
-        if isinstance(content, Model):
+        if isinstance(content := converted(content), Model):
             graph.copy_from(content._graph, content._graph.top_rows(), node._row)
             node.name = content.name
-        elif content is not None and not isinstance(content, Light | Camera):
+        elif content is not None and not isinstance(content, Placed):
             hint = ": read a file with vr.load(path)" if isinstance(content, str | os.PathLike) else ""
-            raise TypeError(f"a scene takes a Mesh, Model, light or camera, not a {type(content).__name__}{hint}")
+            raise TypeError(f"a scene takes a mesh, model, light, camera or sound, not {type(content).__name__}{hint}")
         graph.set_content(node._row, content)
         if material is not None:
             node.material = material
