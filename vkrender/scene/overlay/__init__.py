@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vkrender.common import checks
+from vkrender.common import checks, files
 from vkrender.common.colors import ColorLike
 from vkrender.scene.graph import Graph
 from vkrender.scene.looks import Look
@@ -15,6 +15,10 @@ from vkrender.scene.materials import Map, UnlitMaterial
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.node import Node, handle
 from vkrender.scene.nodes import Nodes, remove
+from vkrender.scene.overlay.items import Item, Sprite, Text
+from vkrender.scene.textures import Texture
+
+__all__ = ["Overlay", "Sprite", "Text"]
 
 
 class Overlay:
@@ -27,6 +31,64 @@ class Overlay:
 
     def __init__(self) -> None:
         self._graph = Graph()
+
+    def add_text(
+        self,
+        text: str,
+        position: ArrayLike,
+        *,
+        size: float = 16,
+        color: ColorLike = "white",
+        font: files.PathLike | None = None,
+        anchor: ArrayLike = (0, 0),
+        background: ColorLike | None = None,
+        padding: int | None = None,
+    ) -> Text:
+        """Add one or more lines of text, on whole pixels. `size` is the font's em, in pixels.
+
+        `font` is the path of a TrueType or OpenType file; unset, it is the built-in one.
+        `anchor` is the point of the text's box, as fractions of its size, that lies at `position`.
+        `background` fills that box. Unset, `padding` is a quarter of `size` with a background, and 0 without.
+        """
+        return Text(
+            self._graph,
+            text=text,
+            position=position,
+            size=size,
+            color=color,
+            font=font,
+            anchor=anchor,
+            background=background,
+            padding=padding,
+        )
+
+    def add_sprite(
+        self,
+        texture: Texture,
+        position: ArrayLike,
+        *,
+        size: ArrayLike | None = None,
+        region: ArrayLike | None = None,
+        color: ColorLike = "white",
+        anchor: ArrayLike = (0, 0),
+        rotation: float = 0,
+    ) -> Sprite:
+        """Add `texture`, or its `region` (x, y, width, height) in texels, times `color`.
+
+        `size` is the width and height in pixels; unset, a texel is a pixel.
+        `anchor` is the point of the sprite, as fractions of its size, that lies at `position`.
+        `rotation` turns it clockwise about that point, in radians.
+        """
+        return Sprite(
+            self._graph,
+            texture=texture,
+            position=position,
+            size=size,
+            region=region,
+            color=color,
+            anchor=anchor,
+            rotation=rotation,
+        )
 
     def add_mesh(
         self,
@@ -59,9 +121,11 @@ class Overlay:
         self._graph.set_look(row, Look(mesh, (material,)))
         return handle(self._graph, row)
 
-    def remove(self, node: Node | Nodes) -> None:
-        """Remove what an `add_` method gave."""
-        remove(self._graph, node)
+    def remove(self, item: Text | Sprite | Node | Nodes) -> None:
+        """Remove what an `add_` method gave. Changing it afterwards raises."""
+        checks.instance_of(Text, Sprite, Node, Nodes)(item, "item")
+        for node in item._nodes if isinstance(item, Item) else (item,):
+            remove(self._graph, node)
 
     def clear(self) -> None:
         """Remove everything."""

@@ -1,0 +1,219 @@
+"""Text and sprites: handles that keep a few rectangles of the overlay's graph up to date."""
+
+from __future__ import annotations
+
+import functools
+import math
+import os
+from dataclasses import KW_ONLY, InitVar, dataclass
+from typing import Any
+
+import numpy as np
+
+from vkrender.common import checks, files
+from vkrender.common.colors import Color, as_color
+from vkrender.images import text as texts
+from vkrender.images.picture import Picture
+from vkrender.scene.editable import Editable, Setting
+from vkrender.scene.graph import Graph
+from vkrender.scene.looks import Look
+from vkrender.scene.materials import UnlitMaterial
+from vkrender.scene.mesh import Mesh
+from vkrender.scene.node import Node, _Removed, handle
+from vkrender.scene.textures import Texture, TextureMap, flat_map
+
+Numbers = tuple[float, ...]
+
+
+def _pair(value: Any, name: str) -> Numbers:
+    return checks.floats(value, name, 2)
+
+
+def _size(value: Any, name: str) -> Numbers:
+    return tuple(checks.non_negative(side, name) for side in _pair(value, name))
+
+
+def _region(value: Any, name: str) -> Numbers:
+    region = checks.floats(value, name, 4)
+    if min(region[:2]) < 0 or min(region[2:]) <= 0:
+        raise ValueError(f"{name} must be (x, y, width, height) in texels, within the texture, not {region}")
+    return region
+
+
+def _texture(value: Any, name: str) -> Any:
+    return checks.instance_of(Texture)(flat_map(value, name), name)
+
+
+def _path(value: Any, name: str) -> Any:
+    if not isinstance(value, str | os.PathLike):
+        raise TypeError(f"{name} must be the path of a TrueType or OpenType file, not {type(value).__name__}")
+    return value
+
+
+@functools.cache
+def _square() -> Mesh:
+    """Its texture coordinates run from -1 to 1. So every item maps them, and none needs a pipeline of its own."""
+    corners = np.array([(0, 0, 0), (0, 1, 0), (1, 0, 0), (1, 1, 0)])
+    return Mesh(corners, [0, 1, 2, 2, 1, 3], uvs=corners[:, :2] * 2 - 1)
+
+
+def _part_of(texture: Texture, region: Numbers | None = None) -> TextureMap:
+    across, down = texture.size
+    x, y, width, height = region or (0, 0, across, down)
+    centre = (x + width / 2) / across, (y + height / 2) / down
+    return TextureMap(texture, offset=centre, scale=(width / 2 / across, height / 2 / down))
+
+
+def _add_square(graph: Graph, texture: TextureMap | None = None) -> Node:
+    row = graph.add_row()
+    material = UnlitMaterial(texture=texture, alpha_mode="blend", cull="none", depth_test=False)
+    graph.set_look(row, Look(_square(), (material,)))
+    return handle(graph, row)
+
+
+class Item(Editable):
+    """Shows each edit at once, and does nothing for one that changes nothing."""
+
+    _nodes: tuple[Node, ...]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not self._built or name.startswith("_"):
+            super().__setattr__(name, value)
+            return
+        if isinstance(self._nodes[0]._graph, _Removed):
+            raise ValueError(f"this {type(self).__name__.lower()} was removed from its overlay")
+        previous = vars(self).get(name)
+        super().__setattr__(name, value)
+        if vars(self)[name] != previous:
+            try:
+                self._show(name)
+            except BaseException:
+                vars(self)[name] = previous
+                raise
+
+    def _show(self, changed: str) -> None:
+        """Bring the nodes up to date with one setting, or raise and leave them as they are."""
+        raise NotImplementedError
+
+
+@dataclass(eq=False)
+class Text(Item):
+    """Text in the overlay, made by `Overlay.add_text`. Assign to change it."""
+
+    graph: InitVar[Graph]
+    _: KW_ONLY
+    text: Setting[str] = Setting(checks.instance_of(str))
+    position: Setting[Numbers] = Setting(_pair)
+    size: Setting[float] = Setting(checks.number(1, 2048))
+    color: Setting[Color] = Setting(as_color)
+    font: Setting[files.PathLike | None] = Setting(checks.optional(_path))
+    anchor: Setting[Numbers] = Setting(_pair)
+    background: Setting[Color | None] = Setting(checks.optional(as_color))
+    padding: Setting[int | None] = Setting(checks.optional(checks.integer(0)))
+    visible: Setting[bool] = Setting(checks.flag, True)
+
+    def __post_init__(self, graph: Graph) -> None:
+        self._font: bytes | None = None
+        self._letter("font")
+        self._texture = Texture(self._picture(), filter="nearest", wrap="clamp")
+        self._nodes = _add_square(graph), _add_square(graph, _part_of(self._texture))
+        self._paint()
+        self._place()
+        super().__post_init__()
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        """The width and height in pixels, padding included."""
+        width, height = self._lettering.size
+        return width + 2 * self._margin(), height + 2 * self._margin()
+
+    def _margin(self) -> int:
+        if self.padding is not None:
+            return self.padding
+        return 0 if self.background is None else round(self.size / 4)
+
+    def _show(self, changed: str) -> None:
+        if changed in ("text", "size", "font"):
+            self._letter(changed)
+            self._texture.update(self._picture())
+        elif changed in ("color", "background"):
+            self._paint()
+        self._place()
+
+    def _letter(self, changed: str) -> None:
+        font = self._font
+        if changed == "font":
+            font = None if self.font is None else texts.read_font(self.font)
+        known = self._lettering.lines if changed == "text" else {}
+        self._lettering: texts.Lettering = texts.letter(self.text, font, self.size, known)
+        self._font = font
+
+    def _picture(self) -> Picture:
+        # White even where nothing is covered, so that no edge takes on a darker colour.
+        coverage = self._lettering.ink.coverage
+        pixels = np.full((*coverage.shape, 4), 255, np.uint8)
+        pixels[..., 3] = coverage
+        return Picture.of(pixels)
+
+    def _paint(self) -> None:
+        panel, glyphs = self._nodes
+        panel.material.color, glyphs.material.color = self.background or (0, 0, 0, 0), self.color
+
+    def _place(self) -> None:
+        (panel, glyphs), ink, (width, height) = self._nodes, self._lettering.ink, self.extent
+        x = math.floor(self.position[0] - self.anchor[0] * width + 0.5)
+        y = math.floor(self.position[1] - self.anchor[1] * height + 0.5)
+        panel.position, panel.scale = (x, y, 0), (width, height, 1)
+        glyphs.position = x + self._margin() + ink.left, y + self._margin() + ink.top, 0
+        glyphs.scale = *ink.coverage.shape[::-1], 1
+        glyphs.visible = self.visible and bool(self.text)
+        panel.visible = glyphs.visible and self.background is not None
+
+
+@dataclass(eq=False)
+class Sprite(Item):
+    """A picture in the overlay, made by `Overlay.add_sprite`. Assign to change it."""
+
+    graph: InitVar[Graph]
+    _: KW_ONLY
+    texture: Setting[Texture] = Setting(_texture)
+    position: Setting[Numbers] = Setting(_pair)
+    size: Setting[Numbers | None] = Setting(checks.optional(_size))
+    region: Setting[Numbers | None] = Setting(checks.optional(_region))
+    color: Setting[Color] = Setting(as_color)
+    anchor: Setting[Numbers] = Setting(_pair)
+    rotation: Setting[float] = Setting(checks.real)
+    visible: Setting[bool] = Setting(checks.flag, True)
+
+    def __post_init__(self, graph: Graph) -> None:
+        self._nodes = (_add_square(graph, self._map()),)
+        self._show("color")
+        self._place()
+        super().__post_init__()
+
+    @property
+    def extent(self) -> Numbers:
+        """The width and height in pixels, before `rotation`."""
+        return self.size or (self.region[2:] if self.region else self.texture.size)
+
+    def _map(self) -> TextureMap:
+        across, down = self.texture.size
+        x, y, width, height = self.region or (0, 0, 0, 0)
+        if x + width > across or y + height > down:
+            raise ValueError(f"the region {self.region} does not fit a texture of {across}×{down}")
+        return _part_of(self.texture, self.region)
+
+    def _show(self, changed: str) -> None:
+        if changed == "color":
+            self._nodes[0].material.color = self.color
+            return
+        if changed in ("texture", "region"):
+            self._nodes[0].material.texture = self._map()
+        self._place()
+
+    def _place(self) -> None:
+        (node,), (width, height), angle = self._nodes, self.extent, self.rotation
+        x, y, cos, sin = self.anchor[0] * width, self.anchor[1] * height, math.cos(angle), math.sin(angle)
+        node.position = self.position[0] - x * cos + y * sin, self.position[1] - x * sin - y * cos, 0
+        node.rotation = 0, 0, math.sin(angle / 2), math.cos(angle / 2)
+        node.scale, node.visible = (width, height, 1), self.visible
