@@ -1,6 +1,11 @@
 """A fast, exact Vulkan renderer for Python. What is exported here is public; the rest is private."""
 
 from vkrender import d3d
+from vkrender.app.app import App
+from vkrender.app.controls import FlyControls, OrbitControls
+from vkrender.app.input import Input, Joystick
+from vkrender.app.viewer import view
+from vkrender.app.window import Window
 from vkrender.common.errors import DeviceError, DeviceLostError, Error, FileError, FileWarning
 from vkrender.formats import load
 from vkrender.gpu.adapters import DeviceInfo, devices
@@ -24,6 +29,7 @@ from vkrender.studio.snapshot import render
 __version__ = "0.1.0"
 
 __all__ = [
+    "App",
     "Camera",
     "DeviceError",
     "DeviceInfo",
@@ -32,14 +38,18 @@ __all__ = [
     "Error",
     "FileError",
     "FileWarning",
+    "FlyControls",
     "Fog",
     "Frame",
+    "Input",
+    "Joystick",
     "Light",
     "Material",
     "Mesh",
     "Model",
     "Node",
     "Nodes",
+    "OrbitControls",
     "OrthographicCamera",
     "PbrMaterial",
     "PerspectiveCamera",
@@ -55,6 +65,7 @@ __all__ = [
     "TextureMap",
     "UnlitMaterial",
     "Viewport",
+    "Window",
     "d3d",
     "devices",
     "geometry",
@@ -62,4 +73,5 @@ __all__ = [
     "quaternion",
     "render",
     "shapes",
+    "view",
 ]

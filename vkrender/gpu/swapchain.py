@@ -25,11 +25,14 @@ class Swapchain:
         self._built_for: tuple[Any, ...] | None = None
         self._drawn: list[Handle] = []
         self._index = 0
+        self._is_holding = False
+        self._disputed: tuple[Any, ...] | None = None
         self.images: list[Image] = []
 
     def fit(self, size: tuple[int, int], encoding: str, vsync: bool = True) -> bool:
-        """Be ready for a window of `size` pixels, in "SRGB" or "UNORM". False if the window has no area."""
-        if self._built_for == (size, encoding, vsync):
+        """Be ready for a window of `size` pixels, in "SRGB" or "UNORM". False if this frame must be skipped."""
+        # An image that a failed frame never presented can only be given back with its whole swapchain.
+        if self._built_for == (size, encoding, vsync) and not self._is_holding:
             return True
         device = self._device
         query = vk.GetPhysicalDeviceSurfaceCapabilitiesKHR
@@ -40,6 +43,11 @@ class Swapchain:
             extent = min(max(size[0], low.width), high.width), min(max(size[1], low.height), high.height)
         if 0 in size or 0 in extent:
             return False
+        if extent != size and self._disputed != (size, extent):
+            # The window was resized after the frame was laid out. If they disagree twice, the surface is right.
+            self._disputed = size, extent
+            return False
+        self._built_for = None
         self._build(offer, extent, self._format(encoding), self._present_mode(vsync))
         self._built_for = size, encoding, vsync
         return True
@@ -48,6 +56,7 @@ class Swapchain:
         device, old = self._device, self._handle
         device.queue.finish()
         vk.QueueWaitIdle(device.queue.handle)  # presenting has no fence
+        self._is_holding = False
         self._handle = device.create(
             "SwapchainKHR",
             surface=device.surface,
@@ -96,7 +105,7 @@ class Swapchain:
         arguments = (device.handle, self._handle, _ACQUIRE_TIMEOUT_NS, commands.image_acquired, vk.NULL, index)
         if not self._succeeds(vk.AcquireNextImageKHR, *arguments):
             return None
-        self._index = int(index[0])
+        self._index, self._is_holding = int(index[0]), True
         commands.draws_between(commands.image_acquired, self._drawn[self._index])
         return self.images[self._index]
 
@@ -111,6 +120,7 @@ class Swapchain:
             pSwapchains=[self._handle],
             pImageIndices=[self._index],
         )
+        self._is_holding = False
         shown = self._succeeds(vk.QueuePresentKHR, queue.handle, info)
         self._device.instance.raise_messages()
         return shown

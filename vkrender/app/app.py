@@ -1,0 +1,144 @@
+"""The base class of interactive programs."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Generator, Sequence
+from contextlib import closing
+
+from vkrender.app.input import Input
+from vkrender.app.loop import Loop
+from vkrender.app.outputs import Live, Script, Simulated
+from vkrender.app.window import Window, as_size
+from vkrender.common import checks
+from vkrender.common.files import PathLike
+from vkrender.gpu.adapters import Choice, DeviceInfo
+from vkrender.rendering.frame import Frame, Stats
+from vkrender.rendering.view import Cameras
+from vkrender.scene.cameras import PerspectiveCamera
+from vkrender.scene.node import Node
+from vkrender.scene.scene import Scene
+
+_count = checks.integer(1)
+
+
+class App:
+    """Subclass it, override the hooks that you need, and call `run`. It owns the window, the loop and the clock.
+
+    Esc quits, F1 shows `help_lines`, F2 changes the device, F3 shows the HUD, and Alt+Enter fills the screen.
+    """
+
+    title: str = "vkrender"
+    size: tuple[int, int] = (1024, 768)
+    """The window's first size. While the app runs, the picture's size in pixels."""
+    samples: int = 4
+    vsync: bool = True
+    show_hud: bool = False
+    """Whether the device, the frames a second and a graph of frame times are shown."""
+    help_lines: Sequence[str] = ()
+    """What F1 shows. In a line, a tab parts the keys from what they do."""
+
+    input: Input
+    time: float = 0.0
+    """The sum of every `dt` so far, this frame's included."""
+    device: DeviceInfo
+    window: Window | None = None
+    """None in a simulation."""
+    _loop: Loop | None = None
+
+    # Made on first use, so that a subclass need not call __init__, and can assign its own.
+    @functools.cached_property
+    def scene(self) -> Scene:
+        """What is drawn. It starts empty."""
+        return Scene()
+
+    @functools.cached_property
+    def camera(self) -> Node:
+        """What it is seen by. It starts at (0, 0, 5), facing the origin."""
+        return self.scene.add(PerspectiveCamera(), position=(0, 0, 5))
+
+    def accept_device(self, info: DeviceInfo) -> bool:
+        """Hook: whether the app can run on this device."""
+        return True
+
+    def setup(self) -> None:
+        """Hook: build the scene. Called once."""
+
+    def create_device_objects(self) -> None:
+        """Hook: make what depends on `self.device`. Called after `setup`, and after the device is lost or changed."""
+
+    def update(self, dt: float) -> None:
+        """Hook: read `self.input`, and move the scene on by `dt` seconds."""
+
+    def render(self) -> None:
+        """Hook: draw the frame. An override that does not call `draw` is followed by this default."""
+        self.draw(self.scene, self.camera)
+
+    def release_device_objects(self) -> None:
+        """Hook: undo `create_device_objects`. Called before the device changes, and at the end."""
+
+    def cleanup(self) -> None:
+        """Hook: undo `setup`. Called once, also after an exception or Ctrl+C."""
+
+    def _is_unchanged(self) -> bool:
+        """Whether the frame that was just updated looks like the one before, and so need not be drawn."""
+        return False
+
+    def draw(self, scene: Scene, camera: Cameras) -> Stats:
+        """For use in `render`: draw this frame from any scene, with a camera or a list of `Viewport`s."""
+        if self._loop is None:
+            raise ValueError("draw is for use in render, while the app runs")
+        return self._loop.draw(scene, camera)
+
+    def quit(self) -> None:
+        """End the run after this frame."""
+        if self._loop is not None:
+            self._loop.is_running = False
+
+    def run(self, *, frames: int | None = None, device: Choice = None, screenshot: PathLike | None = None) -> None:
+        """Run in a window, until it is closed or `frames` have been drawn. The last is saved to `screenshot`."""
+        frames = checks.optional(_count)(frames, "frames")
+        self._check_unused()
+        with (
+            Window(
+                *as_size(self.size), title=self.title, samples=self.samples, device=device, vsync=self.vsync
+            ) as window,
+            Loop(self, Live(window), may_choose_device=device is None) as loop,
+        ):
+            if not sum(1 for _ in loop.frames(frames)) and screenshot is not None:
+                loop.draw(self.scene, self.camera)
+            if screenshot is not None:
+                window.screenshot().save(screenshot)
+
+    def simulate(
+        self,
+        frames: int,
+        *,
+        dt: float = 1 / 60,
+        script: Script | None = None,
+        size: tuple[int, int] | None = None,
+        device: Choice = None,
+    ) -> Generator[Frame, None, None]:
+        """Run with no display and no sound, at a fixed time step. Each step of the iteration runs and gives one frame.
+
+        Before each, `script(input, index)` can press keys and move the mouse: `input.press("left")`.
+        """
+        frames, dt = _count(frames, "frames"), checks.non_negative(dt, "dt")
+        size = as_size(self.size if size is None else size)
+        if script is not None and not callable(script):
+            raise TypeError(f"script must be a function of the input and the frame's index, not {script!r}")
+
+        def run() -> Generator[Frame, None, None]:
+            self._check_unused()
+            with (
+                closing(Simulated(size, self.samples, device, dt, script)) as output,
+                Loop(self, output, may_choose_device=device is None) as loop,
+            ):
+                for _ in loop.frames(frames):
+                    yield output.screenshot()
+
+        return run()
+
+    def _check_unused(self) -> None:
+        if self._loop is not None:
+            raise ValueError(f"an app runs once, since setup has filled its scene: make another {type(self).__name__}")

@@ -1,0 +1,155 @@
+"""Moves a camera by the mouse, the keys or a gamepad."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vkrender.app.input import Input
+from vkrender.common import checks
+from vkrender.common.checks import Array, frozen
+from vkrender.scene.cameras import Camera, OrthographicCamera
+from vkrender.scene.editable import Editable, Setting
+from vkrender.scene.node import Node
+from vkrender.spatial import quaternion
+from vkrender.spatial.vectors import Vector, basis
+
+_ORBIT_RATE = 1.5  # radians a second, by keys or stick
+_ZOOM_PER_NOTCH = 0.88
+_NOTCHES_A_SECOND = 8
+_STEEPEST = math.pi / 2 - 1e-3
+_FLY_KEYS = {
+    "pitch": ("down", "up"),
+    "yaw": ("right", "left"),
+    "roll": ("c", "x"),
+    "right": ("a", "d"),
+    "up": ("q", "e"),
+    "forward": ("s", "w"),
+}
+_HURRY = 4
+_node = checks.instance_of(Node)
+
+
+def _point(value: ArrayLike, name: str) -> Array:
+    return frozen(checks.finite(value, name, (3,)))
+
+
+class OrbitControls(Editable):
+    """Turns `camera` about the world point `target`, with +Y up.
+
+    A drag or the arrows orbit. A drag with Shift, the right button or the middle one pans. The wheel, + and - zoom.
+    """
+
+    camera: Setting[Node] = Setting(_node)
+    target: Setting[Array] = Setting(_point)
+
+    def __init__(self, camera: Node, target: ArrayLike = (0, 0, 0)) -> None:
+        self.camera, self.target = camera, target
+
+    def update(self, input: Input, dt: float) -> bool:
+        """Move the camera by this frame's input. Gives whether it moved."""
+        drag, pan = np.array(input.drag()), np.add(input.drag("mouse_right"), input.drag("mouse_middle"))
+        if input.held("shift"):
+            drag, pan = 0 * drag, pan + drag
+        across = input.axis("left", "right") + input.stick("left_x")
+        upward = input.axis("down", "up") - input.stick("left_y")
+        turn = drag * (-math.pi, math.pi) / input._size[1] + _ORBIT_RATE * dt * np.array([across, upward])
+        inward = input.axis("minus", "equal") + input.axis("kp_subtract", "kp_add") - input.stick("right_y")
+        notches = input.wheel + _NOTCHES_A_SECOND * dt * inward
+        if not (turn.any() or pan.any() or notches):
+            return bool(across or upward or inward)
+
+        _, up, back, eye = self.camera.world_matrix[:3].T
+        offset = eye - self.target if (eye != self.target).any() else back
+        distance = math.hypot(*offset)
+        right, up, _ = np.array(basis(tuple(offset), tuple(up)))
+        self.target = self.target + (up * pan[1] - right * pan[0]) * self._pixel_size(input._size, distance)
+        # Straight above the target, only the camera's own right tells which way it faces.
+        side = (offset[0], offset[2]) if math.hypot(*offset[::2]) > 1e-9 * distance else (-right[2], right[0])
+        azimuth = math.atan2(*side) + turn[0]
+        elevation = min(max(math.atan2(offset[1], math.hypot(*offset[::2])) + turn[1], -_STEEPEST), _STEEPEST)
+        direction = np.array([math.sin(azimuth), math.tan(elevation), math.cos(azimuth)]) * math.cos(elevation)
+        self.camera.translate(self.target + direction * self._zoom(distance, notches) - eye, "world")
+        self.camera.look_at(self.target)
+        return True
+
+    def _pixel_size(self, size: tuple[int, int], distance: float) -> float:
+        """In metres at the target, so that what is there keeps up with the mouse."""
+        lens = self.camera.content
+        if not isinstance(lens, Camera):
+            return distance / size[1]
+        *_, bottom, top = lens.window(*size)
+        return (top - bottom) / size[1] * (distance if lens.is_perspective else 1)
+
+    def _zoom(self, distance: float, notches: float) -> float:
+        factor = _ZOOM_PER_NOTCH ** min(max(notches, -50), 50)
+        if isinstance(lens := self.camera.content, OrthographicCamera):
+            lens.height = min(max(lens.height * factor, 1e-12), 1e15)
+            return distance
+        # Any nearer, and rounding would put the camera on the target.
+        return float(min(max(distance * factor, 1e-9 * np.abs(self.target).max(), 1e-12), 1e15))
+
+
+class FlyControls(Editable):
+    """The free camera. It turns about its own three axes at `turn_rate` radians a second, and moves along them.
+
+    The arrows pitch and yaw, X and C roll, and a drag looks around. W and S move forward and back, A and D
+    sideways, and Q and E down and up, at `speed` metres a second, or faster with Shift.
+    `keys` replaces some of those: it maps "pitch", "yaw", "roll", "right", "up" or "forward" to a pair
+    (negative, positive), or to None.
+    """
+
+    camera: Setting[Node] = Setting(_node)
+    speed: Setting[float] = Setting(checks.non_negative)
+    turn_rate: Setting[float] = Setting(checks.non_negative)
+
+    def __init__(
+        self,
+        camera: Node,
+        *,
+        speed: float = 1.0,
+        turn_rate: float = 0.3,
+        keys: Mapping[str, tuple[str, str] | None] | None = None,
+    ) -> None:
+        self.camera, self.speed, self.turn_rate = camera, speed, turn_rate
+        for motion, pair in (keys or {}).items():
+            checks.one_of(*_FLY_KEYS)(motion, "each motion in keys")
+            if pair is not None:
+                if isinstance(pair, str) or len(pair) != 2:
+                    raise ValueError(f"keys[{motion!r}] must be a pair of names or None, not {pair!r}")
+                Input().axis(*pair)  # refuses an unknown name now, not in the first frame
+        self._keys = tuple({**_FLY_KEYS, **(keys or {})}.values())
+
+    def update(self, input: Input, dt: float) -> bool:
+        """Move the camera by this frame's input. Gives whether it moved."""
+        pitch, yaw, roll, right, up, forward = (input.axis(*pair) if pair else 0 for pair in self._keys)
+        left_x, left_y, right_x, right_y, left_trigger, right_trigger = input._sticks.values()
+        spin = pitch - right_y, yaw - right_x, roll
+        motion = right + left_x, up + right_trigger - left_trigger, left_y - forward
+        (across, down), angle, per_pixel = input.drag(), self.turn_rate * dt, 1.5 / input._size[1]
+        turn = spin[0] * angle - down * per_pixel, spin[1] * angle - across * per_pixel, spin[2] * angle
+        if any(motion):
+            # Moving along the heading of the step's middle keeps a curve the same at any frame rate.
+            heading = _turned(quaternion.IDENTITY, tuple(part / 2 for part in turn))
+            step = self.speed * dt * (_HURRY if input.held("shift") else 1)
+            self.camera.translate(quaternion.rotate(heading, motion) * step)
+        if any(turn):
+            # A quaternion is scaled to length 1 as it is assigned, so the axes cannot drift apart.
+            self.camera.rotation = _turned(self.camera.rotation.tolist(), turn)
+        return bool(any(spin) or any(motion) or across or down)
+
+
+def _turned(rotation: Vector, turn: Vector) -> Vector:
+    """`rotation`, then a turn about its own axes by the rotation vector `turn`. For one, NumPy takes far longer."""
+    angle = math.hypot(*turn)
+    share = math.sin(angle / 2) / angle if angle else 0.0
+    (x, y, z, w), a, b, c, d = rotation, turn[0] * share, turn[1] * share, turn[2] * share, math.cos(angle / 2)
+    return (
+        w * a + x * d + y * c - z * b,
+        w * b + y * d + z * a - x * c,
+        w * c + z * d + x * b - y * a,
+        w * d - x * a - y * b - z * c,
+    )

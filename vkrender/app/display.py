@@ -1,0 +1,94 @@
+"""The connection to the desktop. GLFW is imported here, when a window is first wanted."""
+
+from __future__ import annotations
+
+import functools
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from vkrender.common.errors import DeviceError
+
+_VARIANT = "PYGLFW_LIBRARY_VARIANT"
+
+_users = 0
+
+
+def has_display() -> bool:
+    """Whether a window can open."""
+    try:
+        connect()
+    except DeviceError:
+        return False
+    disconnect()
+    return True
+
+
+def connect() -> Any:
+    """The `glfw` module, ready for use until the matching `disconnect`."""
+    global _users
+    if sys.platform not in ("darwin", "win32") and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        raise no_window("there is no display (neither DISPLAY nor WAYLAND_DISPLAY is set)")
+    if threading.current_thread() is not threading.main_thread():
+        raise no_window("windows belong to the main thread")
+    glfw = _library()
+    if not _users and not glfw.init():
+        raise no_window(f"there is no display ({last_error(glfw)})")
+    _users += 1
+    return glfw
+
+
+def disconnect() -> None:
+    global _users
+    _users -= 1
+    if not _users:
+        _library().terminate()
+
+
+def no_window(cause: str) -> DeviceError:
+    return DeviceError(
+        f"A window cannot open: {cause}. To draw without one, use `vkrender render FILE -o picture.png` or vr.render"
+    )
+
+
+def last_error(glfw: Any) -> str:
+    return str((glfw.get_error()[1] or b"GLFW gave no reason").decode(errors="replace"))
+
+
+@functools.cache
+def _library() -> Any:
+    # The package holds one build for X11 and one for Wayland, and goes by XDG_SESSION_TYPE, which is often
+    # unset, or describes another display than the one to use, as under xvfb-run.
+    prefers_wayland = os.environ.get("XDG_SESSION_TYPE") == "wayland" or not os.environ.get("DISPLAY")
+    is_ours = _VARIANT not in os.environ
+    os.environ.setdefault(_VARIANT, "wayland" if prefers_wayland and os.environ.get("WAYLAND_DISPLAY") else "x11")
+    try:
+        import glfw
+    except (ImportError, OSError) as error:
+        raise no_window(f"GLFW cannot be loaded ({error})") from None
+    finally:
+        if is_ours:
+            del os.environ[_VARIANT]
+    glfw.ERROR_REPORTING = "log"  # most are harmless, as Wayland's lack of window positions; the rest are checked
+    return glfw
+
+
+@contextmanager
+def deferring_interrupts() -> Iterator[None]:
+    """Hold Ctrl+C back until the block ends. Raised inside one of GLFW's callbacks, it would be lost."""
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler):
+        yield
+        return
+    caught: list[Any] = []
+    signal.signal(signal.SIGINT, lambda _, frame: caught.append(frame))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if caught:
+            handler(signal.SIGINT, caught[0])

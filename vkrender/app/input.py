@@ -1,0 +1,142 @@
+"""What the keyboard, mouse and gamepads did in one frame."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from vkrender.app.names import MEANINGS, MOUSE_BUTTONS, STICKS
+from vkrender.common import checks
+from vkrender.common.files import PathLike
+
+Point = tuple[float, float]
+
+_DOUBLE_CLICK_SECONDS, _DOUBLE_CLICK_PIXELS = 0.4, 6
+_stick = checks.one_of(*STICKS)
+_mouse_button = checks.one_of(*MOUSE_BUTTONS)
+_tilt = checks.number(-1, 1)
+
+
+@dataclass(frozen=True)
+class Joystick:
+    """A controller as its driver reports it. `axes` run from -1 to 1, and each hat is an (x, y) of -1, 0 or 1."""
+
+    name: str
+    axes: tuple[float, ...]
+    buttons: tuple[bool, ...]
+    hats: tuple[tuple[int, int], ...]
+
+
+class Input:
+    """The state of one frame. A window feeds it by `press`, `release`, `move_mouse` and the rest, and so can a script.
+
+    Keys and buttons have names such as "w", "left", "space", "f5", "shift", "mouse_left" and "gamepad_a".
+    A key is named by its place on a US keyboard.
+    """
+
+    def __init__(self) -> None:
+        self.mouse: Point = (0.0, 0.0)
+        """Pixels from the picture's top left."""
+        self.joysticks: tuple[Joystick, ...] = ()
+        self._down: set[str] = set()
+        self._sticks = dict.fromkeys(STICKS, 0.0)
+        self._has_mouse = False
+        self._last_click: tuple[float, Point] = (-math.inf, self.mouse)
+        self._begin(0.0, (1, 1))
+
+    def _begin(self, now: float, size: tuple[int, int]) -> None:
+        """Start a frame, of a picture of `size`."""
+        self._now, self._size = now, size
+        self._pressed: set[str] = set()
+        self._released: set[str] = set()
+        self._drags: dict[str, Point] = {}
+        self.mouse_delta: Point = (0.0, 0.0)
+        self.wheel = 0.0
+        """Notches in this frame. Away from the user is positive."""
+        self.double_clicked = False
+        self.dropped: tuple[Path, ...] = ()
+        """The files dropped on the window in this frame."""
+
+    def held(self, name: str) -> bool:
+        """Whether it is down. A tap that began and ended within the frame counts."""
+        meant = _meaning(name)
+        return not (self._down.isdisjoint(meant) and self._pressed.isdisjoint(meant))
+
+    def pressed(self, name: str) -> bool:
+        """Whether it went down in this frame. A key's automatic repeat does not count."""
+        return not self._pressed.isdisjoint(_meaning(name))
+
+    def released(self, name: str) -> bool:
+        """Whether it came up in this frame."""
+        return not self._released.isdisjoint(_meaning(name))
+
+    def axis(self, negative: str, positive: str) -> int:
+        """-1, 0 or 1, by which of two keys is held."""
+        return self.held(positive) - self.held(negative)
+
+    def drag(self, button: str = "mouse_left") -> Point:
+        """How many pixels the mouse moved in this frame while `button` was down."""
+        return self._drags.get(_mouse_button(button, "button"), (0.0, 0.0))
+
+    def stick(self, name: str) -> float:
+        """A gamepad's "left_x", "left_y", "right_x" or "right_y", from -1 to 1 with right and down positive.
+
+        "left_trigger" and "right_trigger" run from 0 to 1.
+        """
+        return self._sticks[_stick(name, "the stick")]
+
+    def press(self, name: str) -> None:
+        """Put a key or button down, until `release`."""
+        name = _meaning(name)[0]
+        if name in self._down:
+            return
+        self._down.add(name)
+        self._pressed.add(name)
+        if name == "mouse_left":
+            when, where = self._last_click
+            is_near = math.dist(where, self.mouse) <= _DOUBLE_CLICK_PIXELS
+            is_second = is_near and self._now - when <= _DOUBLE_CLICK_SECONDS
+            self.double_clicked |= is_second
+            self._last_click = -math.inf if is_second else self._now, self.mouse
+
+    def release(self, name: str) -> None:
+        lifted = self._down.intersection(_meaning(name))
+        self._down -= lifted
+        self._released |= lifted
+
+    def tap(self, name: str) -> None:
+        """Press and release within this frame."""
+        self.press(name)
+        self.release(name)
+
+    def move_mouse(self, x: float, y: float) -> None:
+        """Move the mouse to a pixel."""
+        x, y = checks.real(x, "x"), checks.real(y, "y")
+        if self._has_mouse:  # its first place is not a movement
+            dx, dy = x - self.mouse[0], y - self.mouse[1]
+            self.mouse_delta = self.mouse_delta[0] + dx, self.mouse_delta[1] + dy
+            for button in self._down.intersection(MOUSE_BUTTONS):
+                so_far = self.drag(button)
+                self._drags[button] = so_far[0] + dx, so_far[1] + dy
+        self.mouse, self._has_mouse = (x, y), True
+
+    def scroll(self, notches: float) -> None:
+        self.wheel += checks.real(notches, "notches")
+
+    def tilt(self, stick: str, value: float) -> None:
+        """Hold a gamepad's stick or trigger at `value`."""
+        self._sticks[_stick(stick, "the stick")] = _tilt(value, "value")
+
+    def drop(self, *paths: PathLike) -> None:
+        self.dropped += tuple(map(Path, paths))
+
+
+def _meaning(name: str) -> tuple[str, ...]:
+    try:
+        return MEANINGS[name]
+    except (KeyError, TypeError):
+        lower = checks.instance_of(str)(name, "the name of a key or button").lower()
+    if lower not in MEANINGS:
+        raise ValueError(f"no key or button is named {name!r}.{checks.suggestion(lower, MEANINGS)}")
+    return MEANINGS[lower]

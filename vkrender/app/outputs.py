@@ -1,0 +1,114 @@
+"""Where an app's frames go, and where its input and its time come from: a window, or a simulation."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Protocol
+
+from vkrender.app.input import Input
+from vkrender.app.window import Window
+from vkrender.gpu.adapters import Choice, DeviceInfo, devices
+from vkrender.rendering.frame import Frame, Stats
+from vkrender.rendering.renderer import Renderer
+from vkrender.rendering.view import Cameras
+from vkrender.scene.scene import Scene
+
+Script = Callable[[Input, int], object]
+
+_LONGEST_STEP = 0.25  # after a stall, such as a breakpoint, things do not leap
+_IDLE_WAIT = _FILE_CHECK_PERIOD = 0.2
+
+
+class Output(Protocol):
+    window: Window | None
+    input: Input
+    frame_seconds: float
+    """How long the last frame took."""
+
+    @property
+    def size(self) -> tuple[int, int]: ...
+
+    @property
+    def device(self) -> DeviceInfo: ...
+
+    def devices(self) -> list[DeviceInfo]: ...
+
+    def use_device(self, device: DeviceInfo) -> None: ...
+
+    def advance(self, is_idle: bool) -> float:
+        """Take the input of the next frame, and give its time step."""
+
+    def is_time_to_check_files(self) -> bool: ...
+
+    def show(self, scene: Scene, camera: Cameras) -> Stats: ...
+
+    def screenshot(self) -> Frame: ...
+
+
+class Live:
+    def __init__(self, window: Window) -> None:
+        self._window = window
+        self.window: Window | None = window
+        self.input, self.frame_seconds = window.input, 0.0
+        self.devices, self.use_device = window._devices, window.use_device
+        self.show, self.screenshot = window._show, window.screenshot
+        self._started: float | None = None
+        self._checked = 0.0
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self._window.size
+
+    @property
+    def device(self) -> DeviceInfo:
+        return self._window.device
+
+    def advance(self, is_idle: bool) -> float:
+        self._window.poll(_IDLE_WAIT * is_idle)
+        previous, self._started = self._started, time.perf_counter()
+        self.frame_seconds = 0.0 if is_idle or previous is None else self._started - previous
+        return min(self.frame_seconds, _LONGEST_STEP)
+
+    def is_time_to_check_files(self) -> bool:
+        now = time.perf_counter()
+        if is_time := now - self._checked >= _FILE_CHECK_PERIOD:
+            self._checked = now
+        return is_time
+
+
+class Simulated:
+    def __init__(self, size: tuple[int, int], samples: int, device: Choice, dt: float, script: Script | None) -> None:
+        self.window: Window | None = None
+        self.input, self.size, self.frame_seconds = Input(), size, dt
+        self.devices = devices
+        self._samples, self._script, self._count = samples, script, 0
+        self._renderer = Renderer(*size, samples=samples, device=device)
+
+    @property
+    def device(self) -> DeviceInfo:
+        return self._renderer.device
+
+    def use_device(self, device: DeviceInfo) -> None:
+        old, self._renderer = self._renderer, Renderer(*self.size, samples=self._samples, device=device)
+        old.close()
+
+    def advance(self, is_idle: bool) -> float:
+        self.input._begin(self._count * self.frame_seconds, self.size)
+        if self._script is not None:
+            self._script(self.input, self._count)
+        self._count += 1
+        return self.frame_seconds
+
+    def is_time_to_check_files(self) -> bool:
+        return True
+
+    def show(self, scene: Scene, camera: Cameras) -> Stats:
+        self._frame = self._renderer.render(scene, camera)
+        return self._frame.stats
+
+    def screenshot(self) -> Frame:
+        return self._frame
+
+    def close(self) -> None:
+        self._renderer.close()

@@ -1,0 +1,125 @@
+"""The desktop's side of a window: its size, its events and its Vulkan surface."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from vkrender.app import display, joysticks
+from vkrender.app.input import Input
+from vkrender.app.names import KEYS, MOUSE_BUTTONS
+from vkrender.common.errors import DeviceError
+from vkrender.gpu.api import Handle, install_advice, vk
+from vkrender.gpu.device import Presentation
+
+
+class Pane:
+    """`size` is in pixels, and keeps its last value while the window has no area."""
+
+    def __init__(self, width: int, height: int, title: str) -> None:
+        self._glfw = glfw = display.connect()
+        glfw.default_window_hints()
+        glfw.window_hint(glfw.CLIENT_API, glfw.NO_API)
+        glfw.window_hint(glfw.SCALE_TO_MONITOR, True)
+        glfw.window_hint(glfw.AUTO_ICONIFY, False)
+        self._handle = glfw.create_window(width, height, _encodable(title), None, None)
+        if not self._handle:
+            cause = display.last_error(glfw)
+            display.disconnect()
+            raise display.no_window(cause)
+        self.input, self.size = Input(), (width, height)
+        self.is_stale = True
+        """Whether the desktop wants the picture drawn again."""
+        self._is_iconified = False
+        self._windowed: tuple[int, int, int, int] | None = None
+        self._keys = {getattr(glfw, f"KEY_{name.upper()}"): name for name in KEYS}
+        self._measure()
+        self.input._begin(time.perf_counter(), self.size)
+        self._listen()
+
+    def _listen(self) -> None:
+        glfw, handle, buttons = self._glfw, self._handle, dict(enumerate(MOUSE_BUTTONS))
+        glfw.set_key_callback(handle, lambda _, key, code, action, mods: self._switch(self._keys.get(key), action))
+        glfw.set_mouse_button_callback(handle, lambda _, which, action, mods: self._switch(buttons.get(which), action))
+        glfw.set_cursor_pos_callback(handle, lambda _, x, y: self.input.move_mouse(x * self._ratio, y * self._ratio))
+        glfw.set_scroll_callback(handle, lambda _, across, along: self.input.scroll(along))
+        glfw.set_drop_callback(handle, lambda _, paths: self.input.drop(*paths))
+        glfw.set_window_refresh_callback(handle, lambda _: setattr(self, "is_stale", True))
+        glfw.set_window_iconify_callback(handle, lambda _, state: setattr(self, "_is_iconified", bool(state)))
+
+    def _switch(self, name: str | None, action: int) -> None:
+        if name is not None:
+            self.input._now = time.perf_counter()
+            (self.input.release if action == self._glfw.RELEASE else self.input.press)(name)
+
+    def _measure(self) -> None:
+        glfw, handle = self._glfw, self._handle
+        size, width_in_points = glfw.get_framebuffer_size(handle), glfw.get_window_size(handle)[0]
+        self.is_minimized: bool = self._is_iconified or 0 in size
+        self.scale: float = glfw.get_window_content_scale(handle)[0] or 1.0
+        self._ratio: float = size[0] / width_in_points if width_in_points else 1.0
+        self.is_stale |= self.is_minimized or size != self.size
+        if 0 not in size:
+            self.size = self.input._size = size
+
+    def poll(self, timeout: float) -> None:
+        self.input._begin(time.perf_counter(), self.size)
+        with display.deferring_interrupts():
+            if timeout:
+                self._glfw.wait_events_timeout(timeout)
+            else:
+                self._glfw.poll_events()
+        joysticks.poll(self._glfw, self.input)
+        self._measure()
+
+    @property
+    def should_close(self) -> bool:
+        return bool(self._glfw.window_should_close(self._handle))
+
+    def set_title(self, title: str) -> None:
+        self._glfw.set_window_title(self._handle, _encodable(title))
+
+    def resize(self, width: int, height: int) -> None:
+        self._glfw.set_window_size(self._handle, *(max(round(side / self._ratio), 1) for side in (width, height)))
+        self._measure()
+
+    @property
+    def is_fullscreen(self) -> bool:
+        return self._windowed is not None
+
+    def toggle_fullscreen(self) -> None:
+        """The monitor keeps its video mode."""
+        glfw, handle = self._glfw, self._handle
+        if self._windowed is not None:
+            glfw.set_window_monitor(handle, None, *self._windowed, glfw.DONT_CARE)
+            self._windowed = None
+        elif monitors := glfw.get_monitors():
+            self._windowed = x, y, width, height = (*glfw.get_window_pos(handle), *glfw.get_window_size(handle))
+            monitor = next((m for m in monitors if self._covers(m, x + width // 2, y + height // 2)), monitors[0])
+            mode = glfw.get_video_mode(monitor)
+            glfw.set_window_monitor(handle, monitor, 0, 0, *mode.size, mode.refresh_rate)
+        self._measure()
+
+    def _covers(self, monitor: Any, x: int, y: int) -> bool:
+        left, top, width, height = self._glfw.get_monitor_workarea(monitor)
+        return bool(0 <= x - left < width and 0 <= y - top < height)
+
+    def presentation(self) -> Presentation:
+        if not (extensions := self._glfw.get_required_instance_extensions()):
+            raise DeviceError(f"No Vulkan driver found that can draw in a window. {install_advice()}")
+        return Presentation(extensions, self._create_surface)
+
+    def _create_surface(self, instance: Handle) -> Handle:
+        surface = vk.ffi.new("VkSurfaceKHR*")
+        if self._glfw.create_window_surface(instance, self._handle, None, surface):
+            raise display.no_window(display.last_error(self._glfw))
+        return surface[0]
+
+    def close(self) -> None:
+        self._glfw.destroy_window(self._handle)
+        display.disconnect()
+
+
+def _encodable(title: str) -> str:
+    """A file's name may hold bytes that are not text."""
+    return title.encode(errors="replace").decode()

@@ -1,0 +1,29 @@
+"""The model viewer."""
+
+from __future__ import annotations
+
+from vkrender.app.viewer.viewer import Viewer
+from vkrender.common.files import PathLike
+from vkrender.gpu.adapters import Choice
+from vkrender.studio.snapshot import DEFAULT_SIZE
+from vkrender.studio.stage import Backdrop, Subject
+
+
+def view(
+    subject: Subject | None = None,
+    *,
+    size: tuple[int, int] = DEFAULT_SIZE,
+    samples: int = 4,
+    device: Choice = None,
+    background: Backdrop | None = None,
+    root: PathLike | None = None,
+    frames: int | None = None,
+    screenshot: PathLike | None = None,
+) -> None:
+    """Show a file, a model, a mesh, a list of those, or a scene in a window, until it is closed. F1 lists the keys.
+
+    With `frames` it closes after that many. The last frame is saved to `screenshot`.
+    """
+    viewer = Viewer(subject, background=background, root=root)
+    viewer.size, viewer.samples = size, samples
+    viewer.run(frames=frames, device=device, screenshot=screenshot)

@@ -1,0 +1,212 @@
+"""A window, for programs that own their loop."""
+
+from __future__ import annotations
+
+import atexit
+from contextlib import suppress
+
+from vkrender.app.input import Input
+from vkrender.app.pane import Pane
+from vkrender.common import checks
+from vkrender.common.errors import DeviceError
+from vkrender.gpu.adapters import Choice, DeviceInfo, adapters
+from vkrender.gpu.device import Device
+from vkrender.rendering.frame import Frame, Stats
+from vkrender.rendering.painter import Painter
+from vkrender.rendering.renderer import as_samples
+from vkrender.rendering.targets import Offscreen, Onscreen
+from vkrender.rendering.view import Cameras
+from vkrender.scene.scene import Scene
+
+_MINIMIZED_WAIT = 0.05  # nothing else slows a loop that has nothing to present
+_side = checks.integer(1, 1 << 15)
+_text = checks.instance_of(str)
+
+
+class Window:
+    """Shows one frame for each call of `draw`. Use it in a `with` block, or call `close`, on the main thread.
+
+    `width` and `height` are scaled on a HiDPI monitor. `samples`, `device` and `validate` are as a `Renderer`'s.
+    """
+
+    __slots__ = (
+        *("_device", "_is_closed", "_last", "_painter", "_pane"),
+        *("_samples", "_target", "_title", "_validate", "_vsync"),
+    )
+
+    def __init__(
+        self,
+        width: int,
+        height: int,
+        *,
+        title: str = "vkrender",
+        samples: int = 4,
+        device: Choice = None,
+        vsync: bool = True,
+        validate: bool = False,
+    ) -> None:
+        self._samples, self._validate, self._title = as_samples(samples), validate, _text(title, "title")
+        self.vsync = vsync
+        self._last: tuple[Scene, Cameras] | None = None
+        self._pane = Pane(_side(width, "width"), _side(height, "height"), title)
+        try:
+            self._open(device)
+        except BaseException:
+            self._pane.close()
+            raise
+        self._is_closed = False
+        atexit.register(self.close)
+
+    def _open(self, choice: Choice) -> None:
+        device = Device(choice, self._validate, self._pane.presentation())
+        try:
+            self._painter, self._target = Painter(device, self._samples), Onscreen(device)
+        except BaseException:
+            device.close()
+            raise
+        self._device, self._pane.is_stale = device, True
+
+    @property
+    def is_open(self) -> bool:
+        """False once the user has asked to close it, or after `close`."""
+        return not (self._is_closed or self._pane.should_close)
+
+    @property
+    def input(self) -> Input:
+        """What happened between the last two calls of `draw` or `poll`."""
+        return self._pane.input
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Width and height in pixels, never 0. Assigning asks the desktop for that size."""
+        return self._pane.size
+
+    @size.setter
+    def size(self, value: tuple[int, int]) -> None:
+        self._live_pane.resize(*as_size(value))
+
+    @property
+    def scale(self) -> float:
+        """How much larger text should be on this monitor: 2 on many HiDPI ones."""
+        return self._pane.scale
+
+    @property
+    def title(self) -> str:
+        return self._title
+
+    @title.setter
+    def title(self, value: str) -> None:
+        self._live_pane.set_title(_text(value, "title"))
+        self._title = value
+
+    @property
+    def vsync(self) -> bool:
+        """Whether frames wait for the monitor. Some drivers always do."""
+        return self._vsync
+
+    @vsync.setter
+    def vsync(self, value: bool) -> None:
+        self._vsync = checks.flag(value, "vsync")
+
+    @property
+    def fullscreen(self) -> bool:
+        return self._pane.is_fullscreen
+
+    @fullscreen.setter
+    def fullscreen(self, value: bool) -> None:
+        if checks.flag(value, "fullscreen") != self.fullscreen:
+            self._live_pane.toggle_fullscreen()
+
+    @property
+    def device(self) -> DeviceInfo:
+        return self._device.info
+
+    def use_device(self, device: Choice) -> None:
+        """Carry on with another device, or with the same one after a `DeviceLostError`.
+
+        If that device cannot be used, this raises, and the window keeps the one it had.
+        """
+        self._check_open()
+        previous = self.device
+        self._device.close()  # first, because a window can have only one swapchain
+        try:
+            self._open(device)
+        except (DeviceError, TypeError):
+            self._open(previous)
+            raise
+
+    def _devices(self) -> list[DeviceInfo]:
+        # Not `vr.devices()`: with a window, Mesa puts the display's device first.
+        return list(adapters(self._device.instance))
+
+    def draw(self, scene: Scene, camera: Cameras) -> Stats:
+        """Show `scene` as the node `camera`, or a list of `Viewport`s, sees it. Then poll the input."""
+        stats = self._show(scene, camera)
+        self.poll()
+        return stats
+
+    def _show(self, scene: Scene, camera: Cameras) -> Stats:
+        pane, target = self._live_pane, self._target
+        self._device.check_usable()
+        self._last = checks.instance_of(Scene)(scene, "scene"), camera
+        if pane.is_minimized:
+            return Stats()
+        target.size, target.vsync = pane.size, self._vsync
+        stats = self._painter.draw(scene, camera, target)
+        pane.is_stale = not target.is_shown
+        return stats
+
+    def poll(self, timeout: float = 0) -> None:
+        """Bring `input` and `size` up to date without drawing. Wait up to `timeout` seconds for something to happen."""
+        pane = self._live_pane
+        pane.poll(max(checks.non_negative(timeout, "timeout"), _MINIMIZED_WAIT * pane.is_minimized))
+
+    def screenshot(self) -> Frame:
+        """The scene and camera of the last `draw`, drawn again into a `Frame` of the window's size."""
+        self._check_open()
+        if self._last is None:
+            raise ValueError("nothing has been drawn yet: call draw before screenshot")
+        target = Offscreen(self._device, *self.size)
+        target.keeps_alpha = self._target.keeps_alpha
+        try:
+            stats = self._painter.draw(*self._last, target)
+            self._device.queue.wait()
+            return Frame(target.pixels(), stats)
+        finally:
+            target.retire()
+
+    def close(self) -> None:
+        """Close the window and free everything on the device. Closing twice does no harm."""
+        if self._is_closed:
+            return
+        self._is_closed, self._last = True, None
+        atexit.unregister(self.close)
+        try:
+            self._device.close()
+        finally:
+            self._pane.close()
+
+    def _check_open(self) -> None:
+        if self._is_closed:
+            raise ValueError("this window is closed")
+
+    @property
+    def _live_pane(self) -> Pane:
+        self._check_open()
+        return self._pane
+
+    def __enter__(self) -> Window:
+        return self
+
+    def __exit__(self, kind: object, *exception: object) -> None:
+        # A frame that was cut short can upset validation, and that must not hide the cause.
+        with suppress(*[DeviceError] * (kind is not None)):
+            self.close()
+
+    def __repr__(self) -> str:
+        return f"<Window {self.size[0]}×{self.size[1]} on {self.device.name}>"
+
+
+def as_size(value: tuple[int, int]) -> tuple[int, int]:
+    checks.floats(value, "size", 2)
+    return _side(value[0], "the width"), _side(value[1], "the height")
