@@ -2,6 +2,7 @@
 
 from vkrender import d3d
 from vkrender.app.app import App
+from vkrender.app.audio import Mixer
 from vkrender.app.controls import FlyControls, OrbitControls
 from vkrender.app.input import Input, Joystick
 from vkrender.app.viewer import view
@@ -21,7 +22,9 @@ from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node
 from vkrender.scene.nodes import Nodes
+from vkrender.scene.overlay import Overlay, Sprite, Text
 from vkrender.scene.scene import Scene
+from vkrender.scene.sounds import Sound
 from vkrender.scene.textures import Texture, TextureMap
 from vkrender.spatial import geometry, quaternion
 from vkrender.studio.snapshot import render
@@ -46,11 +49,13 @@ __all__ = [
     "Light",
     "Material",
     "Mesh",
+    "Mixer",
     "Model",
     "Node",
     "Nodes",
     "OrbitControls",
     "OrthographicCamera",
+    "Overlay",
     "PbrMaterial",
     "PerspectiveCamera",
     "PhongMaterial",
@@ -59,8 +64,11 @@ __all__ = [
     "Renderer",
     "Scene",
     "Skybox",
+    "Sound",
     "SpotLight",
+    "Sprite",
     "Stats",
+    "Text",
     "Texture",
     "TextureMap",
     "UnlitMaterial",

@@ -1,0 +1,55 @@
+"""How loudly the camera hears each sound, on the left and on the right."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from vkrender.common import checks
+from vkrender.common.checks import Array
+from vkrender.rendering.view import Cameras, Viewport
+from vkrender.scene.node import Node
+from vkrender.scene.scene import Scene
+from vkrender.scene.sounds import Sound
+from vkrender.spatial.vectors import Vector, basis
+
+
+def heard(scene: Scene, camera: Cameras | None) -> dict[Sound, Array]:
+    """For each sound that was played, the gains from its channels to left and right, summed over its nodes."""
+    graph = checks.instance_of(Scene)(scene, "scene")._graph
+    sounds = [(row, held) for row, held in graph.contents.items() if isinstance(held, Sound) and held._performance]
+    if not sounds:
+        return {}
+    graph.settle()
+    ear, right = _listener(camera)
+    gains: dict[Sound, Array] = {}
+    for row, sound in sounds:
+        level = sound.volume if graph.world_shown[row] else 0
+        gains[sound] = gains.get(sound, 0) + level * _gains(sound, graph.world[row, :, 3] - ear, right)
+    return gains
+
+
+def _listener(camera: Cameras | None) -> tuple[Array, Vector]:
+    """Its position and its right. Of several viewports, the first listens."""
+    first = camera[0] if isinstance(camera, list | tuple) and camera else camera
+    node = first.camera if isinstance(first, Viewport) else first
+    if node is None:
+        return np.zeros(3), (1, 0, 0)
+    graph = checks.instance_of(Node)(node, "camera")._graph
+    graph.settle()
+    _, up, back, position = graph.world[node._row].T.tolist()  # type: ignore[union-attr]
+    if not any(up) or not any(back):
+        raise ValueError("the camera has a scale of zero, so it has no left and right")
+    return np.array(position), basis(back, up)[0]
+
+
+def _gains(sound: Sound, offset: Array, right: Vector) -> Array:
+    channels = sound.samples.shape[1]
+    if not sound.placed:
+        return np.eye(2) if channels == 2 else np.ones((1, 2))
+    distance = math.hypot(*offset)
+    attenuation = sound.reference_distance / max(distance, sound.reference_distance)
+    pan = float(offset @ right) / distance if distance > 1e-9 * sound.reference_distance else 0
+    angle = (pan + 1) * math.pi / 4
+    return np.array([(math.cos(angle), math.sin(angle))] * channels) * (attenuation / channels)

@@ -1,0 +1,95 @@
+"""Sends the mix to the speakers, or keeps its time where there are none."""
+
+from __future__ import annotations
+
+import time
+import warnings
+import weakref
+from collections.abc import Generator, Sequence
+from typing import Any
+
+from vkrender.app.audio.mixer import Mixer
+from vkrender.common import checks
+from vkrender.common.errors import DeviceError
+from vkrender.rendering.view import Cameras
+from vkrender.scene.scene import Scene
+from vkrender.scene.sounds import INSTALL
+
+# The device's thread needs Python's lock for each period, so a period must outlast a wait for that lock.
+_PERIOD_MS, _PERIODS = 20, 3
+
+
+class Audio:
+    """An application's sound. The device is opened when the first sound plays.
+
+    Without `output`, or without a device, sounds run by the `dt` of `update` and are not heard.
+    `backends` names the miniaudio backends to try; unset, it is all that make a sound.
+    """
+
+    def __init__(self, output: bool = True, *, backends: Sequence[str] | None = None) -> None:
+        self._may_open, self._backends = checks.flag(output, "output"), backends
+        self._mixer = Mixer()
+        self._device: Any = None
+
+    def update(self, scene: Scene, camera: Cameras | None, dt: float) -> None:
+        """Call this once a frame."""
+        dt = checks.non_negative(dt, "dt")
+        if not self._mixer._listen(scene, camera):
+            return
+        try:
+            self._keep_device()
+        except DeviceError as error:
+            warnings.warn(f"Running without sound: {error}", RuntimeWarning, stacklevel=2)
+        if self._device is None:
+            self._mixer._advance(self._mixer._frames_in(dt))
+
+    def close(self) -> None:
+        """Fade out and let go of the device. Closing twice does no harm."""
+        self._may_open = False
+        if self._device is not None:
+            try:
+                if self._device.running and self._mixer._fade_out():
+                    time.sleep((_PERIODS + 1) * _PERIOD_MS / 1000)  # until the fade has been played
+            finally:
+                self._device = None
+                self._close_device()
+
+    def _keep_device(self) -> None:
+        if self._may_open:
+            self._may_open = False
+            self._device = _open(self._mixer, self._backends)
+            # The device's thread must not call into an interpreter that is shutting down.
+            self._close_device = weakref.finalize(self, self._device.close)
+        elif self._device is not None and not self._device.running:
+            self.close()
+            raise DeviceError("the audio device has stopped")
+
+
+def _open(mixer: Mixer, backends: Sequence[str] | None) -> Any:
+    try:
+        import miniaudio
+    except ImportError:
+        raise DeviceError(f"it needs miniaudio. {INSTALL}") from None
+    # Left to itself, miniaudio falls back on its null backend and says nothing.
+    names = backends or [backend.name for backend in miniaudio.Backend if backend.name not in ("NULL", "CUSTOM")]
+    stream = _stream(mixer)
+    next(stream)
+    try:
+        device = miniaudio.PlaybackDevice(
+            miniaudio.SampleFormat.FLOAT32,
+            nchannels=2,
+            sample_rate=mixer.rate,
+            buffersize_msec=_PERIOD_MS,
+            callback_periods=_PERIODS,
+            backends=[miniaudio.Backend[name.upper()] for name in names],
+        )
+        device.start(stream)
+    except miniaudio.MiniaudioError as error:
+        raise DeviceError(f"no audio device could be opened ({error.args[0]})") from None
+    return device
+
+
+def _stream(mixer: Mixer) -> Generator[bytes, int, None]:
+    frames = 0
+    while True:
+        frames = yield mixer._mix(frames).tobytes()

@@ -1,0 +1,142 @@
+"""Sounds, as plain data. docs/sound.md gives the formulas by which they are mixed."""
+
+from __future__ import annotations
+
+import os
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks, files
+from vkrender.common.checks import Array, frozen
+from vkrender.common.errors import FileError
+from vkrender.scene.editable import Placed, Setting
+
+INSTALL = 'Run: pip install "vkrender[sound]"'
+
+as_rate = checks.integer(1, 1_000_000)
+
+
+class Performance:
+    """One call of `Sound.play`. Each mixer keeps its own place in it, and says here when it reaches the end."""
+
+    has_ended = False
+
+
+class Sound(Placed):
+    """A recording, from a WAV, FLAC, MP3 or Ogg Vorbis file, or from an array of `rate` samples a second.
+
+    An array is N, N×1 or N×2: floats from -1 to 1, or uint8, int16 or int32 over their whole range.
+    Add it to a scene and call `play`. If `placed`, it comes from its node, and fades beyond `reference_distance`;
+    if not, it is the same everywhere. `frequency_ratio` multiplies its pitch and its speed.
+    """
+
+    placed = Setting(checks.flag)
+    loop = Setting(checks.flag)
+    volume = Setting(checks.number(0, 1e6))
+    frequency_ratio = Setting(checks.number(0, 1024, above=True))
+    reference_distance = Setting(checks.positive)
+
+    def __init__(
+        self,
+        source: files.PathLike | ArrayLike | Sound,
+        *,
+        rate: int | None = None,
+        placed: bool = True,
+        loop: bool = False,
+        volume: float = 1,
+        frequency_ratio: float = 1,
+        reference_distance: float = 1,
+    ) -> None:
+        self.placed, self.loop, self.volume = placed, loop, volume
+        self.frequency_ratio, self.reference_distance = frequency_ratio, reference_distance
+        self._samples, self._rate = _recording(source, rate)
+        self._performance: Performance | None = None
+        self.__post_init__()
+
+    @property
+    def samples(self) -> Array:
+        """Read-only float32, N×1 or N×2."""
+        return frozen(self._samples)
+
+    @property
+    def rate(self) -> int:
+        """Samples a second."""
+        return self._rate
+
+    @property
+    def duration(self) -> float:
+        """In seconds, at a `frequency_ratio` of 1."""
+        return len(self._samples) / self._rate
+
+    @property
+    def is_playing(self) -> bool:
+        """True from `play` until `stop`, or until the end if it does not loop."""
+        return self._performance is not None and not self._performance.has_ended
+
+    def play(self) -> Sound:
+        """Start from the beginning, even if it is playing."""
+        self._performance = Performance()
+        return self
+
+    def stop(self) -> None:
+        """Fall silent."""
+        self._performance = None
+
+    def __repr__(self) -> str:
+        return f"<Sound of {self.duration:.3g} s, {'playing' if self.is_playing else 'stopped'}>"
+
+
+def _recording(source: Any, rate: int | None) -> tuple[Array, int]:
+    if not isinstance(source, str | os.PathLike | Sound):
+        samples = _samples_of(source)
+        if rate is None:
+            raise TypeError("a sound from an array needs its samples a second, such as rate=48000")
+        return samples, as_rate(rate, "rate")
+    if rate is not None:
+        raise TypeError("rate is for an array: a file or a sound has its own. To change the pitch, set frequency_ratio")
+    return (source._samples, source._rate) if isinstance(source, Sound) else _read(source)
+
+
+def _samples_of(source: Any) -> Array:
+    given = checks.numeric(source, "source")
+    if given.ndim not in (1, 2) or given.shape[1:] not in ((), (1,), (2,)) or not len(given):
+        raise ValueError(f"source must have the shape (N,), (N, 1) or (N, 2), with N above 0, not {given.shape}")
+    samples = checks.finite(given, "source", dtype=np.float32).reshape(len(given), -1)
+    if given.dtype.kind in "iu" and given.dtype.itemsize <= 4:
+        samples /= 2 ** (8 * given.dtype.itemsize - 1)
+        samples -= given.dtype.kind == "u"
+    elif given.dtype.kind in "iu" and np.abs(samples).max() > 1:
+        raise ValueError("source holds integers of no known range: give uint8, int16, int32, or floats from -1 to 1")
+    return samples
+
+
+def _read(path: files.PathLike) -> tuple[Array, int]:
+    data = files.read_bytes(path)
+    try:
+        import miniaudio
+    except ImportError:
+        raise FileError(f"{path}: sound files need miniaudio. {INSTALL}") from None
+    # MP3 has no signature, so it comes last.
+    for describe in (
+        miniaudio.wav_get_info,
+        miniaudio.flac_get_info,
+        miniaudio.vorbis_get_info,
+        miniaudio.mp3_get_info,
+    ):
+        with suppress(miniaudio.MiniaudioError, ZeroDivisionError):
+            info = describe(data)
+            break
+    else:
+        raise FileError(f"{path}: this is not a WAV, FLAC, MP3 or Ogg Vorbis file, or its header is damaged")
+    channels = min(info.nchannels, 2)
+    try:
+        rate = as_rate(info.sample_rate, "its rate")
+        decoded = miniaudio.decode(data, miniaudio.SampleFormat.FLOAT32, channels, rate)
+        if not decoded.samples:
+            raise ValueError("it holds no samples")
+        return checks.finite(decoded.samples, "samples", dtype=np.float32).reshape(-1, channels), rate
+    except (miniaudio.MiniaudioError, ValueError) as error:
+        raise FileError(f"{path}: cannot be decoded: {error.args[0]}") from None
