@@ -52,4 +52,5 @@ def _gains(sound: Sound, offset: Array, right: Vector) -> Array:
     attenuation = sound.reference_distance / max(distance, sound.reference_distance)
     pan = float(offset @ right) / distance if distance > 1e-9 * sound.reference_distance else 0
     angle = (pan + 1) * math.pi / 4
-    return np.array([(math.cos(angle), math.sin(angle))] * channels) * (attenuation / channels)
+    share = attenuation / channels
+    return np.array([(share * math.cos(angle), share * math.sin(angle))] * channels)

@@ -1,0 +1,102 @@
+"""Every test names its backend, so that none reaches the speakers."""
+
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+import vkrender as vr
+from vkrender.app.audio import Audio
+
+FOREIGN_BACKEND = "coreaudio" if sys.platform == "win32" else "wasapi"
+
+
+@pytest.fixture
+def stage():
+    scene = vr.Scene()
+    sound = vr.Sound(np.full(4800, 0.5), rate=48000)
+    scene.add(sound, position=(-2, 0, 0))
+    return scene, scene.add(vr.PerspectiveCamera()), sound
+
+
+def assert_keeps_time(audio, scene, camera, sound):
+    sound.play()
+    for _ in range(5):
+        audio.update(scene, camera, 1 / 60)
+    assert sound.is_playing
+    audio.update(scene, camera, 1 / 60)
+    assert not sound.is_playing
+    audio.close()
+
+
+def test_without_output_it_keeps_time_and_needs_no_extra(stage, monkeypatch):
+    monkeypatch.setitem(sys.modules, "miniaudio", None)
+    assert_keeps_time(Audio(output=False), *stage)
+
+
+def test_without_the_extra_it_warns_once_at_the_first_sound(stage, monkeypatch):
+    monkeypatch.setitem(sys.modules, "miniaudio", None)
+    audio = Audio(backends=["null"])
+    audio.update(*stage[:2], 1)
+    with pytest.warns(RuntimeWarning, match=r"vkrender\[sound\]") as caught:
+        assert_keeps_time(audio, *stage)
+    assert len(caught) == 1
+
+
+def test_without_a_device_it_warns_once(stage):
+    pytest.importorskip("miniaudio")
+    with pytest.warns(RuntimeWarning, match="no audio device") as caught:
+        assert_keeps_time(Audio(backends=[FOREIGN_BACKEND]), *stage)
+    assert len(caught) == 1
+
+
+def test_a_device_that_stops_warns_once(stage):
+    pytest.importorskip("miniaudio")
+    scene, camera, sound = stage
+    audio = Audio(backends=["null"])
+    sound.play()
+    audio.update(scene, camera, 0)
+    audio._device.stop()
+    with pytest.warns(RuntimeWarning, match="has stopped") as caught:
+        assert_keeps_time(audio, *stage)
+    assert len(caught) == 1
+
+
+def test_a_real_device_pulls_the_mix(stage, monkeypatch):
+    miniaudio = pytest.importorskip("miniaudio")
+    deliver, delivered = miniaudio.PlaybackDevice._data_callback, []
+
+    def eavesdrop(self, device, output, source, frames):
+        deliver(self, device, output, source, frames)
+        delivered.append(miniaudio.ffi.buffer(output, frames * 8)[:])
+
+    monkeypatch.setattr(miniaudio.PlaybackDevice, "_data_callback", eavesdrop)
+    scene, camera, sound = stage
+    audio = Audio(backends=["null"])
+    sound.play()
+    for _ in range(2000):
+        audio.update(scene, camera, 0)  # no time passes here, so only the device can end the sound
+        if not sound.is_playing:
+            break
+        time.sleep(0.01)
+    audio.close()
+    audio.close()
+    mix = np.frombuffer(b"".join(delivered), np.float32).reshape(-1, 2)
+    assert not sound.is_playing
+    assert mix[96:4800].tolist() == [[0.25, 0]] * 4704
+    assert not mix[4800:].any()
+
+
+def test_a_program_can_end_while_a_sound_plays():
+    pytest.importorskip("miniaudio")
+    program = """
+import vkrender as vr
+from vkrender.app.audio import Audio
+scene, audio = vr.Scene(), Audio(backends=["null"])
+scene.add(vr.Sound([0.5], rate=8000, loop=True).play())
+audio.update(scene, None, 0)
+"""
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60)
+    assert (result.returncode, result.stderr) == (0, b"")
