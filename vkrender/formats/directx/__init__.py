@@ -1,0 +1,21 @@
+"""DirectX .x, as text or binary, compressed or not."""
+
+from __future__ import annotations
+
+from vkrender.formats.directx import container
+from vkrender.formats.directx.frames import SceneBuilder
+from vkrender.formats.resources import Resources
+from vkrender.scene.model import Model
+
+_UNREAD = {"patchmesh": "curved patches", "patchmesh9": "curved patches", "compressedanimationset": "compressed keys"}
+
+
+def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
+    if scene not in (None, 0):
+        raise ValueError(f"{resources.path} has no scene {scene!r}. A .x file has one, with no name")
+    document = container.parse(data, resources)
+    for item in document.objects:
+        if item.kind in _UNREAD:
+            item.warn(f"{item.label} is left out: {_UNREAD[item.kind]} are not read")
+    builder = SceneBuilder(document)
+    return Model(builder.scene, name=resources.path.stem)

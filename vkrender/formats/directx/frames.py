@@ -1,0 +1,100 @@
+"""Builds a scene from the frames and the meshes in them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from vkrender.formats import limits
+from vkrender.formats.directx import meshes
+from vkrender.formats.directx.materials import Materials
+from vkrender.formats.directx.objects import DataObject, Document
+from vkrender.formats.directx.values import LARGEST_FLOAT, Values
+from vkrender.scene.node import Node
+from vkrender.scene.scene import Scene
+
+Members = dict[DataObject, list[DataObject]]
+"""The meshes and frames in each frame."""
+
+
+class SceneBuilder:
+    """A frame holds its only mesh itself. With more than one, each gets a child."""
+
+    def __init__(self, document: Document) -> None:
+        self.scene = Scene()
+        self.nodes: dict[DataObject, list[Node]] = {}
+        """The nodes of each frame and mesh. There are several where references repeat it."""
+        self._materials = Materials()
+        self._shapes: dict[DataObject, meshes.Shape | None] = {}
+        members = {item: list(_members(item)) for item in document.objects if item.kind == "frame"}
+        tops = _tops(document, members)
+        if not tops:
+            raise document.error(0, "the file holds no mesh and no frame")
+        stack: list[tuple[DataObject, Node | None]] = [(item, None) for item in reversed(tops)]
+        while stack:
+            item, parent = stack.pop()
+            node, below = self._add(item, members.get(item, []), parent)
+            stack += [(member, node) for member in reversed(below)]
+        with np.errstate(all="ignore"):
+            if not (np.abs(self.scene.nodes.world_matrix) <= LARGEST_FLOAT).all():
+                raise tops[0].error("the frames' matrices multiply to more than a 32-bit float holds")
+
+    def _add(self, item: DataObject, members: list[DataObject], parent: Node | None) -> tuple[Node, list[DataObject]]:
+        """The node, and the members that need nodes of their own."""
+        held = [member for member in (item, *members) if member.kind == "mesh"]
+        held = held if len(held) == 1 else []
+        shape = self._shape(held[0]) if held else None
+        matrix = None
+        if transform := item.part("frametransformmatrix"):
+            values = Values(transform)
+            matrix = values.matrix()
+            values.finish()
+        name = next((source.name for source in (item, *held) if source.name), None)
+        content = (shape.mesh, shape.materials) if shape else ()
+        node = self.scene.add(*content, matrix=matrix, parent=parent, name=name)
+        for source in {item, *held}:
+            self.nodes.setdefault(source, []).append(node)
+        return node, [member for member in members if member not in held]
+
+    def _shape(self, item: DataObject) -> meshes.Shape | None:
+        if item not in self._shapes:
+            self._shapes[item] = meshes.read(item, self._materials)
+        return self._shapes[item]
+
+
+def _members(frame: DataObject) -> Iterator[DataObject]:
+    for child in frame.children:
+        # A frame often has the name of the mesh or the matrix that it refers to.
+        member = child.resolved("mesh", "frametransformmatrix", "frame")
+        if member and member.kind != "frametransformmatrix":
+            yield member
+
+
+def _tops(document: Document, members: Members) -> list[DataObject]:
+    """What is written outside any frame is drawn there, unless a frame refers to it."""
+    sizes = _sizes(members)
+    placed = {member for below in members.values() for member in below}
+    tops = [item for item in dict.fromkeys(document.top.parts("mesh", "frame")) if item not in placed]
+    for item in tops:
+        document.resources.nodes.spend(sizes.get(item, 1), item.where)
+    return tops
+
+
+def _sizes(members: Members) -> dict[DataObject, int]:
+    """How many nodes each frame makes, with all below it. A few references can make very many, or a cycle."""
+    sizes: dict[DataObject, int] = {}
+    entered: set[DataObject] = set()
+    stack = [(frame, True) for frame in members]
+    while stack:
+        frame, entering = stack.pop()
+        if not entering:
+            sizes[frame] = 1 + sum(sizes.get(member, 1) for member in members[frame])
+            if sizes[frame] > limits.MAX_NODES:
+                raise frame.error(f"{frame.label} makes {sizes[frame]:,} nodes, over the limit of {limits.MAX_NODES:,}")
+        elif frame not in entered:
+            entered.add(frame)
+            stack += [(frame, False), *((member, True) for member in members[frame] if member in members)]
+        elif frame not in sizes:
+            raise frame.error(f"{frame.label} is its own descendant: the frames form a cycle")
+    return sizes

@@ -1,0 +1,84 @@
+"""Materials. Their colours are gamma-space numbers, as everything was in Direct3D 9."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.common.colors import SrgbColor, decode_srgb
+from vkrender.formats.directx.objects import DataObject
+from vkrender.formats.directx.values import Values
+from vkrender.scene.materials import PhongMaterial
+
+_AMBIENT_SHARE = 0.7
+_MAX_SUBSETS = 1 << 16
+
+
+class Materials:
+    """An object becomes one material, however many lists refer to it."""
+
+    def __init__(self) -> None:
+        self._default = PhongMaterial(ambient=_color(np.ones(3), _AMBIENT_SHARE))
+        self._made: dict[DataObject, PhongMaterial] = {}
+
+    def of_faces(self, mesh: DataObject, face_count: int) -> tuple[list[PhongMaterial], Array]:
+        """A mesh's materials, and each face's index among them."""
+        plain = [self._default], np.zeros(face_count, np.int64)
+        if (item := mesh.part("meshmateriallist")) is None:
+            return plain
+        values = Values(item)
+        if (declared := values.integer("the count of materials")) > _MAX_SUBSETS:
+            raise values.error(0, f"the mesh has {declared:,} materials, over the limit of {_MAX_SUBSETS:,}")
+        indices = values.integers(values.integer("the count of faces"), "the faces' materials")[:face_count]
+        # A reference to nothing keeps its place, so that the materials after it keep their indices.
+        members = [child.resolved("material") for child in item.children if child.kind in ("material", "")]
+        count = min(max(declared, len(members)), _MAX_SUBSETS)
+        if count and (is_beyond := indices >= count).any():
+            face = int(is_beyond.argmax())
+            raise values.error(face, f"face {face} uses material {indices[face]}, but the mesh has {count} materials")
+        values.finish()
+        if not count:
+            return plain
+        if len(members) < declared:
+            item.warn(f"{item.label} declares {declared} materials, but holds {len(members)}. The others are white")
+        materials = [self._material(member) if member else self._default for member in members]
+        materials += [self._default] * (int(indices.max(initial=0)) + 1 - len(members))
+        # The last index holds for the faces that remain. Exporters write a single one for a mesh of one material.
+        return materials, np.pad(indices, (0, face_count - len(indices)), "edge") if len(indices) else plain[1]
+
+    def _material(self, item: DataObject) -> PhongMaterial:
+        if item not in self._made:
+            self._made[item] = _read(item)
+        return self._made[item]
+
+
+def _read(item: DataObject) -> PhongMaterial:
+    values = Values(item)
+    numbers = np.maximum(values.floats(1, 11, "the colours and the power")[0], 0)
+    values.finish()
+    diffuse, (alpha, power), specular, emissive = np.split(numbers, [3, 5, 8])
+    texture = None
+    for file in item.parts("texturefilename")[:1]:
+        if file.strings and file.strings[0].strip():
+            texture = item.document.resources.texture(file.strings[0], file.where)
+            # Exporters leave the colour black when a texture takes its place, and multiplying would hide the texture.
+            if not diffuse.any() and not emissive.any():
+                diffuse = np.ones(3)
+    return PhongMaterial(
+        name=item.name,
+        # Direct3D ignored alpha unless told to blend, so exporters write 0 for solid things.
+        diffuse=_color(diffuse, alpha=(float(alpha) if 0 < alpha < 1 else 1.0,)),
+        ambient=_color(diffuse, _AMBIENT_SHARE),
+        # A power of 0 is written for no highlight. Taken at its word, it would be a highlight that covers everything.
+        specular=_color(specular if power else np.zeros(3)),
+        emissive=_color(emissive),
+        power=power,
+        texture=texture,
+    )
+
+
+def _color(encoded: Array, share: float = 1, alpha: tuple[float, ...] = ()) -> SrgbColor:
+    """`share` of a colour, in whichever colour space the scene has."""
+    color = SrgbColor([*(share * decode_srgb(encoded)).tolist(), *alpha])
+    color.encoded = (*(share * encoded).tolist(), *alpha)
+    return color

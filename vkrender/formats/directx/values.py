@@ -1,0 +1,136 @@
+"""Reads an object's numbers in order, a whole list at a time, and checks them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vkrender.common.arrays import spans
+from vkrender.common.checks import Array
+from vkrender.common.errors import FileError
+from vkrender.d3d import converters
+from vkrender.formats.directx.objects import DataObject
+
+LARGEST_FLOAT = float(np.finfo(np.float32).max)
+
+_LARGEST_DWORD = 2**32 - 1
+_BYTES_PER_CHILD = 64
+
+
+class Faces(NamedTuple):
+    counts: Array
+    """How many corners each face has."""
+    indices: Array
+
+
+class Values:
+    """`what` names the thing that is read, for messages."""
+
+    def __init__(self, item: DataObject) -> None:
+        self.item, self._at, self._last = item, 0, 0
+        document = item.document
+        # References can make one object count many times. A number takes 8 bytes here, and at least 2 in the file.
+        size = 4 * sum(end - start for start, end in item.runs) + _BYTES_PER_CHILD * len(item.children)
+        document.resources.geometry.spend(size, item.where)
+        pieces = [document.numbers(run) for run in item.runs]
+        self._ends = np.cumsum([len(piece) for piece in pieces])
+        with np.errstate(invalid="ignore"):  # widening a signalling NaN
+            self._numbers = np.concatenate([np.empty(0), *pieces]) + 0.0
+
+    def error(self, index: int, cause: str) -> FileError:
+        """An error at the number that is `index` places into what was read last."""
+        index += self._last
+        run = int(np.searchsorted(self._ends, index, side="right"))
+        within = index - (self._ends[run - 1] if run else 0)
+        return self.item.document.error(self.item.document.position_of(self.item.runs[run], int(within)), cause)
+
+    def take(self, count: int, what: str) -> Array:
+        """Unchecked numbers."""
+        if count > (left := len(self._numbers) - self._at):
+            raise self.item.error(
+                f"{self.item.label} is cut short: it needs {count:,} numbers for {what}, but has {left:,}"
+            )
+        self._last, self._at = self._at, self._at + count
+        taken: Array = self._numbers[self._last : self._at]
+        return taken
+
+    def finish(self) -> None:
+        """Numbers that are left over mean that those before them were misread."""
+        if left := len(self.take(len(self._numbers) - self._at, "")):
+            cause = f"{self.item.label} has {left:,} numbers too many. Is a count wrong, or are there decimal commas?"
+            raise self.error(0, cause)
+
+    def require(self, is_right: Array, rule: str) -> None:
+        """`is_right` has an element for each number that was read last."""
+        if not is_right.all():
+            index = int(is_right.argmin())
+            raise self.error(index, f"{rule}, not {self._numbers[self._last + index]:.10g}")
+
+    def floats(self, count: int, width: int, what: str) -> Array:
+        numbers = self.take(count * width, what)
+        self.require(np.abs(numbers) <= LARGEST_FLOAT, f"{what} must be finite and fit in a 32-bit float")
+        return numbers.reshape(count, width)
+
+    def finite_or_zero(self, count: int, width: int, what: str) -> Array:
+        """For normals and texture coordinates, where exporters write NaN at faces with no area."""
+        numbers = self.take(count * width, what).reshape(count, width)
+        return np.where(np.abs(numbers) <= LARGEST_FLOAT, numbers, 0)
+
+    def integers(self, count: int, what: str, low: int = 0) -> Array:
+        numbers = self.take(count, what)
+        self.require(_is_whole(numbers, low), f"{what} must be whole and from {low} to {_LARGEST_DWORD}")
+        return numbers.astype(np.int64)
+
+    def integer(self, what: str) -> int:
+        return int(self.integers(1, what)[0])
+
+    def faces(self, limit: int, singular: str, plural: str) -> Faces:
+        """A count, and that many faces, whose indices choose among `limit` things."""
+        count = self.integer("the count of faces")
+        starts, size = self._face_starts(count)
+        numbers = self.integers(size, f"{count:,} faces")
+        counts = numbers[starts]
+        places = spans(starts + 1, counts)
+        indices = numbers[places]
+        if (is_beyond := indices >= limit).any():
+            place = int(places[is_beyond.argmax()])
+            face = np.searchsorted(starts, place) - 1
+            raise self.error(place, f"face {face} uses {singular} {numbers[place]}, but the mesh has {limit} {plural}")
+        return Faces(counts, indices)
+
+    def _face_starts(self, count: int) -> tuple[Array, int]:
+        """Where each face's count of corners is among the coming numbers, and how many numbers the faces take."""
+        rest = self._numbers[self._at :]
+        stride = len(rest) // max(count, 1)
+        if stride and (rest[: count * stride : stride] == stride - 1).all():
+            return np.arange(count) * stride, count * stride
+        # A count that is not whole steps by one, and is refused when the faces are read.
+        steps = (np.where(_is_whole(rest, 0), rest, 0).astype(np.int64) + 1).data
+        starts, at = [], 0
+        try:
+            for _ in range(count):
+                starts.append(at)
+                at += steps[at]
+        except IndexError:
+            raise self.item.error(
+                f"{self.item.label} is cut short: it declares {count:,} faces, but has fewer"
+            ) from None
+        return np.array(starts, np.int64), at
+
+    def matrix(self) -> Array:
+        """One matrix, in vkrender's conventions."""
+        return converted_matrices(self.floats(4, 4, "the matrix"), self.item)
+
+
+def converted_matrices(matrices: Array, item: DataObject) -> Array:
+    if (np.abs(matrices[..., 3] - (0, 0, 0, 1)) > 1e-3).any():
+        item.warn(f"the last column of the matrix in {item.label} is left out: it is not (0, 0, 0, 1)")
+    affine = matrices.copy()
+    affine[..., 3] = 0, 0, 0, 1
+    return converters.matrix(affine)
+
+
+def _is_whole(numbers: Array, low: int) -> Array:
+    result: Array = (numbers >= low) & (numbers <= _LARGEST_DWORD) & (numbers == np.floor(numbers))
+    return result
