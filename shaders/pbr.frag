@@ -33,7 +33,7 @@ vec3 reflected(vec3 baseColor) {
         vec3 specular = schlickFresnel(f0, clamp(dot(toEye, halfway), 0.0, 1.0))
                       * ggxDistribution(clamp(dot(normal, halfway), 0.0, 1.0), alpha)
                       * smithVisibility(facing, normalDotView, alpha);
-        direct += (diffuse * frame.lights[i].diffuse + specular * frame.lights[i].specular) * facing * light.strength;
+        direct += (diffuse * frame.lights[i].diffuse + specular * specularColor(i)) * facing * light.strength;
         ambient += frame.lights[i].ambient * light.strength;
     }
     if (!HAS_AMBIENT) return direct;
@@ -43,6 +43,6 @@ vec3 reflected(vec3 baseColor) {
 
 void main() {
     vec4 base = materialTexel(0) * surfaceColor() * readMap(baseColorMap, 0);
-    vec3 emitted = materialTexel(1).rgb * readMap(emissiveMap, 4).rgb;
+    vec3 emitted = EMITS ? materialTexel(1).rgb * readMap(emissiveMap, 4).rgb : vec3(0.0);
     sendColor(vec4((hasNormal() ? reflected(base.rgb) : base.rgb) + emitted, base.a));
 }

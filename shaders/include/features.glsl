@@ -28,6 +28,7 @@ layout(constant_id = 22) const int MAPS_ON_UVS2 = 0;
 layout(constant_id = 23) const int MAPS_TRANSFORMED = 0;
 layout(constant_id = 24) const bool FACETED = false;
 layout(constant_id = 25) const bool LIGHTS_BACKS = false;
+layout(constant_id = 26) const bool EMITS = true;
 
 // What the scene has.
 const int FOG_LINEAR = 1, FOG_EXP = 2, FOG_EXP2 = 3;
@@ -35,5 +36,8 @@ layout(constant_id = 30) const int FOG_MODE = 0;
 layout(constant_id = 31) const bool HAS_AMBIENT = true;
 layout(constant_id = 32) const int FIXED_LIGHT_COUNT = -1;  // set for a few lights, so that their loop unrolls
 layout(constant_id = 33) const int FIXED_LIGHT_KINDS = 0;   // two bits for each of them
+layout(constant_id = 34) const bool HAS_LIGHT_RANGES = true;
+layout(constant_id = 35) const bool ALL_INVERSE_SQUARE = false;
+layout(constant_id = 36) const bool HAS_SPECULAR_COLORS = true;  // that differ from the lights' diffuse colours
 
 #endif

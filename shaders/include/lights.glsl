@@ -14,8 +14,12 @@ struct Arrival {
     float strength;  // attenuation times the spot factor
 };
 
-float attenuation(vec3 terms, float range, float distance) {
-    return distance > range ? 0.0 : 1.0 / max(terms.x + (terms.y + terms.z * distance) * distance, 1e-30);
+float attenuation(vec3 terms, float distance) {
+    return 1.0 / max(terms.x + (terms.y + terms.z * distance) * distance, 1e-30);
+}
+
+vec3 specularColor(int i) {
+    return HAS_SPECULAR_COLORS ? frame.lights[i].specular : frame.lights[i].diffuse;
 }
 
 // 1 inside the inner cone, 0 outside the outer. A falloff of 2 is glTF's curve.
@@ -28,9 +32,11 @@ Arrival arrival(int i, vec3 position) {
     int kind = FIXED_LIGHT_COUNT >= 0 ? FIXED_LIGHT_KINDS >> 2 * i & 3 : frame.lights[i].kind;
     if (kind == LIGHT_DIRECTIONAL) return Arrival(-frame.lights[i].axis, 1.0);
     vec3 offset = frame.lights[i].position - position;
-    float squared = max(dot(offset, offset), 1e-36), nearness = inversesqrt(squared);
+    float squared = max(dot(offset, offset), 1e-30), nearness = inversesqrt(squared);
     vec3 toLight = offset * nearness;
-    float strength = attenuation(frame.lights[i].attenuation, frame.lights[i].range, squared * nearness);
+    float distance = squared * nearness;
+    float strength = ALL_INVERSE_SQUARE ? nearness * nearness : attenuation(frame.lights[i].attenuation, distance);
+    if (HAS_LIGHT_RANGES && distance > frame.lights[i].range) strength = 0.0;
     if (kind == LIGHT_SPOT) {
         float cosine = -dot(toLight, frame.lights[i].axis);
         strength *= spotFactor(cosine, frame.lights[i].cosInner, frame.lights[i].cosOuter, frame.lights[i].falloff);

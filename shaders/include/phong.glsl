@@ -33,7 +33,7 @@ Lighting phongLighting(vec3 position, vec3 normal, float power) {
                                           : blinnHighlight(normal, light.toLight, toEye, power);
         if (HAS_AMBIENT) sum.ambient += frame.lights[i].ambient * light.strength;
         sum.diffuse += frame.lights[i].diffuse * (max(facing, 0.0) * light.strength);
-        sum.specular += frame.lights[i].specular * (facing > 0.0 ? highlight * light.strength : 0.0);
+        sum.specular += specularColor(i) * (facing > 0.0 ? highlight * light.strength : 0.0);
     }
     return sum;
 }

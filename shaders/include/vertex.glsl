@@ -50,10 +50,11 @@ void sendVertex(Vertex vertex) {
     if (DRAWS_POINTS) gl_PointSize = batch.strokeSize;
     vPosition = vertex.position;
     vMaterial = int(inInstance.y);
-    if (HAS_NORMALS) vNormal = vertex.normal;
-    if (HAS_UVS || HAS_UVS2) vUvs = vec4(vertex.uv, vertex.uv2);
-    if (HAS_COLORS || TINTED) vColor = vertex.color;
-    if (HAS_TANGENTS) vTangent = vertex.tangent;
+    // The renderer takes out those of these that the mesh gives no value to.
+    vNormal = vertex.normal;
+    vUvs = vec4(vertex.uv, vertex.uv2);
+    vColor = vertex.color;
+    vTangent = vertex.tangent;
 }
 
 #endif

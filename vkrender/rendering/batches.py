@@ -6,6 +6,7 @@ import functools
 from enum import IntEnum
 from typing import NamedTuple
 
+from vkrender.common.checks import listing
 from vkrender.gpu.device import Device
 from vkrender.gpu.drawing import State
 from vkrender.gpu.pipelines import Program, Stream
@@ -17,6 +18,7 @@ from vkrender.rendering.techniques import built_in
 from vkrender.rendering.textures import TextureSet
 from vkrender.rendering.vertices import Layout
 from vkrender.scene.looks import BILLBOARDS, Look
+from vkrender.shading.pruning import without
 from vkrender.shading.reflection import reflect
 from vkrender.shading.techniques import ALPHA_MODES, Pass
 
@@ -30,6 +32,14 @@ _ATTRIBUTE_OF_INPUT = {
     "inStroke": "stroke",
     "inStrokeFace": "stroke_face",
     "inRhw": ".rhw",
+}
+_VARYING_NEEDS = {
+    "vNormal": ("HAS_NORMALS",),
+    "vUvs": ("HAS_UVS", "HAS_UVS2"),
+    "vColor": ("HAS_COLORS", "TINTED"),
+    "vTangent": ("HAS_TANGENTS",),
+    "vBack": ("LIGHTS_BACKS",),
+    "vBackAdded": ("LIGHTS_BACKS",),
 }
 _INSTANCE_INPUT = "inInstance"
 _FLOAT_FORMATS = (None, "R32_SFLOAT", "R32G32_SFLOAT", "R32G32B32_SFLOAT", "R32G32B32A32_SFLOAT")
@@ -107,16 +117,10 @@ def batch(
         "ALPHA_MODE": ALPHA_MODES.index(alpha_mode),
         "LIGHTS_BACKS": recipe.two_sided and cull != "back" and draws_faces,
     }
-    streams = _streams(step.vertex, mesh.layout)
-    program = Program(
-        step.vertex,
-        step.fragment,
-        (*constants.items(), *recipe.constants),
-        streams,
-        how.topology,
-        how.polygons,
-        alpha_mode if blends else None,
-    )
+    idle = frozenset(name for name, needs in _VARYING_NEEDS.items() if not any(constants[need] for need in needs))
+    vertex, fragment, streams = _fitted(step.vertex, step.fragment, mesh.layout, idle)
+    values = (*constants.items(), *recipe.constants)
+    program = Program(vertex, fragment, values, streams, how.topology, how.polygons, alpha_mode if blends else None)
     state = State("none" if how.stroke else cull, False, depth_test, depth_write, how.size)
     stage = Stage.ON_TOP if not depth_test else Stage.TRANSLUCENT if blends else Stage.OPAQUE
     return Batch(stage, pass_index, program, state, material.textures, mesh.vertices)
@@ -127,22 +131,27 @@ def _first_set(*choices: bool | None) -> bool:
 
 
 @functools.lru_cache(maxsize=256)
-def _streams(vertex_shader: bytes, layout: Layout) -> tuple[Stream, Stream]:
-    """Feeds each input of the shader by its name."""
+def _fitted(
+    vertex: bytes, fragment: bytes, layout: Layout, idle: frozenset[str]
+) -> tuple[bytes, bytes, tuple[Stream, Stream]]:
+    """The shaders, cut down to what the mesh has, and the streams that feed each input by its name."""
     places, stride = {}, 0
     for name, width in layout:
         places[name] = (str(_FLOAT_FORMATS[width]), stride)
         stride += 4 * width
+    read = reflect(fragment).inputs
+    unused = {*idle, *(item.name for location, item in reflect(vertex).outputs.items() if location not in read)}
     per_vertex, per_instance = [], []
-    for location, variable in sorted(reflect(vertex_shader).inputs.items()):
-        if variable.name == _INSTANCE_INPUT:
+    for location, item in sorted(reflect(vertex).inputs.items()):
+        attribute = _ATTRIBUTE_OF_INPUT.get(item.name, f".{item.name}")
+        if item.name == _INSTANCE_INPUT:
             per_instance.append((location, "R32G32_UINT", 0))
-        elif variable.name in _ATTRIBUTE_OF_INPUT:
-            # Vulkan wants every input fed, even one that a constant switches off.
-            per_vertex.append((location, *places.get(_ATTRIBUTE_OF_INPUT[variable.name], ("R32_SFLOAT", 0))))
-        elif f".{variable.name}" in places:
-            per_vertex.append((location, *places[f".{variable.name}"]))
+        elif attribute in places:
+            per_vertex.append((location, *places[attribute]))
+        elif item.name in _ATTRIBUTE_OF_INPUT:
+            unused.add(item.name)
         else:
-            own = ", ".join(repr(name[1:]) for name in places if name.startswith(".")) or "none"
-            raise ValueError(f"an effect reads the attribute {variable.name!r}, but its mesh's attributes are: {own}")
-    return Stream(stride, tuple(per_vertex)), Stream(8, tuple(per_instance), per_instance=True)
+            own = listing(name[1:] for name in places if name.startswith("."))
+            raise ValueError(f"an effect reads the attribute {item.name!r}, but its mesh's attributes are: {own}")
+    streams = Stream(stride, tuple(per_vertex)), Stream(8, tuple(per_instance), per_instance=True)
+    return without(vertex, frozenset(unused)), without(fragment, idle), streams

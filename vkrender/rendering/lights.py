@@ -18,7 +18,7 @@ from vkrender.shading.reflection import reflect
 
 # Up to this many, each count of lights has its own pipelines. Past it one loop serves, so there are few to compile.
 _MOST_FIXED_LIGHTS = 8
-_LARGEST = 1e30
+_LARGEST = 2.0**100
 _APPEARANCE = ("diffuse", "specular", "ambient", "kind", "range", "attenuation", "cosInner", "cosOuter", "falloff")
 
 
@@ -60,10 +60,15 @@ class Lights:
         self.records = np.zeros(len(shining), self.records.dtype)
         self.records[list(_APPEARANCE)] = [self._appearance(light) for _, light, _ in shining]
         self.has_ambient = bool(self.records["ambient"].any())
-        self.constants = ()
+        local = self.records[self.records["kind"] > 0]
+        self.constants = (
+            ("HAS_LIGHT_RANGES", bool((local["range"] < _LARGEST).any())),
+            ("ALL_INVERSE_SQUARE", bool((local["attenuation"] == (0, 0, 1)).all())),
+            ("HAS_SPECULAR_COLORS", bool((self.records["specular"] != self.records["diffuse"]).any())),
+        )
         if len(shining) <= _MOST_FIXED_LIGHTS:
             kinds = sum(_kind(light) << 2 * index for index, (_, light, _) in enumerate(shining))
-            self.constants = ("FIXED_LIGHT_COUNT", len(shining)), ("FIXED_LIGHT_KINDS", kinds)
+            self.constants += ("FIXED_LIGHT_COUNT", len(shining)), ("FIXED_LIGHT_KINDS", kinds)
 
     def _appearance(self, light: Light) -> tuple[Any, ...]:
         colors = (light.color, light.specular or light.color, light.ambient)

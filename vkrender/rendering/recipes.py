@@ -56,6 +56,8 @@ def _phong(material: PhongMaterial, gamma: bool) -> tuple[Recipe, Texels]:
         _with(material.ambient or material.diffuse, material.normal_scale, gamma),
     ]
     constants = (
+        ("EMITS", any(material.emissive[:3])),
+        ("SHINES", any(material.specular[:3])),
         ("FACETED", material.shading == "flat"),
         ("PHONG_HIGHLIGHT", material.highlight == "phong"),
         ("LOCAL_VIEWER", material.local_viewer),
@@ -86,7 +88,7 @@ def _pbr(material: PbrMaterial, gamma: bool) -> tuple[Recipe, Texels]:
         (material.occlusion_texture, False),
         (material.emissive_texture, True),
     ]
-    return _built_in(material, "pbr", (), texels, maps)
+    return _built_in(material, "pbr", (("EMITS", any(material.emissive[:3])),), texels, maps)
 
 
 def _built_in(

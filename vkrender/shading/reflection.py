@@ -8,11 +8,12 @@ from __future__ import annotations
 import functools
 import struct
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from vkrender.shading.instructions import instructions
 
 _NAME, _MEMBER_NAME, _CAPABILITY, _CONSTANT, _FUNCTION, _VARIABLE = 5, 6, 17, 43, 54, 59
 _DECORATE, _MEMBER_DECORATE = 71, 72
@@ -21,12 +22,12 @@ _POINTER = 32
 _SPEC_ID, _ARRAY_STRIDE, _LOCATION, _BINDING, _DESCRIPTOR_SET, _OFFSET = 1, 6, 30, 33, 34, 35
 _INPUT, _UNIFORM, _OUTPUT, _PUSH_CONSTANT = 1, 2, 3, 9
 _DIMENSIONS = ("1D", "2D", "3D", "Cube", "2DRect", "Buffer", "SubpassData")
-_HEADER_WORDS = 5
 
 
 class Variable(NamedTuple):
     """`type` is as GLSL spells it. A block's is "uniform" or "buffer", and its `layout` is set if NumPy can hold it."""
 
+    id: int
     name: str
     type: str
     layout: np.dtype[Any] | None = None
@@ -54,15 +55,12 @@ def reflect(code: bytes) -> Interface:
     for pointer, target, storage in module.variables:
         kind, marks = module.types[pointer][2], module.decorations[target]
         name = module.names.get(target) or module.names.get(kind, "")
-        variable = Variable(name, module.spelling(kind))
+        variable = Variable(target, name, module.spelling(kind))
         if variable.type == "struct" and storage not in (_INPUT, _OUTPUT):
-            variable = Variable(name, "uniform" if storage == _UNIFORM else "buffer", module.layout(kind))
-        if storage in (_INPUT, _OUTPUT) and _LOCATION in marks:
-            (interface.inputs if storage == _INPUT else interface.outputs)[marks[_LOCATION]] = variable
-        elif storage in (_INPUT, _OUTPUT) and _LOCATION in module.decorations[kind, 0]:
-            (interface.inputs if storage == _INPUT else interface.outputs)[module.decorations[kind, 0][_LOCATION]] = (
-                variable
-            )
+            variable = Variable(target, name, "uniform" if storage == _UNIFORM else "buffer", module.layout(kind))
+        location = marks.get(_LOCATION, module.decorations[kind, 0].get(_LOCATION))  # a block's is its first member's
+        if location is not None:
+            (interface.inputs if storage == _INPUT else interface.outputs)[location] = variable
         elif storage == _PUSH_CONSTANT:
             interface.push_constants = variable
         elif _BINDING in marks:
@@ -80,7 +78,9 @@ class _Module:
         self.values: dict[int, int] = {}
         self.variables: list[tuple[int, ...]] = []
         self.capabilities: set[int] = set()
-        for opcode, words in _declarations(code):
+        for opcode, words in instructions(code):
+            if opcode == _FUNCTION:
+                break
             if opcode in (_NAME, _MEMBER_NAME):
                 key, text = (words[0], words[1:]) if opcode == _NAME else (words[:2], words[2:])
                 self.names[key] = struct.pack(f"<{len(text)}I", *text).rstrip(b"\0").decode(errors="replace")
@@ -141,12 +141,3 @@ class _Module:
         }
         result: np.dtype[Any] = np.dtype(described | ({"itemsize": size} if size else {}))
         return result
-
-
-def _declarations(code: bytes) -> Iterator[tuple[int, tuple[int, ...]]]:
-    words = struct.unpack(f"<{len(code) // 4}I", code)
-    at = _HEADER_WORDS
-    while at < len(words) and (opcode := words[at] & 0xFFFF) != _FUNCTION:
-        length = words[at] >> 16
-        yield opcode, words[at + 1 : at + length]
-        at += length
