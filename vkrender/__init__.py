@@ -14,18 +14,23 @@ from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.renderer import Renderer
 from vkrender.rendering.view import Viewport
 from vkrender.scene import shapes
+from vkrender.scene.animation import Clip, Track
 from vkrender.scene.backgrounds import Fog, Skybox
 from vkrender.scene.cameras import Camera, OrthographicCamera, PerspectiveCamera, PinholeCamera
+from vkrender.scene.deformation import Skin
+from vkrender.scene.effects.effect import Effect, EffectMaterial
 from vkrender.scene.lights import DirectionalLight, Light, PointLight, SpotLight
-from vkrender.scene.materials import Material, PbrMaterial, PhongMaterial, UnlitMaterial
+from vkrender.scene.materials import Material, NormalMaterial, PbrMaterial, PhongMaterial, UnlitMaterial
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import Model
+from vkrender.scene.morphs import Morph
 from vkrender.scene.node import Node
 from vkrender.scene.nodes import Nodes
 from vkrender.scene.overlay import Overlay, Sprite, Text
 from vkrender.scene.scene import Scene
 from vkrender.scene.sounds import Sound
 from vkrender.scene.textures import Texture, TextureMap
+from vkrender.shading.techniques import Pass, Technique
 from vkrender.spatial import geometry, quaternion
 from vkrender.studio.snapshot import render
 
@@ -34,10 +39,13 @@ __version__ = "0.1.0"
 __all__ = [
     "App",
     "Camera",
+    "Clip",
     "DeviceError",
     "DeviceInfo",
     "DeviceLostError",
     "DirectionalLight",
+    "Effect",
+    "EffectMaterial",
     "Error",
     "FileError",
     "FileWarning",
@@ -51,11 +59,14 @@ __all__ = [
     "Mesh",
     "Mixer",
     "Model",
+    "Morph",
     "Node",
     "Nodes",
+    "NormalMaterial",
     "OrbitControls",
     "OrthographicCamera",
     "Overlay",
+    "Pass",
     "PbrMaterial",
     "PerspectiveCamera",
     "PhongMaterial",
@@ -63,14 +74,17 @@ __all__ = [
     "PointLight",
     "Renderer",
     "Scene",
+    "Skin",
     "Skybox",
     "Sound",
     "SpotLight",
     "Sprite",
     "Stats",
+    "Technique",
     "Text",
     "Texture",
     "TextureMap",
+    "Track",
     "UnlitMaterial",
     "Viewport",
     "Window",

@@ -28,6 +28,7 @@ layout(constant_id = 22) const int MAPS_ON_UVS2 = 0;
 layout(constant_id = 23) const int MAPS_TRANSFORMED = 0;
 layout(constant_id = 24) const bool FACETED = false;
 layout(constant_id = 25) const bool LIGHTS_BACKS = false;
+layout(constant_id = 27) const bool IS_EFFECT = false;
 layout(constant_id = 26) const bool EMITS = true;
 
 // What the scene has.
@@ -39,5 +40,6 @@ layout(constant_id = 33) const int FIXED_LIGHT_KINDS = 0;   // two bits for each
 layout(constant_id = 34) const bool HAS_LIGHT_RANGES = true;
 layout(constant_id = 35) const bool ALL_INVERSE_SQUARE = false;
 layout(constant_id = 36) const bool HAS_SPECULAR_COLORS = true;  // that differ from the lights' diffuse colours
+layout(constant_id = 37) const bool GAMMA = false;
 
 #endif

@@ -17,15 +17,15 @@ vec3 surfacePosition() {
 }
 
 vec4 surfaceColor() {
-    return HAS_COLORS || TINTED ? vColor : vec4(1.0);
+    return HAS_COLORS || TINTED || IS_EFFECT ? vColor : vec4(1.0);
 }
 
 vec2 surfaceUv() {
-    return HAS_UVS ? vUvs.xy : vec2(0.0);
+    return HAS_UVS || IS_EFFECT ? vUvs.xy : vec2(0.0);
 }
 
 vec2 surfaceUv2() {
-    return HAS_UVS || HAS_UVS2 ? vUvs.zw : vec2(0.0);
+    return HAS_UVS || HAS_UVS2 || IS_EFFECT ? vUvs.zw : vec2(0.0);
 }
 
 // A line or a point has no face to take a normal from.
@@ -47,6 +47,12 @@ float side() {
 
 vec3 surfaceNormal() {
     return frontNormal() * side();
+}
+
+// The colour that is stored as these sRGB numbers.
+vec3 fromSrgb(vec3 encoded) {
+    if (GAMMA) return encoded;
+    return mix(encoded / 12.92, pow((encoded + 0.055) / 1.055, vec3(2.4)), greaterThan(encoded, vec3(0.04045)));
 }
 
 // The share of a surface's colour that stays.

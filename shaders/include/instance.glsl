@@ -49,14 +49,14 @@ mat4x3 worldMatrix() {
     return mat4x3(linear[0], linear[1], linear[2], position);
 }
 
-float handedness(mat4x3 world) {
-    return dot(world[0], cross(world[1], world[2])) < 0.0 ? -1.0 : 1.0;
+float handedness(mat4x3 m) {
+    return dot(m[0], cross(m[1], m[2])) < 0.0 ? -1.0 : 1.0;
 }
 
 // The cofactor matrix is the inverse transpose but for its scale, and exists for a flattened mesh too.
-vec3 worldNormal(mat4x3 world, vec3 normal) {
-    mat3 cofactors = mat3(cross(world[1], world[2]), cross(world[2], world[0]), cross(world[0], world[1]));
-    return safeNormalize(cofactors * normal) * handedness(world);
+vec3 transformNormal(mat4x3 m, vec3 normal) {
+    mat3 cofactors = mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1]));
+    return safeNormalize(cofactors * normal) * handedness(m);
 }
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef VERTEX_GLSL
 #define VERTEX_GLSL
 
-#include "instance.glsl"
+#include "bending.glsl"
 #include "strokes.glsl"
 #define VARYING out
 #include "varyings.glsl"
@@ -26,20 +26,31 @@ struct Vertex {
     vec4 color;
 };
 
+Vertex transformed(Vertex vertex, mat4x3 matrix) {
+    vertex.position = matrix * vec4(vertex.position, 1.0);
+    vertex.normal = transformNormal(matrix, vertex.normal);
+    vertex.tangent = vec4(safeNormalize(mat3(matrix) * vertex.tangent.xyz), vertex.tangent.w * handedness(matrix));
+    return vertex;
+}
+
+// In the mesh's space, after morphing and skinning.
 Vertex meshVertex() {
-    vec2 uv = HAS_UVS ? inUv : vec2(0.0);
+    vec3 normal = HAS_NORMALS ? inNormal : vec3(0.0);
     vec4 tangent = HAS_TANGENTS ? inTangent : vec4(0.0);
-    vec4 color = HAS_COLORS ? inColor : vec4(1.0);
-    return Vertex(inPosition, HAS_NORMALS ? inNormal : vec3(0.0), tangent, uv, HAS_UVS2 ? inUv2 : uv, color);
+    vec2 uv = HAS_UVS ? inUv : vec2(0.0);
+    Vertex vertex = Vertex(inPosition, normal, tangent, uv, HAS_UVS2 ? inUv2 : uv, HAS_COLORS ? inColor : vec4(1.0));
+    if (MORPH_COUNT > 0) {
+        mat3 offsets = morphOffsets();
+        vertex.position += offsets[0];
+        vertex.normal += offsets[1];
+        vertex.tangent.xyz += offsets[2];
+    }
+    return SKINNED ? transformed(vertex, skinMatrix()) : vertex;
 }
 
 Vertex toWorld(Vertex vertex) {
-    mat4x3 world = worldMatrix();
-    vertex.position = world * vec4(vertex.position, 1.0);
-    vertex.normal = worldNormal(world, vertex.normal);
-    vertex.tangent = vec4(safeNormalize(mat3(world) * vertex.tangent.xyz), vertex.tangent.w * handedness(world));
     vertex.color *= nodeTint();
-    return vertex;
+    return transformed(vertex, worldMatrix());
 }
 
 // Projects a vertex that is in world space, and hands it to the fragment shader.

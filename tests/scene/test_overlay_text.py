@@ -196,3 +196,13 @@ def test_a_wrong_value_changes_nothing(show, name, value, error, words):
 def test_unknown_attributes_raise(name):
     with pytest.raises(AttributeError, match=name):
         setattr(vr.Scene().overlay.add_text("", (0, 0)), name, 1)
+
+
+@pytest.mark.parametrize("samples", [1, 4])
+def test_text_over_a_transparent_background_keeps_its_colour(show, samples):
+    scene = stage("transparent", "linear")
+    scene.overlay.add_text("No fringe", (0, 0), color="#ff8000")
+    coverage = by_pillow(("No fringe", (0, 16), ImageFont.load_default(16)))
+    color = show(scene, samples).color.astype(int)
+    np.testing.assert_array_equal(color[..., 3], coverage)
+    assert np.abs(color[coverage > 32][:, :3] - (255, 128, 0)).max() <= 3

@@ -46,7 +46,7 @@ class SetLayout:
         writes = [
             {"dstSet": handle, "dstBinding": binding, "descriptorCount": 1, "descriptorType": self._types[binding]}
             | _pointer(self._kinds[binding], resource)
-            for binding, resource in enumerate(resources)
+            for binding, resource in zip(range(len(self._kinds)), resources, strict=True)  # lavapipe reads them all
         ]
         vk.UpdateDescriptorSets(self._device.handle, len(writes), vk.array("WriteDescriptorSet", writes), 0, vk.NULL)
         return DescriptorSet(handle, self)

@@ -81,6 +81,9 @@ class Table:
             texels = self._row_size // TEXEL_SIZE
             self._device.require("maxTexelBufferElements", length * texels, self._what)
             capacity = min(capacity, self._device.limits.maxTexelBufferElements // texels)
+        elif self._use == "storage":
+            self._device.require("maxStorageBufferRange", length * self._row_size, self._what)
+            capacity = min(capacity, self._device.limits.maxStorageBufferRange // self._row_size)
         self.buffer = Buffer(self._device, capacity * self._row_size, "device", (self._use,))
         kept = np.array([[0, 0, min(old.size, self.buffer.size)]])
         transfer.copy_buffer(self._device.queue.commands, old, self.buffer, kept)

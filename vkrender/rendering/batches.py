@@ -32,6 +32,7 @@ _ATTRIBUTE_OF_INPUT = {
     "inStroke": "stroke",
     "inStrokeFace": "stroke_face",
     "inRhw": ".rhw",
+    "inBending": "bending",
 }
 _VARYING_NEEDS = {
     "vNormal": ("HAS_NORMALS",),
@@ -108,6 +109,8 @@ def batch(
     constants = {
         **{f"HAS_{name.upper()}": name in names for name in ("normals", "uvs", "uvs2", "colors", "tangents")},
         "HAS_RHW": on_screen and ".rhw" in names,
+        "SKINNED": look.skinned,
+        "IS_EFFECT": recipe.is_effect,
         "TINTED": look.tinted,
         "BILLBOARD": (None, *BILLBOARDS).index(look.billboard),
         "DRAWS_POINTS": "point" in (how.topology, how.polygons),
@@ -118,8 +121,11 @@ def batch(
         "LIGHTS_BACKS": recipe.two_sided and cull != "back" and draws_faces,
     }
     idle = frozenset(name for name, needs in _VARYING_NEEDS.items() if not any(constants[need] for need in needs))
-    vertex, fragment, streams = _fitted(step.vertex, step.fragment, mesh.layout, idle)
-    values = (*constants.items(), *recipe.constants)
+    # An effect may hand on anything in any varying, whatever its mesh has.
+    vertex, fragment, streams = _fitted(
+        step.vertex, step.fragment, mesh.layout, frozenset() if recipe.is_effect else idle
+    )
+    values = (*constants.items(), *recipe.constants, *(mesh.bending.constants if mesh.bending else ()))
     program = Program(vertex, fragment, values, streams, how.topology, how.polygons, alpha_mode if blends else None)
     state = State("none" if how.stroke else cull, False, depth_test, depth_write, how.size)
     stage = Stage.ON_TOP if not depth_test else Stage.TRANSLUCENT if blends else Stage.OPAQUE
@@ -137,7 +143,7 @@ def _fitted(
     """The shaders, cut down to what the mesh has, and the streams that feed each input by its name."""
     places, stride = {}, 0
     for name, width in layout:
-        places[name] = (str(_FLOAT_FORMATS[width]), stride)
+        places[name] = ("R32_UINT" if name == "bending" else str(_FLOAT_FORMATS[width]), stride)
         stride += 4 * width
     read = reflect(fragment).inputs
     unused = {*idle, *(item.name for location, item in reflect(vertex).outputs.items() if location not in read)}

@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
+
 from vkrender.common.sharing import Shared
 from vkrender.gpu.device import Device
-from vkrender.gpu.tables import Table
+from vkrender.gpu.tables import TEXEL_SIZE, Table
+from vkrender.rendering import bending
 from vkrender.rendering.vertices import Form, Layout, pack
 from vkrender.scene.editable import Watcher
 from vkrender.scene.mesh import Mesh
@@ -24,6 +27,8 @@ class ResidentMesh(NamedTuple):
     subset_sizes: list[int]
     spheres: list[tuple[float, ...]]
     anchor: tuple[float, ...]
+    bending: bending.Bending | None
+    bending_range: tuple[int, int]
 
 
 class Geometry:
@@ -33,6 +38,7 @@ class Geometry:
         self._forms: dict[Mesh, set[Form]] = defaultdict(set)
         self._tables: Shared[Layout, Table] = Shared(self._make_table, lambda layout, table: table.retire())
         self.indices = Table(device, "index", 4, "The index buffer")
+        self.bending = Table(device, "uniform_texel", TEXEL_SIZE, "The table of morphs and skin weights")
         self.entries: Shared[Key, ResidentMesh] = Shared(self._make, self._drop)
 
     def refresh(self) -> list[Mesh]:
@@ -43,11 +49,11 @@ class Geometry:
         return edited
 
     def flush(self) -> None:
-        for table in (self.indices, *self._tables.values.values()):
+        for table in (self.indices, self.bending, *self._tables.values.values()):
             table.flush()
 
     def retire(self) -> None:
-        for table in (self.indices, *self._tables.values.values()):
+        for table in (self.indices, self.bending, *self._tables.values.values()):
             table.retire()
 
     def _make_table(self, layout: Layout) -> Table:
@@ -57,7 +63,14 @@ class Geometry:
         mesh, form = key
         self._watcher.watched.add(mesh)
         self._forms[mesh].add(form)
-        packed = pack(mesh, form, self._gamma)
+        bends, bending_range, first_texels = None, (0, 0), None
+        if old is not None:
+            self.bending.remove(*old.bending_range)
+        if len(mesh.positions) and (mesh.joints is not None or mesh.morphs):
+            bends, texels = bending.pack(mesh)
+            bending_range = self.bending.add(texels), texels.size // 4
+            first_texels = bending_range[0] + texels.shape[1] * np.arange(len(texels))
+        packed = pack(mesh, form, self._gamma, first_texels)
         self._device.require("maxDrawIndexedIndexValue", len(packed.vertices) - 1, "A mesh's last index")
         table = self._tables.acquire(packed.layout)
         if old is not None and old.vertices is table:
@@ -69,11 +82,14 @@ class Geometry:
                 self._free(old)
             first_vertex, first_index = table.add(packed.vertices), self.indices.add(packed.indices)
         place = first_vertex, len(packed.vertices), first_index
-        return ResidentMesh(packed.layout, table, *place, packed.subset_sizes, packed.spheres, packed.anchor)
+        return ResidentMesh(
+            packed.layout, table, *place, packed.subset_sizes, packed.spheres, packed.anchor, bends, bending_range
+        )
 
     def _drop(self, key: Key, entry: ResidentMesh) -> None:
         mesh, form = key
         self._free(entry)
+        self.bending.remove(*entry.bending_range)
         self._forms[mesh].discard(form)
         if not self._forms[mesh]:
             del self._forms[mesh]

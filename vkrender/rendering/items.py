@@ -8,6 +8,8 @@ from vkrender.common.arrays import run_edges, spans
 from vkrender.common.checks import Array
 from vkrender.rendering.batches import Batch, Stage
 from vkrender.rendering.parts import Parts
+from vkrender.rendering.placements import Placements
+from vkrender.rendering.poses import Poses
 from vkrender.scene.graph import Graph
 from vkrender.scene.looks import NO_LOOK
 
@@ -67,20 +69,27 @@ class Items:
         result: Array = np.array(values, np.int8)[batch]
         return result
 
-    def place(self, graph: Graph, parts: Parts, moved: Array | None, origins: Array, stretches: Array) -> None:
-        """Work out the spheres at the `moved` rows, or at all. `origins` and `stretches` have one for each row."""
+    def place(self, graph: Graph, parts: Parts, placed: Placements, poses: Poses | None, moved: Array | None) -> None:
+        """Work out the spheres of the items at the `moved` rows, or of all."""
         which: Array | slice = slice(None)
         if moved is not None:
-            is_moved = np.zeros(len(origins), bool)
+            is_moved = np.zeros(graph.length, bool)
             is_moved[moved] = True
             which = is_moved[self.node].nonzero()[0]
         node, shapes = self.node[which], parts.rows.take(self._part[which])
-        centres = origins.take(node, axis=0)
-        if (offsets := shapes["sphere"][:, :3]).any():
-            centres += np.einsum("nij,nj->ni", graph.world.take(node, axis=0)[:, :, :3], offsets)
+        spheres = shapes["sphere"]
+        if poses is not None:
+            pose = placed.pose[node]
+            spheres[pose >= 0] = poses.spheres[pose[pose >= 0]]
+        if (turns := shapes["turns"]).any():  # a billboard may face any way from its node
+            spheres[turns, 3] += np.linalg.norm(spheres[turns, :3], axis=1)
+            spheres[turns, :3] = 0
+        centres = placed.origin.take(node, axis=0)
+        if spheres[:, :3].any():
+            centres += np.einsum("nij,nj->ni", graph.world.take(node, axis=0)[:, :, :3], spheres[:, :3])
         # An effect may push vertices out by its margin in the mesh's space or in the world's.
-        stretch = stretches[node]
-        radii = shapes["sphere"][:, 3] * stretch * _SLACK + shapes["margin"] * np.maximum(stretch, 1)
+        stretch = placed.stretch[node]
+        radii = spheres[:, 3] * stretch * _SLACK + shapes["margin"] * np.maximum(stretch, 1)
         self.spheres[:3, which] = centres.T
         self.spheres[4, which] = np.where(graph.world_shown[node], radii, -1e300)
         self.shown_nodes = int(np.count_nonzero(graph.world_shown[self._drawable_rows]))

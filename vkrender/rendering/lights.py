@@ -24,7 +24,7 @@ _APPEARANCE = ("diffuse", "specular", "ambient", "kind", "range", "attenuation",
 
 @functools.cache
 def frame_layout() -> np.dtype[Any]:
-    layout = reflect(shader("surface.vert")).resources[0, 0].layout
+    layout = dict(reflect(shader("surface.vert")).resources)[0, 0].layout
     assert layout is not None
     return layout
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from vkrender.gpu.tables import TEXEL_SIZE, Table
 from vkrender.rendering.recipes import Recipe, describe
 from vkrender.rendering.textures import Textures, TextureSet
 from vkrender.scene.editable import Watcher
+from vkrender.scene.effects.effect import Effect, EffectMaterial
 from vkrender.scene.materials import Material
 
 _LARGEST_FLOAT = float(np.finfo(np.float32).max)
@@ -29,13 +31,18 @@ class Materials:
     def __init__(self, device: Device, textures: Textures, gamma: bool) -> None:
         self._textures, self._gamma = textures, gamma
         self._watcher: Watcher[Material] = Watcher()
+        self._effects: WeakKeyDictionary[Effect, int] = WeakKeyDictionary()
         self.table = Table(device, "uniform_texel", TEXEL_SIZE, "The table of materials")
         self.entries: Shared[Material, ResidentMaterial] = Shared(self._make, self._drop)
 
     def refresh(self) -> list[Material]:
         """Take in the edits. Gives the materials that changed in more than their numbers."""
         changed = []
-        for material in self._watcher.take_edits():
+        edited = self._watcher.take_edits()
+        if self._effects and any(effect._edits != seen for effect, seen in self._effects.items()):
+            self._effects.clear()
+            edited += [material for material in self.entries.values if isinstance(material, EffectMaterial)]
+        for material in edited:
             old = self.entries.values[material]
             new = self.entries.values[material] = self._make(material, old)
             if new != old:
@@ -44,6 +51,8 @@ class Materials:
 
     def _make(self, material: Material, old: ResidentMaterial | None = None) -> ResidentMaterial:
         self._watcher.watched.add(material)
+        if isinstance(material, EffectMaterial):
+            self._effects[material.effect] = material.effect._edits
         recipe, values = describe(material, self._gamma)
         texels = np.clip(values, -_LARGEST_FLOAT, _LARGEST_FLOAT).astype(np.float32)
         textures = self._textures.sets.acquire(recipe.textures)

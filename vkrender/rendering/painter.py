@@ -11,7 +11,7 @@ from vkrender.gpu.drawing import Attachments, Drawing, State
 from vkrender.gpu.images import Image, create_sampler
 from vkrender.gpu.pipelines import Pipelines
 from vkrender.rendering.frame import Stats
-from vkrender.rendering.recorder import Recorder, cover
+from vkrender.rendering.recorder import FRAME_BINDINGS, Recorder, cover
 from vkrender.rendering.residency import Residency
 from vkrender.rendering.targets import Canvas, Target, check_samples
 from vkrender.rendering.view import Cameras, views_of
@@ -23,7 +23,7 @@ class Painter:
     def __init__(self, device: Device, samples: int) -> None:
         check_samples(device, samples)
         self._device, self._samples = device, samples
-        self._frame_layout = SetLayout(device, ("uniform_buffer", "uniform_texel_buffer", "uniform_texel_buffer"))
+        self._frame_layout = SetLayout(device, FRAME_BINDINGS)
         self._texture_layout = SetLayout(device, ("combined_image_sampler",) * TEXTURE_SLOTS)
         self._pipelines = Pipelines(device, (self._frame_layout, self._texture_layout))
         self._residency = Residency(device, self._texture_layout)
@@ -71,7 +71,7 @@ class Painter:
 
     def _straighten(self, drawing: Drawing, premultiplied: Image, output: Image) -> None:
         premultiplied.prepare(drawing.commands, "sampled")
-        source = self._texture_layout.fill([(premultiplied, self._nearest)])
+        source = self._texture_layout.fill([(premultiplied, self._nearest)] * TEXTURE_SLOTS)
         drawing.commands.afterwards(source.release)
         attachments = Attachments(output)
         with drawing.into(attachments, (0, 0, 0, 0)):

@@ -12,7 +12,9 @@ from vkrender.common.ranges import Ranges
 from vkrender.common.sharing import Interned
 from vkrender.rendering import batches, geometry
 from vkrender.rendering.assets import Assets
+from vkrender.rendering.bending import Reach
 from vkrender.rendering.vertices import Form
+from vkrender.scene.deformation import deforms
 from vkrender.scene.editable import Editable
 from vkrender.scene.looks import Look
 from vkrender.scene.materials import Material, PhongMaterial
@@ -27,6 +29,7 @@ _PART = np.dtype(
         ("triangles", np.uint32),
         ("sphere", np.float64, 4),
         ("margin", np.float64),
+        ("turns", bool),
     ]
 )
 _DRAW_FIELDS = 6
@@ -50,6 +53,8 @@ class Parts:
         self.first, self.count = np.zeros(0, np.intp), np.zeros(0, np.intp)
         """Each look's range of `rows`."""
         self.anchor = np.zeros((0, 3))
+        self.reaches: dict[int, Reach] = {}
+        """Of the looks that are skinned or morphed."""
         self._ranges = Ranges()
         self._held: dict[int, _Held] = {}
         self._slots_using: dict[Editable, set[int]] = defaultdict(set)
@@ -68,6 +73,8 @@ class Parts:
                 grown(column, len(looks.slots)) for column in (self.first, self.count, self.anchor)
             )
         slots, self._stale = sorted(self._stale), set()
+        for slot in slots:
+            self.reaches.pop(slot, None)
         # Take the new before letting go of the old, so that what they share is not uploaded again.
         new = {slot: self._hold(slot, look) for slot in slots if (look := looks.slots[slot]) is not None}
         reshaped = [self._swap(slot, new.get(slot)) for slot in slots]
@@ -79,10 +86,13 @@ class Parts:
 
     def _hold(self, slot: int, look: Look) -> _Held:
         look.check_subsets()
+        if look.skinned and look.mesh.joints is None:
+            raise ValueError("a skin needs a mesh with joints and weights")
         assets, mesh = self._assets, look.mesh
         held = _Held(look, look.materials or (_DEFAULT_MATERIAL,), [], [])
         materials = [assets.materials.entries.acquire(material) for material in held.materials]
-        may_shift = look.billboard is None and not any(entry.recipe.is_effect for entry in materials)
+        turns = look.billboard is not None
+        may_shift = not (turns or deforms(look) or any(entry.recipe.is_effect for entry in materials))
         corners = mesh.primitives.shape[1]
         self.anchor[slot] = 0
         for subset in range(mesh.subset_count if len(mesh.primitives) else 0):
@@ -92,12 +102,14 @@ class Parts:
                 held.meshes.append((mesh, Form(how.stroke, may_shift)))
                 resident = assets.geometry.entries.acquire(held.meshes[-1])
                 self.anchor[slot] = resident.anchor
+                if resident.bending is not None and deforms(look):
+                    self.reaches[slot] = resident.bending.reach
                 if size := resident.subset_sizes[subset]:
                     batch = self.batches.acquire(batches.batch(look, resident, material, index, how, self._on_screen))
                     first = resident.first_index + sum(resident.subset_sizes[:subset])
                     triangles = size // (18 if how.stroke else 3) if corners == 3 and index == 0 else 0
                     draw = batch, size, first, resident.first_vertex, material.first_texel, triangles
-                    held.parts.append((*draw, *_bounds(resident.spheres[subset], look, material.recipe.margin)))
+                    held.parts.append((*draw, resident.spheres[subset], material.recipe.margin, turns))
         return held
 
     def _swap(self, slot: int, new: _Held | None) -> bool:
@@ -127,9 +139,3 @@ class Parts:
             self._slots_using[subject].discard(slot)
             if not self._slots_using[subject]:
                 del self._slots_using[subject]
-
-
-def _bounds(sphere: tuple[float, ...], look: Look, margin: float) -> tuple[tuple[float, ...], float]:
-    if look.billboard is not None:
-        sphere = (0, 0, 0, float(np.linalg.norm(sphere[:3])) + sphere[3])  # it may turn any way about its node
-    return sphere, margin

@@ -2,13 +2,26 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from vkrender.common.colors import Color, rgba
 from vkrender.rendering.techniques import built_in
 from vkrender.rendering.textures import Use, Uses
-from vkrender.scene.materials import TEXTURE2_OPS, Map, Material, PbrMaterial, PhongMaterial, UnlitMaterial
+from vkrender.scene.effects import parameters
+from vkrender.scene.effects.effect import EffectMaterial
+from vkrender.scene.materials import (
+    TEXTURE2_OPS,
+    Map,
+    Material,
+    NormalMaterial,
+    PbrMaterial,
+    PhongMaterial,
+    UnlitMaterial,
+)
 from vkrender.scene.textures import Texture, TextureMap
 from vkrender.shading.techniques import Technique
 
@@ -45,6 +58,10 @@ def describe(material: Material, gamma: bool) -> tuple[Recipe, Texels]:
     if isinstance(material, UnlitMaterial):
         texels: Texels = [rgba(material.color, gamma), (0, 0, 0, material.alpha_cutoff), _BLANK, _BLANK]
         return _built_in(material, "unlit", (), texels, [(material.texture, True)])
+    if isinstance(material, NormalMaterial):
+        return _built_in(material, "normals", (), [(1, 1, 1, 1), (0, 0, 0, material.alpha_cutoff)], [])
+    if isinstance(material, EffectMaterial):
+        return _effect(material, gamma)
     raise TypeError(f"a {type(material).__name__} cannot be drawn: use one of its kinds, such as vr.PbrMaterial")
 
 
@@ -89,6 +106,23 @@ def _pbr(material: PbrMaterial, gamma: bool) -> tuple[Recipe, Texels]:
         (material.emissive_texture, True),
     ]
     return _built_in(material, "pbr", (("EMITS", any(material.emissive[:3])),), texels, maps)
+
+
+def _effect(material: EffectMaterial, gamma: bool) -> tuple[Recipe, Texels]:
+    declared, values, technique = material.effect._parameters.values(), material.params, material._passes()
+    uses = tuple(
+        Use(values[item.name] or _white(item.type == "cube_texture"), item.type != "data_texture")
+        for item in parameters.samplers(declared)
+    )
+    margin = abs(values[technique.margin]) if isinstance(technique.margin, str) else technique.margin
+    recipe = _recipe(material, technique, (), uses, material.alpha_mode)._replace(is_effect=True, margin=margin)
+    return recipe, [_BLANK, (0, 0, 0, material.alpha_cutoff), *parameters.texels(declared, values, gamma)]
+
+
+@functools.cache
+def _white(is_cube: bool) -> Texture:
+    texel = np.full((1, 1), 255, np.uint8)
+    return Texture.cube([texel] * 6) if is_cube else Texture(texel)
 
 
 def _built_in(

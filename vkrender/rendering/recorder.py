@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from vkrender.gpu.buffers import Span
 from vkrender.gpu.descriptors import DescriptorSet, SetLayout
 from vkrender.gpu.drawing import Attachments, Drawing, State
 from vkrender.gpu.pipelines import Program
@@ -16,6 +17,8 @@ from vkrender.rendering.techniques import built_in
 from vkrender.rendering.view import View
 from vkrender.scene.backgrounds import Background, Skybox
 from vkrender.scene.scene import Scene
+
+FRAME_BINDINGS = ("uniform_buffer", *["uniform_texel_buffer"] * 3, "storage_buffer")
 
 _FRAME_SET, _TEXTURE_SET = 0, 1
 
@@ -46,7 +49,7 @@ class Recorder:
     def draw_overlay(self, graph: ResidentGraph) -> None:
         view = View.of_pixels(*self._into.color.size)
         seen = plan(graph.items, cull(graph.items, view))
-        self._begin(graph, view, seen, ())
+        self._begin(graph, view, seen, (("GAMMA", graph.assets.gamma),))
         self._draw(graph, seen, seen.runs)
 
     def _begin(self, graph: ResidentGraph, view: View, seen: Plan, constants: Constants) -> None:
@@ -54,8 +57,10 @@ class Recorder:
         resources = self._frame_layout.fill(
             [
                 uniforms.write(commands, self._scene, view, graph.lights),
-                graph.nodes.buffer.texels("R32G32B32A32_UINT"),
+                graph.node_table.buffer.texels("R32G32B32A32_UINT"),
                 graph.assets.materials.table.buffer.texels("R32G32B32A32_SFLOAT"),
+                graph.assets.geometry.bending.buffer.texels("R32G32B32A32_SFLOAT"),
+                Span(graph.pose_table.buffer, 0, graph.pose_table.buffer.size),
             ]
         )
         commands.afterwards(resources.release)

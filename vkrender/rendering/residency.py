@@ -82,6 +82,6 @@ class Residency:
     def _start_again(self) -> None:
         scenes, assets, self._scenes, self._assets = self._scenes, self._assets, [], {}
         for graph in (graph for _, held in scenes for graph in held.graphs):
-            graph.nodes.retire()
+            graph.retire_tables()
         for each in assets.values():
             each.retire()

@@ -12,6 +12,7 @@ _SHADERS = {
     "phong": ("surface.vert", "phong.frag"),
     "gouraud": ("gouraud.vert", "gouraud.frag"),
     "pbr": ("surface.vert", "pbr.frag"),
+    "normals": ("surface.vert", "normals.frag"),
     "sky cube": ("cover.vert", "sky_cube.frag"),
     "sky dome": ("cover.vert", "sky_dome.frag"),
     "backdrop": ("cover.vert", "backdrop.frag"),

@@ -31,7 +31,12 @@ class Use(NamedTuple):
 
 
 Uses = tuple[Use | None, ...]
-_ImageKey = tuple[Picture, bool]
+
+
+class _ImageKey(NamedTuple):
+    picture: Picture
+    decodes: bool
+    is_mipmapped: bool
 
 
 class TextureSet:
@@ -85,7 +90,7 @@ class Textures:
     def _fill(self, entry: TextureSet, uses: Uses) -> None:
         # A shader may name any slot, so those that the material leaves empty hold white.
         slots = [use or Use(self._white, False) for use in (*uses, *[None] * (TEXTURE_SLOTS - len(uses)))]
-        keys = [((use.texture._picture, self._decodes(use)), use.texture._sampling()) for use in slots]
+        keys = [(self._image_key(use), use.texture._sampling()) for use in slots]
         resources = [(self._images.acquire(image), self._samplers.acquire(sampler)) for image, sampler in keys]
         entry.descriptors, entry.keys = self._layout.fill(resources), keys
 
@@ -95,20 +100,26 @@ class Textures:
             self._images.release(image)
             self._samplers.release(sampler)
 
-    def _decodes(self, use: Use) -> bool:
-        if self._gamma or use.texture.srgb is not None:
-            return bool(use.texture.srgb) and not self._gamma
-        return use.is_color and not use.texture._picture.is_linear
+    def _image_key(self, use: Use) -> _ImageKey:
+        texture = use.texture
+        is_srgb = use.is_color and not texture._picture.is_linear if texture.srgb is None else texture.srgb
+        (_, _, mip_filter), _, _ = texture._sampling()
+        return _ImageKey(texture._picture, is_srgb and not self._gamma, mip_filter is not None)
 
     def _upload(self, key: _ImageKey) -> Image:
-        picture, decodes = key
-        format_name, levels = self._compressed(picture, decodes) or _plain(picture.decoded(), decodes)
+        picture = key.picture
+        level_count = len(picture.levels)
+        if level_count == 1 and key.is_mipmapped:
+            level_count = max(picture.size).bit_length()
+        # A device cannot make the mipmaps of a compressed picture.
+        blocks = self._compressed(picture, key.decodes) if level_count == len(picture.levels) else None
+        format_name, levels = blocks or _plain(picture.decoded(), key.decodes)
         image = Image(
             self._device,
             format_name,
             picture.size,
             ("sampled", "transfer_src", "transfer_dst"),
-            levels=len(levels) if len(levels) > 1 else max(picture.size).bit_length(),
+            levels=level_count,
             is_cube=picture.is_cube,
             is_grey=format_name.startswith("BC4"),
         )
@@ -119,8 +130,6 @@ class Textures:
         """The blocks as they are, if the device reads them as we would."""
         name = picture.compression
         if name is None or "textureCompressionBC" not in self._device.features or name.endswith("SNORM"):
-            return None
-        if len(picture.levels) == 1 and max(picture.size) > 1:  # a device cannot make compressed mipmaps
             return None
         if name in ("BC1_RGBA", "BC2", "BC3", "BC7"):
             return f"{name}_{'SRGB' if decodes else 'UNORM'}_BLOCK", list(picture.levels)

@@ -43,4 +43,10 @@ def write(commands: Commands, scene: Scene, view: View, lights: Lights) -> Span:
 
 def constants(scene: Scene, lights: Lights) -> Constants:
     fog_mode = 0 if scene.fog is None else 1 + FOG_MODES.index(scene.fog.mode)
-    return ("FOG_MODE", fog_mode), ("HAS_AMBIENT", lights.has_ambient or any(scene.ambient[:3])), *lights.constants
+    has_ambient = lights.has_ambient or any(scene.ambient[:3])
+    return (
+        ("FOG_MODE", fog_mode),
+        ("HAS_AMBIENT", has_ambient),
+        ("GAMMA", scene.color_space == "gamma"),
+        *lights.constants,
+    )

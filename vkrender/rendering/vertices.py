@@ -39,13 +39,15 @@ class Packed(NamedTuple):
     anchor: tuple[float, ...]
 
 
-def pack(mesh: Mesh, form: Form, gamma: bool) -> Packed:
+def pack(mesh: Mesh, form: Form, gamma: bool, bending_texels: Array | None) -> Packed:
     positions, anchor = mesh.positions, (0.0, 0.0, 0.0)
     if positions.dtype == np.float64 and form.may_shift:
         anchor = tuple(mesh.bounds.mean(axis=0).tolist())
         positions = positions - anchor
     positions = positions.astype(np.float32, copy=False)
     columns = _columns(mesh, positions, gamma)
+    if bending_texels is not None:
+        columns["bending"] = bending_texels.astype(np.uint32).view(np.float32)[:, None]
 
     primitives, counts = mesh.primitives, [len(mesh.primitives)]
     if mesh.subsets is None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from vkrender.common.checks import Array
+from vkrender.scene import deformation
 from vkrender.scene.graph import Graph
 from vkrender.scene.looks import NO_LOOK, Look
 from vkrender.spatial import affine
@@ -38,6 +39,8 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
     offsets = graph.world[rows, :, 3] @ directions.T
     limits = offsets + np.maximum(local * boxes[:, None, 0], local * boxes[:, None, 1]).sum(axis=2)
     exact = np.count_nonzero(local, axis=2) <= 1
+    bent = np.array([deformation.deforms(look) for look in looks])[which]
+    limits[bent], exact[bent] = np.inf, False
     if (turning := np.array([look.billboard is not None for look in looks])[which]).any():
         radii = np.array([_radius(look) for look in looks])[which] * affine.largest_stretch(graph.world[rows, :, :3])
         limits[turning] = (offsets + radii[:, None] * np.linalg.norm(directions, axis=1))[turning]
@@ -45,7 +48,7 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
     best: Array = np.where(exact, limits, -np.inf).max(axis=0)
     for direction in range(len(directions)):
         while limits[winner := limits[:, direction].argmax(), direction] > best[direction]:
-            vertices = looks[which[winner]].mesh._used_positions()
+            vertices = deformation.drawn_positions(graph, rows.item(winner))
             limits[winner] = offsets[winner] + (local[winner] @ vertices.T).max(axis=1)
             best = np.maximum(best, limits[winner])
     return best
@@ -55,4 +58,4 @@ def _radius(look: Look) -> float:
     """A billboard can turn any way, so it fills the sphere about its node."""
     if look.billboard is None:
         return 0.0
-    return float(np.linalg.norm(look.mesh._used_positions(), axis=1).max(initial=0))
+    return float(np.linalg.norm(look.mesh._used(look.mesh.positions), axis=1).max(initial=0))

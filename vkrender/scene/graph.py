@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from vkrender.scene.transforms import Transforms
 from vkrender.spatial import affine
 
 if TYPE_CHECKING:
+    from vkrender.scene.animation import Clip
+    from vkrender.scene.deformation import Skin
     from vkrender.scene.node import Node
 
 NO_PARENT = NO_LABEL = UNUSED = -1
@@ -35,6 +37,7 @@ _DEFAULTS: dict[str, Any] = {
     "world_shown": np.True_,
     "stamp": np.int64(0),
 }
+_COPIED_TABLES = ("names", "contents", "lights", "morph_weights")
 _settling = threading.RLock()
 
 
@@ -72,6 +75,9 @@ class Graph:
         self.contents: dict[int, Any] = {}
         """What a node holds, unless that is a mesh."""
         self.lights: dict[int, Light] = {}
+        self.skins: dict[int, Skin] = {}
+        self.morph_weights: dict[int, Array] = {}
+        self.clips: dict[int, tuple[Clip, ...]] = {}
         self.handles: dict[int, Node] = {}
         self._next_serial = 0
         self._free: list[int] = []
@@ -115,11 +121,12 @@ class Graph:
         rows = np.unique(self.subtree(tops))
         self._unlink(tops)
         self.restyle(rows, lambda look: None)
-        for row in rows.tolist():
-            for table in (self.children, self.names, self.contents, self.lights):
-                table.pop(row, None)
-            if (handle := self.handles.pop(row, None)) is not None:
-                handle._forget()
+        gone = set(rows.tolist())
+        for row in self.handles.keys() & gone:
+            self.handles.pop(row)._forget()
+        for table in (getattr(self, name) for name in (*_COPIED_TABLES, "children", "skins", "clips")):
+            for row in table.keys() & gone:
+                del table[row]
         for name, default in _DEFAULTS.items():
             getattr(self, name)[rows] = default
         self.transforms.reset(rows)
@@ -127,26 +134,29 @@ class Graph:
         self.removals += 1
 
     def copy_from(self, source: Graph, tops: Array, parent: int) -> Array:
-        """Copy subtrees of `source`, which may be this graph, to under `parent`. Gives the copies of `tops`."""
+        """Copy subtrees of `source`, which may be this graph, to under `parent`. Gives each row's copy, or -1."""
         old = source.in_order(source.subtree(tops))
-        new = self.add_rows(len(old))
-        new_row = dict(zip(old.tolist(), new.tolist(), strict=True))
+        copy_of = np.full(source.length, -1)
+        copy_of[old] = new = self.add_rows(len(old))
         self.transforms.copy(new, source.transforms, old)
-        for name in ("label", "shown", "tint", "tint_is_srgb", "depth"):
+        for name in ("label", "shown", "tint", "tint_is_srgb"):
             getattr(self, name)[new] = getattr(source, name)[old]
-        for was, row in new_row.items():
-            if was in source.names:
-                self.names[row] = source.names[was]
-            if was in source.contents:
-                self.set_content(row, source.contents[was])
-            if source.look[was] != NO_LOOK:
-                self.set_look(row, source.looks[source.look.item(was)])
-            if was in source.children:
-                self.children[row] = {new_row[child]: None for child in source.children[was]}
-                self.parent[list(self.children[row])] = row
-        copies = np.array([new_row[top] for top in tops.tolist()], np.intp)
-        self.set_parent(copies, parent)
-        return copies
+        self.look[new] = self._acquired(source.look[old], lambda slot: source.looks[slot])
+        self.structure_version += 1
+
+        copied = set(old.tolist())
+        for name in _COPIED_TABLES:
+            table = getattr(source, name)
+            getattr(self, name).update({copy_of.item(row): table[row] for row in sorted(table.keys() & copied)})
+        for row in source.skins.keys() & copied:
+            self.skins[copy_of.item(row)] = source.skins[row]._copied(self, copy_of)
+        for row in source.clips.keys() & copied:
+            self.clips[copy_of.item(row)] = tuple(clip._copied(self, copy_of) for clip in source.clips[row])
+        for row in source.children.keys() & copied:
+            children = copy_of[list(source.children[row])]
+            self.children[copy_of.item(row)], self.parent[children] = dict.fromkeys(children.tolist()), copy_of[row]
+        self.set_parent(copy_of[tops], parent)
+        return copy_of
 
     def in_order(self, rows: Array) -> Array:
         """`rows` in the order of their adding."""
@@ -163,10 +173,13 @@ class Graph:
 
     def subtree(self, tops: Array) -> Array:
         """`tops` and everything below them, parents before their children."""
-        rows = tops.tolist()
-        for row in rows:
-            rows += self.children.get(row, ())
-        return np.array(rows, np.intp)
+        return np.array([row for level in self._generations(tops) for row in level], np.intp)
+
+    def _generations(self, tops: Array) -> Iterator[list[int]]:
+        level = tops.tolist()
+        while level:
+            yield level
+            level = [child for row in level for child in self.children.get(row, ())] if self.children else []
 
     def ancestry(self, row: int) -> list[int]:
         """`row`, its parent, and so on to the top."""
@@ -181,10 +194,8 @@ class Graph:
         self.parent[rows] = parent
         if parent != NO_PARENT and len(rows):
             self.children.setdefault(parent, {}).update(dict.fromkeys(rows.tolist()))
-        moved = self.subtree(rows)
-        self.depth[rows] = 0 if parent == NO_PARENT else self.depth[parent] + 1
-        for row in moved[len(rows) :].tolist():
-            self.depth[row] = self.depth[self.parent[row]] + 1
+        for depth, level in enumerate(self._generations(rows), 0 if parent == NO_PARENT else self.depth[parent] + 1):
+            self.depth[level] = depth
         self.transforms.dirty[rows] = 1
 
     def _unlink(self, rows: Array) -> None:
@@ -214,16 +225,21 @@ class Graph:
     def restyle(self, rows: Array, change: Callable[[Look], Look | None]) -> None:
         """Change the looks of those `rows` that have one. If `change` raises, nothing has changed."""
         rows = np.unique(rows[self.look[rows] != NO_LOOK])
-        slots, which, counts = np.unique(self.look[rows], return_inverse=True, return_counts=True)
-        looks = [change(self.looks[slot]) for slot in slots.tolist()]
+        old = self.look[rows]
+        new = self._acquired(old, lambda slot: change(self.looks[slot]))
+        for slot, count in zip(*(values.tolist() for values in np.unique(old, return_counts=True)), strict=True):
+            self.looks.release(slot, count)
+        if (new != old).any():
+            self.look[rows], self.transforms.dirty[rows] = new, 1
+            self.structure_version += 1
+
+    def _acquired(self, slots: Array, look_for: Callable[[int], Look | None]) -> Array:
+        """A slot of this graph's for each of `slots`."""
+        distinct, which, counts = np.unique(slots, return_inverse=True, return_counts=True)
+        looks = [None if slot == NO_LOOK else look_for(slot) for slot in distinct.tolist()]
         users = counts.tolist()
         new = [NO_LOOK if look is None else self.looks.acquire(look, n) for look, n in zip(looks, users, strict=True)]
-        for slot, count in zip(slots.tolist(), users, strict=True):
-            self.looks.release(slot, count)
-        if new != slots.tolist():
-            self.look[rows] = np.array(new)[which]
-            self.transforms.dirty[rows] = 1
-            self.structure_version += 1
+        return np.array(new, np.int32)[which]
 
     def world_matrix(self, row: int) -> Array:
         """One row's 4×4 world matrix, at the cost of its ancestors alone. NO_PARENT gives the identity."""

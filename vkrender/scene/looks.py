@@ -22,6 +22,7 @@ class Look(NamedTuple):
     billboard: str | None = None
     tinted: bool = False
     tint_blends: bool = False
+    skinned: bool = False
 
     def check_subsets(self) -> None:
         if len(self.materials) > 1:

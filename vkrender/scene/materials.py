@@ -83,3 +83,8 @@ class PbrMaterial(Material):
     occlusion_texture: Setting[Map] = Setting(flat_map, None)
     occlusion_strength: Setting[float] = Setting(checks.fraction, 1)
     emissive_texture: Setting[Map] = Setting(flat_map, None)
+
+
+@dataclass(eq=False, kw_only=True)
+class NormalMaterial(Material):
+    """Shows the world normal as a colour, from -1 as 0 to +1 as 255."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Generic, TypeVar
 
@@ -14,6 +14,7 @@ from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import as_colors
 from vkrender.scene import topology as topologies
 from vkrender.scene.editable import Editable
+from vkrender.scene.morphs import MORPHED, Morph, as_joints, as_morphs, as_weights
 
 T = TypeVar("T")
 
@@ -47,6 +48,7 @@ class Mesh(Editable):
     Without `indices` the vertices are taken in order, and without `normals` the faces are flat.
     `colors` are linear floats or sRGB uint8. `tangents` are glTF's: a direction, and the bitangent's sign.
     `subsets` gives each primitive's material index. `attributes` names further per-vertex arrays, for effects.
+    `joints` and `weights` (N×K) tie each vertex to joints of its node's `skin`; `morphs` go by its `morph_weights`.
     """
 
     positions = _Field[Array]()
@@ -59,6 +61,9 @@ class Mesh(Editable):
     subsets = _Field[Array | None]()
     attributes = _Field[Mapping[str, Array]]()
     topology = _Field[str]()
+    joints = _Field[Array | None]()
+    weights = _Field[Array | None]()
+    morphs = _Field[tuple[Morph, ...]]()
 
     def __init__(
         self,
@@ -73,6 +78,9 @@ class Mesh(Editable):
         topology: str = "triangles",
         uvs2: ArrayLike | None = None,
         tangents: ArrayLike | None = None,
+        joints: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        morphs: Sequence[Morph] = (),
     ) -> None:
         self._fields: dict[str, Any] = {}
         self.update(
@@ -86,6 +94,9 @@ class Mesh(Editable):
             subsets=subsets,
             attributes=attributes,
             topology=topology,
+            joints=joints,
+            weights=weights,
+            morphs=morphs,
         )
 
     def update(self, **changes: Any) -> None:
@@ -96,10 +107,7 @@ class Mesh(Editable):
                 raise TypeError(f"a mesh has no {name!r}.{checks.suggestion(name, _CHECKS)}")
             fields[name] = _CHECKS[name](value, name)
         count = len(fields["positions"])
-        per_vertex = {name: fields[name] for name in ("normals", "uvs", "uvs2", "colors", "tangents")}
-        for name, array in (*per_vertex.items(), *fields["attributes"].items()):
-            if array is not None and len(array) != count:
-                raise ValueError(f"{name} has {len(array)} rows, but the mesh has {count} vertices")
+        _check_lengths(fields, count)
         if fields["indices"] is not None:
             hint = f"the mesh has {count} vertices"
             fields["indices"] = frozen(checks.whole_numbers(fields["indices"], "indices", count, hint))
@@ -129,17 +137,27 @@ class Mesh(Editable):
     def bounds(self) -> Array:
         """The least and greatest corner (2×3) of the vertices that are drawn; zeros if there are none."""
         if self._bounds is None:
-            self._bounds = _extremes(self._used_positions())
+            self._bounds = _extremes(self._used(self.positions))
         return frozen(self._bounds)
 
-    def _used_positions(self) -> Array:
-        used = np.zeros(len(self.positions), bool)
+    def _used(self, per_vertex: Array) -> Array:
+        used = np.zeros(len(per_vertex), bool)
         used[self._primitives] = True
-        return self.positions if used.all() else self.positions[used]
+        return per_vertex if used.all() else per_vertex[used]
 
     def __repr__(self) -> str:
         kind = ("points", "lines", "triangles")[self._primitives.shape[1] - 1]
         return f"<Mesh of {len(self.positions)} vertices and {len(self._primitives)} {kind}>"
+
+
+def _check_lengths(fields: dict[str, Any], count: int) -> None:
+    arrays = [(name, fields[name]) for name in ("normals", "uvs", "uvs2", "colors", "tangents", "joints")]
+    arrays += [(f"a morph's {name}", getattr(morph, name)) for morph in fields["morphs"] for name in MORPHED]
+    for name, array in (*arrays, *fields["attributes"].items()):
+        if array is not None and len(array) != count:
+            raise ValueError(f"{name} has {len(array)} rows, but the mesh has {count} vertices")
+    if getattr(fields["joints"], "shape", None) != getattr(fields["weights"], "shape", None):
+        raise ValueError("joints and weights must be given together, and have the same shape")
 
 
 def _extremes(points: Array) -> Array:
@@ -191,5 +209,8 @@ _CHECKS: dict[str, checks.Check[Any]] = {
     "tangents": checks.optional(_tangents),
     "subsets": checks.optional(lambda value, name: frozen(checks.whole_numbers(value, name, 1 << 16))),
     "attributes": _attributes,
+    "joints": checks.optional(as_joints),
+    "weights": checks.optional(as_weights),
+    "morphs": as_morphs,
     "topology": checks.one_of(*topologies.CORNERS),
 }

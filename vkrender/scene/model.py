@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from vkrender.common.checks import Array, frozen
 from vkrender.scene import extent
+from vkrender.scene.animation import Clip, as_clips
 from vkrender.scene.graph import NO_PARENT, Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
@@ -20,12 +21,23 @@ if TYPE_CHECKING:
 class Model:
     """A copy of a scene's nodes. `vr.load` gives one. Its copies in scenes share its meshes and materials."""
 
-    __slots__ = ("_graph", "name")
+    __slots__ = ("_clips", "_graph", "name")
 
-    def __init__(self, scene: Scene, *, name: str | None = None) -> None:
+    def __init__(self, scene: Scene, *, name: str | None = None, clips: Iterable[Clip] = ()) -> None:
         self.name = name
         self._graph = Graph()
-        self._graph.copy_from(scene._graph, scene._graph.top_rows(), NO_PARENT)
+        copies = self._graph.copy_from(scene._graph, scene._graph.top_rows(), NO_PARENT)
+        self._clips = tuple(clip._copied(self._graph, copies) for clip in as_clips(clips, scene._graph))
+
+    def _copy_to(self, graph: Graph, root: int) -> None:
+        copies = graph.copy_from(self._graph, self._graph.top_rows(), root)
+        if self._clips:
+            graph.clips[root] = tuple(clip._copied(graph, copies) for clip in self._clips)
+
+    @property
+    def animations(self) -> list[str]:
+        """The names of its clips."""
+        return [clip.name for clip in self._clips]
 
     @property
     def bounds(self) -> Array:

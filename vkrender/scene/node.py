@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, NoReturn
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import Color, ColorLike, as_colors
-from vkrender.scene import cameras, extent, lights, materials, placement, tints
+from vkrender.scene import animation, cameras, deformation, extent, lights, materials, placement, tints
 from vkrender.scene.editable import Placed, settable
 from vkrender.scene.graph import NO_LABEL, NO_PARENT, Graph
 from vkrender.scene.looks import NO_LOOK, Look, as_billboard, as_materials
@@ -146,8 +147,12 @@ class Node:
         if isinstance(value, Mesh):
             look = (self._look or Look(value))._replace(mesh=value)
             look.check_subsets()
+            if self.skin is not None:
+                self.skin._joint_rows(value)
         elif value is not None and not isinstance(value, Placed):
             raise TypeError(f"content must be a mesh, a light, a camera or a sound, not a {type(value).__name__}")
+        if look is None:
+            self._graph.skins.pop(self._row, None)
         self._graph.set_look(self._row, look)
         self._graph.set_content(self._row, value if look is None else None)
 
@@ -185,6 +190,39 @@ class Node:
     @color.setter
     def color(self, value: ColorLike) -> None:
         tints.write(self._graph, self._rows, as_colors([value], "color"))
+
+    @property
+    def skin(self) -> deformation.Skin | None:
+        """The joints that bend this node's mesh."""
+        return self._graph.skins.get(self._row)
+
+    @skin.setter
+    def skin(self, value: deformation.Skin | None) -> None:
+        deformation.set_skin(self._graph, self._row, value)
+
+    @property
+    def morph_weights(self) -> Array:
+        """One for each of the mesh's morphs. On a group, those of the meshes just below it."""
+        rows = deformation.morphing_rows(self._graph, self._row)
+        return reading(deformation.morph_weights(self._graph, rows[0] if rows else self._row))
+
+    @morph_weights.setter
+    def morph_weights(self, value: ArrayLike) -> None:
+        deformation.set_morph_weights(self._graph, self._row, value)
+
+    @property
+    def clips(self) -> tuple[animation.Clip, ...]:
+        """What `animate` chooses from. A model's root has the model's."""
+        return self._graph.clips.get(self._row, ())
+
+    @clips.setter
+    def clips(self, value: Iterable[animation.Clip]) -> None:
+        self._graph.clips[self._row] = animation.as_clips(value, self._graph)
+
+    def animate(self, seconds: float, clip: int | str = 0, *, loop: bool = True) -> Node:
+        """Set what a clip moves to its state at a time, and leave the rest. Past its end it repeats, or else holds."""
+        animation.pick(self.clips, clip)._apply(checks.real(seconds, "seconds"), loop)
+        return self
 
     def _meshes(self, setting: str) -> Array:
         rows = self._rows if self._look else self._graph.subtree(self._rows)
@@ -234,7 +272,7 @@ class Node:
     def clone(self) -> Node:
         """A copy of this subtree under the same parent. It shares meshes, materials, lights and cameras."""
         copies = self._graph.copy_from(self._graph, self._rows, self._graph.parent.item(self._row))
-        return handle(self._graph, copies.item(0))
+        return handle(self._graph, copies.item(self._row))
 
     def find(self, name: str) -> Node | None:
         """The nearest node of this name, here or below, or None."""

@@ -107,7 +107,7 @@ class Scene(Editable):
             graph.set_look(node._row, look)
             return
         if isinstance(content := converted(content), Model):
-            graph.copy_from(content._graph, content._graph.top_rows(), node._row)
+            content._copy_to(graph, node._row)
             node.name = content.name
         elif content is not None and not isinstance(content, Placed):
             hint = ": read a file with vr.load(path)" if isinstance(content, str | os.PathLike) else ""

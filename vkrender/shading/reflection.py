@@ -19,7 +19,7 @@ _NAME, _MEMBER_NAME, _CAPABILITY, _CONSTANT, _FUNCTION, _VARIABLE = 5, 6, 17, 43
 _DECORATE, _MEMBER_DECORATE = 71, 72
 _BOOL, _INT, _FLOAT, _VECTOR, _MATRIX, _IMAGE, _SAMPLER, _SAMPLED_IMAGE, _ARRAY, _RUNTIME_ARRAY, _STRUCT = range(20, 31)
 _POINTER = 32
-_SPEC_ID, _ARRAY_STRIDE, _LOCATION, _BINDING, _DESCRIPTOR_SET, _OFFSET = 1, 6, 30, 33, 34, 35
+_SPEC_ID, _ARRAY_STRIDE, _LOCATION, _COMPONENT, _INDEX, _BINDING, _DESCRIPTOR_SET, _OFFSET = 1, 6, *range(30, 36)
 _INPUT, _UNIFORM, _OUTPUT, _PUSH_CONSTANT = 1, 2, 3, 9
 _DIMENSIONS = ("1D", "2D", "3D", "Cube", "2DRect", "Buffer", "SubpassData")
 
@@ -37,8 +37,9 @@ class Variable(NamedTuple):
 class Interface:
     inputs: dict[int, Variable] = field(default_factory=dict)
     outputs: dict[int, Variable] = field(default_factory=dict)
-    resources: dict[tuple[int, int], Variable] = field(default_factory=dict)
-    """By set and binding."""
+    resources: list[tuple[tuple[int, int], Variable]] = field(default_factory=list)
+    """Each with its set and binding."""
+    shares_locations: bool = False
     push_constants: Variable | None = None
     constants: dict[str, int] = field(default_factory=dict)
     """The id of each specialisation constant."""
@@ -50,6 +51,7 @@ def reflect(code: bytes) -> Interface:
     module = _Module(code)
     interface = Interface(capabilities=module.capabilities)
     for target, marks in module.decorations.items():
+        interface.shares_locations |= _COMPONENT in marks or _INDEX in marks
         if _SPEC_ID in marks:
             interface.constants[module.names.get(target, "")] = marks[_SPEC_ID]
     for pointer, target, storage in module.variables:
@@ -64,7 +66,7 @@ def reflect(code: bytes) -> Interface:
         elif storage == _PUSH_CONSTANT:
             interface.push_constants = variable
         elif _BINDING in marks:
-            interface.resources[marks.get(_DESCRIPTOR_SET, 0), marks[_BINDING]] = variable
+            interface.resources.append(((marks.get(_DESCRIPTOR_SET, 0), marks[_BINDING]), variable))
     return interface
 
 
@@ -127,6 +129,8 @@ class _Module:
             return np.dtype((np.float32, (operands[1], 4)))
         if opcode == _VECTOR:
             return np.dtype((self.layout(operands[0]), (operands[1],)))
+        if opcode == _RUNTIME_ARRAY:
+            return self.layout(operands[0])
         if opcode == _ARRAY and operands[1] in self.values:
             element = self.layout(operands[0], self.decorations[kind].get(_ARRAY_STRIDE))
             return None if element is None else np.dtype((element, (self.values[operands[1]],)))

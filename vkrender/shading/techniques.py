@@ -29,7 +29,11 @@ class Pass:
 
 @dataclass(frozen=True)
 class Technique:
-    """A named list of passes, drawn in order."""
+    """A named list of passes, drawn in order.
+
+    `margin` is how far its vertex shaders can move a vertex, for culling: metres, or the name of a parameter.
+    """
 
     name: str
     passes: tuple[Pass, ...]
+    margin: float | str = 0.0

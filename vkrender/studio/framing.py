@@ -21,7 +21,7 @@ def best_side(bounds: Array) -> Array:
     is_thin = size < _THIN * size.max()
     azimuth = math.radians(65 if is_thin[0] and not is_thin[2] else 25)
     elevation = math.radians(55 if is_thin[1] and not is_thin[2] else 15)
-    return np.array([math.sin(azimuth), math.tan(elevation), math.cos(azimuth)]) * math.cos(elevation)
+    return np.array([math.sin(azimuth), math.tan(elevation), math.cos(azimuth)])
 
 
 def fit(scene: Scene, back: Array, fov_y: float, aspect: float, target: Array | None = None) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from vkrender.common import checks, files
 from vkrender.common.checks import Array
 from vkrender.common.colors import ColorLike
 from vkrender.formats import load
+from vkrender.scene.animation import Clip, pick
 from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.cameras import PerspectiveCamera
 from vkrender.scene.editable import settable
@@ -84,6 +85,26 @@ class Stage:
             setattr(self.scene, name, getattr(source, name))
         self.scene._graph.copy_from(source._graph, source._graph.top_rows(), self.root._row)
         self.scene.overlay._graph.copy_from(source.overlay._graph, source.overlay._graph.top_rows(), NO_PARENT)
+
+    @property
+    def clips(self) -> list[str]:
+        """The names of the clips of the models here."""
+        return [clip.name for clip in self._clips()]
+
+    def duration(self, clip: int | str = 0) -> float:
+        return max(each.duration for each in self._chosen(clip))
+
+    def animate(self, seconds: float, clip: int | str = 0) -> None:
+        """Play a name or an index of `clips`. The first of each model plays together for 0."""
+        for each in self._chosen(clip):
+            each._apply(checks.real(seconds, "seconds"), loop=True)
+
+    def _clips(self) -> list[Clip]:
+        return [clip for clips in self.scene._graph.clips.values() for clip in clips]
+
+    def _chosen(self, choice: int | str) -> list[Clip]:
+        clip = pick(self._clips(), choice)
+        return [clips[0] for clips in self.scene._graph.clips.values() if clips] if choice == 0 else [clip]
 
     def frame(self, size: tuple[int, int], eye: ArrayLike | None = None, target: ArrayLike | None = None) -> None:
         """Place the camera for a picture of `size`. What is not given is chosen so that everything is in view."""

@@ -1,0 +1,50 @@
+// Morphing and skinning, within the mesh's own space.
+#ifndef BENDING_GLSL
+#define BENDING_GLSL
+
+#include "instance.glsl"
+
+layout(constant_id = 50) const bool SKINNED = false;
+layout(constant_id = 51) const int INFLUENCE_TEXELS = 0;
+layout(constant_id = 52) const int MORPH_COUNT = 0;
+layout(constant_id = 53) const int MORPH_TEXELS = 1;  // offsets of the position, then the normal, then the tangent
+
+layout(location = 10) in uint inBending;  // this vertex's first texel of the bending table
+
+layout(set = 0, binding = 3) uniform samplerBuffer bendingTable;
+layout(set = 0, binding = 4, std430) readonly buffer Poses {
+    vec4 rows[];
+} poses;
+
+int firstPoseRow() {
+    return int(texelFetch(nodeTable, int(inInstance.x) * NODE_TEXELS + 3).w);
+}
+
+// The columns are the offsets of the position, the normal and the tangent.
+mat3 morphOffsets() {
+    mat3 offsets = mat3(0.0);
+    for (int morph = 0; morph < MORPH_COUNT; morph++) {
+        float weight = poses.rows[firstPoseRow() + morph / 4][morph % 4];
+        if (weight == 0.0) continue;
+        int first = int(inBending) + INFLUENCE_TEXELS + morph * MORPH_TEXELS;
+        for (int i = 0; i < MORPH_TEXELS; i++) offsets[i] += weight * texelFetch(bendingTable, first + i).xyz;
+    }
+    return offsets;
+}
+
+mat3x4 jointRows(float joint) {
+    int first = firstPoseRow() + (MORPH_COUNT + 3) / 4 + 3 * int(joint);
+    return mat3x4(poses.rows[first], poses.rows[first + 1], poses.rows[first + 2]);
+}
+
+mat4x3 skinMatrix() {
+    if (!SKINNED) return mat4x3(1.0);
+    mat3x4 rows = mat3x4(0.0);
+    for (int i = 0; i < INFLUENCE_TEXELS; i++) {
+        vec4 pairs = texelFetch(bendingTable, int(inBending) + i);
+        rows += pairs.y * jointRows(pairs.x) + pairs.w * jointRows(pairs.z);
+    }
+    return transpose(rows);
+}
+
+#endif

@@ -1,0 +1,70 @@
+"""The joint matrices and morph weights of a graph's bending nodes, and the spheres that hold them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vkrender.common.arrays import spans
+from vkrender.common.checks import Array
+from vkrender.rendering.bending import Reach
+from vkrender.scene import deformation
+from vkrender.scene.graph import Graph
+from vkrender.spatial import affine
+
+_REST = np.eye(4)[None]
+
+
+class Poses:
+    """Built anew when such nodes come or go. `table` is what include/bending.glsl reads.
+
+    A node's rows of it are its morph weights, four to a row, and then three rows for each joint.
+    A node with no skin counts as its own single joint.
+    """
+
+    def __init__(self, graph: Graph, rows: Array, reaches: list[Reach]) -> None:
+        self.rows, self._reaches = rows, reaches
+        joints, inverse_binds = [], []
+        for row in rows.tolist():
+            skin = graph.skins.get(row)
+            joints.append([row] if skin is None else skin._joint_rows(graph.looks[graph.look.item(row)].mesh))
+            inverse_binds.append(_REST if skin is None else skin._inverse_binds)
+        counts = np.array([len(each) for each in joints])
+        self._joints, self._inverse_binds = np.concatenate(joints), np.concatenate(inverse_binds)
+        self._owner, self._starts = np.repeat(np.arange(len(rows)), counts), np.cumsum(counts) - counts
+        self._joint_spheres = np.concatenate(
+            [reach.spheres(count, row in graph.skins) for row, reach, count in zip(rows, reaches, counts, strict=True)]
+        )
+        weight_rows = np.array([-(-len(reach.morphs) // 4) for reach in reaches])
+        self._sizes = weight_rows + 3 * counts
+        self.firsts = np.cumsum(self._sizes) - self._sizes
+        self._matrix_rows = spans(self.firsts + weight_rows, 3 * counts)
+        self._morphing = np.flatnonzero(weight_rows)
+        self._growth = np.zeros(len(rows))
+        self.table = np.zeros((self._sizes.sum(), 4), np.float32)
+        self.spheres = np.zeros((len(rows), 4))
+        """In each mesh's space."""
+
+    def update(self, graph: Graph, since: int) -> tuple[Array, Array]:
+        """Gives the graph's rows whose pose has changed after the version `since`, and their rows of `table`."""
+        is_changed = np.logical_or.reduceat(graph.stamp[self._joints] > since, self._starts)
+        is_changed |= graph.stamp[self.rows] > since
+        if is_changed.any():
+            for index in self._morphing[is_changed[self._morphing]].tolist():
+                weights = deformation.morph_weights(graph, self.rows.item(index))
+                self.table[self.firsts[index] :].reshape(-1)[: len(weights)] = weights
+                self._growth[index] = np.abs(weights) @ self._reaches[index].morphs
+            matrices = deformation.joint_matrices(graph, self.rows, self._owner, self._joints, self._inverse_binds)
+            self.table[self._matrix_rows] = matrices.reshape(-1, 4)
+            self._enclose(matrices)
+        return self.rows[is_changed], spans(self.firsts[is_changed], self._sizes[is_changed])
+
+    def _enclose(self, matrices: Array) -> None:
+        """A vertex is a mean of where its joints put it, so it stays in any ball that holds their spheres."""
+        linear, is_used = matrices[:, :, :3], self._joint_spheres[:, 3] >= 0
+        centres = np.einsum("nij,nj->ni", linear, self._joint_spheres[:, :3]) + matrices[:, :, 3]
+        radii = (self._joint_spheres[:, 3] + self._growth[self._owner]) * affine.largest_stretch(linear)
+        low = np.minimum.reduceat(np.where(is_used[:, None], centres - radii[:, None], np.inf), self._starts)
+        high = np.maximum.reduceat(np.where(is_used[:, None], centres + radii[:, None], -np.inf), self._starts)
+        self.spheres[:, :3] = middles = (low + high) / 2
+        furthest = np.linalg.norm(centres - middles[self._owner], axis=1) + radii
+        self.spheres[:, 3] = np.maximum.reduceat(furthest * is_used, self._starts)

@@ -1,0 +1,139 @@
+"""Keyframe animation."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks
+from vkrender.common.checks import Array
+from vkrender.scene import deformation
+from vkrender.scene.links import Links
+from vkrender.spatial import quaternion
+from vkrender.spatial.vectors import unit
+
+if TYPE_CHECKING:
+    from vkrender.scene.graph import Graph
+    from vkrender.scene.node import Node
+
+_WIDTHS = {"position": 3, "rotation": 4, "scale": 3, "morph_weights": 0}
+_interpolation = checks.one_of("step", "linear", "cubic")
+
+
+class Track:
+    """One property of one node through time: "position", "rotation", "scale" or "morph_weights".
+
+    `values` has a row for each of `times`, which are seconds, in order. With "cubic" each row is three, as in glTF:
+    the slope into the key, its value, and the slope out. Outside its times a track holds its first or last value.
+    """
+
+    def __init__(
+        self, node: Node, property: str, times: ArrayLike, values: ArrayLike, interpolation: str = "linear"
+    ) -> None:
+        Links.to([node], "node")
+        width = _WIDTHS[checks.one_of(*_WIDTHS)(property, "property")] or len(node.morph_weights)
+        if not width:
+            raise ValueError("morph_weights are for a node whose mesh has morphs")
+        self._times = checks.finite(times, "times", (None,))
+        if not len(self._times) or (np.diff(self._times) < 0).any():
+            raise ValueError("times must hold at least one time, and be in order")
+        row = (3, width) if _interpolation(interpolation, "interpolation") == "cubic" else (width,)
+        self._values = checks.finite(values, "values", (len(self._times), *row))
+        if property == "rotation":
+            keys = self._values[:, 1] if interpolation == "cubic" else self._values
+            keys[:] = unit(keys, "a rotation", 4)
+        self._node, self._kind = node, (property, interpolation, width)
+
+
+class _Curves:
+    """Tracks of one kind, end to end, so that they are evaluated together."""
+
+    def __init__(self, tracks: Sequence[Track], members: list[int]) -> None:
+        self.members = np.array(members)
+        chosen = [tracks[index] for index in members]
+        self.property, self._interpolation, _ = chosen[0]._kind
+        self._counts = np.array([len(track._times) for track in chosen])
+        self._starts = np.cumsum(self._counts) - self._counts
+        self._times = np.concatenate([track._times for track in chosen])
+        self._values = np.concatenate([track._values for track in chosen])
+
+    def at(self, seconds: float) -> Array:
+        passed = np.add.reduceat(self._times <= seconds, self._starts, dtype=np.intp)
+        before, after = self._starts + np.maximum(passed - 1, 0), self._starts + np.minimum(passed, self._counts - 1)
+        a, b, span = self._values[before], self._values[after], self._times[after] - self._times[before]
+        t = np.divide(seconds - self._times[before], span, out=np.zeros(len(span)), where=span > 0)[:, None]
+        values: Array = a
+        if self._interpolation == "cubic":
+            slopes = span[:, None] * t * (1 - t) * ((1 - t) * a[:, 2] - t * b[:, 0])
+            values = a[:, 1] + (b[:, 1] - a[:, 1]) * t * t * (3 - 2 * t) + slopes
+            if self.property == "rotation":
+                values = unit(np.where(values.any(axis=1, keepdims=True), values, a[:, 1]), "rotation", 4)
+        elif self._interpolation == "linear":
+            values = quaternion.slerp(a, b, t[:, 0]) if self.property == "rotation" else a + (b - a) * t
+        return values
+
+
+class Clip:
+    """Tracks that play together. Put it in a node's `clips`, or in a `Model`, and call `node.animate`."""
+
+    def __init__(self, tracks: Iterable[Track], name: str = "") -> None:
+        members = [checks.instance_of(Track)(track, "each of the tracks") for track in tracks]
+        self._name: str = checks.instance_of(str)(name, "name")
+        self._targets = Links.to([track._node for track in members], "tracks")
+        self._duration = max(0.0, *(float(track._times[-1]) for track in members))
+        kinds: dict[object, list[int]] = {}
+        for index, track in enumerate(members):
+            kinds.setdefault(track._kind, []).append(index)
+        self._curves = [_Curves(members, indices) for indices in kinds.values()]
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def duration(self) -> float:
+        """The time of its last key, in seconds."""
+        return self._duration
+
+    def _copied(self, graph: Graph, new_rows: Array) -> Clip:
+        clip = copy.copy(self)
+        clip._targets = self._targets.copied(graph, new_rows)
+        return clip
+
+    def _apply(self, seconds: float, loop: bool) -> None:
+        if loop and self._duration and not 0 <= seconds <= self._duration:
+            seconds %= self._duration
+        graph, alive = self._targets.graph, self._targets.alive
+        transforms = graph.transforms
+        setters = {"position": transforms.set_translations, "rotation": transforms.set_rotations}
+        for curves in self._curves:
+            kept = alive[curves.members]
+            rows, values = self._targets.rows[curves.members][kept], curves.at(seconds)[kept]
+            if curves.property == "morph_weights":
+                for row, weights in zip(rows.tolist(), values, strict=True):
+                    deformation.set_morph_weights(graph, row, weights)
+            else:
+                setters.get(curves.property, transforms.set_scales)(rows, values)
+
+    def __repr__(self) -> str:
+        return f"<Clip {self._name!r} of {self._duration:g} s>"
+
+
+def as_clips(clips: Iterable[Clip], graph: Graph) -> tuple[Clip, ...]:
+    checked = tuple(checks.instance_of(Clip)(clip, "each of the clips") for clip in clips)
+    if any(clip._targets.graph is not graph for clip in checked):
+        raise ValueError("a clip moves nodes of another scene")
+    return checked
+
+
+def pick(clips: Sequence[Clip], choice: int | str) -> Clip:
+    names = [clip.name for clip in clips]
+    if not clips:
+        raise ValueError("there is no animation here")
+    if isinstance(choice, str):
+        return clips[names.index(checks.one_of(*names)(choice, "clip"))]
+    return clips[checks.integer(0, len(clips) - 1)(choice, "clip")]

@@ -1,0 +1,63 @@
+"""Compiles a user's shader when it is loaded, or takes it from the disk cache."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from vkrender.common import cache, files
+from vkrender.common.errors import Error, FileError
+from vkrender.shading import compiler
+from vkrender.shading.library import include_folder
+
+_INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+)"', re.MULTILINE)
+
+
+def sources_of(path: Path) -> dict[Path, str]:
+    """The text of a shader, first, and of the user's own files that it includes."""
+    found: dict[Path, str] = {}
+    waiting = [Path(os.path.abspath(path))]  # noqa: PTH100  links stay, as the compiler's own search keeps them
+    for file in waiting:
+        if file not in found:
+            found[file] = files.decode_text(files.read_bytes(file))
+            included = (Path(os.path.normpath(file.parent / name)) for name in _INCLUDE.findall(found[file]))
+            waiting += [other for other in included if other.is_file()]
+    return found
+
+
+def compile_sources(sources: dict[Path, str], stage: str, headers: dict[str, str]) -> bytes:
+    """`headers` are made for the occasion, and can be included by name."""
+    contents = (stage, _digest_of_ours(), list(sources.values()), headers)
+    name = f"shaders/{hashlib.sha256(repr(contents).encode()).hexdigest()}.spv"
+    if (code := cache.load(name)) is None:
+        code = _compile(sources, stage, headers)
+        cache.store(name, code)
+    return code
+
+
+def _compile(sources: dict[Path, str], stage: str, headers: dict[str, str]) -> bytes:
+    # The compilers read only plain UTF-8, so they are given a copy of the files, laid out as the originals are.
+    with tempfile.TemporaryDirectory() as scratch:
+        generated, mirror = Path(scratch, "generated"), Path(scratch, "mirror")
+        copies = {mirror / path.relative_to(path.anchor): text for path, text in sources.items()}
+        for path, text in (copies | {generated / name: text for name, text in headers.items()}).items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8")
+        try:
+            return compiler.compile_file(next(iter(copies)), stage, [generated, include_folder()])
+        except compiler.NoCompilerError as error:
+            raise Error(f"{next(iter(sources))}: {error}") from None
+        except compiler.CompileError as error:
+            anchor = next(iter(sources)).anchor
+            message = str(error).replace(f"{mirror}{os.sep}", anchor).replace(f"{generated}{os.sep}", "")
+            raise FileError(message) from None
+
+
+@functools.cache
+def _digest_of_ours() -> str:
+    ours = (Path(compiler.__file__), *sorted(include_folder().iterdir()))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in ours)).hexdigest()
