@@ -25,7 +25,10 @@ def loads_or_is_refused(folder, data):
         except vr.FileError as error:
             message = str(error)
         else:
-            assert np.isfinite(model.bounds).all()
+            root = vr.Scene().add(model)
+            for clip in range(len(model.animations)):
+                root.animate(0.7, clip)
+            assert np.isfinite([model.bounds, root.bounds]).all()
             return True
     assert re.search(r"ship\.x, (line|offset) \d+", message) or not data
     return False

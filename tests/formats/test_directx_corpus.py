@@ -2,9 +2,11 @@ import re
 import shutil
 import subprocess
 
+import numpy as np
 import pytest
 
 from vkrender.formats import load
+from vkrender.scene.scene import Scene
 from vkrender.studio.stage import Stage
 
 
@@ -37,3 +39,14 @@ def test_every_sample_draws(models, draw):
         stage = Stage(model, background="magenta")
         stage.frame((64, 64))
         assert (draw(stage.scene, stage.camera).color != (255, 0, 255, 255)).any(axis=2).mean() > 0.01, path.name
+
+
+def test_tiny_walks_with_one_foot_and_then_the_other(corpus):
+    root = Scene().add(load(corpus / "x" / "Tiny" / "tiny.x"))
+    assert root.clips[0].duration == pytest.approx(4960 / 4800)
+    strides = []
+    for seconds in np.linspace(0, 1, 9):
+        root.animate(seconds)
+        strides.append((root.find("Bip01_L_Foot").world_matrix - root.find("Bip01_R_Foot").world_matrix)[2, 3])
+    height = np.ptp(root.bounds[:, 1])
+    assert min(strides) < -height / 5 < height / 5 < max(strides)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vkrender.formats.directx import container
+from vkrender.formats.directx import clips, container
 from vkrender.formats.directx.frames import SceneBuilder
 from vkrender.formats.resources import Resources
 from vkrender.scene.model import Model
@@ -18,4 +18,4 @@ def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
         if item.kind in _UNREAD:
             item.warn(f"{item.label} is left out: {_UNREAD[item.kind]} are not read")
     builder = SceneBuilder(document)
-    return Model(builder.scene, name=resources.path.stem)
+    return Model(builder.scene, name=resources.path.stem, clips=clips.read(document, builder.nodes))

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from vkrender.formats import limits
-from vkrender.formats.directx import meshes
+from vkrender.formats.directx import meshes, skins
 from vkrender.formats.directx.materials import Materials
 from vkrender.formats.directx.objects import DataObject, Document
 from vkrender.formats.directx.values import LARGEST_FLOAT, Values
+from vkrender.scene.deformation import Skin
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 
@@ -39,6 +40,9 @@ class SceneBuilder:
         with np.errstate(all="ignore"):
             if not (np.abs(self.scene.nodes.world_matrix) <= LARGEST_FLOAT).all():
                 raise tops[0].error("the frames' matrices multiply to more than a 32-bit float holds")
+        for item, shape in self._shapes.items():
+            if shape and shape.bones:
+                self._bind(item, shape.bones)
 
     def _add(self, item: DataObject, members: list[DataObject], parent: Node | None) -> tuple[Node, list[DataObject]]:
         """The node, and the members that need nodes of their own."""
@@ -61,6 +65,16 @@ class SceneBuilder:
         if item not in self._shapes:
             self._shapes[item] = meshes.read(item, self._materials)
         return self._shapes[item]
+
+    def _bind(self, item: DataObject, bones: list[skins.Bone]) -> None:
+        """A bone whose frame is repeated is the first copy. One whose frame is not placed stays with the mesh."""
+        inverse_binds = np.array([bone.inverse_bind for bone in bones])
+        item.document.resources.geometry.spend(len(self.nodes[item]) * inverse_binds.nbytes, item.where)
+        placed = {bone.frame for bone in bones if bone.frame is not item and bone.frame in self.nodes}
+        for node in self.nodes[item]:
+            node.skin = Skin(
+                [self.nodes[bone.frame][0] if bone.frame in placed else node for bone in bones], inverse_binds
+            )
 
 
 def _members(frame: DataObject) -> Iterator[DataObject]:

@@ -9,7 +9,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.d3d import converters
 from vkrender.formats import polygons
-from vkrender.formats.directx import declarations, normals
+from vkrender.formats.directx import declarations, normals, skins
 from vkrender.formats.directx.declarations import BINORMAL, COLOR, NORMAL, TANGENT, TEXCOORD, Columns
 from vkrender.formats.directx.materials import Materials
 from vkrender.formats.directx.objects import DataObject
@@ -21,6 +21,7 @@ from vkrender.scene.mesh import Mesh
 class Shape(NamedTuple):
     mesh: Mesh
     materials: list[PhongMaterial]
+    bones: list[skins.Bone]
 
 
 def read(item: DataObject, materials: Materials) -> Shape | None:
@@ -40,6 +41,8 @@ def read(item: DataObject, materials: Materials) -> Shape | None:
     arrays = dict(zip(("uvs", "uvs2"), _uv_sets(item, count, columns), strict=False))
     if (colors := _colors(item, count, columns)) is not None:
         arrays["colors"] = colors
+    bones, influences = skins.read(item, count)
+    arrays |= influences
 
     triangles, rows = faces.indices[corners], np.arange(count)
     directions = _vectors(columns, NORMAL, count)
@@ -58,7 +61,7 @@ def read(item: DataObject, materials: Materials) -> Shape | None:
     mesh = converters.mesh(
         positions[rows], triangles, normals=directions, subsets=subsets if subsets.any() else None, **arguments
     )
-    return Shape(mesh, palette[: mesh.subset_count])
+    return Shape(mesh, palette[: mesh.subset_count], bones)
 
 
 def _split(triangles: Array, count: int, directions: Array, chosen: Array) -> tuple[Array, Array, Array]:

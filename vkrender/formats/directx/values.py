@@ -14,6 +14,7 @@ from vkrender.formats.directx.objects import DataObject
 
 LARGEST_FLOAT = float(np.finfo(np.float32).max)
 
+_SMALLEST_FLOAT = float(np.finfo(np.float32).smallest_subnormal)
 _LARGEST_DWORD = 2**32 - 1
 _BYTES_PER_CHILD = 64
 
@@ -126,7 +127,8 @@ class Values:
 def converted_matrices(matrices: Array, item: DataObject) -> Array:
     if (np.abs(matrices[..., 3] - (0, 0, 0, 1)) > 1e-3).any():
         item.warn(f"the last column of the matrix in {item.label} is left out: it is not (0, 0, 0, 1)")
-    affine = matrices.copy()
+    # Dividing by a scale that no 32-bit float can hold would overflow.
+    affine = np.where(np.abs(matrices) < _SMALLEST_FLOAT, 0, matrices)
     affine[..., 3] = 0, 0, 0, 1
     return converters.matrix(affine)
 
