@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from vkrender.common import checks, files
 from vkrender.common.errors import FileError, FileWarning
-from vkrender.scene.model import Model
+from vkrender.scene.model import CONVERTERS, Model
 
 
 class Format(NamedTuple):
@@ -23,7 +23,15 @@ class Format(NamedTuple):
     magic: str | None = None
 
 
-FORMATS = (Format("gltf", (".gltf", ".glb"), r'glTF|\s*\{\s*"'),)
+FORMATS = (
+    Format("gltf", (".gltf", ".glb"), r'glTF|\s*\{\s*"'),
+    Format("directx", (".x",), r"\s*xof "),
+    Format("ply", (".ply",), r"\s*ply\s"),
+    Format("stl", (".stl",), r"\s*solid\s"),
+    Format("obj", (".obj",)),
+)
+
+CONVERTERS["trimesh"] = lambda source: importlib.import_module(f"{__name__}.from_trimesh").convert(source)
 
 
 def load(path: files.PathLike, *, root: files.PathLike | None = None, scene: int | str | None = None) -> Model:

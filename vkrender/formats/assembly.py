@@ -1,0 +1,123 @@
+"""The steps from a plain mesh file's arrays to a model, which OBJ, STL and PLY share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.common.errors import FileError
+from vkrender.formats.resources import Resources
+from vkrender.scene.materials import Material
+from vkrender.scene.mesh import Mesh
+from vkrender.scene.model import Model
+from vkrender.scene.node import Node
+from vkrender.scene.scene import Scene
+from vkrender.spatial import tangents
+
+MAX_MATERIALS = 1 << 16
+LARGEST_FLOAT = float(np.finfo(np.float32).max)
+
+Piece = tuple[Mesh, Sequence[Material]]
+Where = Callable[[int], str]
+"""The file and the place of a row, for a message."""
+
+
+def check_only_scene(resources: Resources, wanted: int | str | None) -> None:
+    if wanted not in (None, 0):
+        raise ValueError(f"{resources.path} has no scene {wanted!r}. It has one, with no name")
+
+
+def unusable_rows(values: Array) -> Array:
+    """The rows that hold a NaN, an infinity or a number too large for 32 bits."""
+    with np.errstate(invalid="ignore"):
+        if not values.size or (float(values.min()) >= -LARGEST_FLOAT and float(values.max()) <= LARGEST_FLOAT):
+            return np.zeros(0, np.intp)
+        return np.flatnonzero(~(np.abs(values) <= LARGEST_FLOAT).all(axis=1))
+
+
+def check_positions(positions: Array, where: Where) -> None:
+    if len(bad := unusable_rows(positions)):
+        found = " ".join(f"{value:g}" for value in positions[bad[0]].tolist())
+        raise FileError(f"{where(bad[0])}: a position must be finite and fit in 32 bits, but it is {found}")
+
+
+def usable_normals(normals: Array) -> tuple[Array, Array]:
+    """Unit normals, and which are of use. Exporters write zeros or NaN where they know of none."""
+    with np.errstate(all="ignore"):
+        wide = normals.astype(np.float64)
+        lengths = np.sqrt(np.einsum("ij,ij->i", wide, wide))
+        is_usable = (lengths > 0) & (lengths < np.inf)
+        return np.where(is_usable[:, None], wide / lengths[:, None], 0).astype(np.float32), is_usable
+
+
+def top_down_uvs(uvs: Array, resources: Resources, where: Where) -> Array:
+    """Texture coordinates whose v runs down the picture, from those whose v runs up."""
+    if len(bad := unusable_rows(uvs)):
+        resources.warn(f"{where(bad[0])}: texture coordinates that are not finite are read as 0")
+        uvs = uvs.copy()
+        uvs[bad] = 0
+    return np.column_stack([uvs[:, 0], 1 - uvs[:, 1].astype(np.float64)]).astype(np.float32)
+
+
+def distinct(*columns: Array) -> tuple[Array, Array]:
+    """One place for each distinct row of these integer columns, and each row's number among those places."""
+    numbers = _ranks(columns[0])
+    examples = _examples(numbers)
+    for column in columns[1:]:
+        if (column[examples][numbers] != column).any():
+            ranks = _ranks(column)
+            numbers = _ranks(numbers * (ranks.max() + 1) + ranks)
+            examples = _examples(numbers)
+    return examples, numbers
+
+
+def _ranks(values: Array) -> Array:
+    low, high = (int(values.min()), int(values.max())) if len(values) else (0, 0)
+    if high - low > 4 * len(values):
+        return np.unique(values, return_inverse=True)[1]
+    offsets, is_present = values - low, np.zeros(high - low + 1, bool)
+    is_present[offsets] = True
+    ranks: Array = (np.cumsum(is_present) - 1)[offsets]
+    return ranks
+
+
+def _examples(numbers: Array) -> Array:
+    examples = np.empty(numbers.max(initial=-1) + 1, np.intp)
+    examples[numbers] = np.arange(len(numbers))
+    return examples
+
+
+def piece(
+    vertices: dict[str, Array], primitives: Array, materials: Sequence[Material], subsets: Array | None = None
+) -> Piece:
+    """A mesh of N×3 triangles, N×2 lines or N×1 points, with tangents if a material has a normal map."""
+    topology = ("points", "lines", "triangles")[primitives.shape[1] - 1]
+    is_mapped = any(getattr(material, "normal_texture", None) for material in materials)
+    fields: dict[str, Any] = vertices
+    if is_mapped and topology == "triangles" and "uvs" in vertices and len(primitives):
+        with np.errstate(all="ignore"):
+            split = tangents.generate(vertices["positions"], vertices.get("normals"), vertices["uvs"], primitives)
+        fields = {name: values[split.rows] for name, values in vertices.items()}
+        fields["tangents"], primitives = np.nan_to_num(split.tangents), split.triangles
+    subsets = subsets if len(materials) > 1 else None
+    return Mesh(indices=primitives, subsets=subsets, topology=topology, **fields), materials
+
+
+def place(scene: Scene, pieces: Sequence[Piece], name: str | None, parent: Node | None = None) -> Node:
+    """A node that holds its one piece, or has a child for each."""
+    if len(pieces) == 1:
+        return scene.add(*pieces[0], name=name, parent=parent)
+    node = scene.add(name=name, parent=parent)
+    for mesh, materials in pieces:
+        scene.add(mesh, materials, parent=node)
+    return node
+
+
+def finished(scene: Scene, resources: Resources) -> Model:
+    model = Model(scene, name=resources.path.stem)
+    if not model.meshes:
+        resources.warn(f"{resources.path}: the file holds nothing to draw")
+    return model

@@ -1,0 +1,180 @@
+"""A PLY file's rows, as columns. Text is first turned into doubles, and then read as binary data is."""
+
+from __future__ import annotations
+
+import struct
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vkrender.common import files
+from vkrender.common.arrays import spans
+from vkrender.common.checks import Array
+from vkrender.common.errors import FileError
+from vkrender.formats.assembly import Where
+from vkrender.formats.ply.header import Element, Header
+from vkrender.formats.resources import Resources
+from vkrender.formats.words import Words
+
+_DOUBLE = np.dtype("=f8")
+_STRUCT_CODES = {"i": "bhiq", "u": "BHIQ", "f": "?efd"}
+
+
+class Lists(NamedTuple):
+    lengths: Array
+    values: Array
+    """Every row's list, end to end."""
+
+
+class Table(NamedTuple):
+    """An element's rows. The values from text are doubles, whatever `types` declares."""
+
+    rows: int
+    columns: dict[str, Array]
+    lists: dict[str, Lists]
+    types: dict[str, np.dtype[Any]]
+    where: Where
+
+
+class _Field(NamedTuple):
+    """A property as it is stored. `length` is None unless it is a list."""
+
+    name: str
+    type: np.dtype[Any]
+    length: np.dtype[Any] | None
+
+
+def read(header: Header, resources: Resources) -> dict[str, Table]:
+    body = _Body(header, resources)
+    tables: dict[str, Table] = {}
+    for element in header.elements:
+        if element.rows and element.properties:
+            tables.setdefault(element.name, body.table(element))
+    body.close()
+    return tables
+
+
+class _Body:
+    def __init__(self, header: Header, resources: Resources) -> None:
+        self._resources, self._order, self._offset = resources, header.byte_order, 0
+        self._bytes: Array = np.frombuffer(header.data, np.uint8)[header.body_start :]
+        self._words = None
+        if header.byte_order is None:
+            text = files.decode_text(header.data[header.body_start :]).encode()
+            self._words = words = Words(text, str(resources.path), header.line_count + 1)
+            self._word_of = spans(words.firsts, words.counts)
+            self._bytes = words.numbers(self._word_of).view(np.uint8)
+            self._starts_line = np.zeros(len(self._word_of), bool)
+            self._starts_line[np.cumsum(words.counts) - words.counts] = True
+
+    def close(self) -> None:
+        rest = self._bytes[self._offset :]
+        if self._words and len(rest):
+            raise FileError(f"{self._line(self._offset)}: there are more values than the header declares")
+        if rest.tobytes().strip(b"\0\x1a \t\r\n"):
+            self._resources.warn(f"{self._resources.path}: {len(rest):,} bytes after the last element are left out")
+
+    def table(self, element: Element) -> Table:
+        fields = [
+            _Field(name, self._stored(kind), None if length is None else self._stored(length))
+            for name, kind, length in element.properties
+        ]
+        least = sum((field.type if field.length is None else field.length).itemsize for field in fields)
+        if least * element.rows > len(self._bytes) - self._offset:
+            raise self._cut_short(element)
+        start = self._offset
+        size = self._walk(element, fields, 1)[1] - start
+        if values := self._even_rows(fields, element.rows, size):
+            starts: Array | range = range(start, start + size * element.rows, size)
+            self._offset += size * element.rows
+        else:
+            *walked, self._offset = self._walk(element, fields, element.rows)
+            starts = np.array(walked)
+            values = self._uneven_rows(fields, starts)
+
+        def where(row: int) -> str:
+            return self._where(element, row, int(starts[row]))
+
+        if self._words:
+            offsets = np.arange(start, self._offset, size) if isinstance(starts, range) else starts
+            if len(adrift := np.flatnonzero(~self._starts_line[offsets // _DOUBLE.itemsize])):
+                cause = f"the line does not have the values that the header declares for a {element.name}"
+                raise FileError(f"{where(max(adrift[0] - 1, 0))}: {cause}")
+        columns = {name: value for name, value in values.items() if not isinstance(value, Lists)}
+        lists = {name: value for name, value in values.items() if isinstance(value, Lists)}
+        return Table(element.rows, columns, lists, {name: kind for name, kind, _ in element.properties}, where)
+
+    def _stored(self, kind: np.dtype[Any]) -> np.dtype[Any]:
+        return _DOUBLE if self._order is None else kind.newbyteorder("<" if self._order == "<" else ">")
+
+    def _line(self, offset: int) -> str:
+        return self._words.where(self._word_of[offset // _DOUBLE.itemsize]) if self._words else ""
+
+    def _where(self, element: Element, row: int, offset: int) -> str:
+        return self._line(offset) or f"{self._resources.path}, {element.name} {row}"
+
+    def _cut_short(self, element: Element) -> FileError:
+        cause = f"it ends before the {element.rows:,} rows of {element.name!r} that its header declares"
+        return FileError(f"{self._resources.path}: the file is cut short: {cause}")
+
+    def _walk(self, element: Element, fields: list[_Field], rows: int) -> list[int]:
+        """Where each row starts, and then where the last one ends."""
+        steps, tail = [], 0
+        for _, kind, length in fields:
+            if length is None:
+                tail += kind.itemsize
+            else:
+                code = (self._order or "=") + _STRUCT_CODES[length.kind][length.itemsize.bit_length() - 1]
+                steps.append((tail, struct.Struct(code).unpack_from, length.itemsize, kind.itemsize))
+                tail = 0
+        data, offset, starts = self._bytes.data, self._offset, [self._offset]
+        try:
+            for row in range(rows):
+                for gap, unpack, length_size, item_size in steps:
+                    (count,) = unpack(data, offset + gap)
+                    if count < 0 or count % 1:
+                        raise FileError(f"{self._where(element, row, starts[-1])}: a list cannot have {count:g} items")
+                    offset += gap + length_size + int(count) * item_size
+                offset += tail
+                starts.append(offset)
+        except (struct.error, OverflowError):
+            raise self._cut_short(element) from None
+        if offset > len(data):
+            raise self._cut_short(element)
+        return starts
+
+    def _even_rows(self, fields: list[_Field], rows: int, size: int) -> dict[str, Array | Lists] | None:
+        """The values, if every row's lists are as long as the first row's, as they are in most files."""
+        if size * rows > len(self._bytes) - self._offset:
+            return None
+        values: dict[str, Array | Lists] = {}
+        offset = self._offset
+        for name, kind, length in fields:
+            column: Array = np.ndarray(rows, kind if length is None else length, self._bytes, offset, (size,))
+            values[name], offset = column, offset + column.itemsize
+            if length is not None:
+                if (column != column[0]).any():
+                    return None
+                width = int(column[0]) * kind.itemsize
+                # As opaque blocks, because NumPy copies those much faster than unaligned numbers.
+                blocks: Array = np.ndarray(rows, f"V{width}", self._bytes, offset, (size,)) if width else np.zeros(0)
+                values[name] = Lists(column.astype(np.intp), blocks.copy().view(kind))
+                offset += width
+        return values
+
+    def _uneven_rows(self, fields: list[_Field], starts: Array) -> dict[str, Array | Lists]:
+        values: dict[str, Array | Lists] = {}
+        offsets = starts
+        for name, kind, length in fields:
+            column = self._at(offsets, kind if length is None else length)
+            values[name], offsets = column, offsets + column.itemsize
+            if length is not None:
+                counts = column.astype(np.intp)
+                places = np.repeat(offsets, counts) + kind.itemsize * spans(np.zeros_like(counts), counts)
+                values[name], offsets = Lists(counts, self._at(places, kind)), offsets + kind.itemsize * counts
+        return values
+
+    def _at(self, offsets: Array, kind: np.dtype[Any]) -> Array:
+        everywhere: Array = np.ndarray(max(len(self._bytes) - kind.itemsize + 1, 0), kind, self._bytes, strides=(1,))
+        found: Array = everywhere[offsets]
+        return found

@@ -1,0 +1,117 @@
+"""A PLY file's header: its elements and their properties."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vkrender.common import checks, files
+from vkrender.common.errors import FileError
+from vkrender.formats import limits
+
+MAX_DECLARATIONS = 10_000
+
+_BYTE_ORDERS = {"ascii": None, "binary_little_endian": "<", "binary_big_endian": ">"}
+_TYPES = {
+    "char": "i1",
+    "uchar": "u1",
+    "short": "i2",
+    "ushort": "u2",
+    "int": "i4",
+    "uint": "u4",
+    **{f"{sign}int{8 * size}": f"{sign or 'i'}{size}" for sign in ("", "u") for size in (1, 2, 4, 8)},
+    "half": "f2",
+    "float": "f4",
+    "double": "f8",
+    "float16": "f2",
+    "float32": "f4",
+    "float64": "f8",
+}
+_END = re.compile(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\r|\n|\Z)", re.IGNORECASE)
+_TEXTURE = re.compile(r"\s*comment\s+TextureFile\s+(\S.*)", re.IGNORECASE)
+
+
+class Property(NamedTuple):
+    name: str
+    type: np.dtype[Any]
+    length_type: np.dtype[Any] | None
+    """Only a list has one."""
+
+
+class Element(NamedTuple):
+    name: str
+    rows: int
+    properties: list[Property]
+
+
+class Header(NamedTuple):
+    byte_order: str | None
+    """None for text."""
+    elements: list[Element]
+    textures: list[tuple[str, str]]
+    """Each picture's path, and the place that names it."""
+    line_count: int
+    data: bytes
+    body_start: int
+
+
+def parse(data: bytes, path: Path) -> Header:
+    if not re.match(r"\s*ply\s", files.decode_text(data[:1024].removeprefix(b"\xef\xbb\xbf")) + "\n", re.IGNORECASE):
+        raise FileError(f"{path}: this is not a PLY file: it does not start with 'ply'")
+    if b"\0" in data[:4]:  # UTF-16 or UTF-32
+        data = files.decode_text(data).encode()
+    if not (end := _END.search(data)):
+        raise FileError(f"{path}: the file is cut short: it has no 'end_header'")
+    # Where lines end in a bare CR, a byte after the last one that looks like LF is data.
+    body_start = end.end() - (end[1] == b"\r\n" and b"\n" not in data[: end.start(1)])
+    lines = files.decode_text(data[: end.start(1)].removeprefix(b"\xef\xbb\xbf")).split("\n")
+    encoding, declarations = None, 0
+    elements: list[Element] = []
+    textures = []
+    for number, line in enumerate(lines, 1):
+        where = f"{path}, line {number}"
+        keyword, *words = line.lower().split() or [""]
+        declarations += keyword in ("element", "property")
+        if declarations > MAX_DECLARATIONS:
+            raise FileError(f"{where}: there are more elements and properties than the limit of {MAX_DECLARATIONS:,}")
+        if keyword == "format":
+            encoding = _known(words[0] if words else "", _BYTE_ORDERS, "format", where)
+        elif keyword == "element":
+            elements.append(_element(words, where))
+        elif keyword == "property":
+            if not elements:
+                raise FileError(f"{where}: this property comes before any element")
+            elements[-1].properties.append(_property(words, where))
+        elif texture := _TEXTURE.match(line):
+            textures.append((texture[1].strip().strip('"'), where))
+        elif hint := checks.suggestion(keyword, ("element", "property")):  # any other line is some program's remark
+            raise FileError(f"{where}: {keyword!r} is no keyword of a header.{hint}")
+    if encoding is None:
+        raise FileError(f"{path}: the header has no 'format' line")
+    return Header(_BYTE_ORDERS[encoding], elements, textures, len(lines), data, body_start)
+
+
+def _known(word: str, table: dict[str, Any], kind: str, where: str) -> str:
+    if word not in table:
+        raise FileError(f"{where}: {word[:40]!r} is not a known {kind}.{checks.suggestion(word, table)}")
+    return word
+
+
+def _element(words: list[str], where: str) -> Element:
+    if len(words) != 2 or not re.fullmatch(r"[0-9]{1,100}", words[1]):
+        raise FileError(f"{where}: an element needs a name and a count, not {' '.join(words)[:60]!r}")
+    if (rows := int(words[1])) > limits.MAX_ELEMENTS:
+        raise FileError(f"{where}: {rows:,} rows of {words[0]!r} are over the limit of {limits.MAX_ELEMENTS:,}")
+    return Element(words[0], rows, [])
+
+
+def _property(words: list[str], where: str) -> Property:
+    is_list = words[:1] == ["list"]
+    if len(words) < (4 if is_list else 2):
+        raise FileError(f"{where}: a property needs {'two types' if is_list else 'a type'} and a name")
+    type_names, name = (words[1:3], words[3:]) if is_list else (words[:1], words[1:])
+    types = [np.dtype(_TYPES[_known(word, _TYPES, "type", where)]) for word in type_names]
+    return Property(" ".join(name), types[-1], types[0] if is_list else None)

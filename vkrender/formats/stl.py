@@ -1,0 +1,118 @@
+"""STL, as binary or as text. Faces are flat, so the stored normals, which are often wrong, are not read."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vkrender.common import files
+from vkrender.common.checks import Array
+from vkrender.common.errors import FileError
+from vkrender.formats import assembly, polygons, surfaces
+from vkrender.formats.resources import Resources
+from vkrender.formats.words import Words, key
+from vkrender.scene.mesh import Mesh
+from vkrender.scene.model import Model
+from vkrender.scene.scene import Scene
+
+_TITLE_SIZE, _HEADER_SIZE = 80, 84
+# The corners are one opaque field, because NumPy copies that much faster than nine unaligned floats.
+_FACET = np.dtype([("normal", "V12"), ("corners", "V36"), ("attribute", "<u2")])
+_COLOR_FLAG = 1 << 15
+_UNCOLORED = (218, 218, 218)
+
+
+def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
+    assembly.check_only_scene(resources, scene)
+    declared = int.from_bytes(data[_TITLE_SIZE:_HEADER_SIZE], "little")
+    # Binary files too may start with "solid". Their count of facets holds a zero byte, or else gives their size.
+    fits = len(data) == _HEADER_SIZE + declared * _FACET.itemsize
+    is_binary = fits or "\0" in files.decode_text(data[:1024]).rstrip("\0")
+    return assembly.finished(_binary(data, declared, resources) if is_binary else _text(data, resources), resources)
+
+
+def _binary(data: bytes, declared: int, resources: Resources) -> Scene:
+    path, scene = resources.path, Scene()
+    if len(data) < _HEADER_SIZE:
+        raise FileError(f"{path}: the file is cut short: it has {len(data)} bytes, and the header takes {_HEADER_SIZE}")
+    present, spare = divmod(len(data) - _HEADER_SIZE, _FACET.itemsize)
+    if declared > present:
+        raise FileError(f"{path}: the file is cut short: it declares {declared:,} triangles, but holds {present:,}")
+    count = declared or (0 if spare else present)  # a program that writes to a pipe cannot go back to the count
+    if present > count:
+        resources.warn(f"{path}: what follows the {count:,} triangles that the file declares is left out")
+    if count:
+        facets = np.frombuffer(data, _FACET, count, _HEADER_SIZE)
+        positions = facets["corners"].copy().view("<f4").reshape(-1, 3)
+        assembly.check_positions(positions, lambda row: f"{path}, triangle {row // 3 + 1}")
+        colors = _facet_colors(data[:_TITLE_SIZE], facets["attribute"].copy())
+        if colors is not None and (colors == colors[0]).all():
+            scene.add(Mesh(positions), surfaces.plain_material(base_color=colors[0]))
+        else:
+            colors = None if colors is None else np.repeat(colors, 3, axis=0)
+            scene.add(Mesh(positions, colors=colors), surfaces.plain_material(colors))
+    return scene
+
+
+def _facet_colors(title: bytes, attributes: Array) -> Array | None:
+    """One colour for all, or one each. Magics has red in the low bits; VisCAM has blue there, and the opposite flag."""
+    stated = title.partition(b"COLOR=")[2][:3]
+    is_magics = len(stated) == 3
+    shared = np.array([tuple(stated) if is_magics else _UNCOLORED], np.uint8)
+    has_own = (attributes < _COLOR_FLAG) == is_magics
+    if not has_own.any() or not attributes.any():
+        return shared if is_magics else None
+    levels = np.rint(np.arange(32) * 255 / 31).astype(np.uint8)
+    own = np.column_stack([levels[attributes >> shift & 31] for shift in ((0, 5, 10) if is_magics else (10, 5, 0))])
+    return np.where(has_own[:, None], own, shared)
+
+
+def _text(data: bytes, resources: Resources) -> Scene:
+    words = Words(files.decode_text(data).encode(), str(resources.path))
+    keys = words.keys(slice(None))
+    solids = _solids(words, keys, resources)
+    facets, corners = _facets(words, keys)
+    positions = words.numbers(corners[:, None] + np.arange(1, 4))
+    assembly.check_positions(positions, lambda row: words.where(corners[row]))
+    counts = np.diff(np.searchsorted(corners, facets), append=len(corners))
+    if (counts < 3).any():
+        raise words.error(facets[counts.argmin()], f"a facet needs 3 vertices, but this has {counts.min()}")
+    triangles, owners = polygons.triangulate(positions, counts, np.arange(len(positions)))
+    scene, material = Scene(), surfaces.plain_material()
+    parts = np.split(triangles, np.searchsorted(facets[owners], solids[1:]))
+    for solid, part in zip(solids.tolist(), parts, strict=True):
+        if len(part):
+            scene.add(Mesh(positions.take(part.ravel(), axis=0)), material, name=words.rest_of_line(solid) or None)
+    return scene
+
+
+def _solids(words: Words, keys: Array, resources: Resources) -> Array:
+    """The word that opens each solid. Comments and names are blanked in `keys`, as they may hold any keyword."""
+    heads = keys[words.firsts]
+    solids = words.firsts[heads == key("solid")]
+    if not len(solids):
+        raise FileError(f"{resources.path}: this is not an STL file: it is not binary, and no line starts with 'solid'")
+    resources.nodes.spend(len(solids), str(resources.path))
+    is_named = (heads == key("solid")) | (heads == key("endsolid"))
+    stops, nexts = words.firsts + np.where(is_named, 1, words.counts), np.append(words.firsts[1:], len(keys))
+    keys[: words.firsts[0]] = 0
+    for line in np.flatnonzero(stops < nexts).tolist():
+        keys[stops[line] : nexts[line]] = 0
+    if not (keys[solids[-1] :] == key("endsolid")).any():
+        raise words.error(len(keys) - 1, "the file is cut short: it ends with no 'endsolid'")
+    return np.array(solids)
+
+
+def _facets(words: Words, keys: Array) -> tuple[Array, Array]:
+    """The word that opens each facet, and that of each vertex."""
+    marks = np.flatnonzero((keys == key("facet")) | (keys == key("endfacet")))
+    is_misplaced = (keys[marks] == key("facet")) != (np.arange(len(marks)) % 2 == 0)
+    if is_misplaced.any() or len(marks) % 2:
+        word = marks[is_misplaced.argmax() if is_misplaced.any() else -1]
+        raise words.error(word, f"this {words.quoted(word)} breaks the pairing of 'facet' and 'endfacet'")
+    corners = np.flatnonzero(keys == key("vertex"))
+    if len(strays := corners[np.searchsorted(marks, corners) % 2 == 0]):
+        raise words.error(strays[0], "this vertex is in no facet")
+    following = keys.take(corners + 4, mode="clip")
+    if len(odd := corners[(following != key("vertex")) & (following != key("endloop"))]):
+        raise words.error(odd[0], "a vertex must have 3 numbers, and then come 'vertex' or 'endloop'")
+    return marks[::2], corners

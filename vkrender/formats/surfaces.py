@@ -1,0 +1,66 @@
+"""Colours and materials for plain mesh files, which state colours as a screen shows them: in sRGB."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.common.colors import Color, SrgbColor, decode_srgb
+from vkrender.scene.materials import Map, PbrMaterial, PhongMaterial
+
+_LIGHT_GREY, _WHITE = (0.7, 0.7, 0.7), (1.0, 1.0, 1.0)
+
+
+def srgb_color(encoded: Sequence[float], alpha: float = 1) -> Color:
+    color = SrgbColor([*decode_srgb(encoded).tolist(), alpha])
+    color.encoded = (*encoded, alpha)
+    return color
+
+
+def srgb_bytes(values: Array) -> Array:
+    """Rows of 8-bit colours, from floats of 0 to 1 or from numbers up to 255 or 65,535."""
+    if values.dtype == np.uint8:
+        return values
+    with np.errstate(invalid="ignore"):
+        known = np.nan_to_num(values.astype(np.float64), posinf=0, neginf=0).clip(0, 65535)
+    highest = known.max(initial=0)
+    # Floats that went through some filter overshoot 1 a little.
+    full = 1 if values.dtype.kind == "f" and highest < 2 else 255 if highest < 256 else 65535
+    rows: Array = np.rint(known * (255 / full)).clip(0, 255).astype(np.uint8)
+    return rows
+
+
+def without_idle_alpha(colors: Array) -> Array:
+    """Programs that make no use of alpha write 255 for it, or 0."""
+    is_idle = colors.shape[1] == 4 and (colors[:, 3].min(initial=255) == 255 or not colors[:, 3].any())
+    return colors[:, :3] if is_idle else colors
+
+
+def point_size(count: int) -> int:
+    """In pixels: the fewer the points, the larger."""
+    return min(max(round(600 / math.sqrt(max(count, 1))), 2), 6)
+
+
+def plain_material(colors: Array | None = None, texture: Map = None, **settings: Any) -> PbrMaterial:
+    """For a mesh with no material: light grey, unless it has vertex `colors` or a `texture` to show."""
+    settings.setdefault("base_color", _LIGHT_GREY if colors is None and texture is None else _WHITE)
+    if texture is not None:
+        settings["roughness"] = 1  # a scan's photographs hold their own highlights
+    if colors is not None and colors.shape[1] == 4:
+        settings["alpha_mode"] = "blend"
+    return PbrMaterial(base_color_texture=texture, cull="none", **settings)
+
+
+def tint(diffuse: Sequence[float]) -> Sequence[float]:
+    """What multiplies a map or vertex colours. Exporters write a grey or black stand-in for a colour that is mapped."""
+    return _WHITE if min(diffuse) == max(diffuse) else diffuse
+
+
+def classic_material(specular: Sequence[float], power: float, **settings: Any) -> PhongMaterial:
+    """An exponent under 1 would spread the highlight over the whole surface; exporters mean none by it."""
+    highlight = srgb_color(specular if power >= 1 else (0, 0, 0))
+    return PhongMaterial(specular=highlight, power=power, separate_specular=True, cull="none", **settings)

@@ -1,0 +1,162 @@
+"""Text as arrays of words and lines, so that a large file needs no Python loop and an error can name its line."""
+
+from __future__ import annotations
+
+import functools
+import math
+import re
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from vkrender.common.checks import Array
+from vkrender.common.errors import FileError
+
+JOINED_LINE = b"\v"
+"""Stands for a line break within a statement: it is a space, but counts in the numbers of lines."""
+
+_LONGEST_NUMBER = 400
+_WORDS_AT_ONCE = 1 << 15
+_EXACT_WIDTH = 15  # so many digits, and their power of ten, are exact in a double
+_POWERS = 10.0 ** np.arange(_EXACT_WIDTH + 1)
+_KEY_MASKS = np.array([(1 << 8 * length) - 1 for length in range(9)], np.uint64)
+_LOWER_CASE = np.uint64(0x2020202020202020)
+_WINDOWS_NAN = re.compile(rb"[+-]?(1[.,]#(ind|inf|[qs]nan)\d*|nan\(\w*\))", re.IGNORECASE)
+# A # within a name, as in 3ds Max's "Material #25", starts no comment.
+_COMMENT_AFTER_NAME = re.compile(r"(?<!\S)#(?!\S).*")
+
+
+def key(keyword: str) -> np.uint64:
+    """What `Words.keys` gives for this word."""
+    start = keyword.encode()[:8]
+    return np.uint64(int.from_bytes(bytes(byte | 0x20 for byte in start), "little"))
+
+
+def to_number(word: bytes) -> float | None:
+    """Also what C's printf writes on Windows for a NaN, and in a locale with decimal commas."""
+    try:
+        return float(word.replace(b",", b".").replace(b"_", b"?"))
+    except ValueError:
+        return math.nan if _WINDOWS_NAN.fullmatch(word) else None
+
+
+def as_name(text: str) -> str:
+    """The rest of a line as a name: it may hold spaces."""
+    return _COMMENT_AFTER_NAME.sub("", text).strip()
+
+
+class Words:
+    """`text` is UTF-8 whose lines end in `\\n`. Word i runs from `starts[i]` to `ends[i]`.
+
+    Of the lines that hold words before any `#`, line j has `counts[j]` such words, from word `firsts[j]` on.
+    """
+
+    def __init__(self, text: bytes, name: str, first_line: int = 1) -> None:
+        self._name, self._first_line = name, first_line
+        self._text = b"".join([b" ", text, b"\n", bytes(_LONGEST_NUMBER)])
+        self.chars = np.frombuffer(self._text, np.uint8)
+        self.ends_mid_line = text[-1:] != b"\n"
+        is_word = self.chars > ord(" ")
+        comments = self.find("#")
+        comments = comments[self.chars[comments - 1] != ord(".")]
+        is_word[comments] = False
+        edges = np.flatnonzero(is_word[1:] != is_word[:-1])
+        edges += 1
+        self.starts, self.ends = edges[::2], edges[1::2]
+        breaks = self.find("\n")
+        stops = np.searchsorted(edges, breaks, "right") // 2
+        firsts = np.append(0, stops[:-1])
+        np.minimum.at(stops, np.searchsorted(breaks, comments), np.searchsorted(edges, comments, "right") // 2)
+        self.firsts, self.counts = firsts[stops > firsts], (stops - firsts)[stops > firsts]
+
+    def find(self, char: str) -> Array:
+        return np.flatnonzero(self.chars == ord(char)) if char.encode() in self._text else np.zeros(0, np.intp)
+
+    def where(self, word: int) -> str:
+        return self._where(self.starts[word])
+
+    def _where(self, offset: int) -> str:
+        return f"{self._name}, line {self._first_line + np.searchsorted(self._breaks, offset)}"
+
+    @functools.cached_property
+    def _breaks(self) -> Array:
+        return np.union1d(self.find("\n"), self.find(JOINED_LINE.decode()))
+
+    def error(self, word: int, cause: str) -> FileError:
+        return FileError(f"{self.where(word)}: {cause}")
+
+    def quoted(self, word: int) -> str:
+        return _quoted(self._text[self.starts[word] : self.ends[word]])
+
+    def rest_of_line(self, word: int) -> str:
+        start = self.ends[word]
+        rest = self._text[start : self._text.index(b"\n", start)]
+        return as_name(rest.replace(JOINED_LINE, b"").decode(errors="replace"))
+
+    def keys(self, words: Array | slice) -> Array:
+        """A number for each word's first eight letters, whatever their case."""
+        starts = self.starts[words]
+        eights: Array = np.ndarray(len(self.chars) - 7, "<u8", self._text, strides=(1,))
+        keys: Array = (eights[starts] | _LOWER_CASE) & _KEY_MASKS[np.minimum(self.ends[words] - starts, 8)]
+        return keys
+
+    def numbers(self, words: Array) -> Array:
+        """The value of each word, in the shape of `words`."""
+        return self.numbers_between(self.starts[words].ravel(), self.ends[words].ravel()).reshape(words.shape)
+
+    def numbers_between(self, starts: Array, ends: Array) -> Array:
+        """The values of parts of words. An empty part is 0."""
+        values = np.empty(len(starts))
+        for first in range(0, len(starts), _WORDS_AT_ONCE):
+            part = slice(first, first + _WORDS_AT_ONCE)
+            lengths = ends[part] - starts[part]
+            values[part], is_plain = _plain_decimals(self.chars, starts[part], lengths)
+            if len(others := np.flatnonzero(~is_plain)):
+                values[first + others] = self._other_numbers(starts[first + others], lengths[others])
+        return values
+
+    def _other_numbers(self, starts: Array, lengths: Array) -> Array:
+        width = int(lengths.max())
+        if width <= _LONGEST_NUMBER:
+            letters = sliding_window_view(self.chars, width)[starts] * (np.arange(width) < lengths[:, None])
+            letters[letters == ord("_")] = ord("?")  # Python would read 1_0 as 10
+            try:
+                with np.errstate(over="ignore"):
+                    values: Array = letters.view(f"S{width}")[:, 0].astype(np.float64)
+                return values
+            except ValueError:
+                pass
+        return np.array([self._number(*span) for span in zip(starts.tolist(), lengths.tolist(), strict=True)])
+
+    def _number(self, start: int, length: int) -> float:
+        word = self._text[start : start + length]
+        if (value := to_number(word)) is None:
+            is_last = self.ends_mid_line and start + length == self.ends[-1]
+            hint = ". The file may be cut short" if is_last else ""
+            raise FileError(f"{self._where(start)}: {_quoted(word)} is not a number{hint}")
+        return value
+
+
+def _quoted(word: bytes) -> str:
+    return repr(word[:40].decode(errors="replace"))
+
+
+def _plain_decimals(chars: Array, starts: Array, lengths: Array) -> tuple[Array, Array]:
+    """Values, and which are right: those of short words such as -12.5. It is faster than NumPy's own conversion."""
+    is_short = lengths <= _EXACT_WIDTH
+    sizes = np.where(is_short, lengths, 0).astype(np.uint8)
+    whole = np.zeros(len(starts))
+    digits, points, decimals = np.zeros((3, len(starts)), np.uint8)
+    for column in range(int(sizes.max())):
+        char = chars[column:].take(starts) * (sizes > column)
+        digit = char - np.uint8(ord("0"))
+        is_digit = digit < 10
+        whole *= is_digit * np.uint8(9) + np.uint8(1)
+        whole += digit * is_digit
+        digits += is_digit
+        decimals += is_digit & (points > 0)
+        points += char == ord(".")
+    is_negative = (chars.take(starts) == ord("-")) & (sizes > 0)
+    is_plain = is_short & (digits + points + is_negative == sizes) & (points <= 1) & ((digits > 0) | (sizes == 0))
+    whole /= _POWERS.take(decimals)
+    return np.where(is_negative, -whole, whole), is_plain
