@@ -84,6 +84,9 @@ class App:
         """Whether the frame that was just updated looks like the one before, and so need not be drawn."""
         return False
 
+    def _check_files(self) -> None:
+        """Called a few times a second, for an app that reloads what it shows."""
+
     def draw(self, scene: Scene, camera: Cameras) -> Stats:
         """For use in `render`: draw this frame from any scene, with a camera or a list of `Viewport`s."""
         if self._loop is None:
@@ -135,7 +138,7 @@ class App:
                 Loop(self, output, may_choose_device=device is None) as loop,
             ):
                 for _ in loop.frames(frames):
-                    yield output.screenshot()
+                    yield output.frame
 
         return run()
 

@@ -36,10 +36,21 @@ def connect() -> Any:
     if threading.current_thread() is not threading.main_thread():
         raise no_window("windows belong to the main thread")
     glfw = _library()
-    if not _users and not glfw.init():
-        raise no_window(f"there is no display ({last_error(glfw)})")
+    if not _users:
+        _start(glfw)
     _users += 1
     return glfw
+
+
+def _start(glfw: Any) -> None:
+    # That release crashes without a seat: https://github.com/glfw/glfw/issues/2517
+    if glfw.get_version_string().startswith(b"3.4.0 Wayland") and os.environ.get("WAYLAND_DISPLAY"):
+        from vkrender.app.wayland import lacks_seat
+
+        if lacks_seat():
+            raise no_window("the Wayland compositor has no seat (keyboard or mouse), and GLFW 3.4 needs one")
+    if not glfw.init():
+        raise no_window(f"there is no display ({last_error(glfw)})")
 
 
 def disconnect() -> None:

@@ -6,37 +6,56 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
+from vkrender.app.audio import Audio
+from vkrender.app.hud import Hud
 from vkrender.app.outputs import Output
+from vkrender.app.watching import EffectReloader
+from vkrender.common import checks
 from vkrender.common.errors import DeviceError, DeviceLostError
 from vkrender.gpu.adapters import DeviceInfo, choose
-from vkrender.rendering.frame import Stats
+from vkrender.gpu.instance import ValidationError
+from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.view import Cameras
 from vkrender.scene.scene import Scene
 
 if TYPE_CHECKING:
     from vkrender.app.app import App
 
-_MOST_LOSSES_IN_A_ROW = 3
+_MOST_LOSSES = 3
+_FRAMES_TO_FORGET_LOSSES = 10  # a frame that hangs the device is only noticed a few frames later
+_HELP_LINES = (
+    "F1\tThis help",
+    "F2\tNext device",
+    "F3\tDevice and frame times",
+    "Alt+Enter\tFull screen",
+    "Esc\tQuit",
+)
 
 
 class Loop:
     """As a context manager it sets the app up, and whatever happens, undoes each step that was completed."""
 
     def __init__(self, app: App, output: Output, may_choose_device: bool) -> None:
-        self._app, self.output, self._may_choose_device = app, output, may_choose_device
+        self._app, self._output, self._may_choose_device = app, output, may_choose_device
+        self.hud, self._effects = Hud(), EffectReloader()
         self.is_running = True
-        self._has_device_objects = self._has_drawn = False
+        self._has_device_objects = self._shows_help = False
+        self._drawn: tuple[Scene, Cameras] | None = None
+        self._losses = self._frames_since_loss = 0
 
     def __enter__(self) -> Loop:
-        app, output = self._app, self.output
+        app, output = self._app, self._output
         if not app.accept_device(output.device):
             self._find_accepted_device()
         app._loop = self
         app.input, app.size, app.window, app.device = output.input, output.size, output.window, output.device
         with ExitStack() as undo:
+            self._audio = Audio(output=output.window is not None)
+            undo.callback(self._audio.close)
             app.setup()
             undo.callback(app.cleanup)
             undo.callback(self._release)
+            undo.callback(self.hud.hide)
             self._create()
             self._undo = undo.pop_all()
         return self
@@ -47,51 +66,95 @@ class Loop:
 
     def frames(self, count: int | None) -> Iterator[None]:
         """Yields after each frame that is drawn. Without a `count`, an app with nothing new to show waits."""
-        app, window = self._app, self.output.window
+        output = self._output
         drawn, is_idle = 0, False
         while self.is_running and drawn != count:
-            dt = self.output.advance(is_idle)
-            if app.input.pressed("escape") or (window is not None and not window.is_open):
+            dt = output.advance(is_idle)
+            if output.input.pressed("escape") or (output.window is not None and not output.window.is_open):
                 return
-            self._obey_keys()
-            app.size = self.output.size
-            app.time += dt
-            app.update(dt)
-            is_idle = app._is_unchanged() and count is None and window is not None and not window._pane.is_stale
+            try:
+                is_idle = not self._update(dt) and count is None
+                if not is_idle:
+                    self._render()
+            except DeviceLostError as error:
+                self._recover(error)
+            if self._drawn is not None:
+                self._audio.update(*self._drawn, dt)
             if not is_idle:
-                self._render()
                 drawn += 1
                 yield
 
+    def _update(self, dt: float) -> bool:
+        """Gives whether there is something new to draw."""
+        app, output, window = self._app, self._output, self._output.window
+        self._obey_keys()
+        app.size = output.size
+        app.time += dt
+        has_reloaded = output.is_time_to_check_files() and self._check_files()
+        app.update(dt)
+        self.hud.time_frame(output.frame_seconds)
+        is_hud_new = self.hud.compose(
+            output.input._now,
+            output.size,
+            1.0 if window is None else window.scale,
+            output.device.name if app.show_hud else None,
+            self._help_lines() if self._shows_help else (),
+        )
+        return has_reloaded or is_hud_new or window is None or window._pane.is_stale or not app._is_unchanged()
+
     def _obey_keys(self) -> None:
-        input, window = self._app.input, self.output.window
+        input, window = self._output.input, self._output.window
+        self._shows_help ^= input.pressed("f1")
         if input.pressed("f2"):
             self._next_device()
+        if input.pressed("f3"):
+            self._app.show_hud = not self._app.show_hud
         if window is not None and input.pressed("enter") and input.held("alt"):
             window.fullscreen = not window.fullscreen
 
+    def _help_lines(self) -> list[str]:
+        own = self._app.help_lines
+        lines = (own if isinstance(own, str) else "\n".join(own)).splitlines()
+        return [*lines, *[""] * bool(lines), *_HELP_LINES]
+
+    def _check_files(self) -> bool:
+        self._app._check_files()
+        has_reloaded = self._effects.check(self._drawn[0] if self._drawn else self._app.scene)
+        self.hud.errors["effects"] = self._effects.error
+        return has_reloaded
+
     def _render(self) -> None:
-        app = self._app
-        for losses in range(1, _MOST_LOSSES_IN_A_ROW + 1):
-            try:
-                self._has_drawn = False
-                app.render()
-                if not self._has_drawn:
-                    self.draw(app.scene, app.camera)
-                return
-            except DeviceLostError:
-                if losses == _MOST_LOSSES_IN_A_ROW:
-                    raise
-            self._release()
-            self.output.use_device(self.output.device)
-            self._create()
+        app, self._drawn = self._app, None
+        app.render()
+        if self._drawn is None:
+            self.draw(app.scene, app.camera)
+        self._frames_since_loss += 1
 
     def draw(self, scene: Scene, camera: Cameras) -> Stats:
-        self._has_drawn = True
-        return self.output.show(scene, camera)
+        self._drawn = checks.instance_of(Scene)(scene, "scene"), camera
+        self.hud.show(scene.overlay)
+        return self._output.show(scene, camera)
+
+    def capture(self, scene: Scene, camera: Cameras) -> Frame:
+        """A frame that is not shown, without the HUD."""
+        self.hud.hide()
+        return self._output.capture(scene, camera)
+
+    def _recover(self, error: DeviceLostError) -> None:
+        self._losses = 1 + self._losses * (self._frames_since_loss < _FRAMES_TO_FORGET_LOSSES)
+        self._frames_since_loss = 0
+        if self._losses == _MOST_LOSSES:
+            raise error
+        self._release()
+        self._output.use_device(self._output.device)
+        self._create()
+        try:
+            self._render()
+        except DeviceLostError as again:
+            self._recover(again)
 
     def _create(self) -> None:
-        self._app.device = self.output.device
+        self._app.device = self._output.device
         self._app.create_device_objects()
         self._has_device_objects = True
 
@@ -101,14 +164,16 @@ class Loop:
             self._app.release_device_objects()
 
     def _accepted_others(self) -> list[DeviceInfo]:
-        others = (info for info in self.output.devices() if info != self.output.device and info.is_supported)
+        others = (info for info in self._output.devices() if info != self._output.device and info.is_supported)
         return [info for info in others if self._app.accept_device(info)]
 
     def _use_first(self, candidates: list[DeviceInfo]) -> bool:
         """A device may turn out not to reach the display, or to lack the samples."""
         for info in candidates:
             try:
-                self.output.use_device(info)
+                self._output.use_device(info)
+            except ValidationError:
+                raise
             except DeviceError:
                 continue
             return True
@@ -119,13 +184,14 @@ class Loop:
         best_first = [others.pop(others.index(choose(others, ""))) for _ in range(len(others))]
         if not self._use_first(best_first):
             rest = ", and there is no other device that it can use" * self._may_choose_device
-            raise DeviceError(f"{type(self._app).__name__}.accept_device refused {self.output.device.name}{rest}")
+            raise DeviceError(f"{type(self._app).__name__}.accept_device refused {self._output.device.name}{rest}")
 
     def _next_device(self) -> None:
         """With no other device, the same one is opened anew, which exercises the hooks."""
-        current = self.output.device
+        current = self._output.device
         others = sorted(self._accepted_others(), key=lambda info: (info.index < current.index, info.index))
         self._release()
         if not self._use_first(others):
-            self.output.use_device(current)
+            self._output.use_device(current)
         self._create()
+        self.hud.notify(f"Drawing on {self._output.device.name}")

@@ -43,7 +43,8 @@ class Output(Protocol):
 
     def show(self, scene: Scene, camera: Cameras) -> Stats: ...
 
-    def screenshot(self) -> Frame: ...
+    def capture(self, scene: Scene, camera: Cameras) -> Frame:
+        """Draw a frame that is not shown."""
 
 
 class Live:
@@ -52,7 +53,7 @@ class Live:
         self.window: Window | None = window
         self.input, self.frame_seconds = window.input, 0.0
         self.devices, self.use_device = window._devices, window.use_device
-        self.show, self.screenshot = window._show, window.screenshot
+        self.show, self.capture = window._show, window._capture
         self._started: float | None = None
         self._checked = 0.0
 
@@ -104,11 +105,11 @@ class Simulated:
         return True
 
     def show(self, scene: Scene, camera: Cameras) -> Stats:
-        self._frame = self._renderer.render(scene, camera)
-        return self._frame.stats
+        self.frame = self.capture(scene, camera)
+        return self.frame.stats
 
-    def screenshot(self) -> Frame:
-        return self._frame
+    def capture(self, scene: Scene, camera: Cameras) -> Frame:
+        return self._renderer.render(scene, camera)
 
     def close(self) -> None:
         self._renderer.close()

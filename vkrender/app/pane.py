@@ -94,7 +94,8 @@ class Pane:
             glfw.set_window_monitor(handle, None, *self._windowed, glfw.DONT_CARE)
             self._windowed = None
         elif monitors := glfw.get_monitors():
-            self._windowed = x, y, width, height = (*glfw.get_window_pos(handle), *glfw.get_window_size(handle))
+            (x, y), (width, height) = glfw.get_window_pos(handle), glfw.get_window_size(handle)
+            self._windowed = x, y, width, height
             monitor = next((m for m in monitors if self._covers(m, x + width // 2, y + height // 2)), monitors[0])
             mode = glfw.get_video_mode(monitor)
             glfw.set_window_monitor(handle, monitor, 0, 0, *mode.size, mode.refresh_rate)

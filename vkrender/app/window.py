@@ -20,7 +20,7 @@ from vkrender.scene.scene import Scene
 
 _MINIMIZED_WAIT = 0.05  # nothing else slows a loop that has nothing to present
 _side = checks.integer(1, 1 << 15)
-_text = checks.instance_of(str)
+_text: checks.Check[str] = checks.instance_of(str)
 
 
 class Window:
@@ -166,14 +166,16 @@ class Window:
         self._check_open()
         if self._last is None:
             raise ValueError("nothing has been drawn yet: call draw before screenshot")
+        return self._capture(*self._last)
+
+    def _capture(self, scene: Scene, camera: Cameras) -> Frame:
         target = Offscreen(self._device, *self.size)
         target.keeps_alpha = self._target.keeps_alpha
-        try:
-            stats = self._painter.draw(*self._last, target)
-            self._device.queue.wait()
-            return Frame(target.pixels(), stats)
-        finally:
-            target.retire()
+        stats = self._painter.draw(scene, camera, target)
+        self._device.queue.wait()
+        frame = Frame(target.pixels(), stats)
+        target.retire()
+        return frame
 
     def close(self) -> None:
         """Close the window and free everything on the device. Closing twice does no harm."""

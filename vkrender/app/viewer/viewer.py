@@ -2,25 +2,223 @@
 
 from __future__ import annotations
 
+import itertools
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
 from vkrender.app.app import App
-from vkrender.app.controls import OrbitControls
+from vkrender.app.hud import Hud
+from vkrender.app.loop import Loop
+from vkrender.app.viewer.exhibit import Exhibit, Style
+from vkrender.app.viewer.navigation import Navigator
+from vkrender.app.viewer.playback import Playback
+from vkrender.app.watching import Watch
+from vkrender.common.errors import DeviceError, DeviceLostError, FileError, FileWarning
 from vkrender.common.files import PathLike
+from vkrender.gpu.instance import ValidationError
 from vkrender.studio.stage import Backdrop, Stage, Subject
+
+_COMPANIONS = (".bin", ".mtl")
 
 
 class Viewer(App):
+    """The subject is read before a window opens, so that a bad file is an error and not an empty window."""
+
+    help_lines = (
+        "Drag, arrows\tOrbit",
+        "Right drag, Shift+drag\tPan",
+        "Wheel, + and -\tZoom",
+        "Double-click\tFocus on that point",
+        "F\tFit to view",
+        "Tab\tOrbit or fly",
+        "W A S D, Q E, X C\tFly: move, sink or rise, roll",
+        "V\tThe file's next camera",
+        "",
+        "L\tWireframe",
+        "N\tNormals",
+        "G\tGrid and axes",
+        "U\tY up or Z up",
+        "Space\tPlay or pause",
+        "[ and ]\tPrevious or next animation",
+        "R\tReload",
+        "P\tSave a screenshot",
+    )
+
     def __init__(
         self, subject: Subject | None = None, *, background: Backdrop | None = None, root: PathLike | None = None
     ) -> None:
-        self.stage = Stage([] if subject is None else subject, background=background, root=root)
-        self.scene, self.camera = self.stage.scene, self.stage.camera
+        self._subject: Subject = [] if subject is None else subject
+        self._background, self._root = background, root
+        self._style, self._playback = Style(), Playback()
+        self._watch = _watch(self._subject)
+        self._exhibit = Exhibit(Stage(self._subject, background=background, root=root))
+        self.scene, self.camera, self.title = self._stage.scene, self._stage.camera, _title(self._subject)
+        self._has_changed = True
+
+    @property
+    def _stage(self) -> Stage:
+        return self._exhibit.stage
+
+    @property
+    def _running(self) -> Loop:
+        assert self._loop is not None
+        return self._loop
+
+    @property
+    def _hud(self) -> Hud:
+        return self._running.hud
 
     def setup(self) -> None:
-        self.stage.frame(self.size)
-        self._orbit = OrbitControls(self.camera, self.stage.target)
+        self._navigator = Navigator(self._stage, self.size)
+        if isinstance(self._subject, list | tuple) and not self._subject:
+            self._hud.banner = "Drop a model here. F1 lists the keys."
+        self._commands: dict[str, Callable[[], str | None]] = {
+            "f": self._fit,
+            "tab": self._switch_controls,
+            "v": self._next_camera,
+            "l": lambda: self._toggle("wireframe"),
+            "n": lambda: self._toggle("normals"),
+            "g": self._toggle_grid,
+            "u": self._toggle_up,
+            "space": lambda: self._playback.toggle(self._stage),
+            "left_bracket": lambda: self._playback.choose(self._stage, -1),
+            "right_bracket": lambda: self._playback.choose(self._stage, 1),
+            "r": self._reload,
+            "p": self._save_screenshot,
+        }
 
     def update(self, dt: float) -> None:
-        self._has_changed = self._orbit.update(self.input, dt)
+        input, navigator = self.input, self._navigator
+        if input.dropped:
+            self._open(list(input.dropped))
+        for key, command in self._commands.items():
+            if input.pressed(key):
+                self._has_changed = True
+                if notice := command():
+                    self._hud.notify(notice)
+        if navigator.fitted_size not in (None, self.size):
+            self._fit()
+        if input.double_clicked:
+            navigator.focus(input.mouse, self.size)
+        self._playback.advance(self._stage, dt)
+        self._has_changed |= navigator.update(input, dt) or input.double_clicked or self._playback.is_playing
+
+    def render(self) -> None:
+        self._has_changed = False
+        super().render()
 
     def _is_unchanged(self) -> bool:
         return not self._has_changed
+
+    def _check_files(self) -> None:
+        if self._watch.has_changed():
+            self._reload()
+
+    def _open(self, paths: list[Path]) -> None:
+        watch = _watch(paths)
+        if self._load(paths, None):
+            self._subject, self._root, self._watch, self._playback = paths, None, watch, Playback()
+            self._hud.banner, self.title = "", _title(paths)
+            if self.window is not None:
+                self.window.title = self.title
+            self._fit()
+
+    def _reload(self) -> None:
+        if self._load(self._subject, self._root):
+            self._playback.resume(self._stage)
+
+    def _load(self, subject: Subject, root: PathLike | None) -> bool:
+        """If it cannot be read, the error is shown, and what was there stays."""
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", FileWarning)
+                stage = Stage(subject, background=self._background, root=root)
+            self._upload(stage, _names(subject))
+        except FileError as error:
+            self._hud.errors["model"] = str(error)
+            return False
+        self._exhibit, self._hud.errors["model"] = Exhibit(stage), ""
+        self._hud.notify("\n".join([f"Loaded {_names(subject) or 'again'}", *(str(each.message) for each in caught)]))
+        self.scene, self.camera, self._has_changed = self._stage.scene, self._stage.camera, True
+        self._navigator.move_to(self._stage)
+        self._dress(self._style)
+        return True
+
+    def _upload(self, stage: Stage, name: str) -> None:
+        """Find out now whether it passes a limit, as of lights or of texture size. Facing away, nothing is drawn."""
+        low, high = stage.scene.bounds
+        stage.camera.position = 2 * high - low
+        stage.camera.rotation = 0, 1, 0, 0
+        try:
+            self._running.capture(stage.scene, stage.camera)
+        except (DeviceLostError, ValidationError):
+            raise
+        except (DeviceError, ValueError) as error:
+            raise FileError(f"{name}: cannot be drawn: {error}") from None
+
+    def _dress(self, style: Style) -> None:
+        self._exhibit.dress(style, 1 if self.window is None else self.window.scale)
+
+    def _without_grid(self, action: Callable[[tuple[int, int]], str | None]) -> str | None:
+        """The grid is in the scene, but is not to be framed."""
+        self._dress(self._style._replace(grid=False))
+        notice = action(self.size)
+        self._dress(self._style)
+        self._has_changed = True
+        return notice
+
+    def _fit(self) -> None:
+        self._without_grid(self._navigator.fit)
+
+    def _next_camera(self) -> str | None:
+        return self._without_grid(self._navigator.next_camera)
+
+    def _switch_controls(self) -> str:
+        self._navigator.is_flying = not self._navigator.is_flying
+        if self._navigator.is_flying:
+            return "Flying: W, A, S and D move, a drag looks around, and the wheel sets the speed"
+        return "Orbiting"
+
+    def _toggle(self, option: str) -> None:
+        self._style = self._style._replace(**{option: not getattr(self._style, option)})
+        self._dress(self._style)
+
+    def _toggle_grid(self) -> str | None:
+        self._toggle("grid")
+        return f"Cells of {self._exhibit.cell:g} m. X is red, Y green and Z blue" if self._style.grid else None
+
+    def _toggle_up(self) -> str:
+        self._toggle("z_up")
+        self._fit()
+        return "Z is up" if self._style.z_up else "Y is up"
+
+    def _save_screenshot(self) -> str:
+        stem = next((path.stem for path in _paths(self._subject)), "vkrender")
+        names = (Path(f"{stem}-{number:03}.png") for number in itertools.count(1))
+        path = next(name for name in names if not os.path.lexists(name))
+        try:
+            self._running.capture(self.scene, self.camera).save(path)
+        except FileError as error:
+            return str(error)
+        return f"Saved {path.resolve()}"
+
+
+def _paths(subject: Subject) -> list[Path]:
+    items = subject if isinstance(subject, list | tuple) else [subject]
+    return [Path(item) for item in items if isinstance(item, str | os.PathLike)]
+
+
+def _watch(subject: Subject) -> Watch:
+    paths = _paths(subject)
+    return Watch([*paths, *(path.parent / f"{path.stem}{suffix}" for path in paths for suffix in _COMPANIONS)])
+
+
+def _names(subject: Subject) -> str:
+    names = [path.name for path in _paths(subject)]
+    return ", ".join(names) if len(names) < 4 else f"{len(names)} files"
+
+
+def _title(subject: Subject) -> str:
+    return " - ".join(filter(None, (_names(subject), "vkrender (F1 lists the keys)")))

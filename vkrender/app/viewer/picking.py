@@ -1,0 +1,84 @@
+"""Finds the point of a model that a pixel shows."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.rendering.view import View
+from vkrender.scene import deformation
+from vkrender.scene.looks import NO_LOOK
+from vkrender.scene.node import Node
+from vkrender.spatial import affine
+from vkrender.spatial.vectors import basis
+
+_REACH_PIXELS = 5  # for points and lines, which a ray never quite meets
+
+
+def pick(model: Node, camera: Node, pixel: tuple[float, float], size: tuple[int, int]) -> Array | None:
+    """The nearest world point at or below `model` that lies under `pixel`, or None."""
+    view = View.of(camera, (0, 0, *size))
+    left, right, bottom, top = view.window
+    x, y = left + (right - left) * pixel[0] / size[0], top + (bottom - top) * pixel[1] / size[1]
+    reach = _REACH_PIXELS * (top - bottom) / size[1]
+    if view.is_perspective:
+        origin, direction, radius = view.eye, view.axes @ (x, y, -1), (0.0, reach)
+    else:
+        origin, direction, radius = view.eye + view.axes @ (x, y, 0), -view.axes[:, 2], (reach, 0.0)
+    axes = np.array(basis(tuple(direction), tuple(view.axes[:, 1])))
+    distance = _cast(model, origin, axes, radius)
+    return None if distance == math.inf else origin + axes[2] * distance
+
+
+def _cast(model: Node, origin: Array, axes: Array, radius: tuple[float, float]) -> float:
+    """It works in the ray's own axes, where the ray is +Z. At z it is `radius[0] + radius[1] * z` thick."""
+    graph = model._graph
+    graph.settle()
+    rows = graph.subtree(model._rows)
+    rows = rows[(graph.look[rows] != NO_LOOK) & graph.world_shown[rows]]
+    if not len(rows):
+        return math.inf
+    slots, which = np.unique(graph.look[rows], return_inverse=True)
+    looks = [graph.looks[slot] for slot in slots.tolist()]
+    boxes = np.array([look.mesh.bounds for look in looks])[which]
+    linear, shift = axes @ graph.world[rows, :, :3], (graph.world[rows, :, 3] - origin) @ axes.T
+    centres = np.einsum("nij,nj->ni", linear, boxes.mean(axis=1)) + shift
+    radii = np.linalg.norm(boxes[:, 1] - boxes[:, 0], axis=1) / 2 * affine.largest_stretch(linear)
+    is_near = np.hypot(centres[:, 0], centres[:, 1]) <= radii + radius[0] + radius[1] * (centres[:, 2] + radii)
+    is_bent = np.array([deformation.deforms(look) for look in looks])[which]
+    is_near[is_bent], radii[is_bent] = True, math.inf  # its box holds only at rest
+
+    nearest = math.inf
+    for index in sorted(np.flatnonzero(is_near).tolist(), key=lambda i: centres[i, 2] - radii[i]):
+        if centres[index, 2] - radii[index] > nearest:
+            break
+        mesh = looks[which[index]].mesh
+        points = np.zeros((len(mesh.positions), 3))
+        used = mesh._used(np.arange(len(points)))
+        points[used] = deformation.drawn_positions(graph, rows.item(index)) @ linear[index].T + shift[index]
+        hits = _on_faces(points, mesh.primitives) if mesh.triangle_count else _near(points[mesh.primitives], radius)
+        nearest = float(hits[hits > 0].min(initial=nearest))
+    return nearest
+
+
+def _on_faces(points: Array, triangles: Array) -> Array:
+    quadrants = ((points[:, 0] > 0) + 2 * (points[:, 1] > 0) + 4 * (points[:, 0] < 0) + 8 * (points[:, 1] < 0))[
+        triangles
+    ]
+    x, y, z = points[triangles[np.bitwise_and.reduce(quadrants, axis=1) == 0]].T  # the rest lie to one side
+    weights = np.roll(x, 1, axis=0) * np.roll(y, 2, axis=0) - np.roll(x, 2, axis=0) * np.roll(y, 1, axis=0)
+    total = weights.sum(axis=0)
+    is_hit = (weights * total >= 0).all(axis=0) & (total != 0)
+    depths: Array = (weights * z).sum(axis=0)[is_hit] / total[is_hit]
+    return depths
+
+
+def _near(corners: Array, radius: tuple[float, float]) -> Array:
+    """A point is a line with both ends the same."""
+    start, along = corners[:, 0], corners[:, -1] - corners[:, 0]
+    share = -(start * along)[:, :2].sum(axis=1) / np.maximum((along * along)[:, :2].sum(axis=1), 1e-300)
+    x, y, z = (start + along * np.clip(share, 0, 1)[:, None]).T
+    depths: Array = z[np.hypot(x, y) <= radius[0] + radius[1] * z]
+    return depths

@@ -1,0 +1,67 @@
+"""Notices when files change."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Iterable
+from pathlib import Path
+
+from vkrender.common.errors import FileError
+from vkrender.common.files import PathLike
+from vkrender.scene.effects.effect import Effect, EffectMaterial
+from vkrender.scene.scene import Scene
+
+
+class Watch:
+    """It polls, which also works on network drives, and with editors that save by replacing the file."""
+
+    def __init__(self, paths: Iterable[PathLike]) -> None:
+        self.paths = tuple(paths)
+        self._settled = self._latest = self._stamps()
+
+    def has_changed(self) -> bool:
+        """True once for each change, when two looks in a row agree: a file still being written is left alone."""
+        previous, self._latest = self._latest, self._stamps()
+        if self._latest != previous or self._latest == self._settled:
+            return False
+        self._settled = self._latest
+        return True
+
+    def _stamps(self) -> list[tuple[int, ...]]:
+        return [_stamp(Path(path)) for path in self.paths]
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return ()
+    return status.st_mtime_ns, status.st_size, status.st_ino
+
+
+class EffectReloader:
+    def __init__(self) -> None:
+        self._watches: weakref.WeakKeyDictionary[Effect, Watch] = weakref.WeakKeyDictionary()
+        self._errors: weakref.WeakKeyDictionary[Effect, str] = weakref.WeakKeyDictionary()
+        self.error = ""
+        """Why effects of the scene are still at their last good versions."""
+
+    def check(self, scene: Scene) -> bool:
+        """Reload the scene's effects whose files have changed. Gives whether there were any."""
+        materials = (material for look in scene._graph.looks.slots if look for material in look.materials)
+        effects = dict.fromkeys(material.effect for material in materials if isinstance(material, EffectMaterial))
+        changed = [effect for effect in effects if self._watch(effect).has_changed()]
+        for effect in changed:
+            self._errors.pop(effect, None)
+            try:
+                effect.reload()
+            except FileError as error:
+                self._errors[effect] = str(error)
+            self._watch(effect)  # it may have gained a file, whose next change must not be missed
+        self.error = "\n".join(self._errors[effect] for effect in effects if effect in self._errors)
+        return bool(changed)
+
+    def _watch(self, effect: Effect) -> Watch:
+        if effect not in self._watches or self._watches[effect].paths != effect.files:
+            self._watches[effect] = Watch(effect.files)
+        return self._watches[effect]
