@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from vkrender.spatial.vectors import basis
 
 _FILL = 0.88  # of the picture's width or height
 _THIN = 0.05  # of the longest side
+_CLEARANCE = 0.02  # between the eye and the nearest vertex, as a part of the diagonal
+_ROUNDING = 1e-12
 
 
 def best_side(bounds: Array) -> Array:
@@ -24,21 +27,33 @@ def best_side(bounds: Array) -> Array:
     return np.array([math.sin(azimuth), math.tan(elevation), math.cos(azimuth)])
 
 
-def fit(scene: Scene, back: Array, fov_y: float, aspect: float, target: Array | None = None) -> tuple[Array, Array]:
-    """The eye, and the point it looks at, for a view from the direction `back` that the scene just fills."""
-    low, high = scene.bounds
+def fit(
+    scene: Scene,
+    back: Array,
+    fov_y: float,
+    aspect: float,
+    target: Array | None = None,
+    poses: Iterable[object] = (None,),
+) -> tuple[Array, Array]:
+    """The eye, and the point it looks at, for a view from the direction `back` that the scene just fills.
+
+    Each step of `poses` may move things. The view then holds the scene in all of them.
+    """
     axes = np.array(basis(tuple(back), (0, 1, 0)))
-    slopes = math.tan(fov_y / 2) * _FILL * np.array([aspect, 1])
+    slopes = np.tile(math.tan(fov_y / 2) * _FILL * np.array([aspect, 1]), 2)
     # Each side of the frustum is slid up against the furthest vertex.
-    outward = np.vstack([axes[:2], -axes[:2]]) + np.tile(slopes, 2)[:, None] * axes[2]
-    reach = extent.reach(scene._graph, scene._graph.all_rows(), outward)
-    if reach is None:
-        reach = outward @ low
+    outward = np.vstack([axes[:2], -axes[:2]]) + slopes[:, None] * axes[2]
+    directions = np.vstack([outward, axes, -axes])
+    measured = (extent.reach(scene._graph, scene._graph.all_rows(), directions) for _ in poses)
+    reaches = [reach for reach in measured if reach is not None] or [np.zeros(len(directions))]
+    sides, high, negated_low = np.split(np.max(reaches, axis=0), [4, 7])
     if target is None:
-        target = np.array([*(reach[:2] - reach[2:]) / 2, axes[2] @ (low + high) / 2]) @ axes
-    distance = float(((reach - outward @ target) / np.tile(slopes, 2)).max())
-    size = float(np.linalg.norm(high - low))
-    return target + axes[2] * (max(distance, size / 2) * 1.001 if size else max(2 * distance, 1)), target
+        target = np.array([*(sides[:2] - sides[2:]) / 2, (high[2] - negated_low[2]) / 2]) @ axes
+    distance = float(((sides - outward @ target) / slopes).max())
+    size = float(np.linalg.norm(high + negated_low))
+    if size <= _ROUNDING * np.abs(high).max():  # a point, whose size says nothing about how far to stand
+        return target + axes[2] * max(2 * distance, 1), target
+    return target + axes[2] * max(distance, high[2] - axes[2] @ target + _CLEARANCE * size), target
 
 
 def orbit_distance(scene: Scene, fov_y: float, aspect: float, target: Array) -> float:

@@ -1,0 +1,41 @@
+"""`vkrender demo`."""
+
+from __future__ import annotations
+
+import click
+
+from vkrender import demos
+from vkrender.app.display import has_display
+from vkrender.cli import console, options
+from vkrender.common import checks
+from vkrender.studio.destinations import check_picture
+
+
+@click.command(short_help="Run a built-in demo.")
+@click.argument("name", default=demos.DEFAULT)
+@click.option("--list", "lists", is_flag=True, help="List the demos.")
+@options.frames
+@click.option("-o", "--output", type=options.FILE, metavar="PNG", help="Save the last frame.")
+@options.device
+def demo(name: str, lists: bool, frames: int | None, output: str | None, device: str | None) -> None:
+    """Run a built-in demo in a window.
+
+    With no display, or with -o and no --frames, it is drawn to a picture, whose path is printed.
+    """
+    if lists:
+        console.table(demos.DEMOS.items())
+        return
+    if name not in demos.DEMOS:
+        hint = checks.suggestion(name, demos.DEMOS)
+        raise ValueError(f"there is no demo named {name!r}.{hint} `vkrender demo --list` lists them")
+    if output is not None:
+        check_picture(output)
+    console.note_software(device)
+    app = demos.create(name)
+    if (output is None or frames is not None) and has_display():
+        app.run(frames=frames, device=device, screenshot=output)
+        return
+    for frame in app.simulate(frames or 1, device=device):
+        last = frame
+    last.save(output := output or f"vkrender-{name}.png")
+    console.say(output)

@@ -1,0 +1,39 @@
+"""`vkrender info`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from vkrender.cli import console, options
+from vkrender.studio.summary import summarise
+
+
+@click.command(short_help="Tell what a model or a texture holds.")
+@click.argument("file", type=options.FILE)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@options.root
+def info(file: str, as_json: bool, root: str | None) -> None:
+    """Tell what a model file or a texture file holds. This needs no GPU and no driver."""
+    summary = summarise(file, root)
+    if as_json:
+        click.echo(json.dumps(summary, indent=2))
+    else:
+        console.table(_rows(summary))
+
+
+def _rows(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for name, value in summary.items():
+        if name == "animations":
+            yield name, str(len(value))
+            for index, clip in enumerate(value):
+                yield f"  {index}", f"{clip['name'] or '(no name)'}, {clip['duration']:.4g} s"
+        elif name == "bounds":
+            yield name, " to ".join("({:g}, {:g}, {:g})".format(*corner) for corner in value)
+        elif name == "size":
+            yield name, " x ".join(f"{side:g}" for side in value)
+        else:
+            yield name, f"{value:,}" if isinstance(value, int) else value

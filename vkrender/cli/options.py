@@ -1,0 +1,106 @@
+"""The kinds of value, and the options that several commands share."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vkrender.common import checks
+from vkrender.common.colors import as_color
+from vkrender.rendering.renderer import as_samples
+from vkrender.studio.snapshot import DEFAULT_SIZE
+
+
+class Value(click.ParamType):  # type: ignore[type-arg]
+    """Text that `parse` turns into a value. If it raises `ValueError`, the user is told what is `wanted`."""
+
+    def __init__(self, name: str, wanted: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._wanted, self._parse = name, wanted, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except ValueError:
+            self.fail(f"{value!r} is not {self._wanted}", param, ctx)
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.name
+
+
+def number(name: str, wanted: str, check: checks.Check[float]) -> Value:
+    return Value(name, wanted, lambda text: check(float(text), name))
+
+
+def _count(text: str) -> int:
+    return checks.integer(1, 2**31 - 1)(int(text), "count")
+
+
+def _size(text: str) -> tuple[int, int]:
+    sides = re.split("[xX×]", text, maxsplit=1)
+    return _count(sides[0]), _count(sides[-1])
+
+
+def _point(text: str) -> tuple[float, ...]:
+    return checks.floats([float(part) for part in text.split(",")], "point", 3)
+
+
+def _angle(text: str) -> float:
+    return checks.angle(math.pi, open_ended=True)(math.radians(float(text)), "angle")
+
+
+def _path(text: str) -> str:
+    if not text or "\0" in text:
+        raise ValueError
+    return text
+
+
+def _background(text: str) -> str | Path:
+    try:
+        as_color(text, "background")
+    except ValueError:
+        if os.path.lexists(text) or re.search(r"\.[a-zA-Z]\w*$", text):
+            return Path(text)
+        raise
+    return text
+
+
+COUNT = Value("N", "a whole number from 1", _count)
+POINT = Value("X,Y,Z", "three numbers, such as 0,1.5,-4", _point)
+ANGLE = Value("DEGREES", "an angle between 0 and 180 degrees", _angle)
+FILE = Value("FILE", "the name of a file", _path)
+
+size = click.option(
+    "--size",
+    type=Value("WxH", "a size in pixels, such as 800x600", _size),
+    default="{}x{}".format(*DEFAULT_SIZE),
+    show_default=True,
+    help="Width and height in pixels. One number gives a square.",
+)
+samples = click.option(
+    "--samples",
+    type=Value("N", "1, 2, 4, 8 or 16", lambda text: as_samples(int(text))),
+    default="4",
+    show_default=True,
+    help="Samples a pixel, for smooth edges.",
+)
+background = click.option(
+    "--background",
+    type=Value("COLOUR|FILE", "a colour such as white or '#ff8800', 'transparent', or a picture file", _background),
+    help="A colour, 'transparent', or a picture. A cube map or an HDR panorama is a sky.",
+)
+root = click.option(
+    "--root",
+    type=click.Path(exists=True, file_okay=False),
+    metavar="FOLDER",
+    help="Read no buffer or texture from outside this folder.",
+)
+device = click.option(
+    "--device", metavar="DEVICE", help="An index, part of a name, or 'cpu'. `vkrender doctor` lists the devices."
+)
+frames = click.option("--frames", type=COUNT, help="Stop after this many frames.")

@@ -1,0 +1,86 @@
+"""`vkrender render`. Each option has the name of a field of `Shot`, which is all that it takes to add one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from vkrender.cli import console, options
+from vkrender.common import checks
+from vkrender.common.errors import Error
+from vkrender.studio.shots import DEFAULT_FPS, Shot
+from vkrender.studio.stage import DEFAULT_FOV
+from vkrender.studio.takes import Take
+from vkrender.studio.thumbnails import Thumbnails, names_folder
+
+
+@click.command(short_help="Draw files to a picture, a video or a folder of thumbnails.")
+@click.argument("files", type=options.FILE, nargs=-1, required=True, metavar="FILE...")
+@click.option("-o", "--output", type=options.FILE, required=True, metavar="OUT", help="Where to write.")
+@options.size
+@options.samples
+@click.option("--eye", type=options.POINT, help="Where the camera is. Unset, everything is in view.")
+@click.option("--target", type=options.POINT, help="What it looks at. Unset, the middle of the model.")
+@click.option(
+    "--fov",
+    "fov_y",
+    type=options.ANGLE,
+    default=f"{math.degrees(DEFAULT_FOV):g}",
+    show_default=True,
+    help="The vertical field of view.",
+)
+@options.background
+@click.option(
+    "--time", type=options.number("S", "a number of seconds", checks.real), help="Seconds into the animation."
+)
+@click.option("--animation", metavar="NAME|INDEX", help="Which animation. `vkrender info` lists them.")
+@click.option("--turntable", type=options.COUNT, help="Turn the model once round, in this many frames.")
+@click.option(
+    "--fps",
+    type=options.number("RATE", "a rate from 0.01 to 1000", checks.number(0.01, 1000)),
+    default=f"{DEFAULT_FPS:g}",
+    show_default=True,
+    help="A video's frames a second.",
+)
+@options.root
+@options.device
+def render(files: tuple[str, ...], output: str, **settings: Any) -> None:
+    """Frame, light and draw model files. Several files are drawn together, unless OUT is a folder.
+
+    \b
+    A picture:     vkrender render helmet.glb -o helmet.png
+    A turntable:   vkrender render helmet.glb -o helmet.gif --turntable 60
+    An animation:  vkrender render fox.glb -o run.mp4 --animation Run
+    Its frames:    vkrender render fox.glb -o 'frames/###.png'
+    Thumbnails:    vkrender render models/*.glb -o thumbnails/ --size 256
+    """
+    shot = Shot(**settings)
+    (_thumbnails if names_folder(output) else _take)(files, output, shot)
+
+
+def _take(files: Sequence[str], output: str, shot: Shot) -> None:
+    take = Take(files, output, shot)
+    console.note_software(shot.device)
+    with console.progress(take.frame_count, "frames") as step:
+        take.save(step)
+
+
+def _thumbnails(files: Sequence[str], folder: str, shot: Shot) -> None:
+    thumbnails, failures = Thumbnails(files, folder, shot), 0
+    console.note_software(shot.device)
+    with console.progress(len(files), "files") as step:
+
+        def report(failure: str | None) -> None:
+            nonlocal failures
+            if failure is not None:
+                failures += 1
+                console.error(failure)
+            step()
+
+        thumbnails.save(report)
+    if failures and len(files) > 1:
+        raise Error(f"{failures} of {len(files)} files could not be drawn")
+    click.get_current_context().exit(bool(failures) * 1)

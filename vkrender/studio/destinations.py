@@ -1,0 +1,99 @@
+"""Checks on where pictures go, made before any is drawn. No output may replace a file that was read."""
+
+from __future__ import annotations
+
+import functools
+import os
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vkrender.common.errors import FileError
+from vkrender.common.files import PathLike
+from vkrender.formats import load
+from vkrender.images import writing
+
+_watching: list[Inputs] = []
+
+
+class Inputs:
+    """Files to keep safe, known by identity, so that no link and no other spelling gets past."""
+
+    def __init__(self, models: Iterable[PathLike], background: object = None) -> None:
+        self._identities: set[tuple[int, int] | None] = set()
+        for path in [*models, background] if isinstance(background, Path) else models:
+            self.add(path)
+
+    def add(self, path: PathLike) -> None:
+        if identity := _identity(path):
+            self._identities.add(identity)
+
+    def __contains__(self, path: PathLike) -> bool:
+        return _identity(path) in self._identities
+
+    def protect(self, outputs: Iterable[PathLike]) -> None:
+        for path in outputs:
+            if path in self:
+                raise ValueError(f"{path} is one of the inputs, and would be overwritten: choose another name")
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Add each file that the block opens. Only reading a model shows which textures it names."""
+        _start_watching()
+        _watching.append(self)
+        try:
+            yield
+        finally:
+            _watching.remove(self)
+
+
+@functools.cache
+def _start_watching() -> None:
+    def hook(event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open":
+            for inputs in _watching:
+                inputs.add(arguments[0])
+
+    sys.addaudithook(hook)
+
+
+def _identity(path: PathLike) -> tuple[int, int] | None:
+    try:
+        status = Path(path).stat()
+    except (OSError, TypeError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+def check_folder(folder: PathLike, output: PathLike) -> None:
+    """Raise unless files can be made in `folder`, which need not exist yet."""
+    real = Path(os.path.realpath(folder))
+    nearest = next(path for path in (real, *real.parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise FileError(f"{output}: cannot be written: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise FileError(f"{output}: cannot be written: there is no permission to write in {nearest}")
+
+
+def check_file(path: PathLike) -> None:
+    check_folder(Path(os.path.realpath(path)).parent, path)
+
+
+def check_picture(path: PathLike, size: tuple[int, int] = (1, 1)) -> None:
+    """Raise unless a picture of this size can be saved at `path`."""
+    writing.check_fit(np.empty((size[1], size[0], 0)), writing.format_of(path))
+    check_file(path)
+
+
+def check_screenshot(path: PathLike, models: Sequence[PathLike], background: object, root: PathLike | None) -> None:
+    check_picture(path)
+    if os.path.lexists(path):
+        inputs = Inputs(models, background)
+        with inputs.watching():
+            for model in models:
+                load(model, root=root)
+        inputs.protect([path])

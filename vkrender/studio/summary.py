@@ -1,0 +1,80 @@
+"""What a model file or a texture file holds, as plain data."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from vkrender.common import files
+from vkrender.common.errors import FileError
+from vkrender.formats import FORMATS, load
+from vkrender.images.picture import Picture
+from vkrender.scene.cameras import Camera
+from vkrender.scene.looks import NO_LOOK
+from vkrender.scene.model import Model
+from vkrender.scene.textures import Texture, TextureMap
+
+_PLAIN_FORMATS = {"uint8": "RGBA8", "uint16": "RGBA16", "float32": "RGBA32F"}
+
+
+def summarise(path: files.PathLike, root: files.PathLike | None = None) -> dict[str, Any]:
+    """The extension tells a model from a texture. If it is not a known one, the content does."""
+    suffix, name = Path(path).suffix.lower(), {"file": os.fspath(path)}
+    is_model = any(suffix in known.suffixes for known in FORMATS)
+    if not is_model and suffix in _picture_suffixes():
+        return name | _of_picture(Texture(path)._picture)
+    try:
+        return name | _of_model(load(path, root=root))
+    except FileError:
+        if not is_model:
+            with suppress(FileError):
+                return name | _of_picture(Texture(path)._picture)
+        raise
+
+
+def _picture_suffixes() -> set[str]:
+    from PIL import Image
+
+    return {".ktx", ".ktx2", ".hdr", ".exr", *Image.registered_extensions()}
+
+
+def _of_picture(picture: Picture) -> dict[str, Any]:
+    return {
+        "kind": "texture",
+        "size": list(picture.size),
+        "format": picture.compression or _PLAIN_FORMATS[picture.levels[0].dtype.name],
+        "levels": len(picture.levels),
+        "faces": len(picture.levels[0]),
+    }
+
+
+def _of_model(model: Model) -> dict[str, Any]:
+    graph, bounds = model._graph, model.bounds
+    vertices, by_corners = 0, Counter[int]()
+    for slot, copies in Counter(graph.look[graph.look != NO_LOOK].tolist()).items():
+        mesh = graph.looks[slot].mesh
+        vertices += copies * len(mesh.positions)
+        by_corners[mesh.primitives.shape[1]] += copies * len(mesh.primitives)
+    settings = [value for material in model.materials for value in vars(material).values()]
+    maps = [value.texture if isinstance(value, TextureMap) else value for value in settings]
+    return {
+        "kind": "model",
+        "triangles": by_corners[3],
+        "lines": by_corners[2],
+        "points": by_corners[1],
+        "vertices": vertices,
+        "bounds": bounds.tolist(),
+        "size": (bounds[1] - bounds[0]).tolist(),
+        "nodes": model.node_count,
+        "meshes": len(model.meshes),
+        "materials": len(model.materials),
+        "textures": len({value._picture for value in maps if isinstance(value, Texture)}),
+        "cameras": sum(isinstance(content, Camera) for content in graph.contents.values()),
+        "lights": len(graph.lights),
+        "skinned_nodes": len(graph.skins),
+        "morphs": sum(len(mesh.morphs) for mesh in model.meshes),
+        "animations": [{"name": clip.name, "duration": clip.duration} for clip in model._clips],
+    }
