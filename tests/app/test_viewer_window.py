@@ -114,5 +114,9 @@ def test_an_idle_viewer_draws_only_when_it_must(desktop, viewer, own_model):
         with vr.Window(100, 100, title="cover"):
             pass
         yield lambda: desktop.shows(expected)
+        own_model.write_bytes(own_model.read_bytes().replace(b"[1, 0.3, 0.1, 1]", b"[0, 0.3, 0.9, 1]"))
+        repainted = vr.render(own_model, size=(200, 300)).color[:200]  # above the message that it was reloaded
+        assert not desktop.shows(repainted)
+        yield lambda: desktop.shows(repainted)
 
     drive(viewer, steps())
