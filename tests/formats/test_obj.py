@@ -144,3 +144,8 @@ def test_a_fault_is_named_with_its_line(load, text, message):
 def test_a_part_left_out_is_a_warning(load, text, message):
     with pytest.warns(vr.FileWarning, match=message):
         assert load(VERTICES + text + "f 1 2 3").triangle_count == 1
+
+
+def test_a_polygon_past_the_limit_is_a_fan_with_a_warning(load):
+    with pytest.warns(vr.FileWarning, match="line 5: a polygon of over 16,384 corners"):
+        assert load(VERTICES + "f" + " 1 2 4 3" * 5000).triangle_count == 19_998

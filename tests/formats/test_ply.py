@@ -158,3 +158,7 @@ def test_binary_data_may_start_with_a_line_feed(tmp_path, ending):
 def test_a_fault_is_named_with_its_line(tmp_path, old, new, message):
     with pytest.raises(vr.FileError, match=f"a.ply.*{message}"):
         vr.load(write(tmp_path / "a.ply", TEXT.replace(old, new, 1)))
+
+
+def test_a_header_line_may_be_padded_with_zero_bytes(tmp_path):
+    assert vr.load(write(tmp_path / "a.ply", TEXT.replace("float y", "float y\0\0"))).triangle_count == 2

@@ -9,6 +9,7 @@ import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
+from vkrender.formats import polygons
 from vkrender.formats.resources import Resources
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
@@ -60,6 +61,16 @@ def top_down_uvs(uvs: Array, resources: Resources, where: Where) -> Array:
         uvs = uvs.copy()
         uvs[bad] = 0
     return np.column_stack([uvs[:, 0], 1 - uvs[:, 1].astype(np.float64)]).astype(np.float32)
+
+
+def triangulate(
+    positions: Array, counts: Array, indices: Array, resources: Resources, where: Where
+) -> tuple[Array, Array]:
+    """`polygons.triangulate`, with a warning if a polygon is past its limit."""
+    if counts.max(initial=0) > polygons.MAX_CONCAVE_CORNERS:
+        cause = f"a polygon of over {polygons.MAX_CONCAVE_CORNERS:,} corners is drawn as if it were convex"
+        resources.warn(f"{where(int(counts.argmax()))}: {cause}")
+    return polygons.triangulate(positions, counts, indices)
 
 
 def distinct(*columns: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 from vkrender.common import files
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
-from vkrender.formats import assembly, polygons, surfaces
+from vkrender.formats import assembly, surfaces
 from vkrender.formats.resources import Resources
 from vkrender.formats.words import Words, key
 from vkrender.scene.mesh import Mesh
@@ -76,7 +76,9 @@ def _text(data: bytes, resources: Resources) -> Scene:
     counts = np.diff(np.searchsorted(corners, facets), append=len(corners))
     if (counts < 3).any():
         raise words.error(facets[counts.argmin()], f"a facet needs 3 vertices, but this has {counts.min()}")
-    triangles, owners = polygons.triangulate(positions, counts, np.arange(len(positions)))
+    triangles, owners = assembly.triangulate(
+        positions, counts, np.arange(len(positions)), resources, lambda row: words.where(facets[row])
+    )
     scene, material = Scene(), surfaces.plain_material()
     parts = np.split(triangles, np.searchsorted(facets[owners], solids[1:]))
     for solid, part in zip(solids.tolist(), parts, strict=True):

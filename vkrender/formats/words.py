@@ -80,7 +80,7 @@ class Words:
 
     @functools.cached_property
     def _breaks(self) -> Array:
-        return np.union1d(self.find("\n"), self.find(JOINED_LINE.decode()))
+        return np.sort(np.append(self.find("\n"), self.find(JOINED_LINE.decode())), kind="stable")
 
     def error(self, word: int, cause: str) -> FileError:
         return FileError(f"{self.where(word)}: {cause}")

@@ -10,7 +10,7 @@ import numpy as np
 from vkrender.common.arrays import run_edges, spans
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
-from vkrender.formats import assembly, polygons, surfaces
+from vkrender.formats import assembly, surfaces
 from vkrender.formats.assembly import Piece
 from vkrender.formats.obj import smoothing
 from vkrender.formats.obj.materials import Materials
@@ -100,9 +100,12 @@ class _Builder:
         self._resources.geometry.spend(_BYTES_PER_CORNER * corners // 3, str(self._resources.path))
         if not corners:
             return [self._cloud()]
+        triangles = assembly.triangulate(
+            self._positions, faces.counts, faces.positions, self._resources, lambda i: statements.where(faces.lines[i])
+        )
         firsts = spans(np.cumsum(paths.counts) - paths.counts, paths.counts - 1)
         kinds = (
-            _picked(faces, *polygons.triangulate(self._positions, faces.counts, faces.positions)),
+            _picked(faces, *triangles),
             _picked(paths, firsts[:, None] + np.arange(2), np.repeat(np.arange(len(paths.lines)), paths.counts - 1)),
             _picked(dots, np.arange(len(dots.positions))[:, None], np.repeat(np.arange(len(dots.lines)), dots.counts)),
         )

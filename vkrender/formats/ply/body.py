@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from vkrender.common import files
 from vkrender.common.arrays import spans
@@ -35,6 +37,13 @@ class Table(NamedTuple):
     types: dict[str, np.dtype[Any]]
     where: Where
 
+    def stacked(self, spellings: Iterable[str]) -> Array | None:
+        """The columns of the first of `spellings`, such as "x y z", that the table has in full. It may be read-only."""
+        for names in map(str.split, spellings):
+            if all(name in self.columns for name in names):
+                return _side_by_side([self.columns[name] for name in names])
+        return None
+
 
 class _Field(NamedTuple):
     """A property as it is stored. `length` is None unless it is a list."""
@@ -42,6 +51,16 @@ class _Field(NamedTuple):
     name: str
     type: np.dtype[Any]
     length: np.dtype[Any] | None
+
+
+def _side_by_side(columns: list[Array]) -> Array:
+    first, size = columns[0], columns[0].itemsize
+    layout = [(column.dtype, column.ctypes.data - size * place) for place, column in enumerate(columns)]
+    if first.base is not None and len(set(layout)) == 1:  # they lie so in the file, and need one copy at most
+        rows = as_strided(first, (len(first), len(columns)), (first.strides[0], size), writeable=False)
+        return np.ascontiguousarray(rows.view(f"V{size * len(columns)}")).view(first.dtype)
+    with np.errstate(invalid="ignore"):
+        return np.column_stack(columns)
 
 
 def read(header: Header, resources: Resources) -> dict[str, Table]:
@@ -158,7 +177,7 @@ class _Body:
                 width = int(column[0]) * kind.itemsize
                 # As opaque blocks, because NumPy copies those much faster than unaligned numbers.
                 blocks: Array = np.ndarray(rows, f"V{width}", self._bytes, offset, (size,)) if width else np.zeros(0)
-                values[name] = Lists(column.astype(np.intp), blocks.copy().view(kind))
+                values[name] = Lists(np.broadcast_to(np.intp(column[0]), rows), blocks.copy().view(kind))
                 offset += width
         return values
 

@@ -9,7 +9,7 @@ import numpy as np
 from vkrender.common.arrays import spans
 from vkrender.common.checks import Array, listing
 from vkrender.common.errors import FileError
-from vkrender.formats import assembly, polygons, surfaces
+from vkrender.formats import assembly, surfaces
 from vkrender.formats.assembly import Piece
 from vkrender.formats.ply.body import Lists, Table
 from vkrender.formats.resources import Resources
@@ -39,6 +39,7 @@ def pieces(tables: dict[str, Table], pictures: list[tuple[str, str]], resources:
     if len(bad := assembly.unusable_rows(vertices["positions"])):
         # A depth camera's grid has NaN where it saw nothing, and no face there.
         is_used = np.isin(bad, np.concatenate([lists.values for lists in corners.values()]))
+        vertices["positions"] = vertices["positions"].copy()
         vertices["positions"][bad[~is_used]] = 0
         assembly.check_positions(vertices["positions"], table.where)
     textures = [resources.texture(*picture) for picture in pictures[: assembly.MAX_MATERIALS]]
@@ -51,20 +52,11 @@ def pieces(tables: dict[str, Table], pictures: list[tuple[str, str]], resources:
     return [piece for piece in made if len(piece[0].primitives)]
 
 
-def _stacked(table: Table, spellings: Iterable[str]) -> Array | None:
-    """The columns of the first of `spellings` that the table has in full."""
-    for names in map(str.split, spellings):
-        if all(name in table.columns for name in names):
-            with np.errstate(invalid="ignore"):
-                return np.column_stack([table.columns[name] for name in names])
-    return None
-
-
 def _colors(table: Table) -> Array | None:
-    if (values := _stacked(table, _COLORS)) is None:
+    if (values := table.stacked(_COLORS)) is None:
         return None
     colors = _channels(table, values, _COLORS)
-    if (alphas := _stacked(table, _ALPHAS)) is not None:
+    if (alphas := table.stacked(_ALPHAS)) is not None:
         colors = surfaces.without_idle_alpha(np.hstack([colors, _channels(table, alphas, _ALPHAS)]))
     return colors
 
@@ -77,16 +69,16 @@ def _channels(table: Table, values: Array, spellings: Iterable[str]) -> Array:
 
 
 def _vertices(table: Table, resources: Resources) -> Vertices:
-    if (positions := _stacked(table, ["x y z", "x y"])) is None:
+    if (positions := table.stacked(["x y z", "x y"])) is None:
         raise FileError(f"{resources.path}: a vertex needs the properties x, y and z, but has {listing(table.types)}")
     if positions.shape[1] == 2:
         positions = np.pad(positions, ((0, 0), (0, 1)))
     vertices = {"positions": positions if positions.dtype.char in "fd" else positions.astype(np.float64)}
-    if (normals := _stacked(table, _NORMALS)) is not None:
+    if (normals := table.stacked(_NORMALS)) is not None:
         normals, is_usable = assembly.usable_normals(normals)
         if is_usable.any():
             vertices["normals"] = normals
-    if (uvs := _stacked(table, _UVS)) is not None:
+    if (uvs := table.stacked(_UVS)) is not None:
         vertices["uvs"] = assembly.top_down_uvs(uvs, resources, table.where)
     if (colors := _colors(table)) is not None:
         vertices["colors"] = colors
@@ -96,7 +88,7 @@ def _vertices(table: Table, resources: Resources) -> Vertices:
 def _corners(name: str, table: Table, vertex_count: int, resources: Resources) -> Lists:
     """The vertices of each row, checked. In strips, -1 starts a new one."""
     lists = next((table.lists[spelling] for spelling in _CORNERS if spelling in table.lists), None)
-    if name == "edge" and (ends := _stacked(table, ["vertex1 vertex2"])) is not None:
+    if name == "edge" and (ends := table.stacked(["vertex1 vertex2"])) is not None:
         lists = Lists(np.full(table.rows, 2), ends.ravel())
     if lists is None:
         wanted = "vertex1 and vertex2" if name == "edge" else "the list vertex_indices"
@@ -140,14 +132,11 @@ def _faces(
     textures: list[Texture | None],
     resources: Resources,
 ) -> Piece:
-    if not is_strip and (corners.lengths < 3).any():
-        where = table.where(int((corners.lengths < 3).argmax()))
-        resources.warn(f"{where}: faces with fewer than 3 vertices are left out")
-    places, owners = _unrolled(corners) if is_strip else polygons.triangulate(vertices["positions"], *corners)
-    triangles = corners.values.take(places)
+    places, owners = _unrolled(corners) if is_strip else _triangulated(vertices["positions"], table, corners, resources)
+    triangles = corners.values[places].reshape(-1, 3)
     own = {}
     if "texcoord" in table.lists:
-        own["uvs"] = _corner_uvs(table, corners.lengths, resources)[places.ravel()]
+        own["uvs"] = _corner_uvs(table, corners.lengths, resources)[places].reshape(-1, 2)
     if not (any(textures) and ("uvs" in own or "uvs" in vertices)):
         textures = [None]
     # Scanners store the same colours as a texture and by vertex. Editors store colours that were never painted.
@@ -170,6 +159,17 @@ def _faces(
         textures = textures[:1]
     materials = [surfaces.plain_material(vertices.get("colors"), texture) for texture in textures]
     return assembly.piece(vertices, triangles, materials, subsets)
+
+
+def _triangulated(
+    positions: Array, table: Table, faces: Lists, resources: Resources
+) -> tuple[Array | slice, Array | slice]:
+    """What `polygons.triangulate` gives. Most files hold only triangles, which slices pick without a copy."""
+    if len(faces.values) == 3 * table.rows and faces.lengths.min() == 3:
+        return slice(None), slice(None)
+    if faces.lengths.min() < 3:
+        resources.warn(f"{table.where(int(faces.lengths.argmin()))}: faces with fewer than 3 vertices are left out")
+    return assembly.triangulate(positions, *faces, resources, table.where)
 
 
 def _unrolled(strips: Lists) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ from vkrender.formats import limits
 
 MAX_DECLARATIONS = 10_000
 
+_REMARKS = ("", "comment", "obj_info")
 _BYTE_ORDERS = {"ascii": None, "binary_little_endian": "<", "binary_big_endian": ">"}
 _TYPES = {
     "char": "i1",
@@ -67,16 +68,16 @@ def parse(data: bytes, path: Path) -> Header:
         raise FileError(f"{path}: the file is cut short: it has no 'end_header'")
     # Where lines end in a bare CR, a byte after the last one that looks like LF is data.
     body_start = end.end() - (end[1] == b"\r\n" and b"\n" not in data[: end.start(1)])
-    lines = files.decode_text(data[: end.start(1)].removeprefix(b"\xef\xbb\xbf")).split("\n")
+    lines = files.decode_text(data[: end.start(1)].removeprefix(b"\xef\xbb\xbf")).replace("\0", " ").split("\n")
     encoding, declarations = None, 0
     elements: list[Element] = []
     textures = []
     for number, line in enumerate(lines, 1):
         where = f"{path}, line {number}"
         keyword, *words = line.lower().split() or [""]
-        declarations += keyword in ("element", "property")
+        declarations += keyword not in _REMARKS
         if declarations > MAX_DECLARATIONS:
-            raise FileError(f"{where}: there are more elements and properties than the limit of {MAX_DECLARATIONS:,}")
+            raise FileError(f"{where}: the header has more declarations than the limit of {MAX_DECLARATIONS:,}")
         if keyword == "format":
             encoding = _known(words[0] if words else "", _BYTE_ORDERS, "format", where)
         elif keyword == "element":
@@ -87,7 +88,8 @@ def parse(data: bytes, path: Path) -> Header:
             elements[-1].properties.append(_property(words, where))
         elif texture := _TEXTURE.match(line):
             textures.append((texture[1].strip().strip('"'), where))
-        elif hint := checks.suggestion(keyword, ("element", "property")):  # any other line is some program's remark
+        elif keyword not in _REMARKS and (hint := checks.suggestion(keyword, ("element", "property"))):
+            # Any other unknown line is some program's remark.
             raise FileError(f"{where}: {keyword!r} is no keyword of a header.{hint}")
     if encoding is None:
         raise FileError(f"{path}: the header has no 'format' line")
