@@ -26,7 +26,7 @@ vec3 reflected(vec3 baseColor) {
     vec3 diffuse = baseColor * (1.0 - metallic) * (1.0 - coat);
 
     vec3 direct = vec3(0.0), ambient = frame.ambient;
-    [[unroll]] for (int i = 0; i < LIGHT_COUNT; i++) {
+    for (int i = 0; i < LIGHT_COUNT; i++) {
         Arrival light = arrival(i, vPosition);
         vec3 halfway = safeNormalize(light.toLight + toEye);
         float facing = clamp(dot(normal, light.toLight), 0.0, 1.0);

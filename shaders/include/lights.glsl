@@ -2,8 +2,6 @@
 #ifndef LIGHTS_GLSL
 #define LIGHTS_GLSL
 
-#extension GL_EXT_control_flow_attributes : require
-
 #include "frame.glsl"
 
 // A macro, so that the driver sees a constant bound to the loop.

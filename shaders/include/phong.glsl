@@ -26,7 +26,7 @@ float phongHighlight(vec3 normal, vec3 toLight, vec3 toEye, float power) {
 Lighting phongLighting(vec3 position, vec3 normal, float power) {
     vec3 toEye = LOCAL_VIEWER ? safeNormalize(-position) : frame.cameraAxes[2];
     Lighting sum = Lighting(HAS_AMBIENT ? frame.ambient : vec3(0.0), vec3(0.0), vec3(0.0));
-    [[unroll]] for (int i = 0; i < LIGHT_COUNT; i++) {
+    for (int i = 0; i < LIGHT_COUNT; i++) {
         Arrival light = arrival(i, position);
         float facing = dot(normal, light.toLight);
         float highlight = PHONG_HIGHLIGHT ? phongHighlight(normal, light.toLight, toEye, power)

@@ -1,0 +1,154 @@
+import gc
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import vkrender as vr
+from tests.pictures import centre, flat_scene, unlit
+
+DRAW = """
+import sys
+import vkrender as vr
+scene = vr.Scene("red")
+camera = scene.add(vr.PerspectiveCamera())
+renderer = vr.Renderer(4, 4)
+assert renderer.render(scene, camera).color[0, 0, 0] == 255
+"""
+
+
+def run(code, **options):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120, **options)
+
+
+@pytest.fixture
+def red():
+    scene, camera = flat_scene()
+    scene.add(vr.shapes.plane(), unlit("red"))
+    return scene, camera
+
+
+def test_offscreen_needs_no_display_no_variable_and_no_glfw_and_exits_cleanly_unclosed():
+    result = run(DRAW + "assert 'glfw' not in sys.modules", env={})
+    assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
+
+
+def test_import_loads_no_heavy_library():
+    result = run("import sys, vkrender; print({'vulkan', 'glfw', 'PIL', 'click', 'rich'} & set(sys.modules))")
+    assert result.stdout.strip() == "set()"
+
+
+def test_no_driver_says_what_to_install():
+    missing = dict.fromkeys(["VK_ICD_FILENAMES", "VK_DRIVER_FILES"], "/no/such/driver.json")
+    last = run(DRAW, env=os.environ | missing).stderr.splitlines()[-1]
+    assert "DeviceError: No Vulkan driver found" in last
+    assert "install" in last
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_use_after_fork_raises_and_the_parent_carries_on():
+    code = """
+import os
+if os.fork() == 0:
+    try:
+        renderer.render(scene, camera)
+    except vr.DeviceError as error:
+        print(error)
+    renderer.close()
+    sys.exit()
+assert os.wait()[1] == 0
+renderer.render(scene, camera)
+"""
+    result = run(DRAW + code)
+    assert result.returncode == 0, result.stderr
+    assert "after fork" in result.stdout
+
+
+def test_two_renderers_share_a_scene_and_one_outlives_the_other(red):
+    with vr.Renderer(9, 5, samples=1) as small:
+        with vr.Renderer(40, 30) as large:
+            assert centre(small.render(*red))[0] == centre(large.render(*red))[0] == 255
+            red[0].nodes[-1].material.color = "blue"
+            assert centre(large.render(*red))[2] == 255
+        assert centre(small.render(*red))[2] == 255
+        with pytest.raises(ValueError, match="closed"):
+            large.render(*red)
+        large.close()
+
+
+def test_renderer_works_from_any_thread(red):
+    with vr.Renderer(8, 8) as renderer, ThreadPoolExecutor(4) as pool:
+        frames = list(pool.map(lambda _: renderer.render(*red), range(40)))
+    assert all(centre(frame).tolist() == [255, 0, 0, 255] for frame in frames)
+
+
+def test_device_memory_returns_when_the_scene_lets_go(red):
+    scene, camera = red
+    with vr.Renderer(8, 8, samples=1) as renderer:
+        device = renderer._device
+
+        def churn(rounds):
+            for index in range(rounds):
+                texture = vr.Texture(np.full((64 + index, 64, 3), index, np.uint8), anisotropy=1 + index % 3)
+                node = scene.add(vr.shapes.sphere(segments=8 + index), vr.UnlitMaterial(texture=texture))
+                renderer.render(scene, camera)
+                scene.remove(node)
+                other, _ = flat_scene(texture)
+                other.add(vr.shapes.box(), unlit())
+                renderer.render(other, camera)
+            del other
+            renderer.render(scene, camera)
+            return device.memory.used_bytes, len(device._objects)
+
+        settled = churn(60)
+        assert churn(60) == settled
+        assert device.memory.block_count <= 4
+
+
+def test_unreferenced_renderer_frees_its_device():
+    renderer = vr.Renderer(4, 4)
+    device = renderer._device
+    del renderer
+    gc.collect()
+    assert not device.is_usable
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: vr.Renderer(0, 4), ValueError, "width must be at least 1"),
+        (lambda: vr.Renderer(4, 4.5), TypeError, "height must be an integer"),
+        (lambda: vr.Renderer(4, 4, samples=3), ValueError, "samples must be one of"),
+        (lambda: vr.Renderer(4, 4, samples=16), vr.DeviceError, "Choose from 1, 4"),
+        (lambda: vr.Renderer(100_000, 4), vr.DeviceError, "maxImageDimension2D"),
+        (lambda: vr.Renderer(4, 4, device="no such card"), vr.DeviceError, "No device fits.*The devices are 0: "),
+    ],
+)
+def test_bad_renderer_is_refused(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
+
+
+def test_bad_render_is_refused_and_the_next_is_right(draw, red):
+    scene, camera = red
+    with pytest.raises(TypeError, match=r"scene\.add\(camera\)"):
+        draw(scene, camera.content)
+    with pytest.raises(TypeError, match="holds a camera"):
+        draw(scene, scene.nodes[-1])
+    huge = scene.add(vr.shapes.box(), vr.UnlitMaterial(texture=vr.Texture(np.zeros((1, 40_000), np.uint8))))
+    with pytest.raises(vr.DeviceError, match="40000×1"):
+        draw(scene, camera)
+    scene.remove(huge)
+    assert centre(draw(scene, camera)).tolist() == [255, 0, 0, 255]
+
+
+def test_frame_saves_and_shows_itself(draw, red, tmp_path):
+    frame = draw(*red)
+    frame.save(tmp_path / "new" / "a.png")
+    with Image.open(tmp_path / "new" / "a.png") as image:
+        assert np.array_equal(np.asarray(image), frame.color)
+    assert frame._repr_png_() == (tmp_path / "new" / "a.png").read_bytes()
