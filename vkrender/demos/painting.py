@@ -1,7 +1,8 @@
-"""Pictures that the demos compute, so that they need no files."""
+"""The pictures and stars that the demos compute, so that they need no files."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 import vkrender as vr
 
 Array = NDArray[Any]
+Stops = Mapping[float, tuple[float, ...]]
 
 
-def ramp(values: ArrayLike, stops: dict[float, tuple[float, ...]]) -> Array:
+def ramp(values: ArrayLike, stops: Stops) -> Array:
     """A colour for each value, blended between the `stops` on either side of it."""
     channels = zip(*stops.values(), strict=True)
     return np.stack([np.interp(np.asarray(values), list(stops), channel) for channel in channels], axis=-1)
@@ -33,28 +35,40 @@ def glow(sharpness: float = 3) -> vr.Texture:
     return vr.Texture(np.dstack([np.ones_like(alpha), alpha]), wrap="clamp")
 
 
-def sunset(sun: ArrayLike, height: int = 768) -> vr.Texture:
-    """An equirectangular evening sky, with the sun in a given direction, over still water that mirrors it."""
+def sky(sun: ArrayLike, air: Stops, clouds: Stops, hills: tuple[float, ...], height: int = 768) -> Array:
+    """The upper half of an equirectangular picture. `air` goes by the height, and `clouds` by their thickness."""
     toward_sun = np.asarray(sun) / np.linalg.norm(sun)
-    elevation = np.linspace(np.pi / 2, 0, height // 2)[:, None]
-    azimuth = np.linspace(-np.pi, np.pi, 2 * height, endpoint=False)
+    elevation = np.linspace(np.pi / 2, 0, height // 2, dtype=np.float32)[:, None]
+    azimuth = np.linspace(-np.pi, np.pi, 2 * height, endpoint=False, dtype=np.float32)
     x, y, z = np.cos(elevation) * np.cos(azimuth), np.sin(elevation), np.cos(elevation) * np.sin(azimuth)
     from_sun = np.arccos(np.clip(x * toward_sun[0] + y * toward_sun[1] + z * toward_sun[2], -1, 1))[..., None]
-
-    air = {0: (0.9, 0.42, 0.2), 0.05: (0.66, 0.3, 0.25), 0.14: (0.2, 0.18, 0.33), 0.3: (0.035, 0.08, 0.24)}
-    sky = ramp(y, {**air, 1: (0.02, 0.05, 0.18)}) + np.exp(-from_sun * 7) * (0.9, 0.42, 0.1)
+    picture = ramp(y, air) + np.exp(-from_sun * 8) * (0.9, 0.42, 0.1)
 
     # The clouds lie on a ceiling, so they crowd together towards the horizon.
-    density = _sample(noise(512, seed=4), 30 * x / (y + 0.09), 44 * z / (y + 0.09))
-    cover = (np.clip(density * 0.6 - 0.1, 0, 1) * np.clip(y * 14, 0, 0.9))[..., None]
-    clouds = ramp(density, {0.3: (1, 0.45, 0.3), 1.2: (0.7, 0.27, 0.25), 2.4: (0.18, 0.1, 0.18)})
-    sky += cover * (clouds * (0.55 + np.exp(-from_sun * 3)) - sky)
-    sky += np.exp(-((from_sun * 42) ** 2)) * (3, 2.2, 1.2)
+    thickness = _sample(noise(512, seed=4, smoothness=1.6), 40 * x / (y + 0.12), 50 * z / (y + 0.12))
+    cover = (np.clip(thickness * 0.7 - 0.1, 0, 1) * np.clip(y * 12, 0, 0.9))[..., None]
+    picture += cover * (ramp(thickness, clouds) * (1 + np.exp(-from_sun * 4)) - picture)
+    picture += np.exp(-((from_sun * 62) ** 2)) * (3, 2.2, 1.2)
 
-    ridge = 0.012 + 0.009 * _sample(noise(256, seed=2, smoothness=2), azimuth * 256 / np.pi, np.zeros(1))
-    sky += np.clip((ridge - y) * height / 3, 0, 0.75)[..., None] * (np.array([0.2, 0.11, 0.18]) - sky)
-    water = sky * ramp(y, {0: (0.8, 0.8, 0.85), 0.15: (0.4, 0.5, 0.6), 0.5: (0.25, 0.35, 0.4)})
-    return vr.Texture(np.concatenate([sky, water[::-1]]).astype(np.float32))
+    for seed, rise, haze in ((2, 0.02, 0.45), (7, 0.008, 0.8)):
+        ridge = rise + 0.009 * _sample(noise(256, seed, smoothness=1.8), azimuth * 256 / np.pi, np.zeros(1))
+        picture += haze * np.clip((ridge - y) * height / 4, 0, 1)[..., None] * (hills - picture)
+    return np.asarray(picture, np.float32)
+
+
+def stars(count: int = 6000, distance: float = 400) -> vr.Mesh:
+    """Points all round, of which a few are bright."""
+    random = np.random.default_rng(1)
+    directions = random.normal(size=(count, 3))
+    colors = random.uniform(0.35, 1, (count, 1)) ** 3 * random.uniform(0.75, 1, (count, 3))
+    return vr.Mesh(
+        distance * directions / np.linalg.norm(directions, axis=1)[:, None], colors=colors, topology="points"
+    )
+
+
+def gradient(stops: Stops) -> vr.Texture:
+    """A background whose colours run from 0 at the top to 1 at the bottom."""
+    return vr.Texture(ramp(np.linspace(0, 1, 256)[:, None], stops), wrap="clamp")
 
 
 def _sample(field: Array, x: Array, y: Array) -> Array:

@@ -1,0 +1,37 @@
+"""The overlay text that the demos share."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import vkrender as vr
+
+_PANEL = "#10131afc"
+
+
+class Captions:
+    """A line at the foot of the picture, and labels that follow points of the scene. Call `update` in each frame."""
+
+    def __init__(self, app: vr.App, footer: str) -> None:
+        self._app = app
+        self._labels: list[tuple[vr.Text, vr.Node]] = []
+        self.footer = self.add_text(f"{footer}   ·   F1 for keys")
+
+    def add_text(self, text: str) -> vr.Text:
+        return self._app.scene.overlay.add_text(text, (0, 0), size=18, anchor=(0.5, 0.5), background=_PANEL, padding=5)
+
+    def label(self, text: str, position: ArrayLike, parent: vr.Node | None = None) -> vr.Text:
+        label = self.add_text(text)
+        self._labels.append((label, self._app.scene.add(position=position, parent=parent)))
+        return label
+
+    def update(self) -> None:
+        (width, height), camera = self._app.size, self._app.camera
+        self.footer.position = width / 2, height - 28
+        view, focal_length = np.linalg.inv(camera.world_matrix), height / 2 / np.tan(camera.content.fov_y / 2)
+        for text, node in self._labels:
+            x, y, z, _ = view @ node.world_matrix[:, 3]
+            text.visible = bool(z < -0.1)
+            if text.visible:
+                text.position = width / 2 - focal_length * x / z, height / 2 + focal_length * y / z
