@@ -14,7 +14,7 @@ _UNUSED = (0, 0, 0, -1)
 
 
 class Reach(NamedTuple):
-    """How far a mesh can go: its own sphere, that of each joint's vertices, and each morph's longest offset."""
+    """How far a mesh can go: spheres round all its vertices, round each joint's, and round each morph's offsets."""
 
     whole: Array
     joints: Array
@@ -54,8 +54,9 @@ def pack(mesh: Mesh) -> tuple[Bending, Array]:
         ("MORPH_COUNT", len(mesh.morphs)),
         ("MORPH_TEXELS", offsets.shape[2]),
     )
-    whole = _spheres(mesh.positions, np.zeros(count, int))
-    reach = Reach(whole, joint_spheres, np.linalg.norm(offsets[:, :, 0], axis=2).max(axis=0))
+    together = np.zeros(count, int)
+    moves = [_spheres(offsets[:, index, 0, :3], together) for index in range(len(mesh.morphs))]
+    reach = Reach(_spheres(mesh.positions, together), joint_spheres, np.reshape(moves, (-1, 4)))
     return Bending(constants, reach), np.concatenate([*blocks, offsets.reshape(count, -1, 4)], axis=1)
 
 

@@ -24,9 +24,9 @@ class Poses:
     def __init__(self, graph: Graph, rows: Array, reaches: list[Reach]) -> None:
         self.rows, self._reaches = rows, reaches
         joints, inverse_binds = [], []
-        for row in rows.tolist():
+        for row, reach in zip(rows.tolist(), reaches, strict=True):
             skin = graph.skins.get(row)
-            joints.append([row] if skin is None else skin._joint_rows(graph.looks[graph.look.item(row)].mesh))
+            joints.append([row] if skin is None else skin._rows_for(len(reach.joints)))
             inverse_binds.append(_REST if skin is None else skin._inverse_binds)
         counts = np.array([len(each) for each in joints])
         self._joints, self._inverse_binds = np.concatenate(joints), np.concatenate(inverse_binds)
@@ -39,7 +39,8 @@ class Poses:
         self.firsts = np.cumsum(self._sizes) - self._sizes
         self._matrix_rows = spans(self.firsts + weight_rows, 3 * counts)
         self._morphing = np.flatnonzero(weight_rows)
-        self._growth = np.zeros(len(rows))
+        self._offsets = np.zeros((len(rows), 4))
+        """A sphere round the offsets that each node's morphs add up to."""
         self.table = np.zeros((self._sizes.sum(), 4), np.float32)
         self.spheres = np.zeros((len(rows), 4))
         """In each mesh's space."""
@@ -52,7 +53,8 @@ class Poses:
             for index in self._morphing[is_changed[self._morphing]].tolist():
                 weights = deformation.morph_weights(graph, self.rows.item(index))
                 self.table[self.firsts[index] :].reshape(-1)[: len(weights)] = weights
-                self._growth[index] = np.abs(weights) @ self._reaches[index].morphs
+                moves = self._reaches[index].morphs
+                self._offsets[index] = *(weights @ moves[:, :3]), np.abs(weights) @ moves[:, 3]
             matrices = deformation.joint_matrices(graph, self.rows, self._owner, self._joints, self._inverse_binds)
             self.table[self._matrix_rows] = matrices.reshape(-1, 4)
             self._enclose(matrices)
@@ -61,8 +63,9 @@ class Poses:
     def _enclose(self, matrices: Array) -> None:
         """A vertex is a mean of where its joints put it, so it stays in any ball that holds their spheres."""
         linear, is_used = matrices[:, :, :3], self._joint_spheres[:, 3] >= 0
-        centres = np.einsum("nij,nj->ni", linear, self._joint_spheres[:, :3]) + matrices[:, :, 3]
-        radii = (self._joint_spheres[:, 3] + self._growth[self._owner]) * affine.largest_stretch(linear)
+        morphed = self._joint_spheres + self._offsets[self._owner]
+        centres = np.einsum("nij,nj->ni", linear, morphed[:, :3]) + matrices[:, :, 3]
+        radii = morphed[:, 3] * affine.largest_stretch(linear)
         low = np.minimum.reduceat(np.where(is_used[:, None], centres - radii[:, None], np.inf), self._starts)
         high = np.maximum.reduceat(np.where(is_used[:, None], centres + radii[:, None], -np.inf), self._starts)
         self.spheres[:, :3] = middles = (low + high) / 2

@@ -19,6 +19,7 @@ from vkrender.spatial.vectors import unit
 if TYPE_CHECKING:
     from vkrender.scene.graph import Graph
     from vkrender.scene.node import Node
+    from vkrender.scene.transforms import Transforms
 
 _WIDTHS = {"position": 3, "rotation": 4, "scale": 3, "morph_weights": 0}
 _interpolation = checks.one_of("step", "linear", "cubic")
@@ -34,13 +35,18 @@ class Track:
     def __init__(
         self, node: Node, property: str, times: ArrayLike, values: ArrayLike, interpolation: str = "linear"
     ) -> None:
-        Links.to([node], "node")
+        from vkrender.scene.node import Node
+
+        Links.to([checks.instance_of(Node)(node, "node")], "node")
         width = _WIDTHS[checks.one_of(*_WIDTHS)(property, "property")] or len(node.morph_weights)
         if not width:
             raise ValueError("morph_weights are for a node whose mesh has morphs")
         self._times = checks.finite(times, "times", (None,))
-        if not len(self._times) or (np.diff(self._times) < 0).any():
+        if not len(self._times) or (self._times[1:] < self._times[:-1]).any():
             raise ValueError("times must hold at least one time, and be in order")
+        # In float32, 0.1 is a little more than 0.1, and asking for 0.1 must still reach that key.
+        precision = np.finfo(np.float32 if np.asarray(times).dtype == np.float32 else np.float64).eps
+        self._slack = np.abs(self._times) * precision
         row = (3, width) if _interpolation(interpolation, "interpolation") == "cubic" else (width,)
         self._values = checks.finite(values, "values", (len(self._times), *row))
         if property == "rotation":
@@ -59,13 +65,14 @@ class _Curves:
         self._counts = np.array([len(track._times) for track in chosen])
         self._starts = np.cumsum(self._counts) - self._counts
         self._times = np.concatenate([track._times for track in chosen])
+        self._reached = self._times - np.concatenate([track._slack for track in chosen])
         self._values = np.concatenate([track._values for track in chosen])
 
     def at(self, seconds: float) -> Array:
-        passed = np.add.reduceat(self._times <= seconds, self._starts, dtype=np.intp)
+        passed = np.add.reduceat(self._reached <= seconds, self._starts, dtype=np.intp)
         before, after = self._starts + np.maximum(passed - 1, 0), self._starts + np.minimum(passed, self._counts - 1)
         a, b, span = self._values[before], self._values[after], self._times[after] - self._times[before]
-        t = np.divide(seconds - self._times[before], span, out=np.zeros(len(span)), where=span > 0)[:, None]
+        t = np.divide(seconds - self._times[before], span, out=np.zeros(len(span)), where=span > 0).clip(0)[:, None]
         values: Array = a
         if self._interpolation == "cubic":
             slopes = span[:, None] * t * (1 - t) * ((1 - t) * a[:, 2] - t * b[:, 0])
@@ -78,16 +85,21 @@ class _Curves:
 
 
 class Clip:
-    """Tracks that play together. Put it in a node's `clips`, or in a `Model`, and call `node.animate`."""
+    """Tracks that play together. Put it in a node's `clips`, or in a `Model`, and call `node.animate`.
+
+    Of several tracks for one property of one node, the last is played.
+    """
 
     def __init__(self, tracks: Iterable[Track], name: str = "") -> None:
         members = [checks.instance_of(Track)(track, "each of the tracks") for track in tracks]
         self._name: str = checks.instance_of(str)(name, "name")
         self._targets = Links.to([track._node for track in members], "tracks")
         self._duration = max(0.0, *(float(track._times[-1]) for track in members))
+        self._end = max(float(track._times[-1] + track._slack[-1]) for track in members)
+        last = {(track._node, track._kind[0]): index for index, track in enumerate(members)}
         kinds: dict[object, list[int]] = {}
-        for index, track in enumerate(members):
-            kinds.setdefault(track._kind, []).append(index)
+        for index in last.values():
+            kinds.setdefault(members[index]._kind, []).append(index)
         self._curves = [_Curves(members, indices) for indices in kinds.values()]
 
     @property
@@ -105,22 +117,33 @@ class Clip:
         return clip
 
     def _apply(self, seconds: float, loop: bool) -> None:
-        if loop and self._duration and not 0 <= seconds <= self._duration:
+        if loop and self._duration and not 0 <= seconds <= self._end:
             seconds %= self._duration
         graph, alive = self._targets.graph, self._targets.alive
-        transforms = graph.transforms
-        setters = {"position": transforms.set_translations, "rotation": transforms.set_rotations}
         for curves in self._curves:
             kept = alive[curves.members]
             rows, values = self._targets.rows[curves.members][kept], curves.at(seconds)[kept]
             if curves.property == "morph_weights":
                 for row, weights in zip(rows.tolist(), values, strict=True):
-                    deformation.set_morph_weights(graph, row, weights)
+                    for member in deformation.morphing_rows(graph, row):
+                        deformation.store_morph_weights(graph, member, weights)
             else:
-                setters.get(curves.property, transforms.set_scales)(rows, values)
+                _place(graph.transforms, curves.property, rows, values)
 
     def __repr__(self) -> str:
         return f"<Clip {self._name!r} of {self._duration:g} s>"
+
+
+def _place(transforms: Transforms, property: str, rows: Array, values: Array) -> None:
+    """Rows that already have their value are left clean, so that a held pose costs a renderer nothing."""
+    transforms.decompose(rows)
+    current, assign = {
+        "position": (transforms.translation, transforms.set_translations),
+        "rotation": (transforms.rotation, transforms.set_rotations),
+        "scale": (transforms.scale, transforms.set_scales),
+    }[property]
+    changed = (current[rows] != values).any(axis=1)
+    assign(rows[changed], values[changed])
 
 
 def as_clips(clips: Iterable[Clip], graph: Graph) -> tuple[Clip, ...]:

@@ -39,9 +39,10 @@ class Skin:
         return skin
 
     def _joint_rows(self, mesh: Mesh) -> Array:
-        if mesh.joints is None or mesh.weights is None:
-            raise ValueError("a skin needs a mesh with joints and weights")
-        if (needed := int(mesh.joints.max(initial=0, where=mesh.weights > 0)) + 1) > len(self._joints.rows):
+        return self._rows_for(joints_needed(mesh))
+
+    def _rows_for(self, needed: int) -> Array:
+        if needed > len(self._joints.rows):
             raise ValueError(f"the mesh uses {needed} joints, but its skin has {len(self._joints.rows)}")
         if not self._joints.alive.all():
             raise ValueError("a joint of a skin was removed from the scene. Remove the skinned mesh too, or its skin")
@@ -49,6 +50,12 @@ class Skin:
 
     def __repr__(self) -> str:
         return f"<Skin of {len(self._joints.rows)} joints>"
+
+
+def joints_needed(mesh: Mesh) -> int:
+    if mesh.joints is None or mesh.weights is None:
+        raise ValueError("a skin needs a mesh with joints and weights")
+    return int((mesh.joints * (mesh.weights > 0)).max(initial=0)) + 1
 
 
 def set_skin(graph: Graph, row: int, skin: Skin | None) -> None:
@@ -85,8 +92,14 @@ def set_morph_weights(graph: Graph, row: int, value: ArrayLike) -> None:
     if not (rows := morphing_rows(graph, row)):
         raise ValueError("morph_weights are for a node whose mesh has morphs")
     checked = {row: checks.finite(value, "morph_weights", (morph_count(graph, row),)) for row in rows}
-    graph.morph_weights.update(checked)
-    graph.transforms.dirty[rows] = 1
+    for member, weights in checked.items():
+        store_morph_weights(graph, member, weights)
+
+
+def store_morph_weights(graph: Graph, row: int, weights: Array) -> None:
+    if not np.array_equal(weights, graph.morph_weights.get(row, ())):
+        graph.morph_weights[row] = weights
+        graph.transforms.touch_one(row)
 
 
 def deforms(look: Look) -> bool:

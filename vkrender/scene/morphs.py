@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,7 @@ from vkrender.common import checks
 from vkrender.common.checks import Array, frozen
 
 MAX_INFLUENCES = 16
+MAX_JOINTS = 1 << 16
 MORPHED = ("positions", "normals", "tangents")
 
 
@@ -29,13 +31,17 @@ class Morph:
             if (given := getattr(self, field)) is not None:
                 object.__setattr__(self, field, frozen(checks.finite(given, field, (None, 3), np.float32)))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({key: frozen(item) if isinstance(item, np.ndarray) else item for key, item in state.items()})
+
 
 def as_morphs(value: Any, name: str) -> tuple[Morph, ...]:
-    return tuple(checks.instance_of(Morph)(item, f"each of the {name}") for item in value or ())
+    morphs = () if value is None else checks.instance_of(Iterable)(value, name)
+    return tuple(checks.instance_of(Morph)(item, f"each of the {name}") for item in morphs)
 
 
 def as_joints(value: Any, name: str) -> Array:
-    return frozen(checks.whole_numbers(_columns(value, name), name, 1 << 16))
+    return frozen(checks.whole_numbers(_columns(value, name), name, MAX_JOINTS))
 
 
 def as_weights(value: Any, name: str) -> Array:
@@ -44,7 +50,8 @@ def as_weights(value: Any, name: str) -> Array:
     if (weights < 0).any():
         raise ValueError(f"{name} must not be negative")
     weights[~weights.any(axis=1), 0] = 1
-    return frozen(weights / weights.sum(axis=1, keepdims=True))
+    weights /= weights.sum(axis=1, keepdims=True, dtype=np.float64)
+    return frozen(weights)
 
 
 def _columns(value: Any, name: str) -> Array:
