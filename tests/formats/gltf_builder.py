@@ -27,6 +27,47 @@ def data_uri(data):
     return "data:application/octet-stream;base64," + base64.b64encode(data).decode()
 
 
+def add_rig(gltf, seed, sets=1, interpolation="LINEAR", vertices=24):
+    """Random triangles, skinned to a tree of joints and morphed, with a clip that moves every part of it."""
+    chance, joints, times = np.random.default_rng(seed), 6, [0.25, 0.5, 1.25, 2]
+
+    def random(*shape, spread=1.0):
+        return np.float32(chance.normal(0, spread, shape))
+
+    def turns(*shape):
+        quaternions = random(*shape, 4, spread=0.3) + np.float32([0, 0, 0, 1])
+        return quaternions / np.linalg.norm(quaternions, axis=-1, keepdims=True) * chance.choice([-1, 1], (*shape, 1))
+
+    def animate(node, path, keys):
+        if interpolation == "CUBICSPLINE":
+            keys = np.stack([random(*keys.shape, spread=0.3), keys, random(*keys.shape, spread=0.3)], axis=1)
+        gltf.channel(node, path, times, keys, interpolation)
+
+    bones = [gltf.add("nodes", translation=random(3).tolist(), rotation=turns().tolist()) for _ in range(joints)]
+    for index, bone in enumerate(bones):
+        if index:
+            gltf.json["nodes"][bones[chance.integers(index)]].setdefault("children", []).append(bone)
+        animate(bone, "rotation", turns(4))
+    animate(bones[1], "translation", random(4, 3))
+    animate(bones[2], "scale", np.exp(random(4, 3, spread=0.3)))
+
+    weights = np.float32(chance.dirichlet(np.full(4 * sets, 0.3), vertices))
+    normals = random(vertices, 3)
+    attributes = {"POSITION": random(vertices, 3), "NORMAL": normals / np.linalg.norm(normals, axis=1, keepdims=True)}
+    for number in range(sets):
+        attributes[f"JOINTS_{number}"] = np.uint8(chance.integers(joints, size=(vertices, 4)))
+        attributes[f"WEIGHTS_{number}"] = weights[:, 4 * number : 4 * number + 4]
+    targets = [{name: random(vertices, 3, spread=0.3) for name in ("POSITION", "NORMAL")} for _ in range(4)]
+    targets.append({"POSITION": gltf.sparse(random(vertices, 3) * (chance.random((vertices, 1)) < 0.5))})
+    body = gltf.shape(targets=targets, **attributes)
+    gltf.json["meshes"][-1] |= {"weights": [0.5, 0, 0, 1, -0.5], "extras": {"targetNames": list("abcde")}}
+    inverse_binds = np.tile(np.eye(4), (joints, 1, 1))
+    inverse_binds[:, :3] += random(joints, 3, 4, spread=0.15)
+    gltf.json["nodes"][body] |= {"skin": gltf.skin(bones, inverse_binds), "translation": [9, 9, 9], "name": "body"}
+    animate(body, "weights", random(4, 5, spread=0.5))
+    return body
+
+
 class Gltf:
     """A document and its one buffer. The methods that add something give its index."""
 
@@ -47,10 +88,40 @@ class Gltf:
         layout = {"componentType": COMPONENTS[array.dtype.name], "count": len(array), "type": kind}
         return self.add("accessors", bufferView=self.view(array.tobytes()), **layout | values)
 
+    def data(self, value):
+        return self.accessor(value) if isinstance(value, np.ndarray) else value
+
+    def sparse(self, array):
+        """An accessor with no buffer view, which lists the rows that are not zero."""
+        rows = np.uint16(array.any(axis=1).nonzero()[0])
+        indices = {"bufferView": self.view(rows.tobytes()), "componentType": 5123}
+        sparse = {"count": len(rows), "indices": indices, "values": {"bufferView": self.view(array[rows].tobytes())}}
+        return self.add("accessors", componentType=5126, count=len(array), type="VEC3", sparse=sparse)
+
+    def skin(self, joints, inverse_binds=None):
+        if inverse_binds is None:
+            return self.add("skins", joints=joints)
+        columns = np.float32(inverse_binds).transpose(0, 2, 1).reshape(-1, 16)
+        return self.add("skins", joints=joints, inverseBindMatrices=self.accessor(columns, type="MAT4"))
+
+    def channel(self, node, path, times, values, interpolation="LINEAR"):
+        """Adds to the last animation. `values` is an accessor, or the numbers for one."""
+        if "animations" not in self.json:
+            self.add("animations")
+        if not isinstance(values, int):
+            values = np.float32(values)
+            values = self.accessor(values.ravel() if path == "weights" else values.reshape(-1, values.shape[-1]))
+        animation = self.json["animations"][-1]
+        samplers = animation.setdefault("samplers", [])
+        animation.setdefault("channels", []).append({"sampler": len(samplers), "target": {"node": node, "path": path}})
+        samplers.append({"input": self.accessor(np.float32(times)), "output": values, "interpolation": interpolation})
+
     def primitive(self, **values):
         """Names in capitals are attributes. Arrays become accessors."""
         given = {"POSITION": TRIANGLE} | values
-        given = {key: self.accessor(item) if isinstance(item, np.ndarray) else item for key, item in given.items()}
+        given = {key: self.data(item) for key, item in given.items()}
+        if "targets" in given:
+            given["targets"] = [{key: self.data(item) for key, item in target.items()} for target in given["targets"]]
         return {"attributes": {key: given.pop(key) for key in list(given) if key.isupper()}, **given}
 
     def shape(self, **values):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.formats.gltf_builder import NORMALS, TRIANGLE, UVS
+from tests.formats.gltf_builder import NORMALS, TRIANGLE, UVS, add_rig
 from vkrender.formats import limits, load
 
 ODD_VALUES = [None, True, -1, 0, 1, 2, 3, 7, 0.5, 5121, 5126, 2**31, 10**400, 1e308, -1e-320, float("nan")]
@@ -42,15 +42,36 @@ def rich(gltf):
     return gltf
 
 
+@pytest.fixture
+def animated(gltf):
+    """Skins, morphs and each kind of channel."""
+    body = add_rig(gltf, 0, sets=2, interpolation="CUBICSPLINE", vertices=3)
+    del gltf.json["animations"][0]["channels"][1:6], gltf.json["meshes"][0]["primitives"][0]["targets"][2]["NORMAL"]
+    gltf.json["nodes"][body]["weights"] = [1, 0, 0, 0, 0]
+    gltf.add("animations", name="nod")
+    gltf.channel(0, "rotation", [0, 1], gltf.accessor(np.int8([[0, 0, 0, 127], [90, 0, 0, 90]]), normalized=True))
+    gltf.add("scenes", nodes=[body, 1])
+    assert len(gltf.load().animations) == 2
+    return gltf
+
+
+@pytest.fixture(params=["rich", "animated"])
+def valid(request):
+    return request.getfixturevalue(request.param)
+
+
 def loads_or_is_refused(path):
-    """Any other exception or warning fails the test."""
+    """Any other exception or warning fails the test. What loads must also play."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", vr.FileWarning)
         try:
-            assert np.isfinite(load(path).bounds).all()
+            model = load(path)
         except vr.FileError as error:
             message = str(error)
         else:
+            assert np.isfinite(model.bounds).all()
+            for name in model.animations:
+                assert np.isfinite(vr.Scene().add(model).animate(0.75, name).bounds).all()
             return True
     assert path.name in message
     return False
@@ -63,31 +84,31 @@ def places(value):
         yield from places(value[key])
 
 
-def test_each_altered_value_gives_a_model_or_a_file_error(rich):
-    chance, document, outcomes = random.Random(1), json.loads(json.dumps(rich.document())), set()
+def test_each_altered_value_gives_a_model_or_a_file_error(valid):
+    chance, document, outcomes = random.Random(1), json.loads(json.dumps(valid.document())), set()
     for owner, key in list(places(document)):
         original = owner[key]
-        for owner[key] in chance.sample(ODD_VALUES, 3):
-            outcomes.add(loads_or_is_refused(rich.save(document, "model.gltf")))
+        for owner[key] in chance.sample(ODD_VALUES, 1 if "skins" in document else 3):
+            outcomes.add(loads_or_is_refused(valid.save(document, "model.gltf")))
         owner[key] = original
     assert outcomes == {True, False}
 
 
-def test_altered_bytes_give_a_model_or_a_file_error(rich):
-    chance, whole, outcomes = random.Random(2), rich.glb(), set()
-    for start, end in [(0, 20), (20, len(whole)), (len(whole) - len(rich.binary) - 8, len(whole))] * 100:
+def test_altered_bytes_give_a_model_or_a_file_error(valid):
+    chance, whole, outcomes = random.Random(2), valid.glb(), set()
+    for start, end in [(0, 20), (20, len(whole)), (len(whole) - len(valid.binary) - 8, len(whole))] * 100:
         data = bytearray(whole)
         for _ in range(chance.randint(1, 3)):
             data[chance.randrange(start, end)] = chance.choice([0, 0x7F, 0xFF, ord("9"), chance.randrange(256)])
-        outcomes.add(loads_or_is_refused(rich.save(data)))
+        outcomes.add(loads_or_is_refused(valid.save(data)))
     assert outcomes == {True, False}
 
 
-def test_a_cut_file_is_called_truncated(rich):
-    for data in (rich.glb(), json.dumps(rich.document()).encode()):
+def test_a_cut_file_is_called_truncated(valid):
+    for data in (valid.glb(), json.dumps(valid.document()).encode()):
         for length in [*range(1, 24), *range(24, len(data), 23)]:
             with pytest.raises(vr.FileError, match="truncated"):
-                load(rich.save(data[:length]))
+                load(valid.save(data[:length]))
 
 
 def test_a_cut_buffer_is_named(rich):
@@ -110,7 +131,7 @@ def test_a_cut_buffer_is_named(rich):
         ("accessors", {"count": 4}, r"accessors\[0\]: its 4 elements need 48 bytes"),
         ("accessors", {"count": 2**40}, "over the limit"),
         ("accessors", {"count": 2**29, "bufferView": None}, "bytes of geometry, over the limit"),
-        ("accessors", {"count": 2}, "NORMAL has 3 elements, but POSITION has 2"),
+        ("accessors", {"count": 2}, "NORMAL has 3 elements, but the mesh has 2 vertices"),
         ("accessors", {"count": 1}, r"sparse.indices: index 0 is 1, which is out of range"),
         ("accessors", {"type": "VEC2"}, "type must be VEC3"),
     ],

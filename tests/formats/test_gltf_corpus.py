@@ -3,7 +3,9 @@ import json
 import numpy as np
 import pytest
 
+import vkrender as vr
 from vkrender.formats import load
+from vkrender.studio.stage import Stage
 
 
 @pytest.mark.filterwarnings("ignore:.*drawn without this texture")
@@ -36,3 +38,18 @@ def test_the_other_models_load_with_no_warning(corpus):
     assert len(others) > 10
     for path in others:
         assert load(path).meshes, path
+
+
+@pytest.mark.filterwarnings("ignore:.*drawn without this texture")
+def test_every_model_draws_with_no_validation_message(corpus):
+    paths = sorted(corpus.glob("gltf/*/*.gl*"))
+    assert len(paths) > 50
+    with vr.Renderer(48, 48, samples=1, validate=True) as renderer:
+        for path in paths:
+            stage = Stage(path, background=(0, 0, 0, 0))
+            if stage.clips:
+                stage.animate(stage.duration() / 10)
+            stage.frame((48, 48))
+            frame = renderer.render(stage.scene, stage.camera)
+            assert frame.color[..., 3].any(), path
+            assert frame.stats.nodes_culled == 0, path

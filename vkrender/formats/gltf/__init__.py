@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from concurrent.futures import ThreadPoolExecutor
 
-from vkrender.formats.gltf import container, hierarchy
+from vkrender.formats.gltf import clips, container, hierarchy
 from vkrender.formats.gltf.accessors import Accessors
 from vkrender.formats.gltf.buffers import Buffers
 from vkrender.formats.gltf.materials import Materials
@@ -18,18 +18,18 @@ from vkrender.scene.model import Model
 
 def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
     document, binary_chunk = container.parse(data, resources)
-    order = hierarchy.walk(document, scene)
+    tree = hierarchy.walk(document, scene)
     buffers = Buffers(binary_chunk)
     accessors = Accessors(buffers)
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
     try:
         meshes = Meshes(accessors, Materials(Textures(buffers, pool)))
-        meshes.prefetch(node.optional_link("mesh", "meshes") for node, _ in order)
+        meshes.prefetch(node.optional_link("mesh", "meshes") for node, _ in tree.shown)
         builder = SceneBuilder(meshes, accessors)
-        for node, parent in order:
-            builder.add(node, parent)
+        builder.build(tree)
     finally:
         pool.shutdown(cancel_futures=True)
     builder.check_range(document)
+    animations = clips.read(document, accessors, builder)
     document.close()
-    return Model(builder.scene, name=resources.path.stem)
+    return Model(builder.scene, name=resources.path.stem, clips=animations)

@@ -43,6 +43,11 @@ class Entry:
         name = self._values.get("name")
         return name if isinstance(name, str) else None
 
+    def extra(self, key: str) -> Any:
+        """An unchecked value from `extras`, which may hold anything; None if it is absent."""
+        extras = self._values.get("extras")
+        return extras.get(key) if isinstance(extras, dict) else None
+
     def close(self) -> None:
         """Drop the children, which point back here, so that the file's bytes need not wait for the collector."""
         self._children.clear()
@@ -86,6 +91,9 @@ class Entry:
 
     def links(self, key: str, table: str) -> list[Entry]:
         return [self._follow(key, index, table, self.document) for index in self._of_type(key, list, "an array", [])]
+
+    def length(self, key: str) -> int:
+        return len(self._of_type(key, list, "an array", []))
 
     def integer(self, key: str, default: int | None = None, *, low: int = 0) -> int:
         return self._whole(key, self._get(key, default), low)

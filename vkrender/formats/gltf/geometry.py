@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.formats.gltf import draco
-from vkrender.formats.gltf.accessors import Accessors, as_floats, check_indices
+from vkrender.formats.gltf import draco, morphs, skins
+from vkrender.formats.gltf.accessors import Accessors, check_indices
+from vkrender.formats.gltf.attributes import Attributes
 from vkrender.formats.gltf.entries import Entry
 from vkrender.scene import topology as topologies
 from vkrender.scene.mesh import Mesh
@@ -17,8 +20,6 @@ LINE_LOOP, TRIANGLES = 2, 4
 _TOPOLOGIES = ("points", "lines", "line_strip", "line_strip", "triangles", "triangle_strip", "triangle_fan")
 _UV_FIELDS = ("uvs", "uvs2")
 _WIDTHS = {"positions": (3,), "normals": (3,), "tangents": (4, 3), "colors": (3, 4), "uvs": (2,), "uvs2": (2,)}
-# Integers can mean nothing else in these, and some exporters forget to say so.
-_ALWAYS_NORMALIZED = ("normals", "tangents", "colors")
 _TANGENT_BYTES_PER_CORNER = 100
 
 
@@ -27,12 +28,16 @@ def mode_of(primitive: Entry) -> int:
 
 
 def build(
-    primitive: Entry, accessors: Accessors, uv_sets: tuple[int, ...], normal_map_slot: int | None
-) -> tuple[Mesh, Array | None]:
-    """The mesh, and the accessors' row for each of its vertices, or None if they are in the same order."""
+    primitive: Entry,
+    accessors: Accessors,
+    uv_sets: tuple[int, ...],
+    normal_map_slot: int | None,
+    morph_names: tuple[str, ...],
+) -> Mesh:
     mode, names = mode_of(primitive), _attribute_names(primitive, uv_sets)
     decoded = draco.decode(primitive, accessors.buffers)
-    stored = {field: _stored(primitive, name, _WIDTHS[field], accessors, decoded) for field, name in names.items()}
+    source = Attributes(primitive, primitive.child("attributes"), accessors, decoded)
+    stored = {field: source.stored(name, *_WIDTHS[field]) for field, name in names.items()}
     indices: Array | None
     if decoded and decoded.indices is not None and mode >= TRIANGLES:
         mode, indices = TRIANGLES, decoded.indices
@@ -40,14 +45,11 @@ def build(
         listed = primitive.optional_link("indices", "accessors")
         indices = accessors.stored(listed, "SCALAR") if listed else None
 
-    count = len(stored["positions"])
-    for field, values in stored.items():
-        if len(values) != count:
-            raise primitive.error(f"{names[field]} has {len(values)} elements, but POSITION has {count}")
+    count = source.count
     corners = count if indices is None else len(indices)
     width = sum(values.shape[1] for values in stored.values())
     primitive.resources.geometry.spend(4 * (min(count, corners) * width + 3 * corners), primitive.where)
-    rows = None
+    rows: Array | slice = slice(None)  # the file's row for each of the mesh's vertices
     if indices is not None:
         check_indices(indices, count, primitive, "vertices")
         # Primitives often pick a few vertices each from one large array, of which each must not keep a copy.
@@ -55,11 +57,9 @@ def build(
             rows, indices = np.unique(indices, return_inverse=True)
             stored, count = {field: values[rows] for field, values in stored.items()}, len(rows)
 
-    vertices = {
-        field: floats
-        for field, values in stored.items()
-        if (floats := _finite(primitive, field, names[field], values)) is not None
-    }
+    floats = {field: source.floats(names[field], values) for field, values in stored.items()}
+    vertices: dict[str, Any] = {field: values for field, values in floats.items() if values is not None}
+    given = set(vertices)
     indices, topology = _whole_primitives(primitive, mode, indices, corners), _TOPOLOGIES[mode]
     uvs = None if normal_map_slot is None else vertices.get(_UV_FIELDS[normal_map_slot])
     if uvs is not None and "tangents" not in vertices and mode >= TRIANGLES and corners >= 3:
@@ -67,8 +67,12 @@ def build(
         primitive.resources.geometry.spend(_TANGENT_BYTES_PER_CORNER * triangles.size, primitive.where)
         split = tangents.generate(vertices["positions"], vertices.get("normals"), uvs, triangles)
         vertices = {field: values[split.rows] for field, values in vertices.items()} | {"tangents": split.tangents}
-        indices, topology, rows = split.triangles.ravel(), "triangles", split.rows if rows is None else rows[split.rows]
-    return Mesh(indices=indices, topology=topology, attributes=None, **vertices), rows
+        indices, topology = split.triangles.ravel(), "triangles"
+        rows, count = split.rows if isinstance(rows, slice) else rows[split.rows], len(split.rows)
+    vertices |= skins.influences(source, rows, count)
+    return Mesh(
+        indices=indices, topology=topology, morphs=morphs.read(source, rows, count, morph_names, given), **vertices
+    )
 
 
 def _attribute_names(primitive: Entry, uv_sets: tuple[int, ...]) -> dict[str, str]:
@@ -79,36 +83,6 @@ def _attribute_names(primitive: Entry, uv_sets: tuple[int, ...]) -> dict[str, st
     if "NORMAL" in attributes:  # the specification has tangents ignored without them
         names["tangents"] = "TANGENT"
     return {field: name for field, name in names.items() if name in attributes}
-
-
-def _stored(
-    primitive: Entry, name: str, widths: tuple[int, ...], accessors: Accessors, decoded: draco.Decoded | None
-) -> Array:
-    """A vector attribute in its stored type, from the Draco data if it is there."""
-    if decoded is None or name not in decoded.attributes:
-        accessor = primitive.child("attributes").link(name, "accessors")
-        return accessors.stored(accessor, *(f"VEC{width}" for width in widths))
-    values = decoded.attributes[name]
-    if values.ndim != 2 or values.shape[1] not in widths:
-        raise primitive.error(f"{name} must have {widths[0]} components, but its Draco data is {values.shape}")
-    return values
-
-
-def _finite(primitive: Entry, field: str, name: str, stored: Array) -> Array | None:
-    """Floats. Exporters write NaN for the normals and coordinates of degenerate faces, which need not cost a model."""
-    accessor = primitive.child("attributes").link(name, "accessors")
-    values = as_floats(stored, field in _ALWAYS_NORMALIZED or accessor.flag("normalized"))
-    finite = np.isfinite(values)
-    if finite.all():
-        return values
-    cause = f"{name} holds a NaN or an infinity at vertex {finite.all(axis=1).argmin()}"
-    if field == "positions":
-        raise primitive.error(cause)
-    if field in ("normals", "tangents"):
-        primitive.warn(f"{cause}, so it is left out")
-        return None
-    primitive.warn(f"{cause}, which is read as 0")
-    return np.where(finite, values, np.float32(0))
 
 
 def _whole_primitives(primitive: Entry, mode: int, indices: Array | None, count: int) -> Array | None:

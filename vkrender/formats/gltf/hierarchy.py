@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from vkrender.common.checks import listing
 from vkrender.formats import limits
 from vkrender.formats.gltf.entries import Entry
 
+Placed = list[tuple[Entry, Entry | None]]
 
-def walk(document: Entry, wanted: int | str | None) -> list[tuple[Entry, Entry | None]]:
-    """Each node of the wanted scene with its parent, depth first."""
+
+class Hierarchy(NamedTuple):
+    """Nodes with their parents, depth first."""
+
+    shown: Placed
+    outside: Placed
+    """The joints of the scene's skins that are not in the scene, and the nodes above them."""
+    joints: set[Entry]
+
+
+def walk(document: Entry, wanted: int | str | None) -> Hierarchy:
     children = {node: list(dict.fromkeys(node.links("children", "nodes"))) for node in document.children("nodes")}
     _refuse_cycles(children)
     parents: dict[Entry, Entry] = {}
@@ -21,7 +33,25 @@ def walk(document: Entry, wanted: int | str | None) -> list[tuple[Entry, Entry |
     # Some exporters list every node of a scene, not only its roots.
     descendants = _descendants(listed, children)
     tops = [node for node in dict.fromkeys(listed) if node not in descendants]
+    shown = _depth_first(tops, children)
 
+    skins = dict.fromkeys(node.optional_link("skin", "skins") for node, _ in shown if "mesh" in node)
+    joints = {joint for skin in skins if skin for joint in skin.links("joints", "nodes")}
+    needed = _with_ancestors(joints.difference(node for node, _ in shown), parents)
+    pruned = {node: [child for child in below if child in needed] for node, below in children.items() if node in needed}
+    outside = _depth_first([node for node in pruned if node not in parents], pruned)
+    document.resources.nodes.spend(len(shown) + len(outside), document.where)
+    return Hierarchy(shown, outside, joints)
+
+
+def _with_ancestors(nodes: set[Entry], parents: dict[Entry, Entry]) -> set[Entry]:
+    found = set(nodes)
+    while nodes := {parents[node] for node in nodes if node in parents} - found:
+        found |= nodes
+    return found
+
+
+def _depth_first(tops: list[Entry], children: dict[Entry, list[Entry]]) -> Placed:
     order = []
     stack: list[tuple[Entry, Entry | None, int]] = [(node, None, 1) for node in reversed(tops)]
     while stack:
@@ -30,7 +60,6 @@ def walk(document: Entry, wanted: int | str | None) -> list[tuple[Entry, Entry |
             raise node.error(f"nodes are nested deeper than the limit of {limits.MAX_DEPTH:,}")
         order.append((node, parent))
         stack += [(child, node, depth + 1) for child in reversed(children[node])]
-    document.resources.nodes.spend(len(order), document.where)
     return order
 
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-from vkrender.common.checks import Array
-from vkrender.formats.gltf import draco, geometry
+from vkrender.formats.gltf import draco, geometry, morphs
 from vkrender.formats.gltf.accessors import Accessors
 from vkrender.formats.gltf.entries import Entry
 from vkrender.formats.gltf.materials import Materials
@@ -15,18 +14,15 @@ from vkrender.scene.mesh import Mesh
 
 
 class Primitive(NamedTuple):
-    entry: Entry
-    material: Material
     mesh: Mesh
-    source_rows: Array | None
-    """For each vertex of `mesh`, its row in the primitive's accessors; None if they are in the same order."""
+    material: Material
 
 
 class Meshes:
     def __init__(self, accessors: Accessors, materials: Materials) -> None:
         self._accessors, self._materials = accessors, materials
         self._primitives: dict[Entry, list[Primitive]] = {}
-        self._built: dict[Hashable, tuple[Mesh, Array | None]] = {}
+        self._built: dict[Hashable, Mesh] = {}
 
     def prefetch(self, meshes: Iterable[Entry | None]) -> None:
         """Start to decode the images of these meshes."""
@@ -37,19 +33,21 @@ class Meshes:
 
     def primitives(self, mesh: Entry) -> list[Primitive]:
         if mesh not in self._primitives:
-            self._primitives[mesh] = [made for entry in mesh.children("primitives") if (made := self._read(entry))]
+            names = morphs.target_names(mesh)
+            made = (self._read(entry, names) for entry in mesh.children("primitives"))
+            self._primitives[mesh] = [primitive for primitive in made if primitive]
         return self._primitives[mesh]
 
-    def _read(self, entry: Entry) -> Primitive | None:
+    def _read(self, entry: Entry, morph_names: tuple[str, ...]) -> Primitive | None:
         attributes, mode = entry.child("attributes"), geometry.mode_of(entry)
         if "POSITION" not in attributes:
             entry.warn("the primitive is left out: it has no POSITION")
             return None
         surface = self._materials.surface(entry, can_be_lit=mode >= geometry.TRIANGLES or "NORMAL" in attributes)
-        key = _data_key(entry), mode, surface.uv_sets, surface.normal_map_slot
-        if key not in self._built:
-            self._built[key] = geometry.build(entry, self._accessors, surface.uv_sets, surface.normal_map_slot)
-        return Primitive(entry, surface.material, *self._built[key])
+        options = surface.uv_sets, surface.normal_map_slot, morph_names
+        if (key := (_data_key(entry), mode, options)) not in self._built:
+            self._built[key] = geometry.build(entry, self._accessors, *options)
+        return Primitive(self._built[key], surface.material)
 
 
 def _data_key(primitive: Entry) -> Hashable:

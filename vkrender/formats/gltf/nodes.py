@@ -6,55 +6,103 @@ from typing import Any
 
 import numpy as np
 
-from vkrender.formats.gltf import cameras, lights
+from vkrender.formats.gltf import cameras, lights, morphs
 from vkrender.formats.gltf.accessors import Accessors
 from vkrender.formats.gltf.entries import LARGEST_FLOAT, Entry
+from vkrender.formats.gltf.hierarchy import Hierarchy
 from vkrender.formats.gltf.meshes import Meshes, Primitive
+from vkrender.formats.gltf.skins import Skins
 from vkrender.scene.cameras import Camera
 from vkrender.scene.lights import Light
 from vkrender.scene.node import Node
+from vkrender.scene.nodes import Nodes
 from vkrender.scene.scene import Scene
 from vkrender.spatial import quaternion
 
 _IDENTITY = tuple(np.eye(4).ravel().tolist())
 _INSTANCE_ATTRIBUTES = {"TRANSLATION": "VEC3", "ROTATION": "VEC4", "SCALE": "VEC3"}
+_BYTES_PER_MORPHING_NODE = 512
 
 
 class SceneBuilder:
-    """A node holds its only primitive, camera or light itself. With more than one, each gets a child."""
+    """A node holds its only primitive, camera or light itself. With more than one, each gets a child.
+
+    A skinned mesh must not feel its node's transform, even a mirror or a scale of zero. So the transform is dropped,
+    or, where something else needs it, the mesh gets a node of its own beside that one.
+    """
 
     def __init__(self, meshes: Meshes, accessors: Accessors) -> None:
         self.scene = Scene()
-        self.nodes: dict[int, Node] = {}
-        """The node that was made for each glTF node index."""
-        self.drawn: dict[int, list[tuple[Node, Primitive]]] = {}
-        """For each glTF node index, the nodes that hold its primitives. Instances are not among them."""
+        self.nodes: dict[Entry, Node] = {}
+        self.unmoved: set[Entry] = set()
+        """The nodes whose transform was dropped."""
+        self.morphing: dict[Entry, list[Node]] = {}
+        """For each node, those that hold its primitives with morph targets."""
+        self._skinned: list[tuple[Entry, Node]] = []
         self._meshes, self._accessors = meshes, accessors
         self._cameras: dict[Entry, Camera | None] = {}
         self._lights: dict[Entry, Light | None] = {}
         self._light_table: Entry | None = None
 
-    def add(self, entry: Entry, parent: Entry | None) -> None:
+    def build(self, tree: Hierarchy) -> None:
+        for entry, parent in tree.shown:
+            self._add(entry, self.nodes[parent] if parent else None, is_joint=entry in tree.joints)
+        for entry, parent in tree.outside:
+            above = self.nodes[parent] if parent else None
+            self.nodes[entry] = self.scene.add(parent=above, name=entry.name, **_transform(entry))
+        skins = Skins(self._accessors, self.nodes)
+        for entry, holder in self._skinned:
+            skins.bind(entry, holder)
+
+    def _add(self, entry: Entry, above: Node | None, is_joint: bool) -> None:
         mesh = entry.optional_link("mesh", "meshes")
         primitives = self._meshes.primitives(mesh) if mesh else []
         instancing = entry.extension("EXT_mesh_gpu_instancing")
         if instancing and not any(name in instancing.child("attributes") for name in _INSTANCE_ATTRIBUTES):
             instancing = None
         held = [] if instancing else primitives
-        contents: list[tuple[Any, ...]] = [(primitive.mesh, primitive.material) for primitive in held]
+        skinned = [item for item in held if item.mesh.joints is not None] if "skin" in entry else []
+        if "skin" in entry and len(skinned) < len(primitives):
+            cause = "instances" if instancing else "primitives with no JOINTS_0 and WEIGHTS_0"
+            entry.warn(f"its skin is left out for {cause}")
+        contents: list[tuple[Any, ...]] = [item for item in held if not skinned or item.mesh.joints is None]
         contents += [(content,) for content in (self._camera(entry), self._light(entry)) if content is not None]
 
-        above = None if parent is None else self.nodes[parent.index]
-        own = contents[0] if len(contents) == 1 else ()
-        node = self.nodes[entry.index] = self.scene.add(*own, parent=above, name=entry.name, **_transform(entry))
-        holders = [node]
-        if not own:
-            entry.resources.nodes.spend(len(contents), entry.where)
-            holders = [self.scene.add(*content, parent=node) for content in contents]
-        if held:
-            self.drawn[entry.index] = list(zip(holders, held, strict=False))
+        transform = _transform(entry)
+        holders: list[Node] = []
+        if skinned and not (contents or is_joint or entry.length("children")):
+            self.unmoved.add(entry)
+        else:
+            self.nodes[entry], holders = self._hold(entry, contents, above, transform)
+        if skinned:
+            node, bent = self._hold(entry, [*skinned], above, {})
+            self.nodes.setdefault(entry, node)
+            self._skinned += [(entry, holder) for holder in bent]
+            holders += bent
+        morphing = [holder for holder in holders if getattr(holder.content, "morphs", ())]
         if instancing and primitives:
-            self._add_instances(instancing.child("attributes"), primitives, node)
+            for primitive, batch in self._add_instances(instancing.child("attributes"), primitives, self.nodes[entry]):
+                morphing += batch if primitive.mesh.morphs else ()
+        if morphing:
+            self._set_weights(entry, morphing)
+
+    def _hold(
+        self, entry: Entry, contents: list[tuple[Any, ...]], above: Node | None, transform: dict[str, Any]
+    ) -> tuple[Node, list[Node]]:
+        """A new node, and the holder of each of its contents."""
+        own = contents[0] if len(contents) == 1 else ()
+        node = self.scene.add(*own, parent=above, name=entry.name, **transform)
+        if own:
+            return node, [node]
+        entry.resources.nodes.spend(len(contents), entry.where)
+        return node, [self.scene.add(*content, parent=node) for content in contents]
+
+    def _set_weights(self, entry: Entry, holders: list[Node]) -> None:
+        weights = morphs.default_weights(entry, len(holders[0].content.morphs))
+        entry.resources.geometry.spend(len(holders) * (_BYTES_PER_MORPHING_NODE + 8 * len(weights)), entry.where)
+        self.morphing[entry] = holders
+        for holder in holders if any(weights) else ():
+            holder.morph_weights = weights
 
     def check_range(self, document: Entry) -> None:
         """Transforms that are each in range can still multiply to more than a device holds."""
@@ -79,7 +127,9 @@ class SceneBuilder:
             self._lights[entry] = lights.read(entry)
         return self._lights[entry]
 
-    def _add_instances(self, attributes: Entry, primitives: list[Primitive], parent: Node) -> None:
+    def _add_instances(
+        self, attributes: Entry, primitives: list[Primitive], parent: Node
+    ) -> list[tuple[Primitive, Nodes]]:
         accessors = {name: attributes.link(name, "accessors") for name in _INSTANCE_ATTRIBUTES if name in attributes}
         counts = {accessor.integer("count") for accessor in accessors.values()}
         if len(counts) > 1:
@@ -90,15 +140,8 @@ class SceneBuilder:
         positions, rotations = values.get("TRANSLATION", np.zeros((count, 3))), values.get("ROTATION")
         if rotations is not None:
             rotations = np.where(rotations.any(axis=1, keepdims=True), rotations, quaternion.IDENTITY)
-        for primitive in primitives if count else ():
-            self.scene.add_many(
-                primitive.mesh,
-                primitive.material,
-                positions,
-                rotations=rotations,
-                scales=values.get("SCALE"),
-                parent=parent,
-            )
+        options: dict[str, Any] = {"rotations": rotations, "scales": values.get("SCALE"), "parent": parent}
+        return [(item, self.scene.add_many(*item, positions, **options)) for item in primitives if count]
 
 
 def _transform(node: Entry) -> dict[str, Any]:

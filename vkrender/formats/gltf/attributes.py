@@ -1,0 +1,57 @@
+"""A primitive's vertex attributes, whether they are in accessors or in Draco data."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.formats.gltf import draco
+from vkrender.formats.gltf.accessors import Accessors, as_floats
+from vkrender.formats.gltf.entries import Entry
+
+# Integers can mean nothing else in these, and some exporters forget to say so.
+_ALWAYS_NORMALIZED = ("NORMAL", "TANGENT", "COLOR", "WEIGHTS")
+
+
+class Attributes:
+    """`table` is the `attributes` of a primitive, or one of its `targets`. `owner` is the place that messages name.
+
+    Each must have `count` elements. Unset, that is as many as POSITION has.
+    """
+
+    def __init__(
+        self, owner: Entry, table: Entry, accessors: Accessors, decoded: draco.Decoded | None, count: int | None = None
+    ) -> None:
+        self.owner, self.table, self.accessors = owner, table, accessors
+        self._decoded = decoded.attributes if decoded else {}
+        self.count = len(self._read("POSITION", (3,))) if count is None else count
+
+    def stored(self, name: str, *widths: int) -> Array:
+        """A vector attribute in its stored type."""
+        values = self._read(name, widths)
+        if len(values) != self.count:
+            raise self.owner.error(f"{name} has {len(values)} elements, but the mesh has {self.count} vertices")
+        return values
+
+    def _read(self, name: str, widths: tuple[int, ...]) -> Array:
+        if (values := self._decoded.get(name)) is None:
+            return self.accessors.stored(self.table.link(name, "accessors"), *(f"VEC{width}" for width in widths))
+        if values.ndim != 2 or values.shape[1] not in widths:
+            raise self.owner.error(f"{name} must have {widths[0]} components, but its Draco data is {values.shape}")
+        return values
+
+    def floats(self, name: str, stored: Array) -> Array | None:
+        """Exporters write NaN for the normals and coordinates of degenerate faces, which need not cost a model."""
+        is_normalized = name.startswith(_ALWAYS_NORMALIZED) or self.table.link(name, "accessors").flag("normalized")
+        values = as_floats(stored, is_normalized)
+        finite = np.isfinite(values)
+        if finite.all():
+            return values
+        cause = f"{name} holds a NaN or an infinity at vertex {finite.all(axis=1).argmin()}"
+        if name == "POSITION":
+            raise self.owner.error(cause)
+        if name in ("NORMAL", "TANGENT"):
+            self.owner.warn(f"{cause}, so it is left out")
+            return None
+        self.owner.warn(f"{cause}, which is read as 0")
+        return np.where(finite, values, np.float32(0))
