@@ -15,11 +15,13 @@ class Captions:
 
     def __init__(self, app: vr.App, footer: str) -> None:
         self._app = app
+        self._texts: list[vr.Text] = []
         self._labels: list[tuple[vr.Text, vr.Node]] = []
         self.footer = self.add_text(f"{footer}   ·   F1 for keys")
 
     def add_text(self, text: str) -> vr.Text:
-        return self._app.scene.overlay.add_text(text, (0, 0), size=18, anchor=(0.5, 0.5), background=_PANEL, padding=5)
+        self._texts.append(self._app.scene.overlay.add_text(text, (0, 0), anchor=(0.5, 0.5), background=_PANEL))
+        return self._texts[-1]
 
     def label(self, text: str, position: ArrayLike, parent: vr.Node | None = None) -> vr.Text:
         label = self.add_text(text)
@@ -28,7 +30,9 @@ class Captions:
 
     def update(self) -> None:
         (width, height), camera = self._app.size, self._app.camera
-        self.footer.position = width / 2, height - 28
+        for text in self._texts:
+            text.size = max(round(min(height, 0.75 * width) / 42), 1)
+        self.footer.position = width / 2, 0.963 * height
         view, focal_length = np.linalg.inv(camera.world_matrix), height / 2 / np.tan(camera.content.fov_y / 2)
         for text, node in self._labels:
             x, y, z, _ = view @ node.world_matrix[:, 3]

@@ -68,7 +68,7 @@ class Lights(vr.App):
         for carousel in self.carousels:
             carousel.rotate((0, 1, 0), 0.5 * dt)
         for heading, share in zip(self.headings, (0.25, 0.75), strict=True):
-            heading.position = share * self.size[0], 36
+            heading.position = share * self.size[0], 0.05 * self.size[1]
         self.captions.update()
 
     def render(self) -> None:

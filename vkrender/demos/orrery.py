@@ -85,8 +85,6 @@ class Orrery(vr.App):
         return scene.add(vr.shapes.sphere(radius), paint, position=(orbit, 0, 0), parent=arm)
 
     def update(self, dt: float) -> None:
-        for arm, speed in self.arms:
-            arm.rotate(UP, speed * dt)
         if self.input.pressed("d"):
             if self.moon.parent is None:
                 self.moon.attach(self.moon_arm).matrix = self.moon_seat
@@ -94,6 +92,8 @@ class Orrery(vr.App):
                 self.moon.detach()
         if self.input.pressed("m"):
             self.sound.volume = 1 - self.sound.volume
+        for arm, speed in self.arms:
+            arm.rotate(UP, speed * dt)
         self.controls.update(self.input, dt)
         self.captions.update()
 
@@ -101,7 +101,7 @@ class Orrery(vr.App):
         width, height = self.size
         across, down = max(width * 3 // 10, 1), max(height // 4, 1)
         inset = vr.Viewport(self.rider, width - across, 0, across, down)
-        self.inset_label.position = width - across / 2, down + 20
+        self.inset_label.position = width - across / 2, 1.1 * down
         side, foot = self.inset_edges
         side.position, side.size, foot.position, foot.size = (inset.x, 0), (2, down), (inset.x, down), (across, 2)
         self.draw(self.scene, [vr.Viewport(self.camera, 0, 0, width, height), inset])

@@ -1,0 +1,58 @@
+"""Redraws the pictures in docs/gallery: those of the demos that are named, or of "tutorial", or all."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from vkrender import demos
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+WIDTH = 800
+
+
+def run_tutorial(folder: Path) -> dict[str, Any]:
+    """Run the tutorial's code blocks, which save their pictures in `folder`. Gives the names that they define."""
+    page, names, before = DOCS / "tutorial.md", {"__name__": "tutorial"}, Path.cwd()
+    text = page.read_text(encoding="utf-8")
+    os.chdir(folder)
+    try:
+        for block in re.finditer(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+            lines_above = "\n" * text.count("\n", 0, block.start(1))  # so that a traceback shows the page's lines
+            exec(compile(lines_above + block[1], page, "exec"), names)
+    finally:
+        os.chdir(before)
+    return names
+
+
+def publish(picture: Image.Image, name: str) -> None:
+    picture.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
+    path = DOCS / "gallery" / f"{name}.webp"
+    picture.convert("RGB").save(path, quality=92, method=6)
+    print(f"{path.name}: {path.stat().st_size // 1000} kB")
+
+
+def redraw(name: str) -> None:
+    if name != "tutorial":
+        (frame,) = demos.create(name).simulate(1)
+        publish(Image.fromarray(frame.color), name)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        run_tutorial(Path(folder))
+        for path in sorted(Path(folder).glob("*.png")):
+            with Image.open(path) as picture:
+                publish(picture, f"tutorial-{path.stem}")
+
+
+if __name__ == "__main__":
+    known = [*demos.DEMOS, "tutorial"]
+    if not set(sys.argv[1:]) <= set(known):
+        sys.exit(f"usage: gallery.py [NAME ...], with names from {', '.join(known)}")
+    for name in sys.argv[1:] or known:
+        redraw(name)
