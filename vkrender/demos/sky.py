@@ -44,7 +44,7 @@ class Sky(vr.App):
         self.scene.fog = self.fog = vr.Fog(MIST, "exp2", start=8, end=70, density=0.022)
 
         grass = ramp(noise(256, seed=6, smoothness=1.1), {-2.5: (0.03, 0.1, 0.02), 2.5: (0.2, 0.3, 0.05)})
-        meadow = vr.UnlitMaterial(texture=vr.Texture(grass, anisotropy=4))
+        meadow = vr.UnlitMaterial(texture=vr.Texture(grass))
         self.scene.add(vr.shapes.plane(600, tiling=50), meadow).rotate((1, 0, 0), -np.pi / 2)
 
         random = np.random.default_rng(3)
