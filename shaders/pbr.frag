@@ -34,7 +34,7 @@ vec3 reflected(vec3 baseColor) {
                       * ggxDistribution(clamp(dot(normal, halfway), 0.0, 1.0), alpha)
                       * smithVisibility(facing, normalDotView, alpha);
         direct += (diffuse * frame.lights[i].diffuse + specular * specularColor(i)) * facing * light.strength;
-        ambient += frame.lights[i].ambient * light.strength;
+        ambient += frame.lights[i].ambient * light.reach;
     }
     if (!HAS_AMBIENT) return direct;
     float openness = mix(1.0, readMap(occlusionMap, 3).r, factors.w);

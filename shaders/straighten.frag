@@ -7,6 +7,6 @@ layout(set = 1, binding = 0) uniform sampler2D premultiplied;
 void main() {
     vec4 color = texelFetch(premultiplied, ivec2(gl_FragCoord.xy), 0);
     // Added light has colour but no coverage. It gets the least alpha that can carry it.
-    float alpha = min(max(max(color.r, color.g), max(color.b, color.a)), 1.0);
+    float alpha = IS_RAW && color.a > 0.0 ? color.a : min(max(max(color.r, color.g), max(color.b, color.a)), 1.0);
     outColor = alpha > 0.0 ? vec4(color.rgb / alpha, alpha) : vec4(frame.background, 0.0);
 }

@@ -41,5 +41,7 @@ layout(constant_id = 34) const bool HAS_LIGHT_RANGES = true;
 layout(constant_id = 35) const bool ALL_INVERSE_SQUARE = false;
 layout(constant_id = 36) const bool HAS_SPECULAR_COLORS = true;  // that differ from the lights' diffuse colours
 layout(constant_id = 37) const bool GAMMA = false;
+layout(constant_id = 38) const bool HAS_SHADOWS = false;
+layout(constant_id = 39) const bool IS_RAW = false;  // light is stored as it is: not exposed, tone mapped or clamped
 
 #endif

@@ -6,7 +6,11 @@
 #define VARYING in
 #include "varyings.glsl"
 
+#ifdef OWN_OUTPUTS
+vec4 outColor;
+#else
 layout(location = 0) out vec4 outColor;
+#endif
 
 vec4 materialTexel(int index) {
     return texelFetch(materialTable, vMaterial + index);
@@ -65,7 +69,7 @@ float fogFactor(float depth) {
 // Applies the alpha mode and the fog to a colour with straight alpha, and writes it.
 void sendColor(vec4 color) {
     if (ALPHA_MODE == ALPHA_MASK && color.a < materialTexel(1).w) discard;
-    color = clamp(color, 0.0, 1.0);
+    color = clamp(color, 0.0, 1.0) + (IS_RAW ? vec4(clamp(color.rgb - 1.0, 0.0, 65000.0), 0.0) : vec4(0.0));
     if (FOG_MODE != 0) {
         vec3 haze = ALPHA_MODE == ALPHA_ADD ? vec3(0.0) : frame.fogColor;  // added light only fades
         color.rgb = mix(haze, color.rgb, clamp(fogFactor(viewDepth(vPosition)), 0.0, 1.0));

@@ -14,7 +14,7 @@ struct Light {
     vec3 diffuse;     float cosInner;
     vec3 specular;    float cosOuter;
     vec3 ambient;     int kind;
-    vec3 attenuation;
+    vec3 attenuation; int shadow;  // its place among the lights that cast shadows, or -1
 };
 
 layout(set = 0, binding = 0, std140) uniform Frame {

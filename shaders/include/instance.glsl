@@ -17,7 +17,12 @@ vec4 materialTexel(int index) {
 }
 
 vec4 nodeTint() {
-    return TINTED ? nodeTexel(4) : vec4(1.0);
+    uvec4 halves = texelFetch(nodeTable, int(inInstance.x) * NODE_TEXELS + 4);
+    return TINTED ? vec4(unpackHalf2x16(halves.x), unpackHalf2x16(halves.y)) : vec4(1.0);
+}
+
+uint nodeId() {
+    return texelFetch(nodeTable, int(inInstance.x) * NODE_TEXELS + 4).z;
 }
 
 vec3 unitOr(vec3 v, vec3 fallback) {

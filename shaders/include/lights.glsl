@@ -3,13 +3,19 @@
 #define LIGHTS_GLSL
 
 #include "frame.glsl"
+#ifdef FRAGMENT_GLSL
+#include "shadows.glsl"
+#else
+#define visibility(shadowed, position, toLight) 1.0
+#endif
 
 // A macro, so that the driver sees a constant bound to the loop.
 #define LIGHT_COUNT (FIXED_LIGHT_COUNT >= 0 ? FIXED_LIGHT_COUNT : frame.lightCount)
 
 struct Arrival {
     vec3 toLight;    // a unit vector
-    float strength;  // attenuation times the spot factor
+    float reach;     // attenuation times the spot factor
+    float strength;  // the reach, less what is in shadow
 };
 
 float attenuation(vec3 terms, float distance) {
@@ -26,9 +32,9 @@ float spotFactor(float cosine, float cosInner, float cosOuter, float falloff) {
     return t <= 0.0 ? 0.0 : pow(min(t, 1.0), falloff);
 }
 
-Arrival arrival(int i, vec3 position) {
+Arrival unshadowedArrival(int i, vec3 position) {
     int kind = FIXED_LIGHT_COUNT >= 0 ? FIXED_LIGHT_KINDS >> 2 * i & 3 : frame.lights[i].kind;
-    if (kind == LIGHT_DIRECTIONAL) return Arrival(-frame.lights[i].axis, 1.0);
+    if (kind == LIGHT_DIRECTIONAL) return Arrival(-frame.lights[i].axis, 1.0, 1.0);
     vec3 offset = frame.lights[i].position - position;
     float squared = max(dot(offset, offset), 1e-30), nearness = inversesqrt(squared);
     vec3 toLight = offset * nearness;
@@ -39,7 +45,13 @@ Arrival arrival(int i, vec3 position) {
         float cosine = -dot(toLight, frame.lights[i].axis);
         strength *= spotFactor(cosine, frame.lights[i].cosInner, frame.lights[i].cosOuter, frame.lights[i].falloff);
     }
-    return Arrival(toLight, strength);
+    return Arrival(toLight, strength, strength);
+}
+
+Arrival arrival(int i, vec3 position) {
+    Arrival light = unshadowedArrival(i, position);
+    if (HAS_SHADOWS && frame.lights[i].shadow >= 0) light.strength *= visibility(frame.lights[i].shadow, position, light.toLight);
+    return light;
 }
 
 #endif

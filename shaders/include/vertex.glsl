@@ -15,6 +15,8 @@ layout(location = 4) in vec4 inColor;
 layout(location = 5) in vec4 inTangent;
 layout(location = 9) in float inRhw;
 
+layout(location = 14) flat out uint vId;
+
 invariant gl_Position;  // so that one pass can test against the depth of another
 
 struct Vertex {
@@ -60,6 +62,7 @@ void sendVertex(Vertex vertex) {
     gl_Position = HAS_RHW ? clip / inRhw : clip;
     if (DRAWS_POINTS) gl_PointSize = batch.strokeSize;
     vPosition = vertex.position;
+    vId = nodeId();
     vMaterial = int(inInstance.y);
     // The renderer takes out those of these that the mesh gives no value to.
     vNormal = vertex.normal;

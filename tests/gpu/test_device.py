@@ -108,7 +108,7 @@ def test_table_keeps_its_rows_as_it_grows_and_shrinks(device):
         copy = Buffer(device, table.buffer.size, "readback")
         transfer.copy_buffer(device.queue.commands, table.buffer, copy, np.array([[0, 0, copy.size]]))
         device.queue.finish()
-        contents = copy.read().view(np.int64)
+        contents = copy.visible().view(np.int64)
         assert all(np.array_equal(contents[first : first + len(rows)], rows) for first, rows in held.items())
 
 

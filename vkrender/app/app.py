@@ -32,6 +32,7 @@ class App:
     size: tuple[int, int] = (1024, 768)
     """The window's first size. While the app runs, the picture's size in pixels."""
     samples: int = 4
+    transparency: str = "sorted"
     vsync: bool = True
     show_hud: bool = False
     """Whether the device, the frames a second and a graph of frame times are shown."""
@@ -104,7 +105,12 @@ class App:
         self._check_unused()
         with (
             Window(
-                *as_size(self.size), title=self.title, samples=self.samples, device=device, vsync=self.vsync
+                *as_size(self.size),
+                title=self.title,
+                samples=self.samples,
+                transparency=self.transparency,
+                device=device,
+                vsync=self.vsync,
             ) as window,
             Loop(self, Live(window), may_choose_device=device is None) as loop,
         ):
@@ -134,7 +140,7 @@ class App:
         def run() -> Generator[Frame, None, None]:
             self._check_unused()
             with (
-                closing(Simulated(size, self.samples, device, dt, script)) as output,
+                closing(Simulated(size, self.samples, self.transparency, device, dt, script)) as output,
                 Loop(self, output, may_choose_device=device is None) as loop,
             ):
                 for _ in loop.frames(frames):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import time
 from collections.abc import Callable
 from typing import Protocol
@@ -79,19 +80,22 @@ class Live:
 
 
 class Simulated:
-    def __init__(self, size: tuple[int, int], samples: int, device: Choice, dt: float, script: Script | None) -> None:
+    def __init__(
+        self, size: tuple[int, int], samples: int, transparency: str, device: Choice, dt: float, script: Script | None
+    ) -> None:
         self.window: Window | None = None
         self.input, self.size, self.frame_seconds = Input(), size, dt
         self.devices = devices
-        self._samples, self._script, self._count = samples, script, 0
-        self._renderer = Renderer(*size, samples=samples, device=device)
+        self._script, self._count = script, 0
+        self._open = functools.partial(Renderer, samples=samples, transparency=transparency)
+        self._renderer = self._open(*size, device=device)
 
     @property
     def device(self) -> DeviceInfo:
         return self._renderer.device
 
     def use_device(self, device: DeviceInfo) -> None:
-        old, self._renderer = self._renderer, Renderer(*self.size, samples=self._samples, device=device)
+        old, self._renderer = self._renderer, self._open(*self.size, device=device)
         old.close()
 
     def advance(self, is_idle: bool) -> float:

@@ -13,7 +13,7 @@ from vkrender.gpu.adapters import Choice, DeviceInfo, adapters
 from vkrender.gpu.device import Device
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.painter import Painter
-from vkrender.rendering.renderer import as_samples
+from vkrender.rendering.renderer import as_samples, as_transparency
 from vkrender.rendering.targets import Offscreen, Onscreen
 from vkrender.rendering.view import Cameras
 from vkrender.scene.scene import Scene
@@ -26,12 +26,12 @@ _text: checks.Check[str] = checks.instance_of(str)
 class Window:
     """Shows one frame for each call of `draw`. Use it in a `with` block, or call `close`, on the main thread.
 
-    `width` and `height` are scaled on a HiDPI monitor. `samples`, `device` and `validate` are as a `Renderer`'s.
+    `width` and `height` are scaled on a HiDPI monitor. The other options are as a `Renderer`'s.
     """
 
     __slots__ = (
         *("_device", "_is_closed", "_last", "_painter", "_pane"),
-        *("_samples", "_target", "_title", "_validate", "_vsync"),
+        *("_samples", "_target", "_title", "_transparency", "_validate", "_vsync"),
     )
 
     def __init__(
@@ -41,10 +41,12 @@ class Window:
         *,
         title: str = "vkrender",
         samples: int = 4,
+        transparency: str = "sorted",
         device: Choice = None,
         vsync: bool = True,
         validate: bool = False,
     ) -> None:
+        self._transparency = as_transparency(transparency, "transparency")
         self._samples, self._validate, self._title = as_samples(samples), validate, _text(title, "title")
         self.vsync = vsync
         self._last: tuple[Scene, Cameras] | None = None
@@ -60,7 +62,7 @@ class Window:
     def _open(self, choice: Choice) -> None:
         device = Device(choice, self._validate, self._pane.presentation())
         try:
-            self._painter, self._target = Painter(device, self._samples), Onscreen(device)
+            self._painter, self._target = Painter(device, self._samples, self._transparency), Onscreen(device)
         except BaseException:
             device.close()
             raise
@@ -153,7 +155,7 @@ class Window:
             return Stats()
         target.size, target.vsync = pane.size, self._vsync
         stats = self._painter.draw(scene, camera, target)
-        pane.is_stale = not target.is_shown
+        pane.is_stale = self._painter.adapt() or not target.is_shown
         return stats
 
     def poll(self, timeout: float = 0) -> None:
@@ -173,7 +175,7 @@ class Window:
         target.keeps_alpha = self._target.keeps_alpha
         stats = self._painter.draw(scene, camera, target)
         self._device.queue.wait()
-        frame = Frame(target.pixels(), stats)
+        frame = Frame(target.latest(), stats)
         target.retire()
         return frame
 

@@ -32,10 +32,10 @@ class Buffer:
         assert block.mapped is not None
         return block.mapped[offset : offset + self.size]
 
-    def read(self) -> Array:
-        """A copy of what the device wrote."""
+    def visible(self) -> Array:
+        """`mapped`, with what the device has written."""
         self._device.memory.invalidate(self._allocation)
-        return self.mapped.copy()
+        return self.mapped
 
     def texels(self, format_name: str) -> Handle:
         """The view through which a shader reads this as a texel buffer."""

@@ -148,6 +148,7 @@ class Queue:
         self._ring = [Commands(device, family, timestamp_bits) for _ in range(FRAMES_IN_FLIGHT)]
         self._open: Commands | None = None
         self.uploaded_bytes = 0
+        self.may_break = True
 
     @property
     def commands(self) -> Commands:
@@ -159,6 +160,15 @@ class Queue:
             self._ring[0].begin()
             self._open = self._ring[0]
         return self._open
+
+    @contextmanager
+    def unbroken(self) -> Iterator[Commands]:
+        """Keep the block's work in the open submission, however much it uploads."""
+        self.may_break = False
+        try:
+            yield self.commands
+        finally:
+            self.may_break = True
 
     def retire(self, destroy: Callable[[], None]) -> None:
         """Destroy something once the work that may use it has finished."""

@@ -24,18 +24,19 @@ class DescriptorSet(NamedTuple):
 
 
 class SetLayout:
-    """The kind of each binding, which decides what `fill` takes for it.
+    """Each binding is a kind, and "vertex", "fragment" or "both". The kind decides what `fill` takes for it.
 
     "uniform_buffer" and "storage_buffer" take a `Span`, "uniform_texel_buffer" a buffer view,
     and "combined_image_sampler" an image and a sampler.
     """
 
-    def __init__(self, device: Device, kinds: Sequence[str]) -> None:
-        self._device, self._kinds = device, kinds
-        self._types = [vk.constant("DESCRIPTOR_TYPE", kind) for kind in kinds]
-        stages = vk.SHADER_STAGE_VERTEX_BIT | vk.SHADER_STAGE_FRAGMENT_BIT
-        bindings = [(binding, kind, 1, stages) for binding, kind in enumerate(self._types)]
-        self.handle = device.create("DescriptorSetLayout", pBindings=bindings)
+    def __init__(self, device: Device, bindings: Sequence[tuple[str, str]]) -> None:
+        self._device, self._kinds = device, [kind for kind, _ in bindings]
+        self._types = [vk.constant("DESCRIPTOR_TYPE", kind) for kind in self._kinds]
+        vertex, fragment = vk.SHADER_STAGE_VERTEX_BIT, vk.SHADER_STAGE_FRAGMENT_BIT
+        stages = {"vertex": vertex, "fragment": fragment, "both": vertex | fragment}
+        described = [(index, self._types[index], 1, stages[stage]) for index, (_, stage) in enumerate(bindings)]
+        self.handle = device.create("DescriptorSetLayout", pBindings=described)
         self.spare: list[Handle] = []
 
     def fill(self, resources: Sequence[Any]) -> DescriptorSet:

@@ -21,6 +21,7 @@ OPTIONAL_FEATURES = (
     "fullDrawIndexUint32",
     "largePoints",
     "multiDrawIndirect",
+    "sampleRateShading",
     "samplerAnisotropy",
     "textureCompressionBC",
     "wideLines",

@@ -1,4 +1,4 @@
-"""Records the drawing into one set of attachments."""
+"""Records passes and the draws in them."""
 
 from __future__ import annotations
 
@@ -7,18 +7,15 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vkrender.common.checks import Array
-from vkrender.gpu import barriers
 from vkrender.gpu.api import Handle, vk
 from vkrender.gpu.buffers import Buffer, Span
 from vkrender.gpu.commands import Commands
 from vkrender.gpu.descriptors import DescriptorSet
-from vkrender.gpu.images import Image
-from vkrender.gpu.pipelines import Pipelines, Program, Surroundings
+from vkrender.gpu.passes import Attachments, Rectangle
+from vkrender.gpu.pipelines import Constants, Formats, Pipelines, Program
 
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device
-
-Rectangle = tuple[int, int, int, int]
 
 _DRAW_SIZE = 20  # of a VkDrawIndexedIndirectCommand
 
@@ -31,28 +28,7 @@ class State(NamedTuple):
     depth_test: bool = False
     depth_write: bool = False
     size: float = 1.0
-
-
-class Attachments:
-    """`color` is resolved into `resolved`, if there is one. Depth is cleared to 0, which is furthest."""
-
-    def __init__(self, color: Image, depth: Image | None = None, resolved: Image | None = None) -> None:
-        self.color, self.depth, self.resolved = color, depth, resolved
-        layout, clear = barriers.layout("color"), vk.ATTACHMENT_LOAD_OP_CLEAR
-        discard = vk.ATTACHMENT_STORE_OP_DONT_CARE
-        colors = {"imageView": color.view, "imageLayout": layout, "loadOp": clear}
-        if resolved is not None:
-            colors.update(resolveImageView=resolved.view, resolveImageLayout=layout)
-            colors.update(resolveMode=vk.RESOLVE_MODE_AVERAGE_BIT, storeOp=discard)
-        depths = depth and {"imageView": depth.view, "imageLayout": layout, "loadOp": clear, "storeOp": discard}
-        area = ((0, 0), color.size)
-        self.info = vk.new(
-            "RenderingInfo", renderArea=area, layerCount=1, pColorAttachments=[colors], pDepthAttachment=depths
-        )
-
-    def surroundings(self, constants: tuple[tuple[str, int], ...] = ()) -> Surroundings:
-        depth_format = self.depth.format if self.depth else "UNDEFINED"
-        return Surroundings(self.color.format, depth_format, self.color.samples, constants)
+    comparison: str = "greater_or_equal"  # depth is reversed
 
 
 class Drawing:
@@ -62,19 +38,16 @@ class Drawing:
         self.commands: Commands = device.queue.commands
         self.draw_calls = 0
         self._handle, self._pipelines, self._device = self.commands.handle, pipelines, device
+        self._formats: Formats
         self._bound: dict[Any, Any] = {}
         has_multi_draw = {"multiDrawIndirect", "drawIndirectFirstInstance"} <= device.features
         self._draws_in_a_call = device.limits.maxDrawIndirectCount if has_multi_draw else 0
 
     @contextmanager
-    def into(self, attachments: Attachments, clear_color: Sequence[float]) -> Iterator[None]:
-        for image, use in ((attachments.color, "color"), (attachments.resolved, "color"), (attachments.depth, "depth")):
-            if image is not None:
-                image.prepare(self.commands, use, discard=True)
-        attachments.info.pColorAttachments.clearValue.color.float32 = clear_color
-        vk.CmdBeginRendering(self._handle, attachments.info)
+    def into(self, attachments: Attachments) -> Iterator[None]:
+        self._formats, area = attachments.begin(self.commands)
         try:
-            self.viewport((0, 0, *attachments.color.size))
+            self.viewport(area)
             yield
         finally:
             vk.CmdEndRendering(self._handle)
@@ -86,13 +59,15 @@ class Drawing:
 
     def clear(self, area: Rectangle, color: Sequence[float]) -> None:
         """Clear colour and depth in a rectangle."""
-        values = [(vk.IMAGE_ASPECT_COLOR_BIT, 0, {"color": {"float32": color}}), (vk.IMAGE_ASPECT_DEPTH_BIT, 0)]
+        present = [index for index, name in enumerate(self._formats.colors) if name != "UNDEFINED"]
+        values: list[Any] = [(vk.IMAGE_ASPECT_COLOR_BIT, index, {"color": {"float32": color}}) for index in present]
+        values.append((vk.IMAGE_ASPECT_DEPTH_BIT, 0))
         rectangle = vk.ffi.new("VkClearRect*", ((area[:2], area[2:]), 0, 1))
-        vk.CmdClearAttachments(self._handle, 2, vk.ffi.new("VkClearAttachment[]", values), 1, rectangle)
+        vk.CmdClearAttachments(self._handle, len(values), vk.ffi.new("VkClearAttachment[]", values), 1, rectangle)
 
-    def use(self, program: Program, surroundings: Surroundings, state: State) -> None:
+    def use(self, program: Program, constants: Constants, state: State) -> None:
         handle, pipelines = self._handle, self._pipelines
-        if self._is_new("pipeline", pipeline := pipelines.get(program, surroundings)):
+        if self._is_new("pipeline", pipeline := pipelines.get(program, constants, self._formats)):
             vk.CmdBindPipeline(handle, vk.PIPELINE_BIND_POINT_GRAPHICS, pipeline)
         is_line = program.topology == "line" or program.polygons == "line"
         if self._is_new("line width", width := state.size if is_line else 1.0):
@@ -102,6 +77,7 @@ class Drawing:
             vk.CmdSetFrontFace(handle, int(state.clockwise))
             vk.CmdSetDepthTestEnable(handle, state.depth_test)
             vk.CmdSetDepthWriteEnable(handle, state.depth_write)
+            vk.CmdSetDepthCompareOp(handle, vk.constant("COMPARE_OP", state.comparison))
             vk.CmdPushConstants(handle, pipelines.layout, pipelines.stages, 0, 4, vk.ffi.new("float*", state.size))
 
     def bind(self, index: int, resources: DescriptorSet) -> None:

@@ -18,8 +18,9 @@ _LOD_CLAMP_NONE = 1000.0
 
 
 class Image:
-    """A 2D image or cube map, with a view of it. It remembers its last use, so barriers name only the next.
+    """An image with a view of it. It remembers its last use, so barriers name only the next.
 
+    `shape` is "flat", "cube", or an "array" of `layers`.
     `uses` are Vulkan's usage flags, such as "sampled". With `borrowed`, it wraps a swapchain's image.
     """
 
@@ -32,13 +33,21 @@ class Image:
         *,
         samples: int = 1,
         levels: int = 1,
-        is_cube: bool = False,
+        shape: str = "flat",
+        layers: int = 1,
         is_grey: bool = False,
         borrowed: Handle = None,
     ) -> None:
         self._device, self.format, self.size, self.samples, self.levels = device, format_name, size, samples, levels
-        self.faces = 6 if is_cube else 1
-        self._aspect = vk.IMAGE_ASPECT_DEPTH_BIT if format_name.startswith("D") else vk.IMAGE_ASPECT_COLOR_BIT
+        self.faces, self._is_cube, self.is_depth = (
+            6 if shape == "cube" else layers,
+            shape == "cube",
+            format_name[0] == "D",
+        )
+        self._aspect = vk.IMAGE_ASPECT_DEPTH_BIT if self.is_depth else vk.IMAGE_ASPECT_COLOR_BIT
+        self._parts: dict[tuple[int, int], Handle] = {}
+        self.remembered: dict[Any, Any] = {}
+        """For others to keep what they have built from this image."""
         self._use = "nothing" if borrowed is None else "present"
         self._dependencies: dict[tuple[str, str, bool], Any] = {}
         self._allocation: Allocation | None = None
@@ -46,14 +55,14 @@ class Image:
         self.view = device.create(
             "ImageView",
             image=self.handle,
-            viewType=vk.IMAGE_VIEW_TYPE_CUBE if is_cube else vk.IMAGE_VIEW_TYPE_2D,
+            viewType=vk.constant("IMAGE_VIEW_TYPE", {"flat": "2D", "cube": "CUBE", "array": "2D_ARRAY"}[shape]),
             format=vk.constant("FORMAT", format_name),
             components=dict.fromkeys("gb", vk.COMPONENT_SWIZZLE_R) if is_grey else None,
             subresourceRange=self._range(0, levels),
         )
 
     def _create(self, uses: tuple[str, ...]) -> Handle:
-        device, (width, height), is_cube = self._device, self.size, self.faces == 6
+        device, (width, height), is_cube = self._device, self.size, self._is_cube
         limit = "maxImageDimensionCube" if is_cube else "maxImageDimension2D"
         device.require(limit, max(self.size), f"An image of {width}×{height}")
         handle = device.create(
@@ -71,6 +80,20 @@ class Image:
         self._allocation = device.memory.allocate(needs, "device", is_image=True)
         vk.BindImageMemory(device.handle, handle, self._allocation.block.handle, self._allocation.offset)
         return handle
+
+    def part(self, level: int, layer: int) -> Handle:
+        """A view of one level of one layer, to draw into."""
+        if self.levels == self.faces == 1:
+            return self.view
+        if (level, layer) not in self._parts:
+            self._parts[level, layer] = self._device.create(
+                "ImageView",
+                image=self.handle,
+                viewType=vk.IMAGE_VIEW_TYPE_2D,
+                format=vk.constant("FORMAT", self.format),
+                subresourceRange=(self._aspect, level, 1, layer, 1),
+            )
+        return self._parts[level, layer]
 
     def level_size(self, level: int) -> tuple[int, int, int]:
         return max(self.size[0] >> level, 1), max(self.size[1] >> level, 1), 1
@@ -103,7 +126,8 @@ class Image:
         return vk.new("DependencyInfo", pImageMemoryBarriers=[barrier])
 
     def fill_mipmaps(self, commands: Commands) -> None:
-        """Filter each level down from the one above, after a copy to level 0. Blits filter sRGB in linear light."""
+        """Filter each level down from the one above. Blits filter sRGB in linear light."""
+        self.prepare(commands, "copy target")
         source, target = barriers.layout("copy source"), barriers.layout("copy target")
         for level in range(self.levels):
             if level:
@@ -114,7 +138,9 @@ class Image:
         self._use = "copy source"
 
     def destroy(self) -> None:
-        self._device.destroy(self.view)
+        self.remembered.clear()
+        for view in (self.view, *self._parts.values()):
+            self._device.destroy(view)
         if self._allocation is not None:
             self._device.destroy(self.handle)
             self._device.memory.free(self._allocation)

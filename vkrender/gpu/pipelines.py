@@ -14,9 +14,20 @@ from vkrender.shading.reflection import reflect
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device
 
+Constants = tuple[tuple[str, int], ...]
+
 PUSH_CONSTANT_SIZE = 16
 
-_DYNAMIC = ("viewport", "scissor", "line_width", "cull_mode", "front_face", "depth_test_enable", "depth_write_enable")
+_DYNAMIC = (
+    "viewport",
+    "scissor",
+    "line_width",
+    "cull_mode",
+    "front_face",
+    "depth_test_enable",
+    "depth_write_enable",
+    "depth_compare_op",
+)
 # Source and target factors for colour, then for alpha. The target accumulates premultiplied colour.
 _BLEND_FACTORS = {
     "blend": ("src_alpha", "one_minus_src_alpha", "one", "one_minus_src_alpha"),
@@ -38,20 +49,19 @@ class Program(NamedTuple):
 
     vertex: bytes
     fragment: bytes
-    constants: tuple[tuple[str, int], ...] = ()
+    constants: Constants = ()
     streams: tuple[Stream, ...] = ()
     topology: str = "triangle"
     polygons: str = "fill"
     blend: str | None = None
 
 
-class Surroundings(NamedTuple):
-    """The rest of a pipeline: the attachments, and the constants that hold for a whole view."""
+class Formats(NamedTuple):
+    """Those of a pass's attachments. One that is absent is "UNDEFINED"."""
 
-    color_format: str
-    depth_format: str = "UNDEFINED"
-    samples: int = 1
-    constants: tuple[tuple[str, int], ...] = ()
+    colors: tuple[str, ...]
+    depth: str
+    samples: int
 
 
 class Pipelines:
@@ -72,19 +82,20 @@ class Pipelines:
             "PipelineCache", initialDataSize=len(self._stored), pInitialData=self._stored or None
         )
         self._pipelines: dict[tuple[Any, ...], Handle] = {}
-        self._known: dict[tuple[Program, Surroundings], Handle] = {}
+        self._known: dict[tuple[Program, Constants, Formats], Handle] = {}
         self._has_news = False
 
-    def get(self, program: Program, surroundings: Surroundings) -> Handle:
-        pipeline = self._known.get((program, surroundings))
+    def get(self, program: Program, constants: Constants, formats: Formats) -> Handle:
+        """`constants` are those that hold for a whole pass."""
+        pipeline = self._known.get((program, constants, formats))
         if pipeline is None:
             # Constants that neither shader declares make no new pipeline.
             declared = reflect(program.vertex).constants.keys() | reflect(program.fragment).constants.keys()
-            constants = tuple(item for item in (*program.constants, *surroundings.constants) if item[0] in declared)
-            key = program._replace(constants=constants), surroundings._replace(constants=())
+            used = tuple(item for item in (*program.constants, *constants) if item[0] in declared)
+            key = program._replace(constants=used), formats
             if key not in self._pipelines:
                 self._pipelines[key] = self._create(*key)
-            pipeline = self._known[program, surroundings] = self._pipelines[key]
+            pipeline = self._known[program, constants, formats] = self._pipelines[key]
         return pipeline
 
     def save(self) -> None:
@@ -101,7 +112,7 @@ class Pipelines:
             cache.store(self._cache_name, data)
             self._stored = data
 
-    def _create(self, program: Program, surroundings: Surroundings) -> Handle:
+    def _create(self, program: Program, formats: Formats) -> Handle:
         device = self._device
         shaders = (("vertex", program.vertex), ("fragment", program.fragment))
         stages = [self._stage(name, code, dict(program.constants)) for name, code in shaders]
@@ -109,17 +120,17 @@ class Pipelines:
             "GraphicsPipelineCreateInfo",
             pNext=vk.new(
                 "PipelineRenderingCreateInfo",
-                pColorAttachmentFormats=[vk.constant("FORMAT", surroundings.color_format)],
-                depthAttachmentFormat=vk.constant("FORMAT", surroundings.depth_format),
+                pColorAttachmentFormats=[vk.constant("FORMAT", name) for name in formats.colors],
+                depthAttachmentFormat=vk.constant("FORMAT", formats.depth),
             ),
             pStages=stages,
             pVertexInputState=_vertex_input(program.streams),
             pInputAssemblyState={"topology": vk.constant("PRIMITIVE_TOPOLOGY", program.topology, "LIST")},
             pViewportState={"viewportCount": 1, "scissorCount": 1},
             pRasterizationState={"polygonMode": vk.constant("POLYGON_MODE", program.polygons)},
-            pMultisampleState={"rasterizationSamples": surroundings.samples},
-            pDepthStencilState={"depthCompareOp": vk.COMPARE_OP_GREATER_OR_EQUAL},  # depth is reversed
-            pColorBlendState={"pAttachments": [_blending(program.blend)]},
+            pMultisampleState={"rasterizationSamples": formats.samples},
+            pDepthStencilState={},
+            pColorBlendState={"pAttachments": [_blending(program.blend)] * len(formats.colors)},
             pDynamicState={"pDynamicStates": [vk.constant("DYNAMIC_STATE", name) for name in _DYNAMIC]},
             layout=self.layout,
         )

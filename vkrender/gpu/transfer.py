@@ -23,7 +23,7 @@ _STAGING_BUDGET = 64 << 20
 def staging(device: Device, size: int) -> tuple[Commands, Span]:
     """Memory to upload from. Past the budget, earlier uploads are finished first, so a big scene is not held twice."""
     queue = device.queue
-    if 0 < queue.commands.scratch_bytes > _STAGING_BUDGET - size:
+    if queue.may_break and 0 < queue.commands.scratch_bytes > _STAGING_BUDGET - size:
         queue.finish()
     queue.uploaded_bytes += size
     return queue.commands, queue.commands.reserve(size)
@@ -51,11 +51,11 @@ def upload_image(device: Device, image: Image, levels: Sequence[Array]) -> None:
     image.prepare(device.queue.commands, "sampled")
 
 
-def download_image(commands: Commands, image: Image, target: Buffer) -> None:
-    """Copy the top level, with no padding. `target.read()` gives it once the submission has finished."""
+def download_image(commands: Commands, image: Image, target: Buffer, offset: int) -> None:
+    """Copy the top level, with no padding. `target.visible()` gives it once the submission has finished."""
     image.prepare(commands, "copy source")
     layout = barriers.layout("copy source")
-    vk.CmdCopyImageToBuffer(commands.handle, image.handle, layout, target.handle, 1, _region(image, 0, 0))
+    vk.CmdCopyImageToBuffer(commands.handle, image.handle, layout, target.handle, 1, _region(image, 0, offset))
     commands.barrier(("copies",), ("host", "copies"))
 
 

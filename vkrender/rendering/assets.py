@@ -19,6 +19,11 @@ class Assets:
         self.materials = Materials(device, self.textures, gamma)
         self.geometry = Geometry(device, gamma)
 
+    @property
+    def edits(self) -> int:
+        """Rises with each change to a material or a texture."""
+        return self.textures.edits + self.materials.edits
+
     def refresh(self) -> list[Editable]:
         """Take in the edits. Gives the meshes and materials whose users must look at them again."""
         self.textures.refresh()

@@ -2,38 +2,22 @@
 
 from __future__ import annotations
 
-import functools
 from enum import IntEnum
 from typing import NamedTuple
 
-from vkrender.common.checks import listing
 from vkrender.gpu.device import Device
 from vkrender.gpu.drawing import State
-from vkrender.gpu.pipelines import Program, Stream
+from vkrender.gpu.pipelines import Program
 from vkrender.gpu.tables import Table
 from vkrender.rendering.geometry import ResidentMesh
 from vkrender.rendering.materials import ResidentMaterial
+from vkrender.rendering.programs import Programs, Source
 from vkrender.rendering.recipes import Recipe
 from vkrender.rendering.techniques import built_in
 from vkrender.rendering.textures import TextureSet
-from vkrender.rendering.vertices import Layout
 from vkrender.scene.looks import BILLBOARDS, Look
-from vkrender.shading.pruning import without
-from vkrender.shading.reflection import reflect
 from vkrender.shading.techniques import ALPHA_MODES, Pass
 
-_ATTRIBUTE_OF_INPUT = {
-    "inPosition": "positions",
-    "inNormal": "normals",
-    "inUv": "uvs",
-    "inUv2": "uvs2",
-    "inColor": "colors",
-    "inTangent": "tangents",
-    "inStroke": "stroke",
-    "inStrokeFace": "stroke_face",
-    "inRhw": ".rhw",
-    "inBending": "bending",
-}
 _VARYING_NEEDS = {
     "vNormal": ("HAS_NORMALS",),
     "vUvs": ("HAS_UVS", "HAS_UVS2"),
@@ -42,16 +26,15 @@ _VARYING_NEEDS = {
     "vBack": ("LIGHTS_BACKS",),
     "vBackAdded": ("LIGHTS_BACKS",),
 }
-_INSTANCE_INPUT = "inInstance"
-_FLOAT_FORMATS = (None, "R32_SFLOAT", "R32G32_SFLOAT", "R32G32B32_SFLOAT", "R32G32B32A32_SFLOAT")
 
 
 class Stage(IntEnum):
     """In the order of drawing. All but the first are sorted from far to near."""
 
     OPAQUE = 0
-    TRANSLUCENT = 1
-    ON_TOP = 2
+    TRANSMISSIVE = 1
+    TRANSLUCENT = 2
+    ON_TOP = 3
 
 
 class Raster(NamedTuple):
@@ -66,10 +49,11 @@ class Raster(NamedTuple):
 class Batch(NamedTuple):
     stage: Stage
     pass_index: int
-    program: Program
+    programs: Programs
     state: State
     textures: TextureSet
     vertices: Table
+    casts_shadows: bool
 
 
 def raster(device: Device, recipe: Recipe, step: Pass, corners: int) -> Raster:
@@ -121,43 +105,18 @@ def batch(
         "LIGHTS_BACKS": recipe.two_sided and cull != "back" and draws_faces,
     }
     idle = frozenset(name for name, needs in _VARYING_NEEDS.items() if not any(constants[need] for need in needs))
-    # An effect may hand on anything in any varying, whatever its mesh has.
-    vertex, fragment, streams = _fitted(
-        step.vertex, step.fragment, mesh.layout, frozenset() if recipe.is_effect else idle
-    )
     values = (*constants.items(), *recipe.constants, *(mesh.bending.constants if mesh.bending else ()))
-    program = Program(vertex, fragment, values, streams, how.topology, how.polygons, alpha_mode if blends else None)
+    whole = Program(step.vertex, step.fragment, values, (), how.topology, how.polygons, alpha_mode if blends else None)
+    # An effect may hand on anything in any varying, whatever its mesh has.
+    source = Source(
+        whole, mesh.layout, frozenset() if recipe.is_effect else idle, recipe.is_effect or alpha_mode == "mask"
+    )
     state = State("none" if how.stroke else cull, False, depth_test, depth_write, how.size)
-    stage = Stage.ON_TOP if not depth_test else Stage.TRANSLUCENT if blends else Stage.OPAQUE
-    return Batch(stage, pass_index, program, state, material.textures, mesh.vertices)
+    solid = Stage.TRANSMISSIVE if recipe.transmits else Stage.OPAQUE
+    stage = Stage.ON_TOP if not depth_test else Stage.TRANSLUCENT if blends else solid
+    casts = stage == Stage.OPAQUE and depth_write and draws_faces and pass_index == 0
+    return Batch(stage, pass_index, Programs.of(source), state, material.textures, mesh.vertices, casts)
 
 
 def _first_set(*choices: bool | None) -> bool:
     return next(choice for choice in choices if choice is not None)
-
-
-@functools.lru_cache(maxsize=256)
-def _fitted(
-    vertex: bytes, fragment: bytes, layout: Layout, idle: frozenset[str]
-) -> tuple[bytes, bytes, tuple[Stream, Stream]]:
-    """The shaders, cut down to what the mesh has, and the streams that feed each input by its name."""
-    places, stride = {}, 0
-    for name, width in layout:
-        places[name] = ("R32_UINT" if name == "bending" else str(_FLOAT_FORMATS[width]), stride)
-        stride += 4 * width
-    read = reflect(fragment).inputs
-    unused = {*idle, *(item.name for location, item in reflect(vertex).outputs.items() if location not in read)}
-    per_vertex, per_instance = [], []
-    for location, item in sorted(reflect(vertex).inputs.items()):
-        attribute = _ATTRIBUTE_OF_INPUT.get(item.name, f".{item.name}")
-        if item.name == _INSTANCE_INPUT:
-            per_instance.append((location, "R32G32_UINT", 0))
-        elif attribute in places:
-            per_vertex.append((location, *places[attribute]))
-        elif item.name in _ATTRIBUTE_OF_INPUT:
-            unused.add(item.name)
-        else:
-            own = listing(name[1:] for name in places if name.startswith("."))
-            raise ValueError(f"an effect reads the attribute {item.name!r}, but its mesh's attributes are: {own}")
-    streams = Stream(stride, tuple(per_vertex)), Stream(8, tuple(per_instance), per_instance=True)
-    return without(vertex, frozenset(unused)), without(fragment, idle), streams

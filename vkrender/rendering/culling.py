@@ -14,25 +14,34 @@ from vkrender.rendering.items import Items
 from vkrender.rendering.view import NEAR_PLANE, View
 
 
+class Run(NamedTuple):
+    """A batch, with its range of a plan's `draws`."""
+
+    batch: Batch
+    first: int
+    last: int
+
+
 class Plan(NamedTuple):
-    """What one view draws. Each run is a batch, with its first and last row of `draws`."""
+    """What one view draws."""
 
     instances: Array
     draws: Array
-    runs: list[tuple[Batch, int, int]]
+    runs: list[Run]
     nodes: int
     triangles: int
 
 
-def cull(items: Items, view: View) -> Array:
+def cull(items: Items, view: View, among: Array | None = None) -> Array:
     """The items in view, in drawing order. It also fits the view's depth range to them."""
     clearances = view.planes(items.widest_stroke / 2) @ items.spheres
-    seen: Array = (clearances.min(axis=0) >= 0).nonzero()[0]
+    is_seen = clearances.min(axis=0) >= 0
+    seen: Array = (is_seen if among is None else is_seen & among).nonzero()[0]
     radii = items.spheres[4].take(seen)
     depths = clearances[NEAR_PLANE].take(seen) - radii + (view.near or 0)
     view.fit(depths, radii)
-    if items.stage_edges[Stage.TRANSLUCENT] < len(items.node):
-        for start, end in pairwise(seen.searchsorted(items.stage_edges[Stage.TRANSLUCENT :]).tolist()):
+    if items.stage_edges[Stage.TRANSMISSIVE] < len(items.node):
+        for start, end in pairwise(seen.searchsorted(items.stage_edges[Stage.TRANSMISSIVE :]).tolist()):
             seen[start:end] = seen[start:end][np.argsort(-depths[start:end], kind="stable")]
     return seen
 
@@ -46,7 +55,7 @@ def plan(items: Items, seen: Array) -> Plan:
     draws = items.draw_commands.take(shapes, axis=0)
     draws[:, 1], draws[:, 4] = counts, starts
     batches = items.draw_batch.take(shapes)
-    runs = [(items.batches[batches[first]], first, last) for first, last in pairwise(run_edges(batches).tolist())]
+    runs = [Run(items.batches[batches[first]], first, last) for first, last in pairwise(run_edges(batches).tolist())]
     nodes = np.count_nonzero(np.bincount(items.node[seen])) if items.has_several_for_a_node else len(seen)
     triangles = int(items.draw_triangles.take(shapes) @ counts)
     return Plan(items.instances.take(seen, axis=0), draws, runs, int(nodes), triangles)

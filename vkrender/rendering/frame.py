@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.files import PathLike
 from vkrender.images import writing
+
+if TYPE_CHECKING:
+    from vkrender.rendering.view import View
 
 
 @dataclass(slots=True)
@@ -26,19 +33,58 @@ class Stats:
     gpu_ms: float = float("nan")
 
 
-@dataclass(eq=False, repr=False, slots=True)
-class Frame:
-    """A picture. `color` is H×W×4 uint8, sRGB with straight alpha, top row first, and is the caller's to change."""
+class _Output:
+    def __init__(self, meaning: str) -> None:
+        self.__doc__ = meaning
 
-    color: Array
-    stats: Stats
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, frame: Frame, owner: type | None = None) -> Array:
+        if frame is None:
+            return self
+        if self._name not in frame._arrays:
+            raise AttributeError(f"this frame has no {self._name}: ask for it with outputs=(..., {self._name!r})")
+        return frame._arrays[self._name]
+
+    def __set__(self, frame: Frame, value: Array) -> None:
+        frame._arrays[self._name] = value
+
+
+class Frame:
+    """The arrays that were asked for, top row first. They are the caller's to keep and to change.
+
+    From `render_views`, each has a leading axis of views.
+    """
+
+    __slots__ = ("_arrays", "_views", "stats")
+
+    color = _Output("H×W×4 uint8: sRGB, with straight alpha.")
+    linear = _Output("H×W×4 float32: linear light with straight alpha, before exposure, tone mapping and clamping.")
+    depth = _Output("H×W float32: metres along the camera's axis, and 0 where nothing was drawn.")
+    normal = _Output("H×W×3 float32: unit normals in world space, and 0 where nothing was drawn.")
+    id = _Output("H×W uint32: each node's `id`, and 0 where nothing was drawn.")
+
+    def __init__(self, arrays: dict[str, Array], stats: Stats, views: Sequence[View] = ()) -> None:
+        self._arrays, self.stats, self._views = arrays, stats, views
+
+    def points(self) -> Array:
+        """H×W×3 float64, from `depth`: the world position at each pixel's centre, or NaN if nothing is there."""
+        points = np.full((*self.depth.shape, 3), np.nan)
+        for index, view in enumerate(self._views):
+            x, y, width, height = view.area
+            place = (*[index][: self.depth.ndim - 2], slice(y, y + height), slice(x, x + width))
+            points[place] = view.points(self.depth[place])
+        return points
 
     def save(self, path: PathLike) -> None:
         """Write the picture in the format that the extension names. The file appears whole or not at all."""
+        if self.color.ndim != 3:
+            raise ValueError("this frame holds several views: save each of frame.color on its own")
         writing.save(self.color, path)
 
-    def _repr_png_(self) -> bytes:
-        return writing.encode(self.color, "PNG")
+    def _repr_png_(self) -> bytes | None:
+        return writing.encode(self.color, "PNG") if np.ndim(self._arrays.get("color", 0)) == 3 else None
 
     def __repr__(self) -> str:
-        return f"<Frame {self.color.shape[1]}×{self.color.shape[0]}>"
+        return f"<Frame of {', '.join(f'{name} {array.shape}' for name, array in self._arrays.items())}>"

@@ -48,6 +48,7 @@ class Items:
         self.draw_commands = np.zeros((len(example), 5), np.uint32)
         for column, name in ((0, "index_count"), (2, "first_index"), (3, "first_vertex")):
             self.draw_commands[:, column] = shapes[name]
+        self.casts = np.array([item.casts_shadows for item in self.batches], bool)[batch[order]]
         self.widest_stroke = max((item.state.size for item in self.batches), default=0)
         self.all_write_depth = all(item.state.depth_write for item in self.batches if item.stage == Stage.OPAQUE)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.colors import rgba
-from vkrender.rendering.recipes import Constants
+from vkrender.gpu.pipelines import Constants
 from vkrender.scene.graph import Graph
 from vkrender.scene.lights import Light, LocalLight, SpotLight
 from vkrender.shading.library import shader
@@ -18,6 +18,7 @@ from vkrender.shading.reflection import reflect
 
 # Up to this many, each count of lights has its own pipelines. Past it one loop serves, so there are few to compile.
 _MOST_FIXED_LIGHTS = 8
+_MOST_SHADOWED = 8  # as include/shadows.glsl has room for
 _LARGEST = 2.0**100
 _APPEARANCE = ("diffuse", "specular", "ambient", "kind", "range", "attenuation", "cosInner", "cosOuter", "falloff")
 
@@ -34,7 +35,9 @@ class Lights:
         self._gamma = gamma
         self._seen: list[tuple[int, Light, int]] | None = None
         self.records: Array = np.zeros(0, frame_layout()["lights"].base)
-        self.positions = np.zeros((0, 3))
+        self.positions = self.axes = np.zeros((0, 3))
+        self.casting: list[int] = []
+        """Which of the records cast shadows."""
         self.constants: Constants = ()
         self.has_ambient = False
         self._rows = np.zeros(0, np.intp)
@@ -50,7 +53,7 @@ class Lights:
             self._seen = shining
         world = graph.world.take(self._rows, axis=0)
         self.positions, back = world[:, :, 3], world[:, :, 2]
-        self.records["axis"] = back / -np.maximum(np.sqrt((back * back).sum(axis=1, keepdims=True)), 1e-300)
+        self.records["axis"] = self.axes = back / -np.maximum(np.sqrt((back * back).sum(axis=1, keepdims=True)), 1e-300)
 
     def _describe(self, shining: list[tuple[int, Light, int]]) -> None:
         if len(shining) > (limit := frame_layout()["lights"].shape[0]):
@@ -59,9 +62,17 @@ class Lights:
         self._rows = np.array([row for row, _, _ in shining], np.intp)
         self.records = np.zeros(len(shining), self.records.dtype)
         self.records[list(_APPEARANCE)] = [self._appearance(light) for _, light, _ in shining]
+        self.casting = [index for index, (_, light, _) in enumerate(shining) if light.shadows]
+        if len(self.casting) > _MOST_SHADOWED:
+            raise ValueError(
+                f"the scene has {len(self.casting)} lights with shadows, and the limit is {_MOST_SHADOWED}"
+            )
+        self.records["shadow"] = -1
+        self.records["shadow"][self.casting] = range(len(self.casting))
         self.has_ambient = bool(self.records["ambient"].any())
         local = self.records[self.records["kind"] > 0]
         self.constants = (
+            ("HAS_SHADOWS", bool(self.casting)),
             ("HAS_LIGHT_RANGES", bool((local["range"] < _LARGEST).any())),
             ("ALL_INVERSE_SQUARE", bool((local["attenuation"] == (0, 0, 1)).all())),
             ("HAS_SPECULAR_COLORS", bool((self.records["specular"] != self.records["diffuse"]).any())),

@@ -32,6 +32,7 @@ class Materials:
         self._textures, self._gamma = textures, gamma
         self._watcher: Watcher[Material] = Watcher()
         self._effects: WeakKeyDictionary[Effect, int] = WeakKeyDictionary()
+        self.edits = 0
         self.table = Table(device, "uniform_texel", TEXEL_SIZE, "The table of materials")
         self.entries: Shared[Material, ResidentMaterial] = Shared(self._make, self._drop)
 
@@ -42,6 +43,7 @@ class Materials:
         if self._effects and any(effect._edits != seen for effect, seen in self._effects.items()):
             self._effects.clear()
             edited += [material for material in self.entries.values if isinstance(material, EffectMaterial)]
+        self.edits += len(edited)
         for material in edited:
             old = self.entries.values[material]
             new = self.entries.values[material] = self._make(material, old)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.common.colors import Color, rgba
+from vkrender.gpu.pipelines import Constants
 from vkrender.rendering.techniques import built_in
 from vkrender.rendering.textures import Use, Uses
 from vkrender.scene.effects import parameters
@@ -25,7 +26,6 @@ from vkrender.scene.materials import (
 from vkrender.scene.textures import Texture, TextureMap
 from vkrender.shading.techniques import Technique
 
-Constants = tuple[tuple[str, int], ...]
 Texels = list[Sequence[float]]
 
 _BLANK = (0.0, 0.0, 0.0, 0.0)
@@ -47,6 +47,7 @@ class Recipe(NamedTuple):
     two_sided: bool = True
     is_effect: bool = False
     margin: float = 0.0
+    transmits: bool = False
 
 
 def describe(material: Material, gamma: bool) -> tuple[Recipe, Texels]:

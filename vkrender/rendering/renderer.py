@@ -4,20 +4,27 @@ from __future__ import annotations
 
 import threading
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+
+from numpy.typing import ArrayLike
 
 from vkrender.common import checks
 from vkrender.gpu.adapters import Choice, DeviceInfo
 from vkrender.gpu.device import Device
+from vkrender.rendering import many_views
 from vkrender.rendering.frame import Frame
-from vkrender.rendering.painter import Painter
-from vkrender.rendering.targets import SAMPLE_COUNTS, Offscreen
+from vkrender.rendering.painter import TRANSPARENCIES, Painter
+from vkrender.rendering.targets import PLANES, SAMPLE_COUNTS, Offscreen
 from vkrender.rendering.view import Cameras
+from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
+from vkrender.spatial import affine
 
 _side = checks.integer(1)
-_output = checks.one_of("color")
+_output = checks.one_of(*PLANES)
+
+as_transparency = checks.one_of(*TRANSPARENCIES)
 
 
 def as_samples(value: int) -> int:
@@ -30,7 +37,7 @@ class Renderer:
     """Draws scenes into arrays. Use it in a `with` block, or call `close`. It works from any thread.
 
     `device` is an index, part of a name, or "cpu"; unset, it is VKRENDER_DEVICE, else the best there is.
-    `transparency="sorted"` blends whole objects from far to near.
+    `transparency` is "exact", which is right in each pixel, or "sorted", which blends whole objects from far to near.
     `validate`, or VKRENDER_VALIDATE=1, turns on Vulkan's validation, and any message from it raises.
     """
 
@@ -43,16 +50,16 @@ class Renderer:
         *,
         samples: int = 4,
         device: Choice = None,
-        transparency: str = "sorted",
+        transparency: str = "exact",
         validate: bool = False,
     ) -> None:
         size, self._samples = (_side(width, "width"), _side(height, "height")), as_samples(samples)
-        checks.one_of("sorted")(transparency, "transparency")
+        as_transparency(transparency, "transparency")
         self._lock = threading.RLock()
         self._device = Device(device, validate)
         self._close = weakref.finalize(self, self._device.close)
         try:
-            self._painter = Painter(self._device, self._samples)
+            self._painter = Painter(self._device, self._samples, transparency)
             self._target = Offscreen(self._device, *size)
         except BaseException:
             self._close()
@@ -76,13 +83,39 @@ class Renderer:
 
     def render(self, scene: Scene, camera: Cameras, outputs: Sequence[str] = ("color",)) -> Frame:
         """Draw `scene` as the node `camera` sees it. A list of `Viewport`s puts several cameras in one frame."""
-        checks.instance_of(Scene)(scene, "scene")
-        for name in [outputs] if isinstance(outputs, str) else outputs:
-            _output(name, "each of the outputs")
-        with self._turn():
+
+        def draw() -> Frame:
             stats = self._painter.draw(scene, camera, self._target)
             stats.gpu_ms = self._device.queue.wait().timings.get("frame", stats.gpu_ms)
-            return Frame(self._target.pixels(), stats)
+            return Frame(self._target.latest(), stats, self._painter.views)
+
+        return self._exactly(draw, scene, outputs)
+
+    def render_views(self, scene: Scene, camera: Node, poses: ArrayLike, outputs: Sequence[str] = ("color",)) -> Frame:
+        """Draw from each of N×4×4 camera-to-world `poses`, faster than one by one. Each array gains a leading N."""
+        checked = affine.checked(poses, "poses", (None,))
+        checks.instance_of(Node)(camera, "camera")
+        return self._exactly(
+            lambda: many_views.draw(self._device.queue, self._painter, self._target, scene, camera, checked),
+            scene,
+            outputs,
+        )
+
+    def _exactly(self, draw: Callable[[], Frame], scene: Scene, outputs: Sequence[str]) -> Frame:
+        """Draws again if there turn out to be more translucent layers than were expected."""
+        checks.instance_of(Scene)(scene, "scene")
+        names = [_output(name, "each of the outputs") for name in ([outputs] if isinstance(outputs, str) else outputs)]
+        if not names:
+            raise ValueError(f"outputs must name at least one of {checks.listing(PLANES)}")
+        with self._turn():
+            self._target.names = list(dict.fromkeys(names))
+            frame = draw()
+            while self._painter.adapt():
+                earlier, frame = frame.stats, draw()
+                frame.stats.cpu_ms += earlier.cpu_ms
+                frame.stats.gpu_ms += earlier.gpu_ms
+                frame.stats.uploaded_bytes += earlier.uploaded_bytes
+            return frame
 
     def resize(self, width: int, height: int) -> None:
         """Change the size of later frames. What the device holds of each scene is kept."""

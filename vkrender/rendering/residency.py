@@ -22,6 +22,10 @@ class ResidentScene:
         self._sky_uses: Uses = ()
 
     @property
+    def encoding(self) -> str:
+        return "UNORM" if self.assets.gamma else "SRGB"
+
+    @property
     def graphs(self) -> list[ResidentGraph]:
         return [self.graph] if self.overlay is None else [self.graph, self.overlay]
 

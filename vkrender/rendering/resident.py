@@ -12,6 +12,7 @@ from vkrender.rendering.lights import Lights
 from vkrender.rendering.parts import Parts
 from vkrender.rendering.placements import NODE_TEXELS, Placements
 from vkrender.rendering.poses import Poses
+from vkrender.scene.deformation import deforms
 from vkrender.scene.graph import Graph
 from vkrender.scene.looks import NO_LOOK
 
@@ -27,7 +28,9 @@ class ResidentGraph:
         self.node_table = Table(assets.device, "uniform_texel", NODE_TEXELS * TEXEL_SIZE, "The table of nodes")
         self.pose_table = Table(assets.device, "storage", TEXEL_SIZE, "The table of joints")
         self.items: Items
-        self._placements = Placements()
+        self.token = object()
+        """Stands for this in a cache, without keeping it alive."""
+        self.placements = Placements()
         self._poses: Poses | None = None
         self._seen_version = self._seen_structure = self._seen_removals = -1
 
@@ -36,16 +39,16 @@ class ResidentGraph:
         graph = self._graph
         graph.settle()
         self.lights.sync(graph)
-        self._placements.reserve(graph.length)
+        self.placements.reserve(graph.length)
         slots, reshaped = self.parts.sync(graph.looks)
         reshaped |= graph.structure_version != self._seen_structure
         posed = self._sync_poses(is_stale=reshaped or bool(slots) or graph.removals != self._seen_removals)
         if len(moved := self._moved_rows(slots, posed)):
             reshaped |= self._upload_nodes(moved)
         if reshaped:
-            self.items = Items(graph, self.parts, self._placements.mirrored, keeps_order=self._on_screen)
+            self.items = Items(graph, self.parts, self.placements.mirrored, keeps_order=self._on_screen)
         if reshaped or len(moved):
-            self.items.place(graph, self.parts, self._placements, self._poses, None if reshaped else moved)
+            self.items.place(graph, self.parts, self.placements, self._poses, None if reshaped else moved)
         self._seen_version, self._seen_structure = graph.version, graph.structure_version
         self._seen_removals = graph.removals
 
@@ -54,8 +57,8 @@ class ResidentGraph:
         graph, reaches = self._graph, self.parts.reaches
         if is_stale and (reaches or self._poses):
             rows = np.flatnonzero(np.isin(graph.look, list(reaches)))
-            self._placements.pose[:] = -1
-            self._placements.pose[rows] = np.arange(len(rows))
+            self.placements.pose[:] = -1
+            self.placements.pose[rows] = np.arange(len(rows))
             self._poses = Poses(graph, rows, [reaches[slot] for slot in graph.look[rows]]) if len(rows) else None
         if self._poses is None:
             return _NO_ROWS
@@ -77,11 +80,19 @@ class ResidentGraph:
         return drawn
 
     def _upload_nodes(self, rows: Array) -> bool:
-        records, has_flipped = self._placements.update(self._graph, rows, self.parts.anchor, self.assets.gamma)
+        records, has_flipped = self.placements.update(self._graph, rows, self.parts.anchor, self.assets.gamma)
         if self._poses is not None:
-            records.view(np.uint32)[:, 3, 3] = self._poses.firsts[self._placements.pose[rows]]
+            records.view(np.uint32)[:, 3, 3] = self._poses.firsts[self.placements.pose[rows]]
         self.node_table.scatter(rows, records, self._graph.length)
         return has_flipped
+
+    def distance_to_box(self, row: int, point: Array) -> float:
+        """From a point to the box of a node's mesh; 0 where the box does not hold it as it is drawn."""
+        look, world = self._graph.looks[self._graph.look.item(row)], self._graph.world[row]
+        if look.billboard is not None or deforms(look):
+            return 0.0
+        local = np.linalg.lstsq(world[:, :3], point - world[:, 3], rcond=None)[0]
+        return float(np.linalg.norm(world @ (*local.clip(*look.mesh.bounds), 1) - point))
 
     def retire_tables(self) -> None:
         self.node_table.retire()

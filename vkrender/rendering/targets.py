@@ -1,62 +1,122 @@
-"""Where a frame ends up, and the images that it passes through on the way."""
+"""Where a frame ends up: arrays, or a window."""
 
 from __future__ import annotations
 
-from typing import Protocol
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.errors import DeviceError
+from vkrender.common.ranges import round_up
 from vkrender.gpu import transfer
 from vkrender.gpu.buffers import Buffer
 from vkrender.gpu.device import Device
-from vkrender.gpu.drawing import Attachments
 from vkrender.gpu.images import Image
 from vkrender.gpu.swapchain import Swapchain
 
 SAMPLE_COUNTS = (1, 2, 4, 8, 16)
 
-_DEPTH_FORMAT = "D32_SFLOAT"
-_PREMULTIPLIED_FORMAT = "R16G16B16A16_SFLOAT"  # 8 bits would lose the colour of what is nearly clear
+Outputs = dict[str, Image]
+
+
+class Plane(NamedTuple):
+    """An output as the device holds it, and as the caller gets it. `channels` picks from the last axis."""
+
+    format: str
+    stored: np.dtype[Any]
+    given: np.dtype[Any]
+    channels: int | slice
+
+
+PLANES = {
+    "color": Plane("R8G8B8A8_{}", np.dtype(("u1", (4,))), np.dtype(("u1", (4,))), slice(4)),
+    "linear": Plane("R16G16B16A16_SFLOAT", np.dtype(("f2", (4,))), np.dtype(("f4", (4,))), slice(4)),
+    "depth": Plane("R32_SFLOAT", np.dtype(("f4", (1,))), np.dtype("f4"), 0),
+    "normal": Plane("R32G32B32A32_SFLOAT", np.dtype(("f4", (4,))), np.dtype(("f4", (3,))), slice(3)),
+    "id": Plane("R32_UINT", np.dtype(("u4", (1,))), np.dtype("u4"), 0),
+}
 
 
 class Target(Protocol):
-    """An offscreen image or a window. `encoding` is "SRGB" or "UNORM"."""
-
     keeps_alpha: bool
 
-    def acquire(self, encoding: str) -> Image | None:
-        """The image to draw into, or None if there is none just now."""
+    def acquire(self, encoding: str) -> Outputs:
+        """The images to draw into, which are none if there is no room just now. `encoding` is "SRGB" or "UNORM"."""
 
-    def deliver(self, image: Image) -> None:
+    def deliver(self, outputs: Outputs) -> None:
         """Submit the frame."""
 
 
 class Offscreen:
+    """Set `names` to the outputs that are wanted. Frames are copied to numbered places, to be read once finished."""
+
     keeps_alpha = True
 
     def __init__(self, device: Device, width: int, height: int) -> None:
         device.require("maxImageDimension2D", max(width, height), f"A picture of {width}×{height}")
         self._device, self.size = device, (width, height)
+        self.names: Sequence[str] = ("color",)
         self._images: dict[str, Image] = {}
-        self._readback = Buffer(device, 4 * width * height, "readback")
+        self._readbacks: dict[str, Buffer] = {}
 
-    def acquire(self, encoding: str) -> Image:
-        if encoding not in self._images:
-            uses = ("color_attachment", "transfer_src", "transfer_dst")
-            self._images[encoding] = Image(self._device, f"R8G8B8A8_{encoding}", self.size, uses)
-        return self._images[encoding]
+    @property
+    def frame_bytes(self) -> int:
+        return sum(self._stride(name) for name in self.names)
 
-    def deliver(self, image: Image) -> None:
-        transfer.download_image(self._device.queue.commands, image, self._readback)
+    def _stride(self, name: str) -> int:
+        return round_up(self.size[0] * self.size[1] * PLANES[name].stored.itemsize, 16)
+
+    def acquire(self, encoding: str) -> Outputs:
+        return {name: self._image(PLANES[name].format.format(encoding)) for name in self.names}
+
+    def _image(self, form: str) -> Image:
+        if form not in self._images:
+            self._images[form] = Image(
+                self._device, form, self.size, ("color_attachment", "transfer_src", "transfer_dst")
+            )
+        return self._images[form]
+
+    def reserve(self, places: int) -> None:
+        for name in self.names:
+            old = self._readbacks.get(name)
+            if old is None or old.size < places * self._stride(name):
+                self._readbacks[name] = Buffer(self._device, places * self._stride(name), "readback")
+                if old is not None:
+                    self._device.queue.retire(old.destroy)
+
+    def copy(self, outputs: Outputs, place: int) -> None:
+        commands = self._device.queue.commands
+        for name, image in outputs.items():
+            transfer.download_image(commands, image, self._readbacks[name], place * self._stride(name))
+
+    def deliver(self, outputs: Outputs) -> None:
+        self.reserve(1)
+        self.copy(outputs, 0)
         self._device.queue.submit()
 
-    def pixels(self) -> Array:
-        """A copy of the last frame, which must have finished."""
-        return self._readback.read().reshape(self.size[1], self.size[0], 4)
+    def arrays(self, count: int) -> dict[str, Array]:
+        return {name: np.empty((count, *self.size[::-1]), PLANES[name].given) for name in self.names}
+
+    def read(self, into: dict[str, Array], first: int, place: int, count: int) -> None:
+        """Fill `count` frames of `into` from `first` on, with those from `place` on."""
+        for name, array in into.items():
+            plane, stride = PLANES[name], self._stride(name)
+            rows = self._readbacks[name].visible()[place * stride : (place + count) * stride].reshape(count, stride)
+            texels = rows[:, : self.size[0] * self.size[1] * plane.stored.itemsize].view(plane.stored.base)
+            array[first : first + count] = texels.reshape(count, *self.size[::-1], -1)[..., plane.channels]
+
+    def latest(self) -> dict[str, Array]:
+        """The arrays of the frame that was delivered last."""
+        self.read(arrays := self.arrays(1), 0, 0, 1)
+        return {name: array[0] for name, array in arrays.items()}
 
     def retire(self) -> None:
-        for owned in (*self._images.values(), self._readback):
-            self._device.queue.retire(owned.destroy)  # type: ignore[attr-defined]
+        for destroy in [each.destroy for each in self._images.values()] + [
+            each.destroy for each in self._readbacks.values()
+        ]:
+            self._device.queue.retire(destroy)
 
 
 class Onscreen:
@@ -70,43 +130,19 @@ class Onscreen:
         self.is_shown = False
         """Whether the last frame reached the window."""
 
-    def acquire(self, encoding: str) -> Image | None:
+    def acquire(self, encoding: str) -> Outputs:
         self.is_shown = False
-        return self._swapchain.acquire() if self._swapchain.fit(self.size, encoding, self.vsync) else None
+        image = self._swapchain.acquire() if self._swapchain.fit(self.size, encoding, self.vsync) else None
+        return {} if image is None else {"color": image}
 
-    def deliver(self, image: Image) -> None:
+    def deliver(self, outputs: Outputs) -> None:
         self.is_shown = self._swapchain.present()
 
 
-class Canvas:
-    """The depth and multisampled images for outputs of one size and format.
-
-    With `is_premultiplied`, drawing ends in `premultiplied`, and a further pass makes the output from it.
-    """
-
-    def __init__(self, device: Device, output: Image, samples: int, is_premultiplied: bool) -> None:
-        self._device = device
-        form, size = _PREMULTIPLIED_FORMAT if is_premultiplied else output.format, output.size
-        self._depth = Image(device, _DEPTH_FORMAT, size, ("depth_stencil_attachment",), samples=samples)
-        self._samples = Image(device, form, size, ("color_attachment",), samples=samples) if samples > 1 else None
-        self.premultiplied = Image(device, form, size, ("color_attachment", "sampled")) if is_premultiplied else None
-        self._attachments: dict[Image, Attachments] = {}
-
-    def attachments(self, output: Image) -> Attachments:
-        flat = self.premultiplied or output
-        if flat not in self._attachments:
-            if len(self._attachments) > 8:  # a rebuilt swapchain has left its old images here
-                self._attachments.clear()
-            self._attachments[flat] = Attachments(self._samples or flat, self._depth, self._samples and flat)
-        return self._attachments[flat]
-
-    def retire(self) -> None:
-        for image in filter(None, (self._depth, self._samples, self.premultiplied)):
-            self._device.queue.retire(image.destroy)
-
-
 def check_samples(device: Device, samples: int) -> None:
-    offered = device.limits.framebufferColorSampleCounts & device.limits.framebufferDepthSampleCounts
+    limits = device.limits
+    offered = limits.framebufferColorSampleCounts & limits.framebufferDepthSampleCounts
+    offered &= limits.sampledImageDepthSampleCounts
     if not samples & offered:
         counts = ", ".join(str(count) for count in SAMPLE_COUNTS if count & offered)
         raise DeviceError(f"{device.info.name} cannot draw with {samples} samples. Choose from {counts}")

@@ -50,6 +50,7 @@ class Textures:
     def __init__(self, device: Device, layout: SetLayout, gamma: bool) -> None:
         self._device, self._layout, self._gamma = device, layout, gamma
         self._watcher: Watcher[Texture] = Watcher()
+        self.edits = 0
         self._white = Texture(np.full((1, 1), 255, np.uint8))
         self._images: Shared[_ImageKey, Image] = Shared(self._upload, self._drop_image)
         self._samplers: Shared[Any, Handle] = Shared(lambda key: create_sampler(device, *key), self._drop_sampler)
@@ -58,6 +59,7 @@ class Textures:
 
     def refresh(self) -> None:
         for uses in {uses for texture in self._watcher.take_edits() for uses in self._sets_with[texture]}:
+            self.edits += 1
             entry = self.sets.values[uses]
             old = entry.descriptors, entry.keys
             self._fill(entry, uses)
@@ -120,7 +122,7 @@ class Textures:
             picture.size,
             ("sampled", "transfer_src", "transfer_dst"),
             levels=level_count,
-            is_cube=picture.is_cube,
+            shape="cube" if picture.is_cube else "flat",
             is_grey=format_name.startswith("BC4"),
         )
         transfer.upload_image(self._device, image, levels)

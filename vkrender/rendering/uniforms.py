@@ -6,22 +6,26 @@ from typing import Any
 
 import numpy as np
 
+from vkrender.common.checks import Array
 from vkrender.common.colors import rgba
 from vkrender.gpu.buffers import Span
 from vkrender.gpu.commands import Commands
+from vkrender.gpu.pipelines import Constants
 from vkrender.rendering.lights import Lights, frame_layout
-from vkrender.rendering.recipes import Constants
 from vkrender.rendering.view import View
 from vkrender.scene.backgrounds import FOG_MODES, Skybox
 from vkrender.scene.scene import Scene
 from vkrender.spatial import affine
 
+UNLIT: Constants = (("FIXED_LIGHT_COUNT", 0),)
+"""For passes that keep no colour."""
 
-def write(commands: Commands, scene: Scene, view: View, lights: Lights) -> Span:
+
+def write(commands: Commands, scene: Scene, view: View, lights: Lights, projection: Array | None) -> Span:
     gamma = scene.color_space == "gamma"
     span = commands.reserve(frame_layout().itemsize)
     frame: Any = span.mapped.view(frame_layout())[0]
-    frame["viewProjection"] = view.view_projection().T
+    frame["viewProjection"] = (view.view_projection() if projection is None else projection).T
     frame["cameraAxes"][:, :3] = view.axes.T
     frame["eye"] = eye = view.eye.astype(np.float32)
     frame["eyeRemainder"] = view.eye - eye

@@ -10,7 +10,7 @@ import numpy as np
 
 from vkrender.common import checks
 from vkrender.common.checks import Array
-from vkrender.gpu.drawing import Rectangle
+from vkrender.gpu.passes import Rectangle
 from vkrender.scene.cameras import Camera, PerspectiveCamera, Window
 from vkrender.scene.node import Node
 from vkrender.spatial.vectors import basis
@@ -46,10 +46,12 @@ class View:
         self.far: float | None = None
 
     @classmethod
-    def of(cls, camera: Node, area: Rectangle) -> View:
+    def of(cls, camera: Node, area: Rectangle, pose: Array | None = None) -> View:
         lens = _lens(camera)
-        camera._graph.settle()
-        _, up, back, eye = camera._graph.world[camera._row].T.tolist()
+        if pose is None:
+            camera._graph.settle()
+            pose = camera._graph.world[camera._row]
+        _, up, back, eye = pose[:3].T.tolist()
         if not any(up) or not any(back):
             raise ValueError("the camera has a scale of zero, so it looks nowhere")
         view = cls(area, np.array(eye), np.array(basis(back, up)).T, lens.window(*area[2:]), lens.is_perspective)
@@ -96,8 +98,8 @@ class View:
         if self.far is None:
             self.far = max(furthest, self.near) + room
 
-    def view_projection(self) -> Array:
-        """From world axes, relative to the eye, to Vulkan's clip space: y down, and depth 1 at `near`, 0 at `far`."""
+    def view_projection(self, origin: Array | None = None) -> Array:
+        """From world axes about the eye, or `origin`, to Vulkan's clip space: y down, depth 1 at `near`, 0 at `far`."""
         assert self.near is not None
         assert self.far is not None
         (left, right, bottom, top), near, far = self.window, self.near, self.far
@@ -111,7 +113,26 @@ class View:
             rows = [(2 / width, 0, 0, -x), (0, -2 / height, 0, y), (0, 0, slope, far * slope), (0, 0, 0, 1)]
         matrix = np.array(rows)
         matrix[:, :3] = matrix[:, :3] @ self.axes.T
+        if origin is not None:
+            matrix[:, 3] += matrix[:, :3] @ (origin - self.eye)
         return matrix
+
+    def corners(self, near: float, far: float) -> Array:
+        """The eight world points that bound what is seen between two depths."""
+        x, y, depth = np.meshgrid(self.window[:2], self.window[2:], (near, far))
+        return self._to_world(x, y, depth).reshape(8, 3)
+
+    def points(self, depth: Array) -> Array:
+        """The world points at the centres of this view's pixels; NaN where the depth is 0."""
+        (left, right, bottom, top), (width, height) = self.window, self.area[2:]
+        x = left + (right - left) * (np.arange(width) + 0.5) / width
+        y = top + (bottom - top) * (np.arange(height)[:, None] + 0.5) / height
+        return self._to_world(x, y, np.where(depth == 0, np.nan, depth.astype(np.float64)))
+
+    def _to_world(self, x: Array, y: Array, depth: Array) -> Array:
+        spread = depth if self.is_perspective else np.ones_like(depth)
+        points: Array = np.stack([x * spread, y * spread, -depth], axis=-1) @ self.axes.T + self.eye
+        return points
 
     def rays(self) -> Array:
         """From a clip-space (x, y, 1) to a world direction. Parallel rays fan out, or the sky would be flat."""

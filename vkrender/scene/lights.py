@@ -27,6 +27,7 @@ class Light(Placed):
     specular: Setting[Color | None] = Setting(checks.optional(as_color), None)
     ambient: Setting[Color] = Setting(as_color, (0, 0, 0))
     enabled: Setting[bool] = Setting(checks.flag, True)
+    shadows: Setting[bool] = Setting(checks.flag, False)
 
 
 @dataclass(eq=False, kw_only=True)

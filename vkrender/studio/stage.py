@@ -95,7 +95,7 @@ class Stage:
         return max(each.duration for each in self._chosen(clip))
 
     def animate(self, seconds: float, clip: int | str = 0) -> None:
-        """Play a name or an index of `clips`. The first of each model plays together for 0."""
+        """Play a name or an index of `clips`. A name plays on every model that has it, and 0 the first of each."""
         for each in self._chosen(clip):
             each._apply(checks.real(seconds, "seconds"), loop=True)
 
@@ -104,7 +104,9 @@ class Stage:
 
     def _chosen(self, choice: int | str) -> list[Clip]:
         clip = pick(self._clips(), choice)
-        return [clips[0] for clips in self.scene._graph.clips.values() if clips] if choice == 0 else [clip]
+        if choice == 0:
+            return [clips[0] for clips in self.scene._graph.clips.values() if clips]
+        return [each for each in self._clips() if each.name == choice] or [clip]
 
     def frame(self, size: tuple[int, int], eye: ArrayLike | None = None, target: ArrayLike | None = None) -> None:
         """Place the camera for a picture of `size`. What is not given is chosen so that everything is in view."""

@@ -25,7 +25,8 @@ def check_shader(code: bytes, stage: str, parameters: Sequence[Parameter]) -> No
     if found.push_constants and (not ours.push_constants or found.push_constants[2:] != ours.push_constants[2:]):
         raise ValueError("it declares push constants. Declare a parameter in the effect file instead")
     textures = {(1, binding): (SAMPLERS[item.type], None) for binding, item in enumerate(samplers(parameters))}
-    offered = {place: item[2:] for place, item in ours.resources} | textures
+    shared = ours.resources if stage == "vert" else reflect(shader("phong.frag")).resources
+    offered = {place: item[2:] for place, item in shared if place[0] != 1} | textures
     for (group, binding), item in found.resources:
         if offered.get((group, binding)) != item[2:]:
             raise ValueError(
@@ -48,7 +49,7 @@ def _check_vertex(found: Interface, ours: Interface) -> None:
                 f"not a {item.type} at {location}"
             )
     for location, item in found.outputs.items():
-        if item.type not in _VARYING_TYPES or location > _LAST_VARYING:
+        if item.type not in _VARYING_TYPES or (location > _LAST_VARYING and location not in ours.outputs):
             raise ValueError(
                 f"the output {item.name!r} must be a number or a vector at a location up to {_LAST_VARYING}, "
                 f"not a {item.type} at {location}"

@@ -1,0 +1,4 @@
+#version 450
+// For passes that only write depth.
+
+void main() {}

@@ -1,0 +1,43 @@
+"""Asks the device whether a pass drew anything."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from vkrender.gpu.api import Handle, vk
+from vkrender.gpu.commands import Commands
+
+if TYPE_CHECKING:
+    from vkrender.gpu.device import Device
+
+_QUERIES_IN_A_POOL = 64
+
+
+class Occlusion:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._spare: list[tuple[Handle, int]] = []
+
+    @contextmanager
+    def watching(self, commands: Commands, report: Callable[[bool], None]) -> Iterator[None]:
+        """Put this round whole passes. Once they have run, `report` learns whether any sample passed its tests."""
+        if not self._spare:
+            pool = self._device.create("QueryPool", queryType=vk.QUERY_TYPE_OCCLUSION, queryCount=_QUERIES_IN_A_POOL)
+            self._spare = [(pool, index) for index in range(_QUERIES_IN_A_POOL)]
+        pool, index = query = self._spare.pop()
+
+        def read() -> None:
+            count, flags = vk.ffi.new("uint64_t*"), vk.QUERY_RESULT_64_BIT | vk.QUERY_RESULT_WAIT_BIT
+            vk.GetQueryPoolResults(self._device.handle, pool, index, 1, 8, count, 8, flags)
+            self._spare.append(query)
+            report(count[0] > 0)
+
+        vk.CmdResetQueryPool(commands.handle, pool, index, 1)
+        vk.CmdBeginQuery(commands.handle, pool, index, 0)
+        try:
+            yield
+        finally:
+            vk.CmdEndQuery(commands.handle, pool, index)
+            commands.afterwards(read)

@@ -1,0 +1,129 @@
+"""Records the picture: for each view what is opaque, the sky, and what is translucent; then the overlay."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+
+from vkrender.common.colors import rgba
+from vkrender.gpu.drawing import Drawing, State
+from vkrender.gpu.images import Image
+from vkrender.gpu.passes import Attachments, Slot
+from vkrender.gpu.pipelines import Constants
+from vkrender.rendering import uniforms
+from vkrender.rendering.batches import Stage
+from vkrender.rendering.bindings import ENVIRONMENT_SET, PASS_SET, Bindings, cover
+from vkrender.rendering.canvas import Canvas
+from vkrender.rendering.culling import Run, cull, plan
+from vkrender.rendering.peeling import Peeler, needs_peeling
+from vkrender.rendering.residency import ResidentScene
+from vkrender.rendering.shadows import ShadowMaps
+from vkrender.rendering.sight import Sight
+from vkrender.rendering.view import View
+from vkrender.scene.backgrounds import Skybox
+from vkrender.scene.scene import Scene
+
+_FURTHEST = (0.0,)
+_RAW = (("IS_RAW", True),)
+
+
+class Coloring:
+    def __init__(
+        self,
+        drawing: Drawing,
+        bindings: Bindings,
+        canvas: Canvas,
+        peeler: Peeler | None,
+        scene: Scene,
+        resident: ResidentScene,
+        sights: list[Sight],
+        shadows: list[ShadowMaps | None],
+    ) -> None:
+        self._drawing, self._bindings, self._canvas, self._peeler = drawing, bindings, canvas, peeler
+        self._scene, self._resident, self._sights = scene, resident, sights
+        self._constants = uniforms.constants(scene, resident.graph.lights)
+        drawing.bind(ENVIRONMENT_SET, bindings.no_environment)
+        self._lit_by = [bindings.pass_set(maps) for maps in shadows]
+        if any(sight.runs(Stage.TRANSMISSIVE) for sight in sights):
+            self._draw_behind()
+            self._lit_by = [bindings.pass_set(maps, canvas.behind) for maps in shadows]
+
+    def draw(self, output: Image, keeps_alpha: bool, is_raw: bool) -> None:
+        """`is_raw` leaves out exposure, tone mapping, clamping and the overlay."""
+        drawing, canvas = self._drawing, self._canvas
+        constants, clear = self._constants + _RAW * is_raw, self._clear_color(keeps_alpha)
+        canvas.aim_at(output, is_premultiplied=clear[3] < 1)
+        peeled = [self._to_peel(sight) for sight in self._sights]
+        with ExitStack() as open_pass:
+            open_pass.enter_context(drawing.into(self._attachments(clear, is_last=not any(peeled))))
+            for index, sight in enumerate(self._sights):
+                self._draw_solid(index, constants, clear)
+                sight.draw(drawing, sight.runs(Stage.TRANSMISSIVE), constants)
+                translucent = sight.runs(Stage.TRANSLUCENT)
+                if self._peeler is None or not peeled[index]:
+                    sight.draw(drawing, translucent, constants)
+                else:
+                    sight.draw(drawing, [run for run in translucent if run.batch.state.depth_write], constants)
+                    open_pass.close()
+                    self._peeler.draw(drawing, canvas, sight, peeled[index], constants, self._lit_by[index])
+                    open_pass.enter_context(drawing.into(self._attachments(None, not any(peeled[index + 1 :]))))
+                    drawing.viewport(sight.view.area)
+                sight.draw(drawing, sight.runs(Stage.ON_TOP), constants)
+            if not is_raw:
+                self._draw_overlay()
+        if canvas.flat is not output:
+            canvas.flat.prepare(drawing.commands, "sampled")
+            with drawing.into(Attachments((Slot(output, (0, 0, 0, 0)),))):
+                cover(drawing, "straighten", self._bindings.source_set(canvas.flat), constants=_RAW * is_raw)
+
+    def _attachments(self, clear: tuple[float, ...] | None, is_last: bool) -> Attachments:
+        canvas = self._canvas
+        resolved = canvas.flat if is_last and canvas.flat is not canvas.color else None
+        depth = Slot(canvas.depth, clear and _FURTHEST, is_kept=not is_last)
+        return Attachments((Slot(canvas.color, clear, is_kept=resolved is None),), depth, resolved)
+
+    def _to_peel(self, sight: Sight) -> list[Run]:
+        runs = [run for run in sight.runs(Stage.TRANSLUCENT) if not run.batch.state.depth_write]
+        return runs if self._peeler is not None and needs_peeling(runs) else []
+
+    def _draw_solid(self, index: int, constants: Constants, clear: tuple[float, ...]) -> None:
+        drawing, sight, sky = self._drawing, self._sights[index], self._resident.sky
+        drawing.viewport(sight.view.area)
+        if index:
+            drawing.clear(sight.view.area, clear)
+        drawing.bind(PASS_SET, self._lit_by[index])
+        # The sky follows what is opaque, to shade fewer pixels, unless it would then cover some of that.
+        opaque = sight.runs(Stage.OPAQUE)
+        before, after = (opaque, []) if sight.graph.items.all_write_depth else ([], opaque)
+        sight.draw(drawing, before, constants)
+        if sky is not None:
+            cover(drawing, self._sky_technique(), sky.descriptors, State(depth_test=True), constants)
+        sight.draw(drawing, after, constants)
+
+    def _draw_behind(self) -> None:
+        behind, clear = self._canvas.behind, self._clear_color(keeps_alpha=True)
+        depth = Slot(self._canvas.flat_depth, _FURTHEST, is_kept=False)
+        with self._drawing.into(Attachments((Slot(behind, clear),), depth)):
+            for index in range(len(self._sights)):
+                self._draw_solid(index, self._constants + _RAW, clear)
+        behind.fill_mipmaps(self._drawing.commands)
+        behind.prepare(self._drawing.commands, "sampled")
+
+    def _draw_overlay(self) -> None:
+        if (graph := self._resident.overlay) is not None:
+            view = View.of_pixels(*self._canvas.size)
+            sight = Sight(self._bindings, self._scene, graph, view, plan(graph.items, cull(graph.items, view)))
+            self._drawing.viewport(view.area)
+            sight.draw(self._drawing, sight.plan.runs, (("GAMMA", graph.assets.gamma),))
+
+    def _sky_technique(self) -> str:
+        if not isinstance(background := self._scene.background, Skybox):
+            return "backdrop"
+        return "sky cube" if background.texture.is_cube else "sky dome"
+
+    def _clear_color(self, keeps_alpha: bool) -> tuple[float, ...]:
+        """Premultiplied."""
+        if not isinstance(self._scene.background, tuple):
+            return 0, 0, 0, 1
+        *color, alpha = rgba(self._scene.background, self._resident.assets.gamma)
+        alpha = alpha if keeps_alpha else 1
+        return (*(min(max(value, 0), 1) * alpha for value in color), alpha)

@@ -1,0 +1,66 @@
+"""What one view sees of one graph, staged on the device and ready to be drawn for any purpose."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from vkrender.common.checks import Array
+from vkrender.gpu.buffers import Span
+from vkrender.gpu.drawing import Drawing, State
+from vkrender.gpu.pipelines import Constants, Program
+from vkrender.rendering import uniforms
+from vkrender.rendering.batches import Batch, Stage
+from vkrender.rendering.bindings import FRAME_SET, TEXTURE_SET, Bindings
+from vkrender.rendering.culling import Plan, Run
+from vkrender.rendering.resident import ResidentGraph
+from vkrender.rendering.view import View
+from vkrender.scene.scene import Scene
+
+Purpose = Callable[[Batch], tuple[Program, State]]
+
+
+def in_color(batch: Batch) -> tuple[Program, State]:
+    return batch.programs.color, batch.state
+
+
+class Sight:
+    """`projection` replaces the view's own, for a light that looks at billboards which face a camera."""
+
+    def __init__(
+        self,
+        bindings: Bindings,
+        scene: Scene,
+        graph: ResidentGraph,
+        view: View,
+        plan: Plan,
+        projection: Array | None = None,
+    ) -> None:
+        self.graph, self.view, self.plan = graph, view, plan
+        commands = bindings.device.queue.commands
+        self._resources = bindings.frame.fill(
+            [
+                uniforms.write(commands, scene, view, graph.lights, projection),
+                graph.node_table.buffer.texels("R32G32B32A32_UINT"),
+                graph.assets.materials.table.buffer.texels("R32G32B32A32_SFLOAT"),
+                graph.assets.geometry.bending.buffer.texels("R32G32B32A32_SFLOAT"),
+                Span(graph.pose_table.buffer, 0, graph.pose_table.buffer.size),
+            ]
+        )
+        commands.afterwards(self._resources.release)
+        self._instances, self._draws = commands.stage(plan.instances), commands.stage(plan.draws)
+
+    def runs(self, stage: Stage) -> list[Run]:
+        return [run for run in self.plan.runs if run.batch.stage == stage]
+
+    def bind(self, drawing: Drawing) -> None:
+        drawing.bind(FRAME_SET, self._resources)
+
+    def draw(self, drawing: Drawing, runs: Iterable[Run], constants: Constants, purpose: Purpose = in_color) -> None:
+        self.bind(drawing)
+        indices = self.graph.assets.geometry.indices.buffer
+        for batch, first, last in runs:
+            program, state = purpose(batch)
+            drawing.use(program, constants, state)
+            drawing.bind(TEXTURE_SET, batch.textures.descriptors)
+            drawing.geometry(batch.vertices.buffer, indices, self._instances)
+            drawing.draw_many(self.plan.draws, self._draws, first, last)
