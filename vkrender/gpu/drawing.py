@@ -39,6 +39,7 @@ class Drawing:
         self.draw_calls = 0
         self._handle, self._pipelines, self._device = self.commands.handle, pipelines, device
         self._formats: Formats
+        self._waiting: dict[int, DescriptorSet] = {}
         self._bound: dict[Any, Any] = {}
         has_multi_draw = {"multiDrawIndirect", "drawIndirectFirstInstance"} <= device.features
         self._draws_in_a_call = device.limits.maxDrawIndirectCount if has_multi_draw else 0
@@ -81,9 +82,15 @@ class Drawing:
             vk.CmdPushConstants(handle, pipelines.layout, pipelines.stages, 0, 4, vk.ffi.new("float*", state.size))
 
     def bind(self, index: int, resources: DescriptorSet) -> None:
-        if self._is_new(index, resources.handle):
-            point, layout = vk.PIPELINE_BIND_POINT_GRAPHICS, self._pipelines.layout
-            vk.CmdBindDescriptorSets(self._handle, point, layout, index, 1, [resources.handle], 0, vk.NULL)
+        """It waits for the next draw: lavapipe can crash if uniforms are bound while no pipeline has been."""
+        self._waiting[index] = resources
+
+    def _bind_waiting(self) -> None:
+        point, layout = vk.PIPELINE_BIND_POINT_GRAPHICS, self._pipelines.layout
+        while self._waiting:
+            index, resources = self._waiting.popitem()
+            if self._is_new(index, resources.handle):
+                vk.CmdBindDescriptorSets(self._handle, point, layout, index, 1, [resources.handle], 0, vk.NULL)
 
     def geometry(self, vertices: Buffer, indices: Buffer, instances: Span) -> None:
         if self._is_new("vertices", (vertices, instances)):
@@ -94,6 +101,7 @@ class Drawing:
 
     def draw_many(self, draws: Array, staged: Span, first: int, last: int) -> None:
         """Draw `draws[first:last]`, which are rows of VkDrawIndexedIndirectCommand, and also lie in `staged`."""
+        self._bind_waiting()
         if not self._draws_in_a_call or last - first == 1:
             for draw in draws[first:last].tolist():
                 vk.CmdDrawIndexed(self._handle, *draw)
@@ -106,6 +114,7 @@ class Drawing:
 
     def cover(self) -> None:
         """Draw the three vertices from which a shader makes one triangle over the whole viewport."""
+        self._bind_waiting()
         vk.CmdDraw(self._handle, 3, 1, 0, 0)
         self.draw_calls += 1
 

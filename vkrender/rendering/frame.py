@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -73,7 +73,7 @@ class Frame:
         points = np.full((*self.depth.shape, 3), np.nan)
         for index, view in enumerate(self._views):
             x, y, width, height = view.area
-            place = (*[index][: self.depth.ndim - 2], slice(y, y + height), slice(x, x + width))
+            place: Any = (*[index][: self.depth.ndim - 2], slice(y, y + height), slice(x, x + width))
             points[place] = view.points(self.depth[place])
         return points
 

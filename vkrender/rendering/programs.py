@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import weakref
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from vkrender.common.checks import listing
 from vkrender.gpu.pipelines import Constants, Program, Stream
@@ -43,7 +43,7 @@ class Source(NamedTuple):
 class Programs:
     """Equal sources share one of these, so batches compare them by identity."""
 
-    _made: weakref.WeakValueDictionary[Source, Programs] = weakref.WeakValueDictionary()
+    _made: ClassVar[weakref.WeakValueDictionary[Source, Programs]] = weakref.WeakValueDictionary()
 
     @classmethod
     def of(cls, source: Source) -> Programs:
