@@ -11,6 +11,7 @@ from vkrender.common.errors import DeviceError, DeviceLostError, Error, FileErro
 from vkrender.formats import load
 from vkrender.gpu.adapters import DeviceInfo, devices
 from vkrender.rendering.frame import Frame, Stats
+from vkrender.rendering.projection import project
 from vkrender.rendering.renderer import Renderer
 from vkrender.rendering.view import Viewport
 from vkrender.scene import shapes
@@ -32,6 +33,7 @@ from vkrender.scene.sounds import Sound
 from vkrender.scene.textures import Texture, TextureMap
 from vkrender.shading.techniques import Pass, Technique
 from vkrender.spatial import geometry, quaternion
+from vkrender.spatial.opencv import pose_from_opencv, pose_to_opencv
 from vkrender.studio.snapshot import render
 
 __version__ = "0.1.0"
@@ -92,6 +94,9 @@ __all__ = [
     "devices",
     "geometry",
     "load",
+    "pose_from_opencv",
+    "pose_to_opencv",
+    "project",
     "quaternion",
     "render",
     "shapes",

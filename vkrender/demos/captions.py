@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 import vkrender as vr
@@ -33,9 +32,8 @@ class Captions:
         for text in self._texts:
             text.size = max(round(min(height, 0.75 * width) / 42), 1)
         self.footer.position = width / 2, 0.963 * height
-        view, focal_length = np.linalg.inv(camera.world_matrix), height / 2 / np.tan(camera.content.fov_y / 2)
         for text, node in self._labels:
-            x, y, z, _ = view @ node.world_matrix[:, 3]
-            text.visible = bool(z < -0.1)
+            x, y, depth = vr.project(node.world_matrix[:3, 3], camera, width, height)
+            text.visible = bool(depth > 0.1)
             if text.visible:
-                text.position = width / 2 - focal_length * x / z, height / 2 + focal_length * y / z
+                text.position = x + 0.5, y + 0.5

@@ -6,7 +6,10 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from vkrender.common import checks
+from vkrender.common.checks import Array
 from vkrender.scene.editable import Placed, Setting
 
 Window = tuple[float, float, float, float]
@@ -23,11 +26,20 @@ class Camera(Placed):
         """Left, right, bottom and top of what a picture of this size shows: 1 m away, if in perspective."""
         raise NotImplementedError
 
+    def intrinsics(self, width: int, height: int) -> Array:
+        """OpenCV's 3×3 camera matrix for a picture of this size: the centre of the top-left pixel is (0, 0)."""
+        if not self.is_perspective:
+            raise TypeError("an orthographic camera has no intrinsic matrix: use vr.project to find pixels")
+        left, right, bottom, top = self.window(_side(width, "width"), _side(height, "height"))
+        fx, fy = width / (right - left), height / (top - bottom)
+        return np.array([(fx, 0, -left * fx - 0.5), (0, fy, top * fy - 0.5), (0, 0, 1)])
+
     def _check_together(self) -> None:
         if self.near is not None and self.far is not None and self.near >= self.far:
             raise ValueError(f"near ({self.near:g}) must be less than far ({self.far:g})")
 
 
+_side = checks.integer(1)
 _near = checks.optional(checks.positive)
 _far = checks.optional(checks.number(0, above=True, inf=True))
 
@@ -76,3 +88,9 @@ class PinholeCamera(Camera):
     def window(self, width: int, height: int) -> Window:
         left, top = self.cx + 0.5, self.cy + 0.5
         return -left / self.fx, (width - left) / self.fx, (top - height) / self.fy, top / self.fy
+
+    def intrinsics(self, width: int, height: int) -> Array:
+        """OpenCV's 3×3 camera matrix, which holds this camera's own four numbers whatever the size."""
+        matrix = super().intrinsics(width, height)
+        matrix[:2] = (self.fx, 0, self.cx), (0, self.fy, self.cy)  # free of the rounding that the window brings
+        return matrix
