@@ -11,6 +11,6 @@ void main() {
     // The level comes from the angle that a pixel spans: u's own derivative jumps at the seam and the poles.
     float height = float(textureSize(sky, 0).y);
     float texels = max(length(dFdy(direction)) * height / PI, 1.0);
-    float margin = min(texels / height, 0.5);  // so that one pole does not wrap round to the other
+    float margin = min(edgeMargin(sky, texels) / height, 0.5);  // so that one pole does not wrap round to the other
     outColor = vec4(textureLod(sky, vec2(uv.x, clamp(uv.y, margin, 1.0 - margin)), log2(texels)).rgb, 1.0);
 }
