@@ -3,5 +3,5 @@
 
 void main() {
     vec3 stored = surfaceNormal() * 0.5 + 0.5;
-    sendColor(vec4(fromSrgb(stored), 1.0));
+    sendDisplayColor(vec4(fromSrgb(stored), 1.0));
 }

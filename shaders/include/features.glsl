@@ -43,5 +43,10 @@ layout(constant_id = 36) const bool HAS_SPECULAR_COLORS = true;  // that differ 
 layout(constant_id = 37) const bool GAMMA = false;
 layout(constant_id = 38) const bool HAS_SHADOWS = false;
 layout(constant_id = 39) const bool IS_RAW = false;  // light is stored as it is: not exposed, tone mapped or clamped
+const int TONE_NEUTRAL = 1, TONE_ACES = 2;
+layout(constant_id = 70) const int TONE_MAPPING = 0;
+layout(constant_id = 71) const bool HAS_EXPOSURE = false;
+layout(constant_id = 72) const bool HAS_ENVIRONMENT = false;
+layout(constant_id = 73) const bool ENVIRONMENT_TURNS = false;
 
 #endif

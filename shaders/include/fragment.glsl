@@ -3,6 +3,7 @@
 #define FRAGMENT_GLSL
 
 #include "frame.glsl"
+#include "tones.glsl"
 #define VARYING in
 #include "varyings.glsl"
 
@@ -67,7 +68,7 @@ float fogFactor(float depth) {
 }
 
 // Applies the alpha mode and the fog to a colour with straight alpha, and writes it.
-void sendColor(vec4 color) {
+void sendDisplayColor(vec4 color) {
     if (ALPHA_MODE == ALPHA_MASK && color.a < materialTexel(1).w) discard;
     color = clamp(color, 0.0, 1.0) + (IS_RAW ? vec4(clamp(color.rgb - 1.0, 0.0, 65000.0), 0.0) : vec4(0.0));
     if (FOG_MODE != 0) {
@@ -75,6 +76,11 @@ void sendColor(vec4 color) {
         color.rgb = mix(haze, color.rgb, clamp(fogFactor(viewDepth(vPosition)), 0.0, 1.0));
     }
     outColor = vec4(color.rgb, ALPHA_MODE >= ALPHA_BLEND ? color.a : 1.0);
+}
+
+// The same for light, which is first exposed and tone mapped.
+void sendColor(vec4 color) {
+    sendDisplayColor(vec4(toneMapped(color.rgb), color.a));
 }
 
 #endif

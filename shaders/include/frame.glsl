@@ -26,7 +26,8 @@ layout(set = 0, binding = 0, std140) uniform Frame {
     vec3 ambient;     int lightCount;
     vec3 fogColor;    float fogDensity;
     vec2 fogRange;    vec2 viewportSize;
-    vec3 background;
+    vec3 background;  float exposure;
+    mat3 environmentAxes;  // takes a direction to the environment's own axes
     Light lights[MAX_LIGHTS];
 } frame;
 

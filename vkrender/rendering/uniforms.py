@@ -14,11 +14,13 @@ from vkrender.gpu.pipelines import Constants
 from vkrender.rendering.lights import Lights, frame_layout
 from vkrender.rendering.view import View
 from vkrender.scene.backgrounds import FOG_MODES, Skybox
-from vkrender.scene.scene import Scene
+from vkrender.scene.scene import TONE_MAPPINGS, Scene
 from vkrender.spatial import affine
 
 UNLIT: Constants = (("FIXED_LIGHT_COUNT", 0),)
 """For passes that keep no colour."""
+
+_LARGEST_EXPOSURE = 2.0**100  # which a float can hold
 
 
 def write(commands: Commands, scene: Scene, view: View, lights: Lights, projection: Array | None) -> Span:
@@ -32,6 +34,7 @@ def write(commands: Commands, scene: Scene, view: View, lights: Lights, projecti
     frame["perspective"] = view.is_perspective
     frame["viewportSize"] = view.area[2:]
     frame["ambient"] = rgba(scene.ambient, gamma)[:3]
+    frame["exposure"] = min(scene.exposure, _LARGEST_EXPOSURE)
     frame["lightCount"] = count = len(lights.records)
     frame["lights"][:count] = lights.records
     frame["lights"]["position"][:count] = lights.positions - view.eye
@@ -52,5 +55,7 @@ def constants(scene: Scene, lights: Lights) -> Constants:
         ("FOG_MODE", fog_mode),
         ("HAS_AMBIENT", has_ambient),
         ("GAMMA", scene.color_space == "gamma"),
+        ("TONE_MAPPING", TONE_MAPPINGS.index(scene.tone_mapping)),
+        ("HAS_EXPOSURE", scene.exposure != 1),
         *lights.constants,
     )

@@ -28,28 +28,38 @@ from vkrender.scene.textures import Texture
 
 Materials = Material | Sequence[Material] | None
 
+TONE_MAPPINGS = ("none", "neutral", "aces")
+
 
 class Scene(Editable):
     """A tree of nodes. It is plain data: it pickles, and any number of renderers can draw it.
 
     `background` is a colour, a `Texture` or a `Skybox`. `ambient` is light from all directions.
+    `environment`, an equirectangular picture or a cube map, lights `PbrMaterial`s. It turns with a skybox of itself.
+    Light is multiplied by `exposure`, and then fitted to the display by `tone_mapping`: "none", "neutral" or "aces".
     `color_space="gamma"` decodes and encodes nothing, as Direct3D 9 did.
     """
 
     background = Setting(as_background)
     ambient = Setting(as_color)
+    environment: Setting[Texture | None] = Setting(checks.optional(checks.instance_of(Texture)))
     fog: Setting[Fog | None] = Setting(checks.optional(checks.instance_of(Fog)))
+    tone_mapping = Setting(checks.one_of(*TONE_MAPPINGS))
+    exposure = Setting(checks.non_negative)
     color_space = Setting(checks.one_of("linear", "gamma"))
 
     def __init__(
         self,
         background: ColorLike | Texture | Skybox = (0, 0, 0, 1),
         ambient: ColorLike = (0, 0, 0),
-        *,
+        environment: Texture | None = None,
         fog: Fog | None = None,
+        tone_mapping: str = "none",
+        exposure: float = 1.0,
         color_space: str = "linear",
     ) -> None:
-        self.background, self.ambient, self.fog, self.color_space = background, ambient, fog, color_space
+        self.background, self.ambient, self.environment, self.fog = background, ambient, environment, fog
+        self.tone_mapping, self.exposure, self.color_space = tone_mapping, exposure, color_space
         self._graph, self._overlay = Graph(), Overlay()
 
     @property
