@@ -17,24 +17,43 @@ from vkrender.common.errors import Error
 FAILED, WRONG_CALL = 1, 2
 
 
+@contextmanager
+def _naming_closed_pipes() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise Error("standard output was closed") from None
+
+
+class Commands(click.Group):
+    """Click's own group meets a closed pipe by exiting without a word."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _naming_closed_pipes():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> object:
+        with _naming_closed_pipes():
+            return super().invoke(ctx)
+
+
 def exit_code(run: Callable[[], int | None]) -> int:
     try:
         return run() or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return WRONG_CALL
-    except (Exception, KeyboardInterrupt, SystemExit) as error:
-        if os.environ.get("VKRENDER_TRACEBACK") or (isinstance(error, SystemExit) and not error.__context__):
+    except (Exception, KeyboardInterrupt) as error:
+        if os.environ.get("VKRENDER_TRACEBACK"):
             raise
-        # Click exits by itself when a pipe closes.
-        code, message = _explain(error.__context__ if isinstance(error, SystemExit) else error)
+        code, message = _explain(error)
         _drop_unwritten_output()
         with suppress(OSError):
             console.error(message)
         return code
 
 
-def _explain(error: BaseException | None) -> tuple[int, str]:
+def _explain(error: BaseException) -> tuple[int, str]:
     if isinstance(error, click.UsageError):
         command = error.ctx.command_path if error.ctx else "vkrender"
         return WRONG_CALL, f"{error.format_message().rstrip('.')} (see `{command} --help`)"
@@ -42,8 +61,6 @@ def _explain(error: BaseException | None) -> tuple[int, str]:
         return WRONG_CALL, str(error)
     if isinstance(error, click.Abort | KeyboardInterrupt):
         return FAILED, "interrupted"
-    if isinstance(error, BrokenPipeError):
-        return FAILED, "standard output was closed"
     if isinstance(error, MemoryError):
         return FAILED, "there is not enough memory"
     if isinstance(error, Error | OSError):

@@ -16,6 +16,8 @@ from vkrender.common.colors import as_color
 from vkrender.rendering.renderer import as_samples
 from vkrender.studio.snapshot import DEFAULT_SIZE
 
+_coordinate = checks.number(-1e30, 1e30)  # the device computes in float32
+
 
 class Value(click.ParamType):  # type: ignore[type-arg]
     """Text that `parse` turns into a value. If it raises `ValueError`, the user is told what is `wanted`."""
@@ -47,7 +49,7 @@ def _size(text: str) -> tuple[int, int]:
 
 
 def _point(text: str) -> tuple[float, ...]:
-    return checks.floats([float(part) for part in text.split(",")], "point", 3)
+    return checks.floats([_coordinate(float(part), "coordinate") for part in text.split(",")], "point", 3)
 
 
 def _angle(text: str) -> float:
@@ -71,7 +73,7 @@ def _background(text: str) -> str | Path:
 
 
 COUNT = Value("N", "a whole number from 1", _count)
-POINT = Value("X,Y,Z", "three numbers, such as 0,1.5,-4", _point)
+POINT = Value("X,Y,Z", "three numbers of ordinary size, such as 0,1.5,-4", _point)
 ANGLE = Value("DEGREES", "an angle between 0 and 180 degrees", _angle)
 FILE = Value("FILE", "the name of a file", _path)
 

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from vkrender.cli import console, options
+from vkrender.cli.failures import FAILED
 from vkrender.common import checks
 from vkrender.common.errors import Error
 from vkrender.studio.shots import DEFAULT_FPS, Shot
@@ -63,8 +64,10 @@ def render(files: tuple[str, ...], output: str, **settings: Any) -> None:
 
 def _take(files: Sequence[str], output: str, shot: Shot) -> None:
     take = Take(files, output, shot)
+    with console.progress(take.performance.frame_count, "poses measured") as step:
+        take.performance.frame(step)
     console.note_software(shot.device)
-    with console.progress(take.frame_count, "frames") as step:
+    with console.progress(take.performance.frame_count, "frames drawn") as step:
         take.save(step)
 
 
@@ -83,4 +86,5 @@ def _thumbnails(files: Sequence[str], folder: str, shot: Shot) -> None:
         thumbnails.save(report)
     if failures and len(files) > 1:
         raise Error(f"{failures} of {len(files)} files could not be drawn")
-    click.get_current_context().exit(bool(failures) * 1)
+    if failures:
+        click.get_current_context().exit(FAILED)

@@ -47,16 +47,17 @@ def fit(
     measured = (extent.reach(scene._graph, scene._graph.all_rows(), directions) for _ in poses)
     reaches = [reach for reach in measured if reach is not None] or [np.zeros(len(directions))]
     sides, high, negated_low = np.split(np.max(reaches, axis=0), [4, 7])
-    if target is None:
-        target = np.array([*(sides[:2] - sides[2:]) / 2, (high[2] - negated_low[2]) / 2]) @ axes
-    distance = float(((sides - outward @ target) / slopes).max())
-    size = float(np.linalg.norm(high + negated_low))
+    middle, size = (high - negated_low) / 2, float(np.linalg.norm(high + negated_low))
+
+    # From here on, points are in the camera's axes.
+    aim = np.array([*(sides[:2] - sides[2:]) / 2, middle[2]]) if target is None else axes @ target
+    depth = float(((sides - np.hstack([aim[:2], -aim[:2]])) / slopes).max())
     if size <= _ROUNDING * np.abs(high).max():  # a point, whose size says nothing about how far to stand
-        return target + axes[2] * max(2 * distance, 1), target
-    return target + axes[2] * max(distance, high[2] - axes[2] @ target + _CLEARANCE * size), target
-
-
-def orbit_distance(scene: Scene, fov_y: float, aspect: float, target: Array) -> float:
-    """How far from `target` the whole scene is in view from every side."""
-    radius = float(np.linalg.norm(np.abs(scene.bounds - target).max(axis=0)))
-    return radius / math.sin(math.atan(math.tan(fov_y / 2) * min(aspect, 1))) or 1.0
+        depth = aim[2] + max(2 * (depth - aim[2]), 1)
+    elif depth < high[2] + _CLEARANCE * size:  # a spike that points at the eye, which would sit on its tip
+        depth = high[2] + _CLEARANCE * size
+        if target is None:
+            aim[:2] = middle[:2].clip(sides[:2] - slopes[:2] * depth, slopes[:2] * depth - sides[2:])
+    if depth <= aim[2]:  # all of the scene is far behind the target
+        depth = aim[2] + size
+    return np.array([*aim[:2], depth]) @ axes, aim @ axes if target is None else target

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,6 +15,7 @@ from vkrender.common.errors import FileWarning
 from vkrender.common.files import PathLike
 from vkrender.rendering.frame import Frame
 from vkrender.rendering.renderer import Renderer
+from vkrender.scene import extent
 from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.textures import Texture
 from vkrender.spatial import affine, quaternion
@@ -24,6 +25,8 @@ from vkrender.studio.stage import DEFAULT_FOV, Backdrop, Stage
 
 DEFAULT_FPS = 30.0
 MOST_FRAMES = 1_000_000
+
+Step = Callable[[], object]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,9 +61,6 @@ class Shot:
     def backdrop(self) -> Backdrop | None:
         return read_backdrop(self.background)
 
-    def stage(self, files: Sequence[PathLike]) -> Stage:
-        return Stage(list(files), background=self.backdrop, fov_y=self.fov_y, root=self.root)
-
     def renderer(self) -> Renderer:
         return Renderer(*self.size, samples=self.samples, device=self.device)
 
@@ -81,13 +81,18 @@ class Performance:
     """
 
     def __init__(self, files: Sequence[PathLike], shot: Shot, is_video: bool = False) -> None:
-        self.stage, self._shot = shot.stage(files), shot
+        self.stage = Stage(list(files), background=shot.backdrop, fov_y=shot.fov_y, root=shot.root)
+        self._shot = shot
         self._name = str(files[0]) if len(files) == 1 else "these files"
         self._plays = is_video and (shot.plays or shot.turntable is None)
         self._clip = self._choose_clip()
         self.frame_count = shot.turntable or (self._frames_of_clip() if is_video else 1)
         self._animate(0)
-        self._pivot = np.array(self.stage.scene.bounds.mean(axis=0) if shot.target is None else shot.target)
+        graph = self.stage.scene._graph
+        if (bounds := extent.bounds(graph, graph.all_rows())) is None:
+            warnings.warn(f"there is nothing to draw in {self._name}", FileWarning, 2)
+        self._bounds = np.zeros((2, 3)) if bounds is None else bounds
+        self._pivot = self._bounds.mean(axis=0) if shot.target is None else np.array(shot.target)
 
     def _choose_clip(self) -> int | str | None:
         choice, names = self._shot.animation, self.stage.clips
@@ -115,7 +120,7 @@ class Performance:
         if self._clip is not None:
             self.stage.animate((self._shot.time or 0) + self._plays * index / self._shot.fps, self._clip)
 
-    def poses(self) -> Iterator[int]:
+    def poses(self, after_each: Step = lambda: None) -> Iterator[int]:
         """Put the stage into the pose of each frame in turn."""
         for index in range(self.frame_count):
             self._animate(index)
@@ -123,8 +128,9 @@ class Performance:
                 turn = quaternion.to_matrix(quaternion.from_axis_angle((0, 1, 0), math.tau * index / self.frame_count))
                 self.stage.root.matrix = affine.square(turn[:3, :3], self._pivot - turn[:3, :3] @ self._pivot)
             yield index
+            after_each()
 
-    def frame(self) -> None:
+    def frame(self, after_each: Step = lambda: None) -> None:
         """Place the camera, so that every pose is in view unless the shot says where the eye is."""
         shot, scene = self._shot, self.stage.scene
         if shot.eye is not None:
@@ -133,10 +139,9 @@ class Performance:
             self.stage.frame(shot.size, shot.eye, self._pivot)
             return
         target = None if shot.target is None else self._pivot
-        side, aspect = framing.best_side(scene.bounds), shot.size[0] / shot.size[1]
-        self.stage.frame(shot.size, *framing.fit(scene, side, shot.fov_y, aspect, target, self.poses()))
+        side, aspect = framing.best_side(self._bounds), shot.size[0] / shot.size[1]
+        self.stage.frame(shot.size, *framing.fit(scene, side, shot.fov_y, aspect, target, self.poses(after_each)))
 
-    def draw(self, renderer: Renderer) -> Iterator[Frame]:
-        self.frame()
-        for _ in self.poses():
+    def draw(self, renderer: Renderer, after_each: Step = lambda: None) -> Iterator[Frame]:
+        for _ in self.poses(after_each):
             yield renderer.render(self.stage.scene, self.stage.camera)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import itertools
 import os
 import tempfile
@@ -19,8 +20,7 @@ from vkrender.studio.shots import Performance, Shot
 
 def names_folder(output: str) -> bool:
     """Whether it is a folder, or is spelt as one: with a slash at its end, or with no extension."""
-    path = Path(output)
-    return output.endswith(("/", os.sep)) or os.path.isdir(path) or "." not in path.name  # noqa: PTH112
+    return output.endswith(("/", os.sep)) or "." not in Path(output).name or Path(output).is_dir()
 
 
 class Thumbnails:
@@ -33,7 +33,7 @@ class Thumbnails:
         destinations.check_folder(folder, folder)
         self._files, self._folder, self._shot = files, Path(folder), shot
         self._inputs = destinations.Inputs(files, shot.background)
-        self._backdrop = shot.backdrop  # read now, since a bad one is no fault of any one file
+        _ = shot.backdrop  # read now, since a bad one is no fault of any one file
         self._stems = {_folded(Path(file).stem) for file in files}
         self._taken: set[str] = set()
 
@@ -59,6 +59,7 @@ class Thumbnails:
                     report(cause if os.fspath(file) in cause or str(Path(file)) in cause else f"{file}: {cause}")
                 else:
                     report(None)
+                gc.collect()  # scenes are cycles of few objects and many bytes, which the collector lets pile up
             for held, path, names in waiting:
                 free = next(name for name in itertools.chain([path], names) if self._may_replace(name))
                 with replacing(free) as part:
@@ -67,6 +68,7 @@ class Thumbnails:
     def _draw(self, file: PathLike, renderer: Renderer) -> Frame:
         with self._inputs.watching():
             performance = Performance([file], self._shot)
+        performance.frame()
         return next(performance.draw(renderer))
 
     def _may_replace(self, path: Path) -> bool:
