@@ -18,18 +18,30 @@ float smithVisibility(float normalDotLight, float normalDotView, float alpha) {
     return 0.5 / max(seen + lit, 1e-8);
 }
 
-vec3 schlickFresnel(vec3 f0, float cosine) {
+// Reflectance head-on and at a grazing angle.
+struct Fresnel {
+    vec3 f0;
+    vec3 f90;
+};
+
+vec3 schlickFresnel(Fresnel ends, float cosine) {
     float x = 1.0 - cosine, x2 = x * x;
-    return f0 + (1.0 - f0) * (x2 * x2 * x);
+    return mix(ends.f0, ends.f90, x2 * x2 * x);
 }
 
-// The share of even light that the specular lobe returns: a rough fit to its integral, scaled so that
-// a white metal returns all of it.
-vec3 specularAlbedo(vec3 f0, float normalDotView, float roughness) {
-    float slant = max(1.0 - normalDotView, 1e-6);
-    float single = 1.0 / (1.0 + pow(roughness, 3.3) * (0.33 + 1.6 * normalDotView));
-    float grazing = min(pow(slant, 5.0) / (1.0 + 33.0 * pow(roughness, 2.7) * pow(slant, 3.5)), single);
-    return (f0 * (single - grazing) + grazing) * (1.0 + f0 * (1.0 / single - 1.0));
+vec3 schlickFresnel(vec3 f0, float cosine) {
+    return schlickFresnel(Fresnel(f0, vec3(1.0)), cosine);
+}
+
+// The share of even light that the specular lobe returns. `integrals` are those of environment.glsl.
+vec3 specularAlbedo(Fresnel ends, vec2 integrals) {
+    return ends.f0 * integrals.x + ends.f90 * integrals.y;
+}
+
+// Gives back the light that bounces between facets, so that a white metal loses none (Turquin, 2019).
+Fresnel compensated(Fresnel ends, vec2 integrals) {
+    vec3 gain = 1.0 + ends.f0 * (1.0 / (integrals.x + integrals.y) - 1.0);
+    return Fresnel(ends.f0 * gain, ends.f90 * gain);
 }
 
 #endif

@@ -41,7 +41,7 @@ class Coloring:
         self._drawing, self._bindings, self._canvas, self._peeler = drawing, bindings, canvas, peeler
         self._scene, self._resident, self._sights = scene, resident, sights
         self._constants = uniforms.constants(scene, resident.graph.lights)
-        drawing.bind(ENVIRONMENT_SET, bindings.no_environment)
+        drawing.bind(ENVIRONMENT_SET, resident.environment)
         self._lit_by = [bindings.pass_set(maps) for maps in shadows]
         if any(sight.runs(Stage.TRANSMISSIVE) for sight in sights):
             self._draw_behind()

@@ -28,7 +28,7 @@ class Painter:
         check_samples(device, samples)
         self._device, self._samples = device, samples
         self._bindings = Bindings(device)
-        self._residency = Residency(device, self._bindings.textures)
+        self._residency = Residency(self._bindings)
         self._shadows = Shadows(self._bindings)
         self._peeler = Peeler(self._bindings, samples) if transparency == "exact" else None
         self._canvas: Canvas | None = None

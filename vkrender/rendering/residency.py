@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import weakref
 
-from vkrender.gpu.descriptors import SetLayout
-from vkrender.gpu.device import Device
+from vkrender.gpu.descriptors import DescriptorSet
 from vkrender.rendering.assets import Assets
+from vkrender.rendering.bindings import Bindings
+from vkrender.rendering.environments import Environments, Surroundings
 from vkrender.rendering.resident import ResidentGraph
 from vkrender.rendering.textures import TextureSet, Use, Uses
 from vkrender.scene.backgrounds import Skybox
@@ -14,8 +15,9 @@ from vkrender.scene.scene import Scene
 
 
 class ResidentScene:
-    def __init__(self, assets: Assets, scene: Scene) -> None:
-        self.assets = assets
+    def __init__(self, assets: Assets, environments: Environments, scene: Scene) -> None:
+        self.assets, self._environments = assets, environments
+        self._surroundings: Surroundings | None = None
         self.graph = ResidentGraph(assets, scene._graph)
         self.overlay: ResidentGraph | None = None
         self.sky: TextureSet | None = None
@@ -24,6 +26,10 @@ class ResidentScene:
     @property
     def encoding(self) -> str:
         return "UNORM" if self.assets.gamma else "SRGB"
+
+    @property
+    def environment(self) -> DescriptorSet:
+        return self._environments.descriptors(self._surroundings)
 
     @property
     def graphs(self) -> list[ResidentGraph]:
@@ -36,6 +42,15 @@ class ResidentScene:
             graph.sync()
         sky = scene.background.texture if isinstance(scene.background, Skybox) else scene.background
         self._hold_sky(() if isinstance(sky, tuple) else (Use(sky, True),))
+        self._hold_environment(Surroundings.of(scene.environment, self.assets.textures))
+
+    def _hold_environment(self, surroundings: Surroundings | None) -> None:
+        if surroundings != self._surroundings:
+            if surroundings is not None:
+                self._environments.cubes.acquire(surroundings)
+            if self._surroundings is not None:
+                self._environments.cubes.release(self._surroundings)
+            self._surroundings = surroundings
 
     def _hold_sky(self, uses: Uses) -> None:
         if uses != self._sky_uses:
@@ -46,13 +61,14 @@ class ResidentScene:
 
     def retire(self) -> None:
         self._hold_sky(())
+        self._hold_environment(None)
         for graph in self.graphs:
             graph.retire()
 
 
 class Residency:
-    def __init__(self, device: Device, texture_layout: SetLayout) -> None:
-        self._device, self._texture_layout = device, texture_layout
+    def __init__(self, bindings: Bindings) -> None:
+        self._bindings, self._environments = bindings, Environments(bindings)
         self._assets: dict[bool, Assets] = {}
         self._scenes: list[tuple[weakref.ref[Scene], ResidentScene]] = []
 
@@ -66,11 +82,11 @@ class Residency:
     def _sync(self, scene: Scene) -> ResidentScene:
         gamma = scene.color_space == "gamma"
         if gamma not in self._assets:
-            self._assets[gamma] = Assets(self._device, self._texture_layout, gamma)
+            self._assets[gamma] = Assets(self._bindings.device, self._bindings.textures, gamma)
         assets = self._assets[gamma]
         resident = next((held for ref, held in self._scenes if ref() is scene and held.assets is assets), None)
         if resident is None:
-            resident = ResidentScene(assets, scene)
+            resident = ResidentScene(assets, self._environments, scene)
             self._scenes.append((weakref.ref(scene), resident))
         for subject in assets.refresh():
             for graph in (graph for _, held in self._scenes if held.assets is assets for graph in held.graphs):
@@ -89,3 +105,4 @@ class Residency:
             graph.retire_tables()
         for each in assets.values():
             each.retire()
+        self._environments.start_again()

@@ -16,6 +16,9 @@ _SHADERS = {
     "sky cube": ("cover.vert", "sky_cube.frag"),
     "sky dome": ("cover.vert", "sky_dome.frag"),
     "backdrop": ("cover.vert", "backdrop.frag"),
+    "environment cube": ("cover.vert", "environment_cube.frag"),
+    "environment dome": ("cover.vert", "environment_dome.frag"),
+    "environment blur": ("cover.vert", "environment_blur.frag"),
     "straighten": ("cover.vert", "straighten.frag"),
 }
 

@@ -41,7 +41,8 @@ def write(commands: Commands, scene: Scene, view: View, lights: Lights, projecti
     if isinstance(scene.background, tuple):
         frame["background"] = rgba(scene.background, gamma)[:3]
     elif isinstance(scene.background, Skybox):
-        frame["skyRays"][:, :3] = view.rays().T @ affine.rotation_matrices(np.array(scene.background.rotation))
+        frame["environmentAxes"][:, :3] = turn = affine.rotation_matrices(np.array(scene.background.rotation))
+        frame["skyRays"][:, :3] = view.rays().T @ turn
     if (fog := scene.fog) is not None:
         frame["fogColor"] = rgba(fog.color, gamma)[:3]
         frame["fogRange"], frame["fogDensity"] = (fog.start, fog.end), fog.density
@@ -50,6 +51,7 @@ def write(commands: Commands, scene: Scene, view: View, lights: Lights, projecti
 
 def constants(scene: Scene, lights: Lights) -> Constants:
     fog_mode = 0 if scene.fog is None else 1 + FOG_MODES.index(scene.fog.mode)
+    sky = scene.background
     has_ambient = lights.has_ambient or any(scene.ambient[:3])
     return (
         ("FOG_MODE", fog_mode),
@@ -57,5 +59,7 @@ def constants(scene: Scene, lights: Lights) -> Constants:
         ("GAMMA", scene.color_space == "gamma"),
         ("TONE_MAPPING", TONE_MAPPINGS.index(scene.tone_mapping)),
         ("HAS_EXPOSURE", scene.exposure != 1),
+        ("HAS_ENVIRONMENT", scene.environment is not None),
+        ("ENVIRONMENT_TURNS", isinstance(sky, Skybox) and sky.texture is scene.environment),
         *lights.constants,
     )

@@ -1,0 +1,106 @@
+"""Environments on the device: cube maps whose levels are blurred for ever rougher surfaces."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.common.sharing import Shared
+from vkrender.gpu import transfer
+from vkrender.gpu.descriptors import DescriptorSet
+from vkrender.gpu.drawing import Drawing, State
+from vkrender.gpu.images import Image
+from vkrender.gpu.passes import Attachments, Slot
+from vkrender.images.picture import Picture
+from vkrender.rendering import reflectance
+from vkrender.rendering.bindings import Bindings, cover
+from vkrender.rendering.textures import Textures, Use
+from vkrender.scene.textures import Texture
+
+_FORMAT = "R16G16B16A16_SFLOAT"
+_SMALL_SIDE, _LARGE_SIDE = 128, 256
+_ROUGHEST_SIDE = 8
+
+
+class Surroundings(NamedTuple):
+    """All that a blurred cube map depends on. An edit gives a texture a new picture, and so a new one of these."""
+
+    picture: Picture
+    srgb: bool | None
+    textures: Textures
+
+    @classmethod
+    def of(cls, texture: Texture | None, textures: Textures) -> Surroundings | None:
+        return None if texture is None else cls(texture._picture, texture.srgb, textures)
+
+
+class Cube(NamedTuple):
+    image: Image
+    descriptors: DescriptorSet
+
+
+class Environments:
+    def __init__(self, bindings: Bindings) -> None:
+        self._bindings, self._device = bindings, bindings.device
+        self.cubes: Shared[Surroundings, Cube] = Shared(self._make, self._drop)
+        self._table = self._uploaded(reflectance.table(), "flat")
+        self._darkness = self._cube(self._uploaded(np.zeros((6, 1, 1, 4), np.float16), "cube"))
+
+    def descriptors(self, surroundings: Surroundings | None) -> DescriptorSet:
+        return (self._darkness if surroundings is None else self.cubes.values[surroundings]).descriptors
+
+    def start_again(self) -> None:
+        for entry in self.cubes.values.items():
+            self._drop(*entry)
+        self.cubes = Shared(self._make, self._drop)
+
+    def _uploaded(self, texels: Array, shape: str) -> Image:
+        image = Image(self._device, _FORMAT, (texels.shape[-2],) * 2, ("sampled", "transfer_dst"), shape=shape)
+        transfer.upload_image(self._device, image, [texels])
+        return image
+
+    def _cube(self, image: Image) -> Cube:
+        sampler = self._bindings.trilinear
+        return Cube(image, self._bindings.environment.fill([(image, sampler), (self._table, sampler)]))
+
+    def _make(self, surroundings: Surroundings) -> Cube:
+        sharp = self._sharp(surroundings)
+        levels = (sharp.size[0] // _ROUGHEST_SIDE).bit_length()
+        image = Image(self._device, _FORMAT, sharp.size, ("sampled", "color_attachment"), levels=levels, shape="cube")
+        drawing, source = Drawing(self._device, self._bindings.pipelines), self._bindings.source_set(sharp)
+        for level in range(levels):
+            roughness = 1 - math.sqrt(1 - level / (levels - 1))  # include/environment.glsl has the inverse
+            _draw_faces(drawing, "environment blur", source, image, level, roughness)
+        image.prepare(drawing.commands, "sampled")
+        self._device.queue.retire(sharp.destroy)
+        return self._cube(image)
+
+    def _sharp(self, surroundings: Surroundings) -> Image:
+        """The picture as a cube map in our own axes, with plain mipmaps."""
+        picture, srgb, textures = surroundings
+        uses = (Use(Texture(picture, srgb=srgb, wrap=("repeat", "clamp")), True),)
+        source = textures.sets.acquire(uses).descriptors
+        side = _LARGE_SIDE if picture.size[0] > _SMALL_SIDE * (1 if picture.is_cube else 4) else _SMALL_SIDE
+        needs = ("sampled", "color_attachment", "transfer_src", "transfer_dst")
+        image = Image(self._device, _FORMAT, (side, side), needs, levels=side.bit_length() - 1, shape="cube")
+        drawing = Drawing(self._device, self._bindings.pipelines)
+        _draw_faces(drawing, "environment cube" if picture.is_cube else "environment dome", source, image)
+        image.fill_mipmaps(drawing.commands)
+        image.prepare(drawing.commands, "sampled")
+        textures.sets.release(uses)
+        return image
+
+    def _drop(self, surroundings: Surroundings, cube: Cube) -> None:
+        self._device.queue.retire(cube.descriptors.release)
+        self._device.queue.retire(cube.image.destroy)
+
+
+def _draw_faces(
+    drawing: Drawing, technique: str, source: DescriptorSet, target: Image, level: int = 0, roughness: float = 0
+) -> None:
+    for face in range(6):
+        with drawing.into(Attachments((Slot(target, (0, 0, 0, 0), level=level, layer=face),))):
+            cover(drawing, technique, source, State(size=2 * face + roughness))  # as cube_face.glsl reads it
