@@ -10,8 +10,10 @@ import numpy as np
 
 from vkrender.common.colors import Color, rgba
 from vkrender.gpu.pipelines import Constants
+from vkrender.rendering import pbr_extensions
 from vkrender.rendering.techniques import built_in
 from vkrender.rendering.textures import Use, Uses
+from vkrender.scene import pbr_maps
 from vkrender.scene.effects import parameters
 from vkrender.scene.effects.effect import EffectMaterial
 from vkrender.scene.materials import (
@@ -99,14 +101,19 @@ def _pbr(material: PbrMaterial, gamma: bool) -> tuple[Recipe, Texels]:
         (material.metallic, material.roughness, material.normal_scale, material.occlusion_strength),
         _BLANK,
     ]
-    maps = [
-        (material.base_color_texture, True),
-        (material.metallic_roughness_texture, False),
-        (material.normal_texture, False),
-        (material.occlusion_texture, False),
-        (material.emissive_texture, True),
-    ]
-    return _built_in(material, "pbr", (("EMITS", any(material.emissive[:3])),), texels, maps)
+    used = pbr_extensions.in_use(material)
+    maps = {name: getattr(material, name) for name in pbr_maps.CORE} | pbr_extensions.maps(material, used)
+    slots = pbr_maps.assign_slots(maps)
+    constants = (
+        ("EMITS", any(material.emissive[:3])),
+        *((name, True) for name in used),
+        *((f"{name.upper()}_SLOT", slot) for name, slot in slots.of_map.items()),
+    )
+    uses = tuple(content and Use(*content) for content in slots.contents)
+    recipe, texels = _placed(material, "pbr", constants, texels, list(maps.values()), uses)
+    if used:
+        texels += pbr_extensions.texels(material, gamma)
+    return recipe._replace(transmits="TRANSMITS" in used), texels
 
 
 def _effect(material: EffectMaterial, gamma: bool) -> tuple[Recipe, Texels]:
@@ -129,18 +136,27 @@ def _white(is_cube: bool) -> Texture:
 def _built_in(
     material: Material, technique: str, constants: Constants, texels: Texels, maps: list[tuple[Map, bool]]
 ) -> tuple[Recipe, Texels]:
-    uses: list[Use | None] = []
+    """For a material whose maps each have their own slot."""
+    uses = tuple(
+        given and Use(given.texture if isinstance(given, TextureMap) else given, is_color) for given, is_color in maps
+    )
+    return _placed(material, technique, constants, texels, [given for given, _ in maps], uses)
+
+
+def _placed(
+    material: Material, technique: str, constants: Constants, texels: Texels, maps: list[Map], uses: Uses
+) -> tuple[Recipe, Texels]:
+    """Adds how each map lies on the mesh."""
     present = on_second_set = transformed = 0
-    for slot, (given, is_color) in enumerate(maps):
-        uses.append(None if given is None else Use(given.texture if isinstance(given, TextureMap) else given, is_color))
-        present |= (given is not None) << slot
+    for index, given in enumerate(maps):
+        present |= (given is not None) << index
         rows = given.matrix if isinstance(given, TextureMap) else ((1, 0, 0), (0, 1, 0))
-        on_second_set |= (isinstance(given, TextureMap) and given.uv_set) << slot
-        transformed |= (rows != ((1, 0, 0), (0, 1, 0))) << slot
+        on_second_set |= (isinstance(given, TextureMap) and given.uv_set) << index
+        transformed |= (rows != ((1, 0, 0), (0, 1, 0))) << index
         texels += [(*row, 0) for row in rows]
     constants += (("MAPS", present), ("MAPS_ON_UVS2", on_second_set), ("MAPS_TRANSFORMED", transformed))
     alpha_mode = material.alpha_mode or ("blend" if texels[0][3] < 1 else None)
-    return _recipe(material, built_in(technique), constants, tuple(uses) if present else (), alpha_mode), texels
+    return _recipe(material, built_in(technique), constants, uses if present else (), alpha_mode), texels
 
 
 def _recipe(material: Material, technique: Technique, constants: Constants, uses: Uses, alpha: str | None) -> Recipe:

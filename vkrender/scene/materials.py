@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from vkrender.common import checks
 from vkrender.common.colors import Color, as_color
+from vkrender.scene import pbr_maps
 from vkrender.scene.editable import Editable, Setting
 from vkrender.scene.textures import Texture, TextureMap, flat_map
 from vkrender.shading.techniques import ALPHA_MODES, CULL_MODES, FILL_MODES
@@ -15,6 +17,13 @@ Map = Texture | TextureMap | None
 TEXTURE2_OPS = ("modulate", "modulate2x", "add", "blend")
 
 _WHITE, _BLACK = (1, 1, 1), (0, 0, 0)
+
+
+def _ior(value: Any, name: str) -> float:
+    ior = checks.real(value, name)
+    if ior < 1 and ior != 0:
+        raise ValueError(f"{name} must be at least 1, or 0 to stand for infinity, not {ior:g}")
+    return ior
 
 
 @dataclass(eq=False, kw_only=True)
@@ -70,7 +79,12 @@ class PhongMaterial(Material):
 
 @dataclass(eq=False, kw_only=True)
 class PbrMaterial(Material):
-    """glTF's metallic-roughness material. Each map multiplies its factor."""
+    """glTF's metallic-roughness material, with its extensions. Each map multiplies its factor.
+
+    `clearcoat` adds a varnish, and `sheen_color` the glow of cloth. `ior`, `specular` and `specular_color` set how
+    much a non-metal reflects. `transmission` turns its diffuse light into a view through a thin wall.
+    The maps of these may use six textures beside those of the five core maps. See docs/pbr-extensions.md.
+    """
 
     base_color: Setting[Color] = Setting(as_color, _WHITE)
     metallic: Setting[float] = Setting(checks.fraction, 0)
@@ -83,6 +97,33 @@ class PbrMaterial(Material):
     occlusion_texture: Setting[Map] = Setting(flat_map, None)
     occlusion_strength: Setting[float] = Setting(checks.fraction, 1)
     emissive_texture: Setting[Map] = Setting(flat_map, None)
+    clearcoat: Setting[float] = Setting(checks.fraction, 0)
+    clearcoat_texture: Setting[Map] = Setting(flat_map, None)
+    clearcoat_roughness: Setting[float] = Setting(checks.fraction, 0)
+    clearcoat_roughness_texture: Setting[Map] = Setting(flat_map, None)
+    clearcoat_normal_texture: Setting[Map] = Setting(flat_map, None)
+    clearcoat_normal_scale: Setting[float] = Setting(checks.real, 1)
+    sheen_color: Setting[Color] = Setting(as_color, _BLACK)
+    sheen_color_texture: Setting[Map] = Setting(flat_map, None)
+    sheen_roughness: Setting[float] = Setting(checks.fraction, 0)
+    sheen_roughness_texture: Setting[Map] = Setting(flat_map, None)
+    ior: Setting[float] = Setting(_ior, 1.5)
+    specular: Setting[float] = Setting(checks.fraction, 1)
+    specular_texture: Setting[Map] = Setting(flat_map, None)
+    specular_color: Setting[Color] = Setting(as_color, _WHITE)
+    specular_color_texture: Setting[Map] = Setting(flat_map, None)
+    transmission: Setting[float] = Setting(checks.fraction, 0)
+    transmission_texture: Setting[Map] = Setting(flat_map, None)
+
+    def _check_together(self) -> None:
+        given = [name for name in pbr_maps.EXTENDED if getattr(self, name) is not None]
+        if len(given) <= pbr_maps.SHARED_SLOTS:
+            return
+        if not pbr_maps.assign_slots({name: getattr(self, name) for name in (*pbr_maps.CORE, *given)}).fit:
+            raise ValueError(
+                f"{checks.listing(given)} need more than the {pbr_maps.SHARED_SLOTS} textures that a material has "
+                "for them: leave one out, or give two of them one Texture that holds each in its own channel"
+            )
 
 
 @dataclass(eq=False, kw_only=True)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from vkrender.formats.gltf import specular_glossiness, textures
+from vkrender.formats.gltf import material_extensions, specular_glossiness, textures
 from vkrender.formats.gltf.entries import LARGEST_FLOAT, Entry
 from vkrender.formats.gltf.textures import Textures
 from vkrender.scene.materials import Map, Material, PbrMaterial, UnlitMaterial
+from vkrender.scene.textures import TextureMap
 
 _ALPHA_MODES = {"OPAQUE": "opaque", "MASK": "mask", "BLEND": "blend"}
 
@@ -58,18 +59,19 @@ class Materials:
             glow = (0, 0, 0) if is_unlit or "emissiveTexture" in maps else emissive
             color = tuple(own + added for own, added in zip(values["base_color"], (*glow, 0), strict=True))
             return Surface(UnlitMaterial(color=color, texture=values["base_color_texture"], **state), uv_sets, None)
-        material = PbrMaterial(
-            normal_texture=maps.get("normalTexture"),
-            normal_scale=entry.child("normalTexture").number("scale", 1),
-            occlusion_texture=maps.get("occlusionTexture"),
-            occlusion_strength=entry.child("occlusionTexture").number("strength", 1, 0, 1),
+        values = values | {
+            "normal_texture": maps.get("normalTexture"),
+            "normal_scale": entry.child("normalTexture").number("scale", 1),
+            "occlusion_texture": maps.get("occlusionTexture"),
+            "occlusion_strength": entry.child("occlusionTexture").number("strength", 1, 0, 1),
             # Without its map, the factor alone would make the whole surface glow.
-            emissive=(0, 0, 0) if maps.get("emissiveTexture", True) is None else emissive,
-            emissive_texture=maps.get("emissiveTexture"),
-            **values,
-            **state,
-        )
-        slot = uv_sets.index(textures.uv_set(infos["normalTexture"])) if material.normal_texture else None
+            "emissive": (0, 0, 0) if maps.get("emissiveTexture", True) is None else emissive,
+            "emissive_texture": maps.get("emissiveTexture"),
+        }
+        values |= material_extensions.factors(entry) | material_extensions.maps_that_fit(values, maps, infos)
+        material = PbrMaterial(**values, **state)
+        bumps = material.normal_texture or material.clearcoat_normal_texture
+        slot = None if bumps is None else bumps.uv_set if isinstance(bumps, TextureMap) else 0
         return Surface(material, uv_sets, slot)
 
     def _map(self, info: Entry, uv_sets: tuple[int, ...]) -> Map:
@@ -89,7 +91,7 @@ def _glossy(material: Entry) -> Entry | None:
 
 
 def _texture_infos(material: Entry) -> dict[str, Entry]:
-    """The maps that are drawn, by their glTF names, with the most important first."""
+    """The maps that are drawn, with the most important first. The core ones have their glTF names."""
     core = material.child("pbrMetallicRoughness")
     owners = {"baseColorTexture": core}
     if not _is_unlit(material):
@@ -97,7 +99,8 @@ def _texture_infos(material: Entry) -> dict[str, Entry]:
         if glossy := _glossy(material):
             owners = dict.fromkeys(specular_glossiness.MAPS, glossy)
         owners |= dict.fromkeys(("normalTexture", "emissiveTexture", "occlusionTexture"), material)
-    return {name: owner.child(name) for name, owner in owners.items() if name in owner}
+    infos = {name: owner.child(name) for name, owner in owners.items() if name in owner}
+    return infos if _is_unlit(material) else infos | material_extensions.texture_infos(material)
 
 
 def _uv_sets(wanted: list[int]) -> tuple[int, ...]:

@@ -50,8 +50,11 @@ def _convert(extension: Entry, factors: Array, diffuse_map: Map, specular_map: M
         "roughness": surface[0, 1],
         "metallic": surface[0, 2],
     }
-    # With no metal anywhere, the base colour is proportional to the diffuse one, and its map serves as it is.
-    if specular_map is None and (diffuse_map is None or _brightness(specular.T) <= _DIELECTRIC):
+    # With no metal anywhere, the diffuse colour and its map serve as they are, and the highlight keeps its tint.
+    if specular_map is None and _brightness(specular.T) <= _DIELECTRIC:
+        tint = [round(value / _DIELECTRIC, 6) for value in specular[0, :3].tolist()]
+        return values | {"base_color": diffuse[0].tolist(), "specular_color": tint}
+    if specular_map is None and diffuse_map is None:
         return values
 
     maps = [item for item in (diffuse_map, specular_map) if item is not None]
