@@ -14,6 +14,7 @@ import click
 from vkrender.common import checks
 from vkrender.common.colors import as_color
 from vkrender.rendering.renderer import as_samples
+from vkrender.scene.scene import TONE_MAPPINGS
 from vkrender.studio.snapshot import DEFAULT_SIZE
 
 _coordinate = checks.number(-1e30, 1e30)  # the device computes in float32
@@ -95,6 +96,16 @@ background = click.option(
     "--background",
     type=Value("COLOUR|FILE", "a colour such as white or '#ff8800', 'transparent', or a picture file", _background),
     help="A colour, 'transparent', or a picture. A cube map or an HDR panorama is a sky.",
+)
+environment = click.option(
+    "--environment",
+    type=Value("FILE", "the name of a file", lambda text: Path(_path(text))),
+    help="A panorama or a cube map to light the model with. Unset, a built-in studio.",
+)
+tone_mapping = click.option(
+    "--tone-mapping",
+    type=click.Choice(TONE_MAPPINGS),
+    help="How bright light is fitted to the picture. Unset, neutral under an environment.",
 )
 root = click.option(
     "--root",

@@ -34,6 +34,8 @@ from vkrender.studio.thumbnails import Thumbnails, names_folder
     help="The vertical field of view.",
 )
 @options.background
+@options.environment
+@options.tone_mapping
 @click.option(
     "--time", type=options.number("S", "a number of seconds", checks.real), help="Seconds into the animation."
 )

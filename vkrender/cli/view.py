@@ -21,12 +21,14 @@ from vkrender.studio.shots import read_backdrop
 @options.size
 @options.samples
 @options.background
+@options.environment
+@options.tone_mapping
 @options.root
 @options.device
 def view(files: tuple[str, ...], background: str | Path | None, **settings: Any) -> None:
     """Show model files in a window, or open an empty one to drop a file on. F1 lists the keys."""
     if settings["screenshot"] is not None:
-        check_screenshot(settings["screenshot"], files, background, settings["root"])
+        check_screenshot(settings["screenshot"], files, (background, settings["environment"]), settings["root"])
     if has_display():
         console.note_software(settings["device"])
     vr.view(list(files), background=read_backdrop(background), **settings)

@@ -23,9 +23,9 @@ _watching: list[Inputs] = []
 class Inputs:
     """Files to keep safe, known by identity, so that no link and no other spelling gets past."""
 
-    def __init__(self, models: Iterable[PathLike], background: object = None) -> None:
+    def __init__(self, models: Iterable[PathLike], *pictures: object) -> None:
         self._identities: set[tuple[int, int] | None] = set()
-        for path in [*models, background] if isinstance(background, Path) else models:
+        for path in [*models, *(picture for picture in pictures if isinstance(picture, Path))]:
             self.add(path)
 
     def add(self, path: PathLike) -> None:
@@ -89,10 +89,12 @@ def check_picture(path: PathLike, size: tuple[int, int] = (1, 1)) -> None:
     check_file(path)
 
 
-def check_screenshot(path: PathLike, models: Sequence[PathLike], background: object, root: PathLike | None) -> None:
+def check_screenshot(
+    path: PathLike, models: Sequence[PathLike], pictures: Iterable[object], root: PathLike | None
+) -> None:
     check_picture(path)
     if os.path.lexists(path):
-        inputs = Inputs(models, background)
+        inputs = Inputs(models, *pictures)
         with inputs.watching():
             for model in models:
                 load(model, root=root)

@@ -39,6 +39,8 @@ class Shot:
     target: Sequence[float] | None = None
     fov_y: float = DEFAULT_FOV
     background: str | Path | None = None
+    environment: Path | None = None
+    tone_mapping: str | None = None
     time: float | None = None
     animation: str | None = None
     turntable: int | None = None
@@ -61,6 +63,10 @@ class Shot:
     def backdrop(self) -> Backdrop | None:
         return read_backdrop(self.background)
 
+    @cached_property
+    def surroundings(self) -> Texture | None:
+        return None if self.environment is None else Texture(self.environment)
+
     def renderer(self) -> Renderer:
         return Renderer(*self.size, samples=self.samples, device=self.device)
 
@@ -81,7 +87,14 @@ class Performance:
     """
 
     def __init__(self, files: Sequence[PathLike], shot: Shot, is_video: bool = False) -> None:
-        self.stage = Stage(list(files), background=shot.backdrop, fov_y=shot.fov_y, root=shot.root)
+        self.stage = Stage(
+            list(files),
+            background=shot.backdrop,
+            environment=shot.surroundings,
+            tone_mapping=shot.tone_mapping,
+            fov_y=shot.fov_y,
+            root=shot.root,
+        )
         self._shot = shot
         self._name = str(files[0]) if len(files) == 1 else "these files"
         self._plays = is_video and (shot.plays or shot.turntable is None)

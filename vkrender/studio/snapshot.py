@@ -8,7 +8,7 @@ from vkrender.common import checks, files
 from vkrender.gpu.adapters import Choice
 from vkrender.rendering.frame import Frame
 from vkrender.rendering.renderer import Renderer
-from vkrender.studio.stage import DEFAULT_FOV, Backdrop, Stage, Subject
+from vkrender.studio.stage import DEFAULT_FOV, Backdrop, Environment, Stage, Subject
 
 DEFAULT_SIZE = (1024, 768)
 
@@ -22,15 +22,27 @@ def render(
     target: ArrayLike | None = None,
     fov_y: float = DEFAULT_FOV,
     background: Backdrop | None = None,
+    environment: Environment | None = None,
+    tone_mapping: str | None = None,
+    exposure: float | None = None,
     device: Choice = None,
     root: files.PathLike | None = None,
 ) -> Frame:
     """Frame, light and draw a file, a model, a mesh, a list of those, or a scene. `size` is width and height.
 
+    `environment`, a texture or its path, replaces the built-in studio. Unset, `tone_mapping` suits the light.
     Each call opens and closes a device. For many pictures, keep a `Renderer`.
     """
     checks.floats(size, "size", 2)
-    stage = Stage(subject, background=background, fov_y=fov_y, root=root)
+    stage = Stage(
+        subject,
+        background=background,
+        environment=environment,
+        tone_mapping=tone_mapping,
+        exposure=exposure,
+        fov_y=fov_y,
+        root=root,
+    )
     with Renderer(*size, samples=samples, device=device) as renderer:
         stage.frame(size, eye, target)
         return renderer.render(stage.scene, stage.camera)

@@ -17,19 +17,22 @@ from vkrender.scene.animation import Clip, pick
 from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.cameras import PerspectiveCamera
 from vkrender.scene.editable import settable
+from vkrender.scene.effects.effect import EffectMaterial
 from vkrender.scene.graph import NO_PARENT
 from vkrender.scene.lights import DirectionalLight
-from vkrender.scene.materials import PbrMaterial
+from vkrender.scene.materials import PbrMaterial, PhongMaterial
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.scene.textures import Texture
 from vkrender.studio import framing
+from vkrender.studio.environment import studio
 
 Item: TypeAlias = files.PathLike | Model | Mesh
 Subject: TypeAlias = Item | Scene | Sequence[Item]
 Backdrop: TypeAlias = ColorLike | Texture | Skybox
+Environment: TypeAlias = files.PathLike | Texture
 
 DEFAULT_FOV = math.radians(35)
 
@@ -41,13 +44,17 @@ _LIGHTS = (
     ((-0.9, 0.1, -0.5), (0.2, 0.22, 0.25)),
     ((-0.4, -0.6, 0.9), (0.5,) * 3),
 )
+# The studio stays still, so one light on the camera gives shape to whichever side is seen.
+_STUDIO_KEY = ((0.5, -0.7, -0.7), (0.4,) * 3)
+_STUDIO_BESIDE_LIGHTS = 0.25
 
 
 class Stage:
     """`subject` is a path, a model, a mesh, a list of those, or a scene, whose nodes are copied and never changed.
 
     `root` is the node above all of it, and `target` the point that `camera` looks at.
-    The lights ride on the camera. A scene that has lights of its own keeps to those.
+    `PbrMaterial`s are lit by `environment`, or else by the studio. Other materials get lights that ride on the camera.
+    A scene that has lights, ambient light or an environment keeps to its own settings, but for those given here.
     """
 
     def __init__(
@@ -55,24 +62,45 @@ class Stage:
         subject: Subject,
         *,
         background: Backdrop | None = None,
+        environment: Environment | None = None,
+        tone_mapping: str | None = None,
+        exposure: float | None = None,
         fov_y: float = DEFAULT_FOV,
         root: files.PathLike | None = None,
     ) -> None:
-        self.scene = Scene(_BACKGROUND, _AMBIENT)
+        self.scene = Scene(_BACKGROUND)
         self.root = self.scene.add()
         if isinstance(subject, Scene):
             self._copy(subject)
         else:
             for item in subject if isinstance(subject, list | tuple) else [subject]:
                 self._place(load(item, root=root) if isinstance(item, str | os.PathLike) else item)
-        if background is not None:
-            self.scene.background = background
         self.camera: Node = self.scene.add(PerspectiveCamera(fov_y))
-        if not (isinstance(subject, Scene) and (subject._graph.lights or any(subject.ambient[:3]))):
-            self.scene.ambient = _AMBIENT
-            for direction, color in _LIGHTS:
-                self.scene.add(DirectionalLight(color=color), parent=self.camera).look_at(direction)
+        if environment is not None:
+            self.scene.environment = Texture(environment) if isinstance(environment, str | os.PathLike) else environment
+        if not (isinstance(subject, Scene) and _is_lit(subject)):
+            self._light()
+        for name, value in (("background", background), ("tone_mapping", tone_mapping), ("exposure", exposure)):
+            if value is not None:
+                setattr(self.scene, name, value)
         self.target: Array = self.scene.bounds.mean(axis=0)
+
+    def _light(self) -> None:
+        scene = self.scene
+        looks = filter(None, scene._graph.looks.slots)
+        materials = {material for look in looks for material in look.materials or [PbrMaterial()]}
+        needs_lights = any(isinstance(material, PhongMaterial | EffectMaterial) for material in materials)
+        lights = list(_LIGHTS) if needs_lights else []
+        if needs_lights:
+            scene.ambient = _AMBIENT
+        if scene.environment is None and any(isinstance(material, PbrMaterial) for material in materials):
+            scene.environment = studio(_STUDIO_BESIDE_LIGHTS if needs_lights else 1.0)
+            lights = lights or [_STUDIO_KEY]
+        # With no environment nothing is brighter than white, and a curve would only darken the shadows.
+        if scene.environment is not None and scene.tone_mapping == "none" and scene.color_space == "linear":
+            scene.tone_mapping = "neutral"
+        for direction, color in lights:
+            scene.add(DirectionalLight(color=color), parent=self.camera).look_at(direction)
 
     def _place(self, item: object) -> None:
         material = None
@@ -117,3 +145,7 @@ class Stage:
         self.target = self.scene.bounds.mean(axis=0) if aim is None else aim
         self.camera.position = checks.finite(eye, "eye", (3,))
         self.camera.look_at(self.target)
+
+
+def _is_lit(scene: Scene) -> bool:
+    return bool(scene._graph.lights) or any(scene.ambient[:3]) or scene.environment is not None

@@ -19,7 +19,7 @@ class Take:
         suffix = self._output.suffix.lower()
         is_numbered = suffix == ".png" and video._NUMBER_PLACE.search(self._output.name) is not None
         self._is_video = bool(shot.turntable) or shot.plays or is_numbered or suffix in (".gif", ".mp4")
-        inputs = destinations.Inputs(files, shot.background)
+        inputs = destinations.Inputs(files, shot.background, shot.environment)
         inputs.protect([output])
         if self._is_video:
             video.check_path(output)

@@ -32,8 +32,8 @@ class Thumbnails:
             raise ValueError(f"{wrong} makes a video, but {folder} names a folder. Try -o {Path(folder, '###.png')}")
         destinations.check_folder(folder, folder)
         self._files, self._folder, self._shot = files, Path(folder), shot
-        self._inputs = destinations.Inputs(files, shot.background)
-        _ = shot.backdrop  # read now, since a bad one is no fault of any one file
+        self._inputs = destinations.Inputs(files, shot.background, shot.environment)
+        _ = shot.backdrop, shot.surroundings  # read now, since a bad one is no fault of any one file
         self._stems = {_folded(Path(file).stem) for file in files}
         self._taken: set[str] = set()
 

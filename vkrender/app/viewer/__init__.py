@@ -6,7 +6,7 @@ from vkrender.app.viewer.viewer import Viewer
 from vkrender.common.files import PathLike
 from vkrender.gpu.adapters import Choice
 from vkrender.studio.snapshot import DEFAULT_SIZE
-from vkrender.studio.stage import Backdrop, Subject
+from vkrender.studio.stage import Backdrop, Environment, Subject
 
 
 def view(
@@ -16,6 +16,8 @@ def view(
     samples: int = 4,
     device: Choice = None,
     background: Backdrop | None = None,
+    environment: Environment | None = None,
+    tone_mapping: str | None = None,
     root: PathLike | None = None,
     frames: int | None = None,
     screenshot: PathLike | None = None,
@@ -24,6 +26,6 @@ def view(
 
     With `frames` it closes after that many. The last frame is saved to `screenshot`.
     """
-    viewer = Viewer(subject, background=background, root=root)
+    viewer = Viewer(subject, background=background, environment=environment, tone_mapping=tone_mapping, root=root)
     viewer.size, viewer.samples = size, samples
     viewer.run(frames=frames, device=device, screenshot=screenshot)

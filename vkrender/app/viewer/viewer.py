@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import os
 import warnings
@@ -18,7 +19,7 @@ from vkrender.app.watching import Watch
 from vkrender.common.errors import DeviceError, DeviceLostError, FileError, FileWarning
 from vkrender.common.files import PathLike
 from vkrender.gpu.instance import ValidationError
-from vkrender.studio.stage import Backdrop, Stage, Subject
+from vkrender.studio.stage import Backdrop, Environment, Stage, Subject
 
 _COMPANIONS = (".bin", ".mtl")
 
@@ -47,13 +48,22 @@ class Viewer(App):
     )
 
     def __init__(
-        self, subject: Subject | None = None, *, background: Backdrop | None = None, root: PathLike | None = None
+        self,
+        subject: Subject | None = None,
+        *,
+        background: Backdrop | None = None,
+        environment: Environment | None = None,
+        tone_mapping: str | None = None,
+        root: PathLike | None = None,
     ) -> None:
         self._subject: Subject = [] if subject is None else subject
-        self._background, self._root = background, root
+        self._staged = functools.partial(
+            Stage, background=background, environment=environment, tone_mapping=tone_mapping
+        )
+        self._root = root
         self._style, self._playback = Style(), Playback()
         self._watch = _watch(self._subject)
-        self._exhibit = Exhibit(Stage(self._subject, background=background, root=root))
+        self._exhibit = Exhibit(self._staged(self._subject, root=root))
         self.scene, self.camera, self.title = self._stage.scene, self._stage.camera, _title(self._subject)
         self._has_changed = True
 
@@ -134,7 +144,7 @@ class Viewer(App):
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", FileWarning)
-                stage = Stage(subject, background=self._background, root=root)
+                stage = self._staged(subject, root=root)
             self._upload(stage, _names(subject))
         except FileError as error:
             self._hud.errors["model"] = str(error)

@@ -1,0 +1,51 @@
+"""The built-in environment: a grey room with soft lamps."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.scene.textures import Texture
+from vkrender.spatial.vectors import unit
+
+_ROWS = 128
+_FLOOR, _HORIZON, _CEILING = 0.2, 0.34, 0.5
+_EDGE = 0.06
+# Where each lamp is, the tangents of half its width and height, and its radiance. They stand all round,
+# so that no side of a model is dark.
+_LAMPS = (
+    ((-0.5, 0.7, 0.8), (0.36, 0.28), 3.6),
+    ((1.0, 0.25, 0.25), (0.14, 0.5), 2.6),
+    ((0.3, 0.6, -1.0), (0.45, 0.2), 3.2),
+    ((-1.0, 0.15, -0.4), (0.14, 0.5), 2.2),
+)
+
+
+@functools.cache
+def studio(brightness: float = 1.0) -> Texture:
+    """It has no colour of its own, so a model shows its own."""
+    rays = _directions()
+    light = np.interp(rays[..., 1], (-0.25, 0.05, 1), (_FLOOR, _HORIZON, _CEILING))
+    for place, extent, radiance in _LAMPS:
+        light += radiance * _lamp(rays, unit(place, "place"), extent)
+    return Texture((brightness * light).astype(np.float32))
+
+
+def _directions() -> Array:
+    """Those of the texels of an equirectangular picture."""
+    angles = (np.arange(2 * _ROWS) + 0.5) * np.pi / _ROWS
+    down, around = angles[:_ROWS, None], angles - np.pi
+    rays = np.broadcast_arrays(np.sin(down) * np.cos(around), np.cos(down), np.sin(down) * np.sin(around))
+    return np.stack(rays, axis=-1)
+
+
+def _lamp(rays: Array, axis: Array, extent: tuple[float, float]) -> Array:
+    """1 inside an upright rectangle that faces the middle of the room, fading to 0 at its edge."""
+    across = unit(np.cross((0, 1, 0), axis), "across")
+    ahead = np.maximum(rays @ axis, 1e-6)
+    inside = np.ones(rays.shape[:2])
+    for side, half in zip((across, np.cross(axis, across)), extent, strict=True):
+        inside *= np.clip((half - np.abs(rays @ side) / ahead) / _EDGE + 0.5, 0, 1)
+    return inside
