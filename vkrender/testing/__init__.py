@@ -1,0 +1,5 @@
+"""Tests of pictures, for any test runner. The pytest plugin is built on this."""
+
+from vkrender.testing.comparing import assert_image
+
+__all__ = ["assert_image"]
