@@ -88,7 +88,7 @@ class Stage:
     def _light(self) -> None:
         scene = self.scene
         looks = filter(None, scene._graph.looks.slots)
-        materials = {material for look in looks for material in look.materials or [PbrMaterial()]}
+        materials = {material for look in looks for material in look.materials or [PhongMaterial()]}
         needs_lights = any(isinstance(material, PhongMaterial | EffectMaterial) for material in materials)
         lights = list(_LIGHTS) if needs_lights else []
         if needs_lights:
