@@ -1,27 +1,34 @@
 #version 450
-#include "maps.glsl"
+#include "pbr_maps.glsl"
 #include "lights.glsl"
 #include "brdf.glsl"
 #include "environment.glsl"
+#include "pbr_clearcoat.glsl"
+#include "pbr_sheen.glsl"
+#include "pbr_transmission.glsl"
 
-layout(set = 1, binding = 0) uniform sampler2D baseColorMap;
-layout(set = 1, binding = 1) uniform sampler2D metallicRoughnessMap;
-layout(set = 1, binding = 2) uniform sampler2D normalMap;
-layout(set = 1, binding = 3) uniform sampler2D occlusionMap;
-layout(set = 1, binding = 4) uniform sampler2D emissiveMap;
-
-// Below this a punctual light's highlight is too small to land on any pixel.
-const float LEAST_ROUGHNESS = 0.045;
-
+// The last three are set only where their constants are.
 struct Surface {
     vec3 normal;
     vec3 toEye;
-    float normalDotView;
     float roughness;
     vec2 integrals;
     vec3 diffuse;
     Fresnel specular;
+    vec3 transmitted;
+    Sheen sheen;
+    Coat coat;
 };
+
+// KHR_materials_specular and KHR_materials_ior. The texel holds the colour times the reflectance of the index.
+Fresnel dielectricFresnel(vec2 integrals) {
+    if (!HAS_OWN_SPECULAR) return compensated(Fresnel(vec3(DIELECTRIC_REFLECTANCE), vec3(1.0)), integrals);
+    vec4 factors = materialTexel(SPECULAR_TEXEL);
+    vec3 f0 = clamp(factors.rgb * readSharedMap(SPECULAR_COLOR_TEXTURE_SLOT, SPECULAR_COLOR_MAP).rgb, 0.0, 1.0);
+    float strength = clamp(factors.w * readSharedMap(SPECULAR_TEXTURE_SLOT, SPECULAR_MAP).a, 0.0, 1.0);
+    Fresnel full = compensated(Fresnel(f0, vec3(1.0)), integrals);
+    return Fresnel(full.f0 * strength, full.f90 * strength);
+}
 
 Surface surfaceOf(vec3 baseColor) {
     vec4 factors = materialTexel(2);
@@ -31,31 +38,39 @@ Surface surfaceOf(vec3 baseColor) {
     Surface surface;
     surface.normal = mappedNormal(normalMap, 2, factors.z);
     surface.toEye = toViewer(vPosition);
-    surface.normalDotView = clamp(abs(dot(surface.normal, surface.toEye)), 1e-4, 1.0);
+    float normalDotView = viewCosine(surface.normal, surface.toEye);
     surface.roughness = clamp(factors.y * mapped.y, 0.0, 1.0);
-    surface.integrals = lobeIntegrals(surface.normalDotView, surface.roughness).xy;
+    surface.integrals = lobeIntegrals(normalDotView, surface.roughness).xy;
 
     // Each is compensated before they are mixed, or what is half metal would still lose light.
-    Fresnel dielectric = compensated(Fresnel(vec3(DIELECTRIC_REFLECTANCE), vec3(1.0)), surface.integrals);
+    Fresnel dielectric = dielectricFresnel(surface.integrals);
     Fresnel metal = compensated(Fresnel(baseColor, vec3(1.0)), surface.integrals);
     surface.specular = Fresnel(mix(dielectric.f0, metal.f0, metallic), mix(dielectric.f90, metal.f90, metallic));
-    // The diffuse layer gets what the dielectric above it does not reflect.
-    surface.diffuse = baseColor * (1.0 - metallic) * (1.0 - specularAlbedo(dielectric, surface.integrals));
+    // The diffuse layer gets what the dielectric above it does not reflect, and no tint from it.
+    surface.diffuse = baseColor * (1.0 - metallic) * (1.0 - largest(specularAlbedo(dielectric, surface.integrals)));
+
+    if (TRANSMITS) {
+        surface.transmitted = surface.diffuse * transmissionShare();
+        surface.diffuse -= surface.transmitted;
+    }
+    if (HAS_SHEEN) surface.sheen = sheenOf(normalDotView);
+    if (HAS_CLEARCOAT) surface.coat = coatOf(surface.toEye);
     return surface;
 }
 
-vec3 specularLobe(Surface surface, vec3 toLight, float facing) {
-    float roughness = max(surface.roughness, LEAST_ROUGHNESS), alpha = roughness * roughness;
-    vec3 halfway = safeNormalize(toLight + surface.toEye);
-    return schlickFresnel(surface.specular, clamp(dot(surface.toEye, halfway), 0.0, 1.0))
-         * (ggxDistribution(clamp(dot(surface.normal, halfway), 0.0, 1.0), alpha)
-         * smithVisibility(facing, surface.normalDotView, alpha));
+vec3 specularHighlight(Surface surface, vec3 toLight) {
+    float viewDotHalf = clamp(dot(surface.toEye, safeNormalize(toLight + surface.toEye)), 0.0, 1.0);
+    return schlickFresnel(surface.specular, viewDotHalf) * ggxHighlight(surface.normal, surface.toEye, toLight, surface.roughness);
 }
 
 vec3 directLight(Surface surface, int i, Arrival light) {
-    float facing = clamp(dot(surface.normal, light.toLight), 0.0, 1.0);
-    vec3 specular = specularLobe(surface, light.toLight, facing) * specularColor(i);
-    return (surface.diffuse * frame.lights[i].diffuse + specular) * (facing * light.strength);
+    vec3 normal = surface.normal, toEye = surface.toEye, toLight = light.toLight, shine = specularColor(i);
+    vec3 color = surface.diffuse * frame.lights[i].diffuse * clamp(dot(normal, toLight), 0.0, 1.0)
+               + specularHighlight(surface, toLight) * shine;
+    if (TRANSMITS) color += surface.transmitted * transmittedHighlight(normal, toEye, toLight, surface.roughness) * shine;
+    if (HAS_SHEEN) color = color * sheenScaling(surface.sheen) + sheenHighlight(surface.sheen, normal, toEye, toLight) * shine;
+    if (HAS_CLEARCOAT) color = mix(color, coatHighlight(surface.coat, toEye, toLight) * shine, surface.coat.share);
+    return color * light.strength;
 }
 
 vec3 indirectLight(Surface surface, vec3 ambient) {
@@ -64,7 +79,11 @@ vec3 indirectLight(Surface surface, vec3 ambient) {
         irradiance += environmentIrradiance(surface.normal);
         mirrored += environmentReflection(surface.normal, surface.toEye, surface.roughness);
     }
-    return surface.diffuse * irradiance + specularAlbedo(surface.specular, surface.integrals) * mirrored;
+    vec3 color = surface.diffuse * irradiance + specularAlbedo(surface.specular, surface.integrals) * mirrored;
+    // Fibres gather light from all round, and least from the mirror direction.
+    if (HAS_SHEEN) color = color * sheenScaling(surface.sheen) + surface.sheen.color * surface.sheen.albedo * irradiance;
+    if (HAS_CLEARCOAT) color = mix(color, coatReflection(surface.coat, surface.toEye, ambient), surface.coat.share);
+    return color;
 }
 
 float openness() {
@@ -84,5 +103,17 @@ vec3 reflected(Surface surface) {
 void main() {
     vec4 base = materialTexel(0) * surfaceColor() * readMap(baseColorMap, 0);
     vec3 emitted = EMITS ? materialTexel(1).rgb * readMap(emissiveMap, 4).rgb : vec3(0.0);
-    sendColor(vec4((hasNormal() ? reflected(surfaceOf(base.rgb)) : base.rgb) + emitted, base.a));
+    if (!hasNormal()) {
+        sendColor(vec4(base.rgb + emitted, base.a));
+        return;
+    }
+    Surface surface = surfaceOf(base.rgb);
+    float uncoated = HAS_CLEARCOAT ? 1.0 - surface.coat.share : 1.0;
+    vec4 color = vec4(reflected(surface) + emitted * uncoated, base.a);
+    if (TRANSMITS && ALPHA_MODE != ALPHA_ADD) {  // added light hides nothing, so it has nothing to let through
+        float uncovered = HAS_SHEEN ? uncoated * sheenScaling(surface.sheen) : uncoated;
+        sendWithTransmission(color, surface.transmitted * uncovered, surface.roughness);
+    } else {
+        sendColor(color);
+    }
 }

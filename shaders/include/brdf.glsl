@@ -3,7 +3,20 @@
 #ifndef BRDF_GLSL
 #define BRDF_GLSL
 
+#include "frame.glsl"
+
 const float DIELECTRIC_REFLECTANCE = 0.04;
+
+// Below this a punctual light's highlight is too small to land on any pixel.
+const float LEAST_ROUGHNESS = 0.045;
+
+float largest(vec3 v) {
+    return max(max(v.r, v.g), v.b);
+}
+
+float viewCosine(vec3 normal, vec3 toEye) {
+    return clamp(abs(dot(normal, toEye)), 1e-4, 1.0);
+}
 
 float ggxDistribution(float normalDotHalf, float alpha) {
     float ratio = alpha / (normalDotHalf * normalDotHalf * (alpha * alpha - 1.0) + 1.0);
@@ -16,6 +29,14 @@ float smithVisibility(float normalDotLight, float normalDotView, float alpha) {
     float seen = normalDotLight * sqrt(normalDotView * normalDotView * (1.0 - a2) + a2);
     float lit = normalDotView * sqrt(normalDotLight * normalDotLight * (1.0 - a2) + a2);
     return 0.5 / max(seen + lit, 1e-8);
+}
+
+// The specular lobe with no Fresnel term, times the light's cosine.
+float ggxHighlight(vec3 normal, vec3 toEye, vec3 toLight, float roughness) {
+    float alpha = max(roughness * roughness, LEAST_ROUGHNESS * LEAST_ROUGHNESS);
+    float facing = clamp(dot(normal, toLight), 0.0, 1.0);
+    return ggxDistribution(clamp(dot(normal, safeNormalize(toLight + toEye)), 0.0, 1.0), alpha)
+         * smithVisibility(facing, viewCosine(normal, toEye), alpha) * facing;
 }
 
 // Reflectance head-on and at a grazing angle.

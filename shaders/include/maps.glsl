@@ -36,12 +36,15 @@ mat3 tangentAxes(vec3 normal, vec2 uv) {
     return mat3(tangent, dot(bitangent, alongV) > 0.0 ? -bitangent : bitangent, normal);
 }
 
-vec3 mappedNormal(sampler2D map, int slot, float scale) {
-    if (!hasMap(slot)) return surfaceNormal();
-    vec3 bump = readMap(map, slot).xyz * 2.0 - 1.0;
+vec3 bumpedNormal(vec3 texel, int slot, float scale) {
+    vec3 bump = texel * 2.0 - 1.0;
     // A map of two channels leaves blue at 0 or a half, where no real normal lies.
     if (bump.z < 0.01) bump.z = sqrt(max(1.0 - dot(bump.xy, bump.xy), 0.0));
     return safeNormalize(tangentAxes(frontNormal(), mapUv(slot)) * vec3(bump.xy * scale, bump.z)) * side();
+}
+
+vec3 mappedNormal(sampler2D map, int slot, float scale) {
+    return hasMap(slot) ? bumpedNormal(readMap(map, slot).xyz, slot, scale) : surfaceNormal();
 }
 
 #endif

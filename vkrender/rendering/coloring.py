@@ -43,7 +43,9 @@ class Coloring:
         self._constants = uniforms.constants(scene, resident.graph.lights)
         drawing.bind(ENVIRONMENT_SET, resident.environment)
         self._lit_by = [bindings.pass_set(maps) for maps in shadows]
-        if any(sight.runs(Stage.TRANSMISSIVE) for sight in sights):
+        # Not by stage, because what blends can transmit too.
+        in_view = {run.batch.programs for sight in sights for run in sight.plan.runs}
+        if any(("TRANSMITS", True) in programs.constants for programs in in_view):
             self._draw_behind()
             self._lit_by = [bindings.pass_set(maps, canvas.behind) for maps in shadows]
 
@@ -51,6 +53,7 @@ class Coloring:
         """`is_raw` leaves out exposure, tone mapping, clamping and the overlay."""
         drawing, canvas = self._drawing, self._canvas
         constants, clear = self._constants + _RAW * is_raw, self._clear_color(keeps_alpha)
+        constants += (("BACKGROUND_ALPHA", round(255 * clear[3])),)
         canvas.aim_at(output, is_premultiplied=clear[3] < 1)
         peeled = [self._to_peel(sight) for sight in self._sights]
         with ExitStack() as open_pass:
@@ -100,7 +103,7 @@ class Coloring:
         sight.draw(drawing, after, constants)
 
     def _draw_behind(self) -> None:
-        behind, clear = self._canvas.behind, self._clear_color(keeps_alpha=True)
+        behind, clear = self._canvas.behind, (0, 0, 0, 0)  # glass adds a background colour after tone mapping
         depth = Slot(self._canvas.flat_depth, _FURTHEST, is_kept=False)
         with self._drawing.into(Attachments((Slot(behind, clear),), depth)):
             for index in range(len(self._sights)):

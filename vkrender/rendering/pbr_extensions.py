@@ -1,4 +1,4 @@
-"""What a `PbrMaterial` asks of include/extensions.glsl. A layer that is off asks for nothing, whatever its maps."""
+"""What a `PbrMaterial` asks of shaders/pbr_maps.glsl. A layer that is off asks for nothing, whatever its maps."""
 
 from __future__ import annotations
 
