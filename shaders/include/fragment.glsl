@@ -40,9 +40,10 @@ bool hasNormal() {
 
 vec3 frontNormal() {
     if (HAS_NORMALS && !(FACETED && DRAWS_FACES)) return safeNormalize(vNormal);
-    if (!DRAWS_FACES) return toViewer(vPosition);
+    bool isGiven = IS_EFFECT && vNormal != vec3(0.0);  // by a vertex shader, to a mesh that has none
+    if (!DRAWS_FACES) return isGiven ? safeNormalize(vNormal) : toViewer(vPosition);
     vec3 towardsViewer = safeNormalize(cross(safeNormalize(dFdy(vPosition)), safeNormalize(dFdx(vPosition))));
-    return gl_FrontFacing ? towardsViewer : -towardsViewer;
+    return isGiven ? safeNormalize(vNormal) : gl_FrontFacing ? towardsViewer : -towardsViewer;
 }
 
 // -1 where the back of a face is lit as a side of its own.
