@@ -23,10 +23,15 @@ def sources_of(path: Path) -> dict[Path, str]:
     waiting = [Path(os.path.abspath(path))]  # noqa: PTH100  links stay, as the compiler's own search keeps them
     for file in waiting:
         if file not in found:
-            found[file] = files.decode_text(files.read_bytes(file))
-            included = (Path(os.path.normpath(file.parent / name)) for name in _INCLUDE.findall(found[file]))
-            waiting += [other for other in included if other.is_file()]
+            text = files.decode_text(files.read_bytes(file))
+            found[file] = _INCLUDE.sub(lambda line: line[0].replace("\\", "/"), text)
+            waiting += [other for other in included_by(file, found[file]) if other.is_file()]
     return found
+
+
+def included_by(file: Path, text: str) -> list[Path]:
+    """Where each include is looked for first, whether or not it is there."""
+    return [Path(os.path.normpath(file.parent / name)) for name in _INCLUDE.findall(text)]
 
 
 def compile_sources(sources: dict[Path, str], stage: str, headers: dict[str, str]) -> bytes:
@@ -54,6 +59,8 @@ def _compile(sources: dict[Path, str], stage: str, headers: dict[str, str]) -> b
         except compiler.CompileError as error:
             anchor = next(iter(sources)).anchor
             message = str(error).replace(f"{mirror}{os.sep}", anchor).replace(f"{generated}{os.sep}", "")
+            if str(shader := next(iter(sources))) not in message:  # the fault shows only in what it includes
+                message = f"{shader} cannot be compiled as a .{stage} shader:\n{message}"
             raise FileError(message) from None
 
 

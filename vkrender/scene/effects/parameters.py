@@ -82,8 +82,8 @@ def header(parameters: Sequence[Parameter]) -> str:
             texel += kind.texels
     if members:
         lines += ["struct Parameters {", *members, "};"]
-        lines += [f"Parameters readParameters() {{ return Parameters({', '.join(readers)}); }}"]
-        lines += ["#define params readParameters()"]
+        # A variable, because glslc crashes on a misspelt member of a function's result.
+        lines += [f"Parameters params = Parameters({', '.join(readers)});"]
     return "\n".join([*lines, "#endif", ""])
 
 

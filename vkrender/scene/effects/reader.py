@@ -111,12 +111,27 @@ class EffectFile:
         parameters = list(self.parameters.values())
         sources = user_shaders.sources_of(self._beside(name))
         self.files.update(dict.fromkeys(sources))
-        code = user_shaders.compile_sources(sources, stage, {"parameters.glsl": header(parameters)})
+        try:
+            code = user_shaders.compile_sources(sources, stage, {"parameters.glsl": header(parameters)})
+        except FileError as error:
+            wanted = (path for source in sources.items() for path in user_shaders.included_by(*source))
+            self.files.update((path, None) for path in wanted if path.name in str(error))
+            raise self._explained(error) from None
         try:
             interface.check_shader(code, stage, parameters)
         except ValueError as error:
             raise ValueError(f"{name} does not fit: {error}") from None
         return code
+
+    def _explained(self, error: FileError) -> FileError:
+        """Users never see the generated header, so an error about it is put in terms of their parameters."""
+        if place := re.search(r"(?:^|\s)parameters\.glsl:(\d+):", str(error)):
+            line = header(list(self.parameters.values())).splitlines()[int(place[1]) - 1]
+            if (name := line.split()[-1].rstrip(";")) in self.parameters:
+                return FileError(f"{self._path}, parameter {name!r}: GLSL or a header already uses that name")
+        if "no such field in structure 'params'" in str(error):
+            return FileError(f"{error}\nThe effect's parameters are: {checks.listing(self.parameters)}")
+        return error
 
 
 def _table(value: Any, keys: Iterable[str] | None = None) -> dict[str, Any]:
