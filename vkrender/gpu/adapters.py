@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from uuid import UUID
 
 import numpy as np
 
@@ -15,17 +17,23 @@ from vkrender.gpu.instance import Instance, no_driver
 _KINDS = ("other", "integrated", "discrete", "virtual", "software")  # in the order of VkPhysicalDeviceType
 _BEST_FIRST = ("discrete", "integrated", "virtual", "other", "software")
 _OLDEST_VERSION = (1, 3)
+# Whole, with or without its hyphens; or after NVIDIA's prefix, where its first digits are enough.
+_UUID = re.compile(r"[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}|gpu-[0-9a-f][0-9a-f-]*")
 
 
 @dataclass(frozen=True)
 class DeviceInfo:
-    """A Vulkan device. `kind` is "discrete", "integrated", "virtual", "software" or "other"."""
+    """A Vulkan device. `kind` is "discrete", "integrated", "virtual", "software" or "other".
+
+    `uuid` names the device in every process and in other interfaces, such as CUDA. It is empty if there is none.
+    """
 
     index: int
     name: str
     kind: str
     vulkan_version: tuple[int, int, int]
     driver: str
+    uuid: str = ""
 
     @property
     def is_software(self) -> bool:
@@ -63,11 +71,13 @@ def _describe(index: int, handle: Handle) -> DeviceInfo:
     properties = vk.get(vk.GetPhysicalDeviceProperties, "VkPhysicalDeviceProperties", handle)
     packed = properties.apiVersion
     version = (packed >> 22 & 0x7F, packed >> 12 & 0x3FF, packed & 0xFFF)
-    driver = vk.new("PhysicalDeviceDriverProperties")
+    identity = vk.new("PhysicalDeviceVulkan11Properties")
+    driver = vk.new("PhysicalDeviceDriverProperties", pNext=identity)
     if version >= (1, 2):
         vk.GetPhysicalDeviceProperties2(handle, vk.new("PhysicalDeviceProperties2", pNext=driver))
     about = f"{vk.text(driver.driverName)} {vk.text(driver.driverInfo)}".strip()
-    return DeviceInfo(index, vk.text(properties.deviceName), _KINDS[properties.deviceType], version, about)
+    uuid = str(UUID(bytes=bytes(identity.deviceUUID))) if any(identity.deviceUUID) else ""
+    return DeviceInfo(index, vk.text(properties.deviceName), _KINDS[properties.deviceType], version, about, uuid)
 
 
 def choose(found: Sequence[DeviceInfo], choice: Choice) -> DeviceInfo:
@@ -78,7 +88,7 @@ def choose(found: Sequence[DeviceInfo], choice: Choice) -> DeviceInfo:
     if isinstance(choice, DeviceInfo):
         choice = choice.index
     if isinstance(choice, bool) or not isinstance(choice, int | np.integer | str):
-        raise TypeError(f"device must be an index, part of a name, or 'cpu', not {choice!r}")
+        raise TypeError(f"device must be an index, part of a name, a UUID or 'cpu', not {choice!r}")
     fitting = [info for info in found if _fits(info, choice)]
     if not fitting:
         listing = "; ".join(f"{info.index}: {info.name}" for info in found)
@@ -96,4 +106,6 @@ def _fits(info: DeviceInfo, choice: object) -> bool:
     # A number of one or two digits is an index; a longer one, such as "4090", is part of a name.
     if not isinstance(choice, str) or (text.isdecimal() and len(text) <= 2):
         return info.index == int(text)
+    if _UUID.fullmatch(text):
+        return info.uuid.replace("-", "").startswith(text.removeprefix("gpu-").replace("-", ""))
     return info.is_software if text == "cpu" else text in info.name.lower()
