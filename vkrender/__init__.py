@@ -8,6 +8,8 @@ from vkrender.app.input import Input, Joystick
 from vkrender.app.viewer import view
 from vkrender.app.window import Window
 from vkrender.common.errors import DeviceError, DeviceLostError, Error, FileError, FileWarning
+from vkrender.dataset.making import make_dataset
+from vkrender.dataset.reader import Dataset, Sample
 from vkrender.formats import load
 from vkrender.gpu.adapters import DeviceInfo, devices
 from vkrender.rendering.frame import Frame, Stats
@@ -42,6 +44,7 @@ __all__ = [
     "App",
     "Camera",
     "Clip",
+    "Dataset",
     "DeviceError",
     "DeviceInfo",
     "DeviceLostError",
@@ -75,6 +78,7 @@ __all__ = [
     "PinholeCamera",
     "PointLight",
     "Renderer",
+    "Sample",
     "Scene",
     "Skin",
     "Skybox",
@@ -94,6 +98,7 @@ __all__ = [
     "devices",
     "geometry",
     "load",
+    "make_dataset",
     "pose_from_opencv",
     "pose_to_opencv",
     "project",

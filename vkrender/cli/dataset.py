@@ -1,0 +1,117 @@
+"""`vkrender dataset`."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vkrender.cli import console, options
+from vkrender.dataset import labels, making
+from vkrender.studio.shots import read_backdrop
+from vkrender.studio.stage import DEFAULT_FOV
+
+_LOCAL = "local"
+
+
+def _pair(text: str) -> list[float]:
+    """One number stands for both ends."""
+    ends = text.split(",", maxsplit=1)
+    return [float(ends[0]), float(ends[-1])]
+
+
+_ELEVATION = options.Value(
+    "LOW,HIGH",
+    "a rising pair of angles from -90 to 90, such as -10,60",
+    lambda text: making.as_elevation([math.radians(end) for end in _pair(text)]),
+)
+_DISTANCE = options.Value(
+    "LOW,HIGH", "a rising pair of numbers above 0, such as 1,1.5", lambda text: making.as_distance(_pair(text))
+)
+
+
+@click.command(short_help="Draw many labelled views: colour, depth, ids, cameras and COCO annotations.")
+@click.argument("files", type=options.FILE, nargs=-1, required=True, metavar="FILE...")
+@click.option("-o", "--output", type=options.FILE, required=True, metavar="DIR", help="A new folder, or one to resume.")
+@click.option("--views", type=options.COUNT, required=True, help="How many samples.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="S", show_default=True, help="Chooses the views.")
+@options.size
+@options.samples
+@click.option(
+    "--fov",
+    "fov_y",
+    type=options.ANGLE,
+    default=f"{math.degrees(DEFAULT_FOV):g}",
+    show_default=True,
+    help="The vertical field of view.",
+)
+@click.option(
+    "--elevation",
+    type=_ELEVATION,
+    default="{:g},{:g}".format(*map(math.degrees, making.DEFAULT_ELEVATION)),
+    show_default=True,
+    help="The camera's degrees above the horizon.",
+)
+@click.option(
+    "--distance",
+    type=_DISTANCE,
+    default="{:g},{:g}".format(*making.DEFAULT_DISTANCE),
+    show_default=True,
+    help="The camera's distance. At 1 the scene just fills the picture.",
+)
+@click.option("--scatter", is_flag=True, help="Stand the files apart, anew in each sample.")
+@click.option(
+    "--categories",
+    type=click.Choice(labels.KINDS),
+    default=labels.KINDS[0],
+    show_default=True,
+    help="One object for each file, or for each node that holds a mesh.",
+)
+@options.background
+@options.environment
+@options.tone_mapping
+@options.root
+@options.device
+@click.option(
+    "--ray",
+    is_flag=False,
+    flag_value=_LOCAL,
+    metavar="[ADDRESS]",
+    help="Draw on Ray: on the cluster at this address, or else on a new local instance.",
+)
+@click.option("--workers", type=options.COUNT, help="How many renderers Ray runs. Unset, one for each GPU.")
+def dataset(
+    files: tuple[str, ...], output: str, background: str | Path | None, ray: str | None, **settings: Any
+) -> None:
+    """Draw seeded views of model files, with depth, ids, OpenCV cameras and COCO annotations.
+
+    If it is stopped, the same command carries on.
+
+    \b
+    One model:   vkrender dataset duck.glb -o ducks --views 1000
+    Several:     vkrender dataset parts/*.stl -o parts --views 1000 --scatter
+    On Ray:      vkrender dataset duck.glb -o ducks --views 100000 --ray auto
+    """
+    if ray is None:
+        if settings["workers"] is not None:
+            raise ValueError("--workers is for a job on Ray: add --ray")
+        console.note_software(settings["device"])
+    with console.progress(settings["views"], "views") as step:
+        shown = 0
+
+        def show(done: int) -> None:
+            nonlocal shown
+            for _ in range(shown, done):
+                step()
+            shown = done
+
+        making.make_dataset(
+            list(files),
+            output,
+            background=read_backdrop(background),
+            ray=False if ray is None else ray,
+            progress=show,
+            **settings,
+        )

@@ -1,0 +1,115 @@
+"""Digests that tell one job from another. Unlike a pickle, each is the same in every process."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import inspect
+import numbers
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import PurePath
+from types import CodeType, FunctionType
+
+import numpy as np
+
+from vkrender.images.picture import Picture
+from vkrender.scene.editable import Editable
+from vkrender.scene.graph import Graph
+from vkrender.scene.model import Model
+from vkrender.scene.node import Node
+
+_PLAIN = (type(None), numbers.Number, str, bytes, PurePath, range, np.generic)
+_HISTORY = {"_edits", "_built", "_bounds"}  # these tell what was done with an object, not what it is
+_COLUMNS = ("parent", "look", "label", "shown", "tint", "tint_is_srgb")
+_TABLES = ("names", "contents", "skins", "morph_weights", "clips")
+
+
+def digest(value: object) -> str:
+    """Of plain data, and of what scenes are made of. Of any other object, only its type counts."""
+    state = hashlib.sha256()
+    seen: dict[int, tuple[int, object]] = {}  # holding each object keeps its id from being reused
+    waiting = [value]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, _PLAIN):
+            state.update(f"{item!r},".encode())
+        elif isinstance(item, np.ndarray) and not item.dtype.hasobject:
+            state.update(f"{item.dtype.str}{item.shape}".encode() + item.tobytes())
+        elif id(item) in seen:
+            state.update(f"#{seen[id(item)][0]},".encode())
+        else:
+            if not isinstance(item, tuple | frozenset):  # whether equal ones are shared is up to Python
+                seen[id(item)] = len(seen), item
+            parts = _parts(item)
+            state.update(f"{type(item).__name__}({len(parts)})".encode())
+            waiting += parts
+    return state.hexdigest()
+
+
+def _parts(item: object) -> list[object]:
+    if isinstance(item, tuple | list):
+        return list(item)
+    if isinstance(item, Mapping):
+        return list(item.items())
+    if isinstance(item, set | frozenset):
+        return [*sorted(map(digest, item))]
+    if isinstance(item, CodeType):
+        return [item.co_code, item.co_consts, item.co_names]
+    if isinstance(item, Picture):
+        return [item.levels, item.size, item.compression, item.known_linear]
+    if isinstance(item, Node):
+        return [item._row]
+    if isinstance(item, Model):
+        return [item.name, item._graph]
+    if isinstance(item, Graph):
+        rows = item.all_rows()
+        columns = [getattr(item, name)[rows] for name in _COLUMNS]
+        tables = [sorted(getattr(item, name).items()) for name in _TABLES]
+        return [rows, item.transforms.matrices(rows), item.looks.slots, *columns, *tables]
+    if type(item).__module__.partition(".")[0] == "vkrender":
+        names = {*getattr(item, "__dict__", ()), *getattr(item, "__slots__", ())} - _HISTORY
+        return [(name, getattr(item, name, None)) for name in sorted(names) if not name.startswith("__")]
+    return []
+
+
+def of_function(function: object) -> str:
+    """Its code, and the fixed values that it reads. A list or a dict may be a cache, and so does not count."""
+    fixed = (*_PLAIN, tuple, frozenset, np.ndarray, CodeType, Editable, Model)
+    return digest([value for value in reached(function) if isinstance(value, fixed)])
+
+
+def reached(function: object) -> Iterator[object]:
+    """The code of a callable and of its module's functions that it names, and what they take from outside."""
+    waiting, followed, home = [function], set(), None
+    while waiting:
+        yield (item := waiting.pop())
+        if isinstance(item, functools.partial):
+            waiting += [item.func, item.args, tuple(sorted(item.keywords.items())), *item.args, *item.keywords.values()]
+        elif inspect.ismethod(item):
+            waiting += [item.__func__, *getattr(item.__self__, "__dict__", {}).values()]
+        elif isinstance(item, FunctionType):
+            home = home or item.__module__
+            if item.__module__ == home and item not in followed:
+                followed.add(item)
+                waiting += _outside(item)
+        elif item is function and callable(item):
+            waiting.append(item.__call__)
+
+
+def _outside(function: FunctionType) -> Iterator[object]:
+    yield function.__code__
+    yield from (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # a variable that has no value yet
+            yield cell.cell_contents
+    yield from (function.__globals__[name] for name in _globals(function.__code__) if name in function.__globals__)
+
+
+def _globals(code: CodeType) -> Iterator[str]:
+    import dis
+
+    yield from dict.fromkeys(step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL")
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _globals(inner)

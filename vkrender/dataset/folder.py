@@ -1,0 +1,122 @@
+"""The folder of a data set while it is written: who may write there, and what is still to do."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from vkrender.common.errors import FileError
+from vkrender.common.files import PathLike, replacing
+from vkrender.dataset import coco, contact_sheet, layout
+from vkrender.dataset.layout import Record
+from vkrender.dataset.reader import Dataset
+from vkrender.images import writing
+from vkrender.studio.destinations import check_folder
+
+_LOCK = ".lock"
+_SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part\.(json|npz|png)")  # as `replacing` names them
+_CLUTTER = {"Thumbs.db", "desktop.ini", "lost+found"}
+_DIGESTS = {"scene": "the scene", "arrange": "the arrange function"}
+
+
+class Folder:
+    def __init__(self, path: Path, manifest: Record) -> None:
+        self._path, self._manifest = path, manifest
+        self._has_changed = False
+
+    def missing(self) -> list[int]:
+        """The samples that lack a file."""
+        sizes = {f"{kind}/{entry.name}": entry.stat().st_size for kind in layout.SUFFIXES for entry in self._in(kind)}
+        indices = range(self._manifest["views"])
+        return [i for i in indices if not all(sizes.get(layout.name_of(kind, i)) for kind in layout.SUFFIXES)]
+
+    def add(self, index: int, contents: dict[str, bytes]) -> None:
+        if not self._has_changed:
+            # Only now, so that a job which fails at its first sample can be mended and run in the same folder.
+            if not (self._path / layout.MANIFEST).exists():
+                self._write(layout.MANIFEST, layout.encode_json(self._manifest, indent=2))
+            for name in (layout.ANNOTATIONS, layout.CONTACT_SHEET):
+                (self._path / name).unlink(missing_ok=True)
+            self._has_changed = True
+        (self._path / layout.name_of("samples", index)).unlink(missing_ok=True)  # it vouches for the other files
+        for kind in layout.SUFFIXES:
+            self._write(layout.name_of(kind, index), contents[kind])
+
+    def finish(self) -> Dataset:
+        dataset = Dataset(self._path)
+        if not (sheet := self._path / layout.CONTACT_SHEET).exists():
+            writing.save(contact_sheet.draw(dataset), sheet)
+        if not (annotations := self._path / layout.ANNOTATIONS).exists():
+            with replacing(annotations) as scratch, scratch.open("wb") as stream:
+                coco.write(dataset, self._manifest["categories"], stream)
+        return dataset
+
+    def sweep(self) -> None:
+        """Remove what a killed run was writing."""
+        for entry in [entry for kind in (".", *layout.SUFFIXES) for entry in self._in(kind)]:
+            if _SCRATCH.fullmatch(entry.name):
+                Path(entry).unlink()
+
+    def check_job(self) -> None:
+        """Raise unless the folder is empty or holds this very job."""
+        if (self._path / layout.MANIFEST).exists():
+            if changes := _changes(layout.read_manifest(self._path), self._manifest):
+                raise ValueError(f"{self._path} holds a different data set ({changes}): choose another folder")
+        elif names := sorted(e.name for e in self._in(".") if e.name[0] != "." and e.name not in _CLUTTER):
+            raise ValueError(f"{self._path} is not a data set, and holds {names[0]}: choose a new or empty folder")
+
+    def _in(self, name: str) -> Iterator[os.DirEntry[str]]:
+        with suppress(FileNotFoundError), os.scandir(self._path / name) as entries:
+            yield from entries
+
+    def _write(self, name: str, data: bytes) -> None:
+        with replacing(self._path / name) as scratch:
+            scratch.write_bytes(data)
+
+
+@contextmanager
+def claimed(path: PathLike, manifest: Record) -> Iterator[Folder]:
+    """The folder, for this process alone. The system lets go of it however the process ends."""
+    check_folder(path, path)
+    folder, lock = Folder(Path(path), manifest), Path(path, _LOCK)
+    if not lock.exists():
+        folder.check_job()  # before anything is put among other people's files
+    with ExitStack() as held:
+        try:
+            lock.parent.mkdir(parents=True, exist_ok=True)
+            is_ours = _try_lock(held.enter_context(lock.open("ab")).fileno())
+        except OSError as error:
+            raise FileError(f"{lock}: cannot be locked: {error.strerror}") from None
+        if not is_ours:
+            raise FileError(f"{path}: another process is writing this data set. Wait for it, or choose another folder")
+        folder.check_job()
+        folder.sweep()
+        yield folder
+
+
+def _try_lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
+
+
+def _changes(old: Record, new: Record) -> str:
+    was, now = ({key: each[key] for key in ("views", "width", "height")} | each["job"] for each in (old, new))
+    return "; ".join(
+        f"{_DIGESTS[key]} differs" if key in _DIGESTS else f"{key} was {was.get(key)}, and is now {value}"
+        for key, value in now.items()
+        if was.get(key) != value
+    )

@@ -1,0 +1,48 @@
+"""Which nodes count as objects, and the category of each."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+
+from vkrender.scene.graph import NO_LABEL
+from vkrender.scene.looks import NO_LOOK
+from vkrender.scene.model import Model
+from vkrender.scene.node import Node, handle
+from vkrender.scene.nodes import Nodes
+from vkrender.scene.scene import Scene
+
+KINDS = ("files", "nodes")
+
+_UNNAMED = "object"
+
+
+def assign(scene: Scene, kind: str) -> dict[int, Node]:
+    """Give an id to each model, if `kind` is "files", and to each other mesh that has none. Gives each id's node."""
+    graph = scene._graph
+    if kind == "files":
+        taken = set(graph.label.tolist())
+        free = (label for label in itertools.count(1) if label not in taken)
+        models = np.array([row for row, content in graph.contents.items() if isinstance(content, Model)], np.intp)
+        for row in graph.in_order(models).tolist():
+            if (graph.label[graph.ancestry(row)] == NO_LABEL).all():
+                handle(graph, row).id = next(free)
+    # An id of 0 that was set on purpose makes scenery of all below it, which `assign_ids` would label.
+    graph.settle()
+    below = np.unique(graph.subtree(np.flatnonzero(graph.label == 0)))
+    if len(scenery := below[graph.world_label[below] == 0]):
+        Nodes._of(graph, scenery).id = np.zeros(len(scenery), np.int64)
+    scene.assign_ids()
+    graph.settle()
+    rows = graph.all_rows()
+    drawn = graph.world_label[rows[graph.look[rows] != NO_LOOK]]
+    rows = rows[(graph.label[rows] > 0) & np.isin(graph.label[rows], drawn)]
+    labels, firsts = np.unique(graph.label[rows], return_index=True)
+    return {label: handle(graph, row) for label, row in zip(labels.tolist(), rows[firsts].tolist(), strict=True)}
+
+
+def category(node: Node) -> str:
+    """Its name, or else that of the nearest node above it that has one."""
+    graph = node._graph
+    return next(filter(None, map(graph.names.get, graph.ancestry(node._row))), _UNNAMED)

@@ -1,0 +1,38 @@
+"""Finds the Vulkan device for a GPU that Ray has assigned. Vulkan ignores CUDA_VISIBLE_DEVICES."""
+
+from __future__ import annotations
+
+import ctypes
+import sys
+from collections.abc import Sequence
+
+from vkrender.common.errors import DeviceError
+from vkrender.gpu.adapters import DeviceInfo, choose
+
+
+def device_for(assigned: int | str, found: Sequence[DeviceInfo]) -> DeviceInfo:
+    """`assigned` is an entry of CUDA_VISIBLE_DEVICES: an index in CUDA's own order, or GPU- and a UUID."""
+    uuid = str(assigned) if str(assigned).startswith("GPU-") else _first_cuda_uuid()
+    gpus = [info for info in found if not info.is_software]
+    if uuid is None and len(gpus) == 1:
+        return gpus[0]
+    try:
+        if uuid is not None:
+            return choose(found, uuid)
+    except DeviceError as error:
+        raise DeviceError(f"Ray assigned GPU {assigned}. {error}. Run `vkrender doctor` on that machine") from None
+    raise DeviceError(
+        f"Ray assigned GPU {assigned}, but CUDA cannot tell its UUID, and Vulkan has {len(gpus)} GPUs. "
+        "Run `vkrender doctor` on that machine, or ask for the device 'cpu'"
+    )
+
+
+def _first_cuda_uuid() -> str | None:
+    """Ray hides every other GPU from CUDA, so its first is the assigned one."""
+    try:
+        cuda = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return None
+    device, uuid = ctypes.c_int(), ctypes.create_string_buffer(16)
+    has_failed = cuda.cuInit(0) or cuda.cuDeviceGet(ctypes.byref(device), 0) or cuda.cuDeviceGetUuid(uuid, device)
+    return None if has_failed else uuid.raw.hex()

@@ -1,0 +1,105 @@
+"""Starts a Ray instance that keeps to this machine, or joins a cluster."""
+
+from __future__ import annotations
+
+import logging
+import os
+import signal
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+from unittest.mock import patch
+from urllib.parse import urlsplit
+
+from vkrender.common.errors import Error
+
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_PATIENCE = 10  # seconds
+# Each of these would tie a local instance to something outside it.
+_INHERITED = (
+    "RAY_ADDRESS",
+    "RAY_REDIS_ADDRESS",
+    "RAY_JOB_CONFIG_JSON_ENV_VAR",
+    "RAY_OVERRIDE_RESOURCES",
+    "RAY_RUNTIME_ENV_HOOK",
+    "RAY_DASHBOARD_AGGREGATOR_AGENT_EVENTS_EXPORT_ADDR",
+)
+
+
+def library() -> Any:
+    try:
+        import ray
+    except ImportError:
+        raise Error('a job on Ray needs Ray: pip install "vkrender[ray]"') from None
+    return ray
+
+
+@contextmanager
+def session(address: str | None, cpus: int | None = None) -> Iterator[Any]:
+    """The `ray` module, connected. A connection that the program already has is used, and left open."""
+    ray = library()
+    if ray.is_initialized():
+        if address is not None:
+            raise ValueError("this program is already connected to Ray: pass ray=True to use that connection")
+        yield ray
+        return
+    with ExitStack() as stack:
+        stack.enter_context(patch.dict(os.environ, RAY_USAGE_STATS_ENABLED="0"))
+        if threading.current_thread() is threading.main_thread():  # Ray installs a handler of its own
+            stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
+        options = _local(ray, stack, cpus) if address is None else _joining(ray, stack, address)
+        stack.callback(ray.shutdown)
+        try:
+            ray.init(**options, logging_level=logging.ERROR)
+        except Exception as error:
+            raise Error(f"Ray cannot {'start' if address is None else f'join {address}'}: {error}") from error
+        yield ray
+
+
+def _local(ray: Any, stack: ExitStack, cpus: int | None) -> dict[str, Any]:
+    for name in _INHERITED:
+        os.environ.pop(name, None)
+    _keep_to_loopback(ray, stack)
+    # Even with the dashboard and usage reporting off, Ray starts the dashboard's process, which asks the clouds'
+    # metadata addresses where it is running. No setting prevents that, and nothing here needs the process.
+    _replace(stack, ray._private.node.Node, "start_api_server", lambda *arguments, **options: None)
+    # Under `uv run`, Ray would copy the working folder, and install the project again for the workers.
+    _replace(stack, ray._private.ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False)
+    # With no TPUs to describe, Ray does not ask Google's metadata address about them.
+    return {"address": "local", "include_dashboard": False, "num_cpus": cpus, "resources": {"TPU": 0}}
+
+
+def _keep_to_loopback(ray: Any, stack: ExitStack) -> None:
+    """Ray's mode for one machine. In the other, it swaps 127.0.0.1 for the address that routes to a public server."""
+    os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"  # for the processes that it starts, on Linux too
+    _replace(stack, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
+
+
+def _replace(stack: ExitStack, owner: object, name: str, value: object) -> None:
+    if not hasattr(owner, name):
+        raise Error(f"this release of Ray has no {name}, so it cannot be kept to this machine. Give an address")
+    stack.enter_context(patch.object(owner, name, value))
+
+
+def _joining(ray: Any, stack: ExitStack, address: str) -> dict[str, Any]:
+    if address != "auto":
+        host, port = _host_and_port(address)
+        try:  # Ray itself would try for minutes
+            socket.create_connection((host, port), _PATIENCE).close()
+        except OSError as error:
+            raise Error(f"no Ray cluster answers at {address}: {str(error.strerror or error).lower()}") from None
+        if host in _LOOPBACK:
+            _keep_to_loopback(ray, stack)
+    return {"address": address}
+
+
+def _host_and_port(address: str) -> tuple[str, int]:
+    try:
+        parts = urlsplit(address if "://" in address else f"//{address}")
+        if parts.hostname and parts.port:
+            return parts.hostname, parts.port
+    except ValueError:
+        pass
+    raise ValueError(f"a Ray address is HOST:PORT, ray://HOST:PORT or auto, not {address!r}")

@@ -1,0 +1,62 @@
+"""The seeded part of each sample: where the files stand, and where the camera is."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vkrender.scene.cameras import Camera
+from vkrender.scene.node import Node
+from vkrender.scene.scene import Scene
+from vkrender.studio import framing
+
+Span = tuple[float, ...]
+
+_ROOM = 1.1  # a cell of the grid, in widths of the widest thing
+
+
+class Viewpoint(NamedTuple):
+    """`distance` is in units of the one at which the scene just fills the picture."""
+
+    azimuth: float
+    elevation: float
+    distance: float
+
+    @classmethod
+    def choose(cls, rng: np.random.Generator, elevation: Span, distance: Span) -> Viewpoint:
+        """Directions are spread evenly over their band of the sphere."""
+        height = rng.uniform(math.sin(elevation[0]), math.sin(elevation[1]))
+        return cls(rng.uniform(0, math.tau), math.asin(height), rng.uniform(distance[0], distance[1]))
+
+    def place(self, scene: Scene, camera: Node, size: tuple[int, int]) -> None:
+        left, right, bottom, top = lens(camera).window(*size)
+        across, up = min(-left, right), min(-bottom, top)
+        if min(across, up) <= 0:
+            raise ValueError("the camera's principal point is outside the picture, so arrange must place the camera")
+        level = math.cos(self.elevation)
+        back = np.array([math.sin(self.azimuth) * level, math.sin(self.elevation), math.cos(self.azimuth) * level])
+        eye, target = framing.fit(scene, back, 2 * math.atan(up), across / up)
+        camera.matrix = np.eye(4)
+        camera.position = target + (eye - target) * self.distance
+        camera.look_at(target)
+
+
+def lens(camera: Node) -> Camera:
+    if not isinstance(content := camera.content, Camera) or not content.is_perspective:
+        kind = type(content).__name__
+        raise ValueError(f"a data set stores OpenCV cameras, so it needs a PerspectiveCamera or PinholeCamera: {kind}")
+    return content
+
+
+def scatter(root: Node, rng: np.random.Generator) -> None:
+    """Stand each drawn child of `root` on y = 0, turned about the vertical, in a cell of a grid that is its own."""
+    widths = {node: math.hypot(*np.ptp(node.bounds, axis=0)[::2]) for node in root.children}
+    things = {node: width for node, width in widths.items() if width}
+    side, cell = math.ceil(math.sqrt(len(things))), _ROOM * max(things.values(), default=0)
+    for (node, width), place in zip(things.items(), rng.permutation(side * side).tolist(), strict=False):
+        node.rotate((0, 1, 0), rng.uniform(0, math.tau), "world")
+        x, z = (np.array(divmod(place, side)) - (side - 1) / 2) * cell + rng.uniform(-0.5, 0.5, 2) * (cell - width)
+        low, high = node.bounds
+        node.translate((x - (low[0] + high[0]) / 2, -low[1], z - (low[2] + high[2]) / 2), "world")
