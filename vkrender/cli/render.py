@@ -1,4 +1,4 @@
-"""`vkrender render`. Each option has the name of a field of `Shot`, which is all that it takes to add one."""
+"""`vkrender render`. Each setting has the name of a field of `Shot`, which is all that it takes to add one."""
 
 from __future__ import annotations
 
@@ -12,15 +12,20 @@ from vkrender.cli import console, options
 from vkrender.cli.failures import FAILED
 from vkrender.common import checks
 from vkrender.common.errors import Error
+from vkrender.rendering.programs import MEASURES
 from vkrender.studio.shots import DEFAULT_FPS, Shot
 from vkrender.studio.stage import DEFAULT_FOV
+from vkrender.studio.surveys import Survey
 from vkrender.studio.takes import Take
 from vkrender.studio.thumbnails import Thumbnails, names_folder
 
 
 @click.command(short_help="Draw files to a picture, a video or a folder of thumbnails.")
 @click.argument("files", type=options.FILE, nargs=-1, required=True, metavar="FILE...")
-@click.option("-o", "--output", type=options.FILE, required=True, metavar="OUT", help="Where to write.")
+@click.option("-o", "--output", type=options.FILE, metavar="OUT", help="Where to write the picture.")
+@click.option("--depth", type=options.FILE, metavar="OUT", help="Write depth: .npy, .exr, or .png in millimetres.")
+@click.option("--normal", type=options.FILE, metavar="OUT", help="Write world normals: .npy, .exr or .png.")
+@click.option("--id", type=options.FILE, metavar="OUT", help="Write each mesh's number: .npy, .exr or .png.")
 @options.size
 @options.samples
 @click.option("--eye", type=options.POINT, help="Where the camera is. Unset, everything is in view.")
@@ -50,7 +55,7 @@ from vkrender.studio.thumbnails import Thumbnails, names_folder
 )
 @options.root
 @options.device
-def render(files: tuple[str, ...], output: str, **settings: Any) -> None:
+def render(files: tuple[str, ...], output: str | None, **settings: Any) -> None:
     """Frame, light and draw model files. Several files are drawn together, unless OUT is a folder.
 
     \b
@@ -59,13 +64,21 @@ def render(files: tuple[str, ...], output: str, **settings: Any) -> None:
     An animation:  vkrender render fox.glb -o run.mp4 --animation Run
     Its frames:    vkrender render fox.glb -o 'frames/###.png'
     Thumbnails:    vkrender render models/*.glb -o thumbnails/ --size 256
+    Measurements:  vkrender render helmet.glb --depth depth.npy --id id.png
     """
+    measures = {name: path for name in MEASURES if (path := settings.pop(name)) is not None}
     shot = Shot(**settings)
-    (_thumbnails if names_folder(output) else _take)(files, output, shot)
+    if measures:
+        _take(Survey(files, output, measures, shot), shot)
+    elif output is None:
+        raise click.UsageError("Say where to write, with -o, --depth, --normal or --id")
+    elif names_folder(output):
+        _thumbnails(files, output, shot)
+    else:
+        _take(Take(files, output, shot), shot)
 
 
-def _take(files: Sequence[str], output: str, shot: Shot) -> None:
-    take = Take(files, output, shot)
+def _take(take: Take | Survey, shot: Shot) -> None:
     with console.progress(take.performance.frame_count, "poses measured") as step:
         take.performance.frame(step)
     console.note_software(shot.device)

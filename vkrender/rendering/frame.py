@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vkrender.common import checks
 from vkrender.common.checks import Array
-from vkrender.common.files import PathLike
-from vkrender.images import writing
+from vkrender.common.files import PathLike, replacing
+from vkrender.images import measurements, writing
 
 if TYPE_CHECKING:
     from vkrender.rendering.view import View
+
+_AXES = {"color": 3, "linear": 3, "depth": 2, "normal": 3, "id": 2}
 
 
 @dataclass(slots=True)
@@ -77,11 +80,22 @@ class Frame:
             points[place] = view.points(self.depth[place])
         return points
 
-    def save(self, path: PathLike) -> None:
-        """Write the picture in the format that the extension names. The file appears whole or not at all."""
-        if self.color.ndim != 3:
-            raise ValueError("this frame holds several views: save each of frame.color on its own")
-        writing.save(self.color, path)
+    def save(self, path: PathLike, output: str = "color") -> None:
+        """Write one output in the format that the extension names. The file appears whole or not at all.
+
+        Depth, normals and ids go to .npy, .exr or .png, and linear light to .npy or .exr.
+        """
+        if checks.one_of(*_AXES)(output, "output") not in self._arrays:
+            raise ValueError(f"this frame has no {output}: the output to save can be {checks.listing(self._arrays)}")
+        values = self._arrays[output]
+        if values.ndim > _AXES[output]:
+            raise ValueError(f"this frame holds several views: save each of frame.{output} on its own")
+        if output == "color":
+            writing.save(values, path)
+            return
+        data = measurements.encode(output, values, path)
+        with replacing(path) as scratch:
+            scratch.write_bytes(data)
 
     def _repr_png_(self) -> bytes | None:
         return writing.encode(self.color, "PNG") if np.ndim(self._arrays.get("color", 0)) == 3 else None

@@ -155,6 +155,8 @@ class Performance:
         side, aspect = framing.best_side(self._bounds), shot.size[0] / shot.size[1]
         self.stage.frame(shot.size, *framing.fit(scene, side, shot.fov_y, aspect, target, self.poses(after_each)))
 
-    def draw(self, renderer: Renderer, after_each: Step = lambda: None) -> Iterator[Frame]:
+    def draw(
+        self, renderer: Renderer, after_each: Step = lambda: None, outputs: Sequence[str] = ("color",)
+    ) -> Iterator[Frame]:
         for _ in self.poses(after_each):
-            yield renderer.render(self.stage.scene, self.stage.camera)
+            yield renderer.render(self.stage.scene, self.stage.camera, outputs)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from numpy.typing import ArrayLike
 
 from vkrender.common import checks, files
 from vkrender.gpu.adapters import Choice
 from vkrender.rendering.frame import Frame
 from vkrender.rendering.renderer import Renderer
+from vkrender.scene.scene import Scene
 from vkrender.studio.stage import DEFAULT_FOV, Backdrop, Environment, Stage, Subject
 
 DEFAULT_SIZE = (1024, 768)
@@ -18,6 +21,7 @@ def render(
     *,
     size: tuple[int, int] = DEFAULT_SIZE,
     samples: int = 4,
+    outputs: Sequence[str] = ("color",),
     eye: ArrayLike | None = None,
     target: ArrayLike | None = None,
     fov_y: float = DEFAULT_FOV,
@@ -31,6 +35,7 @@ def render(
     """Frame, light and draw a file, a model, a mesh, a list of those, or a scene. `size` is width and height.
 
     `environment`, a texture or its path, replaces the built-in studio. Unset, `tone_mapping` suits the light.
+    In the "id" output a scene keeps its own ids, and the meshes of anything else are numbered from 1.
     Each call opens and closes a device. For many pictures, keep a `Renderer`.
     """
     checks.floats(size, "size", 2)
@@ -43,6 +48,8 @@ def render(
         fov_y=fov_y,
         root=root,
     )
+    if not isinstance(subject, Scene):
+        stage.scene.assign_ids()
     with Renderer(*size, samples=samples, device=device) as renderer:
         stage.frame(size, eye, target)
-        return renderer.render(stage.scene, stage.camera)
+        return renderer.render(stage.scene, stage.camera, outputs)

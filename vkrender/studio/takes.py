@@ -11,14 +11,18 @@ from vkrender.studio import destinations
 from vkrender.studio.shots import Performance, Shot, Step
 
 
+def names_video(output: Path) -> bool:
+    suffix = output.suffix.lower()
+    return suffix in (".gif", ".mp4") or (suffix == ".png" and video._NUMBER_PLACE.search(output.name) is not None)
+
+
 class Take:
     """Making one checks the call and reads the files. Frame its `performance`, then `save`, which needs a device."""
 
     def __init__(self, files: Sequence[PathLike], output: PathLike, shot: Shot) -> None:
         self._output, self._shot = Path(output), shot
         suffix = self._output.suffix.lower()
-        is_numbered = suffix == ".png" and video._NUMBER_PLACE.search(self._output.name) is not None
-        self._is_video = bool(shot.turntable) or shot.plays or is_numbered or suffix in (".gif", ".mp4")
+        self._is_video = bool(shot.turntable) or shot.plays or names_video(self._output)
         inputs = destinations.Inputs(files, shot.background, shot.environment)
         inputs.protect([output])
         if self._is_video:
