@@ -9,6 +9,10 @@ layout(location = 1) out vec4 outNormal;
 layout(location = 2) out uint outId;
 
 layout(set = 1, binding = 0) uniform sampler2D colorMap;
+layout(set = 1, binding = 1) uniform sampler2D secondMap;
+
+// Only PhongMaterial sets it. Its first two operations modulate, and they alone touch alpha.
+layout(constant_id = 43) const int TEXTURE2_OP = -1;
 
 void main() {
     outDepth = viewDepth(vPosition);
@@ -17,5 +21,6 @@ void main() {
     // Every built-in material has its colour in the first texel and the first map.
     if (ALPHA_MODE == ALPHA_OPAQUE || IS_EFFECT) return;
     float alpha = (materialTexel(0) * surfaceColor() * readMap(colorMap, 0)).a;
+    if (TEXTURE2_OP == 0 || TEXTURE2_OP == 1) alpha *= readMap(secondMap, 1).a;
     if (ALPHA_MODE == ALPHA_MASK ? alpha < materialTexel(1).w : alpha <= 0.0) discard;
 }
