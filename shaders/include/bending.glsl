@@ -9,7 +9,7 @@ layout(constant_id = 51) const int INFLUENCE_TEXELS = 0;
 layout(constant_id = 52) const int MORPH_COUNT = 0;
 layout(constant_id = 53) const int MORPH_TEXELS = 1;  // offsets of the position, then the normal, then the tangent
 
-layout(location = 10) in uint inBending;  // this vertex's first texel of the bending table
+layout(location = 10) in uvec3 inBending;  // the first texel in the bending table of this vertex, and of a stroke's others
 
 layout(set = 0, binding = 3) uniform samplerBuffer bendingTable;
 layout(set = 0, binding = 4, std430) readonly buffer Poses {
@@ -21,12 +21,12 @@ int firstPoseRow() {
 }
 
 // The columns are the offsets of the position, the normal and the tangent.
-mat3 morphOffsets() {
+mat3 morphOffsets(uint texel) {
     mat3 offsets = mat3(0.0);
     for (int morph = 0; morph < MORPH_COUNT; morph++) {
         float weight = poses.rows[firstPoseRow() + morph / 4][morph % 4];
         if (weight == 0.0) continue;
-        int first = int(inBending) + INFLUENCE_TEXELS + morph * MORPH_TEXELS;
+        int first = int(texel) + INFLUENCE_TEXELS + morph * MORPH_TEXELS;
         for (int i = 0; i < MORPH_TEXELS; i++) offsets[i] += weight * texelFetch(bendingTable, first + i).xyz;
     }
     return offsets;
@@ -37,14 +37,18 @@ mat3x4 jointRows(float joint) {
     return mat3x4(poses.rows[first], poses.rows[first + 1], poses.rows[first + 2]);
 }
 
-mat4x3 skinMatrix() {
+mat4x3 skinMatrix(uint texel) {
     if (!SKINNED) return mat4x3(1.0);
     mat3x4 rows = mat3x4(0.0);
     for (int i = 0; i < INFLUENCE_TEXELS; i++) {
-        vec4 pairs = texelFetch(bendingTable, int(inBending) + i);
+        vec4 pairs = texelFetch(bendingTable, int(texel) + i);
         rows += pairs.y * jointRows(pairs.x) + pairs.w * jointRows(pairs.z);
     }
     return transpose(rows);
+}
+
+vec3 bent(vec3 position, uint texel) {
+    return skinMatrix(texel) * vec4(position + morphOffsets(texel)[0], 1.0);
 }
 
 #endif

@@ -4,23 +4,30 @@
 
 #include "bending.glsl"
 
-layout(location = 7) in vec4 inStroke;  // a ribbon's other end and this vertex's side, or a square's corner in xy
-layout(location = 8) in vec3 inStrokeFace;
+layout(location = 0) in vec3 inPosition;
+layout(location = 7) in vec4 inStroke;      // the edge's other end, and which corner of the quad this is
+layout(location = 8) in vec4 inStrokeFace;  // the triangle's third corner, and -1 if these three wind backwards
 
 vec4 widenStroke(vec4 clip, inout vec3 position) {
-    mat4x3 world = worldMatrix() * mat4(skinMatrix());  // this vertex's skin is near enough for its neighbours
-    if (STROKE_FACING != 0 && STROKE_FACING * dot(transformNormal(world, inStrokeFace), toViewer(position)) <= 0.0)
-        return vec4(2.0, 2.0, 2.0, 1.0);
-    vec2 offset = inStroke.xy;
+    mat4x3 world = worldMatrix();
+    vec3 own = bent(inPosition, inBending.x), other = bent(inStroke.xyz, inBending.y);
+    if (STROKE_FACING != 0) {
+        vec3 face = cross(safeNormalize(other - own), safeNormalize(bent(inStrokeFace.xyz, inBending.z) - own));
+        float facing = dot(transformNormal(world, face * inStrokeFace.w), toViewer(world * vec4(own, 1.0)));
+        if (STROKE_FACING * facing <= 0.0) return clip;  // with no width, it covers nothing
+    }
+    int corner = int(inStroke.w);
+    vec2 offset = vec2(corner & 1, corner >> 1) * 2.0 - 1.0;
     if (STROKE == STROKE_RIBBON) {
-        vec3 otherEnd = world * vec4(inStroke.xyz + morphOffsets()[0], 1.0);
-        vec4 other = frame.viewProjection * vec4(otherEnd, 1.0);
+        vec3 otherEnd = world * vec4(other, 1.0);
+        vec4 far = frame.viewProjection * vec4(otherEnd, 1.0);
         // With no division by w, this holds also when an end is behind the camera.
-        vec2 along = (other.xy * clip.w - clip.xy * other.w) * frame.viewportSize;
-        offset = safeNormalize(vec3(-along.y, along.x, 0.0)).xy * inStroke.w;
-        if (clip.w <= 0.0 && other.w > 0.0) {  // the quad would twist in passing the eye, so it ends just before
-            float share = 0.9999 * other.w / (other.w - clip.w);
-            clip = other + (clip - other) * share;
+        vec2 along = (far.xy * clip.w - clip.xy * far.w) * frame.viewportSize;
+        // The second end looks back, so its left is the first one's right.
+        offset = safeNormalize(vec3(-along.y, along.x, 0.0)).xy * offset.x * offset.y;
+        if (clip.w <= 0.0 && far.w > 0.0) {  // the quad would twist in passing the eye, so it ends just before
+            float share = 0.9999 * far.w / (far.w - clip.w);
+            clip = far + (clip - far) * share;
             position = otherEnd + (position - otherEnd) * share;
         }
     }

@@ -7,7 +7,6 @@
 #define VARYING out
 #include "varyings.glsl"
 
-layout(location = 0) in vec3 inPosition;
 layout(location = 1) in vec3 inNormal;
 layout(location = 2) in vec2 inUv;
 layout(location = 3) in vec2 inUv2;
@@ -42,12 +41,12 @@ Vertex meshVertex() {
     vec2 uv = HAS_UVS ? inUv : vec2(0.0);
     Vertex vertex = Vertex(inPosition, normal, tangent, uv, HAS_UVS2 ? inUv2 : uv, HAS_COLORS ? inColor : vec4(1.0));
     if (MORPH_COUNT > 0) {
-        mat3 offsets = morphOffsets();
+        mat3 offsets = morphOffsets(inBending.x);
         vertex.position += offsets[0];
         vertex.normal += offsets[1];
         vertex.tangent.xyz += offsets[2];
     }
-    return SKINNED ? transformed(vertex, skinMatrix()) : vertex;
+    return SKINNED ? transformed(vertex, skinMatrix(inBending.x)) : vertex;
 }
 
 Vertex toWorld(Vertex vertex) {

@@ -64,18 +64,15 @@ def test_a_random_rig_is_drawn_as_specified(draw, gltf, sets, interpolation, bar
     assert_drawn_as_specified(draw, gltf.save(), [0.2, 0.45, 0.9], bare=bare)
 
 
-NEIGHBOURS = pytest.mark.xfail(strict=True, reason="strokes.glsl bends a vertex's neighbours as it bends the vertex")
-
-
 @pytest.mark.parametrize(
     ("fill", "cull", "bare"),
     [
         ("wireframe", "back", False),
         ("points", "back", False),
         ("points", "none", True),
-        pytest.param("wireframe", "none", True, marks=NEIGHBOURS),
-        pytest.param("wireframe", "back", True, marks=NEIGHBOURS),
-        pytest.param("points", "back", True, marks=NEIGHBOURS),
+        ("wireframe", "none", True),
+        ("wireframe", "back", True),
+        ("points", "back", True),
     ],
 )
 def test_wide_edges_and_corners_bend_too(draw, gltf, fill, cull, bare):
@@ -266,3 +263,16 @@ def test_a_pickled_pose_draws_the_same(draw, gltf):
     frame = draw(scene, camera)
     assert frame.color[..., :3].any()
     assert_array_equal(draw(*pickle.loads(pickle.dumps((scene, camera)))).color, frame.color)
+
+
+def test_adding_a_node_uploads_no_pose_again(draw):
+    def cost_of_adding(puppets):
+        scene, camera = flat_scene()
+        box = scene.add(vr.shapes.box(), unlit())
+        for _ in range(puppets):
+            puppet(scene)
+        draw(scene, camera)
+        box.clone()
+        return draw(scene, camera).stats.uploaded_bytes
+
+    assert cost_of_adding(20) == cost_of_adding(0)

@@ -109,7 +109,7 @@ def test_translate_in_each_space(scene, space, expected):
     parent = scene.add(scale=2).rotate((0, 0, 1), np.pi / 2)
     node = scene.add(parent=parent, scale=9).rotate((0, 1, 0), -np.pi / 2)
     node.translate((0.5 if space == "local" else 1, 0, 0), space)
-    assert node.world_matrix[:3, 3] == pytest.approx(expected)
+    assert node.world_position == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("mirror", [1, -1])

@@ -73,12 +73,6 @@ class _Vulkan:
         kept: list[Any] = []
         return self.ffi.gc(self.ffi.new(f"Vk{kind}*", _fields(f"Vk{kind}", fields, kept)), lambda _: kept.clear())
 
-    def array(self, kind: str, items: list[dict[str, Any]]) -> Any:
-        """As `new`, for an array of structures."""
-        kept: list[Any] = []
-        structures = [_fields(f"Vk{kind}", item, kept) for item in items]
-        return self.ffi.gc(self.ffi.new(f"Vk{kind}[]", structures), lambda _: kept.clear())
-
     def get(self, function: Callable[..., Any], kind: str, *arguments: Any) -> Any:
         """Call a function whose last argument receives one value."""
         result = self.ffi.new(f"{kind}*")

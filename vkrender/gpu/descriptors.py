@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from vkrender.gpu import barriers
 from vkrender.gpu.api import Handle, vk
+from vkrender.gpu.buffers import Span
 
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device
@@ -15,12 +16,13 @@ if TYPE_CHECKING:
 _SETS_IN_A_POOL = 64
 
 
-class DescriptorSet(NamedTuple):
-    handle: Handle
-    layout: SetLayout
+class DescriptorSet:
+    def __init__(self, handle: Handle, layout: SetLayout, bindings: int) -> None:
+        self.handle, self._layout = handle, layout
+        self.held: list[Any] = [None] * bindings
 
     def release(self) -> None:
-        self.layout.spare.append(self.handle)
+        self._layout.spare.append(self)
 
 
 class SetLayout:
@@ -37,20 +39,30 @@ class SetLayout:
         stages = {"vertex": vertex, "fragment": fragment, "both": vertex | fragment}
         described = [(index, self._types[index], 1, stages[stage]) for index, (_, stage) in enumerate(bindings)]
         self.handle = device.create("DescriptorSetLayout", pBindings=described)
-        self.spare: list[Handle] = []
+        self.spare: list[DescriptorSet] = []
+        self._writes = [_blank_write(index, kind) for index, kind in enumerate(self._kinds)]
 
     def fill(self, resources: Sequence[Any]) -> DescriptorSet:
         """A set that holds `resources`. Release it once the work that uses it has finished."""
         if not self.spare:
             self._add_pool()
-        handle = self.spare.pop()
-        writes = [
-            {"dstSet": handle, "dstBinding": binding, "descriptorCount": 1, "descriptorType": self._types[binding]}
-            | _pointer(self._kinds[binding], resource)
-            for binding, resource in zip(range(len(self._kinds)), resources, strict=True)  # lavapipe reads them all
-        ]
-        vk.UpdateDescriptorSets(self._device.handle, len(writes), vk.array("WriteDescriptorSet", writes), 0, vk.NULL)
-        return DescriptorSet(handle, self)
+        filled = self.spare.pop()
+        # Every binding must be given, since lavapipe reads them all. Most are the same from one frame to the next.
+        for binding, (resource, held) in enumerate(zip(resources, filled.held, strict=True)):
+            if resource is not held and not (isinstance(resource, Span) and resource == held):
+                self._write(filled, binding, resource)
+        return filled
+
+    def _write(self, target: DescriptorSet, binding: int, resource: Any) -> None:
+        write = self._writes[binding]
+        write.dstSet, target.held[binding] = target.handle, resource
+        if isinstance(resource, Span):
+            write.pBufferInfo[0] = resource.buffer.handle, resource.offset, resource.size
+        elif isinstance(resource, tuple):
+            write.pImageInfo[0] = resource[1], resource[0].view, barriers.layout("sampled")
+        else:
+            write.pTexelBufferView[0] = resource
+        vk.UpdateDescriptorSets(self._device.handle, 1, write, 0, vk.NULL)
 
     def _add_pool(self) -> None:
         sizes = [(kind, count * _SETS_IN_A_POOL) for kind, count in Counter(self._types).items()]
@@ -58,13 +70,16 @@ class SetLayout:
         wanted = vk.new("DescriptorSetAllocateInfo", descriptorPool=pool, pSetLayouts=[self.handle] * _SETS_IN_A_POOL)
         handles = vk.ffi.new("VkDescriptorSet[]", _SETS_IN_A_POOL)
         vk.AllocateDescriptorSets(self._device.handle, wanted, handles)
-        self.spare.extend(handles)
+        self.spare += [DescriptorSet(handle, self, len(self._kinds)) for handle in handles]
 
 
-def _pointer(kind: str, resource: Any) -> dict[str, Any]:
-    if kind == "uniform_texel_buffer":
-        return {"pTexelBufferView": [resource]}
-    if kind == "combined_image_sampler":
-        image, sampler = resource
-        return {"pImageInfo": [(sampler, image.view, barriers.layout("sampled"))]}
-    return {"pBufferInfo": [(resource.buffer.handle, resource.offset, resource.size)]}
+def _blank_write(binding: int, kind: str) -> Any:
+    return vk.new(
+        "WriteDescriptorSet",
+        dstBinding=binding,
+        descriptorCount=1,
+        descriptorType=vk.constant("DESCRIPTOR_TYPE", kind),
+        pBufferInfo={},
+        pImageInfo={},
+        pTexelBufferView=[vk.NULL],
+    )

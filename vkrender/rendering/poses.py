@@ -23,13 +23,14 @@ class Poses:
 
     def __init__(self, graph: Graph, rows: Array, reaches: list[Reach]) -> None:
         self.rows, self._reaches = rows, reaches
+        self._skins = [graph.skins.get(row) for row in rows.tolist()]
         joints, inverse_binds = [], []
-        for row, reach in zip(rows.tolist(), reaches, strict=True):
-            skin = graph.skins.get(row)
+        for row, reach, skin in zip(rows.tolist(), reaches, self._skins, strict=True):
             joints.append([row] if skin is None else skin._rows_for(len(reach.joints)))
             inverse_binds.append(_REST if skin is None else skin._inverse_binds)
         counts = np.array([len(each) for each in joints])
         self._joints, self._inverse_binds = np.concatenate(joints), np.concatenate(inverse_binds)
+        self._serials = graph.serial[self._joints]
         self._owner, self._starts = np.repeat(np.arange(len(rows)), counts), np.cumsum(counts) - counts
         self._joint_spheres = np.concatenate(
             [reach.spheres(count, row in graph.skins) for row, reach, count in zip(rows, reaches, counts, strict=True)]
@@ -44,6 +45,15 @@ class Poses:
         self.table = np.zeros((self._sizes.sum(), 4), np.float32)
         self.spheres = np.zeros((len(rows), 4))
         """In each mesh's space."""
+
+    def is_of(self, graph: Graph, rows: Array, reaches: list[Reach]) -> bool:
+        """Whether building it anew would give the same."""
+        return (
+            np.array_equal(rows, self.rows)
+            and all(new is old for new, old in zip(reaches, self._reaches, strict=True))
+            and [graph.skins.get(row) for row in rows.tolist()] == self._skins
+            and np.array_equal(graph.serial[self._joints], self._serials)
+        )
 
     def update(self, graph: Graph, since: int) -> tuple[Array, Array]:
         """Gives the graph's rows whose pose has changed after the version `since`, and their rows of `table`."""

@@ -28,7 +28,6 @@ _ATTRIBUTE_OF_INPUT = {
     "inBending": "bending",
 }
 _INSTANCE_INPUT = "inInstance"
-_FLOAT_FORMATS = ("", "R32_SFLOAT", "R32G32_SFLOAT", "R32G32B32_SFLOAT", "R32G32B32A32_SFLOAT")
 
 
 class Source(NamedTuple):
@@ -90,7 +89,7 @@ def _streams(vertex_shader: bytes, layout: Layout) -> tuple[tuple[Stream, Stream
     """Feeds each input by its name. Also gives those of our own inputs that the mesh has nothing for."""
     places, stride = {}, 0
     for name, width in layout:
-        places[name] = ("R32_UINT" if name == "bending" else _FLOAT_FORMATS[width], stride)
+        places[name] = (f"{'R32G32B32A32'[: 3 * width]}_{'UINT' if name == 'bending' else 'SFLOAT'}", stride)
         stride += 4 * width
     per_vertex, per_instance, unfed = [], [], []
     for location, item in sorted(reflect(vertex_shader).inputs.items()):

@@ -55,17 +55,25 @@ class ResidentGraph:
     def _sync_poses(self, is_stale: bool) -> Array:
         """Gives the rows whose pose has changed."""
         graph, reaches = self._graph, self.parts.reaches
-        if is_stale and (reaches or self._poses):
-            rows = np.flatnonzero(np.isin(graph.look, list(reaches)))
-            self.placements.pose[:] = -1
-            self.placements.pose[rows] = np.arange(len(rows))
-            self._poses = Poses(graph, rows, [reaches[slot] for slot in graph.look[rows]]) if len(rows) else None
+        is_new = is_stale and bool(reaches or self._poses) and self._gather_poses()
         if self._poses is None:
             return _NO_ROWS
-        rows, changed = self._poses.update(graph, -1 if is_stale else self._seen_version)
+        rows, changed = self._poses.update(graph, -1 if is_new else self._seen_version)
         if len(rows):
             self.pose_table.scatter(changed, self._poses.table[changed], len(self._poses.table))
         return rows
+
+    def _gather_poses(self) -> bool:
+        """Gives whether the nodes that bend are other than they were."""
+        graph, reaches = self._graph, self.parts.reaches
+        rows = np.flatnonzero(np.isin(graph.look, list(reaches)))
+        wanted = [reaches[slot] for slot in graph.look[rows].tolist()]
+        if self._poses is not None and self._poses.is_of(graph, rows, wanted):
+            return False
+        self.placements.pose[:] = -1
+        self.placements.pose[rows] = np.arange(len(rows))
+        self._poses = Poses(graph, rows, wanted) if len(rows) else None
+        return True
 
     def _moved_rows(self, changed_looks: list[int], posed: Array) -> Array:
         graph = self._graph

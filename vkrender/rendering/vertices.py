@@ -14,8 +14,8 @@ Layout = tuple[tuple[str, int], ...]
 """The name and the number of floats of each attribute. A mesh's own `attributes` have a leading dot."""
 
 _QUAD = np.array([0, 1, 2, 2, 1, 3], np.uint32)
-_SQUARE_CORNERS = np.array([(-1, -1, 0, 0), (1, -1, 0, 0), (-1, 1, 0, 0), (1, 1, 0, 0)], np.float32)
-_RIBBON_SIDES = np.array([1, -1, -1, 1], np.float32)  # the far end looks back, so its left is our right
+# For each of a quad's four vertices: its own corner of the edge's triangle, then the other two.
+_SQUARE, _RIBBON = [(0, 1, 2)] * 4, [(0, 1, 2)] * 2 + [(1, 0, 2)] * 2
 
 
 class Form(NamedTuple):
@@ -90,16 +90,17 @@ def _sphere(points: Array) -> tuple[float, ...]:
 def _quads(columns: dict[str, Array], primitives: Array, stroke: str) -> tuple[dict[str, Array], Array]:
     """Four vertices for each edge or corner, with what include/strokes.glsl needs to spread them."""
     positions, corners = columns["positions"], primitives.shape[1]
-    if stroke == "square":
-        sources = primitives.reshape(-1, 1).repeat(4, axis=1)
-        spread = np.tile(_SQUARE_CORNERS, (len(sources), 1))
-    else:
-        edges = primitives[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2) if corners == 3 else primitives
-        sources = edges.repeat(2, axis=1)
-        sides = np.tile(_RIBBON_SIDES, len(edges))
-        spread = np.column_stack([positions[sources[:, ::-1].ravel()], sides])
-    quads = {name: column[sources.ravel()] for name, column in columns.items()} | {"stroke": spread}
+    turns = {3: [(0, 1, 2), (1, 2, 0), (2, 0, 1)], 2: [(0, 1, 1)], 1: [(0, 0, 0)]}[corners]
+    if corners == 2 and stroke == "square":
+        turns.append((1, 0, 0))
+    order = _RIBBON if stroke == "ribbon" else _SQUARE
+    triples = primitives[:, turns].reshape(-1, 3)[:, order].reshape(-1, 3)
+    count = len(triples) // 4
+    quads = {name: column[triples[:, 0]] for name, column in columns.items()}
+    quads["stroke"] = np.column_stack([positions[triples[:, 1]], np.tile(np.arange(4, dtype=np.float32), count)])
     if corners == 3:
-        a, b, c = positions[primitives.T]
-        quads["stroke_face"] = np.cross(b - a, c - a).repeat(12, axis=0)
-    return quads, np.arange(0, sources.size, 4, dtype=np.uint32)[:, None] + _QUAD
+        winding = np.array([1 - 2 * own for own, _, _ in order], np.float32)
+        quads["stroke_face"] = np.column_stack([positions[triples[:, 2]], np.tile(winding, count)])
+    if "bending" in columns:
+        quads["bending"] = columns["bending"][triples, 0]
+    return quads, np.arange(0, len(triples), 4, dtype=np.uint32)[:, None] + _QUAD

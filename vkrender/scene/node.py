@@ -98,6 +98,10 @@ class Node:
         return reading(self._graph.world_matrix(self._row))
 
     @property
+    def world_position(self) -> Array:
+        return reading(self._graph.world_matrix(self._row)[:3, 3])
+
+    @property
     def bounds(self) -> Array:
         """The world box (2×3) around the visible meshes here and below; the node's position if there are none."""
         box = extent.bounds(self._graph, self._graph.subtree(self._rows))

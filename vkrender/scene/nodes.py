@@ -119,6 +119,10 @@ class Nodes:
         return reading(placement.world_matrices(self._graph, self._rows))
 
     @property
+    def world_position(self) -> Array:
+        return reading(placement.world_matrices(self._graph, self._rows)[:, :3, 3])
+
+    @property
     def visible(self) -> Array:
         return reading(self._graph.shown[self._rows])
 
