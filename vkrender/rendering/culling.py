@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,9 +10,12 @@ import numpy as np
 
 from vkrender.common.arrays import run_edges
 from vkrender.common.checks import Array
+from vkrender.rendering import clusters
 from vkrender.rendering.batches import Batch, Stage
 from vkrender.rendering.items import Items
 from vkrender.rendering.view import NEAR_PLANE, View
+
+Trimmed = tuple[Array, Array, Array]
 
 
 class Run(NamedTuple):
@@ -46,16 +50,37 @@ def cull(items: Items, view: View, among: Array | None = None) -> Array:
     return seen
 
 
-def plan(items: Items, seen: Array) -> Plan:
-    """Neighbours of one shape become instances of one draw, and neighbours of one batch share a multi-draw."""
+def plan(items: Items, seen: Array, trim: Callable[[Array], Trimmed] | None = None) -> Plan:
+    """Neighbours of one shape become instances of one draw, and neighbours of one batch share a multi-draw.
+
+    `trim` takes those of `seen` that have clusters, and gives what to draw of them.
+    """
     shapes = items.draw.take(seen)
+    clustered = items.draw_clusters[shapes, 1].nonzero()[0] if trim and items.has_clusters else None
     edges = run_edges(shapes)
+    if clustered is not None:
+        edges = np.union1d(edges, clustered)  # each instance shows its own clusters
     starts = edges[:-1]
     shapes, counts = shapes.take(starts), edges[1:] - starts
     draws = items.draw_commands.take(shapes, axis=0)
     draws[:, 1], draws[:, 4] = counts, starts
+    triangles = int(items.draw_triangles.take(shapes) @ counts)
+    if trim and clustered is not None and len(clustered):
+        sources, draws = _trimmed(draws, starts.searchsorted(clustered), *trim(seen[clustered]))
+        shapes = shapes[sources]
     batches = items.draw_batch.take(shapes)
     runs = [Run(items.batches[batches[first]], first, last) for first, last in pairwise(run_edges(batches).tolist())]
     nodes = np.count_nonzero(np.bincount(items.node[seen])) if items.has_several_for_a_node else len(seen)
-    triangles = int(items.draw_triangles.take(shapes) @ counts)
     return Plan(items.instances.take(seen, axis=0), draws, runs, int(nodes), triangles)
+
+
+def _trimmed(draws: Array, clustered: Array, owners: Array, firsts: Array, counts: Array) -> tuple[Array, Array]:
+    """Puts a draw for each run of clusters in the place of its whole. Also gives the row that each came from."""
+    copies = np.ones(len(draws), np.intp)
+    copies[clustered] = np.bincount(owners, minlength=len(clustered))
+    sources = np.repeat(np.arange(len(draws)), copies)
+    draws, pieces = draws[sources], np.isin(sources, clustered)
+    skipped = 3 * clusters.TRIANGLES * firsts
+    draws[pieces, 0] = np.minimum(3 * clusters.TRIANGLES * counts, draws[pieces, 0] - skipped)
+    draws[pieces, 2] = draws[pieces, 2] + skipped
+    return sources, draws

@@ -22,6 +22,7 @@ _AXES = {"color": 3, "linear": 3, "depth": 2, "normal": 3, "id": 2}
 @dataclass(slots=True)
 class Stats:
     """The work of one frame. Hidden nodes count as neither drawn nor culled, and the overlay's not at all.
+    `triangles` are those of the nodes that are drawn.
 
     `cpu_ms` is the host's time up to the submit. `gpu_ms` is the device's time for the drawing, or NaN if it
     has no timestamps. `uploaded_bytes` is what the scene's changes sent to the device.

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vkrender.common.arrays import grown
+from vkrender.common.ranges import Ranges
 from vkrender.common.sharing import Shared
 from vkrender.gpu.device import Device
 from vkrender.gpu.tables import TEXEL_SIZE, Table
-from vkrender.rendering import bending
-from vkrender.rendering.vertices import Form, Layout, pack
+from vkrender.rendering import bending, clusters
+from vkrender.rendering.vertices import Form, Layout, Packed, pack
 from vkrender.scene.editable import Watcher
 from vkrender.scene.mesh import Mesh
 
@@ -29,6 +31,8 @@ class ResidentMesh(NamedTuple):
     anchor: tuple[float, ...]
     bending: bending.Bending | None
     bending_range: tuple[int, int]
+    clusters: dict[int, tuple[int, int]]
+    """For the subsets that have them, their range of `Geometry.clusters`."""
 
 
 class Geometry:
@@ -39,6 +43,7 @@ class Geometry:
         self._tables: Shared[Layout, Table] = Shared(self._make_table, lambda layout, table: table.retire())
         self.indices = Table(device, "index", 4, "The index buffer")
         self.bending = Table(device, "uniform_texel", TEXEL_SIZE, "The table of morphs and skin weights")
+        self.clusters, self._cluster_ranges = np.zeros((0, 8)), Ranges()
         self.entries: Shared[Key, ResidentMesh] = Shared(self._make, self._drop)
 
     def refresh(self) -> list[Mesh]:
@@ -65,7 +70,7 @@ class Geometry:
         self._forms[mesh].add(form)
         bends, bending_range, first_texels = None, (0, 0), None
         if old is not None:
-            self.bending.remove(*old.bending_range)
+            self._free_extras(old)
         if len(mesh.positions) and (mesh.joints is not None or mesh.morphs):
             bends, texels = bending.pack(mesh)
             bending_range = self.bending.add(texels), texels.size // 4
@@ -81,15 +86,41 @@ class Geometry:
             if old is not None:
                 self._free(old)
             first_vertex, first_index = table.add(packed.vertices), self.indices.add(packed.indices)
+        # A mesh that is being edited would be measured again for each frame.
+        is_rigid = old is None and bends is None and form.stroke is None
+        found = self._cluster(packed) if is_rigid and mesh.triangle_count and self._device.info.is_software else {}
         place = first_vertex, len(packed.vertices), first_index
         return ResidentMesh(
-            packed.layout, table, *place, packed.subset_sizes, packed.spheres, packed.anchor, bends, bending_range
+            packed.layout,
+            table,
+            *place,
+            packed.subset_sizes,
+            packed.spheres,
+            packed.anchor,
+            bends,
+            bending_range,
+            found,
         )
+
+    def _cluster(self, packed: Packed) -> dict[int, tuple[int, int]]:
+        found = {}
+        for subset, size in enumerate(packed.subset_sizes):
+            if size >= 3 * clusters.FEWEST_TRIANGLES:
+                rows = clusters.describe(packed.vertices[:, :3], packed.subset(subset).reshape(-1, 3))
+                first, count = found[subset] = self._cluster_ranges.take(len(rows)), len(rows)
+                self.clusters = grown(self.clusters, self._cluster_ranges.end)
+                self.clusters[first : first + count] = rows
+        return found
+
+    def _free_extras(self, entry: ResidentMesh) -> None:
+        self.bending.remove(*entry.bending_range)
+        for first, count in entry.clusters.values():
+            self._cluster_ranges.give_back(first, count)
 
     def _drop(self, key: Key, entry: ResidentMesh) -> None:
         mesh, form = key
         self._free(entry)
-        self.bending.remove(*entry.bending_range)
+        self._free_extras(entry)
         self._forms[mesh].discard(form)
         if not self._forms[mesh]:
             del self._forms[mesh]

@@ -15,6 +15,7 @@ from vkrender.scene.looks import NO_LOOK
 
 # Bounds are worked out in doubles and vertices in floats, so the bounds get a little room.
 _SLACK = 1 + 1e-5
+_FACING = {"back": 1, "front": -1, "none": 0}
 
 
 class Items:
@@ -48,6 +49,9 @@ class Items:
         self.draw_commands = np.zeros((len(example), 5), np.uint32)
         for column, name in ((0, "index_count"), (2, "first_index"), (3, "first_vertex")):
             self.draw_commands[:, column] = shapes[name]
+        self.draw_clusters = np.column_stack([shapes["first_cluster"], shapes["cluster_count"]]).astype(np.intp)
+        self.has_clusters = bool(self.draw_clusters[:, 1].any())
+        self.draw_facing = self._of_batches([_FACING[item.state.cull] for item in self.batches], self.draw_batch)
         self.casts = np.array([item.casts_shadows for item in self.batches], bool)[batch[order]]
         self.widest_stroke = max((item.state.size for item in self.batches), default=0)
         self.all_write_depth = all(item.state.depth_write for item in self.batches if item.stage == Stage.OPAQUE)

@@ -10,7 +10,6 @@ from vkrender.rendering import measuring
 from vkrender.rendering.bindings import Bindings
 from vkrender.rendering.canvas import Canvas
 from vkrender.rendering.coloring import Coloring
-from vkrender.rendering.culling import cull, plan
 from vkrender.rendering.frame import Stats
 from vkrender.rendering.peeling import Peeler
 from vkrender.rendering.residency import Residency, ResidentScene
@@ -65,9 +64,7 @@ class Painter:
         started, graph, self.views = time.perf_counter(), resident.graph, views
         canvas = self._canvas_of(next(iter(outputs.values())).size)
         drawing = Drawing(self._device, self._bindings.pipelines)
-        sights = [
-            Sight(self._bindings, scene, graph, view, plan(graph.items, cull(graph.items, view))) for view in views
-        ]
+        sights = [Sight(self._bindings, scene, graph, view, graph.plan(view)) for view in views]
         measuring.draw(drawing, self._bindings, canvas, sights, outputs)
         if pictures := outputs.keys() & {"color", "linear"}:
             shadows = self._shadows.draw(drawing, scene, sights)

@@ -27,12 +27,14 @@ _PART = np.dtype(
         ("first_vertex", np.uint32),
         ("material", np.uint32),
         ("triangles", np.uint32),
+        ("first_cluster", np.uint32),
+        ("cluster_count", np.uint32),
         ("sphere", np.float64, 4),
         ("margin", np.float64),
         ("turns", bool),
     ]
 )
-_DRAW_FIELDS = 6
+_DRAW_FIELDS = 8
 _DEFAULT_MATERIAL = PhongMaterial()
 
 
@@ -109,7 +111,9 @@ class Parts:
                     first = resident.first_index + sum(resident.subset_sizes[:subset])
                     triangles = size // (18 if how.stroke else 3) if corners == 3 and index == 0 else 0
                     draw = batch, size, first, resident.first_vertex, material.first_texel, triangles
-                    held.parts.append((*draw, resident.spheres[subset], material.recipe.margin, turns))
+                    stays_put = not (turns or material.recipe.is_effect) and how.polygons == "fill"
+                    clusters = resident.clusters.get(subset, (0, 0)) if stays_put else (0, 0)
+                    held.parts.append((*draw, *clusters, resident.spheres[subset], material.recipe.margin, turns))
         return held
 
     def _swap(self, slot: int, new: _Held | None) -> bool:

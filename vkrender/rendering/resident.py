@@ -6,12 +6,14 @@ import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.gpu.tables import TEXEL_SIZE, Table
+from vkrender.rendering import clusters, culling
 from vkrender.rendering.assets import Assets
 from vkrender.rendering.items import Items
 from vkrender.rendering.lights import Lights
 from vkrender.rendering.parts import Parts
 from vkrender.rendering.placements import NODE_TEXELS, Placements
 from vkrender.rendering.poses import Poses
+from vkrender.rendering.view import View
 from vkrender.scene.deformation import deforms
 from vkrender.scene.graph import Graph
 from vkrender.scene.looks import NO_LOOK
@@ -93,6 +95,18 @@ class ResidentGraph:
             records.view(np.uint32)[:, 3, 3] = self._poses.firsts[self.placements.pose[rows]]
         self.node_table.scatter(rows, records, self._graph.length)
         return has_flipped
+
+    def plan(self, view: View) -> culling.Plan:
+        """What a camera's view draws."""
+        items, placed = self.items, self.placements
+
+        def trim(seen: Array) -> culling.Trimmed:
+            node, draw = items.node[seen], items.draw[seen]
+            place = self._graph.world[node, :, :3], placed.origin[node], placed.stretch[node]
+            found = clusters.Clustered(*items.draw_clusters[draw].T, *place, items.draw_facing[draw])
+            return clusters.visible_runs(self.assets.geometry.clusters, found, view)
+
+        return culling.plan(items, culling.cull(items, view), trim)
 
     def distance_to_box(self, row: int, point: Array) -> float:
         """From a point to the box of a node's mesh; 0 where the box does not hold it as it is drawn."""

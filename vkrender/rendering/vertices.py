@@ -38,6 +38,10 @@ class Packed(NamedTuple):
     """The centre and radius of each subset."""
     anchor: tuple[float, ...]
 
+    def subset(self, index: int) -> Array:
+        start = sum(self.subset_sizes[:index])
+        return self.indices.reshape(-1)[start : start + self.subset_sizes[index]]
+
 
 def pack(mesh: Mesh, form: Form, gamma: bool, bending_texels: Array | None) -> Packed:
     positions, anchor = mesh.positions, (0.0, 0.0, 0.0)
