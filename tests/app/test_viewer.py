@@ -161,6 +161,16 @@ def test_a_changed_file_is_reloaded_and_a_broken_one_leaves_the_last_good_versio
     assert np.array_equal((picture == GREEN).all(axis=2), shape)
 
 
+def test_a_changed_texture_is_reloaded(watch, tmp_path):
+    (tmp_path / "a.obj").write_text("mtllib b.mtl\nusemtl m\nv -1 -1 0\nv 1 -1 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n")
+    (tmp_path / "b.mtl").write_text("newmtl m\nmap_Kd c.png\n")
+    Image.new("RGB", (2, 2), "red").save(tmp_path / "c.png")
+    step = watch(tmp_path / "a.obj", ROOM_FOR_MESSAGES)
+    assert np.argmax(surface(step())) == 0
+    Image.new("RGB", (3, 3), "lime").save(tmp_path / "c.png")
+    assert np.argmax(surface(step.settle())) == 1
+
+
 def test_a_dropped_file_is_shown_and_then_watched(watch, tmp_path):
     step = watch(None, ROOM_FOR_MESSAGES)
     assert step().any()  # the invitation to drop one

@@ -1,4 +1,6 @@
+import gc
 import pickle
+import weakref
 
 import numpy as np
 import pytest
@@ -210,3 +212,16 @@ def test_cycle_is_refused(scene):
     top = scene.add()
     with pytest.raises(ValueError, match="own descendants"):
         top.attach(scene.add(parent=top))
+
+
+def test_scene_that_is_let_go_frees_its_meshes_without_the_collector():
+    scene, mesh = vr.Scene(), vr.Mesh(np.eye(3), joints=[0, 0, 0], weights=[1, 1, 1])
+    node = scene.add(mesh)
+    node.skin, node.clips = vr.Skin([node]), [vr.Clip([vr.Track(node, "scale", [0], [(1, 1, 1)])])]
+    alive = weakref.ref(mesh)
+    gc.disable()
+    try:
+        del scene, mesh, node
+        assert alive() is None
+    finally:
+        gc.enable()

@@ -19,6 +19,11 @@ class Watch:
         self.paths = tuple(paths)
         self._settled = self._latest = self._stamps()
 
+    def add(self, paths: Iterable[PathLike]) -> None:
+        new = [path for path in dict.fromkeys(paths) if path not in self.paths]
+        stamps = [_stamp(Path(path)) for path in new]
+        self.paths, self._settled, self._latest = (*self.paths, *new), self._settled + stamps, self._latest + stamps
+
     def has_changed(self) -> bool:
         """True once for each change, when two looks in a row agree: a file still being written is left alone."""
         previous, self._latest = self._latest, self._stamps()

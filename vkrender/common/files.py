@@ -19,9 +19,23 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_recordings: dict[int, list[Path]] = {}
+
+
+@contextmanager
+def recording() -> Iterator[list[Path]]:
+    """Gives a list that gains each file read meanwhile, in any thread. Only reading a model shows what it names."""
+    paths: list[Path] = []
+    _recordings[id(paths)] = paths
+    try:
+        yield paths
+    finally:
+        del _recordings[id(paths)]
 
 
 def read_bytes(path: PathLike) -> bytes:
+    for paths in list(_recordings.values()):
+        paths.append(Path(path))
     try:
         data = Path(path).read_bytes()
     except (OSError, ValueError) as error:

@@ -87,16 +87,25 @@ def _timed(frames: Iterable[Array], ticks_a_frame: float, shortest: int) -> Iter
             yield frame, duration
 
 
-def _write_numbered(frames: Iterable[Array], path: Path) -> list[Path]:
+def is_numbered(path: Path) -> bool:
+    return path.suffix.lower() == ".png" and _NUMBER_PLACE.search(path.name) is not None
+
+
+def numbered_path(path: Path, number: int) -> Path:
+    """Where `save_frames` puts one frame."""
     before, digits, after = f"{path.stem}_", 4, path.suffix
     if places := list(_NUMBER_PLACE.finditer(path.name)):
         place = places[-1]
         before, after = path.name[: place.start()], path.name[place.end() :]
         digits = len(place[0]) if place[1] is None else int(place[1] or 1)
+    return path.with_name(f"{before}{number:0{digits}}{after}")
+
+
+def _write_numbered(frames: Iterable[Array], path: Path) -> list[Path]:
     paths = []
     with ExitStack() as pending:
         for number, frame in enumerate(frames):
-            paths.append(path.with_name(f"{before}{number:0{digits}}{after}"))
+            paths.append(numbered_path(path, number))
             pending.enter_context(replacing(paths[-1])).write_bytes(writing.encode(frame, "PNG"))
     return paths
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import weakref
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -78,10 +79,14 @@ class Graph:
         self.skins: dict[int, Skin] = {}
         self.morph_weights: dict[int, Array] = {}
         self.clips: dict[int, tuple[Clip, ...]] = {}
-        self.handles: dict[int, Node] = {}
+        self.handles: dict[int, weakref.ref[Node]] = {}
+        """Weak, so that a scene that is let go frees its meshes and textures at once."""
         self._next_serial = 0
         self._free: list[int] = []
         self._levels: list[Array] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"handles": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Unpickled arrays can be read-only views of shared memory.
@@ -123,7 +128,8 @@ class Graph:
         self.restyle(rows, lambda look: None)
         gone = set(rows.tolist())
         for row in self.handles.keys() & gone:
-            self.handles.pop(row)._forget()
+            if (node := self.handles.pop(row)()) is not None:
+                node._forget()
         for table in (getattr(self, name) for name in (*_COPIED_TABLES, "children", "skins", "clips")):
             for row in table.keys() & gone:
                 del table[row]

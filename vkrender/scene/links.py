@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from vkrender.common.checks import Array
+from vkrender.scene.graph import Graph
 
 if TYPE_CHECKING:
-    from vkrender.scene.graph import Graph
     from vkrender.scene.node import Node
 
 
-class Links(NamedTuple):
-    graph: Graph
-    rows: Array
-    serials: Array
+class Links:
+    """The graph holds these, so they hold it weakly. Once it has gone, they belong to an empty one."""
+
+    def __init__(self, graph: Graph, rows: Array, serials: Array) -> None:
+        self._graph, self.rows, self.serials = weakref.ref(graph), rows, serials
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Links, (self.graph, self.rows, self.serials)
+
+    @property
+    def graph(self) -> Graph:
+        return self._graph() or Graph()
 
     @classmethod
     def to(cls, nodes: Iterable[Node], name: str) -> Links:

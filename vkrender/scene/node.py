@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Iterable
 from typing import Any, NoReturn
 
@@ -44,6 +45,9 @@ class Node:
     __slots__ = ("__weakref__", "_graph", "_row")
     _graph: Graph
     _row: int
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (_removed_node, ()) if isinstance(self._graph, _Removed) else (handle, (self._graph, self._row))
 
     def _forget(self) -> None:
         self._graph = _Removed()  # type: ignore[assignment]
@@ -291,10 +295,18 @@ class Node:
 
 def handle(graph: Graph, row: int) -> Node:
     """The one `Node` for this row."""
-    node = graph.handles.get(row)
+    known = graph.handles.get(row)
+    node = None if known is None else known()
     if node is None:
-        node = graph.handles[row] = Node()
-        node._graph, node._row = graph, row
+        node = Node()
+        node._graph, node._row, graph.handles[row] = graph, row, weakref.ref(node)
+    return node
+
+
+def _removed_node() -> Node:
+    node = Node()
+    node._forget()
+    node._row = 0
     return node
 
 

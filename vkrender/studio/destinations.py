@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import functools
 import os
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from vkrender.common.errors import FileError
-from vkrender.common.files import PathLike
+from vkrender.common.files import PathLike, recording
 from vkrender.formats import load
 from vkrender.images import writing
-
-_watching: list[Inputs] = []
 
 
 class Inputs:
@@ -42,23 +37,13 @@ class Inputs:
 
     @contextmanager
     def watching(self) -> Iterator[None]:
-        """Add each file that the block opens. Only reading a model shows which textures it names."""
-        _start_watching()
-        _watching.append(self)
-        try:
-            yield
-        finally:
-            _watching.remove(self)
-
-
-@functools.cache
-def _start_watching() -> None:
-    def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open":
-            for inputs in _watching:
-                inputs.add(arguments[0])
-
-    sys.addaudithook(hook)
+        """Add each file that the block reads, even if it then fails."""
+        with recording() as paths:
+            try:
+                yield
+            finally:
+                for path in paths:
+                    self.add(path)
 
 
 def _identity(path: PathLike) -> tuple[int, int] | None:

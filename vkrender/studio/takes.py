@@ -13,7 +13,7 @@ from vkrender.studio.shots import Performance, Shot, Step
 
 def names_video(output: Path) -> bool:
     suffix = output.suffix.lower()
-    return suffix in (".gif", ".mp4") or (suffix == ".png" and video._NUMBER_PLACE.search(output.name) is not None)
+    return suffix in (".gif", ".mp4") or video.is_numbered(output)
 
 
 class Take:
@@ -36,13 +36,7 @@ class Take:
         inputs.protect(self._numbered_paths() if self._is_video and suffix == ".png" else [output])
 
     def _numbered_paths(self) -> Iterator[Path]:
-        """The names that `video.save_frames` gives."""
-        path = self._output
-        name = path.name if video._NUMBER_PLACE.search(path.name) else f"{path.stem}_####{path.suffix}"
-        *_, place = video._NUMBER_PLACE.finditer(name)
-        width = int(place[1] or 1) if place[0].startswith("%") else len(place[0])
-        for index in range(self.performance.frame_count):
-            yield path.with_name(name[: place.start()] + str(index).zfill(width) + name[place.end() :])
+        return (video.numbered_path(self._output, index) for index in range(self.performance.frame_count))
 
     def save(self, after_each: Step = lambda: None) -> None:
         with self._shot.renderer() as renderer:

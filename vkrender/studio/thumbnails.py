@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import itertools
 import os
 import tempfile
@@ -59,7 +58,6 @@ class Thumbnails:
                     report(cause if os.fspath(file) in cause or str(Path(file)) in cause else f"{file}: {cause}")
                 else:
                     report(None)
-                gc.collect()  # scenes are cycles of few objects and many bytes, which the collector lets pile up
             for held, path, names in waiting:
                 free = next(name for name in itertools.chain([path], names) if self._may_replace(name))
                 with replacing(free) as part:

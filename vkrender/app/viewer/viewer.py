@@ -17,11 +17,9 @@ from vkrender.app.viewer.navigation import Navigator
 from vkrender.app.viewer.playback import Playback
 from vkrender.app.watching import Watch
 from vkrender.common.errors import DeviceError, DeviceLostError, FileError, FileWarning
-from vkrender.common.files import PathLike
+from vkrender.common.files import PathLike, recording
 from vkrender.gpu.instance import ValidationError
 from vkrender.studio.stage import Backdrop, Environment, Stage, Subject
-
-_COMPANIONS = (".bin", ".mtl")
 
 
 class Viewer(App):
@@ -62,8 +60,10 @@ class Viewer(App):
         )
         self._root = root
         self._style, self._playback = Style(), Playback()
-        self._watch = _watch(self._subject)
-        self._exhibit = Exhibit(self._staged(self._subject, root=root))
+        self._watch = Watch(_paths(self._subject))
+        with recording() as read:
+            self._exhibit = Exhibit(self._staged(self._subject, root=root))
+        self._watch.add(read)
         self.scene, self.camera, self.title = self._stage.scene, self._stage.camera, _title(self._subject)
         self._has_changed = True
 
@@ -127,8 +127,8 @@ class Viewer(App):
             self._reload()
 
     def _open(self, paths: list[Path]) -> None:
-        watch = _watch(paths)
-        if self._load(paths, None):
+        watch = Watch(paths)
+        if self._load(paths, None, watch):
             self._subject, self._root, self._watch, self._playback = paths, None, watch, Playback()
             self._hud.banner, self.title = "", _title(paths)
             if self.window is not None:
@@ -136,19 +136,21 @@ class Viewer(App):
             self._fit()
 
     def _reload(self) -> None:
-        if self._load(self._subject, self._root):
+        if self._load(self._subject, self._root, self._watch):
             self._playback.resume(self._stage)
 
-    def _load(self, subject: Subject, root: PathLike | None) -> bool:
+    def _load(self, subject: Subject, root: PathLike | None, watch: Watch) -> bool:
         """If it cannot be read, the error is shown, and what was there stays."""
         try:
-            with warnings.catch_warnings(record=True) as caught:
+            with warnings.catch_warnings(record=True) as caught, recording() as read:
                 warnings.simplefilter("always", FileWarning)
                 stage = self._staged(subject, root=root)
             self._upload(stage, _names(subject))
         except FileError as error:
             self._hud.errors["model"] = str(error)
             return False
+        finally:
+            watch.add(read)
         self._exhibit, self._hud.errors["model"] = Exhibit(stage), ""
         self._hud.notify("\n".join([f"Loaded {_names(subject) or 'again'}", *(str(each.message) for each in caught)]))
         self.scene, self.camera, self._has_changed = self._stage.scene, self._stage.camera, True
@@ -218,11 +220,6 @@ class Viewer(App):
 def _paths(subject: Subject) -> list[Path]:
     items = subject if isinstance(subject, list | tuple) else [subject]
     return [Path(item) for item in items if isinstance(item, str | os.PathLike)]
-
-
-def _watch(subject: Subject) -> Watch:
-    paths = _paths(subject)
-    return Watch([*paths, *(path.parent / f"{path.stem}{suffix}" for path in paths for suffix in _COMPANIONS)])
 
 
 def _names(subject: Subject) -> str:
