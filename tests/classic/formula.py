@@ -42,7 +42,9 @@ def lit(material, lights, scene_ambient, points, normals, to_eye, vertex_colors)
         ambient = ambient + light["ambient"] * strength
         diffuse = diffuse + light["color"] * np.maximum(facing, 0) * strength
         specular = specular + light.get("specular", light["color"]) * highlight * strength
-    base = material["emissive"] + sat(material.get("ambient", material["diffuse"]) * vertex_colors * ambient)
-    base = base + sat(material["diffuse"] * vertex_colors * diffuse)
-    shine = sat(material["specular"] * specular) + np.zeros_like(base)
-    return (sat(base), shine) if material["separate_specular"] else (base + shine, 0 * shine)
+    ambient = material.get("ambient", material["diffuse"]) * vertex_colors * ambient
+    diffuse = material["diffuse"] * vertex_colors * diffuse
+    shine = sat(material["specular"] * specular) + np.zeros_like(diffuse)
+    if material["separate_specular"]:
+        return sat(material["emissive"] + ambient + diffuse), shine
+    return material["emissive"] + sat(ambient) + sat(diffuse) + shine, 0 * shine

@@ -175,6 +175,14 @@ def test_intensity_one_shows_matt_white_as_white_from_a_metre(draw, light):
     assert_close(middle(draw(scene, camera, (65, 65))), 102)
 
 
+@pytest.mark.parametrize(("separate_specular", "expected"), [(False, 153), (True, 102)])
+def test_dark_light_dims_the_ambient_only_in_the_fixed_function_form(draw, separate_specular, expected):
+    scene, camera = facing_scene(ambient=(0.6, 0.6, 0.6))
+    scene.add(sheet(), vr.PhongMaterial(separate_specular=separate_specular))
+    scene.add(vr.DirectionalLight(intensity=-0.2))
+    assert_close(rgb(draw(scene, camera)), expected)
+
+
 @pytest.mark.parametrize("shading", ["pixel", "vertex"])
 def test_one_sided_backs_keep_the_front_normal_as_in_direct3d(draw, shading):
     scene, camera = facing_scene()
