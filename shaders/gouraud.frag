@@ -7,18 +7,27 @@ layout(location = 7) in vec3 vFrontAdded;
 layout(location = 8) in vec3 vBack;
 layout(location = 9) in vec3 vBackAdded;
 
-// Vertices are too few to hold a shadow, so it dims their colour by the share of this pixel's light that it takes.
-vec3 unshadowedShare() {
-    Lighting light = phongLighting(vPosition, surfaceNormal(), 1.0);
-    vec3 diffuse = materialTexel(0).rgb * surfaceColor().rgb;
-    vec3 steady = materialTexel(1).rgb + saturate(materialTexel(3).rgb * surfaceColor().rgb * light.ambient);
-    vec3 whole = steady + saturate(diffuse * (light.diffuse + light.shadowed));
-    return (steady + saturate(diffuse * light.diffuse) + 1e-6) / (whole + 1e-6);
+// Vertices are too few to hold a shadow, so it dims their light by the share of this pixel's light that it takes.
+Shade shadowed(Shade shade) {
+    const float LEAST_FACING = 1e-3;  // vertices spread their light a little past where this pixel's ends
+    vec3 normal = surfaceNormal(), ambient = frame.ambient, whole = vec3(0.0), left = vec3(0.0);
+    for (int i = 0; i < LIGHT_COUNT; i++) {
+        Arrival light = arrival(i, vPosition);
+        vec3 color = frame.lights[i].diffuse * max(dot(normal, light.toLight), LEAST_FACING);
+        ambient += frame.lights[i].ambient * light.reach;
+        whole += color * light.reach;
+        left += color * light.strength;
+    }
+    vec3 diffuse = max(materialTexel(0).rgb * surfaceColor().rgb, 1e-6);
+    vec3 share = (saturate(diffuse * left) + 1e-20) / (saturate(diffuse * whole) + 1e-20);
+    vec3 steady = materialTexel(1).rgb + saturate(materialTexel(3).rgb * surfaceColor().rgb * ambient);
+    shade.textured.rgb = mix(min(steady, shade.textured.rgb), shade.textured.rgb, share);
+    return Shade(shade.textured, shade.added * share);
 }
 
 void main() {
     bool isBack = side() < 0.0;
-    vec4 share = vec4(HAS_SHADOWS ? unshadowedShare() : vec3(1.0), 1.0);
-    vec4 added = vec4(isBack ? vBackAdded : vFrontAdded, 0.0);
-    sendColor(textured((isBack ? vec4(vBack, vFront.a) : vFront) * share) + added * share);
+    Shade shade = Shade(isBack ? vec4(vBack, vFront.a) : vFront, isBack ? vBackAdded : vFrontAdded);
+    if (HAS_SHADOWS) shade = shadowed(shade);
+    sendColor(textured(shade.textured) + vec4(shade.added, 0.0));
 }

@@ -10,6 +10,7 @@ struct ShadowedLight {
     vec4 cascadeEnds;
     int firstTile;
     int tileCount;
+    float rounding;  // in metres: how far floats may misplace the largest caster
 };
 
 struct ShadowTile {
@@ -46,28 +47,32 @@ vec2 planeSlope(mat4 toTexels, vec3 at, vec3 alongX, vec3 alongY) {
 float terminatorSlack(vec3 facet, vec3 toLight, vec3 alongX, vec3 alongY) {
     if (!HAS_NORMALS || FACETED) return 0.0;
     vec3 normal = safeNormalize(vNormal);
-    float turn = max(length(dFdx(normal)) / length(alongX), length(dFdy(normal)) / length(alongY));
+    vec2 change = vec2(length(dFdx(normal)), length(dFdy(normal)));
+    float turn = max(change.x / length(alongX), change.y / length(alongY));
     normal *= sign(dot(normal, facet));
     float facing = dot(facet, toLight), tilt = length(normal - facet);
-    return facing < tilt && turn > 0.0 ? 3.0 * (abs(facing) + tilt) / turn : 0.0;
+    bool isCurved = max(change.x, change.y) > 1e-5;  // more than rounding
+    return isCurved && facing < tilt ? 3.0 * (min(abs(facing), 0.3) + tilt) / turn : 0.0;
 }
 
-// A 3×3 box of bilinear comparisons, from 4×4 texels.
-float filtered(vec3 at, vec2 slope, float layer) {
+// A 3×3 box of bilinear comparisons, from 4×4 texels. A texel blocks only if it is above both the surface's plane and
+// a cone that widens by `rise`, or else the two lit sides of a crease would darken each other.
+float filtered(vec3 at, vec2 slope, float rise, float layer) {
     vec2 corner = floor(at.xy - 0.5), share = at.xy - 0.5 - corner, size = vec2(textureSize(shadowMaps, 0).xy);
     float lit = 0.0;
     for (int i = 0; i < 4; i++) {
         vec2 quarter = vec2(i & 1, i >> 1), middle = corner + 2.0 * quarter;
         vec2 low = mix(1.0 - share, vec2(1.0), quarter), high = mix(vec2(1.0), share, quarter);
-        vec4 plane = at.z + dot(middle - at.xy, slope) + vec4(-0.5, 0.5, 0.5, -0.5) * slope.x + vec4(0.5, 0.5, -0.5, -0.5) * slope.y;
-        vec4 isLit = step(textureGather(shadowMaps, vec3(middle / size, layer)), max(plane, 0.0));
+        vec4 x = middle.x - at.x + vec4(-0.5, 0.5, 0.5, -0.5), y = middle.y - at.y + vec4(0.5, 0.5, -0.5, -0.5);
+        vec4 limit = at.z + max(x * slope.x + y * slope.y, rise * sqrt(x * x + y * y));
+        vec4 isLit = step(textureGather(shadowMaps, vec3(middle / size, layer)), max(limit, 0.0));
         lit += dot(isLit, vec4(low.x * high.y, high.x * high.y, high.x * low.y, low.x * low.y));
     }
     return lit / 9.0;
 }
 
 float visibility(int shadowed, vec3 position, vec3 toLight) {
-    const float STEEPEST = 12.0;  // in metres along the ray for each across it
+    const float STEEPEST = 12.0, CREASE = 2.0;  // in metres along the ray for each across it
     vec3 alongX = dFdx(vPosition), alongY = dFdy(vPosition);
     vec3 facet = safeNormalize(cross(safeNormalize(alongY), safeNormalize(alongX)));
     float slack = DRAWS_FACES ? terminatorSlack(facet, toLight, alongX, alongY) : 0.0;
@@ -84,9 +89,12 @@ float visibility(int shadowed, vec3 position, vec3 toLight) {
     vec2 slope = DRAWS_FACES ? planeSlope(tile.toTexels, at, safeNormalize(alongX), safeNormalize(alongY)) : vec2(0.0);
     float steepness = length(slope);
     slope *= min(1.0, STEEPEST * perTexel / max(steepness, 1e-38));
-    // Room for the rasteriser's rounding, for creases that rise from the plane, and for the slope that was cut off.
-    float bias = perTexel + 0.25 * length(slope) + 3.0 * min(steepness - length(slope), 100.0 * perTexel);
-    return filtered(vec3(at.xy, at.z + bias + slack * perMetre + abs(at.z) * 1e-6), slope, tile.layer);
+    // Room for the rasteriser's rounding, and for the slope that was cut off.
+    // A flat face at such a slope is all but dark, so it can have all the room it needs. A smooth one is not.
+    float cutOff = min(steepness - length(slope), (slack > 0.0 ? 100.0 : 1e4) * perTexel);
+    float bias = perTexel + 0.25 * length(slope) + 3.0 * cutOff;
+    slack += light.rounding * (1.0 + length(slope) / perTexel);
+    return filtered(vec3(at.xy, at.z + bias + slack * perMetre + abs(at.z) * 1e-6), slope, CREASE * perTexel, tile.layer);
 }
 
 #endif

@@ -16,6 +16,8 @@ from vkrender.scene.lights import Light, LocalLight, SpotLight
 from vkrender.shading.library import shader
 from vkrender.shading.reflection import reflect
 
+DIRECTIONAL, POINT, SPOT = range(3)
+
 # Up to this many, each count of lights has its own pipelines. Past it one loop serves, so there are few to compile.
 _MOST_FIXED_LIGHTS = 8
 _MOST_SHADOWED = 8  # as include/shadows.glsl has room for
@@ -70,7 +72,7 @@ class Lights:
         self.records["shadow"] = -1
         self.records["shadow"][self.casting] = range(len(self.casting))
         self.has_ambient = bool(self.records["ambient"].any())
-        local = self.records[self.records["kind"] > 0]
+        local = self.records[self.records["kind"] != DIRECTIONAL]
         self.constants = (
             ("HAS_SHADOWS", bool(self.casting)),
             ("HAS_LIGHT_RANGES", bool((local["range"] < _LARGEST).any())),
@@ -92,4 +94,4 @@ class Lights:
 
 
 def _kind(light: Light) -> int:
-    return isinstance(light, LocalLight) + isinstance(light, SpotLight)
+    return SPOT if isinstance(light, SpotLight) else POINT if isinstance(light, LocalLight) else DIRECTIONAL

@@ -9,56 +9,84 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.common.checks import Array
+from vkrender.rendering.shadow_bounds import Depths, ShadowBounds
 from vkrender.rendering.view import View
 from vkrender.spatial.vectors import basis
 
-MOST_CASCADES = 4
-
+_MOST_CASCADES = 5  # include/shadows.glsl holds the ends of all but the last in a vec4
 _BORDER = 4  # texels kept clear round a tile, for the filter
-_WIDEST_SPOT = math.radians(60)  # past this a single projection wastes most of its texels
-_WIDEST_CASCADE = 3.5  # the ratio of its far end to its near end, unless it is the last
+_WIDEST_CONE = math.radians(60)  # past this a single projection wastes most of its texels
+_USUAL_CASCADE, _WIDEST_CASCADE = 2.2, 5.0  # the ratio of its far end to its near end, unless it is the last
 _CUBE_FACES = ((1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1))
 
 
 class LightViews(NamedTuple):
-    """One view for a spot, six for a cube, or one for each cascade, with the depth at which each of those ends."""
+    """One view for a cone, six for a cube, or one for each cascade, with the depth at which each of those ends."""
 
     views: list[View]
     ends: tuple[float, ...] = ()
 
 
-def around(position: Array, axis: Array, cos_outer: float, reach: float, size: int) -> LightViews:
-    """`cos_outer` is -1 for a point light. A cube's faces are a quarter of a map each."""
-    if cos_outer >= math.cos(_WIDEST_SPOT):
-        directions, slope = [tuple(axis)], max(math.tan(math.acos(min(cos_outer, 1))), 1e-4)
+def around(position: Array, axis: Array, angle: float, reach: float, bounds: ShadowBounds, size: int) -> LightViews:
+    """`angle` is the cone's from `axis`, and π for a point light. A cube's faces are a quarter of a map each."""
+    cones = (axis, angle), _cone_round(bounds.subjects, position), _cone_round(bounds.casters, position)
+    axis, angle = min(cones, key=lambda cone: cone[1])
+    if angle <= _WIDEST_CONE:
+        directions, slope = [tuple(axis)], max(math.tan(angle), 1e-4)
     else:
         directions, slope, size = list(_CUBE_FACES), 1.0, size // 2
     slope *= size / (size - 2 * _BORDER)
     views = [View((0, 0, size, size), position, _axes(way), (-slope, slope, -slope, slope), True) for way in directions]
     for view in views:
-        view.far = reach if math.isfinite(reach) and reach > 0 else None
+        view.far = reach if 0 < reach < math.inf else None
     return LightViews(views)
 
 
-def cascades(axis: Array, casters: Array, camera: View, depths: tuple[float, float], size: int) -> LightViews:
-    """`casters` are rows of x, y, z, 1 and radius. `depths` is the range over which the camera sees anything."""
+def cascades(axis: Array, bounds: ShadowBounds, camera: View, depths: Depths, size: int) -> LightViews:
     axes = _axes(tuple(axis))
-    centres = axes.T @ casters[:3]
-    everything = np.array([(centres - casters[4]).min(axis=1), (centres + casters[4]).max(axis=1)])
-    near, far = depths
+    whole = _box_round(bounds.casters, axes)
+    # Only on the side of the light does the ground count: there it may stand over the rest.
+    subjects = _box_round(bounds.subjects, axes).clip(*whole)
+    whole[0], whole[1, :2] = subjects[0], subjects[1, :2]
+    near, far, far_detail = depths
     pixel = (camera.window[3] - camera.window[2]) / camera.area[3] * (near if camera.is_perspective else 1)
     # Where one map of everything is fine enough, it need not be drawn again when the camera moves.
-    if (everything[1, :2] - everything[0, :2]).max() <= pixel * size * 0.75:
-        return LightViews([_parallel(axes, everything, size)])
-    count = min(max(math.ceil(math.log2(far / near)), 1), MOST_CASCADES) if camera.is_perspective else 1
-    ratio = min((far / near) ** (1 / count), _WIDEST_CASCADE) if camera.is_perspective else 1
-    ends = [near * ratio ** (index + 1) for index in range(count - 1)]
+    if (whole[1, :2] - whole[0, :2]).max() <= pixel * size * 0.75:
+        return LightViews([_parallel(axes, whole, size)])
+    ends = _cascade_ends(near, far_detail) if camera.is_perspective else []
     views = []
-    for start, end in pairwise([near / _WIDEST_CASCADE if camera.is_perspective else near, *ends, far]):
-        corners, box = camera.corners(start, end) @ axes, everything.copy()
-        box[:, :2] = np.clip([corners.min(axis=0), corners.max(axis=0)], everything[0], everything[1])[:, :2]
+    for start, end in pairwise([0 if camera.is_perspective else near, *ends, far]):
+        corners, box = camera.corners(start, end) @ axes, whole.copy()
+        box[:, :2] = np.clip([corners.min(axis=0), corners.max(axis=0)], whole[0], whole[1])[:, :2]
         views.append(_parallel(axes, box, size))
     return LightViews(views, tuple(ends))
+
+
+def _cascade_ends(near: float, far: float) -> list[float]:
+    span = far / near
+    count = min(max(math.ceil(math.log(span, _USUAL_CASCADE)), 1), _MOST_CASCADES)
+    return [near * min(span ** (1 / count), _WIDEST_CASCADE) ** index for index in range(1, count)]
+
+
+def _box_round(spheres: Array, axes: Array) -> Array:
+    centres = axes.T @ spheres[:3]
+    return np.array([(centres - spheres[4]).min(axis=1), (centres + spheres[4]).max(axis=1)])
+
+
+def _cone_round(spheres: Array, tip: Array) -> tuple[Array, float]:
+    """Its axis and its angle. Both go in steps, so that edges hold still while things move a little."""
+    offsets = spheres[:3] - tip[:, None]
+    distances = np.sqrt((offsets * offsets).sum(axis=0))
+    if (distances <= spheres[4]).any():
+        return tip, math.inf
+    ways, spreads = offsets / distances, np.arcsin(spheres[4] / distances)
+
+    def fitted(axis: Array) -> tuple[Array, float]:
+        axis = axis / (np.linalg.norm(axis) or 1)
+        return axis, _stepped(max(float((np.arccos((axis @ ways).clip(-1, 1)) + spreads).max()), 1e-6))
+
+    axis, angle = fitted((ways - spreads).min(axis=1) + (ways + spreads).max(axis=1))
+    return fitted(np.round(axis * 8 / angle))
 
 
 def _axes(direction: tuple[float, ...]) -> Array:
@@ -66,14 +94,16 @@ def _axes(direction: tuple[float, ...]) -> Array:
 
 
 def _parallel(axes: Array, box: Array, size: int) -> View:
-    """Sizes go in steps and places in whole texels, so that edges hold still while things move a little."""
+    """Sizes go in steps and places in whole texels, so that edges hold still while things move a little.
+
+    The eye is at the far end, among the subjects, because floats are finest near the eye and near a depth of 0.
+    """
     extent = box[1] - box[0]
-    side = _stepped(max(extent[:2].max(), extent[2] * 1e-6, 1e-30) * size / (size - 2 * _BORDER - 2))
-    depth = _stepped(extent[2] * 1.5 + side * 0.01)
-    steps = np.array([side / size, side / size, depth / 4])
-    eye = np.round(box.mean(axis=0) / steps) * steps + (0, 0, depth / 2)
+    side = _stepped(max(extent[:2].max(), extent[2] * 1e-9, 1e-30) * size / (size - 2 * _BORDER - 2))
+    steps = np.array([side / size, side / size, side / 4])
+    eye = np.round((*box[:, :2].mean(axis=0), box[0, 2] - side / 4) / steps) * steps
     view = View((0, 0, size, size), axes @ eye, axes, (-side / 2, side / 2, -side / 2, side / 2), False)
-    view.near, view.far = 0.0, depth
+    view.near, view.far = -_stepped(extent[2] + side / 2), 0.0
     return view
 
 

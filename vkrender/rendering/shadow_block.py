@@ -1,0 +1,50 @@
+"""Fills the Shadows block of include/shadows.glsl."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.gpu.buffers import Span
+from vkrender.gpu.commands import Commands
+from vkrender.rendering.bindings import PASS_SET
+from vkrender.rendering.shadow_atlas import LightTiles, Tile
+from vkrender.shading.library import shader
+from vkrender.shading.reflection import reflect
+
+_NEVER = (1e38,) * 4
+_ROUNDING = 4e-7  # of a float, after the few steps from a vertex to a depth
+
+
+@functools.cache
+def _layout() -> np.dtype[Any]:
+    layout = dict(reflect(shader("phong.frag")).resources)[PASS_SET, 0].layout
+    assert layout is not None
+    return layout
+
+
+def write(commands: Commands, lights: list[LightTiles], eye: Array, largest_radius: float) -> Span:
+    """`largest_radius` is the largest caster's, whose vertices are placed least exactly."""
+    span = commands.reserve(_layout().itemsize)
+    block: Any = span.mapped.view(_layout())[0]
+    count = 0
+    for index, (tiles, ends) in enumerate(lights):
+        block["lights"][index] = ((*ends, *_NEVER)[:4], count, len(tiles), _ROUNDING * largest_radius)
+        for tile in tiles:
+            block["tiles"][count] = _record(tile, eye)
+            count += 1
+    return span
+
+
+def _record(tile: Tile, eye: Array) -> tuple[Any, ...]:
+    view, half = tile.view, tile.view.area[2] / 2
+    to_texels = np.array([(half, 0, 0, tile.x + half), (0, half, 0, tile.y + half), (0, 0, 1, 0), (0, 0, 0, 1)])
+    matrix = to_texels @ view.view_projection(eye)
+    assert view.near is not None
+    assert view.far is not None
+    depth_scale = view.near / (1 - view.near / view.far) if view.is_perspective else 1 / (view.far - view.near)
+    texel = (view.window[1] - view.window[0]) / (2 * half)
+    return matrix.T, (tile.x, tile.y, tile.x + 2 * half, tile.y + 2 * half), tile.layer, texel, depth_scale

@@ -1,0 +1,121 @@
+"""Finds where shadows can be, so that the maps spend their texels there."""
+
+from __future__ import annotations
+
+import math
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.rendering.culling import cull
+from vkrender.rendering.resident import ResidentGraph
+from vkrender.rendering.view import View
+from vkrender.scene.deformation import deforms
+from vkrender.scene.graph import Graph
+from vkrender.scene.mesh import Mesh
+
+_MOST_MEASURED_BOXES = 8
+_CORNERS = np.array(list(product((0, 1), repeat=3)))
+_EDGES = np.array([(corner, corner | bit) for corner in range(8) for bit in (1, 2, 4) if not corner & bit])
+
+
+class Depths(NamedTuple):
+    """Along a camera's axis: where what it sees starts and ends, and where all but the ground ends."""
+
+    near: float
+    far: float
+    far_detail: float
+
+
+class ShadowBounds:
+    """Spheres are rows of x, y, z, 1 and radius.
+
+    The ground is the largest caster, if it is a plane or a box. That cannot shadow itself, so each shadow is cast or
+    caught by one of the `subjects`, which are all the rest. However large a floor is, it then takes no texels.
+    """
+
+    def __init__(self, resident: ResidentGraph, graph: Graph) -> None:
+        self._resident, self._graph, items = resident, graph, resident.items
+        is_shown = items.spheres[4] >= 0
+        is_subject = casts = is_shown & items.casts
+        self._is_ground = np.zeros_like(casts)
+        if casts.any():
+            largest = items.node.item(np.where(casts, items.spheres[4], -1).argmax())
+            if (mesh := self._rigid_mesh(largest)) is not None and _is_plane_or_box(mesh):
+                self._is_ground = items.node == largest
+                is_subject = is_shown & ~self._is_ground
+        self.casters, self.subjects = items.spheres[:, casts], items.spheres[:, is_subject]
+
+    def depths(self, camera: View) -> Depths | None:
+        """None if the camera sees nothing."""
+        items = self._resident.items
+        seen = cull(items, camera)
+        centres, radii = _depth(camera, items.spheres[:3, seen].T), items.spheres[4, seen]
+        nearest, furthest = centres - radii, centres + radii
+        # A floor's sphere holds the camera, and says nothing. The part of its box that is in view does.
+        largest = np.argpartition(-radii, min(_MOST_MEASURED_BOXES, len(radii)) - 1)[:_MOST_MEASURED_BOXES]
+        meshes = {index: mesh for index in largest.tolist() if (mesh := self._rigid_mesh(items.node[seen[index]]))}
+        if boxed := list(meshes):
+            boxes, world = (
+                np.array([mesh.bounds for mesh in meshes.values()]),
+                self._graph.world[items.node[seen[boxed]]],
+            )
+            starts, ends = _box_depths(camera, boxes, world, float(furthest.max()))
+            nearest[boxed], furthest[boxed] = np.maximum(nearest[boxed], starts), np.minimum(furthest[boxed], ends)
+        is_seen = nearest <= furthest
+        if not is_seen.any():
+            return None
+        far = min(float(furthest[is_seen].max()), camera.far or math.inf)
+        if camera.is_perspective:  # from inside a thing's bounds there is no telling how near it is
+            nearest = np.where(nearest > 2 * (camera.near or 0), nearest, np.minimum(radii, far) / 50)
+        near = max(float(nearest[is_seen].min()), camera.near or 0)
+        far_detail = float(furthest[is_seen & ~self._is_ground[seen]].max(initial=-math.inf))
+        return Depths(near, max(far, near), max(min(far_detail, far) if far_detail > near else far, near))
+
+    def _rigid_mesh(self, row: int) -> Mesh | None:
+        """The node's mesh, if the node's matrix alone says where its vertices are, and can be inverted."""
+        slot, parts = self._graph.look.item(row), self._resident.parts
+        look, first = self._graph.looks[slot], parts.first[slot]
+        is_pushed = parts.rows["margin"][first : first + parts.count[slot]].any()
+        if look.billboard is not None or deforms(look) or is_pushed or not np.linalg.det(self._graph.world[row, :, :3]):
+            return None
+        return look.mesh
+
+
+def _is_plane_or_box(mesh: Mesh) -> bool:
+    low, high = mesh.bounds
+    if (high - low).min() <= 1e-7 * (high - low).max():
+        return True
+    return len(mesh.primitives) == 12 and bool(((mesh.positions == low) | (mesh.positions == high)).all())
+
+
+def _depth(camera: View, points: Array) -> Array:
+    depths: Array = (camera.eye - points) @ camera.axes[:, 2]
+    return depths
+
+
+def _box_depths(camera: View, boxes: Array, world: Array, far: float) -> tuple[Array, Array]:
+    """The extremes lie on an edge of a box within the view, or on an edge of the view within a box."""
+    room = 1e-9 * np.ptp(boxes, axis=1).max(axis=1)[:, None, None]
+    boxes = boxes + room * np.array([[-1], [1]])
+    linear, origins = world[:, :, :3].transpose(0, 2, 1), world[:, None, :, 3]
+    edges = (boxes[:, _CORNERS, range(3)] @ linear + origins)[:, _EDGES]
+    planes = camera.planes(0)
+    on_edges = _clipped(_depth(camera, edges), edges @ planes[:, :3].T + planes[:, 3])
+    rays = camera.corners(camera.near or 0, min(far, camera.far or math.inf))
+    local = (rays - origins) @ np.linalg.inv(linear)
+    clearances = np.concatenate([local - boxes[:, :1], boxes[:, 1:] - local], axis=2).reshape(-1, 4, 2, 6)
+    on_rays = _clipped(_depth(camera, rays).reshape(4, 2), clearances)
+    found = np.concatenate([on_edges, on_rays], axis=1).reshape(len(boxes), -1)
+    return np.fmin.reduce(found, axis=1, initial=np.inf), np.fmax.reduce(found, axis=1, initial=-np.inf)
+
+
+def _clipped(depths: Array, clearances: Array) -> Array:
+    """Given both ends of segments, the depths at the ends of the parts that are inside all planes, or else NaN."""
+    start, end = clearances[..., 0, :], clearances[..., 1, :]
+    crossing = start / np.where(start == end, 1, start - end)
+    shares = np.stack([np.where(start < 0, crossing, 0).max(axis=-1), np.where(end < 0, crossing, 1).min(axis=-1)], -1)
+    is_outside = ((start < 0) & (end < 0)).any(axis=-1) | (shares[..., 0] > shares[..., 1])
+    return np.where(is_outside[..., None], np.nan, depths[..., :1] + shares * (depths[..., 1:] - depths[..., :1]))
