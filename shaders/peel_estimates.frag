@@ -16,7 +16,7 @@ const ivec2 LOCATIONS[30] = {
 
 void main() {
     vec2 slope = vec2(dFdx(gl_FragCoord.z), dFdy(gl_FragCoord.z));
-    float doubt = (abs(gl_FragCoord.z) * 1e-6 + 0.02 * (abs(slope.x) + abs(slope.y))) * (IS_FIRST_LAYER ? -1.0 : 1.0);
+    float doubt = IS_FIRST_LAYER ? 0.0 : depthDoubt(0.002);
     int count = textureSamples(previousDepth), kept = 0;
     for (int i = 0; i < count; i++) {
         float depth = gl_FragCoord.z + dot(slope, vec2(LOCATIONS[count - 2 + i]) / 16.0 - 0.5);

@@ -19,6 +19,12 @@ class Occlusion:
     def __init__(self, device: Device) -> None:
         self._device = device
         self._spare: list[tuple[Handle, int]] = []
+        self._unreported = 0
+
+    def wait(self) -> None:
+        """Have every report made. It does not wait for the device if none is owed."""
+        if self._unreported:
+            self._device.queue.wait()
 
     @contextmanager
     def watching(self, commands: Commands, report: Callable[[bool], None]) -> Iterator[None]:
@@ -32,6 +38,7 @@ class Occlusion:
             count, flags = vk.ffi.new("uint64_t*"), vk.QUERY_RESULT_64_BIT | vk.QUERY_RESULT_WAIT_BIT
             vk.GetQueryPoolResults(self._device.handle, pool, index, 1, 8, count, 8, flags)
             self._spare.append(query)
+            self._unreported -= 1
             report(count[0] > 0)
 
         vk.CmdResetQueryPool(commands.handle, pool, index, 1)
@@ -40,4 +47,5 @@ class Occlusion:
             yield
         finally:
             vk.CmdEndQuery(commands.handle, pool, index)
+            self._unreported += 1
             commands.afterwards(read)

@@ -41,7 +41,8 @@ class Peeler:
         self._fell_short = False
 
     def adapt(self) -> bool:
-        """Take in the reports so far. True if a frame had more layers than were peeled, and the next will peel more."""
+        """Take in the reports. True if a frame had more layers than were peeled, and the next will peel more."""
+        self._occlusion.wait()  # or a window that draws only when it must would never learn of its last frame
         deepens = self._fell_short and self._layers < MOST_LAYERS
         if deepens:
             self._layers = min(2 * self._layers, MOST_LAYERS)

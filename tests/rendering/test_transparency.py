@@ -1,0 +1,227 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+import vkrender as vr
+from tests.app.conftest import desktop, x_server  # noqa: F401
+from tests.app.driving import until
+from tests.pictures import centre, deep_scene, difference, flat_scene, to_srgb, unlit
+from tests.rendering.rays import camera_rays, through_box
+from vkrender.gpu.images import Image
+
+SIZE = (64, 48)
+RED, GREEN, BLUE = (1, 0, 0, 0.5), (0, 1, 0, 0.5), (0, 0, 1, 0.5)
+SAMPLE_PLACES = {1: [(0.5, 0.5)], 4: [(0.375, 0.125), (0.875, 0.375), (0.125, 0.625), (0.625, 0.875)]}  # Vulkan's
+DEVICES = pytest.mark.parametrize(("samples", "bare"), [(1, False), (4, False), (1, True), (4, True)])
+
+
+def traced_once(nodes, camera, size, within, background):
+    """Premultiplied, and linear. Each node is an unlit box or plane."""
+    rays, layers = camera_rays(camera, size, within), []
+    for node in nodes:
+        sides = through_box(node, *rays)[
+            : 2 if node.material.cull == "none" and len(node.content.primitives) > 2 else 1
+        ]
+        *color, alpha = node.material.color
+        kept = 1 if node.material.alpha_mode == "add" else 1 - alpha
+        layers += [(distances, (*np.multiply(color, alpha), 1 - kept), kept) for distances in sides]
+    distances, added, kept = map(np.array, zip(*layers, strict=True))
+    picture = np.zeros((*size[::-1], 4)) + background
+    for layer in np.argsort(-distances, axis=0, kind="stable"):
+        is_hit = np.isfinite(np.take_along_axis(distances, layer[None], 0)[0])
+        picture[is_hit] = (added[layer] + kept[layer][..., None] * picture)[is_hit]
+    return picture
+
+
+def traced(nodes, camera, samples, size=SIZE, background=(0, 0, 0, 1)):
+    """The picture, and the pixels with no sample so near an edge that the rasteriser's rounding decides it."""
+    nudges = [(0, 0), (0.02, 0.02), (0.02, -0.02), (-0.02, 0.02), (-0.02, -0.02)]
+    pictures = np.array(
+        [
+            [traced_once(nodes, camera, size, np.add(at, by), background) for at in SAMPLE_PLACES[samples]]
+            for by in nudges
+        ]
+    )
+    is_sure, mean = np.ptp(pictures, axis=0).max(axis=(0, 3)) < 1e-9, pictures[0].mean(axis=0)
+    assert is_sure.mean() > 0.95
+    return np.dstack([to_srgb(mean[..., :3] / np.maximum(mean[..., 3:], 1e-9)), 255 * mean[..., 3]]), is_sure
+
+
+def error(picture, expected):
+    colors, is_sure = expected
+    return np.abs(picture - colors.round())[is_sure].max()
+
+
+def nested_boxes():
+    sizes = zip((2.4, 1.7, 1.0), (RED, GREEN, BLUE), strict=True)
+    return [(vr.shapes.box(size), unlit(color, cull="none"), size) for size, color in sizes]
+
+
+def crossing_planes():
+    turns = zip((0.3, 1.2, -0.7), (RED, GREEN, BLUE), strict=True)
+    return [(vr.shapes.plane(3), unlit(color, cull="none"), turn) for turn, color in turns]
+
+
+def staged(things, background=(0, 0, 0, 1), lens=None):
+    scene, camera = deep_scene(background, eye=(1, 1.5, 5))
+    camera.content = lens or camera.content
+    nodes = [scene.add(mesh, material) for mesh, material, _ in things]
+    for node, (_, _, turn) in zip(nodes, things, strict=True):
+        node.rotate((0.2, 1, 0.1 * turn), turn)
+    return scene, camera, nodes
+
+
+def stack(count):
+    """Sheets whose centres lie in the opposite order to the parts that the camera sees."""
+    scene, camera = flat_scene()
+    nodes = []
+    for index, color in enumerate(np.random.default_rng(count).integers(0, 2, (count, 3))):
+        nodes.append(scene.add(vr.shapes.plane((200, 4)), unlit((*color, 0.3)), position=(0, 0, 0.02 * index)))
+        nodes[-1].rotate((0, 1, 0), 0.1)
+        nodes[-1].translate((index, 0, 0))
+    return scene, camera, nodes
+
+
+@DEVICES
+def test_red_over_green_reads_the_same_in_either_order(draw, samples, bare):
+    for order in permutations([(RED, 1), (GREEN, 0)]):
+        scene, camera = flat_scene()
+        for color, z in order:
+            scene.add(vr.shapes.plane(), unlit(color), position=(0, 0, z))
+        assert centre(draw(scene, camera, SIZE, samples, bare)) == pytest.approx((188, 137, 0, 255), abs=1)
+
+
+@DEVICES
+@pytest.mark.parametrize("things", [nested_boxes, crossing_planes])
+@pytest.mark.parametrize("lens", [None, vr.OrthographicCamera(4)], ids=["perspective", "orthographic"])
+def test_each_pixel_is_that_of_a_ray_cast_in_every_order(draw, samples, bare, things, lens):
+    _, camera, nodes = staged(things(), lens=lens)
+    expected = traced(nodes, camera, samples)
+    for order in permutations(things()):
+        assert error(draw(*staged(order, lens=lens)[:2], SIZE, samples, bare).color, expected) <= 1
+
+
+@DEVICES
+def test_opaque_and_added_surfaces_take_their_places_among_the_blended(draw, samples, bare):
+    wall = vr.shapes.box((1, 3, 1)), unlit((0.2, 0.2, 0.2, 1)), 0.9
+    glow = vr.shapes.plane(3), unlit((0.3, 0.3, 0.1, 0.7), alpha_mode="add", cull="none"), 2.0
+    for things in ([wall, glow, *crossing_planes()], [*crossing_planes(), glow, wall]):
+        scene, camera, nodes = staged(things)
+        # Each blend rounds to 8 bits, and so does the mean of several samples.
+        assert error(draw(scene, camera, SIZE, samples, bare).color, traced(nodes, camera, samples)) <= 1 + (
+            samples > 1
+        )
+
+
+@DEVICES
+def test_a_transparent_background_gives_straight_alpha(draw, samples, bare):
+    scene, camera, nodes = staged(crossing_planes(), background=(0, 0, 0, 0))
+    expected = traced(nodes, camera, samples, background=(0, 0, 0, 0))
+    assert error(draw(scene, camera, SIZE, samples, bare).color, expected) <= 1
+
+
+@DEVICES
+def test_surfaces_that_coincide_all_blend(draw, samples, bare):
+    scene, camera, nodes = staged([(vr.shapes.plane(3), unlit(color), 0.7) for color in (RED, GREEN, BLUE) * 7])
+    assert error(draw(scene, camera, SIZE, samples, bare).color, traced(nodes, camera, samples)) <= 1
+
+
+@DEVICES
+@pytest.mark.parametrize("lens", [None, vr.OrthographicCamera(4)], ids=["perspective", "orthographic"])
+def test_a_decal_shows_whole_on_its_wall(draw, samples, bare, lens):
+    for turn in (0, 0.5, -0.9):
+        things = [(vr.shapes.plane(3.3), unlit((0, 1, 0, 1)), turn), (vr.shapes.plane((2, 1.3)), unlit(RED), turn)]
+        scene, camera, nodes = staged(things, lens=lens)
+        picture = draw(scene, camera, SIZE, samples, bare).color
+        nodes[1].translate((0, 0, 1e-9))
+        assert error(picture, traced(nodes, camera, samples)) <= 1
+
+
+@DEVICES
+def test_each_viewport_is_exact(draw, samples, bare):
+    scene, camera, nodes = staged(crossing_planes())
+    others = [scene.add(vr.PerspectiveCamera(0.8), position=(-4, 1, 2)).look_at(at) for at in ((0, 0, 0), (-9, 1, 2))]
+    ports = [vr.Viewport(each, 3 + 70 * index, 5, *SIZE) for index, each in enumerate([camera, *others])]
+    for order in (ports, ports[::-1]):
+        picture = draw(scene, order, (210, 60), samples, bare).color
+        for port in ports:
+            assert error(picture[5:53, port.x : port.x + 64], traced(nodes, port.camera, samples)) <= 1
+        assert not picture[:5, :, :3].any()
+
+
+@pytest.mark.parametrize("samples", [1, 4])
+def test_only_what_is_opaque_hides_the_overlay(draw, samples):
+    scene, camera = flat_scene()
+    camera.content = vr.OrthographicCamera(2, near=1, far=9)
+    scene.add(vr.shapes.plane((1, 2)), unlit((0, 1, 0)), position=(-0.5, 0, 1))
+    scene.add(vr.shapes.plane(2), unlit(RED), position=(0, 0, 2))
+    scene.overlay.add_mesh([(0, 0, 0.5), (200, 0, 0.5), (0, 200, 0.5)], color=(0, 0, 1), depth_test=True)
+    picture = draw(scene, camera, samples=samples).color
+    assert picture[32, 16] == pytest.approx((188, 188, 0, 255), abs=1)
+    assert picture[32, 48].tolist() == [0, 0, 255, 255]
+
+
+@pytest.mark.parametrize(("samples", "without"), [(1, ""), (4, ""), (4, "all")])
+def test_a_picture_does_not_depend_on_what_was_drawn_before(samples, without, monkeypatch):
+    monkeypatch.setenv("VKRENDER_WITHOUT", without)
+    scenes = [staged(nested_boxes())[:2], stack(20)[:2], staged(crossing_planes())[:2], stack(1)[:2]]
+    with vr.Renderer(*SIZE, samples=samples) as renderer:
+        firsts = [renderer.render(*each) for each in scenes]
+        for index in (0, 0, 3, *[3] * 16, 2, 2, 3, 3, 3, 1, 1, 0):
+            assert difference(renderer.render(*scenes[index]), firsts[index]).max() == 0
+
+
+@DEVICES
+@pytest.mark.parametrize("count", [3, 9, 16, 17])
+def test_up_to_sixteen_layers_are_exact(draw, samples, bare, count):
+    """One more has nothing to be out of order with. Each blend rounds to 8 bits."""
+    scene, camera, nodes = stack(count)
+    assert error(draw(scene, camera, (8, 8), samples, bare).color, traced(nodes, camera, 1, (8, 8))) <= 2
+
+
+def test_past_the_limit_every_layer_still_blends_in_the_order_of_objects(draw):
+    scene, camera, nodes = stack(24)
+    picture = draw(scene, camera, (8, 8)).color
+    by_distance = sorted(nodes[16:], key=lambda node: node.position[2])
+    expected = np.zeros(3)
+    for node in nodes[:16] + by_distance:
+        expected = 0.7 * expected + 0.3 * np.array(node.material.color[:3])
+    assert np.abs(picture[..., :3] - to_srgb(expected)).max() <= 2
+
+
+def test_a_scene_with_nothing_to_order_pays_nothing(monkeypatch):
+    scene, camera = deep_scene()
+    scene.add(vr.shapes.box(), unlit())
+    scene.add(vr.shapes.sphere(1), unlit(RED, alpha_mode="add"))
+    scene.add(vr.shapes.box(), unlit(RED), position=(0, 0, 50))
+    made, make = [], Image.__init__
+    monkeypatch.setattr(Image, "__init__", lambda *given, **named: made.append(None) or make(*given, **named))
+    costs = []
+    for transparency in ("sorted", "exact"):
+        made.clear()
+        with vr.Renderer(*SIZE, transparency=transparency) as renderer:
+            costs.append((renderer.render(scene, camera).stats.draw_calls, len(made)))
+    assert costs[0] == costs[1]
+    assert costs[0][0] == 2
+
+
+def test_many_views_are_each_exact():
+    scene, camera, nodes = staged(nested_boxes())
+    eyes = [(0, 0, 5), (40, 30, 9), (-3, 3, 3)]
+    cameras = [scene.add(camera.content, position=eye).look_at((0, 0, 0)) for eye in eyes]
+    with vr.Renderer(*SIZE) as renderer:
+        pictures = renderer.render_views(scene, camera, [each.world_matrix for each in cameras] * 6).color
+    for index, each in enumerate(cameras):
+        assert error(pictures[index], traced(nodes, each, 4)) <= 1
+        assert (pictures[index::3] == pictures[index]).all()
+
+
+def test_a_window_asks_for_frames_until_it_is_exact(desktop, draw):  # noqa: F811
+    scene, camera, _ = stack(12)
+    expected = draw(scene, camera, SIZE, samples=4).color
+    with vr.Window(*SIZE, transparency="exact") as window:
+        window.draw(scene, camera)
+        until(lambda: not window._pane.is_stale, lambda: window.draw(scene, camera))
+        until(lambda: desktop.shows(expected), window.poll)
+        assert np.array_equal(window.screenshot().color, expected)
