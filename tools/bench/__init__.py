@@ -1,0 +1,1 @@
+"""vkrender's benchmark. Start it with tools/bench/run."""

@@ -1,0 +1,53 @@
+"""The process in which one renderer draws one workload.
+
+It sends the first picture, then a frame time for each request for a slice, and last its memory and a late picture.
+"""
+
+from __future__ import annotations
+
+import importlib
+import sys
+import time
+from multiprocessing.connection import Connection
+
+import numpy as np
+
+from . import measures
+from .description import Array
+from .workloads import WORKLOADS
+
+SLICE, FINISH = "slice", "finish"
+CHECK_FRAME = 1000
+
+
+def serve(peer_name: str, workload_name: str, parent: Connection) -> None:
+    module = importlib.import_module(f".peers.{peer_name}", __package__)
+    if reason := getattr(module, "UNSUPPORTED", {}).get(workload_name):
+        parent.send(reason)
+        return
+    workload = WORKLOADS[workload_name]()
+    peer = module.Peer(workload)
+
+    def step(frame: int) -> tuple[float, Array]:
+        view, positions = workload.camera(frame), workload.motion(frame) if workload.motion else None
+        started = time.perf_counter()
+        if positions is not None:
+            peer.move(positions)
+        picture = peer.frame(*view)
+        return time.perf_counter() - started, picture
+
+    def pixels(frame: int) -> bytes:
+        picture = step(frame)[1]
+        if picture.dtype != np.uint8 or picture.shape[1::-1] != workload.size:
+            raise ValueError(f"{peer_name} gave {picture.dtype} of shape {picture.shape} for the size {workload.size}")
+        return picture[..., :3].tobytes()
+
+    parent.send((module.SHADING, workload.size, pixels(0)))
+    slices = measures.slices(lambda frame: step(frame)[0])
+    while parent.recv() == SLICE:
+        parent.send(next(slices))
+    parent.send((measures.memory_mb(), pixels(CHECK_FRAME)))
+
+
+if __name__ == "__main__":
+    serve(sys.argv[1], sys.argv[2], Connection(int(sys.argv[3])))
