@@ -1,4 +1,5 @@
 // Copies the surroundings into a cube face. Several samples for each texel keep the whole of a small sun's light.
+// Texels are weighted by their solid angle, which is kept in alpha, so that mipmaps keep it too.
 #include "cube_face.glsl"
 
 // `angle` is that between neighbouring samples.
@@ -11,5 +12,5 @@ void main() {
         vec2 at = vClip + (vec2(i & 1, i >> 1) - 0.5) * spacing;
         sum += max(surroundings(faceDirection(at), spacing), 0.0);
     }
-    outColor = vec4(0.25 * sum, 1.0);
+    outColor = vec4(0.25 * sum, 1.0) * texelShare(faceDirection(vClip));
 }

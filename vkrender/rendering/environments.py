@@ -14,6 +14,7 @@ from vkrender.gpu.descriptors import DescriptorSet
 from vkrender.gpu.drawing import Drawing, State
 from vkrender.gpu.images import Image
 from vkrender.gpu.passes import Attachments, Slot
+from vkrender.gpu.pipelines import Constants
 from vkrender.images.picture import Picture
 from vkrender.rendering import reflectance
 from vkrender.rendering.bindings import Bindings, cover
@@ -22,7 +23,9 @@ from vkrender.scene.textures import Texture
 
 _FORMAT = "R16G16B16A16_SFLOAT"
 _SMALL_SIDE, _LARGE_SIDE = 128, 256
-_ROUGHEST_SIDE = 8
+_LEVELS = 5
+_MOST_HALVINGS = 8  # past which the dim parts would lose their precision
+_LARGEST_HALF = float(np.finfo(np.float16).max)
 
 
 class Surroundings(NamedTuple):
@@ -67,13 +70,13 @@ class Environments:
         return Cube(image, self._bindings.environment.fill([(image, sampler), (self._table, sampler)]))
 
     def _make(self, surroundings: Surroundings) -> Cube:
-        sharp = self._sharp(surroundings)
-        levels = (sharp.size[0] // _ROUGHEST_SIDE).bit_length()
-        image = Image(self._device, _FORMAT, sharp.size, ("sampled", "color_attachment"), levels=levels, shape="cube")
+        dimmed, halvings = _fitted(surroundings.picture)
+        sharp = self._sharp(surroundings._replace(picture=dimmed))
+        image = Image(self._device, _FORMAT, sharp.size, ("sampled", "color_attachment"), levels=_LEVELS, shape="cube")
         drawing, source = Drawing(self._device, self._bindings.pipelines), self._bindings.source_set(sharp)
-        for level in range(levels):
-            roughness = 1 - math.sqrt(1 - level / (levels - 1))  # include/environment.glsl has the inverse
-            _draw_faces(drawing, "environment blur", source, image, level, roughness)
+        for level in range(_LEVELS):
+            roughness = 1 - math.sqrt(1 - level / (_LEVELS - 1))  # include/environment.glsl has the inverse
+            _draw_faces(drawing, "environment blur", source, image, level, roughness, (("HALVINGS", halvings),))
         image.prepare(drawing.commands, "sampled")
         self._device.queue.retire(sharp.destroy)
         return self._cube(image)
@@ -81,9 +84,11 @@ class Environments:
     def _sharp(self, surroundings: Surroundings) -> Image:
         """The picture as a cube map in our own axes, with plain mipmaps."""
         picture, srgb, textures = surroundings
-        uses = (Use(Texture(picture, srgb=srgb, wrap=("repeat", "clamp")), True),)
+        detail = picture.size[0] if picture.is_cube else max(picture.size[0] / 4, picture.size[1] / 2)
+        side = _LARGE_SIDE if detail > _SMALL_SIDE else _SMALL_SIDE
+        sampling = "trilinear" if detail > side else "linear"
+        uses = (Use(Texture(picture, srgb=srgb, filter=sampling, wrap=("repeat", "clamp")), True),)
         source = textures.sets.acquire(uses).descriptors
-        side = _LARGE_SIDE if picture.size[0] > _SMALL_SIDE * (1 if picture.is_cube else 4) else _SMALL_SIDE
         needs = ("sampled", "color_attachment", "transfer_src", "transfer_dst")
         image = Image(self._device, _FORMAT, (side, side), needs, levels=side.bit_length() - 1, shape="cube")
         drawing = Drawing(self._device, self._bindings.pipelines)
@@ -98,9 +103,23 @@ class Environments:
         self._device.queue.retire(cube.image.destroy)
 
 
+def _fitted(picture: Picture) -> tuple[Picture, int]:
+    """Halved until half floats can hold it, and how often. Clipping the sun would take away most of the light."""
+    if picture.levels[0].dtype.kind != "f" or (peak := float(picture.levels[0].max())) <= _LARGEST_HALF:
+        return picture, 0
+    halvings = min(math.ceil(math.log2(peak / _LARGEST_HALF)), _MOST_HALVINGS)
+    return picture.changed(lambda level: level * np.float32(0.5**halvings)), halvings
+
+
 def _draw_faces(
-    drawing: Drawing, technique: str, source: DescriptorSet, target: Image, level: int = 0, roughness: float = 0
+    drawing: Drawing,
+    technique: str,
+    source: DescriptorSet,
+    target: Image,
+    level: int = 0,
+    roughness: float = 0,
+    constants: Constants = (),
 ) -> None:
     for face in range(6):
         with drawing.into(Attachments((Slot(target, (0, 0, 0, 0), level=level, layer=face),))):
-            cover(drawing, technique, source, State(size=2 * face + roughness))  # as cube_face.glsl reads it
+            cover(drawing, technique, source, State(size=2 * face + roughness), constants)  # as cube_face.glsl reads it
