@@ -11,6 +11,7 @@ import numpy as np
 from vkrender.dataset import coco, fingerprint, labels, layout, views
 from vkrender.dataset.layout import Record
 from vkrender.dataset.template import Template
+from vkrender.dataset.views import Span
 from vkrender.gpu.adapters import Choice
 from vkrender.rendering.renderer import Renderer
 from vkrender.scene.editable import Editable
@@ -19,7 +20,7 @@ from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.spatial.opencv import pose_to_opencv
 
-Arrange = Callable[[Scene, Node, int, np.random.Generator], object]
+Arrange = Callable[[Scene, Node, int, "np.random.Generator"], object]  # quoted, as NumPy imports it on first use
 
 
 def release() -> str:
@@ -36,8 +37,8 @@ class Job:
     samples: int
     categories: str
     scatter: bool
-    elevation: views.Span
-    distance: views.Span
+    elevation: Span
+    distance: Span
 
     def manifest(self) -> Record:
         scene, _, _ = self.template.fresh()

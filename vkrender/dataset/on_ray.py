@@ -7,6 +7,7 @@ import math
 import os
 import pickle
 from collections.abc import Iterator
+from contextlib import ExitStack
 from typing import Any
 
 from vkrender.common.errors import DeviceLostError, Error
@@ -50,19 +51,24 @@ def draw(
     packed = _packed(job)
     if device is None and os.environ.get("VKRENDER_DEVICE", "").lower() == "cpu":
         device = "cpu"
-    with ray_session.session(address, workers) as ray:
+    with ExitStack() as afterwards, ray_session.session(address, workers) as ray:
         count, gpu_share = shares(ray.cluster_resources(), device, workers)
         kind = ray.remote(num_cpus=1, num_gpus=gpu_share, max_restarts=-1, max_task_retries=_RETRIES)(Worker)
         actors = [kind.remote(device, release()) for _ in range(min(count, len(indices)))]
+        afterwards.callback(_dismiss, ray, actors)
         try:
             yield from _results(ray, actors, [ray.put(packed)], indices)
         except ray.exceptions.RayTaskError as error:
             raise error.cause from error
         except ray.exceptions.RayError as error:
             raise Error(f"Ray gave up, and the same command resumes: {' '.join(str(error).split())}") from error
-        finally:
-            for actor in actors:
-                ray.kill(actor)
+
+
+def _dismiss(ray: Any, actors: list[Any]) -> None:
+    """Actors end with their connection, but one that the program made for itself is still open."""
+    if ray.is_initialized():
+        for actor in actors:
+            ray.kill(actor)
 
 
 def shares(resources: dict[str, float], device: Choice, workers: int | None) -> tuple[int, float]:

@@ -39,6 +39,7 @@ def library() -> Any:
 @contextmanager
 def session(address: str | None, cpus: int | None = None) -> Iterator[Any]:
     """The `ray` module, connected. A connection that the program already has is used, and left open."""
+    endpoint = None if address in (None, "auto") else _host_and_port(str(address))
     ray = library()
     if ray.is_initialized():
         if address is not None:
@@ -47,14 +48,20 @@ def session(address: str | None, cpus: int | None = None) -> Iterator[Any]:
         return
     with ExitStack() as stack:
         stack.enter_context(patch.dict(os.environ, RAY_USAGE_STATS_ENABLED="0"))
-        if threading.current_thread() is threading.main_thread():  # Ray installs a handler of its own
-            stack.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM))
-        options = _local(ray, stack, cpus) if address is None else _joining(ray, stack, address)
+        if endpoint is not None:
+            _check_answers(*endpoint)
+            if endpoint[0] in _LOOPBACK:
+                _keep_to_loopback(ray, stack)
+        options = _local(ray, stack, cpus) if address is None else {"address": address}
+        on_termination = signal.getsignal(signal.SIGTERM)
         stack.callback(ray.shutdown)
         try:
             ray.init(**options, logging_level=logging.ERROR)
         except Exception as error:
             raise Error(f"Ray cannot {'start' if address is None else f'join {address}'}: {error}") from error
+        finally:
+            if on_termination is not None and threading.current_thread() is threading.main_thread():
+                signal.signal(signal.SIGTERM, on_termination)  # Ray has put in a handler of its own
         yield ray
 
 
@@ -62,6 +69,8 @@ def _local(ray: Any, stack: ExitStack, cpus: int | None) -> dict[str, Any]:
     for name in _INHERITED:
         os.environ.pop(name, None)
     _keep_to_loopback(ray, stack)
+    # Else two of Ray's agents outlive a killed job by minutes.
+    os.environ["RAY_enable_pipe_based_agent_to_parent_health_check"] = "1"  # noqa: SIM112
     # Even with the dashboard and usage reporting off, Ray starts the dashboard's process, which asks the clouds'
     # metadata addresses where it is running. No setting prevents that, and nothing here needs the process.
     _replace(stack, ray._private.node.Node, "start_api_server", lambda *arguments, **options: None)
@@ -83,16 +92,12 @@ def _replace(stack: ExitStack, owner: object, name: str, value: object) -> None:
     stack.enter_context(patch.object(owner, name, value))
 
 
-def _joining(ray: Any, stack: ExitStack, address: str) -> dict[str, Any]:
-    if address != "auto":
-        host, port = _host_and_port(address)
-        try:  # Ray itself would try for minutes
-            socket.create_connection((host, port), _PATIENCE).close()
-        except OSError as error:
-            raise Error(f"no Ray cluster answers at {address}: {str(error.strerror or error).lower()}") from None
-        if host in _LOOPBACK:
-            _keep_to_loopback(ray, stack)
-    return {"address": address}
+def _check_answers(host: str, port: int) -> None:
+    """Ray itself would try for minutes."""
+    try:
+        socket.create_connection((host, port), _PATIENCE).close()
+    except OSError as error:
+        raise Error(f"no Ray cluster answers at {host}:{port}: {str(error.strerror or error).lower()}") from None
 
 
 def _host_and_port(address: str) -> tuple[str, int]:

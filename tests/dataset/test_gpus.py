@@ -1,0 +1,48 @@
+import pytest
+
+import vkrender as vr
+from vkrender.dataset import on_ray, ray_gpus
+from vkrender.gpu.adapters import choose
+
+FIRST, SECOND = "11111111-2222-3333-4444-555555555555", "abcdef01-2222-3333-4444-555555555555"
+TWINS = [
+    vr.DeviceInfo(index, "RTX 4090", "discrete", (1, 3, 0), "", uuid) for index, uuid in enumerate([FIRST, SECOND])
+]
+SOFTWARE = vr.DeviceInfo(2, "llvmpipe", "software", (1, 3, 0), "")
+
+
+@pytest.mark.parametrize("spelling", [SECOND, SECOND.upper(), SECOND.replace("-", ""), f"GPU-{SECOND}", "GPU-abcd"])
+def test_a_uuid_tells_twins_apart(spelling):
+    assert choose([SOFTWARE, *TWINS], spelling) == TWINS[1]
+
+
+def test_a_real_device_is_found_by_its_uuid():
+    device = choose(vr.devices(), None)
+    with vr.Renderer(1, 1, device=device.uuid) as renderer:
+        assert renderer.device.uuid == device.uuid != ""
+
+
+def test_an_assigned_gpu_is_never_guessed_among_several(monkeypatch):
+    assert ray_gpus.device_for(f"GPU-{SECOND}", TWINS) == TWINS[1]
+    with pytest.raises(vr.DeviceError, match="Ray assigned GPU GPU-99"):
+        ray_gpus.device_for("GPU-99", TWINS)
+    monkeypatch.setattr(ray_gpus, "_first_cuda_uuid", lambda: SECOND.replace("-", ""))
+    assert ray_gpus.device_for(0, TWINS) == TWINS[1]
+    monkeypatch.setattr(ray_gpus, "_first_cuda_uuid", lambda: None)
+    assert ray_gpus.device_for(0, [SOFTWARE, TWINS[0]]) == TWINS[0]
+    for found in (TWINS, [SOFTWARE]):
+        with pytest.raises(vr.DeviceError, match="cannot tell its UUID"):
+            ray_gpus.device_for(0, found)
+
+
+@pytest.mark.parametrize(
+    ("resources", "device", "workers", "wanted"),
+    [
+        ({"CPU": 32, "GPU": 4}, None, None, (4, 1)),
+        ({"CPU": 32, "GPU": 2}, None, 5, (5, 0.3333)),
+        ({"CPU": 32, "GPU": 2}, "cpu", None, (8, 0)),
+        ({}, None, None, (1, 0)),
+    ],
+)
+def test_workers_share_the_gpus(resources, device, workers, wanted):
+    assert on_ray.shares(resources, device, workers) == wanted
