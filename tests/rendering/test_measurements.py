@@ -147,13 +147,15 @@ def test_the_outputs_agree_with_each_other_and_with_the_geometry(measure, lens):
     for label, place in centres.items():
         scene.add(vr.shapes.box(), unlit(), position=place, id=label)
     frame = measure(scene, camera, ("color", *MEASURES))
+    snapping = 0.08 / 16  # a pixel is about 8 cm here, and Vulkan lets a driver snap vertices to 1/16 of one
     drawn, points = frame.color[..., 0] == 255, frame.points()
     for mask in (frame.id > 0, frame.depth > 0, frame.normal.any(axis=2), np.isfinite(points).all(axis=2)):
         assert_array_equal(mask, drawn)
     for label, place in centres.items():
-        assert (on_box := frame.id == label).sum() > 50
-        assert_allclose(((points[on_box] - place) * frame.normal[on_box]).sum(axis=1), 0.5, atol=1e-4)
-        assert_allclose(np.abs(points[on_box] - place).max(axis=1), 0.5, atol=0.005)
+        on_box = frame.id == label
+        assert on_box.sum() > 50
+        assert_allclose(((points[on_box] - place) * frame.normal[on_box]).sum(axis=1), 0.5, atol=snapping)
+        assert_allclose(np.abs(points[on_box] - place).max(axis=1), 0.5, atol=snapping)
     y, x = np.nonzero(drawn)
     assert_allclose(vr.project(points, camera, *SIZE)[drawn], np.c_[x, y, frame.depth[drawn]], atol=1e-9)
     for names in [*combinations(MEASURES, 1), *combinations(MEASURES[::-1], 2)]:
@@ -314,7 +316,8 @@ def test_a_billboard_is_measured_as_it_is_turned(measure, billboard, normal):
     scene, camera = deep_scene(eye=(0.6, 0.8, 2.4))
     scene.add(PLANE, billboard=billboard, id=1)
     frame, normal = measure(scene, camera), np.divide(normal, np.linalg.norm(normal))
-    assert (drawn := frame.id == 1).sum() > 400
+    drawn = frame.id == 1
+    assert drawn.sum() > 400
     assert_allclose(frame.normal[drawn] - normal, 0, atol=1e-5)
     assert_allclose(frame.points()[drawn] @ normal, 0, atol=1e-3)
 
