@@ -9,6 +9,7 @@ from vkrender.app.input import Input
 from vkrender.app.pane import Pane
 from vkrender.common import checks
 from vkrender.common.errors import DeviceError
+from vkrender.gpu import probe
 from vkrender.gpu.adapters import Choice, DeviceInfo, adapters
 from vkrender.gpu.device import Device
 from vkrender.rendering.frame import Frame, Stats
@@ -153,9 +154,13 @@ class Window:
         self._last = checks.instance_of(Scene)(scene, "scene"), camera
         if pane.is_minimized:
             return Stats()
+        if probe.listener:
+            probe.listener.begin_frame(self._device, scene, pane.size, self._samples, in_window=True)
         target.size, target.vsync = pane.size, self._vsync
         stats = self._painter.draw(scene, camera, target)
         pane.is_stale = self._painter.adapt() or not target.is_shown
+        if probe.listener:
+            probe.listener.end_frame(stats)
         return stats
 
     def poll(self, timeout: float = 0) -> None:

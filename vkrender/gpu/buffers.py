@@ -15,11 +15,12 @@ if TYPE_CHECKING:
 class Buffer:
     """`uses` are among "vertex", "index", "indirect", "uniform", "storage" and "uniform_texel"."""
 
-    def __init__(self, device: Device, size: int, purpose: Purpose, uses: tuple[str, ...] = ()) -> None:
+    def __init__(self, device: Device, size: int, purpose: Purpose, uses: tuple[str, ...] = (), name: str = "") -> None:
         self._device, self.size = device, size
         usage = vk.BUFFER_USAGE_TRANSFER_SRC_BIT | vk.BUFFER_USAGE_TRANSFER_DST_BIT
         usage |= sum(vk.constant("BUFFER_USAGE", use, "BUFFER_BIT") for use in uses)
         self.handle = device.create("Buffer", size=size, usage=usage)
+        device.name("buffer", self.handle, name or f"{purpose} buffer")
         needs = vk.get(vk.GetBufferMemoryRequirements, "VkMemoryRequirements", device.handle, self.handle)
         self._allocation = device.memory.allocate(needs, purpose, is_image=False)
         vk.BindBufferMemory(device.handle, self.handle, self._allocation.block.handle, self._allocation.offset)

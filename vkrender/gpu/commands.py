@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.ranges import round_up
-from vkrender.gpu import barriers
+from vkrender.gpu import barriers, probe
 from vkrender.gpu.api import Handle, vk
 from vkrender.gpu.buffers import Buffer, Span
+from vkrender.gpu.timestamps import Timestamps
 
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device
@@ -22,7 +24,7 @@ FRAMES_IN_FLIGHT = 2
 _SCRATCH_USES = ("vertex", "indirect", "uniform")
 _SCRATCH_ALIGNMENT = 256  # the largest that any device may ask for
 _FIRST_SCRATCH_SIZE, _LARGEST_KEPT_SCRATCH = 256 << 10, 16 << 20
-_TIMED_SECTIONS = 32
+_NO_MARK = ("", "")
 _WAIT_SLICE_NS = 100_000_000  # short waits leave room for Ctrl+C
 
 
@@ -30,31 +32,37 @@ class Commands:
     """One submission: a command buffer, with the scratch memory and the timers that last as long as it does."""
 
     def __init__(self, device: Device, family: int, timestamp_bits: int) -> None:
-        self._device, self._timestamp_bits = device, timestamp_bits
+        self._device = device
         self._pool = device.create("CommandPool", flags=vk.COMMAND_POOL_CREATE_TRANSIENT_BIT, queueFamilyIndex=family)
         wanted = vk.new("CommandBufferAllocateInfo", commandPool=self._pool, commandBufferCount=1)
         self.handle = vk.get(vk.AllocateCommandBuffers, "VkCommandBuffer", device.handle, wanted)
         self._fence = vk.ffi.new("VkFence[]", [device.create("Fence")])
-        self._queries = device.create("QueryPool", queryType=vk.QUERY_TYPE_TIMESTAMP, queryCount=2 * _TIMED_SECTIONS)
+        self._timestamps = Timestamps(device, self.handle, timestamp_bits)
         self._begin_info = vk.new("CommandBufferBeginInfo", flags=vk.COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT)
         self._plain_submit = vk.new("SubmitInfo", pCommandBuffers=[self.handle])
         self._scratch: Buffer | None = None
         self._scratch_used = 0
-        self._sections: list[str] = []
+        self._sections: list[tuple[str, int, int]] = []
+        self._mark = _NO_MARK
+        self._marks: list[tuple[tuple[str, str], int]] = []
+        self._laps: list[probe.Lap] | None = None
         self._afterwards: list[Callable[[], None]] = []
         self._semaphores: tuple[Handle, Handle] | None = None
         self.image_acquired = device.create("Semaphore")
         self.is_pending = False
         self.scratch_bytes = 0
         self.timings: dict[str, float] = {}
-        """The milliseconds that each timed section took, the last time that this finished."""
+        """The milliseconds that the timed sections of each name took in all, the last time that this finished."""
 
     def begin(self) -> None:
         vk.ResetCommandPool(self._device.handle, self._pool, 0)
         vk.BeginCommandBuffer(self.handle, self._begin_info)
-        vk.CmdResetQueryPool(self.handle, self._queries, 0, 2 * _TIMED_SECTIONS)
+        self._timestamps.reset()
         self._scratch_used = self.scratch_bytes = 0
         self._sections, self._semaphores = [], None
+        self._mark, self._marks, self._laps = _NO_MARK, [], None
+        if probe.listener:
+            self.mark("upload")
 
     def reserve(self, size: int) -> Span:
         """Host-visible memory for this submission alone."""
@@ -89,18 +97,38 @@ class Commands:
     @contextmanager
     def timed(self, name: str) -> Iterator[None]:
         """Time the block's commands on the device, if it has timestamps."""
-        if not self._timestamp_bits or len(self._sections) == _TIMED_SECTIONS:
+        if not self._timestamps.bits:
             yield
             return
-        query = 2 * len(self._sections)
-        self._sections.append(name)
-        vk.CmdWriteTimestamp(self.handle, vk.PIPELINE_STAGE_TOP_OF_PIPE_BIT, self._queries, query)
+        start = self._timestamps.write(vk.PIPELINE_STAGE_TOP_OF_PIPE_BIT)
         try:
             yield
         finally:
-            vk.CmdWriteTimestamp(self.handle, vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, self._queries, query + 1)
+            self._sections.append((name, start, self._timestamps.write(vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT)))
+
+    def mark(self, pass_name: str, technique: str = "") -> None:
+        """Label what follows, up to the next mark, and time it if a profiler listens."""
+        if (pass_name, technique) == self._mark:
+            return
+        labels, (old_pass, old_technique) = self._device.instance.labels, self._mark
+        if old_technique:
+            labels.end(self.handle)
+        if old_pass and old_pass != pass_name:
+            labels.end(self.handle)
+        self._mark = pass_name, technique
+        if self._timestamps.bits and (probe.listener or self._marks):
+            self._marks.append((self._mark, self._timestamps.write(vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT)))
+            if self._device.info.is_software:
+                # Lavapipe takes a timestamp tile by tile, amid the draws that follow. A second keeps them apart.
+                self._timestamps.write(vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT)
+        if pass_name and old_pass != pass_name:
+            labels.begin(self.handle, pass_name)
+        if technique:
+            labels.begin(self.handle, technique)
 
     def submit(self, queue: Handle) -> None:
+        if self._mark is not _NO_MARK:
+            self.mark(*_NO_MARK)
         vk.EndCommandBuffer(self.handle)
         self._device.instance.raise_messages()  # before the driver runs what is known to be wrong
         info = self._plain_submit
@@ -112,6 +140,8 @@ class Commands:
                 pCommandBuffers=[self.handle],
                 pSignalSemaphores=[self._semaphores[1]],
             )
+        if probe.listener:
+            self._laps = probe.listener.submitted(self)
         vk.ResetFences(self._device.handle, 1, self._fence)
         vk.QueueSubmit(queue, 1, info, self._fence[0])
         self.is_pending = True
@@ -119,10 +149,14 @@ class Commands:
     def wait(self) -> None:
         if not self.is_pending:
             return
+        if listener := probe.listener:
+            interrupted = listener.stage("wait")
         while vk.WaitForFences(self._device.handle, 1, self._fence, 1, _WAIT_SLICE_NS) == vk.TIMEOUT:
             pass
         self.is_pending = False
-        self.timings = self._read_timers()
+        self.read_timers()
+        if listener:
+            listener.stage(interrupted)
         while self._afterwards:
             self._afterwards.pop()()
         if self._scratch is not None and self._scratch.size > _LARGEST_KEPT_SCRATCH:
@@ -130,14 +164,16 @@ class Commands:
             scratch.destroy()
         self._device.instance.raise_messages()
 
-    def _read_timers(self) -> dict[str, float]:
-        if not (count := 2 * len(self._sections)):
-            return {}
-        ticks = vk.ffi.new("uint64_t[]", count)
-        flags = vk.QUERY_RESULT_64_BIT | vk.QUERY_RESULT_WAIT_BIT
-        vk.GetQueryPoolResults(self._device.handle, self._queries, 0, count, 8 * count, ticks, 8, flags)
-        wrap, tick_ms = 1 << self._timestamp_bits, self._device.limits.timestampPeriod / 1e6
-        return {name: (ticks[2 * i + 1] - ticks[2 * i]) % wrap * tick_ms for i, name in enumerate(self._sections)}
+    def read_timers(self) -> None:
+        """For when the submission has finished."""
+        ticks, between = self._timestamps.read(), self._timestamps.milliseconds
+        self.timings = {}
+        for name, start, end in self._sections:
+            self.timings[name] = self.timings.get(name, 0.0) + between(ticks[start], ticks[end])
+        if self._laps is not None:
+            for (mark, start), (_, end) in pairwise(self._marks):
+                self._laps.append(probe.Lap(*mark, between(ticks[start], ticks[end])))
+            self._laps = None
 
 
 class Queue:
@@ -183,6 +219,12 @@ class Queue:
         for commands in reversed(self._ring):
             commands.wait()
         return self._ring[0]
+
+    def read_timers(self) -> None:
+        """Those of what was never waited for, once the device is idle."""
+        for commands in self._ring:
+            if commands.is_pending:
+                commands.read_timers()
 
     def finish(self) -> None:
         self.submit()

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vkrender.common.errors import DeviceError
+from vkrender.gpu import probe
 from vkrender.gpu.adapters import Choice, DeviceInfo, adapters, choose
 from vkrender.gpu.api import Handle, vk
 from vkrender.gpu.commands import Queue
@@ -73,9 +74,10 @@ class Device:
         self.features = frozenset(name for name in wanted if getattr(offered, name))
         extensions = vk.get_all(vk.EnumerateDeviceExtensionProperties, "VkExtensionProperties", self.adapter, vk.NULL)
         self.is_subset = _PORTABILITY in {vk.text(extension.extensionName) for extension in extensions}
+        query_reset = vk.new("PhysicalDeviceHostQueryResetFeatures", hostQueryReset=1)
         info = vk.new(
             "DeviceCreateInfo",
-            pNext=vk.new("PhysicalDeviceVulkan13Features", dynamicRendering=1, synchronization2=1),
+            pNext=vk.new("PhysicalDeviceVulkan13Features", pNext=query_reset, dynamicRendering=1, synchronization2=1),
             pQueueCreateInfos=[{"queueFamilyIndex": family, "pQueuePriorities": [1.0]}],
             ppEnabledExtensionNames=["VK_KHR_swapchain"] * (self.surface is not None) + [_PORTABILITY] * self.is_subset,
             pEnabledFeatures=dict.fromkeys(self.features, 1),
@@ -104,6 +106,11 @@ class Device:
     def own(self, kind: str, handle: Handle) -> Handle:
         self._objects[id(handle)] = kind, handle  # by identity, since Vulkan's handles need not be distinct
         return handle
+
+    def name(self, kind: str, handle: Handle, text: str) -> None:
+        """Give an object a name for debuggers, if any may be looking."""
+        if self.instance.labels.are_wanted:
+            self.instance.labels.name(self.handle, kind, handle, text)
 
     def destroy(self, handle: Handle) -> None:
         kind, _ = self._objects.pop(id(handle))
@@ -134,6 +141,8 @@ class Device:
         if self.handle is not None:
             with suppress(DeviceError):  # a lost device is idle
                 vk.DeviceWaitIdle(self.handle)
+                if probe.listener and hasattr(self, "queue"):
+                    self.queue.read_timers()
             for _, handle in reversed(list(self._objects.values())):
                 self.destroy(handle)
             vk.DestroyDevice(self.handle, vk.NULL)

@@ -37,6 +37,9 @@ class Drawing:
     def __init__(self, device: Device, pipelines: Pipelines) -> None:
         self.commands: Commands = device.queue.commands
         self.draw_calls = 0
+        self.pass_name = "other"
+        """What profiles and debuggers call the draws that follow."""
+        self._is_marked = device.instance.labels.are_wanted
         self._handle, self._pipelines, self._device = self.commands.handle, pipelines, device
         self._formats: Formats
         self._waiting: dict[int, DescriptorSet] = {}
@@ -46,11 +49,15 @@ class Drawing:
 
     @contextmanager
     def into(self, attachments: Attachments) -> Iterator[None]:
+        if self._is_marked:
+            self.commands.mark(self.pass_name)
         self._formats, area = attachments.begin(self.commands)
         try:
             self.viewport(area)
             yield
         finally:
+            if self._is_marked and attachments.resolved is not None:
+                self.commands.mark("resolve")
             vk.CmdEndRendering(self._handle)
 
     def viewport(self, area: Rectangle) -> None:
@@ -68,6 +75,8 @@ class Drawing:
 
     def use(self, program: Program, constants: Constants, state: State) -> None:
         handle, pipelines = self._handle, self._pipelines
+        if self._is_marked:
+            self.commands.mark(self.pass_name, program.technique)
         if self._is_new("pipeline", pipeline := pipelines.get(program, constants, self._formats)):
             vk.CmdBindPipeline(handle, vk.PIPELINE_BIND_POINT_GRAPHICS, pipeline)
         is_line = program.topology == "line" or program.polygons == "line"

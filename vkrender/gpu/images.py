@@ -37,6 +37,7 @@ class Image:
         layers: int = 1,
         is_grey: bool = False,
         borrowed: Handle = None,
+        name: str = "image",
     ) -> None:
         self._device, self.format, self.size, self.samples, self.levels = device, format_name, size, samples, levels
         self.faces, self._is_cube, self.is_depth = (
@@ -52,6 +53,7 @@ class Image:
         self._dependencies: dict[tuple[str, str, bool], Any] = {}
         self._allocation: Allocation | None = None
         self.handle = self._create(uses) if borrowed is None else borrowed
+        device.name("image", self.handle, f"{name if borrowed is None else 'window'} {size[0]}x{size[1]} {format_name}")
         self.view = device.create(
             "ImageView",
             image=self.handle,

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from vkrender.common.errors import DeviceError
+from vkrender.gpu import labels
 from vkrender.gpu.api import API_1_3, Handle, VulkanError, install_advice, vk
 
 _VALIDATION_LAYER = "VK_LAYER_KHRONOS_validation"
@@ -31,8 +32,9 @@ class Instance:
         self.messages: list[str] = []
         self._messenger = None
         offered = vk.get_all(vk.EnumerateInstanceExtensionProperties, "VkExtensionProperties", vk.NULL)
-        portable = _PORTABILITY in {vk.text(extension.extensionName) for extension in offered}
-        names = [*extensions, *[_PORTABILITY] * portable]
+        offered = [vk.text(extension.extensionName) for extension in offered]
+        portable, has_labels = _PORTABILITY in offered, validate or labels.EXTENSION in offered
+        names = [*extensions, *[_PORTABILITY] * portable, *[labels.EXTENSION] * has_labels]
         messenger = self._messenger_info() if validate else None
         info = vk.new(
             "InstanceCreateInfo",
@@ -40,7 +42,7 @@ class Instance:
             flags=vk.INSTANCE_CREATE_ENUMERATE_PORTABILITY_BIT_KHR if portable else 0,
             pApplicationInfo={"pEngineName": "vkrender", "apiVersion": API_1_3},
             ppEnabledLayerNames=[_VALIDATION_LAYER] * validate,
-            ppEnabledExtensionNames=names + ["VK_EXT_debug_utils", "VK_EXT_validation_features"] * validate,
+            ppEnabledExtensionNames=names + ["VK_EXT_validation_features"] * validate,
         )
         try:
             with _without_device_select_noise():
@@ -54,6 +56,7 @@ class Instance:
             if error.result in ("VK_ERROR_INCOMPATIBLE_DRIVER", "VK_ERROR_INITIALIZATION_FAILED"):
                 raise no_driver() from None
             raise
+        self.labels = labels.Labels(self.handle, has_labels, validate or labels.renderdoc_is_attached())
         if validate:
             create = vk.extension(self.handle, "CreateDebugUtilsMessengerEXT")
             self._messenger = vk.get(create, "VkDebugUtilsMessengerEXT", self.handle, messenger, vk.NULL)

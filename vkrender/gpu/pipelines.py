@@ -54,6 +54,8 @@ class Program(NamedTuple):
     topology: str = "triangle"
     polygons: str = "fill"
     blend: str | None = None
+    technique: str = ""
+    """Its name in profiles and debuggers."""
 
 
 class Formats(NamedTuple):
@@ -92,9 +94,10 @@ class Pipelines:
             # Constants that neither shader declares make no new pipeline.
             declared = reflect(program.vertex).constants.keys() | reflect(program.fragment).constants.keys()
             used = tuple(item for item in (*program.constants, *constants) if item[0] in declared)
-            key = program._replace(constants=used), formats
+            key = program._replace(constants=used, technique=""), formats
             if key not in self._pipelines:
                 self._pipelines[key] = self._create(*key)
+                self._device.name("pipeline", self._pipelines[key], program.technique or "pipeline")
             pipeline = self._known[program, constants, formats] = self._pipelines[key]
         return pipeline
 

@@ -27,7 +27,7 @@ class Table:
         self._device, self._use, self._row_size, self._what = device, use, row_size, what
         self._ranges = Ranges()
         self._waiting: dict[int, Array] = {}
-        self.buffer = Buffer(device, _FEWEST_ROWS * row_size, "device", (use,))
+        self.buffer = Buffer(device, _FEWEST_ROWS * row_size, "device", (use,), what)
 
     def add(self, rows: Array) -> int:
         """The index of the first of these rows. They reach the device at the next `flush`."""
@@ -84,7 +84,7 @@ class Table:
         elif self._use == "storage":
             self._device.require("maxStorageBufferRange", length * self._row_size, self._what)
             capacity = min(capacity, self._device.limits.maxStorageBufferRange // self._row_size)
-        self.buffer = Buffer(self._device, capacity * self._row_size, "device", (self._use,))
+        self.buffer = Buffer(self._device, capacity * self._row_size, "device", (self._use,), self._what)
         kept = np.array([[0, 0, min(old.size, self.buffer.size)]])
         transfer.copy_buffer(self._device.queue.commands, old, self.buffer, kept)
         self._device.queue.retire(old.destroy)

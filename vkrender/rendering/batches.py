@@ -107,6 +107,7 @@ def batch(
     idle = frozenset(name for name, needs in _VARYING_NEEDS.items() if not any(constants[need] for need in needs))
     values = (*constants.items(), *recipe.constants, *(mesh.bending.constants if mesh.bending else ()))
     whole = Program(step.vertex, step.fragment, values, (), how.topology, how.polygons, alpha_mode if blends else None)
+    whole = whole._replace(technique=recipe.technique.name)
     # An effect may hand on anything in any varying, whatever its mesh has.
     source = Source(
         whole, mesh.layout, frozenset() if recipe.is_effect else idle, recipe.is_effect or alpha_mode == "mask"

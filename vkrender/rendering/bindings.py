@@ -76,5 +76,5 @@ def cover(
     """Shade the whole viewport, at the far plane."""
     drawing.bind(TEXTURE_SET, textures)
     for step in built_in(technique).passes:
-        drawing.use(Program(step.vertex, step.fragment), constants, state)
+        drawing.use(Program(step.vertex, step.fragment, technique=technique), constants, state)
         drawing.cover()

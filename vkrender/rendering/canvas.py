@@ -46,7 +46,7 @@ class Canvas:
         key = (role, form, samples)
         if key not in self._images:
             uses = ("depth_stencil_attachment" if form == DEPTH_FORMAT else "color_attachment", *uses)
-            self._images[key] = Image(self._device, form, self.size, uses, samples=samples, levels=levels)
+            self._images[key] = Image(self._device, form, self.size, uses, samples=samples, levels=levels, name=role)
         return self._images[key]
 
     def retire(self) -> None:

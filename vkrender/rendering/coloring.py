@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import ExitStack
 
 from vkrender.common.colors import rgba
+from vkrender.gpu import probe
 from vkrender.gpu.drawing import Drawing, State
 from vkrender.gpu.images import Image
 from vkrender.gpu.passes import Attachments, Slot
@@ -56,11 +57,14 @@ class Coloring:
         constants += (("BACKGROUND_ALPHA", round(255 * clear[3])),)
         canvas.aim_at(output, is_premultiplied=clear[3] < 1)
         peeled = [self._to_peel(sight) for sight in self._sights]
+        drawing.pass_name = "clear"
         with ExitStack() as open_pass:
             open_pass.enter_context(drawing.into(self._attachments(clear, is_last=not any(peeled))))
             for index, sight in enumerate(self._sights):
                 self._draw_solid(index, constants, clear)
+                drawing.pass_name = "transmissive"
                 sight.draw(drawing, sight.runs(Stage.TRANSMISSIVE), constants)
+                drawing.pass_name = "translucent"
                 translucent = sight.runs(Stage.TRANSLUCENT)
                 if self._peeler is None or not peeled[index]:
                     sight.draw(drawing, translucent, constants)
@@ -70,10 +74,12 @@ class Coloring:
                     self._peeler.draw(drawing, canvas, sight, peeled[index], constants, self._lit_by[index])
                     open_pass.enter_context(drawing.into(self._attachments(None, not any(peeled[index + 1 :]))))
                     drawing.viewport(sight.view.area)
+                drawing.pass_name = "on top"
                 sight.draw(drawing, sight.runs(Stage.ON_TOP), constants)
             if not is_raw:
                 self._draw_overlay()
         if canvas.flat is not output:
+            drawing.pass_name = "resolve"
             canvas.flat.prepare(drawing.commands, "sampled")
             with drawing.into(Attachments((Slot(output, (0, 0, 0, 0)),))):
                 cover(drawing, "straighten", self._bindings.source_set(canvas.flat), constants=_RAW * is_raw)
@@ -97,22 +103,29 @@ class Coloring:
         # The sky follows what is opaque, to shade fewer pixels, unless it would then cover some of that.
         opaque = sight.runs(Stage.OPAQUE)
         before, after = (opaque, []) if sight.graph.items.all_write_depth else ([], opaque)
+        drawing.pass_name = "opaque"
         sight.draw(drawing, before, constants)
         if sky is not None:
+            drawing.pass_name = "skybox"
             cover(drawing, self._sky_technique(), sky.descriptors, State(depth_test=True), constants)
+        drawing.pass_name = "opaque"
         sight.draw(drawing, after, constants)
 
     def _draw_behind(self) -> None:
         behind, clear = self._canvas.behind, (0, 0, 0, 0)  # glass adds a background colour after tone mapping
         depth = Slot(self._canvas.flat_depth, _FURTHEST, is_kept=False)
+        self._drawing.pass_name = "clear"
         with self._drawing.into(Attachments((Slot(behind, clear),), depth)):
             for index in range(len(self._sights)):
                 self._draw_solid(index, self._constants + _RAW, clear)
+        if probe.listener:
+            self._drawing.commands.mark("transmissive")
         behind.fill_mipmaps(self._drawing.commands)
         behind.prepare(self._drawing.commands, "sampled")
 
     def _draw_overlay(self) -> None:
         if (graph := self._resident.overlay) is not None:
+            self._drawing.pass_name = "overlay"
             view = View.of_pixels(*self._canvas.size)
             sight = Sight(self._bindings, self._scene, graph, view, plan(graph.items, cull(graph.items, view)))
             self._drawing.viewport(view.area)

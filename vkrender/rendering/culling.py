@@ -10,6 +10,7 @@ import numpy as np
 
 from vkrender.common.arrays import run_edges
 from vkrender.common.checks import Array
+from vkrender.gpu import probe
 from vkrender.rendering import clusters
 from vkrender.rendering.batches import Batch, Stage
 from vkrender.rendering.items import Items
@@ -38,6 +39,8 @@ class Plan(NamedTuple):
 
 def cull(items: Items, view: View, among: Array | None = None) -> Array:
     """The items in view, in drawing order. It also fits the view's depth range to them."""
+    if probe.listener:
+        probe.listener.stage("cull")
     clearances = view.planes(items.widest_stroke / 2) @ items.spheres
     is_seen = clearances.min(axis=0) >= 0
     seen: Array = (is_seen if among is None else is_seen & among).nonzero()[0]
@@ -55,6 +58,8 @@ def plan(items: Items, seen: Array, trim: Callable[[Array], Trimmed] | None = No
 
     `trim` takes those of `seen` that have clusters, and gives what to draw of them.
     """
+    if probe.listener:
+        probe.listener.stage("batch")
     shapes = items.draw.take(seen)
     clustered = items.draw_clusters[shapes, 1].nonzero()[0] if trim and items.has_clusters else None
     edges = run_edges(shapes)
@@ -66,7 +71,11 @@ def plan(items: Items, seen: Array, trim: Callable[[Array], Trimmed] | None = No
     draws[:, 1], draws[:, 4] = counts, starts
     triangles = int(items.draw_triangles.take(shapes) @ counts)
     if trim and clustered is not None and len(clustered):
+        if probe.listener:
+            probe.listener.stage("cull")
         sources, draws = _trimmed(draws, starts.searchsorted(clustered), *trim(seen[clustered]))
+        if probe.listener:
+            probe.listener.stage("batch")
         shapes = shapes[sources]
     batches = items.draw_batch.take(shapes)
     runs = [Run(items.batches[batches[first]], first, last) for first, last in pairwise(run_edges(batches).tolist())]

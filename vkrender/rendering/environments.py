@@ -120,6 +120,7 @@ def _draw_faces(
     roughness: float = 0,
     constants: Constants = (),
 ) -> None:
+    drawing.pass_name = "environment"
     for face in range(6):
         with drawing.into(Attachments((Slot(target, (0, 0, 0, 0), level=level, layer=face),))):
             cover(drawing, technique, source, State(size=2 * face + roughness), constants)  # as cube_face.glsl reads it

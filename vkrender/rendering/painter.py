@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 
+from vkrender.gpu import probe
 from vkrender.gpu.device import Device
 from vkrender.gpu.drawing import Drawing
 from vkrender.rendering import measuring
@@ -46,6 +47,8 @@ class Painter:
         return stats
 
     def sync(self, scene: Scene, stats: Stats) -> ResidentScene:
+        if probe.listener:
+            probe.listener.stage("sync")
         started, uploaded = time.perf_counter(), self._device.queue.uploaded_bytes
         resident = self._residency.sync(scene)
         stats.uploaded_bytes += self._device.queue.uploaded_bytes - uploaded
@@ -61,13 +64,19 @@ class Painter:
         keeps_alpha: bool,
         stats: Stats,
     ) -> None:
+        if probe.listener:
+            probe.listener.stage("record")
         started, graph, self.views = time.perf_counter(), resident.graph, views
         canvas = self._canvas_of(next(iter(outputs.values())).size)
         drawing = Drawing(self._device, self._bindings.pipelines)
         sights = [Sight(self._bindings, scene, graph, view, graph.plan(view)) for view in views]
+        drawing.pass_name = "measurements"
         measuring.draw(drawing, self._bindings, canvas, sights, outputs)
         if pictures := outputs.keys() & {"color", "linear"}:
+            drawing.pass_name = "shadows"
             shadows = self._shadows.draw(drawing, scene, sights)
+            if probe.listener:
+                probe.listener.stage("record")
             coloring = Coloring(drawing, self._bindings, canvas, self._peeler, scene, resident, sights, shadows)
             for name in sorted(pictures):
                 coloring.draw(outputs[name], keeps_alpha, is_raw=name == "linear")

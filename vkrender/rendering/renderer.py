@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from numpy.typing import ArrayLike
 
 from vkrender.common import checks
+from vkrender.gpu import probe
 from vkrender.gpu.adapters import Choice, DeviceInfo
 from vkrender.gpu.device import Device
 from vkrender.rendering import many_views
@@ -109,12 +110,16 @@ class Renderer:
             raise ValueError(f"outputs must name at least one of {checks.listing(PLANES)}")
         with self._turn():
             self._target.names = list(dict.fromkeys(names))
+            if probe.listener:
+                probe.listener.begin_frame(self._device, scene, self._target.size, self._samples, in_window=False)
             frame = draw()
             while self._painter.adapt():
                 earlier, frame = frame.stats, draw()
                 frame.stats.cpu_ms += earlier.cpu_ms
                 frame.stats.gpu_ms += earlier.gpu_ms
                 frame.stats.uploaded_bytes += earlier.uploaded_bytes
+            if probe.listener:
+                probe.listener.end_frame(frame.stats)
             return frame
 
     def resize(self, width: int, height: int) -> None:

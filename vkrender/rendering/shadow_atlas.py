@@ -51,7 +51,7 @@ class Atlas:
     def __init__(self, device: Device, layout: Layout) -> None:
         device.require("maxImageArrayLayers", layout.layers, "The shadow maps of these views")
         uses, size = ("depth_stencil_attachment", "sampled"), (layout.size, layout.size)
-        self.image = Image(device, DEPTH_FORMAT, size, uses, shape="array", layers=layout.layers)
+        self.image = Image(device, DEPTH_FORMAT, size, uses, shape="array", layers=layout.layers, name="shadows")
         self._sources: dict[tuple[int, Rectangle], object] = {}
 
     def fits(self, layout: Layout) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from vkrender.common.checks import Array
+from vkrender.gpu import probe
 from vkrender.gpu.buffers import Span
 from vkrender.gpu.drawing import Drawing, State
 from vkrender.gpu.pipelines import Constants, Program
@@ -35,6 +36,8 @@ class Sight:
         plan: Plan,
         projection: Array | None = None,
     ) -> None:
+        if probe.listener:
+            probe.listener.stage("record")
         self.graph, self.view, self.plan = graph, view, plan
         commands = bindings.device.queue.commands
         self._resources = bindings.frame.fill(

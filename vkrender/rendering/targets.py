@@ -10,7 +10,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.errors import DeviceError
 from vkrender.common.ranges import round_up
-from vkrender.gpu import transfer
+from vkrender.gpu import probe, transfer
 from vkrender.gpu.buffers import Buffer
 from vkrender.gpu.device import Device
 from vkrender.gpu.images import Image
@@ -88,6 +88,8 @@ class Offscreen:
 
     def copy(self, outputs: Outputs, place: int) -> None:
         commands = self._device.queue.commands
+        if probe.listener:
+            commands.mark("read-back")
         for name, image in outputs.items():
             transfer.download_image(commands, image, self._readbacks[name], place * self._stride(name))
 
@@ -101,6 +103,8 @@ class Offscreen:
 
     def read(self, into: dict[str, Array], first: int, place: int, count: int) -> None:
         """Fill `count` frames of `into` from `first` on, with those from `place` on."""
+        if probe.listener:
+            probe.listener.stage("read-back")
         for name, array in into.items():
             plane, stride = PLANES[name], self._stride(name)
             rows = self._readbacks[name].visible()[place * stride : (place + count) * stride].reshape(count, stride)
@@ -131,11 +135,15 @@ class Onscreen:
         """Whether the last frame reached the window."""
 
     def acquire(self, encoding: str) -> Outputs:
+        if probe.listener:
+            probe.listener.stage("present")
         self.is_shown = False
         image = self._swapchain.acquire() if self._swapchain.fit(self.size, encoding, self.vsync) else None
         return {} if image is None else {"color": image}
 
     def deliver(self, outputs: Outputs) -> None:
+        if probe.listener:
+            probe.listener.stage("present")
         self.is_shown = self._swapchain.present()
 
 

@@ -124,6 +124,7 @@ class Textures:
             levels=level_count,
             shape="cube" if picture.is_cube else "flat",
             is_grey=format_name.startswith("BC4"),
+            name="texture",
         )
         transfer.upload_image(self._device, image, levels)
         return image

@@ -1,0 +1,52 @@
+"""The timestamps of one submission, however many it writes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from vkrender.gpu.api import Handle, vk
+
+if TYPE_CHECKING:
+    from vkrender.gpu.device import Device
+
+_IN_A_POOL = 64
+
+
+class Timestamps:
+    def __init__(self, device: Device, commands: Handle, bits: int) -> None:
+        self._device, self._commands, self.bits = device, commands, bits
+        self._pools = [self._new_pool()]
+        self.count = 0
+
+    def _new_pool(self) -> Handle:
+        return self._device.create("QueryPool", queryType=vk.QUERY_TYPE_TIMESTAMP, queryCount=_IN_A_POOL)
+
+    def reset(self) -> None:
+        vk.CmdResetQueryPool(self._commands, self._pools[0], 0, _IN_A_POOL)
+        self.count = 0
+
+    def write(self, stage: int) -> int:
+        """Gives the timestamp's place in what `read` gives."""
+        pool, query = divmod(self.count, _IN_A_POOL)
+        if pool and not query:
+            if pool == len(self._pools):
+                self._pools.append(self._new_pool())
+            # By the host, because a pass may be open, and no command can reset queries in one.
+            vk.ResetQueryPool(self._device.handle, self._pools[pool], 0, _IN_A_POOL)
+        vk.CmdWriteTimestamp(self._commands, stage, self._pools[pool], query)
+        self.count += 1
+        return self.count - 1
+
+    def read(self) -> list[int]:
+        """For after the submission's fence, when nothing is left to wait for."""
+        ticks, flags = vk.ffi.new("uint64_t[]", self.count), vk.QUERY_RESULT_64_BIT | vk.QUERY_RESULT_WAIT_BIT
+        for pool, first in zip(self._pools, range(0, self.count, _IN_A_POOL), strict=False):
+            count = min(self.count - first, _IN_A_POOL)
+            vk.GetQueryPoolResults(self._device.handle, pool, 0, count, 8 * count, ticks + first, 8, flags)
+        return list(ticks)
+
+    def milliseconds(self, start: int, end: int) -> float:
+        """Between two ticks. The counter can wrap round, and a tick that is slightly early counts as no time."""
+        wrap = 1 << self.bits
+        ticks = (end - start) % wrap
+        return float(ticks * self._device.limits.timestampPeriod / 1e6) if ticks < wrap // 2 else 0.0
