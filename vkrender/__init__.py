@@ -12,6 +12,8 @@ from vkrender.dataset.making import make_dataset
 from vkrender.dataset.reader import Dataset, Sample
 from vkrender.formats import load
 from vkrender.gpu.adapters import DeviceInfo, devices
+from vkrender.profiling.profiler import Profiler
+from vkrender.profiling.report import Profile
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.projection import project
 from vkrender.rendering.renderer import Renderer
@@ -77,6 +79,8 @@ __all__ = [
     "PhongMaterial",
     "PinholeCamera",
     "PointLight",
+    "Profile",
+    "Profiler",
     "Renderer",
     "Sample",
     "Scene",

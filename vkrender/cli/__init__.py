@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import click
 
 from vkrender import __version__
-from vkrender.cli import console, dataset, demo, doctor, failures, info, render, view
+from vkrender.cli import console, dataset, demo, doctor, failures, info, profile, render, view
 
 
 @click.group(
     "vkrender",
     cls=failures.Commands,
-    commands=[render.render, view.view, demo.demo, dataset.dataset, info.info, doctor.doctor],
+    commands=[render.render, view.view, demo.demo, dataset.dataset, profile.profile, info.info, doctor.doctor],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Try: vkrender render model.glb -o picture.png",
 )

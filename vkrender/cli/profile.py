@@ -1,0 +1,107 @@
+"""`vkrender profile`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import click
+
+from vkrender import demos
+from vkrender.app.app import App
+from vkrender.cli import console, options
+from vkrender.common import checks
+from vkrender.common.errors import Error, FileError
+from vkrender.profiling import runs, table
+from vkrender.profiling.profiler import DEFAULT_WARM_UP
+from vkrender.profiling.report import DEFAULT_TOLERANCE, Profile
+from vkrender.studio.destinations import Inputs, check_file
+from vkrender.studio.shots import Performance, Shot
+
+_FROM_ZERO = options.Value("N", "a whole number from 0", lambda text: checks.integer(0, 2**31 - 1)(int(text), "N"))
+_PERCENT = options.Value(
+    "PERCENT", "a percentage, such as 10", lambda text: checks.non_negative(float(text.removesuffix("%")), "it") / 100
+)
+
+
+@click.command(short_help="Measure where the time of a frame goes.")
+@click.argument("subject", type=options.FILE, metavar="FILE|DEMO")
+@click.option("--frames", type=options.COUNT, default="100", show_default=True, help="Frames to measure.")
+@click.option(
+    "--warm-up", type=_FROM_ZERO, default=str(DEFAULT_WARM_UP), show_default=True, help="Frames to draw before those."
+)
+@click.option("--json", type=options.FILE, metavar="OUT", help="Write every figure, for programs and for --baseline.")
+@click.option("--trace", type=options.FILE, metavar="OUT", help="Write a timeline for Perfetto, in Chrome's format.")
+@click.option("--html", type=options.FILE, metavar="OUT", help="Write a page with plots.")
+@click.option("--baseline", type=options.FILE, metavar="JSON", help="Exit with 1 if frames are slower than in this.")
+@click.option(
+    "--tolerance",
+    type=_PERCENT,
+    default=f"{100 * DEFAULT_TOLERANCE:g}",
+    show_default=True,
+    help="How much slower than the baseline a frame may be.",
+)
+@click.option("--window", is_flag=True, help="Draw in a window, with vsync off, rather than offscreen.")
+@options.size
+@options.samples
+@options.root
+@options.device
+def profile(
+    subject: str,
+    frames: int,
+    warm_up: int,
+    json: str | None,
+    trace: str | None,
+    html: str | None,
+    baseline: str | None,
+    tolerance: float,
+    window: bool,
+    size: tuple[int, int],
+    samples: int,
+    root: str | None,
+    device: str | None,
+) -> None:
+    """Draw a model file or a built-in demo many times, and print the CPU's and the GPU's time for each part.
+
+    \b
+    Look:     vkrender profile helmet.glb --html helmet.html
+    Keep:     vkrender profile swarm --json before.json
+    Compare:  vkrender profile swarm --baseline before.json
+    """
+    savers = [(json, Profile.save_json), (trace, Profile.save_trace), (html, Profile.save_html)]
+    outputs = [path for path, _ in savers if path is not None]
+    if len({os.path.realpath(path) for path in outputs}) < len(outputs):
+        raise click.UsageError("--json, --trace and --html each need a file of their own")
+    for path in outputs:
+        check_file(path)
+    inputs = Inputs([])
+    with inputs.watching():
+        earlier = None if baseline is None else Profile.load(baseline)
+        app = _app(subject, Shot(size=size, root=root), window)
+    inputs.protect(outputs)
+    app.size, app.samples = size, samples
+
+    console.note_software(device)
+    report = runs.measure(app, subject, frames, warm_up, window, device)
+    for target, save in savers:
+        if target is not None:
+            save(report, target)
+    for line in table.lines(report):
+        console.say(line)
+    if earlier is not None:
+        comparison = report.compare(earlier, tolerance)
+        for line in ("", *str(comparison).split("\n")):
+            console.say(line)
+        if comparison.is_slower:
+            raise Error(f"frames are slower than in {baseline}: from {comparison.changes['frame']}")
+
+
+def _app(subject: str, shot: Shot, in_window: bool) -> App:
+    if subject in demos.DEMOS:
+        return demos.create(subject)
+    if not os.path.lexists(subject) and subject == Path(subject).stem:
+        hint = checks.suggestion(subject, demos.DEMOS)
+        raise FileError(f"{subject}: there is no such file or demo.{hint} `vkrender demo --list` lists the demos")
+    performance = Performance([subject], shot)
+    performance.frame()
+    return runs.Exhibit(performance.stage, App.transparency if in_window else "exact")

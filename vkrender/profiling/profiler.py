@@ -1,0 +1,51 @@
+"""Measures whatever frames are drawn inside a `with` block."""
+
+from __future__ import annotations
+
+from vkrender.common import checks
+from vkrender.gpu import probe
+from vkrender.profiling.recorder import Recorder, heaviest_nodes
+from vkrender.profiling.report import Profile
+
+DEFAULT_WARM_UP = 5
+
+
+class Profiler:
+    """In a `with` block it measures each frame of every `Renderer`, `Window` and `App`. Then read `report`.
+
+    The first `warm_up` frames, which upload the scene and compile shaders, are kept apart. `name` heads the report.
+    """
+
+    __slots__ = ("_name", "_recorder", "_report", "_warm_up")
+
+    def __init__(self, name: str = "", *, warm_up: int = DEFAULT_WARM_UP) -> None:
+        self._name: str = checks.instance_of(str)(name, "name")
+        self._warm_up = checks.integer(0)(warm_up, "warm_up")
+        self._recorder: Recorder | None = None
+        self._report: Profile | None = None
+
+    def __enter__(self) -> Profiler:
+        if probe.listener is not None:
+            raise ValueError("a profiler is running already, and only one can run at a time")
+        probe.listener = self._recorder = Recorder(self._name)
+        self._report = None
+        return self
+
+    def __exit__(self, kind: object, *exception: object) -> None:
+        recorder, self._recorder, probe.listener = self._recorder, None, None
+        if recorder is None or recorder.setup is None or recorder.scene is None:
+            return
+        if kind is None:  # after a failure the device may never finish
+            recorder.finish()
+        records = recorder.records()
+        first = min(self._warm_up, len(records) - 1)
+        self._report = Profile(recorder.setup, records[first:], records[:first], heaviest_nodes(recorder.scene))
+
+    @property
+    def report(self) -> Profile:
+        """What was measured. If the block drew no more than `warm_up` frames, the last of them is the one measured."""
+        if self._recorder is not None:
+            raise ValueError("the report is ready once the profiler's with block has ended")
+        if self._report is None:
+            raise ValueError("no frame was drawn in the profiler's with block")
+        return self._report

@@ -1,0 +1,92 @@
+"""The result of profiling. What presents it is imported on first use."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from vkrender.common import checks, files
+from vkrender.common.files import PathLike
+from vkrender.profiling import samples
+from vkrender.profiling.samples import FrameRecord, Setup, Spread
+
+if TYPE_CHECKING:
+    from vkrender.profiling.baseline import Comparison
+
+DEFAULT_TOLERANCE = 0.1
+
+
+@dataclass(frozen=True, repr=False)
+class Profile:
+    """The frames that a `Profiler` measured. Printing it gives the table. All times are in milliseconds."""
+
+    setup: Setup
+    frames: list[FrameRecord]
+    warm_up: list[FrameRecord]
+    heaviest_nodes: list[tuple[str, int]]
+    """The name and the triangles of each."""
+
+    @property
+    def limit(self) -> str:
+        """What holds the frame rate back: "CPU", "GPU" or "display"."""
+        return samples.limit(self.frames)
+
+    @property
+    def summary(self) -> dict[str, dict[str, dict[str, float]]]:
+        """`summary["passes"]["opaque"]["p95"]`. The groups are totals, stages, passes, techniques and counts."""
+        groups = {name: samples.parts(self.frames, name) for name in (*samples.GROUPS, "counts")}
+        return {
+            group: {name: Spread.of(values)._asdict() for name, values in series.items()}
+            for group, series in {"totals": samples.totals(self.frames), **groups}.items()
+        }
+
+    def compare(self, baseline: Profile, tolerance: float = DEFAULT_TOLERANCE) -> Comparison:
+        """Its `is_slower` is true if frames take longer by more than the fraction `tolerance`, and than the noise."""
+        from vkrender.profiling.baseline import compare
+
+        checks.instance_of(Profile)(baseline, "baseline")
+        return compare(self, baseline, checks.non_negative(tolerance, "tolerance"))
+
+    @staticmethod
+    def load(path: PathLike) -> Profile:
+        """Read what `save_json` wrote, in this release or an earlier one."""
+        from vkrender.profiling import stored
+
+        return Profile(*stored.read(path))
+
+    def save_json(self, path: PathLike) -> None:
+        """Write every frame's figures, and the summary."""
+        from vkrender.profiling import stored
+
+        _write_json(path, stored.document(self))
+
+    def save_trace(self, path: PathLike) -> None:
+        """Write a timeline in Chrome's trace format, which Perfetto opens."""
+        from vkrender.profiling import trace
+
+        _write_json(path, trace.document(self))
+
+    def save_html(self, path: PathLike) -> None:
+        """Write one page with plots, which needs no other file and no network."""
+        from vkrender.profiling import page
+
+        _write(path, page.text(self))
+
+    def __str__(self) -> str:
+        from vkrender.profiling import table
+
+        return "\n".join(table.lines(self))
+
+    def __repr__(self) -> str:
+        return f"<Profile of {len(self.frames)} frames on {self.setup.device}>"
+
+
+def _write_json(path: PathLike, document: dict[str, Any]) -> None:
+    import json
+
+    _write(path, json.dumps(document, allow_nan=False) + "\n")
+
+
+def _write(path: PathLike, text: str) -> None:
+    with files.replacing(path) as scratch:
+        scratch.write_bytes(text.encode(errors="backslashreplace"))  # a file's name need not be Unicode

@@ -1,0 +1,35 @@
+"""Draws a file or a demo for the sake of measuring it."""
+
+from __future__ import annotations
+
+from vkrender.app.app import App
+from vkrender.gpu.adapters import Choice
+from vkrender.profiling.profiler import Profiler
+from vkrender.profiling.report import Profile
+from vkrender.studio.stage import Stage
+
+_STEP = 1 / 60
+
+
+class Exhibit(App):
+    """A framed stage that plays its first animation, if it has one. Each run draws the same poses."""
+
+    def __init__(self, stage: Stage, transparency: str) -> None:
+        self.scene, self.camera, self.transparency = stage.scene, stage.camera, transparency
+        self._stage, self._is_animated, self._frames = stage, bool(stage.clips), 0
+
+    def update(self, dt: float) -> None:
+        if self._is_animated:
+            self._stage.animate(self._frames * _STEP)
+        self._frames += 1
+
+
+def measure(app: App, name: str, frames: int, warm_up: int, in_window: bool, device: Choice) -> Profile:
+    app.vsync = False
+    with Profiler(name, warm_up=warm_up) as profiler:
+        if in_window:
+            app.run(frames=warm_up + frames, device=device)
+        else:
+            for _ in app.simulate(warm_up + frames, dt=_STEP, device=device):
+                pass
+    return profiler.report

@@ -1,0 +1,119 @@
+"""What a profile is made of, and the figures that follow from it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+STAGES = ("app", "sync", "cull", "batch", "record", "wait", "read-back", "present")
+COUNTS = {
+    "draw_calls": "draw calls",
+    "triangles": "triangles",
+    "nodes_drawn": "nodes drawn",
+    "nodes_culled": "nodes culled",
+    "uploaded_bytes": "bytes uploaded",
+    "gpu_memory_bytes": "bytes of GPU memory",
+}
+GROUPS = {"stages": "CPU, by stage", "passes": "GPU, by pass", "techniques": "GPU, by technique"}
+
+_IDLE_STAGES = ("wait", "present")
+
+
+class Event(NamedTuple):
+    """A bar of the trace. `track` is one of `GROUPS`."""
+
+    track: str
+    name: str
+    start_ms: float
+    ms: float
+
+
+@dataclass
+class FrameRecord:
+    """One frame, in milliseconds. Its `stages` add up to `frame_ms`. With no timestamps it has no `passes`."""
+
+    start_ms: float
+    frame_ms: float
+    stages: dict[str, float]
+    passes: dict[str, float]
+    techniques: dict[str, float]
+    counts: dict[str, int]
+    events: list[Event] = field(default_factory=list, compare=False, repr=False)
+
+    @property
+    def cpu_ms(self) -> float:
+        """The host's work, without its waiting."""
+        return sum(ms for name, ms in self.stages.items() if name not in _IDLE_STAGES)
+
+    @property
+    def gpu_ms(self) -> float:
+        return sum(self.passes.values())
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What was drawn, and on what."""
+
+    subject: str
+    device: str
+    driver: str
+    size: tuple[int, int]
+    samples: int
+    in_window: bool
+
+    @property
+    def facts(self) -> dict[str, str]:
+        return {
+            "subject": self.subject,
+            "device": self.device,
+            "driver": self.driver,
+            "size": "{}×{}".format(*self.size),
+            "samples": str(self.samples),
+            "target": "in a window" if self.in_window else "offscreen",
+        }
+
+
+class Spread(NamedTuple):
+    p50: float
+    p95: float
+    p99: float
+    worst: float
+
+    @classmethod
+    def of(cls, values: Sequence[float]) -> Spread:
+        return cls(*np.percentile(values, (50, 95, 99, 100)).tolist())
+
+
+def totals(frames: Sequence[FrameRecord]) -> dict[str, list[float]]:
+    """Each frame's time in all, on the CPU, and on the GPU if that is known."""
+    series = {"frame": [frame.frame_ms for frame in frames], "CPU": [frame.cpu_ms for frame in frames]}
+    if any(frame.passes for frame in frames):
+        series["GPU"] = [frame.gpu_ms for frame in frames]
+    return series
+
+
+def parts(frames: Sequence[FrameRecord], group: str) -> dict[str, list[float]]:
+    """Each frame's value for each name of a group, which is 0 in a frame that lacks it."""
+    tables: list[dict[str, float]] = [getattr(frame, group) for frame in frames]
+    names = dict.fromkeys(name for table in tables for name in table)
+    return {name: [table.get(name, 0) for table in tables] for name in names}
+
+
+def limit(frames: Sequence[FrameRecord]) -> str:
+    """The busier of "CPU" and "GPU"; or "display" if both are idle for most of the frame, which goes in presenting."""
+    series, stages = totals(frames), parts(frames, "stages")
+    frame, cpu, gpu, present = (
+        float(np.median(values))
+        for values in (
+            series["frame"],
+            series["CPU"],
+            series.get("GPU") or stages.get("wait", [0]),
+            stages.get("present", [0]),
+        )
+    )
+    if max(cpu, gpu) < frame / 2 < present:
+        return "display"
+    return "GPU" if gpu > cpu else "CPU"
