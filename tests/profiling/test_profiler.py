@@ -75,7 +75,16 @@ def test_each_pass_and_technique_is_named_in_order(renderer, view):
     with vr.Profiler() as profiler:
         renderer.render(scene, camera)
     (frame,) = profiler.report.frames
-    assert list(frame.passes) == "upload shadows clear opaque skybox translucent overlay read-back".split()
+    assert list(frame.passes) == [
+        "upload",
+        "shadows",
+        "clear",
+        "opaque",
+        "skybox",
+        "translucent",
+        "overlay",
+        "read-back",
+    ]
     assert list(frame.techniques) == ["unlit", "sky dome", "normals"]
 
 
