@@ -217,3 +217,16 @@ def test_the_command_fails_on_a_slowdown(run, monkeypatch, tolerance, code):
 def test_a_wrong_call_gets_one_line(run, words, code, message):
     result, out, err = run(words)
     assert (result, out, err.count("\n"), message in err) == (code, "", 1, True)
+
+
+def test_profiling_leaves_peeled_glass_and_measurements_as_they_are(view):
+    scene, camera = view
+    for depth in (1, 2, 3):
+        scene.add(square(0.3), vr.UnlitMaterial(color=(0, 1, depth / 3, 0.5)), position=(0, 0, depth))
+    with vr.Renderer(16, 16) as exact:
+        with vr.Profiler() as profiler:
+            measured = exact.render(scene, camera, ("color", "depth"))
+        plain = exact.render(scene, camera, ("color", "depth"))
+    assert np.array_equal(measured.color, plain.color)
+    assert np.array_equal(measured.depth, plain.depth)
+    assert {"measurements", "translucent", "resolve"} <= profiler.report.frames[0].passes.keys()
