@@ -60,15 +60,18 @@ Surface surfaceOf(vec3 baseColor) {
 
 vec3 specularHighlight(Surface surface, vec3 toLight) {
     float viewDotHalf = clamp(dot(surface.toEye, safeNormalize(toLight + surface.toEye)), 0.0, 1.0);
-    return schlickFresnel(surface.specular, viewDotHalf) * ggxHighlight(surface.normal, surface.toEye, toLight, surface.roughness);
+    return schlickFresnel(surface.specular, viewDotHalf)
+         * ggxHighlight(surface.normal, surface.toEye, toLight, surface.roughness);
 }
 
 vec3 directLight(Surface surface, int i, Arrival light) {
     vec3 normal = surface.normal, toEye = surface.toEye, toLight = light.toLight, shine = specularColor(i);
     vec3 color = surface.diffuse * frame.lights[i].diffuse * clamp(dot(normal, toLight), 0.0, 1.0)
                + specularHighlight(surface, toLight) * shine;
-    if (TRANSMITS) color += surface.transmitted * transmittedHighlight(normal, toEye, toLight, surface.roughness) * shine;
-    if (HAS_SHEEN) color = color * sheenScaling(surface.sheen) + sheenHighlight(surface.sheen, normal, toEye, toLight) * shine;
+    if (TRANSMITS)
+        color += surface.transmitted * transmittedHighlight(normal, toEye, toLight, surface.roughness) * shine;
+    if (HAS_SHEEN)
+        color = color * sheenScaling(surface.sheen) + sheenHighlight(surface.sheen, normal, toEye, toLight) * shine;
     if (HAS_CLEARCOAT) color = mix(color, coatHighlight(surface.coat, toEye, toLight) * shine, surface.coat.share);
     return color * light.strength;
 }
@@ -81,7 +84,8 @@ vec3 indirectLight(Surface surface, vec3 ambient) {
     }
     vec3 color = surface.diffuse * irradiance + specularAlbedo(surface.specular, surface.integrals) * mirrored;
     // Fibres gather light from all round, and least from the mirror direction.
-    if (HAS_SHEEN) color = color * sheenScaling(surface.sheen) + surface.sheen.color * surface.sheen.albedo * irradiance;
+    if (HAS_SHEEN)
+        color = color * sheenScaling(surface.sheen) + surface.sheen.color * surface.sheen.albedo * irradiance;
     if (HAS_CLEARCOAT) color = mix(color, coatReflection(surface.coat, surface.toEye, ambient), surface.coat.share);
     return color;
 }

@@ -11,7 +11,8 @@ struct Coat {
 
 vec3 coatNormal(float scale) {
     if (!hasMap(CLEARCOAT_NORMAL_MAP)) return surfaceNormal();
-    return bumpedNormal(readSharedMap(CLEARCOAT_NORMAL_TEXTURE_SLOT, CLEARCOAT_NORMAL_MAP).xyz, CLEARCOAT_NORMAL_MAP, scale);
+    vec3 texel = readSharedMap(CLEARCOAT_NORMAL_TEXTURE_SLOT, CLEARCOAT_NORMAL_MAP).xyz;
+    return bumpedNormal(texel, CLEARCOAT_NORMAL_MAP, scale);
 }
 
 Coat coatOf(vec3 toEye) {

@@ -34,7 +34,8 @@ layout(constant_id = 91) const int CLEARCOAT_ROUGHNESS_TEXTURE_SLOT = 0;
 layout(constant_id = 92) const int SHEEN_ROUGHNESS_TEXTURE_SLOT = 0;
 
 const int SPECULAR_TEXEL = FIRST_TRANSFORM_TEXEL + 2 * (SHEEN_ROUGHNESS_MAP + 1);
-const int TRANSMISSION_TEXEL = SPECULAR_TEXEL + 1, SHEEN_TEXEL = SPECULAR_TEXEL + 2, CLEARCOAT_TEXEL = SPECULAR_TEXEL + 3;
+const int TRANSMISSION_TEXEL = SPECULAR_TEXEL + 1, SHEEN_TEXEL = SPECULAR_TEXEL + 2;
+const int CLEARCOAT_TEXEL = SPECULAR_TEXEL + 3;
 
 // `slot` is a constant, so a pipeline keeps one of these cases.
 vec4 readSlot(int slot, vec2 uv) {

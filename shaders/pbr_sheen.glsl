@@ -1,4 +1,4 @@
-// KHR_materials_sheen: the glow of fibres (Conty and Kulla, 2017). As in brdf.glsl, the lobe is π times the textbook's.
+// KHR_materials_sheen: the glow of fibres (Conty and Kulla, 2017). Its lobe is π times the textbook's.
 #include "pbr_maps.glsl"
 #include "brdf.glsl"
 

@@ -11,7 +11,8 @@ layout(constant_id = 84) const int BACKGROUND_ALPHA = 255;
 const float WIDEST_BLUR = 0.25;
 
 float transmissionShare() {
-    return clamp(materialTexel(TRANSMISSION_TEXEL).x * readSharedMap(TRANSMISSION_TEXTURE_SLOT, TRANSMISSION_MAP).r, 0.0, 1.0);
+    float mapped = readSharedMap(TRANSMISSION_TEXTURE_SLOT, TRANSMISSION_MAP).r;
+    return clamp(materialTexel(TRANSMISSION_TEXEL).x * mapped, 0.0, 1.0);
 }
 
 float transmissionRoughness(float roughness) {
@@ -44,7 +45,8 @@ void showBackground(vec3 opening) {
     if (!IS_RAW) color = min(color + max(uncovered - clearness, 0.0), 1.0);  // one alpha cannot hold a tint
     float coverage = max(1.0 - clearness, min(largest(color), 1.0));
     // Blending multiplies by alpha. Without it the colour is stored as it is, premultiplied.
-    outColor = ALPHA_MODE == ALPHA_BLEND ? vec4(color / max(coverage, 1e-6), outColor.a * coverage) : vec4(color, coverage);
+    if (ALPHA_MODE == ALPHA_BLEND) outColor = vec4(color / max(coverage, 1e-6), outColor.a * coverage);
+    else outColor = vec4(color, coverage);
 }
 
 // `sendColor`, for a surface that also lets through `passed` of what is behind it.

@@ -138,7 +138,8 @@ def _built_in(
 ) -> tuple[Recipe, Texels]:
     """For a material whose maps each have their own slot."""
     uses = tuple(
-        given and Use(given.texture if isinstance(given, TextureMap) else given, is_color) for given, is_color in maps
+        None if given is None else Use(given.texture if isinstance(given, TextureMap) else given, is_color)
+        for given, is_color in maps
     )
     return _placed(material, technique, constants, texels, [given for given, _ in maps], uses)
 
