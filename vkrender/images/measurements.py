@@ -44,7 +44,7 @@ def _npy(name: str, values: Array) -> bytes:
 def _exr(name: str, values: Array) -> bytes:
     import OpenEXR
 
-    planes = np.atleast_3d(values).astype(np.uint32 if name == "id" else np.float32)
+    planes: Array = np.atleast_3d(values).astype(np.uint32 if name == "id" else np.float32)
     if name == "linear":
         planes[..., :3] *= planes[..., 3:]  # EXR's colours are premultiplied
     channels = {letter: planes[..., index].copy() for index, letter in enumerate(_EXR_CHANNELS[name])}
