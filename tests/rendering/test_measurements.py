@@ -387,7 +387,8 @@ def test_every_bit_of_an_id_is_kept(measure):
 
 def test_depth_alone_draws_no_colour_sky_or_shadows(measure):
     scene, camera = deep_scene(vr.Skybox(HALVED))
-    scene.add(vr.DirectionalLight(shadows=True))
+    scene.add(vr.DirectionalLight(shadows=True)).look_at((-1, 0, -1))
+    scene.add(PLANE, vr.PhongMaterial(), position=(0, 0, -1), scale=4)
     scene.add(vr.shapes.box(), vr.PhongMaterial())
     frame = measure(scene, camera, "depth")
     assert frame.stats.draw_calls == measure(scene, camera).stats.draw_calls == 1
