@@ -1,19 +1,11 @@
 """A fast, exact Vulkan renderer for Python. What is exported here is public; the rest is private."""
 
-from vkrender import d3d
-from vkrender.app.app import App
-from vkrender.app.audio import Mixer
-from vkrender.app.controls import FlyControls, OrbitControls
-from vkrender.app.input import Input, Joystick
-from vkrender.app.viewer import view
-from vkrender.app.window import Window
+import importlib
+from typing import TYPE_CHECKING
+
 from vkrender.common.errors import DeviceError, DeviceLostError, Error, FileError, FileWarning
-from vkrender.dataset.making import make_dataset
-from vkrender.dataset.reader import Dataset, Sample
 from vkrender.formats import load
 from vkrender.gpu.adapters import DeviceInfo, devices
-from vkrender.profiling.profiler import Profiler
-from vkrender.profiling.report import Profile
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.projection import project
 from vkrender.rendering.renderer import Renderer
@@ -36,9 +28,23 @@ from vkrender.scene.scene import Scene
 from vkrender.scene.sounds import Sound
 from vkrender.scene.textures import Texture, TextureMap
 from vkrender.shading.techniques import Pass, Technique
-from vkrender.spatial import geometry, quaternion
+from vkrender.spatial import quaternion
 from vkrender.spatial.opencv import pose_from_opencv, pose_to_opencv
 from vkrender.studio.snapshot import render
+
+if TYPE_CHECKING:
+    from vkrender import d3d
+    from vkrender.app.app import App
+    from vkrender.app.audio import Mixer
+    from vkrender.app.controls import FlyControls, OrbitControls
+    from vkrender.app.input import Input, Joystick
+    from vkrender.app.viewer import view
+    from vkrender.app.window import Window
+    from vkrender.dataset.making import make_dataset
+    from vkrender.dataset.reader import Dataset, Sample
+    from vkrender.profiling.profiler import Profiler
+    from vkrender.profiling.report import Profile
+    from vkrender.spatial import geometry
 
 __version__ = "0.1.0"
 
@@ -111,3 +117,34 @@ __all__ = [
     "shapes",
     "view",
 ]
+
+# What most programs never use is imported when it is first asked for.
+_LATE = {
+    "App": "vkrender.app.app",
+    "Dataset": "vkrender.dataset.reader",
+    "FlyControls": "vkrender.app.controls",
+    "Input": "vkrender.app.input",
+    "Joystick": "vkrender.app.input",
+    "Mixer": "vkrender.app.audio",
+    "OrbitControls": "vkrender.app.controls",
+    "Profile": "vkrender.profiling.report",
+    "Profiler": "vkrender.profiling.profiler",
+    "Sample": "vkrender.dataset.reader",
+    "Window": "vkrender.app.window",
+    "d3d": "vkrender.d3d",
+    "geometry": "vkrender.spatial.geometry",
+    "make_dataset": "vkrender.dataset.making",
+    "view": "vkrender.app.viewer",
+}
+
+if not TYPE_CHECKING:  # so that a type checker still notices a misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATE:
+            raise AttributeError(f"module 'vkrender' has no attribute {name!r}")
+        module = importlib.import_module(_LATE[name])
+        value = globals()[name] = module if _LATE[name].endswith(f".{name}") else getattr(module, name)
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LATE})

@@ -152,3 +152,8 @@ def test_frame_saves_and_shows_itself(draw, red, tmp_path):
     with Image.open(tmp_path / "new" / "a.png") as image:
         assert np.array_equal(np.asarray(image), frame.color)
     assert frame._repr_png_() == (tmp_path / "new" / "a.png").read_bytes()
+
+
+def test_every_public_name_is_there_in_a_fresh_interpreter():
+    result = run("import vkrender as vr; assert set(vr.__all__) <= set(dir(vr)); from vkrender import *; d3d.scaling")
+    assert (result.returncode, result.stderr) == (0, "")
