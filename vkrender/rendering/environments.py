@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -71,31 +73,40 @@ class Environments:
 
     def _make(self, surroundings: Surroundings) -> Cube:
         dimmed, halvings = _fitted(surroundings.picture)
-        sharp = self._sharp(surroundings._replace(picture=dimmed))
-        image = Image(self._device, _FORMAT, sharp.size, ("sampled", "color_attachment"), levels=_LEVELS, shape="cube")
-        drawing, source = Drawing(self._device, self._bindings.pipelines), self._bindings.source_set(sharp)
-        for level in range(_LEVELS):
-            roughness = 1 - math.sqrt(1 - level / (_LEVELS - 1))  # include/environment.glsl has the inverse
-            _draw_faces(drawing, "environment blur", source, image, level, roughness, (("HALVINGS", halvings),))
-        image.prepare(drawing.commands, "sampled")
+        whole = self._resampled(surroundings._replace(picture=dimmed))
+        side = whole.size[0]
+        # Drawn, because a software driver takes longer to compile a blit than to do all of this.
+        sharp = self._drawn("environment shrink", self._bindings.source_set(whole), side, [0] * (side.bit_length() - 1))
+        roughnesses = [1 - math.sqrt(1 - level / (_LEVELS - 1)) for level in range(_LEVELS)]  # as environment.glsl has
+        source, constants = self._bindings.source_set(sharp), (("HALVINGS", halvings),)
+        blurred = self._drawn("environment blur", source, side, roughnesses, constants)
+        self._device.queue.retire(whole.destroy)
         self._device.queue.retire(sharp.destroy)
-        return self._cube(image)
+        return self._cube(blurred)
 
-    def _sharp(self, surroundings: Surroundings) -> Image:
-        """The picture as a cube map in our own axes, with plain mipmaps."""
+    def _resampled(self, surroundings: Surroundings) -> Image:
+        """The picture as a cube map in our own axes."""
         picture, srgb, textures = surroundings
         detail = picture.size[0] if picture.is_cube else max(picture.size[0] / 4, picture.size[1] / 2)
         side = _LARGE_SIDE if detail > _SMALL_SIDE else _SMALL_SIDE
         sampling = "trilinear" if detail > side else "linear"
         uses = (Use(Texture(picture, srgb=srgb, filter=sampling, wrap=("repeat", "clamp")), True),)
         source = textures.sets.acquire(uses).descriptors
-        needs = ("sampled", "color_attachment", "transfer_src", "transfer_dst")
-        image = Image(self._device, _FORMAT, (side, side), needs, levels=side.bit_length() - 1, shape="cube")
-        drawing = Drawing(self._device, self._bindings.pipelines)
-        _draw_faces(drawing, "environment cube" if picture.is_cube else "environment dome", source, image)
-        image.fill_mipmaps(drawing.commands)
-        image.prepare(drawing.commands, "sampled")
+        image = self._drawn("environment cube" if picture.is_cube else "environment dome", source, side, [0])
         textures.sets.release(uses)
+        return image
+
+    def _drawn(
+        self, technique: str, source: DescriptorSet, side: int, roughnesses: Sequence[float], constants: Constants = ()
+    ) -> Image:
+        """A cube map with one level for each of `roughnesses`."""
+        uses = ("sampled", "color_attachment")
+        image = Image(self._device, _FORMAT, (side, side), uses, levels=len(roughnesses), shape="cube")
+        drawing = Drawing(self._device, self._bindings.pipelines)
+        for (level, roughness), face in itertools.product(enumerate(roughnesses), range(6)):
+            with drawing.into(Attachments((Slot(image, (0, 0, 0, 0), level=level, layer=face),))):
+                cover(drawing, technique, source, State(size=2 * face + roughness), constants)  # see cube_face.glsl
+        image.prepare(drawing.commands, "sampled")
         return image
 
     def _drop(self, surroundings: Surroundings, cube: Cube) -> None:
@@ -109,18 +120,3 @@ def _fitted(picture: Picture) -> tuple[Picture, int]:
         return picture, 0
     halvings = min(math.ceil(math.log2(peak / _LARGEST_HALF)), _MOST_HALVINGS)
     return picture.changed(lambda level: level * np.float32(0.5**halvings)), halvings
-
-
-def _draw_faces(
-    drawing: Drawing,
-    technique: str,
-    source: DescriptorSet,
-    target: Image,
-    level: int = 0,
-    roughness: float = 0,
-    constants: Constants = (),
-) -> None:
-    drawing.pass_name = "environment"
-    for face in range(6):
-        with drawing.into(Attachments((Slot(target, (0, 0, 0, 0), level=level, layer=face),))):
-            cover(drawing, technique, source, State(size=2 * face + roughness), constants)  # as cube_face.glsl reads it

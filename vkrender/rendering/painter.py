@@ -39,6 +39,8 @@ class Painter:
         """Submit a frame, without waiting for it."""
         stats = Stats()
         resident = self.sync(scene, stats)
+        if self._canvas is None and self._device.queue.may_break:
+            self._device.queue.submit()  # the device makes mipmaps while the first frame's pipelines are compiled
         if outputs := target.acquire(resident.encoding):
             views = views_of(cameras, *next(iter(outputs.values())).size)
             with self._device.queue.commands.timed("frame"):

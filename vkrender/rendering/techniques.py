@@ -18,6 +18,7 @@ _SHADERS = {
     "backdrop": ("cover.vert", "backdrop.frag"),
     "environment cube": ("cover.vert", "environment_cube.frag"),
     "environment dome": ("cover.vert", "environment_dome.frag"),
+    "environment shrink": ("cover.vert", "environment_shrink.frag"),
     "environment blur": ("cover.vert", "environment_blur.frag"),
     "straighten": ("cover.vert", "straighten.frag"),
 }
