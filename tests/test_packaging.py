@@ -15,7 +15,7 @@ SCRIPT = """
 import importlib.metadata, os, sys
 import vkrender
 assert vkrender.__file__.startswith(os.environ["PYTHONPATH"])
-(script,) = importlib.metadata.distribution("vkrender").entry_points
+(script,) = importlib.metadata.distribution("vkrender").entry_points.select(group="console_scripts")
 sys.exit(script.load()())
 """
 
@@ -44,7 +44,7 @@ def test_the_wheel_holds_the_headers_and_the_marker_of_types(unpacked):
     headers = {path.name for path in (unpacked / "vkrender/shading/include").iterdir()}
     assert headers == {path.name for path in (ROOT / "shaders/include").iterdir()}
     assert (unpacked / "vkrender/py.typed").is_file()
-    assert {path.name.partition("-")[0] for path in unpacked.iterdir()} == {"vkrender"}
+    assert {path.name.partition("-")[0] for path in unpacked.iterdir()} == {"vkrender", "pytest_vkrender.py"}
 
 
 def test_the_wheel_draws_with_no_compiler(unpacked, tmp_path):

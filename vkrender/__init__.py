@@ -1,4 +1,7 @@
-"""A fast, exact Vulkan renderer for Python. What is exported here is public; the rest is private."""
+"""A fast, exact Vulkan renderer for Python. What is exported here is public; the rest is private.
+
+PYTEST_DONT_REWRITE: the package ships a pytest plugin, but has no assertions for pytest to explain.
+"""
 
 import importlib
 from typing import TYPE_CHECKING
