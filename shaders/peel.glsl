@@ -1,5 +1,6 @@
 // Keeps what is nearer than the layer before. Before the first is what is opaque, which a surface may also lie on.
 layout(constant_id = 60) const bool IS_FIRST_LAYER = false;
+layout(constant_id = 61) const int SUBPIXEL_BITS = 8;
 
 // How far a depth may be off if its surface is misplaced by this many pixels. Parallel rays, whose w is 1, round
 // their depths alike everywhere; perspective rounds them in proportion.
@@ -9,5 +10,5 @@ float depthDoubt(float pixels) {
 
 // A decal's vertices snap to the rasteriser's grid differently from its wall's.
 bool isNearer(float depth, float previous) {
-    return IS_FIRST_LAYER ? depth + depthDoubt(1.0 / 128.0) >= previous : depth > previous;
+    return IS_FIRST_LAYER ? depth + depthDoubt(2.0 / float(1 << SUBPIXEL_BITS)) >= previous : depth > previous;
 }

@@ -12,7 +12,6 @@ struct Lighting {
     vec3 ambient;
     vec3 diffuse;
     vec3 specular;
-    vec3 shadowed;  // the diffuse light that shadows have taken
 };
 
 // pow(0, 0) is undefined, so the base stays just above 0.
@@ -26,7 +25,7 @@ float phongHighlight(vec3 normal, vec3 toLight, vec3 toEye, float power) {
 
 Lighting phongLighting(vec3 position, vec3 normal, float power) {
     vec3 toEye = LOCAL_VIEWER ? safeNormalize(-position) : frame.cameraAxes[2];
-    Lighting sum = Lighting(HAS_AMBIENT ? frame.ambient : vec3(0.0), vec3(0.0), vec3(0.0), vec3(0.0));
+    Lighting sum = Lighting(HAS_AMBIENT ? frame.ambient : vec3(0.0), vec3(0.0), vec3(0.0));
     for (int i = 0; i < LIGHT_COUNT; i++) {
         Arrival light = arrival(i, position);
         float facing = dot(normal, light.toLight);
@@ -34,7 +33,6 @@ Lighting phongLighting(vec3 position, vec3 normal, float power) {
                                           : blinnHighlight(normal, light.toLight, toEye, power);
         if (HAS_AMBIENT) sum.ambient += frame.lights[i].ambient * light.reach;
         sum.diffuse += frame.lights[i].diffuse * (max(facing, 0.0) * light.strength);
-        sum.shadowed += frame.lights[i].diffuse * (max(facing, 0.0) * (light.reach - light.strength));
         sum.specular += specularColor(i) * (facing > 0.0 ? highlight * light.strength : 0.0);
     }
     return sum;

@@ -179,6 +179,8 @@ class Window:
         target = Offscreen(self._device, *self.size)
         target.keeps_alpha = self._target.keeps_alpha
         stats = self._painter.draw(scene, camera, target)
+        while self._painter.adapt():
+            stats = self._painter.draw(scene, camera, target)
         self._device.queue.wait()
         frame = Frame(target.latest(), stats)
         target.retire()

@@ -34,8 +34,13 @@ class Peeler:
 
     def __init__(self, bindings: Bindings, samples: int) -> None:
         self._bindings, self._occlusion = bindings, Occlusion(bindings.device)
-        by_sample = "peel_samples.frag" if "sampleRateShading" in bindings.device.features else "peel_estimates.frag"
-        self._shader = "peel.frag" if samples == 1 else by_sample
+        device = bindings.device
+        # SwiftShader gives each sample of a pixel the first one's gl_FragCoord.z.
+        is_swiftshader = "SwiftShader" in device.info.name
+        shades_samples = "sampleRateShading" in device.features and not is_swiftshader
+        self._shader = "peel.frag" if samples == 1 else "peel_samples.frag" if shades_samples else "peel_estimates.frag"
+        bits = min(device.limits.subPixelPrecisionBits, 8)
+        self._constants = ("SUBPIXEL_BITS", bits), ("IS_SWIFTSHADER", is_swiftshader)
         self._layers = 2
         self._last_layer_was_used: bool | None = None
         self._fell_short = False
@@ -77,7 +82,7 @@ class Peeler:
                 drawing.into(Attachments(depth=Slot(peeled, _NEAREST), area=area)),
             ):
                 drawing.bind(PASS_SET, self._bindings.pass_set(earlier=previous))
-                sight.draw(drawing, runs, (*constants, ("IS_FIRST_LAYER", layer == 0)), self._peeling)
+                sight.draw(drawing, runs, (*constants, *self._constants, ("IS_FIRST_LAYER", layer == 0)), self._peeling)
             blend(Slot(peeled), "equal")
             previous = peeled
         # Whatever is left is blended in the order of its objects.

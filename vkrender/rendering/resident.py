@@ -14,7 +14,6 @@ from vkrender.rendering.parts import Parts
 from vkrender.rendering.placements import NODE_TEXELS, Placements
 from vkrender.rendering.poses import Poses
 from vkrender.rendering.view import View
-from vkrender.scene.deformation import deforms
 from vkrender.scene.graph import Graph
 from vkrender.scene.looks import NO_LOOK
 
@@ -107,14 +106,6 @@ class ResidentGraph:
             return clusters.visible_runs(self.assets.geometry.clusters, found, view)
 
         return culling.plan(items, culling.cull(items, view), trim)
-
-    def distance_to_box(self, row: int, point: Array) -> float:
-        """From a point to the box of a node's mesh; 0 where the box does not hold it as it is drawn."""
-        look, world = self._graph.looks[self._graph.look.item(row)], self._graph.world[row]
-        if look.billboard is not None or deforms(look):
-            return 0.0
-        local = np.linalg.lstsq(world[:, :3], point - world[:, 3], rcond=None)[0]
-        return float(np.linalg.norm(world @ (*local.clip(*look.mesh.bounds), 1) - point))
 
     def retire_tables(self) -> None:
         self.node_table.retire()
