@@ -7,7 +7,6 @@ import math
 import os
 import pickle
 from collections.abc import Iterator
-from contextlib import ExitStack
 from typing import Any
 
 from vkrender.common.errors import DeviceLostError, Error
@@ -17,6 +16,7 @@ from vkrender.gpu.adapters import Choice, devices
 
 _RETRIES = 4  # of one sample
 _QUEUED = 2  # samples for each actor, so that none waits while files are written
+_GRACE = 5  # seconds
 _CORES_EACH = 4  # a software driver draws on several
 
 
@@ -48,27 +48,23 @@ class Worker:
 def draw(
     job: Job, indices: list[int], device: Choice, address: str | None, workers: int | None
 ) -> Iterator[tuple[int, dict[str, bytes]]]:
+    ray_session.endpoint_of(address)  # a wrong address is told before Ray, which is slow to import, is needed
     packed = _packed(job)
     if device is None and os.environ.get("VKRENDER_DEVICE", "").lower() == "cpu":
         device = "cpu"
-    with ExitStack() as afterwards, ray_session.session(address, workers) as ray:
+    with ray_session.session(address, workers) as ray:
         count, gpu_share = shares(ray.cluster_resources(), device, workers)
         kind = ray.remote(num_cpus=1, num_gpus=gpu_share, max_restarts=-1, max_task_retries=_RETRIES)(Worker)
         actors = [kind.remote(device, release()) for _ in range(min(count, len(indices)))]
-        afterwards.callback(_dismiss, ray, actors)
         try:
             yield from _results(ray, actors, [ray.put(packed)], indices)
         except ray.exceptions.RayTaskError as error:
             raise error.cause from error
         except ray.exceptions.RayError as error:
             raise Error(f"Ray gave up, and the same command resumes: {' '.join(str(error).split())}") from error
-
-
-def _dismiss(ray: Any, actors: list[Any]) -> None:
-    """Actors end with their connection, but one that the program made for itself is still open."""
-    if ray.is_initialized():
-        for actor in actors:
-            ray.kill(actor)
+        finally:
+            for actor in actors:
+                ray.kill(actor)
 
 
 def shares(resources: dict[str, float], device: Choice, workers: int | None) -> tuple[int, float]:
@@ -87,15 +83,22 @@ def _results(
 ) -> Iterator[tuple[int, dict[str, bytes]]]:
     # An actor gets work only once it has answered, so one that a busy cluster never places holds nothing up.
     calls = {actor.ready.remote(): actor for actor in actors for _ in range(_QUEUED)}
+    drawing: set[Any] = set()
     waiting, left = iter(indices), len(indices)
-    while left:
-        for call in ray.wait(list(calls), timeout=1)[0]:
-            actor, result = calls.pop(call), ray.get(call)
-            if (index := next(waiting, None)) is not None:
-                calls[actor.draw.options(retry_exceptions=[DeviceLostError]).remote(parcel, index)] = actor
-            if result is not None:
-                left -= 1
-                yield result
+    try:
+        while left:
+            for call in ray.wait(list(calls), timeout=1)[0]:
+                drawing.discard(call)
+                actor, result = calls.pop(call), ray.get(call)
+                if (index := next(waiting, None)) is not None:
+                    drawing.add(sent := actor.draw.options(retry_exceptions=[DeviceLostError]).remote(parcel, index))
+                    calls[sent] = actor
+                if result is not None:
+                    left -= 1
+                    yield result
+    finally:
+        if drawing:  # Ray would report each sample that is cut short as a failure
+            ray.wait(list(drawing), num_returns=len(drawing), timeout=_GRACE, fetch_local=False)
 
 
 def _packed(job: Job) -> bytes:

@@ -39,7 +39,7 @@ def library() -> Any:
 @contextmanager
 def session(address: str | None, cpus: int | None = None) -> Iterator[Any]:
     """The `ray` module, connected. A connection that the program already has is used, and left open."""
-    endpoint = None if address in (None, "auto") else _host_and_port(str(address))
+    endpoint = endpoint_of(address)
     ray = library()
     if ray.is_initialized():
         if address is not None:
@@ -69,8 +69,6 @@ def _local(ray: Any, stack: ExitStack, cpus: int | None) -> dict[str, Any]:
     for name in _INHERITED:
         os.environ.pop(name, None)
     _keep_to_loopback(ray, stack)
-    # Else two of Ray's agents outlive a killed job by minutes.
-    os.environ["RAY_enable_pipe_based_agent_to_parent_health_check"] = "1"  # noqa: SIM112
     # Even with the dashboard and usage reporting off, Ray starts the dashboard's process, which asks the clouds'
     # metadata addresses where it is running. No setting prevents that, and nothing here needs the process.
     _replace(stack, ray._private.node.Node, "start_api_server", lambda *arguments, **options: None)
@@ -100,7 +98,10 @@ def _check_answers(host: str, port: int) -> None:
         raise Error(f"no Ray cluster answers at {host}:{port}: {str(error.strerror or error).lower()}") from None
 
 
-def _host_and_port(address: str) -> tuple[str, int]:
+def endpoint_of(address: str | None) -> tuple[str, int] | None:
+    """The host and the port, if the address names them."""
+    if address is None or address == "auto":
+        return None
     try:
         parts = urlsplit(address if "://" in address else f"//{address}")
         if parts.hostname and parts.port:
