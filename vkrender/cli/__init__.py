@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Sequence
 
 import click
 
 from vkrender import __version__
-from vkrender.cli import console, dataset, demo, doctor, failures, info, profile, render, view
+from vkrender.cli import console, failures
+
+_COMMANDS = ("render", "view", "demo", "dataset", "profile", "info", "doctor")
+
+
+class _Commands(failures.Commands):
+    """Imports only the command that is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:  # all, to suggest one for a misspelt name
+            self.add_command(getattr(importlib.import_module(f"{__name__}.{name}"), name))
+        return super().get_command(ctx, cmd_name)
 
 
 @click.group(
     "vkrender",
-    cls=failures.Commands,
-    commands=[render.render, view.view, demo.demo, dataset.dataset, profile.profile, info.info, doctor.doctor],
+    cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Try: vkrender render model.glb -o picture.png",
 )

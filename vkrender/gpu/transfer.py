@@ -17,14 +17,14 @@ from vkrender.gpu.images import Image
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device
 
-_STAGING_BUDGET = 64 << 20
+_STAGING_BUDGET = 32 << 20
 
 
 def staging(device: Device, size: int) -> tuple[Commands, Span]:
-    """Memory to upload from. Past the budget, earlier uploads are finished first, so a big scene is not held twice."""
+    """Memory to upload from. Earlier uploads are sent off as the budget fills, so a big scene is not held twice."""
     queue = device.queue
     if queue.may_break and 0 < queue.commands.scratch_bytes > _STAGING_BUDGET - size:
-        queue.finish()
+        queue.submit()
     queue.uploaded_bytes += size
     return queue.commands, queue.commands.reserve(size)
 

@@ -56,7 +56,8 @@ def pixels_of(image: Image.Image) -> Array:
         return _keyed(to_rgba(np.asarray(image).clip(0, 65535).astype(np.uint16)[..., None], "L"), image)
     if image.mode == "La":
         image = image.convert("LA")
-    return np.array(image if image.mode == "RGBA" else image.convert("RGBA"))
+    # Read-only, which saves a copy of what may be a very large picture.
+    return np.asarray(image if image.mode == "RGBA" else image.convert("RGBA"))
 
 
 @contextmanager
@@ -98,6 +99,7 @@ def _decode(data: bytes) -> Array:
 def _visible(pixels: Array) -> Array:
     """Many writers of TGA and BMP fill an unused alpha channel with zeros."""
     if not pixels[..., 3].any():
+        pixels = pixels.copy()
         pixels[..., 3] = full_scale(pixels)
     return pixels
 
@@ -142,7 +144,7 @@ def _tga(data: bytes, image: Image.Image) -> Array:
             pixels = pixels_of(flat)
     true_color, depth, alpha_bits = data[2] & 7 == 2, data[16], data[17] & 15
     if true_color and depth == 16 and not alpha_bits:
-        pixels[..., 3] = 255
+        pixels = pixels | np.array([0, 0, 0, 255], np.uint8)
     return pixels
 
 
