@@ -11,7 +11,6 @@ import click
 from vkrender.cli import console, options
 from vkrender.dataset import labels, making
 from vkrender.studio.shots import read_backdrop
-from vkrender.studio.stage import DEFAULT_FOV
 
 _LOCAL = "local"
 
@@ -39,14 +38,7 @@ _DISTANCE = options.Value(
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="S", show_default=True, help="Chooses the views.")
 @options.size
 @options.samples
-@click.option(
-    "--fov",
-    "fov_y",
-    type=options.ANGLE,
-    default=f"{math.degrees(DEFAULT_FOV):g}",
-    show_default=True,
-    help="The vertical field of view.",
-)
+@options.fov
 @click.option(
     "--elevation",
     type=_ELEVATION,

@@ -16,6 +16,7 @@ from vkrender.common.colors import as_color
 from vkrender.rendering.renderer import as_samples
 from vkrender.scene.scene import TONE_MAPPINGS
 from vkrender.studio.snapshot import DEFAULT_SIZE
+from vkrender.studio.stage import DEFAULT_FOV
 
 _coordinate = checks.number(-1e30, 1e30)  # the device computes in float32
 
@@ -117,3 +118,11 @@ device = click.option(
     "--device", metavar="DEVICE", help="An index, part of a name, or 'cpu'. `vkrender doctor` lists the devices."
 )
 frames = click.option("--frames", type=COUNT, help="Stop after this many frames.")
+fov = click.option(
+    "--fov",
+    "fov_y",
+    type=options.ANGLE,
+    default=f"{math.degrees(DEFAULT_FOV):g}",
+    show_default=True,
+    help="The vertical field of view.",
+)

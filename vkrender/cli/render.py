@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +13,6 @@ from vkrender.common import checks
 from vkrender.common.errors import Error
 from vkrender.rendering.programs import MEASURES
 from vkrender.studio.shots import DEFAULT_FPS, Shot
-from vkrender.studio.stage import DEFAULT_FOV
 from vkrender.studio.surveys import Survey
 from vkrender.studio.takes import Take
 from vkrender.studio.thumbnails import Thumbnails, names_folder
@@ -30,14 +28,7 @@ from vkrender.studio.thumbnails import Thumbnails, names_folder
 @options.samples
 @click.option("--eye", type=options.POINT, help="Where the camera is. Unset, everything is in view.")
 @click.option("--target", type=options.POINT, help="What it looks at. Unset, the middle of the model.")
-@click.option(
-    "--fov",
-    "fov_y",
-    type=options.ANGLE,
-    default=f"{math.degrees(DEFAULT_FOV):g}",
-    show_default=True,
-    help="The vertical field of view.",
-)
+@options.fov
 @options.background
 @options.environment
 @options.tone_mapping

@@ -102,7 +102,8 @@ class ResidentGraph:
         def trim(seen: Array) -> culling.Trimmed:
             node, draw = items.node[seen], items.draw[seen]
             place = self._graph.world[node, :, :3], placed.origin[node], placed.stretch[node]
-            found = clusters.Clustered(*items.draw_clusters[draw].T, *place, items.draw_facing[draw])
+            first, size = items.draw_clusters[draw].T
+            found = clusters.Clustered(first, size, *place, items.draw_facing[draw])
             return clusters.visible_runs(self.assets.geometry.clusters, found, view)
 
         return culling.plan(items, culling.cull(items, view), trim)
