@@ -121,7 +121,7 @@ frames = click.option("--frames", type=COUNT, help="Stop after this many frames.
 fov = click.option(
     "--fov",
     "fov_y",
-    type=options.ANGLE,
+    type=ANGLE,
     default=f"{math.degrees(DEFAULT_FOV):g}",
     show_default=True,
     help="The vertical field of view.",
