@@ -30,3 +30,10 @@ def run_edges(values: Array) -> Array:
     edges = np.ones(len(values) + 1, bool)
     np.not_equal(values[1:], values[:-1], out=edges[1:-1])
     return edges.nonzero()[0]
+
+
+def quick_index(ascending: Array) -> Array | slice:
+    """A slice where distinct, ascending indices have no gap. NumPy is several times quicker with one."""
+    if len(ascending) and ascending[-1] - ascending[0] == len(ascending) - 1:
+        return slice(int(ascending[0]), int(ascending[-1]) + 1)
+    return ascending

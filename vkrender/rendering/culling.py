@@ -18,6 +18,8 @@ from vkrender.rendering.view import NEAR_PLANE, View
 
 Trimmed = tuple[Array, Array, Array]
 
+_ITEMS_AT_A_TIME = 4096  # so that the work stays in the cache, and on one thread
+
 
 class Run(NamedTuple):
     """A batch, with its range of a plan's `draws`."""
@@ -41,11 +43,13 @@ def cull(items: Items, view: View, among: Array | None = None) -> Array:
     """The items in view, in drawing order. It also fits the view's depth range to them."""
     if probe.listener:
         probe.listener.stage("cull")
-    clearances = view.planes(items.widest_stroke / 2) @ items.spheres
-    is_seen = clearances.min(axis=0) >= 0
+    planes, is_seen = view.planes(items.widest_stroke / 2), np.empty(len(items.node), bool)
+    for start in range(0, len(is_seen), _ITEMS_AT_A_TIME):
+        some = slice(start, start + _ITEMS_AT_A_TIME)
+        is_seen[some] = (planes @ items.spheres[:, some]).min(axis=0) >= 0
     seen: Array = (is_seen if among is None else is_seen & among).nonzero()[0]
-    radii = items.spheres[4].take(seen)
-    depths = clearances[NEAR_PLANE].take(seen) - radii + (view.near or 0)
+    spheres = items.spheres.take(seen, axis=1)
+    radii, depths = spheres[4], planes[NEAR_PLANE, :4] @ spheres[:4] + (view.near or 0)
     view.fit(depths, radii)
     if items.stage_edges[Stage.TRANSMISSIVE] < len(items.node):
         for start, end in pairwise(seen.searchsorted(items.stage_edges[Stage.TRANSMISSIVE :]).tolist()):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from vkrender.common.arrays import run_edges, spans
+from vkrender.common.arrays import quick_index, run_edges, spans
 from vkrender.common.checks import Array
 from vkrender.rendering.batches import Batch, Stage
 from vkrender.rendering.parts import Parts
@@ -80,7 +80,7 @@ class Items:
         if moved is not None:
             is_moved = np.zeros(graph.length, bool)
             is_moved[moved] = True
-            which = is_moved[self.node].nonzero()[0]
+            which = quick_index(is_moved[self.node].nonzero()[0])
         node, shapes = self.node[which], parts.rows.take(self._part[which])
         spheres = shapes["sphere"]
         if poses is not None:

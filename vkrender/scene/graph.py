@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vkrender.common.arrays import grown, run_edges
+from vkrender.common.arrays import grown, quick_index, run_edges
 from vkrender.common.checks import Array
 from vkrender.common.sharing import Interned
 from vkrender.scene.lights import Light
@@ -271,9 +271,10 @@ class Graph:
                     self._settle_children(changed)
             dirty[:] = False
 
-    def _settle_tops(self, rows: Array) -> None:
-        self.world[rows, :, :3] = self.transforms.linear.take(rows, axis=0)
-        self.world[rows, :, 3] = self.transforms.translation.take(rows, axis=0)
+    def _settle_tops(self, ascending: Array) -> None:
+        rows = quick_index(ascending)
+        self.world[rows, :, :3] = self.transforms.linear[rows]
+        self.world[rows, :, 3] = self.transforms.translation[rows]
         self.world_label[rows] = np.maximum(self.label[rows], 0)
         self.world_shown[rows] = self.shown[rows]
         self.stamp[rows] = self.version

@@ -11,7 +11,7 @@ from vkrender.scene.looks import NO_LOOK, Look
 
 
 def read(graph: Graph, rows: Array, gamma: bool = False) -> Array:
-    colors: Array = graph.tint[rows]
+    colors: Array = graph.tint.take(rows, axis=0)
     if not gamma and (encoded := graph.tint_is_srgb[rows]).any():
         colors[encoded, :3] = decode_srgb(colors[encoded, :3])
     return colors

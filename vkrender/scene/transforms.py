@@ -74,7 +74,13 @@ class Transforms:
         self._dirty_view[row] = 1
 
     def move_one(self, row: int, position: Any) -> None:
-        x, y, z = checks.floats(position, "position", 3)
+        try:
+            x, y, z = position.tolist() if type(position) is np.ndarray else position
+            is_checked = math.isfinite(x + y + z)
+        except (TypeError, ValueError):
+            is_checked = False
+        if not is_checked:
+            x, y, z = checks.floats(position, "position", 3)
         _pack3(self._translation_view, 24 * row, x, y, z)
         self._dirty_view[row] = 1
 
