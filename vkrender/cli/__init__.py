@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 from collections.abc import Sequence
 
@@ -38,5 +40,6 @@ def commands() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit code: 0, 2 for a wrong call, or 1 for any other failure."""
+    atexit.register(gc.freeze)  # or the interpreter spends a while collecting what is about to go anyway
     with console.plain_output(), failures.stopping_cleanly():
         return failures.exit_code(lambda: commands.main(arguments, "vkrender", standalone_mode=False))

@@ -197,6 +197,10 @@ class Queue:
             self._open = self._ring[0]
         return self._open
 
+    @property
+    def is_idle(self) -> bool:
+        return not any(commands.is_pending for commands in self._ring)
+
     @contextmanager
     def unbroken(self) -> Iterator[Commands]:
         """Keep the block's work in the open submission, however much it uploads."""

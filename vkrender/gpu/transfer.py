@@ -17,13 +17,14 @@ from vkrender.gpu.images import Image
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device
 
-_STAGING_BUDGET = 32 << 20
+_WORTH_A_SUBMIT, _STAGING_BUDGET = 8 << 20, 96 << 20
 
 
 def staging(device: Device, size: int) -> tuple[Commands, Span]:
-    """Memory to upload from. Earlier uploads are sent off as the budget fills, so a big scene is not held twice."""
+    """Memory to upload from. Earlier uploads are sent off if the device is idle, or a big scene would be held twice."""
     queue = device.queue
-    if queue.may_break and 0 < queue.commands.scratch_bytes > _STAGING_BUDGET - size:
+    staged = queue.commands.scratch_bytes
+    if queue.may_break and (0 < staged > _STAGING_BUDGET - size or (staged > _WORTH_A_SUBMIT and queue.is_idle)):
         queue.submit()
     queue.uploaded_bytes += size
     return queue.commands, queue.commands.reserve(size)
