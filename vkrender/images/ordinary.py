@@ -93,6 +93,8 @@ def _decode(data: bytes) -> Array:
             return _visible(_tga(data, image))
         if image.format in ("PNG", "TIFF") and (pixels := _sixteen_bit_color(data, image)) is not None:
             return pixels
+        if image.mode == "RGB" and "transparency" not in image.info:
+            image.putalpha(255)  # in place, where converting would copy
         return pixels_of(image)
 
 
