@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from vkrender.common.files import PathLike
@@ -32,8 +31,7 @@ class Take:
             destinations.check_file(output)
         else:
             destinations.check_picture(output, shot.size)
-        with ThreadPoolExecutor(1) as pool, inputs.watching():
-            self._opening = pool.submit(shot.renderer)  # meanwhile; a fault of the device is raised by `save`
+        with inputs.watching():
             self.performance = Performance(files, shot, self._is_video)
         inputs.protect(self._numbered_paths() if self._is_video and suffix == ".png" else [output])
 
@@ -41,7 +39,7 @@ class Take:
         return (video.numbered_path(self._output, index) for index in range(self.performance.frame_count))
 
     def save(self, after_each: Step = lambda: None) -> None:
-        with self._opening.result() as renderer:
+        with self._shot.renderer() as renderer:
             frames = self.performance.draw(renderer, after_each)
             if self._is_video:
                 video.save_frames((frame.color for frame in frames), self._output, self._shot.fps)
