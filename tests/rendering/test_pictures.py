@@ -229,6 +229,15 @@ def test_subsets_take_their_own_materials(draw):
     assert (frame.stats.nodes_drawn, frame.stats.triangles, frame.stats.draw_calls) == (1, 2, 1)
 
 
+@pytest.mark.parametrize("size", [(256, 256), (300, 77)])
+def test_mipmaps_of_data_average_each_channel_as_it_stands(draw, size):
+    checks = np.indices(size).sum(axis=0) % 2
+    texels = np.stack([checks * 255, checks * 100, 0 * checks, checks * 255], axis=-1).astype(np.uint8)
+    scene, camera = flat_scene(color_space="gamma")
+    scene.add(vr.shapes.plane(2), vr.UnlitMaterial(texture=vr.Texture(texels)))
+    assert np.abs(draw(scene, camera, (4, 4)).color[..., :3] - (127.5, 50, 0)).max() <= 2
+
+
 def test_mipmaps_average_in_linear_light(draw):
     checks = (np.indices((256, 256)).sum(axis=0) % 2 * 255).astype(np.uint8)
     scene, camera = flat_scene()

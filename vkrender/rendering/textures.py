@@ -16,6 +16,7 @@ from vkrender.gpu.api import Handle
 from vkrender.gpu.descriptors import DescriptorSet, SetLayout
 from vkrender.gpu.device import Device
 from vkrender.gpu.images import Image, create_sampler
+from vkrender.images import mipmaps
 from vkrender.images.picture import Picture
 from vkrender.images.reading import full_scale
 from vkrender.scene.editable import Watcher
@@ -116,6 +117,10 @@ class Textures:
         # A device cannot make the mipmaps of a compressed picture.
         blocks = self._compressed(picture, key.decodes) if level_count == len(picture.levels) else None
         format_name, levels = blocks or _plain(picture.decoded(), key.decodes)
+        # A software driver takes several times as long over these, and first compiles a shader to do it.
+        is_plain = format_name == "R8G8B8A8_UNORM" and not picture.is_cube and picture.compression is None
+        if is_plain and len(levels) < level_count and self._device.info.is_software:
+            levels = mipmaps.of_bytes(picture)
         image = Image(
             self._device,
             format_name,

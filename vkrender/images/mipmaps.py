@@ -1,0 +1,23 @@
+"""Mipmaps made on the host."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vkrender.common.checks import Array
+from vkrender.images.picture import Picture, level_size
+
+
+def of_bytes(picture: Picture) -> list[Array]:
+    """Every level of a flat uint8 picture, each channel averaged on its own and as it stands."""
+    from PIL import Image
+
+    levels = [picture.levels[0]]
+    image = Image.frombuffer(
+        "CMYK", picture.size, np.ascontiguousarray(levels[0]).data, "raw", "CMYK", 0, 1
+    )  # RGBA would be premultiplied
+    for index in range(1, max(picture.size).bit_length()):
+        is_even = image.width % 2 == image.height % 2 == 0
+        image = image.reduce(2) if is_even else image.resize(level_size(picture.size, index), Image.Resampling.BOX)
+        levels.append(np.asarray(image)[None])
+    return levels
