@@ -14,7 +14,7 @@ def of_bytes(picture: Picture) -> list[Array]:
 
     levels = [picture.levels[0]]
     image = Image.frombuffer(
-        "CMYK", picture.size, np.ascontiguousarray(levels[0]).data, "raw", "CMYK", 0, 1
+        "CMYK", picture.size, np.ascontiguousarray(levels[0]), "raw", "CMYK", 0, 1
     )  # RGBA would be premultiplied
     for index in range(1, max(picture.size).bit_length()):
         is_even = image.width % 2 == image.height % 2 == 0
