@@ -122,6 +122,11 @@ def test_rotate_in_world_space(scene, mirror):
     assert node.rotate((0, 1, 0), 0.7, "world").world_matrix[:3, :3] == pytest.approx(turn @ before)
 
 
+@pytest.mark.parametrize("two", [2, np.float32(2), np.array(2)])
+def test_one_number_of_any_kind_scales_all_axes(scene, two):
+    assert scene.add(scale=two).scale.tolist() == [2, 2, 2]
+
+
 def test_an_edit_is_never_silently_lost(scene):
     node = scene.add(vr.PerspectiveCamera())
     node.position += (1, 2, 3)

@@ -93,7 +93,8 @@ class Transforms:
         _pack4(self._rotation_view, 32 * row, x / length, y / length, z / length, w / length)
 
     def scale_one(self, row: int, scale: Any) -> None:
-        x, y, z = checks.floats(scale if hasattr(scale, "__len__") else (scale,) * 3, "scale", 3)
+        is_one = not hasattr(scale, "__len__") or getattr(scale, "ndim", 1) == 0
+        x, y, z = checks.floats((scale,) * 3 if is_one else scale, "scale", 3)
         self._edit_parts_of(row)
         _pack3(self._scale_view, 24 * row, x, y, z)
 
