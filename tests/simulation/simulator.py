@@ -11,7 +11,7 @@ from vkrender.gpu.api import vk
 
 _SWITCHES = (
     *("patch_count", "spares_first_device", "lacks_timestamps", "is_subset", "is_hung", "endless_waits"),
-    *("device_heap_size", "host_heap_size", "largest_allocation"),
+    *("drops_queries", "device_heap_size", "host_heap_size", "largest_allocation"),
 )
 # Where `report` looks for a name: a structure, and the way to a part of it.
 _STRUCTURES = (
@@ -142,9 +142,13 @@ class Simulator:
         """No fence signals. A wait with no time limit adds to `endless_waits`, and then loses the device."""
         self._number("is_hung").value = 1
 
+    def drop_queries(self):
+        """No query becomes available. Waiting for one adds to `endless_waits`, and then loses the device."""
+        self._number("drops_queries").value = 1
+
     def mend(self):
-        """End a hang, and forget the planned faults."""
-        self._number("is_hung").value = 0
+        """End a hang and the dropping of queries, and forget the planned faults."""
+        self._number("is_hung").value = self._number("drops_queries").value = 0
         for record in self._records.values():
             record.last_fault = 0
 

@@ -135,6 +135,28 @@ def test_a_fence_never_signals(simulator, device):
     assert simulator.endless_waits == 1
 
 
+@pytest.mark.parametrize(("kind", "width"), [("uint32_t", 0), ("uint64_t", vk.QUERY_RESULT_64_BIT)])
+def test_a_dropped_query_is_never_available(simulator, device, kind, width):
+    def read(flags):
+        values = vk.ffi.new(f"{kind}[]", [7] * 4)
+        size = vk.ffi.sizeof(values)
+        return vk.GetQueryPoolResults(device.handle, pool, 0, 2, size, values, size // 2, width | flags), list(values)
+
+    pool, commands = device.create("QueryPool", queryType=vk.QUERY_TYPE_OCCLUSION, queryCount=2), device.queue.commands
+    vk.CmdResetQueryPool(commands.handle, pool, 0, 2)
+    for index in range(2):
+        vk.CmdBeginQuery(commands.handle, pool, index, 0)
+        vk.CmdEndQuery(commands.handle, pool, index)
+    device.queue.finish()
+    assert read(vk.QUERY_RESULT_WITH_AVAILABILITY_BIT) == (vk.SUCCESS, [0, 1, 0, 1])
+    simulator.drop_queries()
+    assert read(0) == (vk.NOT_READY, [7, 7, 7, 7])
+    assert (read(vk.QUERY_RESULT_WITH_AVAILABILITY_BIT), simulator.endless_waits) == ((vk.NOT_READY, [7, 0, 7, 0]), 0)
+    with pytest.raises(vr.DeviceLostError):
+        read(vk.QUERY_RESULT_WAIT_BIT)
+    assert simulator.endless_waits == 1
+
+
 def test_objects_and_bytes_are_counted(simulator):
     device = Device()
     before = simulator.live_bytes

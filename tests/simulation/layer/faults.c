@@ -11,7 +11,7 @@ typedef struct {
 
 #define AS_RECORD(function, ...) {.name = #function},
 EXPORT Record records[CALL_COUNT] = {FUNCTIONS(AS_RECORD, AS_RECORD)};
-EXPORT uint64_t record_count = CALL_COUNT, epoch, is_hung, endless_waits;
+EXPORT uint64_t record_count = CALL_COUNT, epoch, is_hung, drops_queries, endless_waits;
 
 void count_call(Call call, int64_t objects_made) {
     ADD(records[call].calls, 1);
@@ -83,7 +83,20 @@ static VkResult fence_status(VkDevice device, VkFence fence) {
     return is_hung ? VK_NOT_READY : NEXT(device).GetFenceStatus(device, fence);
 }
 
+// Timestamps and occlusion queries have one value each, and their availability follows it.
+static VkResult query_results(VkDevice device, VkQueryPool pool, uint32_t first, uint32_t count, size_t size, void *data,
+                              VkDeviceSize stride, VkQueryResultFlags flags) {
+    if (!drops_queries) return NEXT(device).GetQueryPoolResults(device, pool, first, count, size, data, stride, flags);
+    if (flags & VK_QUERY_RESULT_WAIT_BIT) return wait_in_vain(device, UINT64_MAX);
+    size_t width = flags & VK_QUERY_RESULT_64_BIT ? 8 : 4;
+    for (uint32_t i = 0; flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT && i < count; i++) {
+        memset((char *)data + i * stride + width, 0, width);
+    }
+    return VK_NOT_READY;
+}
+
 ON_LOAD {
+    overrides.GetQueryPoolResults = query_results;
     overrides.WaitForFences = wait_for_fences;
     overrides.WaitSemaphores = wait_for_semaphores;
     overrides.QueueWaitIdle = wait_for_queue;
