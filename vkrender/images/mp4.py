@@ -26,7 +26,8 @@ def write(frames: Iterable[Array], scratch: Path, size: tuple[int, int], fps: fl
     try:
         with av.open(str(scratch), "w", format="mp4", options={"movflags": "+faststart"}) as container:
             stream = container.add_stream(_encoder(av), rate=Fraction(fps).limit_denominator(1001), options=options)
-            stream.width, stream.height, stream.pix_fmt = size[0] + size[0] % 2, size[1] + size[1] % 2, "yuv420p"
+            codec = stream.codec_context
+            codec.width, codec.height, codec.pix_fmt = size[0] + size[0] % 2, size[1] + size[1] % 2, "yuv420p"
             for frame in frames:
                 even = np.pad(np.asarray(writing.over_white(frame)), padding, mode="edge")
                 container.mux(stream.encode(av.VideoFrame.from_ndarray(even, format="rgb24")))
