@@ -40,7 +40,7 @@ def test_the_command_makes_what_python_makes(models, tmp_path):
         ("--device nothing", 1, "No device fits"),
         ("absent.obj", 1, "absent.obj"),
         ("--ray duck.glb", 2, "HOST:PORT"),
-        ("--ray", 1, 'pip install "vkrender[ray]"'),
+        ("--ray", 1, "a job on Ray needs"),
     ],
 )
 def test_a_wrong_call_gets_one_line(models, tmp_path, capsys, monkeypatch, options, code, message):

@@ -1,3 +1,6 @@
+import ctypes
+from types import SimpleNamespace
+
 import pytest
 
 import vkrender as vr
@@ -22,13 +25,43 @@ def test_a_real_device_is_found_by_its_uuid():
         assert renderer.device.uuid == device.uuid != ""
 
 
+def imitate_cuda(monkeypatch, uuids, visible):
+    """CUDA numbers from 0 the GPUs that CUDA_VISIBLE_DEVICES lists, or all of them if it is unset."""
+    monkeypatch.delenv("CUDA_VISIBLE_DEVICES", raising=False)
+    if visible is not None:
+        monkeypatch.setenv("CUDA_VISIBLE_DEVICES", visible)
+        uuids = [uuids[int(entry)] for entry in visible.split(",") if int(entry) < len(uuids)]
+
+    def get(device, ordinal):
+        device._obj.value = ordinal
+        return 0 if 0 <= ordinal < len(uuids) else 101
+
+    def get_uuid(buffer, device):
+        buffer.raw = bytes.fromhex(uuids[device.value].replace("-", ""))
+        return 0
+
+    cuda = SimpleNamespace(cuInit=lambda flags: 0 if uuids else 100, cuDeviceGet=get, cuDeviceGetUuid=get_uuid)
+    monkeypatch.setattr(ctypes, "CDLL", lambda name: cuda)
+
+
+@pytest.mark.parametrize("assigned", [0, 1, "0", "1"])
+@pytest.mark.parametrize("visible", ["{}", None, "0,1", "1,0"], ids=["hidden by Ray", "unset", "both", "reversed"])
+def test_the_assigned_gpu_is_found_whether_or_not_ray_hides_the_others(monkeypatch, assigned, visible):
+    imitate_cuda(monkeypatch, [SECOND, FIRST], visible and visible.format(assigned))
+    assert ray_gpus.device_for(assigned, TWINS).uuid == [SECOND, FIRST][int(assigned)]
+
+
+def test_a_gpu_that_is_hidden_from_cuda_is_not_taken_for_another(monkeypatch):
+    imitate_cuda(monkeypatch, [FIRST, SECOND], visible="0")
+    with pytest.raises(vr.DeviceError, match="cannot tell its UUID"):
+        ray_gpus.device_for(1, TWINS)
+
+
 def test_an_assigned_gpu_is_never_guessed_among_several(monkeypatch):
     assert ray_gpus.device_for(f"GPU-{SECOND}", TWINS) == TWINS[1]
     with pytest.raises(vr.DeviceError, match="Ray assigned GPU GPU-99"):
         ray_gpus.device_for("GPU-99", TWINS)
-    monkeypatch.setattr(ray_gpus, "_first_cuda_uuid", lambda: SECOND.replace("-", ""))
-    assert ray_gpus.device_for(0, TWINS) == TWINS[1]
-    monkeypatch.setattr(ray_gpus, "_first_cuda_uuid", lambda: None)
+    imitate_cuda(monkeypatch, [], visible="0")
     assert ray_gpus.device_for(0, [SOFTWARE, TWINS[0]]) == TWINS[0]
     for found in (TWINS, [SOFTWARE]):
         with pytest.raises(vr.DeviceError, match="cannot tell its UUID"):

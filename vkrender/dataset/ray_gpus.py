@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import os
 import sys
 from collections.abc import Sequence
 
@@ -12,7 +13,7 @@ from vkrender.gpu.adapters import DeviceInfo, choose
 
 def device_for(assigned: int | str, found: Sequence[DeviceInfo]) -> DeviceInfo:
     """`assigned` is an entry of CUDA_VISIBLE_DEVICES: an index in CUDA's own order, or GPU- and a UUID."""
-    uuid = str(assigned) if str(assigned).startswith("GPU-") else _first_cuda_uuid()
+    uuid = str(assigned) if str(assigned).startswith("GPU-") else _cuda_uuid(str(assigned))
     gpus = [info for info in found if not info.is_software]
     if uuid is None and len(gpus) == 1:
         return gpus[0]
@@ -27,12 +28,24 @@ def device_for(assigned: int | str, found: Sequence[DeviceInfo]) -> DeviceInfo:
     )
 
 
-def _first_cuda_uuid() -> str | None:
-    """Ray hides every other GPU from CUDA, so its first is the assigned one."""
+def _cuda_ordinal(assigned: str) -> int | None:
+    """CUDA numbers only the visible GPUs. Ray hides the others, unless RAY_EXPERIMENTAL_NOSET_* tells it not to."""
+    visible = os.environ.get("CUDA_VISIBLE_DEVICES")
+    if visible is None:
+        return int(assigned) if assigned.isdecimal() else None
+    entries = visible.split(",")
+    return entries.index(assigned) if assigned in entries else None
+
+
+def _cuda_uuid(assigned: str) -> str | None:
+    ordinal = _cuda_ordinal(assigned)
+    if ordinal is None:
+        return None
     try:
         cuda = ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
     except OSError:
         return None
     device, uuid = ctypes.c_int(), ctypes.create_string_buffer(16)
-    has_failed = cuda.cuInit(0) or cuda.cuDeviceGet(ctypes.byref(device), 0) or cuda.cuDeviceGetUuid(uuid, device)
-    return None if has_failed else uuid.raw.hex()
+    if cuda.cuInit(0) or cuda.cuDeviceGet(ctypes.byref(device), ordinal) or cuda.cuDeviceGetUuid(uuid, device):
+        return None
+    return uuid.raw.hex()

@@ -6,6 +6,7 @@ import logging
 import os
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -32,6 +33,8 @@ def library() -> Any:
     try:
         import ray
     except ImportError:
+        if (version := sys.version_info[:2]) < (3, 11):  # there the extra installs nothing
+            raise Error("a job on Ray needs Python 3.11 or later, and this is {}.{}".format(*version)) from None
         raise Error('a job on Ray needs Ray: pip install "vkrender[ray]"') from None
     return ray
 
