@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 import zlib
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pytest
@@ -63,10 +64,12 @@ def vkrender_assert_image(request: pytest.FixtureRequest) -> Callable[..., None]
     # The checksum parts tests whose names differ only in what a file's name cannot hold.
     name = re.sub(r"[^A-Za-z0-9_]+", "-", test).strip("-")[-80:]
     failures = root / f"{name}-{zlib.crc32(test.encode(errors='replace')):08x}"
+    # pytest 6 has only `fspath`, which later versions may lack.
+    test_file = Path(getattr(request.node, "path", None) or request.node.fspath)
 
     def check(actual: Frame | Array, stored: PathLike, *, tolerance: int = 2, outliers: float = 0.0) -> None:
         __tracebackhide__ = True
-        path, update = request.path.parent / stored, config.getoption("vkrender_update")
+        path, update = test_file.parent / stored, config.getoption("vkrender_update")
         assert_image(actual, path, tolerance=tolerance, outliers=outliers, update=update, failures=failures)
 
     return check

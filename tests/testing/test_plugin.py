@@ -25,11 +25,14 @@ def test_a_project_that_does_not_use_it_imports_nothing_and_gains_only_prefixed_
     project.makepyfile("""
         import sys
 
+        def is_fixture(value):
+            return "fixture" in repr(value)[:20] or hasattr(value, "_pytestfixturefunction")  # as before pytest 8.4
+
         def test_quiet(request):
             plugin = request.config.pluginmanager.get_plugin("vkrender")
             assert not {"numpy", "vkrender", "PIL", "vulkan"} & sys.modules.keys()
             assert not [name for name in request.fixturenames if "vkrender" in name]
-            fixtures = [name for name, value in vars(plugin).items() if "fixture" in repr(value)[:20]]
+            fixtures = [name for name, value in vars(plugin).items() if is_fixture(value)]
             assert fixtures and all(name.lstrip("_").startswith("vkrender_") for name in fixtures)
             options = [name for each in request.config._parser.getgroup("vkrender").options for name in each.names()]
             assert options and all(name.startswith("--vkrender-") for name in options)
