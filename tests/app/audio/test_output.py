@@ -1,14 +1,16 @@
 """Every test names its backend, so that none reaches the speakers."""
 
+import itertools
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import vkrender as vr
-from vkrender.app.audio import Audio
+from vkrender.app.audio import Audio, output
 
 FOREIGN_BACKEND = "coreaudio" if sys.platform == "win32" else "wasapi"
 
@@ -64,6 +66,49 @@ def test_a_device_that_stops_warns_once(stage):
     assert len(caught) == 1
 
 
+def play_out(audio, scene, camera, sound):
+    """No time passes in the updates, so only the device can end the sound."""
+    sound.play()
+    for _ in range(2000):
+        audio.update(scene, camera, 0)
+        if not sound.is_playing:
+            return
+        time.sleep(0.01)
+    pytest.fail("the device took no sound")
+
+
+def test_sound_comes_back_when_miniaudio_restarts_the_device(stage):
+    """miniaudio makes these two calls itself when Windows changes to headphones."""
+    lib = pytest.importorskip("miniaudio").lib
+    scene, camera, sound = stage
+    audio = Audio(backends=["null"])
+    play_out(audio, *stage)
+    device = audio._device._device
+    assert lib.ma_device_stop(device) == 0
+    sound.play()
+    for is_playing in [True] * 5 + [False]:
+        audio.update(scene, camera, 1 / 60)
+        assert sound.is_playing == is_playing
+    assert lib.ma_device_start(device) == 0
+    play_out(audio, *stage)
+    audio.close()
+
+
+def test_a_device_that_falls_silent_with_no_notice_warns_once_and_may_come_back(stage, monkeypatch):
+    miniaudio = pytest.importorskip("miniaudio")
+    scene, camera, sound = stage
+    audio = Audio(backends=["null"])
+    with monkeypatch.context() as patch, pytest.warns(RuntimeWarning, match="has stopped") as caught:  # noqa: PT031
+        patch.setattr(miniaudio.PlaybackDevice, "_data_callback", lambda *_: None)
+        patch.setattr(output, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+        sound.play()
+        for _ in range(100):
+            audio.update(scene, camera, 1 / 500)
+    assert (len(caught), sound.is_playing) == (1, False)
+    play_out(audio, *stage)
+    audio.close()
+
+
 def test_a_real_device_pulls_the_mix(stage, monkeypatch):
     miniaudio = pytest.importorskip("miniaudio")
     deliver, delivered = miniaudio.PlaybackDevice._data_callback, []
@@ -73,18 +118,11 @@ def test_a_real_device_pulls_the_mix(stage, monkeypatch):
         delivered.append(miniaudio.ffi.buffer(output, frames * 8)[:])
 
     monkeypatch.setattr(miniaudio.PlaybackDevice, "_data_callback", eavesdrop)
-    scene, camera, sound = stage
     audio = Audio(backends=["null"])
-    sound.play()
-    for _ in range(2000):
-        audio.update(scene, camera, 0)  # no time passes here, so only the device can end the sound
-        if not sound.is_playing:
-            break
-        time.sleep(0.01)
+    play_out(audio, *stage)
     audio.close()
     audio.close()
     mix = np.frombuffer(b"".join(delivered), np.float32).reshape(-1, 2)
-    assert not sound.is_playing
     assert mix[96:4800].tolist() == [[0.25, 0]] * 4704
     assert not mix[4800:].any()
 

@@ -18,6 +18,8 @@ from vkrender.scene.sounds import INSTALL
 
 # The device's thread needs Python's lock for each period, so a period must outlast a wait for that lock.
 _PERIOD_MS, _PERIODS = 20, 3
+# Seconds without a request for sound, after which the device counts as stopped, and after which the user is told.
+_STALLED, _LOST = 0.5, 3.0
 
 _playing: weakref.WeakSet[Audio] = weakref.WeakSet()
 
@@ -33,6 +35,8 @@ class Audio:
         self._may_open, self._backends = checks.flag(output, "output"), backends
         self._mixer = Mixer()
         self._device: Any = None
+        self._feed = _Feed(self._mixer)
+        self._has_warned = False
 
     def update(self, scene: Scene, camera: Cameras | None, dt: float) -> None:
         """Call this once a frame."""
@@ -42,8 +46,10 @@ class Audio:
         try:
             self._keep_device()
         except DeviceError as error:
-            warnings.warn(f"Running without sound: {error}", RuntimeWarning, stacklevel=2)
-        if self._device is None:
+            if not self._has_warned:
+                self._has_warned = True
+                warnings.warn(f"Running without sound: {error}", RuntimeWarning, stacklevel=2)
+        if self._device is None or not self._feed.is_flowing:
             self._mixer._advance(self._mixer._frames_in(dt))
 
     def close(self) -> None:
@@ -51,7 +57,7 @@ class Audio:
         self._may_open = False
         if self._device is not None:
             try:
-                if self._device.running and self._mixer._fade_out():
+                if self._device.running and self._feed.is_flowing and self._mixer._fade_out():
                     time.sleep((_PERIODS + 1) * _PERIOD_MS / 1000)  # until the fade has been played
             finally:
                 self._device = None
@@ -60,19 +66,54 @@ class Audio:
     def _keep_device(self) -> None:
         if self._may_open:
             self._may_open = False
-            self._device = _open(self._mixer, self._backends)
+            self._device = _open(self._feed, self._backends)
             # The device's thread must not call into an interpreter that is shutting down.
             self._close_device = weakref.finalize(self, self._device.close)
             _playing.add(self)
         elif self._device is not None and not self._device.running:
             self.close()
             raise DeviceError("the audio device has stopped")
+        elif self._device is not None and self._feed.count_idle_time() > _LOST:
+            raise DeviceError("the audio device has stopped. Sound resumes if it starts again")
 
     def _abandon_device(self) -> None:
         if self._device is not None:
             self._close_device.detach()
             self._device.close = lambda: None  # its destructor calls this
             self._device = None
+
+
+class _Feed:
+    """Gives the mix to the device, and tracks whether the device is taking it.
+
+    miniaudio stops and restarts a device by itself when Windows changes to headphones or PulseAudio suspends. Its
+    binding passes on no restart, and a device that fails may give no notice at all, so the requests are watched too.
+    """
+
+    def __init__(self, mixer: Mixer) -> None:
+        self.mixer = mixer
+        self._is_stopped = False
+        self._idle = 0.0
+        self._counted_at = time.monotonic()
+
+    @property
+    def is_flowing(self) -> bool:
+        return not self._is_stopped and self._idle < _STALLED
+
+    def on_stop(self, device: object) -> None:
+        self._is_stopped = True
+
+    def count_idle_time(self) -> float:
+        """Return the seconds since the last request. A pause of the whole process counts for little."""
+        before, self._counted_at = self._counted_at, time.monotonic()
+        self._idle += min(max(self._counted_at - before, 0), _STALLED / 2)
+        return self._idle
+
+    def stream(self) -> Generator[bytes, int, None]:
+        frames = yield b""
+        while True:
+            self._is_stopped, self._idle = False, 0.0
+            frames = yield self.mixer._mix(frames).tobytes()
 
 
 def _after_fork() -> None:
@@ -85,31 +126,26 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_after_fork)
 
 
-def _open(mixer: Mixer, backends: Sequence[str] | None) -> Any:
+def _open(feed: _Feed, backends: Sequence[str] | None) -> Any:
     try:
         import miniaudio
     except ImportError:
         raise DeviceError(f"it needs miniaudio. {INSTALL}") from None
     # Left to itself, miniaudio falls back on its null backend and says nothing.
     names = backends or [backend.name for backend in miniaudio.Backend if backend.name not in ("NULL", "CUSTOM")]
-    stream = _stream(mixer)
+    stream = feed.stream()
     next(stream)
     try:
         device = miniaudio.PlaybackDevice(
             miniaudio.SampleFormat.FLOAT32,
             nchannels=2,
-            sample_rate=mixer.rate,
+            sample_rate=feed.mixer.rate,
             buffersize_msec=_PERIOD_MS,
             callback_periods=_PERIODS,
             backends=[miniaudio.Backend[name.upper()] for name in names],
         )
+        device._stop_callback = feed.on_stop  # the binding's own drops the stream, so a restart would be silent
         device.start(stream)
     except miniaudio.MiniaudioError as error:
         raise DeviceError(f"no audio device could be opened ({error.args[0]})") from None
     return device
-
-
-def _stream(mixer: Mixer) -> Generator[bytes, int, None]:
-    frames = 0
-    while True:
-        frames = yield mixer._mix(frames).tobytes()
