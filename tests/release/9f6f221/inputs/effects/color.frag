@@ -1,0 +1,6 @@
+#version 450
+#include "fragment.glsl"
+
+void main() {
+    sendColor(surfaceColor());
+}
