@@ -77,7 +77,7 @@ void sendVertex(Vertex vertex) {
     if (IS_LIFTED) clip.z = lifted(clip);
     if (OVERFLOWS_BESIDE_EYE) clip = offEyePlane(clip);
     gl_Position = HAS_RHW ? clip / inRhw : clip;
-    if (DRAWS_POINTS) gl_PointSize = batch.strokeSize;
+    gl_PointSize = batch.strokeSize;  // The renderer removes this unless it draws points.
     vPosition = vertex.position;
     vId = nodeId();
     vMaterial = int(inInstance.y);

@@ -10,6 +10,7 @@ from vkrender.common.checks import listing
 from vkrender.gpu.pipelines import Constants, Program, Stream
 from vkrender.rendering.vertices import Layout
 from vkrender.shading.library import shader
+from vkrender.shading.point_size import with_point_size
 from vkrender.shading.pruning import without
 from vkrender.shading.reflection import reflect
 
@@ -73,7 +74,9 @@ class Programs:
             if "vId" not in (item.name for item in reflect(self._source.program.vertex).outputs.values()):
                 raise ValueError('depth, normals and ids need every effect\'s vertex shader to use "vertex.glsl"')
             unwanted = frozenset(output for name, output in MEASURES.items() if name not in names)
-            self._variants[names] = self._fitted(shader("measure.frag"), unwanted)
+            constants = dict(self.constants)
+            tests_alpha = constants["ALPHA_MODE"] and not constants["IS_EFFECT"]
+            self._variants[names] = self._fitted(shader(f"measure{'_alpha' if tests_alpha else ''}.frag"), unwanted)
         return self._variants[names]
 
     def _fitted(self, fragment: bytes, unwanted: frozenset[str] = frozenset()) -> Program:
@@ -81,7 +84,8 @@ class Programs:
         streams, unfed = _streams(program.vertex, layout)
         read = reflect(fragment).inputs
         unread = (item.name for location, item in reflect(program.vertex).outputs.items() if location not in read)
-        vertex = without(program.vertex, idle.union(unfed, unread))
+        vertex = with_point_size(program.vertex, "point" in (program.topology, program.polygons))
+        vertex = without(vertex, idle.union(unfed, unread))
         return program._replace(vertex=vertex, fragment=without(fragment, idle | unwanted), streams=streams, blend=None)
 
 
