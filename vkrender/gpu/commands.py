@@ -153,6 +153,10 @@ class Commands:
         if not self._sections and not self._marks:
             return
         ticks, between = self._timestamps.read(), self._timestamps.milliseconds
+        if ticks is None:
+            if self._laps is not None:
+                self._laps.append(probe.MISSING_LAP)
+            return
         for name, start, end in self._sections:
             self.timings[name] = self.timings.get(name, 0.0) + between(ticks[start], ticks[end])
         if self._laps is not None:

@@ -17,6 +17,10 @@ class Lap(NamedTuple):
     ms: float
 
 
+MISSING_LAP = Lap("", "", float("nan"))
+"""Stands for all the laps of a submission whose timestamps were not written."""
+
+
 class Listener(Protocol):
     def begin_frame(self, device: Device, scene: Any, size: tuple[int, int], samples: int, in_window: bool) -> None: ...
 

@@ -1,4 +1,4 @@
-"""Asks the device whether a pass drew anything."""
+"""Reads query results, and asks the device whether a pass drew anything."""
 
 from __future__ import annotations
 
@@ -7,12 +7,22 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from vkrender.gpu.api import Handle, vk
-from vkrender.gpu.commands import Commands
 
 if TYPE_CHECKING:
+    from vkrender.gpu.commands import Commands
     from vkrender.gpu.device import Device
 
 _QUERIES_IN_A_POOL = 64
+
+
+def read_queries(device: Handle, pool: Handle, first: int, count: int) -> list[int] | None:
+    """Return the results of a submission that has finished, or None if any is missing.
+
+    This never asks the driver to wait. A query that is not written by now never will be.
+    """
+    values = vk.ffi.new("uint64_t[]", count)
+    result = vk.GetQueryPoolResults(device, pool, first, count, 8 * count, values, 8, vk.QUERY_RESULT_64_BIT)
+    return list(values) if result == vk.SUCCESS else None
 
 
 class Occlusion:
@@ -35,11 +45,10 @@ class Occlusion:
         pool, index = query = self._spare.pop()
 
         def read() -> None:
-            count, flags = vk.ffi.new("uint64_t*"), vk.QUERY_RESULT_64_BIT | vk.QUERY_RESULT_WAIT_BIT
-            vk.GetQueryPoolResults(self._device.handle, pool, index, 1, 8, count, 8, flags)
+            counts = read_queries(self._device.handle, pool, index, 1)
             self._spare.append(query)
             self._unreported -= 1
-            report(count[0] > 0)
+            report(counts is None or counts[0] > 0)  # Assuming that something was drawn costs only time.
 
         vk.CmdResetQueryPool(commands.handle, pool, index, 1)
         vk.CmdBeginQuery(commands.handle, pool, index, 0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from vkrender.gpu.api import Handle, vk
+from vkrender.gpu.queries import read_queries
 
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device
@@ -32,13 +33,14 @@ class Timestamps:
         self.count += 1
         return self.count - 1
 
-    def read(self) -> list[int]:
-        """For after the submission's fence, when nothing is left to wait for."""
-        ticks, flags = vk.ffi.new("uint64_t[]", self.count), vk.QUERY_RESULT_64_BIT | vk.QUERY_RESULT_WAIT_BIT
+    def read(self) -> list[int] | None:
+        """Return the ticks of a submission that has finished, or None if the driver did not write them all."""
+        ticks: list[int] = []
         for pool, first in zip(self._pools, range(0, self.count, _IN_A_POOL), strict=False):
-            count = min(self.count - first, _IN_A_POOL)
-            vk.GetQueryPoolResults(self._device.handle, pool, 0, count, 8 * count, ticks + first, 8, flags)
-        return list(ticks)
+            if (values := read_queries(self._device.handle, pool, 0, min(self.count - first, _IN_A_POOL))) is None:
+                return None
+            ticks += values
+        return ticks
 
     def milliseconds(self, start: int, end: int) -> float:
         """Between two ticks. The counter can wrap round, and a tick that is slightly early counts as no time."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from vkrender.common.checks import Array
 from vkrender.profiling import samples, table
 
 if TYPE_CHECKING:
@@ -38,12 +39,13 @@ def text(profile: Profile) -> str:
     title = escape(profile.setup.subject or "Profile")
     body = [f"<h1>{title}</h1>", f"<p>{escape(table.heading(profile))}</p>"]
     body += [f"<p>{escape(finding)}</p>" for finding in table.findings(profile)]
+    timed = np.array([bool(frame.passes) for frame in profile.frames])
     for group, rows in table.sections(profile).items():
         plot = ""
         if group == "totals":
-            plot = _plot(samples.totals(profile.frames), is_stacked=False)
+            plot = _plot(_aligned(samples.totals(profile.frames), timed), is_stacked=False)
         elif group in samples.GROUPS:
-            plot = _plot(samples.parts(profile.frames, group), is_stacked=True)
+            plot = _plot(_aligned(samples.parts(profile.frames, group), timed), is_stacked=True)
         body.append(f"<section>{_table(rows, has_key=bool(plot))}{plot}</section>")
     if rows := table.node_rows(profile):
         body.append(f"<section>{_table(rows, has_key=False)}</section>")
@@ -53,6 +55,14 @@ def text(profile: Profile) -> str:
         f"<title>{title}</title><style>{_STYLE}</style>"
     )
     return "\n".join(["<!DOCTYPE html>", f'<html lang="en"><head>{head}</head><body>', *body, "</body></html>\n"])
+
+
+def _aligned(series: dict[str, list[float]], timed: Array) -> dict[str, list[float]]:
+    """Give the GPU's series a value for every frame. Those without timestamps lie on the plot's axis."""
+    aligned = np.zeros((len(series), len(timed)))
+    for row, values in zip(aligned, series.values(), strict=True):
+        row[slice(None) if len(values) == len(timed) else timed] = values
+    return dict(zip(series, aligned.tolist(), strict=True))
 
 
 def _color(index: int) -> str:

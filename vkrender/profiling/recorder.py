@@ -10,7 +10,7 @@ import numpy as np
 
 from vkrender.gpu.commands import Commands
 from vkrender.gpu.device import Device
-from vkrender.gpu.probe import Lap
+from vkrender.gpu.probe import MISSING_LAP, Lap
 from vkrender.profiling.samples import COUNTS, STAGES, Event, FrameRecord, Setup
 from vkrender.rendering.frame import Stats
 from vkrender.scene.looks import NO_LOOK
@@ -90,7 +90,9 @@ class Recorder:
         for frame in list(self._frames):
             start, end = frame.stages[0][1], frame.stages[-1][1]
             events = [Event("stages", name, a - origin, b - a) for (name, a), (_, b) in pairwise(frame.stages)]
-            for submitted, laps in frame.submissions:
+            # The sum of only some submissions would be a wrong figure, so such a frame has no GPU times at all.
+            is_timed = not any(MISSING_LAP in laps for _, laps in frame.submissions)
+            for submitted, laps in frame.submissions if is_timed else ():
                 # The two clocks are unrelated, so the device's work is placed as early as it can have been.
                 device_free = _place(laps, max(submitted - origin, device_free), events)
             sums = {"stages": dict.fromkeys(STAGES, 0.0), "passes": {}, "techniques": {}}

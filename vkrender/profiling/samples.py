@@ -88,16 +88,20 @@ class Spread(NamedTuple):
 
 
 def totals(frames: Sequence[FrameRecord]) -> dict[str, list[float]]:
-    """Each frame's time in all, on the CPU, and on the GPU if that is known."""
+    """Each frame's time in all, on the CPU, and on the GPU for those frames that have timestamps."""
     series = {"frame": [frame.frame_ms for frame in frames], "CPU": [frame.cpu_ms for frame in frames]}
-    if any(frame.passes for frame in frames):
-        series["GPU"] = [frame.gpu_ms for frame in frames]
+    if timed := [frame.gpu_ms for frame in frames if frame.passes]:
+        series["GPU"] = timed
     return series
 
 
 def parts(frames: Sequence[FrameRecord], group: str) -> dict[str, list[float]]:
-    """Each frame's value for each name of a group, which is 0 in a frame that lacks it."""
-    tables: list[dict[str, float]] = [getattr(frame, group) for frame in frames]
+    """Each frame's value for each name of a group, which is 0 in a frame that lacks it.
+
+    The GPU's groups leave out the frames that have no timestamps.
+    """
+    is_gpu = group in ("passes", "techniques")
+    tables: list[dict[str, float]] = [getattr(frame, group) for frame in frames if frame.passes or not is_gpu]
     names = dict.fromkeys(name for table in tables for name in table)
     return {name: [table.get(name, 0) for table in tables] for name in names}
 
