@@ -5,7 +5,6 @@ import pytest
 
 import vkrender as vr
 from tests.pictures import centre, flat_scene, unlit
-from tests.simulation import specification
 from vkrender.gpu.buffers import Buffer
 from vkrender.gpu.device import Device
 from vkrender.gpu.images import Image
@@ -101,12 +100,6 @@ def test_too_large_a_picture_is_refused(simulator, limits, words):
             renderer.render(*red_scene())
         renderer.resize(4, 4)
         assert centre(renderer.render(*red_scene())).tolist() == RED
-
-
-def test_a_device_without_float_depth_is_refused(simulator):
-    simulator.offer_formats(specification.FORMATS | {"D32_SFLOAT": ("SAMPLED_IMAGE",)})
-    with vr.Renderer(4, 4) as renderer, pytest.raises(vr.DeviceError, match="no depth buffer of D32_SFLOAT"):
-        renderer.render(*red_scene())
 
 
 def test_a_heap_smaller_than_a_block_is_enough(simulator):

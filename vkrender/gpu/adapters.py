@@ -11,12 +11,12 @@ from uuid import UUID
 import numpy as np
 
 from vkrender.common.errors import DeviceError
+from vkrender.gpu import requirements
 from vkrender.gpu.api import Handle, VulkanError, install_advice, vk
 from vkrender.gpu.instance import Instance, no_driver, open_instance
 
 _KINDS = ("other", "integrated", "discrete", "virtual", "software")  # in the order of VkPhysicalDeviceType
 _BEST_FIRST = ("discrete", "integrated", "virtual", "other", "software")
-_OLDEST_VERSION = (1, 3)
 # Whole, with or without its hyphens; or after NVIDIA's prefix, where its first digits are enough.
 _UUID = re.compile(r"[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}|gpu-[0-9a-f][0-9a-f-]*")
 
@@ -27,6 +27,7 @@ class DeviceInfo:
 
     `uuid` names the device in every process and in other interfaces, such as CUDA. It is empty if there is none.
     `index`, or part of `name`, chooses it. `vulkan_version` is (major, minor, patch), and `driver` is for people.
+    `lacks` names the features, formats and limits that the renderer needs and this Vulkan 1.3 driver does not have.
     """
 
     index: int
@@ -35,6 +36,7 @@ class DeviceInfo:
     vulkan_version: tuple[int, int, int]
     driver: str
     uuid: str = ""
+    lacks: tuple[str, ...] = ()
 
     @property
     def is_software(self) -> bool:
@@ -43,8 +45,8 @@ class DeviceInfo:
 
     @property
     def is_supported(self) -> bool:
-        """Whether it has Vulkan 1.3."""
-        return self.vulkan_version >= _OLDEST_VERSION
+        """Whether it has Vulkan 1.3, and lacks nothing."""
+        return self.vulkan_version >= requirements.OLDEST_VERSION and not self.lacks
 
 
 Choice = int | str | DeviceInfo | None
@@ -84,11 +86,28 @@ def _describe(index: int, handle: Handle) -> DeviceInfo:
         vk.GetPhysicalDeviceProperties2(handle, vk.new("PhysicalDeviceProperties2", pNext=driver))
     about = f"{vk.text(driver.driverName)} {vk.text(driver.driverInfo)}".strip()
     uuid = str(UUID(bytes=bytes(identity.deviceUUID))) if any(identity.deviceUUID) else ""
-    return DeviceInfo(index, vk.text(properties.deviceName), _KINDS[properties.deviceType], version, about, uuid)
+    lacks = requirements.missing(handle, properties.limits) if version >= requirements.OLDEST_VERSION else ()
+    name, kind = vk.text(properties.deviceName).strip(), _KINDS[properties.deviceType]
+    return DeviceInfo(index, name, kind, version, about, uuid, lacks)
 
 
 def choose(found: Sequence[DeviceInfo], choice: Choice) -> DeviceInfo:
-    """The best of the devices that fit `choice`, or VKRENDER_DEVICE if that is None."""
+    """Return the best supported device among the `candidates`."""
+    fitting = candidates(found, choice)
+    for info in fitting:
+        if info.is_supported:
+            return info
+    raise DeviceError(". ".join(map(why_unsupported, fitting)))
+
+
+def why_unsupported(info: DeviceInfo) -> str:
+    major, minor, _ = info.vulkan_version
+    cause = f"lacks {', '.join(info.lacks)}" if info.lacks else f"has Vulkan {major}.{minor}, and 1.3 is needed"
+    return f"{info.name} {cause}. Update its driver"
+
+
+def candidates(found: Sequence[DeviceInfo], choice: Choice) -> list[DeviceInfo]:
+    """Return the devices that fit `choice`, or VKRENDER_DEVICE if that is None, with the fastest kind first."""
     origin = "device"
     if choice is None:
         origin, choice = "VKRENDER_DEVICE", os.environ.get("VKRENDER_DEVICE", "")
@@ -101,11 +120,7 @@ def choose(found: Sequence[DeviceInfo], choice: Choice) -> DeviceInfo:
         listing = "; ".join(f"{info.index}: {info.name}" for info in found)
         advice = f". {install_advice()}" if choice == "cpu" else ""
         raise DeviceError(f"No device fits {origin}={choice!r}. The devices are {listing}{advice}")
-    best = min(fitting, key=lambda info: (not info.is_supported, _BEST_FIRST.index(info.kind)))
-    if not best.is_supported:
-        major, minor, _ = best.vulkan_version
-        raise DeviceError(f"{best.name} has Vulkan {major}.{minor}, and 1.3 is needed. Update its driver")
-    return best
+    return sorted(fitting, key=lambda info: _BEST_FIRST.index(info.kind))
 
 
 def _fits(info: DeviceInfo, choice: object) -> bool:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from vkrender.common.errors import DeviceError, DeviceLostError
-from vkrender.gpu.adapters import Choice, DeviceInfo, adapters, choose
-from vkrender.gpu.api import Handle, vk
+from vkrender.gpu.adapters import Choice, DeviceInfo, adapters, candidates, why_unsupported
+from vkrender.gpu.api import Handle, VulkanError, vk
 from vkrender.gpu.instance import Instance, open_instance
 from vkrender.gpu.memory import Memory
 from vkrender.gpu.queue import Queue
@@ -62,14 +63,28 @@ class Device:
             raise
 
     def _open(self, choice: Choice) -> None:
-        seconds, found = time_limit(), adapters(self.instance)
-        families = {info: self._queue_family(adapter) for info, adapter in found.items()}
-        usable = [info for info in found if families[info] is not None]
-        if not usable:
-            raise DeviceError("No Vulkan device can draw in this window. Install the driver of the display's GPU")
-        self.info: DeviceInfo = choose(usable, choice)
-        self.adapter = found[self.info]
-        family, timestamp_bits = families[self.info] or (0, 0)
+        """Open the best device that works, and name any better one that does not."""
+        seconds, found, refusals = time_limit(), adapters(self.instance), []
+        for info in candidates(list(found), choice):
+            if not info.is_supported:
+                refusals.append(why_unsupported(info))
+            elif (family := self._queue_family(found[info])) is None:
+                refusals.append(f"{info.name} cannot draw in this window. Install the driver of the display's GPU")
+            else:
+                try:
+                    self._create(info, found[info], family[0])
+                    break
+                except VulkanError as error:
+                    refusals.append(f"{info.name} cannot be opened: {error}")
+        else:
+            raise DeviceError(". ".join(refusals))
+        self.watchdog, self.queue = Watchdog(self.handle, seconds), Queue(self, *family)
+        self._start()
+        if refusals:
+            warnings.warn(f"{'. '.join(refusals)}. {self.info.name} is used instead", RuntimeWarning, 4)
+
+    def _create(self, chosen: DeviceInfo, adapter: Handle, family: int) -> None:
+        self.info, self.adapter = chosen, adapter
         self.properties = vk.get(vk.GetPhysicalDeviceProperties, "VkPhysicalDeviceProperties", self.adapter)
         self.limits = self.properties.limits
         self._other_limits = _other_limits(self.adapter, self.limits)
@@ -89,8 +104,6 @@ class Device:
             pEnabledFeatures=dict.fromkeys(self.features, 1),
         )
         self.handle = vk.get(vk.CreateDevice, "VkDevice", self.adapter, info, vk.NULL)
-        self.watchdog, self.queue = Watchdog(self.handle, seconds), Queue(self, family, timestamp_bits)
-        self._start()
 
     def _start(self) -> None:
         self.memory = Memory(self)

@@ -65,7 +65,7 @@ def diagnose(
     if failure is not None and (not found or any(info.is_supported for info in found)):
         cause, _, advice = str(failure).partition(". ")
         findings.append(Finding(cause, advice))
-    findings += [_too_old(info) for info in found if not info.is_supported]
+    findings += [_unsupported(info) for info in found if not info.is_supported]
     gpus = [info for info in found if not info.is_software]
     findings += _unseen_gpus(found, gpus, machine)
     if used is not None and used.is_software:
@@ -78,12 +78,14 @@ def diagnose(
     return findings
 
 
-def _too_old(info: DeviceInfo) -> Finding:
+def _unsupported(info: DeviceInfo) -> Finding:
     major, minor, _ = info.vulkan_version
-    advice = _update_advice(info)
+    cause, advice = f"is too old: it has Vulkan {major}.{minor}, and 1.3 is needed", _update_advice(info)
+    if info.lacks:
+        cause, advice = f"lacks {', '.join(info.lacks)}", "Install its latest version"
     if not info.is_software:
         advice += ". If there is no newer one for this device, use a software driver: --device cpu"
-    return Finding(f"The driver of {info.name} is too old: it has Vulkan {major}.{minor}, and 1.3 is needed", advice)
+    return Finding(f"The driver of {info.name} {cause}", advice)
 
 
 def _update_advice(info: DeviceInfo) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from vkrender.common.errors import DeviceError
 from vkrender.gpu import barriers
 from vkrender.gpu.api import Handle, vk
 from vkrender.gpu.memory import Allocation
@@ -72,8 +71,6 @@ class Image:
         device, (width, height), is_cube = self._device, self.size, self._is_cube
         what = f"An image of {width}×{height}"
         require_size(device, self.size, what, is_cube, is_drawn_into=any(use.endswith("attachment") for use in uses))
-        if "depth_stencil_attachment" in uses:
-            self._require_depth_format()
         handle = device.create(
             "Image",
             flags=vk.IMAGE_CREATE_CUBE_COMPATIBLE_BIT if is_cube else 0,
@@ -87,13 +84,6 @@ class Image:
         )
         self._allocation = device.memory.bind("Image", handle, "device", what)
         return handle
-
-    def _require_depth_format(self) -> None:
-        """Vulkan promises our colour formats, but of depth only one of 24 and 32 bits."""
-        device, form = self._device, vk.constant("FORMAT", self.format)
-        offer = vk.get(vk.GetPhysicalDeviceFormatProperties, "VkFormatProperties", device.adapter, form)
-        if not offer.optimalTilingFeatures & vk.FORMAT_FEATURE_DEPTH_STENCIL_ATTACHMENT_BIT:
-            raise DeviceError(f"{device.info.name} has no depth buffer of {self.format}. Use another device")
 
     def part(self, level: int, layer: int) -> Handle:
         """A view of one level of one layer, to draw into."""
