@@ -15,6 +15,7 @@ import numpy as np
 import vkrender as vr
 from vkrender.gpu.api import vk
 from vkrender.gpu.device import Device
+from vkrender.gpu.instance import release_shared
 
 IS_FULL = os.environ.get("VKRENDER_ALL_FAULTS") == "1"
 PACKAGE = f"{Path(vr.__file__).parent}{os.sep}"
@@ -87,6 +88,7 @@ class Sweep:
                 assert all(map(np.array_equal, drawn, arrays)), f"{step} is wrong after {self._place}"
         finally:
             story.close()
+        release_shared()  # A GPU's instance is kept on purpose.
         assert (self._simulator.live_objects, self._simulator.live_bytes) == ({}, 0), self._place
 
     def _try(self, story, step):

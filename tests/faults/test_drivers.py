@@ -99,6 +99,19 @@ def test_a_gpus_driver_stays_loaded_between_renderers(unvalidated, is_gpu, made,
     assert (unvalidated.calls["CreateInstance"], unvalidated.live_objects) == (made, kept)
 
 
+@pytest.mark.parametrize("validate", [False, True])
+def test_a_gpus_driver_stays_loaded_between_windows(unvalidated, desktop, validate):
+    unvalidated.be_discrete()
+    for _ in range(2):
+        with vr.Window(16, 16, validate=validate) as window:
+            window.use_device(window.device)
+        assert unvalidated.live_objects == {"Instance": 1}
+    assert unvalidated.calls["CreateInstance"] == 4
+    for _ in range(2):  # A plain instance replaces the window's, and is then used again.
+        vr.Renderer(4, 4).close()
+    assert (unvalidated.calls["CreateInstance"], unvalidated.live_objects) == (5, {"Instance": 1})
+
+
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_fork_or_a_lost_device_lets_the_driver_go(unvalidated):
     unvalidated.be_discrete()

@@ -11,7 +11,7 @@ from tests.faults.sweeping import IS_FULL, PACKAGE
 from tests.images.builders import noise
 from tests.pictures import unlit
 from vkrender.gpu.api import vk
-from vkrender.gpu.instance import ValidationError
+from vkrender.gpu.instance import ValidationError, release_shared
 
 _IS_GENERATOR = 0x20
 
@@ -84,6 +84,7 @@ def test_ctrl_c_at_any_point_of_a_frame_or_of_the_recovery(simulator, request, k
         assert np.array_equal(check()[0], expected[changing.state]), chosen
     story.close()
     assert heard > count
+    release_shared()  # A GPU's instance is kept on purpose.
     assert (simulator.live_objects, simulator.live_bytes) == ({}, 0)
 
 

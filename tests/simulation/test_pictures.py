@@ -10,6 +10,7 @@ from tests.app.driving import until
 from tests.pictures import deep_scene, difference, unlit
 from tests.simulation import scenes
 from vkrender.gpu.adapters import choose
+from vkrender.gpu.instance import release_shared
 
 SIZE = (96, 72)
 MEASUREMENTS = ("depth", "normal", "id")
@@ -70,6 +71,7 @@ def test_every_feature_is_drawn_alike(plain, simulator, device):
         assert np.count_nonzero(difference(frame, expected).max(axis=2) > levels) <= pixels, name
         for output in MEASUREMENTS:
             assert np.allclose(getattr(frame, output), getattr(expected, output), rtol=0, atol=1e-5), (name, output)
+    release_shared()  # A GPU's instance is kept on purpose.
     assert (simulator.live_objects, simulator.live_bytes) == ({}, 0)
 
 

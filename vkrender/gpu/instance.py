@@ -33,7 +33,7 @@ def no_driver() -> DeviceError:
 def open_instance(extensions: Sequence[str] = (), validate: bool = False) -> Instance:
     """The shared instance if there is one and it will do, or else a new one. Close either after use."""
     with _sharing_lock:
-        if _shared is not None and not extensions and not validate:
+        if _shared is not None and _shared.is_plain and not extensions and not validate:
             _shared.users += 1
             return _shared
     return Instance(extensions, validate)
@@ -42,7 +42,7 @@ def open_instance(extensions: Sequence[str] = (), validate: bool = False) -> Ins
 class Instance:
     def __init__(self, extensions: Sequence[str] = (), validate: bool = False) -> None:
         self.messages: list[str] = []
-        self.users, self._is_plain = 1, not extensions and not validate
+        self.users, self.is_plain, self._may_share = 1, not extensions and not validate, True
         self._messenger = None
         offered = vk.get_all(vk.EnumerateInstanceExtensionProperties, "VkExtensionProperties", vk.NULL)
         offered = [vk.text(extension.extensionName) for extension in offered]
@@ -83,7 +83,8 @@ class Instance:
 
         # An exception cannot cross the driver's stack, so messages wait for `raise_messages`.
         def collect(severity: int, kinds: int, data: Any, user: Any) -> int:
-            messages.append(vk.text(data.pMessage))
+            text, name = vk.text(data.pMessage), vk.text(data.pMessageIdName) if data.pMessageIdName else ""
+            messages.append(text if name in text else f"[{name}] {text}")  # Newer layers leave the rule's name out.
             return 0
 
         self._callback = vk.ffi.callback("PFN_vkDebugUtilsMessengerCallbackEXT", collect)
@@ -103,19 +104,22 @@ class Instance:
             raise ValidationError(f"Vulkan validation: {text}")
 
     def share(self) -> None:
-        """Keep it for later devices, if it is a plain one.
+        """Keep this instance alive unless another is kept. A plain one is preferred, since later devices can use it.
 
         A driver is unloaded with its last instance, and NVIDIA's is reported to fail after some ten such rounds.
         """
         global _shared
         with _sharing_lock:
-            if _shared is None and self._is_plain:
+            kept = _shared
+            if self._may_share and (kept is None or self.is_plain > kept.is_plain):
                 _shared, self.users = self, self.users + 1
+                if kept is not None:
+                    kept.close()
 
     def stop_sharing(self) -> None:
         global _shared
         with _sharing_lock:
-            self._is_plain = False
+            self._may_share = False
             if _shared is self:
                 _shared = None
                 self.close()
