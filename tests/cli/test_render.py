@@ -32,6 +32,18 @@ def test_one_sample_leaves_edges_hard(run):
     assert set(np.unique(pixels("1.png")[..., 3])) == {0, 255} < set(np.unique(pixels("4.png")[..., 3]))
 
 
+def test_the_key_light_casts_shadows_when_asked(run):
+    """The key light travels 0.5 right and 0.7 down for each 0.7 away from the camera."""
+    for name, size, z in (("wall.obj", 4, 0), ("card.obj", 0.5, 1.4)):
+        corners = "".join(f"v {x * size} {y * size} {z}\n" for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1)))
+        Path(name).write_text(f"{corners}f 1 2 3 4\n")
+    run(f"render wall.obj card.obj -o plain.png {FACING}")
+    run(f"render wall.obj card.obj -o shadows.png --shadows {FACING}")
+    darker = pixels("plain.png")[..., 0].astype(int) - pixels("shadows.png")[..., 0] > 20
+    rows, columns = darker.nonzero()
+    assert (columns.mean() + 0.5, rows.mean() + 0.5) == pytest.approx((32 + 8 * 1.0, 32 + 8 * 1.4), abs=1)
+
+
 def test_several_files_are_drawn_together(run):
     run(f"render -o a.png {FACING}", square("left.glb", x=-2), square("right.glb", (0, 1, 0), x=2))
     assert [tuple(pixel) for pixel in pixels("a.png")[32, [16, 48]]] == [RED, GREEN]

@@ -32,6 +32,7 @@ from vkrender.studio.thumbnails import Thumbnails, names_folder
 @options.background
 @options.environment
 @options.tone_mapping
+@click.option("--shadows", is_flag=True, help="Let the key light cast shadows.")
 @click.option(
     "--time", type=options.number("S", "a number of seconds", checks.real), help="Seconds into the animation."
 )

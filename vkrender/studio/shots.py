@@ -41,6 +41,7 @@ class Shot:
     background: str | Path | None = None
     environment: Path | None = None
     tone_mapping: str | None = None
+    shadows: bool = False
     time: float | None = None
     animation: str | None = None
     turntable: int | None = None
@@ -94,6 +95,7 @@ class Performance:
             tone_mapping=shot.tone_mapping,
             fov_y=shot.fov_y,
             root=shot.root,
+            shadows=shot.shadows,
         )
         self._shot = shot
         self._name = str(files[0]) if len(files) == 1 else "these files"

@@ -55,6 +55,7 @@ class Stage:
     `root` is the node above all of it, and `target` the point that `camera` looks at.
     `PbrMaterial`s are lit by `environment`, or else by the studio. Other materials get lights that ride on the camera.
     A scene that has lights, ambient light or an environment keeps to its own settings, but for those given here.
+    With `shadows`, the key light casts shadows.
     """
 
     def __init__(
@@ -67,6 +68,7 @@ class Stage:
         exposure: float | None = None,
         fov_y: float = DEFAULT_FOV,
         root: files.PathLike | None = None,
+        shadows: bool = False,
     ) -> None:
         self.scene = Scene(_BACKGROUND)
         self.root = self.scene.add()
@@ -79,13 +81,13 @@ class Stage:
         if environment is not None:
             self.scene.environment = Texture(environment) if isinstance(environment, str | os.PathLike) else environment
         if not (isinstance(subject, Scene) and _is_lit(subject)):
-            self._light()
+            self._light(shadows)
         for name, value in (("background", background), ("tone_mapping", tone_mapping), ("exposure", exposure)):
             if value is not None:
                 setattr(self.scene, name, value)
         self.target: Array = self.scene.bounds.mean(axis=0)
 
-    def _light(self) -> None:
+    def _light(self, shadows: bool) -> None:
         scene = self.scene
         looks = filter(None, scene._graph.looks.slots)
         materials = {material for look in looks for material in look.materials or [PhongMaterial()]}
@@ -99,8 +101,11 @@ class Stage:
         # With no environment nothing is brighter than white, and a curve would only darken the shadows.
         if scene.environment is not None and scene.tone_mapping == "none" and scene.color_space == "linear":
             scene.tone_mapping = "neutral"
-        for direction, color in lights:
-            scene.add(DirectionalLight(color=color), parent=self.camera).look_at(direction)
+        if shadows:
+            lights = lights or [_STUDIO_KEY]
+        for index, (direction, color) in enumerate(lights):
+            light = DirectionalLight(color=color, shadows=shadows and index == 0)
+            scene.add(light, parent=self.camera).look_at(direction)
 
     def _place(self, item: object) -> None:
         material = None
