@@ -1,10 +1,27 @@
 # Sourced by tools/test, after setup.sh: finds or fetches the Vulkan drivers that --driver names.
 
+source "$root/tools/debian.sh"
+
 swiftshader=$venv/swiftshader
 
+# The drivers that run among Debian 13's libraries. A shim stands in for the kernel, and poses as the chip that its
+# variable names. NVK is of Mesa 25, because Mesa 26 divides by zero on the shim's answers.
+mesa_drivers='
+lavapipe-25      25      lvp
+lavapipe-newest  newest  lvp
+radv-22          22      radeon     amdgpu     AMDGPU_GPU_ID    navi21
+radv-25          25      radeon     amdgpu     AMDGPU_GPU_ID    navi21
+radv-newest      newest  radeon     amdgpu     AMDGPU_GPU_ID    navi21
+nvk              25      nouveau    nouveau    NOUVEAU_CHIPSET  170
+honeykrisp       newest  asahi      asahi
+turnip           newest  freedreno  freedreno  FD_GPU_ID        740'
+
+mesa_driver() { awk -v name="${1%%:*}" 'NF && $1 == name' <<<"$mesa_drivers"; }
+
 add_driver() {
-    [[ $1 = lavapipe || $1 = swiftshader || -f $1 ]] ||
-        fail "--driver takes lavapipe, swiftshader or the path of a driver's ICD file, not '$1'."
+    [[ $1 = lavapipe || $1 = swiftshader || -f $1 || -n $(mesa_driver "$1") ]] ||
+        fail "--driver takes lavapipe, swiftshader, $(awk 'NF { printf "%s, ", $1 }' <<<"$mesa_drivers")or the path" \
+            "of a driver's ICD file, not '$1'."
     drivers+=("$1")
 }
 
@@ -38,6 +55,28 @@ fetch_swiftshader() (
     mv driver "$swiftshader"
 )
 
+# use_mesa_driver NAME[:CHIP]: sets `manifest`, `test_python` and the environment.
+use_mesa_driver() {
+    local name mesa icd shim variable chip
+    read -r name mesa icd shim variable chip <<<"$(mesa_driver "$1")"
+    [ ${#drivers[@]} = 1 ] || fail "$name runs among its own libraries, so it cannot be combined with another driver."
+    [[ $1 = "$name" || -n $variable ]] || fail "$name has no choice of chips."
+    [ "$1" = "$name" ] || chip=${1#*:}
+    unpack_mesa "$mesa"
+    install_debian_python
+    test_python=$debian_python
+    export DRIVER_LIBRARIES=$debian/mesa-$mesa/$libraries
+    export VK_LAYER_PATH=$debian/mesa-25/usr/share/vulkan/explicit_layer.d
+    export NODEVICE_SELECT=1 # The host's layer for ordering devices is of another Mesa.
+    # Debian's own manifests may give the path at which the driver would have been installed.
+    manifest=$debian/mesa-$mesa/$icd.json
+    sed 's|"[^"]*\(libvulkan_[a-z]*\.so\)"|"\1"|' "$debian/mesa-$mesa/usr/share/vulkan/icd.d/${icd}_icd"*.json >"$manifest"
+    [ -n "$shim" ] || return 0
+    export DRIVER_SHIM=lib${shim}_noop_drm_shim.so VKRENDER_DEVICE=0
+    export MESA_VK_WSI_DEBUG=sw # Xvfb cannot share a GPU's buffers.
+    [ -z "$variable" ] || export "$variable=$chip"
+}
+
 use_drivers() {
     local driver manifest manifests=
     for driver in "${drivers[@]}"; do
@@ -50,11 +89,17 @@ use_drivers() {
             manifest=$swiftshader/vk_swiftshader_icd.json
             [ -f "$manifest" ] || fetch_swiftshader
             ;;
-        *) manifest=$(cd "$(dirname "$driver")" && pwd)/$(basename "$driver") ;;
+        *)
+            if [ -f "$driver" ]; then
+                manifest=$(cd "$(dirname "$driver")" && pwd)/$(basename "$driver")
+            else
+                use_mesa_driver "$driver"
+            fi
+            ;;
         esac
         # The loader passes over a driver that it cannot load, and the tests that need two would then only skip.
         env -u VK_DRIVER_FILES VK_ICD_FILENAMES="$manifest" \
-            "$venv/bin/python" -c 'import vkrender; vkrender.devices()' 2>/dev/null ||
+            "$test_python" -c 'import vkrender; vkrender.devices()' 2>/dev/null ||
             fail "the driver of $manifest gives no Vulkan device. VK_LOADER_DEBUG=error vkrender doctor may say why."
         manifests+=${manifests:+:}$manifest
     done

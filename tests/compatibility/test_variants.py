@@ -1,0 +1,58 @@
+"""The driver's compiler takes every built-in shader, with each specialisation constant both on and off."""
+
+from collections import defaultdict
+
+import vkrender as vr
+from tests.compatibility.random_scenes import random_scene
+from tests.pictures import flat_scene, unlit
+from tests.simulation.scenes import layers
+from vkrender.gpu.pipelines import Pipelines
+from vkrender.shading import library
+from vkrender.shading.instructions import instructions
+from vkrender.shading.reflection import reflect
+
+ALL_OUTPUTS = ("color", "linear", "depth", "normal", "id")
+# These follow from the driver, and not from the scene.
+PER_DRIVER = {"OVERFLOWS_BESIDE_EYE", "MIRRORS_SAMPLES", "SUBPIXEL_BITS"}
+OP_NAME = 5
+
+
+def identity(code):
+    """Editing a shader keeps its names, so they tell which one it was."""
+    return tuple(operands for opcode, operands in instructions(code) if opcode == OP_NAME)
+
+
+def on_screen():
+    """A translucent billboard, and vertices that are already projected."""
+    scene, camera = flat_scene()
+    scene.add(vr.shapes.plane(), unlit((1, 0, 0, 0.5)), billboard="screen")
+    scene.overlay.add_mesh([(0, 0, 0, 1), (0, 9, 0, 1), (9, 0, 0, 1)])
+    return scene, camera
+
+
+def test_every_shader_compiles_with_every_constant_varied(monkeypatch, gpu):
+    compiled, values, create = set(), defaultdict(set), Pipelines._create
+
+    def record(self, program, formats):
+        compiled.update(map(identity, (program.vertex, program.fragment)))
+        for name, value in program.constants:
+            values[name].add(int(value))
+        return create(self, program, formats)
+
+    monkeypatch.setattr(Pipelines, "_create", record)
+    for samples, without, seeds in ((1, "", range(8)), (4, "", range(8, 16)), (4, "all", range(16, 24))):
+        monkeypatch.setenv("VKRENDER_WITHOUT", without)
+        with vr.Renderer(32, 32, samples=samples) as renderer:
+            for seed in seeds:
+                assert renderer.render(*random_scene(seed), ALL_OUTPUTS[:: 1 + seed % 2]).stats.nodes_drawn >= 5
+            for build in (layers, on_screen):
+                assert renderer.render(*build()).stats.draw_calls >= 2
+
+    names = {path.stem for path in library._SPIRV.glob("*.spv") if "by-quads" not in path.name}
+    names -= {"peel_samples.frag"} if gpu.name.startswith("Apple") else set()
+    assert {name for name in names if identity(library.shader(name)) not in compiled} == set()
+    declared = {constant for name in names for constant in reflect(library.shader(name)).constants} - PER_DRIVER
+    # A constant that is only ever set to one value has its default in the other pipelines.
+    only_set_when_used = {"TRANSMITS", "HAS_SHEEN", "HAS_CLEARCOAT", "HAS_OWN_SPECULAR", "IS_RAW", "IS_LIFTED"}
+    unvaried = {name for name in declared if len(values[name]) < (1 if name in only_set_when_used else 2)}
+    assert unvaried - {"IS_EFFECT"} == set()  # test_effects.py turns that one on.
