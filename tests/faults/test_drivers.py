@@ -7,7 +7,6 @@ import pytest
 
 import vkrender as vr
 from tests.app.driving import PATIENCE, flat_scene, until
-from vkrender.gpu import api
 from vkrender.gpu.api import vk
 
 MIB = 1 << 20
@@ -124,8 +123,3 @@ def test_a_fork_or_a_lost_device_lets_the_driver_go(unvalidated):
     (child := multiprocessing.get_context("fork").Process(target=vr.devices, daemon=True)).start()
     child.join(PATIENCE)
     assert (child.exitcode, unvalidated.live_objects) == (0, {})
-
-
-def test_the_advice_for_macos_lets_dyld_find_the_loader(monkeypatch):
-    monkeypatch.setattr(api.sys, "platform", "darwin")
-    assert 'DYLD_FALLBACK_LIBRARY_PATH="$(brew --prefix)/lib"' in api.install_advice()

@@ -10,9 +10,12 @@ import functools
 import re
 import sys
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any
 
 from vkrender.common.errors import DeviceError, DeviceLostError
+from vkrender.gpu.loader import install_advice as install_advice
+from vkrender.gpu.loader import open_elsewhere
 
 Handle = Any
 
@@ -29,25 +32,17 @@ class VulkanError(DeviceError):
     result = ""
 
 
-def install_advice() -> str:
-    if sys.platform == "darwin":
-        # Libraries are opened by their bare names, which dyld does not look for in Homebrew's folder.
-        return (
-            "On macOS: brew install vulkan-loader molten-vk (1.3 or later), "
-            'and export DYLD_FALLBACK_LIBRARY_PATH="$(brew --prefix)/lib"'
-        )
-    if sys.platform == "win32":
-        return "On Windows: install the latest driver for your GPU"
-    return "On Debian or Ubuntu: sudo apt install libvulkan1 mesa-vulkan-drivers"
-
-
 @functools.cache
 def _binding() -> Any:
     try:
         import vulkan
     except OSError:
-        raise DeviceError(f"No Vulkan loader found. {install_advice()}") from None
-    return vulkan
+        pass
+    else:
+        return vulkan
+    # The package tries three bare names, and takes no other. It has imported its declarations by then, and they stay.
+    ffi = sys.modules["vulkan._vulkancache"].ffi
+    return SimpleNamespace(ffi=ffi, lib=open_elsewhere(ffi))
 
 
 class _Vulkan:
