@@ -30,8 +30,7 @@ sys.exit(script.load()())
 @pytest.fixture(scope="module")
 def unpacked(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
-    # The check of dependencies would ask for glslang where there is no glslc, although any compiler will do.
-    command = [sys.executable, "-m", "build", "--no-isolation", "--skip-dependency-check", "--outdir", folder, ROOT]
+    command = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
     result = subprocess.run(command, capture_output=True, text=True, cwd=folder)
     assert result.returncode == 0, result.stdout + result.stderr
     (wheel,) = folder.glob("vkrender-*-py3-none-any.whl")
@@ -64,19 +63,44 @@ def test_the_description_needs_no_clone_and_no_file_beside_it(metadata):
     assert "import vkrender as vr" in description
 
 
-def test_the_sdist_holds_the_manual_and_nothing_that_was_built_or_cached(unpacked):
+def test_the_sdist_holds_the_manual_and_the_compiled_shaders_and_nothing_cached(unpacked):
     with tarfile.open(*unpacked.parent.glob("*.tar.gz")) as archive:
         names = {name.partition("/")[2] for name in archive.getnames()}
     assert {path.relative_to(ROOT).as_posix() for path in (ROOT / "docs").rglob("*.*")} <= names
-    assert [name for name in names if re.search(r"\.(pyc|spv)$|(^|/)\.(?!gitignore)", name)] == []
+    in_wheel = {path.relative_to(unpacked).as_posix() for path in unpacked.rglob("*.spv")}
+    assert {name for name in names if name.startswith("vkrender/") and name.endswith(".spv")} == in_wheel
+    hidden = [name for name in names if re.search(r"\.pyc$|(^|/)\.(?!gitignore|gitattributes)", name)]
+    assert [name for name in hidden if not re.fullmatch(r"tests/release/.*/\.lock", name)] == []  # a stored data set's
 
 
 def test_each_requirement_has_a_lower_bound_and_the_oldest_lock_is_at_it(metadata):
     pins = re.findall(r"^([\w-]+)==(\S+)", (ROOT / "tools/locks/oldest.txt").read_text("utf-8"), re.MULTILINE)
-    for requirement in map(Requirement, metadata.get_all("Requires-Dist")):
-        bounds = {Version(each.version) for each in requirement.specifier if each.operator == ">="}
+    requirements = list(map(Requirement, metadata.get_all("Requires-Dist")))
+    for requirement in requirements:
+        specifiers = [each for other in requirements if other.name == requirement.name for each in other.specifier]
+        bounds = {Version(each.version) for each in specifiers if each.operator == ">="}
         locked = {Version(version) for name, version in pins if name == canonicalize_name(requirement.name)}
         assert bounds == locked, f"{requirement}: run tools/lock"
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "python", "decoders"),
+    [
+        ("linux", "x86_64", "3.14", {"dracopy", "opengl-basisu"}),
+        ("linux", "x86_64", "3.15", {"dracopy"}),
+        ("linux", "aarch64", "3.10", {"dracopy"}),
+        ("darwin", "arm64", "3.10", {"dracopy", "opengl-basisu"}),
+        ("darwin", "x86_64", "3.14", {"dracopy", "opengl-basisu"}),
+        ("win32", "AMD64", "3.14", {"dracopy", "opengl-basisu"}),
+        ("win32", "x86", "3.12", {"dracopy", "opengl-basisu"}),
+        ("win32", "ARM64", "3.12", set()),
+    ],
+)
+def test_a_plain_install_has_each_decoder_that_has_a_wheel(metadata, system, machine, python, decoders):
+    environment = {"sys_platform": system, "platform_machine": machine, "python_version": python, "extra": ""}
+    requirements = map(Requirement, metadata.get_all("Requires-Dist"))
+    names = {canonicalize_name(each.name) for each in requirements if each.marker and each.marker.evaluate(environment)}
+    assert names & {"dracopy", "opengl-basisu"} == decoders
 
 
 def test_the_wheel_holds_every_shader_compiled(unpacked):

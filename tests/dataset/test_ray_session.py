@@ -1,19 +1,39 @@
 import sys
+from types import SimpleNamespace
 
 import pytest
+from packaging.requirements import Requirement
 
 import vkrender as vr
+from tests.conftest import ROOT
 from vkrender.dataset import ray_session
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
 
 
 @pytest.mark.parametrize(
-    ("version", "advice"),
-    [((3, 10, 13), "needs Python 3.11 or later, and this is 3.10"), ((3, 11, 0), r'Ray: pip install "vkrender\[ray]"')],
+    ("system", "machine", "minor", "advice"),
+    [
+        ("linux", "x86_64", 10, "needs Python 3.11 or later, and this is 3.10"),
+        ("linux", "x86_64", 11, 'pip install "vkrender[ray]"'),
+        ("darwin", "arm64", 14, 'pip install "vkrender[ray]"'),
+        ("win32", "AMD64", 14, 'pip install "vkrender[ray]"'),
+        ("linux", "aarch64", 15, "only up to Python 3.14"),
+        ("darwin", "x86_64", 12, "no wheel for Intel Macs"),
+        ("win32", "ARM64", 12, "Windows on Arm"),
+    ],
 )
-def test_the_extra_is_advised_only_where_it_installs_ray(monkeypatch, version, advice):
-    with monkeypatch.context() as patch:
-        patch.setitem(sys.modules, "ray", None)
-        patch.setattr(sys, "version_info", version)
-        with pytest.raises(vr.Error) as caught:
-            ray_session.library()
-    caught.match(advice)
+def test_the_extra_is_advised_only_where_it_installs_ray(monkeypatch, system, machine, minor, advice):
+    monkeypatch.setitem(sys.modules, "ray", None)
+    monkeypatch.setattr(ray_session, "sys", SimpleNamespace(platform=system, version_info=(3, minor, 0)))
+    monkeypatch.setattr(ray_session, "platform", SimpleNamespace(machine=lambda: machine))
+    with pytest.raises(vr.Error) as caught:
+        ray_session.library()
+    assert advice in str(caught.value)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    (ray,) = map(Requirement, project["optional-dependencies"]["ray"])
+    environment = {"sys_platform": system, "platform_machine": machine, "python_version": f"3.{minor}"}
+    assert ("vkrender[ray]" in str(caught.value)) == ray.marker.evaluate(environment)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import platform
 import signal
 import socket
 import sys
@@ -33,10 +34,20 @@ def library() -> Any:
     try:
         import ray
     except ImportError:
-        if (version := sys.version_info[:2]) < (3, 11):  # there the extra installs nothing
-            raise Error("a job on Ray needs Python 3.11 or later, and this is {}.{}".format(*version)) from None
-        raise Error('a job on Ray needs Ray: pip install "vkrender[ray]"') from None
+        raise Error(f"a job on Ray needs {_missing()}") from None
     return ray
+
+
+def _missing() -> str:
+    """The extra installs nothing where Ray has no wheel, so it is not advised there."""
+    version = sys.version_info[:2]
+    if (sys.platform, platform.machine()) in (("darwin", "x86_64"), ("win32", "ARM64")):
+        return "Ray, which has no wheel for Intel Macs or for Windows on Arm. Run the job without Ray"
+    if version < (3, 11):
+        return "Python 3.11 or later, and this is {}.{}".format(*version)
+    if version >= (3, 15):
+        return "Ray, which the extra installs only up to Python 3.14. Use that Python, or try: pip install ray"
+    return 'Ray: pip install "vkrender[ray]"'
 
 
 @contextmanager

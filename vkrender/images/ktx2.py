@@ -181,7 +181,10 @@ def _transcoded(data: bytes, header: _Header, levels: list[_Level]) -> Picture:
     try:
         import opengl_basisu
     except ImportError:
-        raise FileError("Basis Universal textures need a transcoder. Run: pip install opengl-basisu") from None
+        raise FileError(
+            "Basis Universal textures need a transcoder. Run: pip install opengl-basisu "
+            "(on Python 3.15 or later, and on Linux or Windows on Arm, that needs a C++ compiler)"
+        ) from None
     for number, level in enumerate(levels):
         # The transcoder takes this much memory unchecked. No codec needs more than UASTC's 16 bytes a block.
         most = header.faces * math.prod(compressed("BC7").shape(level_size(header.size, number)))

@@ -10,6 +10,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import sysconfig
 import tempfile
 from collections.abc import Sequence
@@ -19,6 +20,7 @@ from pathlib import Path
 STAGES = ("vert", "frag")
 
 _BY_QUADS = ("phong.frag", "pbr.frag")  # built a second time, as include/quads.glsl says
+_STAMP = "sources.sha256"
 _FUNCTION_END = (1 << 16 | 56).to_bytes(4, "little")  # the last instruction of every shader
 
 
@@ -28,22 +30,34 @@ class CompileError(Exception):
 
 class NoCompilerError(CompileError):
     def __init__(self) -> None:
-        super().__init__(
-            "No GLSL compiler found. On Debian or Ubuntu: sudo apt install glslc. "
-            'Or install the Vulkan SDK, or, on Linux or Apple silicon: pip install "vkrender[effects]"'
+        extra = "" if sys.platform == "win32" else '. Or: pip install "vkrender[effects]"'
+        super().__init__(f"No GLSL compiler found. {install_advice()}{extra}")
+
+
+def install_advice() -> str:
+    if sys.platform == "win32":
+        return (
+            "Install the Vulkan SDK, which has glslc, from https://vulkan.lunarg.com or with "
+            "`winget install KhronosGroup.VulkanSDK`, and open a new terminal"
         )
+    if sys.platform == "darwin":
+        return "Install glslc with `brew install shaderc`, or install the Vulkan SDK"
+    return "Install glslc (on Debian or Ubuntu: sudo apt install glslc), glslang 12 or later, or the Vulkan SDK"
 
 
-def find_compiler() -> str | None:
+def find_compilers() -> list[str]:
+    """Return the compilers that are installed, the preferred one first."""
     # pip puts glslang beside the interpreter, which is not on the PATH unless the environment is activated.
     path = os.pathsep.join([os.environ.get("PATH", ""), sysconfig.get_path("scripts")])
     found = (shutil.which(name, path=path) for name in ("glslc", "glslang", "glslangValidator"))
-    return next(filter(None, found), None)
+    return list(filter(None, found))
 
 
-def compile_file(source: Path, stage: str, include_folders: Sequence[Path], macros: Sequence[str] = ()) -> bytes:
+def compile_file(
+    source: Path, stage: str, include_folders: Sequence[Path], macros: Sequence[str] = (), compiler: str | None = None
+) -> bytes:
     """The SPIR-V is not optimised: drivers do that, and reflection needs every name and declaration."""
-    compiler = find_compiler()
+    compiler = compiler or next(iter(find_compilers()), None)
     if compiler is None:
         raise NoCompilerError
     if Path(compiler).stem == "glslc":
@@ -67,28 +81,48 @@ def compile_file(source: Path, stage: str, include_folders: Sequence[Path], macr
         return code
 
 
-def build_folder(sources: Path, output: Path) -> None:
+def build_folder(sources: Path, output: Path, compiler: str | None = None) -> None:
     """Compile each shader in `sources` to `output`/NAME.spv, unless that was done for these very sources."""
-    digest = hashlib.sha256(Path(__file__).read_bytes())
-    for path in sorted(path for path in sources.rglob("*") if path.suffix[1:] in (*STAGES, "glsl")):
-        digest.update(path.name.encode() + path.read_bytes())
-    shaders = {output / f"{path.name}.spv": path for stage in STAGES for path in sources.glob(f"*.{stage}")}
-    shaders |= {output / f"{path.stem}-by-quads.frag.spv": path for path in shaders.values() if path.name in _BY_QUADS}
-    stamp = output / "sources.sha256"
-
-    def state() -> bytes:
-        """Of the sources, and of what was made from them, which may since have been damaged."""
-        made = b"".join(path.read_bytes() for path in sorted(shaders))
-        return hashlib.sha256(digest.digest() + made).hexdigest().encode()
-
-    with suppress(FileNotFoundError):
-        if stamp.read_bytes() == state():
-            return
+    if is_built(sources, output):
+        return
+    before = _sources_digest(sources)  # first, so that an edit during the build leaves the result stale
     output.mkdir(parents=True, exist_ok=True)
-    for compiled, source in shaders.items():
-        macros = [] if compiled.stem == source.name else ["BY_QUADS"]
-        _replace(compiled, compile_file(source, source.suffix[1:], [sources / "include"], macros))
-    _replace(stamp, state())
+    for name, source in _shaders(sources).items():
+        macros = [] if name == f"{source.name}.spv" else ["BY_QUADS"]
+        _replace(output / name, compile_file(source, source.suffix[1:], [sources / "include"], macros, compiler))
+    _replace(output / _STAMP, _stamp(before, sources, output))
+
+
+def is_built(sources: Path, output: Path) -> bool:
+    """Return True if `output` holds, undamaged, what was compiled from these very sources."""
+    try:
+        return (output / _STAMP).read_bytes() == _stamp(_sources_digest(sources), sources, output)
+    except FileNotFoundError:
+        return False
+
+
+def built_names(sources: Path) -> list[str]:
+    """Return the names of the files that `build_folder` writes."""
+    return [*_shaders(sources), _STAMP]
+
+
+def _shaders(sources: Path) -> dict[str, Path]:
+    shaders = {f"{path.name}.spv": path for stage in STAGES for path in sources.glob(f"*.{stage}")}
+    return shaders | {f"{path.stem}-by-quads.frag.spv": path for path in shaders.values() if path.name in _BY_QUADS}
+
+
+def _sources_digest(sources: Path) -> bytes:
+    """An sdist carries the stamp to other systems, so the order is that of strings, which is the same on all."""
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for path in sorted(sources.rglob("*"), key=Path.as_posix):
+        if path.suffix[1:] in (*STAGES, "glsl"):
+            digest.update(path.name.encode() + path.read_bytes())
+    return digest.digest()
+
+
+def _stamp(sources_digest: bytes, sources: Path, output: Path) -> bytes:
+    made = b"".join((output / name).read_bytes() for name in sorted(_shaders(sources)))
+    return hashlib.sha256(sources_digest + made).hexdigest().encode()
 
 
 def _replace(path: Path, data: bytes) -> None:

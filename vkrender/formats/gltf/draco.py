@@ -33,7 +33,10 @@ def decode(primitive: Entry, buffers: Buffers) -> Decoded | None:
     except ImportError:
         if "bufferView" in primitive.child("attributes").link("POSITION", "accessors"):
             return None
-        raise extension.error("the mesh is compressed with Draco. To read it, run: pip install DracoPy") from None
+        raise extension.error(
+            "the mesh is compressed with Draco. To read it, run: pip install DracoPy "
+            "(with an Arm build of Python on Windows, that needs a C++ compiler)"
+        ) from None
     data = bytes(buffers.view(extension.link("bufferView", "bufferViews")))
     try:
         extension.resources.geometry.spend(_BYTES_PER_ELEMENT * _declared_elements(data), extension.where)
