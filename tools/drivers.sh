@@ -73,7 +73,8 @@ use_mesa_driver() {
     sed 's|"[^"]*\(libvulkan_[a-z]*\.so\)"|"\1"|' "$debian/mesa-$mesa/usr/share/vulkan/icd.d/${icd}_icd"*.json >"$manifest"
     [ -n "$shim" ] || return 0
     export DRIVER_SHIM=lib${shim}_noop_drm_shim.so VKRENDER_DEVICE=0
-    export MESA_VK_WSI_DEBUG=sw # Xvfb cannot share a GPU's buffers.
+    # Xvfb cannot share a GPU's buffers. Without "linear", RADV 25 crashes on any swapchain, vkcube's included.
+    export MESA_VK_WSI_DEBUG=sw,linear
     [ -z "$variable" ] || export "$variable=$chip"
 }
 
