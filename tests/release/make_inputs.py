@@ -71,7 +71,7 @@ def _font():
         b"cmap": struct.pack(">4HI8H", 0, 1, 3, 1, 12, 6, 16, 0, ord("A"), 3, 1, 2, 3),
         b"glyf": b"".join(outlines),
         b"head": struct.pack(">4I2H16x9h", 0x10000, 0, 0, 0x5F0F3CF5, 3, 1024, 0, 0, 640, 640, 0, 8, 2, 1, 0),
-        b"hhea": struct.pack(">I8h12xH", 0x10000, 768, -128, 0, 768, 0, 0, 640, 1, count),
+        b"hhea": struct.pack(">I8h14xH", 0x10000, 768, -128, 0, 768, 0, 0, 640, 1, count),
         b"hmtx": struct.pack(">2h", 768, 0) * count,
         b"loca": np.cumsum([0, *map(len, outlines)]).astype(">u4").tobytes(),
         b"maxp": struct.pack(">I6H16x", 0x10000, count, 6, 1, 0, 0, 2),

@@ -61,7 +61,7 @@ def effect_topologies():
             ("lines", [1, 2, 0, 3, 4, 5], {"line_width": 5}),
             ("points", None, {"point_size": 6}),
             ("triangle_fan", None, {"fill": "wireframe"}),
-        )[: 2 if technique == "bare" else None]:  # only `sendVertex` gives lines and points their size
+        )[: 1 if technique == "bare" else None]:  # on some devices lines and points need `sendVertex`
             node = grid.add(hexagon(topology, indices), vr.EffectMaterial(surfaces, technique, **state))
             place = node.content.positions + node.world_position
             node.content.attributes = {"heat": np.linspace(0, 1, 6), "shift": [(0.0625, 0)] * 6, "place": place}
@@ -104,7 +104,7 @@ def effect_lighting():
     for x, technique in ((-1.3, "phong"), (0, "highlights"), (1.3, "brdf")):
         scene.add(ball(0.6), vr.EffectMaterial(lit, technique), position=(x, 0.6, 0.8))
     holed = vr.EffectMaterial(effect("passes"), "holed", cull="none")
-    scene.add(square(1.4), holed, position=(-0.8, 0.9, -1), rotation=turn((1, 0, 0), -1.4))
+    scene.add(square(1.4), holed, position=(-0.8, 0.9, -1), rotation=turn((1, 0.3, 0.3), -1.4))
     add_sun(scene, (1.2, -1.5, -0.3), shadows=True, intensity=0.6, specular=(0.5, 1, 0.5), ambient=(0.1, 0, 0))
     scene.add(vr.PointLight(color=(0.2, 0.4, 1), intensity=1.5), position=(1, 1.8, 2))
     return Case(scene, add_camera(scene, (0, 3.6, 3.4)))

@@ -81,14 +81,15 @@ def skinning_and_morphs():
         _, (_, elbow, wrist) = add_arm(grid.scene, grid.cell(), material, influences)
         elbow.rotate(axis, 0.8)
         wrist.scale = 1.4
-    arm, (_, elbow, _) = add_arm(grid.scene, grid.cell(), material)
-    arm.content.morphs = [vr.Morph(positions=arm.content.positions * (1, 0, 0))]
-    arm.morph_weights = [0.8]
-    elbow.rotate((0, 0, 1), 0.6)
+    arm, joints = add_arm(grid.scene, grid.cell(), material)
+    rest = arm.content.positions
+    arm.content.update(positions=rest + arm.world_position, morphs=[vr.Morph(positions=rest * (1, 0, 0))])
+    arm.skin, arm.morph_weights = vr.Skin(joints), [0.8]  # bound where they stand, so the mesh is in world space
+    joints[1].rotate((0, 0, 1), 0.6)
     mesh = morphing_square()
     for weights in ((1, 0), (0, 1), (-0.7, 0.5)):
         grid.add(mesh, material).morph_weights = weights
-    twisted = square(tangents=[(1, 0, 0, 1)] * 4, morphs=[vr.Morph(tangents=[(-1, 1, 0)] * 4)])
+    twisted = square(tangents=[(1, 0, 0, 1)] * 4, morphs=[vr.Morph(tangents=[(-2, 0, 0)] * 4)])
     grid.add(twisted, vr.PhongMaterial(normal_texture=bumps())).morph_weights = [1]
     grid.scene.assign_ids()
     return grid.case(outputs=MEASUREMENTS)

@@ -81,10 +81,11 @@ def shadows_point():
 def shadows_cascades():
     """A long view, under two lights that cast shadows."""
     scene = vr.Scene(background="#283040", ambient=(0.1, 0.1, 0.1))
-    tiles = [(0, -0.5, 2 - 8 * row) for row in range(40)]
-    scene.add_many(vr.shapes.box((16, 1, 8)), vr.PhongMaterial(), tiles)
-    posts = [((-1) ** row * (0.5 + row / 3), 0.6, -(2**row) + 1) for row in range(8)]
-    scene.add_many(vr.shapes.box((0.5, 1.2, 0.5)), vr.PhongMaterial(diffuse="tomato"), posts)
+    scene.add(vr.shapes.box((14, 1, 60)), vr.PhongMaterial(), position=(0, -0.5, -27.5))
+    for row in range(6):  # no two are of one size, because a tie for the largest changes the cascades
+        post, side = vr.shapes.box((0.5, 1.2, 0.5)), (-1) ** row * (0.5 + row / 2)
+        placement = {"position": (side, 0.6, 1 - 2**row), "rotation": turn((0, 1, 0), 0.5), "scale": 1 + row**2 / 12}
+        scene.add(post, vr.PhongMaterial(diffuse="tomato"), **placement)
     add_sun(scene, (1, -1, 0.4), shadows=True, color=(0.7, 0.5, 0.2))
     add_sun(scene, (-1, -1, -0.3), shadows=True, color=(0.2, 0.4, 0.7))
     return Case(scene, add_camera(scene, (0, 2.5, 4), (0, 0, -2.5)))

@@ -84,7 +84,7 @@ def phong_maps():
     grid.add(square(uvs2=[(1, 1), (0, 1), (1, 0), (0, 0)]), vr.PhongMaterial(texture2=quadrants()))
     grid.add(square(), vr.PhongMaterial(normal_texture=bumps()))
     grid.add(square(), vr.PhongMaterial(normal_texture=bumps(), normal_scale=0.3))
-    grid.add(square(tangents=[(0, 1, 0, -1)] * 4), vr.PhongMaterial(normal_texture=bumps()))
+    grid.add(square(tangents=[(-1, 0, 0, -1)] * 4), vr.PhongMaterial(normal_texture=bumps()))
     return grid.case()
 
 

@@ -133,7 +133,9 @@ def add_arm(scene, parent, material, influences=2):
     elbow = scene.add(parent=root, position=(0, 0.3, 0), name="elbow")
     wrist = scene.add(parent=elbow, position=(0, 0.3, 0))
     arm = scene.add(mesh, material, parent=parent)
-    arm.skin = vr.Skin([root, elbow, wrist])
+    inverse_binds = np.tile(np.eye(4), (3, 1, 1))
+    inverse_binds[:, 1, 3] = 0.4, 0.1, -0.2
+    arm.skin = vr.Skin([root, elbow, wrist], inverse_binds)
     return arm, (root, elbow, wrist)
 
 

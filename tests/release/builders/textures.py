@@ -45,11 +45,11 @@ def mipmaps():
 
 
 def anisotropy():
-    """Broad stripes, squeezed along their length. Without anisotropy they blur to grey."""
+    """The middle of a dark stripe, squeezed along its length. Without anisotropy it blurs into the light one."""
     grid = Grid(2, 1)
-    stripes = np.tile(np.repeat(np.array([60, 220], np.uint8), 16), (32, 1))
+    stripes = np.tile(np.repeat(np.array([90, 220], np.uint8), 16), (32, 1))
     for degree in (1, 16):
-        _show(grid, vr.TextureMap(vr.Texture(stripes, anisotropy=degree, wrap=("clamp", "repeat")), scale=(1, 28)))
+        _show(grid, vr.TextureMap(vr.Texture(stripes, anisotropy=degree), offset=(0.2, 0), scale=(0.1, 28)))
     return grid.case()
 
 
@@ -65,7 +65,8 @@ def texture_formats():
         _show(grid, vr.Texture(pixels, filter="linear"), alpha_mode="blend")
     _show(grid, vr.Texture(color, srgb=True, filter="linear"), alpha_mode="blend")
     for name in COMPRESSED:
-        _show(grid, vr.Texture(input_file(f"{name}.dds"), filter="nearest"), alpha_mode="blend")
+        blocks = vr.Texture(input_file(f"{name}.dds"), filter="nearest")
+        grid.add(square(0.75), vr.UnlitMaterial(texture=blocks, alpha_mode="blend"))  # three pixels to a texel
     return grid.case()
 
 

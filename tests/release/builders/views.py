@@ -25,12 +25,12 @@ from tests.release.case import Case
 def _transparency(background="#283040", **options):
     grid = Grid(2, 2, background=background)
     red, green, blue = (vr.UnlitMaterial(color=(*color, 0.55)) for color in np.eye(3))
-    crossing = grid.cell()
+    crossing = grid.cell().rotate((0, 0, 1), 0.15)  # so that no edge runs along a row of samples
     grid.scene.add(square(), red, parent=crossing, rotation=turn((0, 1, 0), 0.5), position=(0, 0, 0.01))
     grid.scene.add(square(), green, parent=crossing, rotation=turn((0, 1, 0), -0.5))
     nested = grid.add(vr.shapes.box(0.6), blue, rotation=turn((1, 1, 0), 0.5))
     grid.scene.add(vr.shapes.box(0.35), red, parent=nested, position=(0, 0, 0.05))
-    stack = grid.cell()
+    stack = grid.cell().rotate((0, 0, 1), 0.15)
     for depth, material in ((2, red), (0, green), (3, blue), (1, vr.UnlitMaterial(color="gray", alpha_mode="add"))):
         grid.scene.add(square(0.6), material, parent=stack, position=np.array([0.08, 0.08, 0.1]) * (depth - 1.5))
     wall = grid.add(square(), vr.UnlitMaterial(color="white"))
@@ -63,7 +63,7 @@ def cameras():
     nodes = [
         scene.add(content, position=(0, 0, 3))
         for content in (
-            vr.PerspectiveCamera(0.7, near=2.45, far=3.1),
+            vr.PerspectiveCamera(0.7, near=2.4, far=2.75),
             vr.OrthographicCamera(2.2, near=2.4, far=3.1),
             vr.PinholeCamera(fx=50, fy=75, cx=15, cy=28),
         )
