@@ -57,7 +57,7 @@ class ShaderHook(BuildHookInterface):  # type: ignore[type-arg]
 def working_compiler() -> str:
     """Return the first compiler that works, or exit with what to install.
 
-    One on the path may be too old, or be a script whose package is hidden from an isolated build.
+    One on the path may be broken, or be a script whose package is hidden from an isolated build.
     """
     failures = []
     with tempfile.TemporaryDirectory() as folder:

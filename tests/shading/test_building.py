@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from vkrender.shading import compiler
@@ -35,3 +37,25 @@ def test_block_layout_follows_std140(sources):
     ((place, block),) = reflect(compiler.compile_file(sources / "a.vert", "vert", [sources / "include"])).resources
     assert place == (1, 2)
     assert {name: offset for name, (_, offset) in block.layout.fields.items()} == {"a": 0, "b": 16, "c": 28, "d": 32}
+
+
+@pytest.fixture(params=["glslc", "glslang", "glslangValidator"])
+def program(request):
+    found = [each for each in compiler.find_compilers() if Path(each).stem == request.param]
+    return found[0] if found else pytest.skip(f"{request.param} is not installed")
+
+
+@pytest.mark.parametrize(
+    "opening", ["#version 450", "// #version 110\r\n/* #version\n*/ # version 450 core /* on\r\n*/", "\n#version 450//"]
+)
+def test_each_compiler_finds_includes_and_names_the_line_of_an_error(program, sources, opening):
+    (folder := sources / "café effects").mkdir()
+    (folder / "kind.glsl").write_text("#define KIND vec3")  # it hides the one among the shared headers
+    (sources / "above.glsl").write_text("layout(location = 0) in KIND place;")
+    text = f'{opening}\n#include "kind.glsl"\n#include "../above.glsl"\nvoid main() {{ gl_Position = vec4(VALUE); }}\n'
+    (shader := folder / "a.vert").write_bytes(text.encode())
+    code = compiler.compile_file(shader, "vert", [sources / "include"], ["VALUE=place.x"], program)
+    assert reflect(code).inputs[0].type == "vec3"
+    with pytest.raises(compiler.CompileError) as caught:
+        compiler.compile_file(shader, "vert", [sources / "include"], compiler=program)
+    assert f"{shader}:{len(text.splitlines())}:" in str(caught.value)

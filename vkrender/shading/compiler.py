@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -22,6 +23,7 @@ STAGES = ("vert", "frag")
 _BY_QUADS = ("phong.frag", "pbr.frag")  # built a second time, as include/quads.glsl says
 _STAMP = "sources.sha256"
 _FUNCTION_END = (1 << 16 | 56).to_bytes(4, "little")  # the last instruction of every shader
+_UP_TO_VERSION = re.compile(rb"(?:\s|//.*\n|/\*(?:[^*]|\*(?!/))*\*/)*#[ \t]*version[ \t]+\d+[ \t]*\w*")
 
 
 class CompileError(Exception):
@@ -42,7 +44,7 @@ def install_advice() -> str:
         )
     if sys.platform == "darwin":
         return "Install glslc with `brew install shaderc`, or install the Vulkan SDK"
-    return "Install glslc (on Debian or Ubuntu: sudo apt install glslc), glslang 12 or later, or the Vulkan SDK"
+    return "Install glslc (on Debian or Ubuntu: sudo apt install glslc), glslang or the Vulkan SDK"
 
 
 def find_compilers() -> list[str]:
@@ -60,25 +62,41 @@ def compile_file(
     compiler = compiler or next(iter(find_compilers()), None)
     if compiler is None:
         raise NoCompilerError
-    if Path(compiler).stem == "glslc":
-        options = [f"-fshader-stage={stage}", "--target-env=vulkan1.2"]
-    else:
-        options = ["-S", stage, "--target-env", "vulkan1.2", "-P#extension GL_GOOGLE_include_directive : enable"]
-    options += [f"-I{folder}" for folder in include_folders] + [f"-D{macro}" for macro in macros]
     with tempfile.TemporaryDirectory() as scratch:
-        output = Path(scratch, "shader.spv")
-        command = [compiler, *options, "-o", str(output), str(source.absolute())]
+        output, given = Path(scratch, "shader.spv"), source.absolute()
+        if Path(compiler).stem == "glslc":
+            options = [f"-fshader-stage={stage}", "--target-env=vulkan1.2"]
+        else:
+            options = ["-S", stage, "--target-env", "vulkan1.2", f"-I{given.parent}"]
+            given = _copy_for_glslang(given, Path(scratch))
+        options += [f"-I{folder}" for folder in include_folders] + [f"-D{macro}" for macro in macros]
+        command = [compiler, *options, "-o", str(output), str(given)]
         result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
         if result.returncode < 0:
             raise CompileError(
                 f"{compiler} was stopped while compiling {source}: {signal.strsignal(-result.returncode)}"
             )
         if result.returncode or not output.exists():
-            raise CompileError((result.stderr + result.stdout).strip() or f"{compiler} failed on {source}")
+            message = (result.stderr + result.stdout).strip().replace(str(given), str(source.absolute()))
+            raise CompileError(message or f"{compiler} failed on {source}")
         # glslc reports success even if the disk is full.
         if not (code := output.read_bytes()).endswith(_FUNCTION_END):
             raise CompileError(f"{source}: the compiled shader was cut short. Is {Path(scratch).parent} full?")
         return code
+
+
+def _copy_for_glslang(source: Path, scratch: Path) -> Path:
+    """glslang needs an extension for #include, and older ones, such as Debian 12's, have no option that enables it."""
+    text = source.read_bytes()
+    if opening := _UP_TO_VERSION.match(text):
+        line = opening[0].count(b"\n") + 1
+        extension = b"\n#extension GL_GOOGLE_include_directive : enable\n#line %d\n" % line
+        text = opening[0] + extension + text[opening.end() :]
+    # As deep as the original, so that an include of "../a.glsl" cannot find a stray file among the temporary ones.
+    copy = scratch.joinpath(*["_"] * len(source.parts), source.name)
+    copy.parent.mkdir(parents=True)
+    copy.write_bytes(text)
+    return copy
 
 
 def build_folder(sources: Path, output: Path, compiler: str | None = None) -> None:
