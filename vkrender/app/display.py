@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 from vkrender.common.errors import DeviceError
@@ -113,18 +114,33 @@ def _library() -> Any:
     return glfw
 
 
+@dataclass
+class Interrupts:
+    held: list[Any] = field(default_factory=list)
+    """The stack frame at each Ctrl+C that is held back."""
+    may_raise: bool = False
+    """Set by code that will catch the exception itself. It lets one Ctrl+C through."""
+
+
 @contextmanager
-def deferring_interrupts() -> Iterator[None]:
+def deferring_interrupts() -> Iterator[Interrupts]:
     """Hold Ctrl+C back until the block ends. Raised inside one of GLFW's callbacks, it would be lost."""
-    handler = signal.getsignal(signal.SIGINT)
+    handler, interrupts = signal.getsignal(signal.SIGINT), Interrupts()
     if not callable(handler):
-        yield
+        yield interrupts
         return
-    caught: list[Any] = []
-    signal.signal(signal.SIGINT, lambda _, frame: caught.append(frame))
+
+    def receive(number: int, frame: Any) -> None:
+        if interrupts.may_raise:
+            interrupts.may_raise = False
+            handler(number, frame)
+        else:
+            interrupts.held.append(frame)
+
+    signal.signal(signal.SIGINT, receive)
     try:
-        yield
+        yield interrupts
     finally:
         signal.signal(signal.SIGINT, handler)
-        if caught:
-            handler(signal.SIGINT, caught[0])
+        if interrupts.held:
+            handler(signal.SIGINT, interrupts.held[0])

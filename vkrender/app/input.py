@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from vkrender.common.files import PathLike
 Point = tuple[float, float]
 
 _DOUBLE_CLICK_SECONDS, _DOUBLE_CLICK_PIXELS = 0.4, 6
+_OF_ONE_FRAME = ("_pressed", "_released", "_drags", "mouse_delta", "wheel", "double_clicked", "dropped")
 _stick = checks.one_of(*STICKS)
 _mouse_button = checks.one_of(*MOUSE_BUTTONS)
 _tilt = checks.number(-1, 1)
@@ -62,6 +65,16 @@ class Input:
         self.double_clicked = False
         self.dropped: tuple[Path, ...] = ()
         """The files dropped on the window in this frame."""
+
+    @contextmanager
+    def _without_events(self, now: float) -> Iterator[None]:
+        """Hide the events so far from a frame that is drawn in the middle of a poll. The next frame gets them."""
+        events = {name: getattr(self, name) for name in _OF_ONE_FRAME}
+        self._begin(now, self._size)
+        try:
+            yield
+        finally:
+            vars(self).update(events)
 
     def held(self, name: str) -> bool:
         """Whether it is down. A tap that began and ended within the frame counts."""

@@ -39,7 +39,7 @@ class Loop:
         self._app, self._output, self._may_choose_device = app, output, may_choose_device
         self.hud, self._effects = Hud(), EffectReloader()
         self.is_running = True
-        self._has_device_objects = self._shows_help = False
+        self._has_device_objects = self._shows_help = self._has_quit_in_resize = False
         self._drawn: tuple[Scene, Cameras] | None = None
         self._losses = self._frames_since_loss = 0
 
@@ -69,23 +69,35 @@ class Loop:
         output = self._output
         drawn, is_idle = 0, False
         while self.is_running and drawn != count:
-            dt = output.advance(is_idle)
+            dt = output.advance(is_idle, self._run_frame_in_resize)
+            if self._has_quit_in_resize:
+                return
             if output.input.pressed("escape") or (output.window is not None and not output.window.is_open):
                 return
-            loss = None
-            try:
-                is_idle = not self._update(dt) and count is None
-                if not is_idle:
-                    self._render()
-            except DeviceLostError as error:
-                loss = error  # dealt with outside this block, so that no later error is chained to it
-            while loss is not None:
-                loss = self._recover(loss)
-            if self._drawn is not None:
-                self._audio.update(*self._drawn, dt)
+            is_idle = not self._run_frame(dt, may_idle=count is None)
             if not is_idle:
                 drawn += 1
                 yield
+
+    def _run_frame_in_resize(self, dt: float) -> None:
+        if self.is_running:
+            self._run_frame(dt)
+        self._has_quit_in_resize = not self.is_running
+
+    def _run_frame(self, dt: float, may_idle: bool = False) -> bool:
+        """Update and draw. Return False if nothing was drawn."""
+        is_idle, loss = False, None
+        try:
+            is_idle = not self._update(dt) and may_idle
+            if not is_idle:
+                self._render()
+        except DeviceLostError as error:
+            loss = error  # dealt with outside this block, so that no later error is chained to it
+        while loss is not None:
+            loss = self._recover(loss)
+        if self._drawn is not None:
+            self._audio.update(*self._drawn, dt)
+        return not is_idle
 
     def _update(self, dt: float) -> bool:
         """Gives whether there is something new to draw."""

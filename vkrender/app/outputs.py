@@ -37,8 +37,11 @@ class Output(Protocol):
 
     def use_device(self, device: DeviceInfo) -> None: ...
 
-    def advance(self, is_idle: bool) -> float:
-        """Take the input of the next frame, and give its time step."""
+    def advance(self, is_idle: bool, run_frame: Callable[[float], object]) -> float:
+        """Take the input of the next frame, and give its time step.
+
+        If a resize holds that up, `run_frame` is called with a time step for each new size.
+        """
 
     def is_time_to_check_files(self) -> bool: ...
 
@@ -66,8 +69,19 @@ class Live:
     def device(self) -> DeviceInfo:
         return self._window.device
 
-    def advance(self, is_idle: bool) -> float:
-        self._window.poll(_IDLE_WAIT * is_idle)
+    def advance(self, is_idle: bool, run_frame: Callable[[float], object]) -> float:
+        def on_resize() -> None:
+            with self.input._without_events(time.perf_counter()):
+                run_frame(self._time_step(is_idle))
+
+        self._window._on_resize = on_resize
+        try:
+            self._window.poll(_IDLE_WAIT * is_idle)
+        finally:
+            self._window._on_resize = None  # a hook that polls must not be entered again
+        return self._time_step(is_idle)
+
+    def _time_step(self, is_idle: bool) -> float:
         previous, self._started = self._started, time.perf_counter()
         self.frame_seconds = 0.0 if is_idle or previous is None else self._started - previous
         return min(self.frame_seconds, _LONGEST_STEP)
@@ -98,7 +112,7 @@ class Simulated:
         old, self._renderer = self._renderer, self._open(*self.size, device=device)
         old.close()
 
-    def advance(self, is_idle: bool) -> float:
+    def advance(self, is_idle: bool, run_frame: Callable[[float], object]) -> float:
         self.input._begin(self._count * self.frame_seconds, self.size)
         if self._script is not None:
             self._script(self.input, self._count)

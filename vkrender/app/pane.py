@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from vkrender.app import display, joysticks
+from vkrender.app import display, events, joysticks
 from vkrender.app.input import Input
 from vkrender.app.names import KEYS, MOUSE_BUTTONS
 from vkrender.common.errors import DeviceError
@@ -35,7 +35,9 @@ class Pane:
         self.input, self.size = Input(), (width, height)
         self.is_stale = True
         """Whether the desktop wants the picture drawn again."""
-        self._is_iconified = self._has_news = False
+        self.redraw: Callable[[], object] = lambda: None
+        """Called for each new size while a resize keeps `poll` from returning."""
+        self._is_iconified = self._has_news = self._is_closed = False
         self._windowed: tuple[int, int, int, int] | None = None
         self._keys = {getattr(glfw, f"KEY_{name.upper()}"): name for name in KEYS}
         self._measure()
@@ -49,7 +51,10 @@ class Pane:
         self._on(glfw.set_cursor_pos_callback, lambda x, y: input.move_mouse(x * self._ratio, y * self._ratio))
         self._on(glfw.set_scroll_callback, lambda across, along: input.scroll(along))
         self._on(glfw.set_drop_callback, lambda paths: input.drop(*paths))
-        self._on(glfw.set_window_refresh_callback, lambda: setattr(self, "is_stale", True))
+        self._on(glfw.set_window_refresh_callback, self._refresh)
+        if events.BLOCKS_WHILE_RESIZING:
+            # On macOS a Metal layer gets no refresh callback: https://github.com/glfw/glfw/issues/2164
+            self._on(glfw.set_framebuffer_size_callback, lambda width, height: self._refresh())
         self._on(glfw.set_window_iconify_callback, lambda state: setattr(self, "_is_iconified", bool(state)))
 
     def _on(self, register: Callable[..., object], react: Callable[..., object]) -> None:
@@ -58,6 +63,16 @@ class Pane:
             react(*details)
 
         register(self._handle, callback)
+
+    def _refresh(self) -> None:
+        self.is_stale = True
+        if events.BLOCKS_WHILE_RESIZING and not self._is_closed:
+            events.run_in_callback(self._follow_resize)
+
+    def _follow_resize(self) -> None:
+        self._measure()
+        if not self.is_minimized:
+            self.redraw()
 
     def _switch(self, name: str | None, action: int) -> None:
         if name is not None:
@@ -75,12 +90,15 @@ class Pane:
             self.size = self.input._size = size
 
     def poll(self, timeout: float) -> None:
+        if events.is_processing():  # GLFW forbids polling from a callback
+            return
         self.input._begin(time.perf_counter(), self.size)
         if timeout > _LONGEST_WAIT:
             self._wait_long(timeout)
         else:
             self._take_events(timeout)
-        joysticks.poll(self._glfw, self.input)
+        if not self._is_closed:
+            joysticks.poll(self._glfw, self.input)
 
     def _wait_long(self, timeout: float) -> None:
         deadline, size, self._has_news = time.perf_counter() + timeout, self.size, False
@@ -89,20 +107,23 @@ class Pane:
             timeout = deadline - time.perf_counter()
 
     def _take_events(self, timeout: float) -> None:
-        with display.deferring_interrupts():
-            try:
-                if timeout:
-                    self._glfw.wait_events_timeout(timeout)
-                else:
-                    self._glfw.poll_events()
-            except UnicodeDecodeError as error:  # the binding takes the name of a dropped file for UTF-8
-                self.input.drop(os.fsdecode(error.object))
-                self._has_news = True
-        self._measure()
+        events.process(lambda: self._call_glfw(timeout))
+        if not self._is_closed:
+            self._measure()
+
+    def _call_glfw(self, timeout: float) -> None:
+        try:
+            if timeout:
+                self._glfw.wait_events_timeout(timeout)
+            else:
+                self._glfw.poll_events()
+        except UnicodeDecodeError as error:  # the binding takes the name of a dropped file for UTF-8
+            self.input.drop(os.fsdecode(error.object))
+            self._has_news = True
 
     @property
     def should_close(self) -> bool:
-        return bool(self._glfw.window_should_close(self._handle))
+        return self._is_closed or bool(self._glfw.window_should_close(self._handle))
 
     def set_title(self, title: str) -> None:
         self._glfw.set_window_title(self._handle, _encodable(title))
@@ -145,9 +166,13 @@ class Pane:
         return surface[0]
 
     def close(self) -> None:
+        self._is_closed, self.redraw = True, lambda: None
         if not display.is_inherited():
-            self._glfw.destroy_window(self._handle)
-            display.disconnect()
+            events.run_outside_callbacks(self._destroy)
+
+    def _destroy(self) -> None:
+        self._glfw.destroy_window(self._handle)
+        display.disconnect()
 
 
 def _encodable(title: str) -> str:

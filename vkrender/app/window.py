@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import atexit
+from collections.abc import Callable
 from contextlib import suppress
 
 from vkrender.app import display
 from vkrender.app.input import Input
 from vkrender.app.pane import Pane
 from vkrender.common import checks
-from vkrender.common.errors import DeviceError, DeviceLostError
+from vkrender.common.errors import DeviceError, DeviceLostError, Error
 from vkrender.gpu import probe
 from vkrender.gpu.adapters import Choice, DeviceInfo, adapters
 from vkrender.gpu.device import Device
+from vkrender.gpu.instance import ValidationError
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.painter import Painter
 from vkrender.rendering.renderer import as_samples, as_transparency
 from vkrender.rendering.targets import Offscreen, Onscreen
-from vkrender.rendering.view import Cameras
+from vkrender.rendering.view import Cameras, Viewport
 from vkrender.scene.scene import Scene
 
 _MINIMIZED_WAIT = 0.05  # nothing else slows a loop that has nothing to present
@@ -32,7 +34,7 @@ class Window:
     """
 
     __slots__ = (
-        *("_device", "_is_closed", "_last", "_painter", "_pane"),
+        *("_device", "_is_closed", "_last", "_last_size", "_on_resize", "_painter", "_pane", "_drawn_size"),
         *("_samples", "_target", "_title", "_transparency", "_validate", "_vsync"),
     )
 
@@ -52,7 +54,11 @@ class Window:
         self._samples, self._validate, self._title = as_samples(samples), validate, _text(title, "title")
         self._vsync = checks.flag(vsync, "vsync")
         self._last: tuple[Scene, Cameras] | None = None
+        self._on_resize: Callable[[], object] | None = None
+        """Draws a frame during a resize, in place of `_show_again`."""
         self._pane = Pane(_side(width, "width"), _side(height, "height"), title)
+        self._last_size = self._drawn_size = self._pane.size
+        self._pane.redraw = self._redraw
         try:
             self._open(device)
         except BaseException:
@@ -157,13 +163,37 @@ class Window:
 
     def _show(self, scene: Scene, camera: Cameras) -> Stats:
         self._check_drawable()
+        self._last, self._last_size = (checks.instance_of(Scene)(scene, "scene"), camera), self.size
+        return self._present(scene, camera)
+
+    def _redraw(self) -> None:
+        """Both desktops keep a window's contents, so only a new size needs a frame before `poll` returns."""
+        if self._last is not None and self.size != self._drawn_size:
+            (self._on_resize or self._show_again)()
+
+    def _show_again(self) -> None:
+        """The program did not ask for this frame, and may be midway through changing its scene.
+
+        So a failure is left for its next `draw`, which meets it again if it lasts.
+        """
+        assert self._last is not None
+        scene, camera = self._last
+        try:
+            self._check_drawable()
+            self._present(scene, _stretched(camera, self._last_size, self.size))
+        except ValidationError:
+            raise
+        except (Error, TypeError, ValueError):
+            pass
+
+    def _present(self, scene: Scene, camera: Cameras) -> Stats:
         pane, target = self._pane, self._target
-        self._last = checks.instance_of(Scene)(scene, "scene"), camera
         if pane.is_minimized:
             return Stats()
         if probe.listener:
             probe.listener.begin_frame(self._device, scene, pane.size, self._samples, in_window=True)
         target.size, target.vsync = pane.size, self._vsync
+        self._drawn_size = pane.size
 
         def work() -> Stats:
             stats = self._painter.draw(scene, camera, target)
@@ -236,6 +266,19 @@ class Window:
 
     def __repr__(self) -> str:
         return f"<Window {self.size[0]}×{self.size[1]} on {self.device.name}>"
+
+
+def _stretched(cameras: Cameras, old: tuple[int, int], new: tuple[int, int]) -> Cameras:
+    """Viewports keep their shares of the window. Their edges are scaled, so that neighbours still meet."""
+    if not isinstance(cameras, Viewport | list | tuple):
+        return cameras
+    ports = []
+    for port in [cameras] if isinstance(cameras, Viewport) else cameras:
+        checks.instance_of(Viewport)(port, "each of several cameras")
+        left, right = (x * new[0] // old[0] for x in (port.x, port.x + port.width))
+        top, bottom = (y * new[1] // old[1] for y in (port.y, port.y + port.height))
+        ports.append(Viewport(port.camera, left, top, max(right - left, 1), max(bottom - top, 1)))
+    return ports
 
 
 def as_size(value: tuple[int, int]) -> tuple[int, int]:
