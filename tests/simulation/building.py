@@ -29,7 +29,7 @@ def build(folder):
     folder.mkdir(exist_ok=True)
     (folder / "functions.h").write_text(_function_list())
     options = ["-shared", "-fPIC", "-pthread", "-fvisibility=hidden", "-Wall", f"-I{folder}"]
-    subprocess.run([_COMPILER, *options, *_SOURCES.glob("*.c"), "-o", library], check=True)
+    subprocess.run([_COMPILER, *options, *_SOURCES.glob("*.c"), "-o", library, "-ldl"], check=True)
     layer = {
         "name": NAME,
         "type": "GLOBAL",

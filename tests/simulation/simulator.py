@@ -3,6 +3,7 @@
 import ctypes
 import os
 import re
+import signal
 from collections import Counter
 from pathlib import Path
 
@@ -12,7 +13,10 @@ from vkrender.gpu.api import vk
 _SWITCHES = (
     *("patch_count", "spares_first_device", "lacks_timestamps", "is_subset", "is_hung", "endless_waits"),
     *("drops_queries", "device_heap_size", "host_heap_size", "largest_allocation"),
+    *("defects", "first_device_is_immune"),
 )
+_STALL, _CRASH = 1 << 32, 1 << 33  # as in faults.c
+DEFECTS = re.findall(r"^    (\w+),", (Path(__file__).with_name("layer") / "defects.h").read_text().lower(), re.M)
 # Where `report` looks for a name: a structure, and the way to a part of it.
 _STRUCTURES = (
     ("PhysicalDeviceProperties2", "properties"),
@@ -50,10 +54,12 @@ class Simulator:
         records = self._array("records", _Record, self._number("record_count").value)
         self._records = {record.name.decode(): record for record in records}
         self._withheld = self._array("withheld_format_features", ctypes.c_uint64, _CORE_FORMATS)
+        self._exported = Path(library).with_name("settings")
         # Some loaders order layers as they are named, and others as they are found.
         self.environment = {
             "VK_INSTANCE_LAYERS": os.pathsep.join(["VK_LAYER_KHRONOS_validation", building.NAME]),
             "VK_LAYER_PATH": os.pathsep.join(map(str, [*_layer_folders(), Path(library).parent])),
+            "VKRENDER_SIMULATION": str(self._exported),
         }
         self.reset()
 
@@ -68,10 +74,23 @@ class Simulator:
         for name in _SWITCHES:
             self._number(name).value = 0
         self._withheld[:] = [0] * _CORE_FORMATS
+        self._exported.unlink(missing_ok=True)
         self.mend()
         for record in self._records.values():
             record.calls = record.objects_made = 0
         self._bytes_before = sum(self._array("bytes_in_heap", ctypes.c_uint64, 2))
+
+    def export(self):
+        """Have the child processes that start from now on simulate what is set now. Each counts its own calls."""
+        records = (_Record * len(self._records))()
+        for copy, record in zip(records, self._records.values(), strict=True):
+            copy.first_fault, copy.last_fault = record.first_fault - record.calls, record.last_fault - record.calls
+            copy.fault = record.fault
+        values = {name: self._number(name) for name in _SWITCHES}
+        values |= {"records": records, "withheld_format_features": self._withheld}
+        values["patches"] = self._array("patches", _Patch, 512)
+        entries = (f"{name} {ctypes.sizeof(value)}\n".encode() + bytes(value) for name, value in values.items())
+        self._exported.write_bytes(b"".join(entries))
 
     # What the device is
 
@@ -119,9 +138,10 @@ class Simulator:
         self.report(geometryShader=0, pipelineStatisticsQuery=0, drawIndirectCount=0, maxPerStageDescriptorSamplers=16)
         self._number("is_subset").value = 1
 
-    def spare_first_device(self):
-        """Have `report` leave the first device as it is."""
+    def spare_first_device(self, from_faults=False):
+        """Have `report` leave the first device as it is, and with `from_faults` also `fail`, `crash` and `stall`."""
         self._number("spares_first_device").value = 1
+        self._number("first_device_is_immune").value = from_faults
 
     # What goes wrong
 
@@ -130,9 +150,24 @@ class Simulator:
 
         A device that has once been lost stays lost. "SUBOPTIMAL_KHR" is given after the call has done its work.
         """
+        self._plan(function, vk.constant(result), call, lasting)
+
+    def crash(self, function, call=1, number=signal.SIGSEGV):
+        """That call, of a function that has a result, kills the process. It is for children: see `export`."""
+        self._plan(function, _CRASH + number, call)
+
+    def stall(self, function, call=1):
+        """That call, of a function that has a result, never returns. It is for children: see `export`."""
+        self._plan(function, _STALL, call)
+
+    def _plan(self, function, fault, call, lasting=False):
         record = self._records[function]
-        record.fault, record.first_fault = vk.constant(result), record.calls + call
+        record.fault, record.first_fault = fault, record.calls + call
         record.last_fault = 2**63 - 1 if lasting else record.first_fault
+
+    def add_defect(self, name):
+        """Have the driver go wrong in one of the ways that layer/defects.h lists, such as "mipmaps_ignored"."""
+        self._number("defects").value |= 1 << DEFECTS.index(name)
 
     def lose_devices(self):
         """Those that are open. One that is opened afterwards works."""

@@ -57,7 +57,9 @@ static VkResult create_device(VkPhysicalDevice adapter, const VkDeviceCreateInfo
     PFN_vkGetDeviceProcAddr find = link->u.pLayerInfo->pfnNextGetDeviceProcAddr;
     link->u.pLayerInfo = link->u.pLayerInfo->pNext;
     VkResult result = NEXT(adapter).CreateDevice(adapter, info, heap, made);
-    if (result == VK_SUCCESS) join(*made, NULL, find);
+    if (result != VK_SUCCESS) return result;
+    join(*made, NULL, find);
+    chain_of(*made)->is_immune = first_device_is_immune && is_spared(adapter);
     return result;
 }
 
@@ -66,7 +68,7 @@ static VkResult create_device(VkPhysicalDevice adapter, const VkDeviceCreateInfo
     static VkResult stand_in_##name parameters {                                  \
         Chain *chain = chain_of(first);                                           \
         VkResult planned;                                                         \
-        if (is_refused(chain, CALL_##name, &planned)) return planned;             \
+        if (is_refused(first, CALL_##name, &planned)) return planned;             \
         return outcome(CALL_##name, planned, BELOW(name, chain) arguments, objects_made); \
     }
 #define WITHOUT_RESULT(name, parameters, arguments, first, objects_made) \

@@ -1,4 +1,6 @@
 // Counts calls and objects, and makes calls fail.
+#include <signal.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "layer.h"
@@ -9,9 +11,21 @@ typedef struct {
     int64_t calls, objects_made, first_fault, last_fault, fault;
 } Record;
 
+// Faults that are no VkResult. A crash is this plus the number of its signal.
+static const int64_t STALL = 1ll << 32, CRASH = 1ll << 33;
+
 #define AS_RECORD(function, ...) {.name = #function},
 EXPORT Record records[CALL_COUNT] = {FUNCTIONS(AS_RECORD, AS_RECORD)};
-EXPORT uint64_t record_count = CALL_COUNT, epoch, is_hung, drops_queries, endless_waits;
+EXPORT uint64_t record_count = CALL_COUNT, epoch, is_hung, drops_queries, endless_waits, first_device_is_immune;
+
+void crash(int signal_number) {
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    raise(signal_number);
+}
+
+void stall(void) {
+    for (;;) pause();
+}
 
 void count_call(Call call, int64_t objects_made) {
     ADD(records[call].calls, 1);
@@ -38,10 +52,19 @@ static VkResult lose(Chain *chain) {
     return VK_ERROR_DEVICE_LOST;
 }
 
-bool is_refused(Chain *chain, Call call, VkResult *result) {
+static bool is_immune(const void *dispatchable, Call call) {
+    if (!first_device_is_immune || !dispatchable) return false;
+    return call == CALL_CreateDevice ? is_spared((VkPhysicalDevice)dispatchable) : chain_of(dispatchable)->is_immune;
+}
+
+bool is_refused(const void *dispatchable, Call call, VkResult *result) {
+    Chain *chain = dispatchable ? chain_of(dispatchable) : NULL;
     Record *record = &records[call];
     int64_t number = ADD(record->calls, 1);
-    *result = record->first_fault <= number && number <= record->last_fault ? record->fault : VK_SUCCESS;
+    bool is_due = record->first_fault <= number && number <= record->last_fault && !is_immune(dispatchable, call);
+    if (is_due && record->fault == STALL) stall();
+    if (is_due && record->fault > CRASH) crash(record->fault - CRASH);
+    *result = is_due ? record->fault : VK_SUCCESS;
     if (*result == VK_ERROR_DEVICE_LOST || (reports_loss(call) && chain->epoch != epoch)) *result = lose(chain);
     // These results come with the work done: a present that the surface rejects still waits for its semaphores.
     bool is_rejected = *result == VK_ERROR_OUT_OF_DATE_KHR || *result == VK_ERROR_SURFACE_LOST_KHR;
@@ -84,8 +107,8 @@ static VkResult fence_status(VkDevice device, VkFence fence) {
 }
 
 // Timestamps and occlusion queries have one value each, and their availability follows it.
-static VkResult query_results(VkDevice device, VkQueryPool pool, uint32_t first, uint32_t count, size_t size, void *data,
-                              VkDeviceSize stride, VkQueryResultFlags flags) {
+static VkResult query_results(VkDevice device, VkQueryPool pool, uint32_t first, uint32_t count, size_t size,
+                              void *data, VkDeviceSize stride, VkQueryResultFlags flags) {
     if (!drops_queries) return NEXT(device).GetQueryPoolResults(device, pool, first, count, size, data, stride, flags);
     if (flags & VK_QUERY_RESULT_WAIT_BIT) return wait_in_vain(device, UINT64_MAX);
     size_t width = flags & VK_QUERY_RESULT_64_BIT ? 8 : 4;

@@ -29,6 +29,7 @@ typedef struct Chain {
     PFN_vkGetInstanceProcAddr find_for_instance;
     PFN_vkGetDeviceProcAddr find_for_device;
     uint64_t epoch;  // a device is lost once this is not `epoch`
+    bool is_immune;  // to the faults that are planned for calls
 } Chain;
 
 // chains.c
@@ -40,10 +41,13 @@ extern Functions overrides;
 #define ON_LOAD __attribute__((constructor)) static void on_load(void)
 
 // faults.c
-extern uint64_t epoch;
+extern uint64_t epoch, first_device_is_immune;
+void crash(int signal_number);
+void stall(void);
 void count_call(Call call, int64_t objects_made);
-bool is_refused(Chain *chain, Call call, VkResult *result);
+bool is_refused(const void *dispatchable, Call call, VkResult *result);
 VkResult outcome(Call call, VkResult planned, VkResult real, int64_t objects_made);
 
 // properties.c
+bool is_spared(VkPhysicalDevice adapter);
 VkPhysicalDeviceProperties simulated_properties(VkPhysicalDevice adapter);

@@ -1,7 +1,7 @@
 // A discrete GPU's memory, made out of a software driver's one type.
 #include <pthread.h>
 
-#include "layer.h"
+#include "defects.h"
 
 enum { DEVICE_HEAP, HOST_HEAP };
 enum { DEVICE_LOCAL, COHERENT, NOT_COHERENT };
@@ -137,7 +137,7 @@ static VkResult flush(VkDevice device, uint32_t count, const VkMappedMemoryRange
 }
 
 static VkResult invalidate(VkDevice device, uint32_t count, const VkMappedMemoryRange *ranges) {
-    return copy_ranges(count, ranges, true);
+    return HAS(INVALIDATE_IGNORED) ? VK_SUCCESS : copy_ranges(count, ranges, true);
 }
 
 // A GPU does lose what an attachment held when a barrier says that it need not survive.

@@ -10,7 +10,7 @@ typedef struct {
 EXPORT Patch patches[512];
 EXPORT uint64_t patch_count, spares_first_device, lacks_timestamps, is_subset;
 
-static bool is_spared(VkPhysicalDevice adapter) {
+bool is_spared(VkPhysicalDevice adapter) {
     if (!spares_first_device) return false;
     uint32_t count = 1;
     VkPhysicalDevice first;
