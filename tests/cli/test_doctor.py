@@ -1,10 +1,12 @@
 import os
+import re
+from pathlib import Path
 
 import pytest
 
 import vkrender as vr
+from vkrender.doctor.checks import CHECKS
 from vkrender.gpu.diagnosis import Machine, diagnose
-from vkrender.studio import checkup
 
 CPU = vr.DeviceInfo(0, "llvmpipe", "software", (1, 3, 230), "Mesa 22.3")
 INTEL = vr.DeviceInfo(1, "Intel UHD 620", "integrated", (1, 3, 230), "Mesa 22.3")
@@ -41,12 +43,35 @@ def test_a_device_that_is_not_there_fails(run):
     assert "No device fits" in result.out
 
 
-@pytest.mark.parametrize(("cell", "what"), [*enumerate(["background", "texture", "lit", "nearer", "translucent"])])
-def test_a_wrong_test_picture_is_noticed(draw, cell, what):
-    picture = draw(*checkup.trial_scene(), size=(80, 16)).color
-    assert checkup.fault_in(picture) is None
-    picture[:, 16 * cell : 16 * cell + 16, 1] ^= 8
-    assert what in checkup.fault_in(picture)
+@pytest.mark.parametrize("without", ["", "all"])
+def test_every_check_passes_and_is_reported_with_its_values(run, monkeypatch, without):
+    monkeypatch.setenv("VKRENDER_WITHOUT", without)
+    code, out, err = run("doctor --check")
+    assert (code, err) == (0, ""), out
+    assert re.findall(r"^  passed  (.*?)  +.*(?:expected .*, measured|reads) ", out, re.M) == list(CHECKS)
+    assert f"checks        {len(CHECKS)} passed\n" in out
+    with vr.Renderer(1, 1) as renderer:
+        assert all(fact in out for fact in (vr.__version__, renderer.device.name, renderer.device.driver))
+    assert ("VKRENDER_WITHOUT=all" in out, "sampleRateShading" in out) == (bool(without),) * 2
+    assert out.isascii()
+
+
+def test_checking_a_device_that_is_not_there_fails(run):
+    result = run("doctor --check --device 77")
+    assert result.fails(1, "asked for")
+    assert "No device fits" in result.out
+    assert "passed" not in result.out
+
+
+def test_a_wrong_time_limit_is_a_wrong_call(run, monkeypatch):
+    monkeypatch.setenv("VKRENDER_TIMEOUT", "soon")
+    assert run("doctor").fails(2, "VKRENDER_TIMEOUT")
+
+
+def test_files_in_the_working_directory_are_not_imported(run):
+    for name in ("vkrender", "numpy", "json"):
+        Path(f"{name}.py").write_text("raise SystemExit(9)")
+    assert run("doctor").code == 0
 
 
 @pytest.mark.parametrize(

@@ -3,37 +3,86 @@
 from __future__ import annotations
 
 import platform
+from collections import Counter
+from typing import TYPE_CHECKING
 
 import click
+import numpy as np
 
 from vkrender import __version__
 from vkrender.cli import console, options
 from vkrender.common.errors import DeviceError
-from vkrender.studio.checkup import check_up
+
+if TYPE_CHECKING:
+    from vkrender.doctor.trial import Trial
 
 
 @click.command(short_help="Test each device, and tell what to install or change.")
 @options.device
-def doctor(device: str | None) -> None:
+@click.option(
+    "--check",
+    is_flag=True,
+    help="Also compare small scenes of each feature with formulas, and fail if any is wrong. "
+    "With --device, only that device is tried.",
+)
+def doctor(device: str | None, check: bool) -> None:
     """List the Vulkan devices, draw a test picture on each, and tell what to install or change."""
+    from vkrender.doctor.checkup import Checkup, settings
+
     console.say(f"vkrender {__version__}, Python {platform.python_version()}, {platform.system()} {platform.machine()}")
-    report = check_up(device)
-    for info, fault in report.faults.items():
+    if check:
+        console.say(f"NumPy {np.__version__}, {platform.platform()}")
+        for name, value in settings().items():
+            console.say(f"{name}={value}")
+    checkup = Checkup(device, check)
+    for info in checkup.devices:
         console.say()
-        console.say(f"Device {info.index}: {info.name}{' (used)' * (info == report.used)}")
-        rows = {
-            "kind": info.kind,
-            "driver": info.driver or "unknown",
-            "Vulkan": "{}.{}.{}".format(*info.vulkan_version),
-            "test picture": "correct" if fault is None else f"FAILED: {fault}",
-        }
-        console.table(rows.items(), indent="  ")
-    for finding in report.findings:
+        console.say(f"Device {info.index}: {info.name}{' (used)' * (info == checkup.used)}")
+        _row("kind", info.kind)
+        _row("driver", info.driver or "unknown")
+        _row("Vulkan", "{}.{}.{}".format(*info.vulkan_version))
+        if info not in checkup.trials:
+            _row("checks", "not run" + ", since another device was asked for" * (checkup.used is not None))
+        elif check:
+            _show_checks(checkup.trials[info])
+        else:
+            _show_test_image(checkup.trials[info])
+    findings = checkup.findings
+    for finding in findings:
         console.say()
         console.say(f"{finding.cause}.")
         console.say(f"  {finding.advice}")
-    if report.failure is not None:
-        raise DeviceError(report.failure)
-    if not report.findings:
+    if checkup.failure is not None:
+        raise DeviceError(checkup.failure)
+    if not findings:
         console.say()
         console.say("All is well.")
+
+
+def _row(label: str, value: str) -> None:
+    console.say(f"  {label:12}  {value}")
+
+
+def _show_test_image(trial: Trial) -> None:
+    for result in trial.run():
+        _row(result.name, "correct" if result.passed else f"FAILED: {result.details[0]}")
+
+
+def _show_checks(trial: Trial) -> None:
+    console.say()
+    width = max(map(len, trial.names))
+    for result in trial.run():
+        if result.status != "not run":
+            # One comparison is enough to show of a check that passed.
+            first, *others = result.details[-1:] if result.passed else result.details
+            console.say(f"  {result.status}  {result.name:{width}}  {first}")
+            for detail in others:
+                console.say(f"  {'':{len(result.status) + width + 2}}  {detail}")
+    console.say()
+    if trial.unused_features:
+        _row("features off", ", ".join(trial.unused_features))
+    counts = Counter(result.status.lower() for result in trial.results)
+    _row(
+        "checks",
+        ", ".join(f"{counts[status]} {status}" for status in ("passed", "failed", "not run") if counts[status]),
+    )

@@ -1,0 +1,84 @@
+"""Each way in which the layer can make a driver draw wrongly fails the doctor's checks that are there to find it."""
+
+import contextlib
+
+import pytest
+
+from tests.drivers import is_swiftshader
+from tests.simulation.simulator import DEFECTS
+from vkrender.doctor.checks import BASIC, CHECKS
+from vkrender.doctor.harness import Harness
+
+# The checks that must fail, and then a close relative that must still pass.
+CASES = {
+    "blending_off": ([BASIC, "blending", "slanted pane", "transparency order"], "alpha mask"),
+    "depth_test_off": ([BASIC, "depth test", "shadows"], "face culling"),
+    "culling_off": (["face culling"], "depth test"),
+    "line_width_ignored": (["lines"], "wireframe"),
+    "polygon_mode_ignored": (["wireframe"], "lines"),
+    "viewport_shifted": (["depth", "MSAA"], "ids"),
+    "one_sample_only": (["MSAA"], "face culling"),
+    "first_instance_ignored": (["instancing"], "depth"),
+    "multi_draw_stops_early": (["multi-draw", "ids"], "instancing"),
+    "storage_buffers_misplaced": (["skinning", "morphs"], "instancing"),
+    "filtering_off": (["texture filtering", "mipmaps"], "texture wrapping"),
+    "wrapping_ignored": (["texture wrapping"], "texture filtering"),
+    "mipmaps_ignored": (["mipmaps", "mipmap generation"], "texture filtering"),
+    "blits_unfiltered": (["mipmap generation"], "mipmaps"),
+    "srgb_ignored": (["sRGB"], "texture filtering"),
+    "bc_red_and_blue_swapped": (["compressed textures"], "texture filtering"),
+    "cube_faces_reversed": (["cube maps", "environment"], "mipmaps"),
+    "depth_at_pixel_centre": (["slanted pane, MSAA"], "slanted pane"),
+    "depth_one_ulp_high": (["slanted pane", "transparency order"], "blending"),
+    "no_perspective_correction": (["depth", "normals"], "depth test"),
+    "derivatives_swapped": (["normals"], "depth"),
+    "discard_ignored": (["alpha mask"], "blending"),
+    "point_size_ignored": (["points"], "lines"),
+    "precise_ignored": (["large coordinates"], "instancing"),
+    "inverse_sqrt_is_sqrt": (["Phong lighting", "PBR"], "sRGB"),
+    "gather_reads_green": (["shadows"], "Phong lighting"),
+}
+NOT_ON_SWIFTSHADER = {
+    "line_width_ignored": "its lines are drawn as quads",
+    "polygon_mode_ignored": "its wireframes are drawn as quads",
+    "depth_at_pixel_centre": "no shader runs for each sample there",
+}
+
+
+def failing(names):
+    with contextlib.closing(Harness()) as harness:
+        return [name for name in names if not all(each.passed for each in list(CHECKS[name](harness)))]
+
+
+@pytest.mark.parametrize("defect", CASES)
+def test_a_defect_fails_its_checks(simulator, defect):
+    if defect in NOT_ON_SWIFTSHADER and is_swiftshader():
+        pytest.skip(f"SwiftShader cannot have this defect: {NOT_ON_SWIFTSHADER[defect]}")
+    affected, unaffected = CASES[defect]
+    simulator.add_defect(defect)
+    assert failing([*affected, unaffected]) == affected
+
+
+def test_every_check_and_every_defect_has_a_case():
+    """Those that are set apart here are in test_doctor.py."""
+    assert {name for affected, _ in CASES.values() for name in affected} == CHECKS.keys() - {"queries"}
+    assert set(DEFECTS) - CASES.keys() == {
+        "compiler_crashes_on_points",
+        "compiler_hangs_on_points",
+        "invalidate_ignored",
+    }
+
+
+def test_a_slanted_pane_is_judged_alike_after_any_frames(simulator):
+    """After frames with one translucent layer, a renderer peels only one, which hides the defect."""
+    if is_swiftshader():
+        pytest.skip(NOT_ON_SWIFTSHADER["depth_at_pixel_centre"])
+    simulator.add_defect("depth_at_pixel_centre")
+    assert failing([BASIC, BASIC, "MSAA", "slanted pane, MSAA"]) == ["slanted pane, MSAA"]
+
+
+def test_a_device_with_other_sample_locations_must_still_smooth_edges(simulator):
+    simulator.report(standardSampleLocations=0)
+    assert failing(["MSAA"]) == []
+    simulator.add_defect("one_sample_only")
+    assert failing(["MSAA"]) == ["MSAA"]
