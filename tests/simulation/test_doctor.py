@@ -1,5 +1,6 @@
 """`vkrender doctor` on devices that really answer as it must recognise."""
 
+import contextlib
 import functools
 import json
 import os
@@ -312,19 +313,22 @@ def test_no_child_outlives_the_doctor(simulator, number):
         except psutil.NoSuchProcess:
             return True
 
+    def find_worker():
+        for process in psutil.Process(parent.pid).children():
+            with contextlib.suppress(psutil.Error):
+                if any("libsimulation" in each.path for each in process.memory_maps()):
+                    return process
+        return None
+
     pause, worker = functools.partial(time.sleep, 0.01), None
-    simulator.stall("CreateGraphicsPipelines")
+    simulator.stall("CreateInstance")  # before the child's first message, since writing to a closed pipe ends it too
     simulator.export()
     command = [sys.executable, "-m", "vkrender", "doctor", "--check"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, **pipes, start_new_session=True) as parent:
         try:
-            assert any(
-                line.startswith("  Vulkan") for line in parent.stdout
-            )  # the child that listed the devices is gone
-            until(psutil.Process(parent.pid).children, pause)
-            (worker,) = psutil.Process(parent.pid).children()
-            until(lambda: any("libsimulation" in each.path for each in worker.memory_maps()), pause)
+            until(find_worker, pause)
+            worker = find_worker()
             os.killpg(parent.pid, number)  # as a terminal sends it
             until(lambda: has_ended(worker), pause)
             if number != signal.SIGKILL:
