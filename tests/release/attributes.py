@@ -2,6 +2,7 @@
 
 import functools
 import json
+import math
 import operator
 from collections.abc import Mapping
 from pathlib import PurePath
@@ -24,7 +25,12 @@ def _classes(release):
 
 def attributes_of(value, release):
     """Whether each attribute can be set, by its name."""
-    tables = [table for kind, table in _classes(release).items() if isinstance(value, kind)]
+    return _attributes_of_class(type(value), release)
+
+
+@functools.cache
+def _attributes_of_class(kind, release):
+    tables = [table for base, table in _classes(release).items() if issubclass(kind, base)]
     return {name: is_settable for table in tables for name, is_settable in table.items()}
 
 
@@ -61,13 +67,14 @@ def assert_alike(loaded, built, release, path="", pairs=None):
     pairs = {} if pairs is None else pairs
     if isinstance(built, np.ndarray):
         assert (loaded.shape, loaded.dtype) == (built.shape, built.dtype), path
-        np.testing.assert_allclose(loaded, built, rtol=1e-6 * (built.dtype.kind == "f"), atol=1e-6, err_msg=path)
+        if not np.array_equal(loaded, built):
+            np.testing.assert_allclose(loaded, built, rtol=1e-6 * (built.dtype.kind == "f"), atol=1e-6, err_msg=path)
         return
     if isinstance(built, float | np.number):
-        np.testing.assert_allclose(loaded, built, atol=1e-6, err_msg=path)
+        assert math.isclose(loaded, built, abs_tol=1e-6), f"{path}: {loaded} is not {built}"
         return
     if isinstance(built, (*_PLAIN, type)):
-        assert loaded == built, path
+        assert loaded == built, f"{path}: {loaded!r} is not {built!r}"
         return
     assert type(loaded) is type(built), path
     if isinstance(built, vr.Node | vr.Mesh | vr.Material | vr.Light | vr.Effect | vr.Scene):
