@@ -170,7 +170,7 @@ def test_ctrl_c_stops_a_hook_at_once_and_the_app_after_the_drag(drag, is_in_hook
 
 
 def test_an_app_can_quit_during_a_drag(drag):
-    (app := Steps(drag, vr.App.quit)).run()
+    (app := Steps(drag, vr.App.quit)).run(frames=9)
     assert app.log[2:] == [SIZES[0], "cleanup"]
 
 
