@@ -24,6 +24,7 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
+UV = find_uv_bin()  # here, because its first call is not safe in threads
 PYTHONS = ("3.10", "3.11", "3.12", "3.13", "3.14", "3.15")
 PLATFORMS = {
     "Linux x86-64": "x86_64-manylinux_2_28",
@@ -47,7 +48,7 @@ def installs() -> dict[str, list[str]]:
 
 
 def resolve(requirements: str, platform: str, python: str, *options: str) -> subprocess.CompletedProcess[str]:
-    command = [find_uv_bin(), "pip", "compile", "-", "--quiet", "--no-header", "--no-annotate", *options]
+    command = [UV, "pip", "compile", "-", "--quiet", "--no-header", "--no-annotate", *options]
     command += ["--python", sys.executable, "--python-version", python, "--python-platform", PLATFORMS[platform]]
     # uv's own list of certificates lacks that of a company's proxy.
     environment = {"UV_SYSTEM_CERTS": "true", **os.environ, "MACOSX_DEPLOYMENT_TARGET": MACOS}
