@@ -157,8 +157,9 @@ def test_an_exception_in_a_hook_reaches_the_caller_and_no_hook_follows_it(drag, 
 def test_ctrl_c_stops_a_hook_at_once_and_the_app_after_the_drag(drag, is_in_hook):
     def interrupt(_):
         signal.raise_signal(signal.SIGINT)
-        assert not is_in_hook, "the hook ran on"
+        ran_on.append(True)
 
+    ran_on = []
     app = Steps(drag, interrupt) if is_in_hook else Steps(drag, after_each=interrupt)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
@@ -166,6 +167,7 @@ def test_ctrl_c_stops_a_hook_at_once_and_the_app_after_the_drag(drag, is_in_hook
             app.run(frames=9)
     finally:
         assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
+    assert bool(ran_on) != is_in_hook
     assert app.log[2:] == [SIZES[0], "cleanup"]
 
 
