@@ -1,13 +1,17 @@
 """A second process, in which the disk can be full, and permissions bind even root."""
 
 import ctypes
+import functools
 import multiprocessing
 import os
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+
+from vkrender.gpu.api import vk
 
 _PATIENCE = 120
 _CAPABILITIES_V3, _DAC_OVERRIDE = 0x20080522, 1 << 1
@@ -18,10 +22,10 @@ def confined():
     """`call(function, *arguments, room=N)` runs it where no file can grow past N bytes, and raises what it does."""
     if sys.platform != "linux":
         pytest.skip("it relies on Linux's limits and capabilities")
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
 
         def call(function, *arguments, room=None):
-            return pool.apply_async(_call, (function, arguments, room, os.environ["VKRENDER_CACHE"])).get(_PATIENCE)
+            return pool.submit(_call, function, arguments, room, os.environ["VKRENDER_CACHE"]).result(_PATIENCE)
 
         yield call
 
@@ -33,11 +37,24 @@ def _call(function, arguments, room, cache):
     os.environ |= {"VKRENDER_CACHE": cache, "MESA_SHADER_CACHE_DISABLE": "true"}
     sys.dont_write_bytecode = True  # some Pythons would keep a .pyc file that was cut short
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, usual if room is None else (room, usual[1]))
-    try:
-        return function(*arguments)
-    finally:
+    limited = usual if room is None else (room, usual[1])
+
+    def unlimited(allocate, *given):
+        """Lavapipe 25 keeps its memory in an anonymous file. A full disk would not limit that, so we must not."""
         resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+        try:
+            return allocate(*given)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limited)
+
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("AllocateMemory", "AllocateDescriptorSets"):
+            patch.setattr(vk, name, functools.partial(unlimited, getattr(vk, name)))
+        resource.setrlimit(resource.RLIMIT_FSIZE, limited)
+        try:
+            return function(*arguments)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, usual)
 
 
 def _obey_permissions():
