@@ -1,6 +1,7 @@
 """The commands run on real files and in a window."""
 
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import vkrender as vr
 from tests.app.driving import flat_scene, until
 from tests.cli.samples import pixels
 from vkrender import demos
+from vkrender.doctor.checks import CHECKS
 
 
 @pytest.fixture(autouse=True)
@@ -50,5 +52,6 @@ def test_a_window_is_resized_and_changes_its_device(desktop):
 def test_the_doctor_fails_every_check_where_nothing_is_drawn(run):
     code, out, _ = run("doctor --check")
     assert code == 1
-    assert out.count("FAILED") >= 20
-    assert "passed  " not in out
+    failures = {name: line for name in CHECKS for line in out.splitlines() if line.startswith(f"  FAILED  {name}  ")}
+    assert CHECKS.keys() - failures.keys() <= {"queries"}  # That one looks at no image.
+    assert [line for line in failures.values() if not re.search("measured| reads ", line)] == []
