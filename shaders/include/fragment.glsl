@@ -13,6 +13,8 @@ vec4 outColor;
 layout(location = 0) out vec4 outColor;
 #endif
 
+layout(constant_id = 65) const bool VKR_OVERDRAWS_SCISSOR = false;
+
 vec4 materialTexel(int index) {
 #ifdef BY_QUADS
     if (index < 4) return fromLane(texelFetch(materialTable, vMaterial + QUAD_LANE), index);
@@ -73,6 +75,7 @@ float fogFactor(float depth) {
 
 // Applies the alpha mode and the fog to a colour with straight alpha, and writes it.
 void sendDisplayColor(vec4 color) {
+    if (VKR_OVERDRAWS_SCISSOR && any(lessThan(gl_FragCoord.xy, batch.vkrScissorCorner))) discard;
     if (ALPHA_MODE == ALPHA_MASK && color.a < materialTexel(1).w) discard;
     color = clamp(color, 0.0, 1.0) + (IS_RAW ? vec4(clamp(color.rgb - 1.0, 0.0, 65000.0), 0.0) : vec4(0.0));
     if (FOG_MODE != 0) {

@@ -38,6 +38,7 @@ layout(set = 0, binding = 2) uniform samplerBuffer materialTable;
 
 layout(push_constant) uniform Batch {
     float strokeSize;  // of a point or a line, in pixels
+    vec2 vkrScissorCorner;
 } batch;
 
 vec3 safeNormalize(vec3 v) {

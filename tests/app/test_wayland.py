@@ -58,7 +58,8 @@ def test_presents_and_takes_input_on_a_hidpi_wayland_output(desktop):
             return (desktop.grab((800, 600)) == (51, 102, 153)).all(axis=2).sum()
 
         until(lambda: count_square() == 240 * 240, lambda: time.sleep(0.01))
-        desktop.do("mousemove 100 60 click 1 key Escape")
+        # GLFW ignores the position at which the pointer enters a window, so it must also move there.
+        desktop.do("mousemove 90 50 sleep 0.1 mousemove 100 60 click 1 key Escape")
         output = python.communicate(timeout=PATIENCE)[0]
     assert (python.returncode, output.decode().splitlines()) == (0, ["2.0 (160, 80)", "(640, 480) (100.0, 60.0)"])
 

@@ -1,5 +1,4 @@
 import multiprocessing
-import os
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -153,7 +152,7 @@ def test_a_forked_child_cannot_touch_its_parents_window(window, show):
 @pytest.fixture
 def two_devices(tmp_path, monkeypatch):
     """The loader takes a copy of lavapipe for a second driver."""
-    manifest = next(Path("/usr/share/vulkan/icd.d").glob(f"lvp_icd.{os.uname().machine}.json"), None)
+    manifest = next(Path("/usr/share/vulkan/icd.d").glob("lvp_icd*.json"), None)
     if manifest is None:
         pytest.skip("lavapipe is needed: tools/test installs it")
     (tmp_path / "second.json").write_text(manifest.read_text())

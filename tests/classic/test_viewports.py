@@ -47,6 +47,17 @@ def test_each_viewport_equals_a_single_render_of_its_size(draw, background, layo
     assert (differences > 1).sum() <= 3  # the offset can round a vertex across a sample
 
 
+@pytest.mark.parametrize("width", [1, 3])
+@pytest.mark.parametrize("topology", ["lines", "triangles"])
+def test_multisampled_lines_stay_inside_their_viewport(draw, topology, width):
+    scene = vr.Scene()
+    mesh = vr.Mesh(np.random.default_rng(0).uniform(-3, 3, (120, 3)), topology=topology)
+    scene.add(mesh, vr.UnlitMaterial(fill="wireframe", line_width=width, cull="none"))
+    port = vr.Viewport(scene.add(vr.PerspectiveCamera(), position=(0, 0, 5)), 11, 7, 40, 45)
+    rows, columns = draw(scene, port, SIZE, samples=4).color[..., 0].nonzero()
+    assert (columns.min(), rows.min(), columns.max(), rows.max()) == (11, 7, 50, 51)
+
+
 @pytest.mark.parametrize("bare", [False, True])
 def test_nothing_is_drawn_outside_a_viewport(draw, bare):
     scene, cameras = still_life((0, 0, 1))

@@ -13,7 +13,7 @@ from vkrender.shading.reflection import reflect
 
 ALL_OUTPUTS = ("color", "linear", "depth", "normal", "id")
 # These follow from the driver, and not from the scene.
-PER_DRIVER = {"OVERFLOWS_BESIDE_EYE", "MIRRORS_SAMPLES", "SUBPIXEL_BITS"}
+PER_DRIVER = {"OVERFLOWS_BESIDE_EYE", "MIRRORS_SAMPLES", "SUBPIXEL_BITS", "VKR_OVERDRAWS_SCISSOR"}
 OP_NAME = 5
 
 

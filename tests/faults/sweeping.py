@@ -16,6 +16,7 @@ import vkrender as vr
 from vkrender.gpu.api import vk
 from vkrender.gpu.device import Device
 from vkrender.gpu.instance import release_shared
+from vkrender.gpu.queries import read_queries
 
 IS_FULL = os.environ.get("VKRENDER_ALL_FAULTS") == "1"
 PACKAGE = f"{Path(vr.__file__).parent}{os.sep}"
@@ -30,6 +31,7 @@ _REPORTED_BY = {
     "ERROR_DEVICE_LOST": {"CreateDevice", *_OF_QUEUES, *_OF_SWAPCHAINS},
     "ERROR_SURFACE_LOST_KHR": _ABOUT_SURFACES | _OF_SWAPCHAINS,
 }
+_READ_QUERIES = read_queries.__code__  # Its callers are the places, since each has its own state to lose.
 _WORDS = {"ERROR_DEVICE_LOST": "The device was lost", "ERROR_SURFACE_LOST_KHR": "surface was lost"}
 
 
@@ -37,7 +39,11 @@ def place_of(function, is_loss):
     frame, stack, is_opening = sys._getframe(), [], False
     while frame := frame.f_back:
         path = frame.f_code.co_filename
-        if path.startswith(PACKAGE) and not path.endswith("api.py"):
+        if (
+            path.startswith(PACKAGE)
+            and not path.endswith(("api.py", "forking.py"))
+            and frame.f_code is not _READ_QUERIES
+        ):
             stack.append(f"{path.removeprefix(PACKAGE)}:{frame.f_lineno}")
             is_opening |= frame.f_code is Device.__init__.__code__
     outside = [line for line in stack if not (line.startswith("gpu") or is_opening or is_loss)]

@@ -73,7 +73,6 @@ draw()
 @needs_fork
 def test_a_window_raises_after_fork_and_outlives_the_child(desktop):
     code = """
-renderer.close()  # with two devices open, lavapipe's own exit handler crashes in a child
 window = vr.Window(20, 20)
 window.draw(scene, camera)
 fork(lambda: window.draw(scene, camera), lambda: window.use_device(None), window.close)
@@ -90,10 +89,22 @@ def draw_anew():
     with vr.Renderer(4, 4) as own:
         assert own.render(scene, camera).color[0, 0, 0] == 255
     print("drawn", flush=True)
-    os._exit(0)  # as multiprocessing does: on lavapipe, such a child can crash in C's exit
 
 fork_amid("scene.editable.<genexpr>", vr.scene.editable.Watcher, draw_anew, may_wait=True)
 fork_amid("scene.settling.settle", draw, draw_anew, may_wait=True)
 fork_amid("gpu.instance.<genexpr>", vr.devices, draw_anew, may_wait=True)
 """
-    assert set(cleanly(DRAW + FORK + code).splitlines()) == {"drawn"}
+    assert cleanly(DRAW + FORK + code).splitlines() == ["drawn", "done"] * 3
+
+
+@needs_fork
+def test_a_forked_child_keeps_its_exit_code_and_its_output():
+    code = """
+import ctypes, signal
+if os.fork() == 0:
+    signal.alarm(60)
+    ctypes.CDLL(None).puts(b"from C")
+    sys.exit(7)
+print(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    assert cleanly(DRAW + code).splitlines() == ["from C", "7"]

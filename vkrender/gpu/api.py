@@ -14,6 +14,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from vkrender.common.errors import DeviceError, DeviceLostError
+from vkrender.gpu.forking import LOADER_CALLS, call_between_forks
 from vkrender.gpu.loader import install_advice as install_advice
 from vkrender.gpu.loader import open_elsewhere
 
@@ -112,7 +113,10 @@ def _entry_point(name: str) -> Any:
 
 
 def _checked(name: str, function: Any) -> Any:
-    if vk.ffi.typeof(function).result is not vk.ffi.typeof("VkResult"):
+    has_result = vk.ffi.typeof(function).result is vk.ffi.typeof("VkResult")
+    if name in LOADER_CALLS:
+        function = functools.partial(call_between_forks, function)
+    if not has_result:
         return function
 
     def call(*arguments: Any) -> int:

@@ -13,6 +13,7 @@ from vkrender.gpu.commands import Commands
 from vkrender.gpu.descriptors import DescriptorSet
 from vkrender.gpu.passes import Attachments, Rectangle
 from vkrender.gpu.pipelines import Constants, Formats, Pipelines, Program
+from vkrender.gpu.quirks import quirks
 
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device
@@ -44,6 +45,7 @@ class Drawing:
         """What profiles and debuggers call the draws that follow."""
         self._is_marked = device.instance.labels.are_wanted
         self._handle, self._pipelines, self._device = self.commands.handle, pipelines, device
+        self._overdraws_scissor = quirks(device.info).overdraws_scissor
         self._formats: Formats
         self._open: Attachments | None = None
         self._waiting: dict[int, DescriptorSet] = {}
@@ -93,9 +95,13 @@ class Drawing:
         handle, pipelines = self._handle, self._pipelines
         if self._is_marked:
             self.commands.mark(self.pass_name, program.technique)
+        is_line = program.topology == "line" or program.polygons == "line"
+        if is_line and self._overdraws_scissor and self._formats.samples > 1 and any(self._bound["viewport"][:2]):
+            constants += (("VKR_OVERDRAWS_SCISSOR", True),)
+            corner = vk.ffi.new("float[]", self._bound["viewport"][:2])
+            vk.CmdPushConstants(handle, pipelines.layout, pipelines.stages, 8, 8, corner)
         if self._is_new("pipeline", pipeline := pipelines.get(program, constants, self._formats)):
             vk.CmdBindPipeline(handle, vk.PIPELINE_BIND_POINT_GRAPHICS, pipeline)
-        is_line = program.topology == "line" or program.polygons == "line"
         if self._is_new("line width", width := state.size if is_line else 1.0):
             vk.CmdSetLineWidth(handle, width)
         if self._is_new("state", state):

@@ -12,12 +12,14 @@ from vkrender.common.errors import DeviceError
 from vkrender.common.locks import process_lock
 from vkrender.gpu import labels
 from vkrender.gpu.api import API_1_3, Handle, VulkanError, install_advice, vk
+from vkrender.gpu.forking import skip_exit_handlers
 
 _VALIDATION_LAYER = "VK_LAYER_KHRONOS_validation"
 _PORTABILITY = "VK_KHR_portability_enumeration"
 _environment_lock = process_lock()
 _sharing_lock = process_lock()
 _shared: Instance | None = None
+_open: set[Instance] = set()
 
 
 class ValidationError(DeviceError):
@@ -69,6 +71,7 @@ class Instance:
             if error.result in ("VK_ERROR_INCOMPATIBLE_DRIVER", "VK_ERROR_INITIALIZATION_FAILED"):
                 raise no_driver() from None
             raise
+        _open.add(self)
         self.labels = labels.Labels(self.handle, has_labels, validate or labels.renderdoc_is_attached())
         if validate:
             create = vk.extension(self.handle, "CreateDebugUtilsMessengerEXT")
@@ -132,6 +135,7 @@ class Instance:
         if self._messenger is not None:
             vk.extension(self.handle, "DestroyDebugUtilsMessengerEXT")(self.handle, self._messenger, vk.NULL)
         vk.DestroyInstance(self.handle, vk.NULL)
+        _open.discard(self)
 
 
 @atexit.register
@@ -140,8 +144,14 @@ def release_shared() -> None:
         instance.stop_sharing()
 
 
+def _after_fork() -> None:
+    if _open:
+        atexit.register(skip_exit_handlers)  # This is done last, because the child may register more of them.
+
+
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(before=release_shared)  # a child cannot use a driver that its parent has loaded
+    # A child cannot use a driver that its parent has loaded.
+    os.register_at_fork(before=release_shared, after_in_child=_after_fork)
 
 
 def _synchronisation_checks(rest_of_chain: Any) -> Any:

@@ -70,7 +70,8 @@ def raster(device: Device, recipe: Recipe, step: Pass, corners: int) -> Raster:
     else:
         shape, stroke, size = "line", "ribbon", recipe.line_width
         fits = size == 1 or ("wideLines" in device.features and 1 < size <= device.limits.lineWidthRange[1])
-        fits &= not quirks(device.info).loses_lines_past_eye
+        driver = quirks(device.info)
+        fits &= not (driver.loses_lines_past_eye if corners == 2 else driver.loses_edges_past_eye)
     if corners < 3 and fits:
         return Raster(shape, "fill", None, size)
     # A polygon's corners may be drawn at size 1 whatever is asked, and the portability subset need not draw them.
