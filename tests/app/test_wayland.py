@@ -57,6 +57,7 @@ def test_presents_and_takes_input_on_a_hidpi_wayland_output(desktop):
             assert python.poll() is None
             return (desktop.grab((800, 600)) == (51, 102, 153)).all(axis=2).sum()
 
+        desktop.do("mousemove 20 20")  # The cursor must not cover the square.
         until(lambda: count_square() == 240 * 240, lambda: time.sleep(0.01))
         # GLFW ignores the position at which the pointer enters a window, so it must also move there.
         desktop.do("mousemove 90 50 sleep 0.1 mousemove 100 60 click 1 key Escape")
