@@ -10,7 +10,7 @@ from tests.images import builders as build
 from tests.images.builders import noise
 from vkrender.common.errors import FileError
 from vkrender.images import limits
-from vkrender.images.picture import level_size
+from vkrender.images.image_data import level_size
 from vkrender.images.reading import decode
 
 COLORS = noise(8, 8, 4) // 64 * 64

@@ -7,11 +7,11 @@ from PIL import Image
 
 from tests.images.builders import noise
 from vkrender.images.blocks import BLOCK_BYTES
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 
 
 def block_pixels(block, compression):
-    return Picture((np.frombuffer(block, np.uint8).reshape(1, 1, 1, -1),), (4, 4), compression).pixels
+    return ImageData((np.frombuffer(block, np.uint8).reshape(1, 1, 1, -1),), (4, 4), compression).pixels
 
 
 def test_bc1_with_three_colours_has_a_transparent_index():
@@ -49,7 +49,7 @@ def test_bc6h_keeps_its_range():
 
 def test_every_bc6h_mode_agrees_with_pillow_from_zero_to_one():
     blocks = noise(1, 64, 64, 16)
-    found = Picture((blocks,), (256, 256), "BC6H_UFLOAT").pixels[..., :3]
+    found = ImageData((blocks,), (256, 256), "BC6H_UFLOAT").pixels[..., :3]
     expected = np.asarray(Image.frombytes("RGB", (256, 256), blocks.tobytes(), "bcn", (6, "BC6H")))
     assert np.abs(found.clip(0, 1) * 255 - expected).max() < 1.25
 
@@ -63,15 +63,15 @@ def test_signed_bc6h_is_negative_where_its_endpoint_is():
 @pytest.mark.parametrize("compression", BLOCK_BYTES)
 def test_decoding_crops_each_face_and_keeps_the_colour_space(compression):
     blocks = noise(6, 2, 2, BLOCK_BYTES[compression])
-    picture = Picture((blocks,), (5, 5), compression)
+    picture = ImageData((blocks,), (5, 5), compression)
     plain = picture.decoded()
     assert plain.decoded() is plain
-    assert np.array_equal(plain.pixels[4], Picture((blocks[4:5],), (8, 8), compression).pixels[:5, :5])
+    assert np.array_equal(plain.pixels[4], ImageData((blocks[4:5],), (8, 8), compression).pixels[:5, :5])
     assert plain.is_linear == picture.is_linear == (compression[2] in "56" or compression == "BC4_SNORM")
 
 
 def test_a_pickled_picture_is_read_only_and_leaves_its_cache_behind():
-    picture = Picture((noise(1, 16, 16, 8),), (64, 64), "BC1_RGBA")
+    picture = ImageData((noise(1, 16, 16, 8),), (64, 64), "BC1_RGBA")
     expected = picture.pixels
     data = pickle.dumps(picture, 4)
     copy = pickle.loads(data)

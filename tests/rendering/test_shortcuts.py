@@ -90,7 +90,7 @@ def test_world_matrices_are_right_however_many_nodes_move(count):
     chosen.rotation, chosen.scale, chosen.position = turns.as_quat(), scales, places
     expected = np.zeros((2200, 3, 4)) + np.eye(3, 4)
     expected[chosen._rows] = np.dstack([turns.as_matrix() * scales[:, None], places])
-    scene._graph.settle()
+    scene._graph.update_world()
     assert scene._graph.world[:2200] == pytest.approx(expected, abs=1e-12)
 
 

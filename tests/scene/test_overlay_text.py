@@ -159,7 +159,7 @@ def test_changing_text_keeps_nothing_old(show):
     text = scene.overlay.add_text("", (0, 0))
     for frame in range(40):
         text.text = f"frame {frame}"
-        pictures.add(text._texture._picture)
+        pictures.add(text._texture._image)
         show(scene)
     gc.collect()
     assert (len(pictures), len(text._lettering.lines), scene.overlay._graph.length) == (1, 1, 2)

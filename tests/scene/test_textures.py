@@ -68,14 +68,14 @@ def test_a_picture_is_shared_until_an_edit():
     picture = decode(dds(noise(24), (4, 4), code=b"DXT1", levels=3), "sample")
     first, watcher = Texture(picture), Watcher()
     second = Texture(first, wrap="clamp")
-    assert first._picture is second._picture is picture
+    assert first._image is second._image is picture
     watcher.watched |= {first, second}
     expected = first.pixels.copy()
     expected[1, 2:] = [1, 2, 3, 4]
     second.update([[[1, 2, 3, 4]] * 2], at=(2, 1))
     assert watcher.take_edits() == [second]
     assert np.array_equal(second.pixels, expected)
-    assert (second._picture.compression, len(second._picture.levels)) == (None, 1)
+    assert (second._image.compression, len(second._image.levels)) == (None, 1)
     assert not np.array_equal(first.pixels, expected)
 
 

@@ -8,7 +8,7 @@ import vkrender as vr
 from tests.images.builders import noise
 from tests.pictures import deep_scene, flat_scene, unlit
 from vkrender.images import blocks
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 
 TOON = Path(__file__).parents[2] / "examples" / "toon" / "toon.toml"
 
@@ -62,8 +62,8 @@ def textures():
     ]
     for name, size in blocks.BLOCK_BYTES.items():
         levels = tuple(noise(1, side, side, size, seed=side) for side in (2, 1, 1, 1))
-        kinds.append(vr.Texture(Picture(levels, (8, 8), name), srgb=False))
-    kinds.append(vr.Texture(Picture((noise(1, 2, 2, 16),), (8, 8), "BC7"), srgb=True, filter="linear"))
+        kinds.append(vr.Texture(ImageData(levels, (8, 8), name), srgb=False))
+    kinds.append(vr.Texture(ImageData((noise(1, 2, 2, 16),), (8, 8), "BC7"), srgb=True, filter="linear"))
     square = vr.shapes.plane(0.9)
     for texture, position in zip(kinds, _cells(4, 4), strict=True):
         scene.add(square, unlit(texture=texture), position=position)

@@ -7,7 +7,7 @@ import vkrender as vr
 from tests.images.builders import noise
 from tests.pictures import centre, deep_scene, flat_scene, to_srgb, unlit
 from tests.simulation import specification
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +49,7 @@ def test_a_files_own_smaller_level_is_used(simulator, has_bc):
     red, green = (np.array([color, 0, 0, 0], "<u2").view("u1") for color in (0xF800, 0x07E0))
     levels = np.tile(red, (1, 2, 2048, 1)), np.tile(green, (1, 1, 1024, 1))
     with pytest.warns(RuntimeWarning, match="8192×8 is reduced to 4096×4"):
-        assert (shown(vr.Texture(Picture(levels, (8192, 8), "BC1_RGBA")), (2, 2)) == (0, 255, 0)).all()
+        assert (shown(vr.Texture(ImageData(levels, (8192, 8), "BC1_RGBA")), (2, 2)) == (0, 255, 0)).all()
 
 
 def test_each_face_of_a_large_cube_map_is_reduced(simulator):

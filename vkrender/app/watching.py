@@ -53,7 +53,9 @@ class EffectReloader:
 
     def check(self, scene: Scene) -> bool:
         """Reload the scene's effects whose files have changed. Gives whether there were any."""
-        materials = (material for look in scene._graph.looks.slots if look for material in look.materials)
+        materials = (
+            material for renderable in scene._graph.renderables.slots if renderable for material in renderable.materials
+        )
         effects = dict.fromkeys(material.effect for material in materials if isinstance(material, EffectMaterial))
         changed = [effect for effect in effects if self._watch(effect).has_changed()]
         for effect in changed:

@@ -13,7 +13,8 @@ from types import CodeType, FunctionType
 
 import numpy as np
 
-from vkrender.images.picture import Picture
+from vkrender.common import legacy
+from vkrender.images.image_data import ImageData
 from vkrender.scene.editable import Editable
 from vkrender.scene.graph import Graph
 from vkrender.scene.model import Model
@@ -21,7 +22,7 @@ from vkrender.scene.node import Node
 
 _PLAIN = (type(None), numbers.Number, str, bytes, PurePath, range, np.generic)
 _HISTORY = {"_edits", "_built", "_bounds"}  # these tell what was done with an object, not what it is
-_COLUMNS = ("parent", "look", "label", "shown", "tint", "tint_is_srgb")
+_COLUMNS = ("parent", "renderable", "id", "visible", "tint", "tint_is_srgb")
 _TABLES = ("names", "contents", "skins", "morph_weights", "clips")
 
 
@@ -42,7 +43,7 @@ def digest(value: object) -> str:
             if not isinstance(item, tuple | frozenset):  # whether equal ones are shared is up to Python
                 seen[id(item)] = len(seen), item
             parts = _parts(item)
-            state.update(f"{type(item).__name__}({len(parts)})".encode())
+            state.update(f"{legacy.released_class_name(type(item).__name__)}({len(parts)})".encode())
             waiting += parts
     return state.hexdigest()
 
@@ -56,7 +57,7 @@ def _parts(item: object) -> list[object]:
         return [*sorted(map(digest, item))]
     if isinstance(item, CodeType):
         return [item.co_code, item.co_consts, item.co_names]
-    if isinstance(item, Picture):
+    if isinstance(item, ImageData):
         return [item.levels, item.size, item.compression, item.known_linear]
     if isinstance(item, Node):
         return [item._row]
@@ -66,10 +67,11 @@ def _parts(item: object) -> list[object]:
         rows = item.all_rows()
         columns = [getattr(item, name)[rows] for name in _COLUMNS]
         tables = [sorted(getattr(item, name).items()) for name in _TABLES]
-        return [rows, item.transforms.matrices(rows), item.looks.slots, *columns, *tables]
+        return [rows, item.transforms.matrices(rows), item.renderables.slots, *columns, *tables]
     if type(item).__module__.partition(".")[0] == "vkrender":
         names = {*getattr(item, "__dict__", ()), *getattr(item, "__slots__", ())} - _HISTORY
-        return [(name, getattr(item, name, None)) for name in sorted(names) if not name.startswith("__")]
+        released = {legacy.released_attribute_name(type(item).__name__, name): name for name in names}
+        return [(old, getattr(item, released[old], None)) for old in sorted(released) if not old.startswith("__")]
     return []
 
 

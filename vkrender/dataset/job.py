@@ -115,6 +115,6 @@ def _described(node: Node) -> Record:
 def _revision(item: object) -> object:
     """Changes with each edit to a node's scene, or to a mesh, material, texture, light or camera."""
     if type(item).__module__.startswith("vkrender.") and isinstance(graph := getattr(item, "_graph", None), Graph):
-        graph.settle()
+        graph.update_world()
         return graph.version, graph.removals
     return item._edits if isinstance(item, Editable) else None

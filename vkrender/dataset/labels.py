@@ -6,11 +6,11 @@ import itertools
 
 import numpy as np
 
-from vkrender.scene.graph import NO_LABEL
-from vkrender.scene.looks import NO_LOOK
+from vkrender.scene.graph import NO_ID
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node, handle
 from vkrender.scene.nodes import Nodes
+from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.scene.scene import Scene
 
 KINDS = ("files", "nodes")
@@ -22,23 +22,23 @@ def assign(scene: Scene, kind: str) -> dict[int, Node]:
     """Give an id to each model, if `kind` is "files", and to each other mesh that has none. Gives each id's node."""
     graph = scene._graph
     if kind == "files":
-        taken = set(graph.label.tolist())
+        taken = set(graph.id.tolist())
         free = (label for label in itertools.count(1) if label not in taken)
         models = np.array([row for row, content in graph.contents.items() if isinstance(content, Model)], np.intp)
         for row in graph.in_order(models).tolist():
-            if (graph.label[graph.ancestry(row)] == NO_LABEL).all():
+            if (graph.id[graph.ancestry(row)] == NO_ID).all():
                 handle(graph, row).id = next(free)
     # An id of 0 that was set on purpose makes scenery of all below it, which `assign_ids` would label.
-    graph.settle()
-    below = np.unique(graph.subtree(np.flatnonzero(graph.label == 0)))
-    if len(scenery := below[graph.world_label[below] == 0]):
+    graph.update_world()
+    below = np.unique(graph.subtree(np.flatnonzero(graph.id == 0)))
+    if len(scenery := below[graph.world_id[below] == 0]):
         Nodes._of(graph, scenery).id = np.zeros(len(scenery), np.int64)
     scene.assign_ids()
-    graph.settle()
+    graph.update_world()
     rows = graph.all_rows()
-    drawn = graph.world_label[rows[graph.look[rows] != NO_LOOK]]
-    rows = rows[(graph.label[rows] > 0) & np.isin(graph.label[rows], drawn)]
-    labels, firsts = np.unique(graph.label[rows], return_index=True)
+    drawn = graph.world_id[rows[graph.renderable[rows] != NO_RENDERABLE]]
+    rows = rows[(graph.id[rows] > 0) & np.isin(graph.id[rows], drawn)]
+    labels, firsts = np.unique(graph.id[rows], return_index=True)
     return {label: handle(graph, row) for label, row in zip(labels.tolist(), rows[firsts].tolist(), strict=True)}
 
 

@@ -10,8 +10,8 @@ from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.images import texels
 from vkrender.images.channels import straightened
+from vkrender.images.image_data import ImageData, level_size
 from vkrender.images.limits import check_size, part
-from vkrender.images.picture import Picture, level_size
 from vkrender.images.texels import Layout, compressed, masked, packed, plain
 
 _HAS_PITCH, _HAS_MIP_COUNT, _HAS_DEPTH = 0x8, 0x20000, 0x800000
@@ -78,7 +78,7 @@ _LETTER_CODES = {
 _NUMBER_CODES = {36: 11, 110: 13, 111: 54, 112: 34, 113: 10, 114: 41, 115: 16, 116: 2}
 
 
-def read(data: bytes) -> Picture:
+def read(data: bytes) -> ImageData:
     header = part(data, 0, 128, "the DDS header")
     flags, height, width, pitch, depth, count = struct.unpack_from("<6I", header, 8)
     kind, code, bits, *masks, _, caps = struct.unpack_from("<I4s7I", header, 80)

@@ -10,11 +10,11 @@ import numpy as np
 from vkrender.common.checks import Array, listing
 from vkrender.common.errors import FileError
 from vkrender.images.channels import finite_floats, straightened, to_rgba
+from vkrender.images.image_data import ImageData
 from vkrender.images.limits import MAX_PIXELS, check_size
-from vkrender.images.picture import Picture
 
 
-def read(data: bytes) -> Picture:
+def read(data: bytes) -> ImageData:
     try:
         import OpenEXR
     except ImportError:
@@ -30,7 +30,7 @@ def read(data: bytes) -> Picture:
     except (RuntimeError, ValueError, LookupError, TypeError, OverflowError, OpenEXR.error) as error:
         raise FileError(f"the EXR file is damaged or cut short: {error}") from None
     pixels = to_rgba(np.stack(planes, axis=-1), "".join(names))
-    return Picture.of(straightened(pixels) if "A" in names else pixels)
+    return ImageData.of(straightened(pixels) if "A" in names else pixels)
 
 
 def _check(headers: list[dict[str, Any]]) -> None:

@@ -15,8 +15,8 @@ import numpy as np
 from vkrender.common.errors import FileError
 from vkrender.images import blocks, texels
 from vkrender.images.channels import straightened, swizzled
+from vkrender.images.image_data import ImageData, level_size
 from vkrender.images.limits import check_size, part
-from vkrender.images.picture import Picture, level_size
 from vkrender.images.texels import Layout, compressed, packed, plain
 
 _ZSTANDARD, _ZLIB = 2, 3
@@ -86,7 +86,7 @@ class _Level(NamedTuple):
     inflated_length: int
 
 
-def read(data: bytes) -> Picture:
+def read(data: bytes) -> ImageData:
     header = _Header(*struct.unpack_from("<13I", part(data, 0, 80, "the KTX2 header"), 12))
     _check(header)
     index = struct.iter_unpack("<3Q", part(data, 80, 24 * max(header.levels, 1), "the level index"))
@@ -129,7 +129,7 @@ def _keys(stored: memoryview) -> dict[bytes, bytes]:
     return keys
 
 
-def _stored(header: _Header, levels: list[_Level]) -> Picture:
+def _stored(header: _Header, levels: list[_Level]) -> ImageData:
     layout, arrays = _LAYOUTS[header.format], []
     for number, level in enumerate(levels):
         shape = (header.faces, *layout.shape(level_size(header.size, number)))
@@ -177,7 +177,7 @@ def _zstd() -> Any:
     return zstd
 
 
-def _transcoded(data: bytes, header: _Header, levels: list[_Level]) -> Picture:
+def _transcoded(data: bytes, header: _Header, levels: list[_Level]) -> ImageData:
     try:
         import opengl_basisu
     except ImportError:
@@ -201,10 +201,10 @@ def _transcoded(data: bytes, header: _Header, levels: list[_Level]) -> Picture:
         )
     except (ValueError, IndexError) as error:
         raise FileError(f"the Basis Universal data cannot be transcoded: {error}") from None
-    return Picture(arrays, header.size, compression)
+    return ImageData(arrays, header.size, compression)
 
 
-def _as_described(picture: Picture, descriptor: bytes, keys: dict[bytes, bytes]) -> Picture:
+def _as_described(picture: ImageData, descriptor: bytes, keys: dict[bytes, bytes]) -> ImageData:
     """Apply what the file says of its channels and orientation. Each step costs the compression."""
     model, premultiplied, channels = descriptor[12], descriptor[15] & 1, (descriptor[31] & 15, descriptor[47] & 15)
     if (model, channels[1]) == (_ETC1S, _ETC1S_GREEN) or (model, channels[0]) == (_UASTC, _UASTC_RED_AND_GREEN):

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.images.picture import Picture, level_size
+from vkrender.images.image_data import ImageData, level_size
 
 
-def of_bytes(picture: Picture) -> list[Array]:
+def of_bytes(picture: ImageData) -> list[Array]:
     """Every level of a flat uint8 picture, each channel averaged on its own and as it stands."""
     from PIL import Image
 

@@ -18,24 +18,24 @@ from vkrender.common.errors import FileError
 from vkrender.common.locks import process_lock
 from vkrender.images import repairs
 from vkrender.images.channels import finite_floats, full_scale, to_rgba
+from vkrender.images.image_data import ImageData
 from vkrender.images.limits import MAX_PIXELS, check_size
-from vkrender.images.picture import Picture
 
 # Opening one of these would run another program on the file.
 _POSTSCRIPT = (b"%!PS", b"\xc5\xd0\xd3\xc6")
 _limit_lock = process_lock()
 
 
-def read(data: bytes) -> Picture:
+def read(data: bytes) -> ImageData:
     if data.startswith(_POSTSCRIPT):
         raise FileError("PostScript is not read: save it as PNG")
     try:
         with _without_warnings():
             try:
-                return Picture.of(_decode(data))
+                return ImageData.of(_decode(data))
             except Image.DecompressionBombError:
                 with _our_limit():
-                    return Picture.of(_decode(data))
+                    return ImageData.of(_decode(data))
     except (FileError, MemoryError):
         raise
     except UnidentifiedImageError:

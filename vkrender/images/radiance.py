@@ -9,15 +9,15 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.images.channels import finite_floats
+from vkrender.images.image_data import ImageData
 from vkrender.images.limits import check_size, part
-from vkrender.images.picture import Picture
 
 _LONGEST_HEADER = 1 << 20
 _RESOLUTION = re.compile(rb"\n([-+])([XY]) +(\d{1,10}) +([-+])([XY]) +(\d{1,10})[ \t]*\r?\n")
 _XYZ_TO_RGB = ((3.2406, -1.5372, -0.4986), (-0.9689, 1.8758, 0.0415), (0.0557, -0.2040, 1.0570))  # IEC 61966-2-1
 
 
-def read(data: bytes) -> Picture:
+def read(data: bytes) -> ImageData:
     found = _RESOLUTION.search(data, 0, _LONGEST_HEADER)
     if found is None or found[2] == found[5]:
         raise FileError("the Radiance header has no resolution line such as '-Y 512 +X 1024'")
@@ -34,7 +34,7 @@ def read(data: bytes) -> Picture:
     pixels = _floats(lines[:: -1 if signs[b"Y"] == b"+" else 1, :: -1 if signs[b"X"] == b"-" else 1])
     if encoding.endswith("xyze"):
         pixels[..., :3] = finite_floats(np.maximum(pixels[..., :3] @ np.transpose(_XYZ_TO_RGB), 0))
-    return Picture.of(pixels)
+    return ImageData.of(pixels)
 
 
 def _floats(stored: Array) -> Array:

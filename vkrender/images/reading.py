@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from vkrender.common.checks import Array, finite, numeric, whole_numbers
 from vkrender.common.errors import FileError
 from vkrender.images.channels import full_scale, to_rgba
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 
 if TYPE_CHECKING:
     from PIL import Image
@@ -22,7 +22,7 @@ __all__ = ["decode", "from_array", "from_pillow", "full_scale"]
 _READERS = {b"DDS ": "dds", b"\xabKTX 20\xbb": "ktx2", b"#?": "radiance", b"\x76\x2f\x31\x01": "exr"}
 
 
-def decode(data: bytes, name: str) -> Picture:
+def decode(data: bytes, name: str) -> ImageData:
     """The picture in a file's bytes, whose format is known by content. `name` is for messages."""
     data = bytes(data)
     if not data:
@@ -31,7 +31,7 @@ def decode(data: bytes, name: str) -> Picture:
         raise FileError(f"{name}: KTX 1 is not supported: convert it to KTX2")
     reader = next((module for start, module in _READERS.items() if data.startswith(start)), "ordinary")
     try:
-        picture: Picture = importlib.import_module(f"vkrender.images.{reader}").read(data)
+        picture: ImageData = importlib.import_module(f"vkrender.images.{reader}").read(data)
     except FileError as error:
         raise FileError(f"{name}: {error}") from None
     except MemoryError:

@@ -7,19 +7,19 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.colors import decode_srgb
 from vkrender.images.channels import full_scale
-from vkrender.images.picture import Picture, level_size
+from vkrender.images.image_data import ImageData, level_size
 
 
-def reduced(picture: Picture, side: int, is_srgb: bool) -> Picture:
+def reduced(picture: ImageData, side: int, is_srgb: bool) -> ImageData:
     """Its own mip levels from the first that is within `side`, or else a copy with each longer side averaged down."""
     for index in range(len(picture.levels)):
         if max(size := level_size(picture.size, index)) <= side:
-            return Picture(picture.levels[index:], size, picture.compression, picture.known_linear)
+            return ImageData(picture.levels[index:], size, picture.compression, picture.known_linear)
     whole, (width, height) = picture.decoded().levels[0], (min(length, side) for length in picture.size)
     small = np.empty((len(whole), height, width, 4), whole.dtype)
     for face, channel in np.ndindex(len(whole), 4):  # a plane at a time, since the whole in floats can be gigabytes
         small[face, ..., channel] = _averaged(whole[face, ..., channel], (width, height), is_srgb and channel < 3)
-    return Picture.of(small, known_linear=picture.is_linear)
+    return ImageData.of(small, known_linear=picture.is_linear)
 
 
 def _averaged(plane: Array, size: tuple[int, int], is_srgb: bool) -> Array:

@@ -1,4 +1,4 @@
-"""The ways in which texture files store texels, and how each becomes a level of a `Picture`."""
+"""The ways in which texture files store texels, and how each becomes a level of a `ImageData`."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.images.blocks import BLOCK_BYTES
 from vkrender.images.channels import finite_floats, to_rgba
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,9 @@ class Layout:
         side = 4 if self.compression else 1
         return -(-size[1] // side), -(-size[0] // side), self.stride
 
-    def picture(self, levels: Sequence[Array], size: tuple[int, int]) -> Picture:
+    def picture(self, levels: Sequence[Array], size: tuple[int, int]) -> ImageData:
         unpacked = tuple(self.unpack(np.ascontiguousarray(level)) for level in levels)
-        return Picture(unpacked, size, self.compression, known_linear=self.signed)
+        return ImageData(unpacked, size, self.compression, known_linear=self.signed)
 
 
 def compressed(name: str) -> Layout:

@@ -13,7 +13,7 @@ from vkrender.gpu.device import Device
 from vkrender.gpu.probe import MISSING_LAP, Lap
 from vkrender.profiling.samples import COUNTS, STAGES, Event, FrameRecord, Setup
 from vkrender.rendering.frame import Stats
-from vkrender.scene.looks import NO_LOOK
+from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.scene.scene import Scene
 
 _MOST_NODES = 10
@@ -121,8 +121,8 @@ def _place(laps: list[Lap], start: float, events: list[Event]) -> float:
 def heaviest_nodes(scene: Scene) -> list[tuple[str, int]]:
     """The names and triangles of the nodes that have the most."""
     graph = scene._graph
-    rows = np.flatnonzero(graph.look != NO_LOOK)
-    slots, which = np.unique(graph.look[rows], return_inverse=True)
-    triangles = np.array([graph.looks[slot].mesh.triangle_count for slot in slots.tolist()], np.int64)[which]
+    rows = np.flatnonzero(graph.renderable != NO_RENDERABLE)
+    slots, which = np.unique(graph.renderable[rows], return_inverse=True)
+    triangles = np.array([graph.renderables[slot].mesh.triangle_count for slot in slots.tolist()], np.int64)[which]
     most = np.argsort(-triangles, kind="stable")[:_MOST_NODES]
     return [(graph.names.get(int(rows[i]), ""), int(triangles[i])) for i in most if triangles[i]]

@@ -17,7 +17,7 @@ from vkrender.rendering.recipes import Recipe
 from vkrender.rendering.techniques import built_in
 from vkrender.rendering.textures import TextureSet
 from vkrender.scene.deformation import deforms
-from vkrender.scene.looks import BILLBOARDS, Look
+from vkrender.scene.renderables import BILLBOARDS, Renderable
 from vkrender.shading.techniques import ALPHA_MODES, Pass
 
 _VARYING_NEEDS = {
@@ -81,13 +81,18 @@ def raster(device: Device, recipe: Recipe, step: Pass, corners: int) -> Raster:
 
 
 def batch(
-    look: Look, mesh: ResidentMesh, material: ResidentMaterial, pass_index: int, how: Raster, on_screen: bool
+    renderable: Renderable,
+    mesh: ResidentMesh,
+    material: ResidentMaterial,
+    pass_index: int,
+    how: Raster,
+    on_screen: bool,
 ) -> Batch:
     recipe = material.recipe
     step = recipe.technique.passes[pass_index]
-    if recipe.technique.name == "gouraud" and not recipe.is_effect and look.mesh.normals is None:
+    if recipe.technique.name == "gouraud" and not recipe.is_effect and renderable.mesh.normals is None:
         step = built_in("phong").passes[0]  # a face's normal is known only to the fragment shader
-    alpha_mode = step.alpha_mode or recipe.alpha_mode or ("blend" if look.tint_blends else "opaque")
+    alpha_mode = step.alpha_mode or recipe.alpha_mode or ("blend" if renderable.tint_blends else "opaque")
     blends = alpha_mode in ("blend", "add")
     cull = step.cull or recipe.cull
     depth_test = _first_set(step.depth_test, recipe.depth_test)
@@ -100,10 +105,10 @@ def batch(
     constants = {
         **{f"HAS_{name.upper()}": name in names for name in ("normals", "uvs", "uvs2", "colors", "tangents")},
         "HAS_RHW": on_screen and ".rhw" in names,
-        "SKINNED": look.skinned,
+        "SKINNED": renderable.skinned,
         "IS_EFFECT": recipe.is_effect,
-        "TINTED": look.tinted,
-        "BILLBOARD": (None, *BILLBOARDS).index(look.billboard),
+        "TINTED": renderable.tinted,
+        "BILLBOARD": (None, *BILLBOARDS).index(renderable.billboard),
         "DRAWS_POINTS": "point" in (how.topology, how.polygons),
         "DRAWS_FACES": draws_faces,
         "STROKE": (None, "ribbon", "square").index(how.stroke),
@@ -123,12 +128,16 @@ def batch(
     solid = Stage.TRANSMISSIVE if recipe.transmits else Stage.OPAQUE
     stage = Stage.ON_TOP if not depth_test else Stage.TRANSLUCENT if blends else solid
     casts = stage == Stage.OPAQUE and depth_write and draws_faces and pass_index == 0
-    is_card = blends and draws_faces and not recipe.is_effect and _is_card(look)
+    is_card = blends and draws_faces and not recipe.is_effect and _is_card(renderable)
     return Batch(stage, pass_index, Programs.of(source), state, material.textures, mesh.vertices, casts, is_card)
 
 
-def _is_card(look: Look) -> bool:
-    return look.billboard in ("screen", "view_plane") and not deforms(look) and not look.mesh.bounds[:, 2].any()
+def _is_card(renderable: Renderable) -> bool:
+    return (
+        renderable.billboard in ("screen", "view_plane")
+        and not deforms(renderable)
+        and not renderable.mesh.bounds[:, 2].any()
+    )
 
 
 def _first_set(*choices: bool | None) -> bool:

@@ -18,7 +18,7 @@ from vkrender.gpu.drawing import Drawing, State
 from vkrender.gpu.images import Image
 from vkrender.gpu.passes import Attachments, Slot
 from vkrender.gpu.pipelines import Constants
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 from vkrender.rendering import reflectance
 from vkrender.rendering.bindings import Bindings, cover
 from vkrender.rendering.textures import Textures, Use
@@ -33,13 +33,13 @@ _MOST_HALVINGS = 8  # past which the dim parts would lose their precision
 class Surroundings(NamedTuple):
     """All that a blurred cube map depends on. An edit gives a texture a new picture, and so a new one of these."""
 
-    picture: Picture
+    picture: ImageData
     srgb: bool | None
     textures: Textures
 
     @classmethod
     def of(cls, texture: Texture | None, textures: Textures) -> Surroundings | None:
-        return None if texture is None else cls(texture._picture, texture.srgb, textures)
+        return None if texture is None else cls(texture._image, texture.srgb, textures)
 
 
 class Cube(NamedTuple):
@@ -112,7 +112,7 @@ class Environments:
         self._device.queue.retire(cube.image.destroy)
 
 
-def _fitted(picture: Picture) -> tuple[Picture, int]:
+def _fitted(picture: ImageData) -> tuple[ImageData, int]:
     """Halved until half floats can hold it, and how often. Clipping the sun would take away most of the light."""
     if picture.levels[0].dtype.kind != "f" or (peak := float(picture.levels[0].max())) <= LARGEST_HALF:
         return picture, 0

@@ -11,7 +11,7 @@ from vkrender.rendering.parts import Parts
 from vkrender.rendering.placements import Placements
 from vkrender.rendering.poses import Poses
 from vkrender.scene.graph import Graph
-from vkrender.scene.looks import NO_LOOK
+from vkrender.scene.renderables import NO_RENDERABLE
 
 # Bounds are worked out in doubles and vertices in floats, so the bounds get a little room.
 _SLACK = 1 + 1e-5
@@ -22,9 +22,9 @@ class Items:
     """Built anew when nodes come, go or change their looks. Moving only changes `spheres`."""
 
     def __init__(self, graph: Graph, parts: Parts, mirrored: Array, keeps_order: bool) -> None:
-        rows = graph.in_order(np.flatnonzero(graph.look != NO_LOOK))
-        counts = parts.count[graph.look[rows]]
-        node, part = np.repeat(rows, counts), spans(parts.first[graph.look[rows]], counts)
+        rows = graph.in_order(np.flatnonzero(graph.renderable != NO_RENDERABLE))
+        counts = parts.count[graph.renderable[rows]]
+        node, part = np.repeat(rows, counts), spans(parts.first[graph.renderable[rows]], counts)
         self.has_several_for_a_node = bool((counts > 1).any())
         self._drawable_rows = rows[counts > 0]
         self.shown_nodes = 0
@@ -83,7 +83,7 @@ class Items:
         stale = is_moved[self.node].nonzero()[0]
         for some in pieces(len(stale)):
             self._place(quick_index(stale[some]), graph, parts, placed, poses)
-        self.shown_nodes = int(np.count_nonzero(graph.world_shown[self._drawable_rows]))
+        self.shown_nodes = int(np.count_nonzero(graph.world_visible[self._drawable_rows]))
 
     def _place(self, which: Array | slice, graph: Graph, parts: Parts, placed: Placements, poses: Poses | None) -> None:
         node, shapes = self.node[which], parts.rows.take(self._part[which])
@@ -101,7 +101,7 @@ class Items:
         stretch = placed.stretch[node]
         radii = spheres[:, 3] * stretch * _SLACK + shapes["margin"] * np.maximum(stretch, 1)
         self.spheres[:3, which] = centres.T
-        self.spheres[4, which] = np.where(graph.world_shown[node], radii, -1e300)
+        self.spheres[4, which] = np.where(graph.world_visible[node], radii, -1e300)
 
 
 def _ranked(values: Array) -> tuple[Array, Array]:

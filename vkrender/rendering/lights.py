@@ -51,7 +51,7 @@ class Lights:
         shining = [
             (row, light, light._edits)
             for row, light in graph.lights.items()
-            if light.enabled and graph.world_shown[row]
+            if light.enabled and graph.world_visible[row]
         ]
         if shining != self._seen:
             self._describe(shining)

@@ -16,8 +16,8 @@ from vkrender.rendering.bending import Reach
 from vkrender.rendering.vertices import Form
 from vkrender.scene.deformation import deforms
 from vkrender.scene.editable import Editable
-from vkrender.scene.looks import Look
 from vkrender.scene.materials import Material, PhongMaterial
+from vkrender.scene.renderables import Renderable
 
 _PART = np.dtype(
     [
@@ -41,7 +41,7 @@ _DEFAULT_MATERIAL = PhongMaterial()
 class _Held(NamedTuple):
     """What one look holds on to."""
 
-    look: Look
+    renderable: Renderable
     materials: tuple[Material, ...]
     meshes: list[geometry.Key]
     parts: list[tuple[Any, ...]]
@@ -66,19 +66,21 @@ class Parts:
     def invalidate(self, subject: Editable) -> None:
         self._stale.update(self._slots_using.get(subject, ()))
 
-    def sync(self, looks: Interned[Look]) -> tuple[list[int], bool]:
+    def sync(self, renderables: Interned[Renderable]) -> tuple[list[int], bool]:
         """Gives the slots that changed, and whether any changed in more than its bounds."""
-        if looks.version != self._seen_version:
-            self._stale.update(np.flatnonzero(looks.stamps > self._seen_version).tolist())
-            self._seen_version = looks.version
+        if renderables.version != self._seen_version:
+            self._stale.update(np.flatnonzero(renderables.stamps > self._seen_version).tolist())
+            self._seen_version = renderables.version
             self.first, self.count, self.anchor = (
-                grown(column, len(looks.slots)) for column in (self.first, self.count, self.anchor)
+                grown(column, len(renderables.slots)) for column in (self.first, self.count, self.anchor)
             )
         slots, self._stale = sorted(self._stale), set()
         for slot in slots:
             self.reaches.pop(slot, None)
         # Take the new before letting go of the old, so that what they share is not uploaded again.
-        new = {slot: self._hold(slot, look) for slot in slots if (look := looks.slots[slot]) is not None}
+        new = {
+            slot: self._hold(slot, renderable) for slot in slots if (renderable := renderables.slots[slot]) is not None
+        }
         reshaped = [self._swap(slot, new.get(slot)) for slot in slots]
         return slots, any(reshaped)
 
@@ -86,15 +88,15 @@ class Parts:
         for slot in list(self._held):
             self._swap(slot, None)
 
-    def _hold(self, slot: int, look: Look) -> _Held:
-        look.check_subsets()
-        if look.skinned and look.mesh.joints is None:
+    def _hold(self, slot: int, renderable: Renderable) -> _Held:
+        renderable.check_subsets()
+        if renderable.skinned and renderable.mesh.joints is None:
             raise ValueError("a skin needs a mesh with joints and weights")
-        assets, mesh = self._assets, look.mesh
-        held = _Held(look, look.materials or (_DEFAULT_MATERIAL,), [], [])
+        assets, mesh = self._assets, renderable.mesh
+        held = _Held(renderable, renderable.materials or (_DEFAULT_MATERIAL,), [], [])
         materials = [assets.materials.entries.acquire(material) for material in held.materials]
-        turns = look.billboard is not None
-        may_shift = not (turns or deforms(look) or any(entry.recipe.is_effect for entry in materials))
+        turns = renderable.billboard is not None
+        may_shift = not (turns or deforms(renderable) or any(entry.recipe.is_effect for entry in materials))
         corners = mesh.primitives.shape[1]
         self.anchor[slot] = 0
         for subset in range(mesh.subset_count if len(mesh.primitives) else 0):
@@ -104,10 +106,12 @@ class Parts:
                 held.meshes.append((mesh, Form(how.stroke, may_shift)))
                 resident = assets.geometry.entries.acquire(held.meshes[-1])
                 self.anchor[slot] = resident.anchor
-                if resident.bending is not None and deforms(look):
+                if resident.bending is not None and deforms(renderable):
                     self.reaches[slot] = resident.bending.reach
                 if size := resident.subset_sizes[subset]:
-                    batch = self.batches.acquire(batches.batch(look, resident, material, index, how, self._on_screen))
+                    batch = self.batches.acquire(
+                        batches.batch(renderable, resident, material, index, how, self._on_screen)
+                    )
                     first = resident.first_index + sum(resident.subset_sizes[:subset])
                     triangles = size // (18 if how.stroke else 3) if corners == 3 and index == 0 else 0
                     draw = batch, size, first, resident.first_vertex, material.first_texel, triangles
@@ -128,7 +132,7 @@ class Parts:
         if new is not None:
             self._held[slot] = new
             self.rows[self.first[slot] : self.first[slot] + len(parts)] = parts
-            for subject in (new.look.mesh, *new.materials):
+            for subject in (new.renderable.mesh, *new.materials):
                 self._slots_using[subject].add(slot)
         return [part[:_DRAW_FIELDS] for part in parts] != [part[:_DRAW_FIELDS] for part in old_parts]
 
@@ -139,7 +143,7 @@ class Parts:
             self._assets.geometry.entries.release(key)
         for material in held.materials:
             self._assets.materials.entries.release(material)
-        for subject in {held.look.mesh, *held.materials}:
+        for subject in {held.renderable.mesh, *held.materials}:
             self._slots_using[subject].discard(slot)
             if not self._slots_using[subject]:
                 del self._slots_using[subject]

@@ -40,7 +40,7 @@ class Placements:
         entries = np.ascontiguousarray(graph.world[at].transpose(1, 2, 0))
         linear, origins = entries[:, :3].transpose(2, 0, 1), entries[:, 3].T
         if anchors is not None:
-            origins = origins + np.einsum("nij,nj->ni", linear, anchors[graph.look[at]])
+            origins = origins + np.einsum("nij,nj->ni", linear, anchors[graph.renderable[at]])
         columns = np.zeros((NODE_TEXELS, 4, len(rows)), np.float32)
         columns[:3, :3], columns[:3, 3] = linear.T, origins.T
         columns[3, :3] = origins.T - columns[:3, 3]
@@ -49,7 +49,7 @@ class Placements:
             records.view(np.uint64)[:, 4, 0] = _WHITE
         else:
             records.view(np.float16)[:, 4, :4] = colors.clip(-LARGEST_HALF, LARGEST_HALF)
-        records.view(np.uint32)[:, 4, 2] = graph.world_label[at]
+        records.view(np.uint32)[:, 4, 2] = graph.world_id[at]
         self._updates += 1
         self.changed_at[at] = self._updates
 

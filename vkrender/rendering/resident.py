@@ -19,7 +19,7 @@ from vkrender.rendering.poses import Poses
 from vkrender.rendering.uniforms import FrameBlock
 from vkrender.rendering.view import View
 from vkrender.scene.graph import Graph
-from vkrender.scene.looks import NO_LOOK
+from vkrender.scene.renderables import NO_RENDERABLE
 
 _NO_ROWS = np.zeros(0, np.intp)
 
@@ -48,10 +48,10 @@ class ResidentGraph:
     def sync(self) -> None:
         """Upload what has changed since the last time, and nothing else."""
         graph = self.source
-        graph.settle()
+        graph.update_world()
         self.lights.sync(graph)
         self.placements.reserve(graph.length)
-        slots, reshaped = self.parts.sync(graph.looks)
+        slots, reshaped = self.parts.sync(graph.renderables)
         reshaped |= graph.structure_version != self._seen_structure
         posed = self._sync_poses(is_stale=reshaped or bool(slots) or graph.removals != self._seen_removals)
         if len(moved := self._moved_rows(slots, posed)):
@@ -89,8 +89,8 @@ class ResidentGraph:
     def _gather_poses(self) -> bool:
         """Gives whether the nodes that bend are other than they were."""
         graph, reaches = self.source, self.parts.reaches
-        rows = np.flatnonzero(np.isin(graph.look, list(reaches)))
-        wanted = [reaches[slot] for slot in graph.look[rows].tolist()]
+        rows = np.flatnonzero(np.isin(graph.renderable, list(reaches)))
+        wanted = [reaches[slot] for slot in graph.renderable[rows].tolist()]
         if self._poses is not None and self._poses.is_of(graph, rows, wanted):
             return False
         self.placements.pose[:] = -1
@@ -98,19 +98,19 @@ class ResidentGraph:
         self._poses = Poses(graph, rows, wanted) if len(rows) else None
         return True
 
-    def _moved_rows(self, changed_looks: list[int], posed: Array) -> Array:
+    def _moved_rows(self, changed_renderables: list[int], posed: Array) -> Array:
         graph = self.source
-        if graph.version == self._seen_version and not changed_looks and not len(posed) and self._strayed is None:
+        if graph.version == self._seen_version and not changed_renderables and not len(posed) and self._strayed is None:
             return _NO_ROWS
         is_moved = graph.stamp > self._seen_version
         if len(posed):
             is_moved[posed] = True
         if self._strayed is not None:
             is_moved[self._strayed], self._strayed = True, None
-        if changed_looks:
-            is_moved |= np.isin(graph.look, changed_looks)
+        if changed_renderables:
+            is_moved |= np.isin(graph.renderable, changed_renderables)
         rows = is_moved.nonzero()[0]
-        drawn: Array = rows[graph.look.take(rows) != NO_LOOK]
+        drawn: Array = rows[graph.renderable.take(rows) != NO_RENDERABLE]
         return drawn
 
     def _upload_nodes(self, moved: Array) -> bool:

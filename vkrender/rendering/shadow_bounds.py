@@ -76,12 +76,17 @@ class ShadowBounds:
 
     def _rigid_mesh(self, row: int) -> Mesh | None:
         """The node's mesh, if the node's matrix alone says where its vertices are, and can be inverted."""
-        slot, parts = self._graph.look.item(row), self._resident.parts
-        look, first = self._graph.looks[slot], parts.first[slot]
+        slot, parts = self._graph.renderable.item(row), self._resident.parts
+        renderable, first = self._graph.renderables[slot], parts.first[slot]
         is_pushed = parts.rows["margin"][first : first + parts.count[slot]].any()
-        if look.billboard is not None or deforms(look) or is_pushed or not np.linalg.det(self._graph.world[row, :, :3]):
+        if (
+            renderable.billboard is not None
+            or deforms(renderable)
+            or is_pushed
+            or not np.linalg.det(self._graph.world[row, :, :3])
+        ):
             return None
-        return look.mesh
+        return renderable.mesh
 
 
 def _is_plane_or_box(mesh: Mesh) -> bool:

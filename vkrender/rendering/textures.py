@@ -19,7 +19,7 @@ from vkrender.gpu.descriptors import DescriptorSet, SetLayout
 from vkrender.gpu.device import Device
 from vkrender.gpu.images import Image, create_sampler, side_limit
 from vkrender.images import mipmaps
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 from vkrender.images.reading import full_scale
 from vkrender.images.reducing import reduced
 from vkrender.scene.editable import Watcher
@@ -36,7 +36,7 @@ Uses = tuple[Use | None, ...]
 
 
 class _ImageKey(NamedTuple):
-    picture: Picture
+    picture: ImageData
     decodes: bool
     is_mipmapped: bool
 
@@ -98,9 +98,9 @@ class Textures:
 
     def _image_key(self, use: Use) -> _ImageKey:
         texture = use.texture
-        is_srgb = use.is_color and not texture._picture.is_linear if texture.srgb is None else texture.srgb
+        is_srgb = use.is_color and not texture._image.is_linear if texture.srgb is None else texture.srgb
         (_, _, mip_filter), _, _ = texture._sampling()
-        return _ImageKey(texture._picture, is_srgb and not self._gamma, mip_filter is not None)
+        return _ImageKey(texture._image, is_srgb and not self._gamma, mip_filter is not None)
 
     def _upload(self, key: _ImageKey) -> Image:
         picture = self._within_limit(key)
@@ -127,7 +127,7 @@ class Textures:
         transfer.upload_image(self._device, image, levels)
         return image
 
-    def _within_limit(self, key: _ImageKey) -> Picture:
+    def _within_limit(self, key: _ImageKey) -> ImageData:
         picture, device = key.picture, self._device
         limit = side_limit(picture.is_cube)
         if max(picture.size) <= (side := device.limit(limit)):
@@ -137,7 +137,7 @@ class Textures:
         warnings.warn(f"A texture of {sizes}: the {limit} of {device.info.name} is {side:,}", RuntimeWarning, 1)
         return smaller
 
-    def _compressed(self, picture: Picture, decodes: bool) -> tuple[str, list[Array]] | None:
+    def _compressed(self, picture: ImageData, decodes: bool) -> tuple[str, list[Array]] | None:
         """The blocks as they are, if the device reads them as we would."""
         name = picture.compression
         if name is None or "textureCompressionBC" not in self._device.features or name.endswith("SNORM"):
@@ -155,7 +155,7 @@ class Textures:
         self._device.queue.retire(functools.partial(self._device.destroy, sampler))
 
 
-def _plain(picture: Picture, decodes: bool) -> tuple[str, list[Array]]:
+def _plain(picture: ImageData, decodes: bool) -> tuple[str, list[Array]]:
     if picture.levels[0].dtype == np.uint8:
         return f"R8G8B8A8_{'SRGB' if decodes else 'UNORM'}", list(picture.levels)
     # Half floats are the one deeper format that every device can filter.

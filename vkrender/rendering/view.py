@@ -50,7 +50,7 @@ class View:
     def of(cls, camera: Node, area: Rectangle, pose: Array | None = None) -> View:
         lens = _lens(camera)
         if pose is None:
-            camera._graph.settle()
+            camera._graph.update_world()
             pose = camera._graph.world[camera._row]
         _, up, back, eye = pose[:3].T.tolist()
         if not any(up) or not any(back):

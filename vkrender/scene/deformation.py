@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.scene.links import Links
-from vkrender.scene.looks import NO_LOOK, Look
 from vkrender.scene.mesh import Mesh
+from vkrender.scene.renderables import NO_RENDERABLE, Renderable
 from vkrender.spatial import affine
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Skin:
     def __init__(self, joints: Iterable[Node], inverse_bind_matrices: ArrayLike | None = None) -> None:
         self._joints = Links.to(joints, "joints")
         if inverse_bind_matrices is None:
-            self._joints.graph.settle()
+            self._joints.graph.update_world()
             inverse_bind_matrices = affine.inverse(_square(self._joints.graph.world[self._joints.rows]), "a joint")
         self._inverse_binds = affine.checked(inverse_bind_matrices, "inverse_bind_matrices", (len(self._joints.rows),))
 
@@ -59,27 +59,27 @@ def joints_needed(mesh: Mesh) -> int:
 
 
 def set_skin(graph: Graph, row: int, skin: Skin | None) -> None:
-    if graph.look[row] == NO_LOOK:
+    if graph.renderable[row] == NO_RENDERABLE:
         raise ValueError("a skin is for a node that holds a mesh")
-    look = graph.looks[graph.look.item(row)]
+    renderable = graph.renderables[graph.renderable.item(row)]
     if skin is None:
         graph.skins.pop(row, None)
     else:
         if checks.instance_of(Skin)(skin, "skin")._joints.graph is not graph:
             raise ValueError("the skin's joints belong to another scene")
-        skin._joint_rows(look.mesh)
+        skin._joint_rows(renderable.mesh)
         graph.skins[row] = skin
-    graph.set_look(row, look._replace(skinned=skin is not None))
+    graph.set_renderable(row, renderable._replace(skinned=skin is not None))
 
 
 def morphing_rows(graph: Graph, row: int) -> list[int]:
     """The node, if its mesh morphs; else those of its children that do, as the primitives of one glTF mesh are."""
-    rows = [row] if graph.look[row] != NO_LOOK else graph.children.get(row, ())
+    rows = [row] if graph.renderable[row] != NO_RENDERABLE else graph.children.get(row, ())
     return [row for row in rows if morph_count(graph, row)]
 
 
 def morph_count(graph: Graph, row: int) -> int:
-    return 0 if (slot := graph.look.item(row)) == NO_LOOK else len(graph.looks[slot].mesh.morphs)
+    return 0 if (slot := graph.renderable.item(row)) == NO_RENDERABLE else len(graph.renderables[slot].mesh.morphs)
 
 
 def morph_weights(graph: Graph, row: int) -> Array:
@@ -102,8 +102,8 @@ def store_morph_weights(graph: Graph, row: int, weights: Array) -> None:
         graph.transforms.touch_one(row)
 
 
-def deforms(look: Look) -> bool:
-    return look.skinned or bool(look.mesh.morphs)
+def deforms(renderable: Renderable) -> bool:
+    return renderable.skinned or bool(renderable.mesh.morphs)
 
 
 def joint_matrices(graph: Graph, owners: Array, which: Array, joints: Array, inverse_binds: Array) -> Array:
@@ -117,7 +117,7 @@ def joint_matrices(graph: Graph, owners: Array, which: Array, joints: Array, inv
 
 def drawn_positions(graph: Graph, row: int) -> Array:
     """The vertices that a settled node draws, in its mesh's space."""
-    mesh = graph.looks[graph.look.item(row)].mesh
+    mesh = graph.renderables[graph.renderable.item(row)].mesh
     positions = mesh.positions
     for morph, weight in zip(mesh.morphs, morph_weights(graph, row).tolist(), strict=True):
         if weight and morph.positions is not None:

@@ -7,13 +7,15 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.scene import deformation
 from vkrender.scene.graph import Graph
-from vkrender.scene.looks import NO_LOOK, Look
+from vkrender.scene.renderables import NO_RENDERABLE, Renderable
 from vkrender.spatial import affine
 
 
 def triangle_count(graph: Graph) -> int:
-    slots, counts = np.unique(graph.look[graph.look != NO_LOOK], return_counts=True)
-    return sum(graph.looks[slot].mesh.triangle_count * int(count) for slot, count in zip(slots, counts, strict=True))
+    slots, counts = np.unique(graph.renderable[graph.renderable != NO_RENDERABLE], return_counts=True)
+    return sum(
+        graph.renderables[slot].mesh.triangle_count * int(count) for slot, count in zip(slots, counts, strict=True)
+    )
 
 
 def bounds(graph: Graph, rows: Array) -> Array | None:
@@ -24,25 +26,27 @@ def bounds(graph: Graph, rows: Array) -> Array | None:
 
 def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
     """The greatest `direction · vertex` over the visible meshes among `rows`, for each direction."""
-    graph.settle()
-    rows = rows[(graph.look[rows] != NO_LOOK) & graph.world_shown[rows]]
-    slots, which = np.unique(graph.look[rows], return_inverse=True)
-    looks = [graph.looks[slot] for slot in slots.tolist()]
-    drawn = np.array([len(look.mesh.primitives) > 0 for look in looks], bool)[which]
+    graph.update_world()
+    rows = rows[(graph.renderable[rows] != NO_RENDERABLE) & graph.world_visible[rows]]
+    slots, which = np.unique(graph.renderable[rows], return_inverse=True)
+    renderables = [graph.renderables[slot] for slot in slots.tolist()]
+    drawn = np.array([len(renderable.mesh.primitives) > 0 for renderable in renderables], bool)[which]
     rows, which = rows[drawn], which[drawn]
     if not len(rows):
         return None
 
     # A mesh's box gives a cheap limit on its reach. Only the meshes whose limit could win are measured.
-    boxes = np.array([look.mesh.bounds for look in looks])[which]
+    boxes = np.array([renderable.mesh.bounds for renderable in renderables])[which]
     local = directions @ graph.world[rows, :, :3]
     offsets = graph.world[rows, :, 3] @ directions.T
     limits = offsets + np.maximum(local * boxes[:, None, 0], local * boxes[:, None, 1]).sum(axis=2)
     exact = np.count_nonzero(local, axis=2) <= 1
-    bent = np.array([deformation.deforms(look) for look in looks])[which]
+    bent = np.array([deformation.deforms(renderable) for renderable in renderables])[which]
     limits[bent], exact[bent] = np.inf, False
-    if (turning := np.array([look.billboard is not None for look in looks])[which]).any():
-        radii = np.array([_radius(look) for look in looks])[which] * affine.largest_stretch(graph.world[rows, :, :3])
+    if (turning := np.array([renderable.billboard is not None for renderable in renderables])[which]).any():
+        radii = np.array([_radius(renderable) for renderable in renderables])[which] * affine.largest_stretch(
+            graph.world[rows, :, :3]
+        )
         limits[turning] = (offsets + radii[:, None] * np.linalg.norm(directions, axis=1))[turning]
         exact[turning] = True
     best: Array = np.where(exact, limits, -np.inf).max(axis=0)
@@ -54,8 +58,8 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
     return best
 
 
-def _radius(look: Look) -> float:
+def _radius(renderable: Renderable) -> float:
     """A billboard can turn any way, so it fills the sphere about its node."""
-    if look.billboard is None:
+    if renderable.billboard is None:
         return 0.0
-    return float(np.linalg.norm(look.mesh._used(look.mesh.positions), axis=1).max(initial=0))
+    return float(np.linalg.norm(renderable.mesh._used(renderable.mesh.positions), axis=1).max(initial=0))

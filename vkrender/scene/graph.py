@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vkrender.common import legacy
 from vkrender.common.arrays import grown
 from vkrender.common.checks import Array
 from vkrender.common.locks import process_lock
 from vkrender.common.sharing import Interned
 from vkrender.scene import settling
 from vkrender.scene.lights import Light
-from vkrender.scene.looks import NO_LOOK, Look
-from vkrender.scene.settling import NO_LABEL as NO_LABEL
+from vkrender.scene.renderables import NO_RENDERABLE, Renderable
+from vkrender.scene.settling import NO_ID as NO_ID
 from vkrender.scene.settling import NO_PARENT as NO_PARENT
 from vkrender.scene.transforms import Transforms
 
@@ -31,14 +32,14 @@ _DEFAULTS: dict[str, Any] = {
     "serial": np.int64(UNUSED),
     "parent": np.int32(NO_PARENT),
     "depth": np.int32(0),
-    "look": np.int32(NO_LOOK),
-    "label": np.int64(NO_LABEL),
-    "shown": np.True_,
+    "renderable": np.int32(NO_RENDERABLE),
+    "id": np.int64(NO_ID),
+    "visible": np.True_,
     "tint": np.ones(4, np.float32),
     "tint_is_srgb": np.False_,
     "world": np.eye(4)[:3],
-    "world_label": np.uint32(0),
-    "world_shown": np.True_,
+    "world_id": np.uint32(0),
+    "world_visible": np.True_,
     "stamp": np.int64(0),
 }
 _COPIED_TABLES = ("names", "contents", "lights", "morph_weights")
@@ -46,21 +47,21 @@ _lock = process_lock()
 
 
 class Graph:
-    """Edits only mark rows as dirty. `settle` then works out the world state, a level of the tree at a time."""
+    """Edits only mark rows as dirty. `update_world` then works out the world state, a level of the tree at a time."""
 
     serial: Array
     """The order of adding, or UNUSED. Rows are reused, but serials are not."""
     parent: Array
     depth: Array
-    look: Array
-    label: Array
-    shown: Array
+    renderable: Array
+    id: Array
+    visible: Array
     tint: Array
     tint_is_srgb: Array
     world: Array
     """The top three rows of each world matrix."""
-    world_label: Array
-    world_shown: Array
+    world_id: Array
+    world_visible: Array
     stamp: Array
     """The `version` at which each row's world state last changed."""
 
@@ -68,7 +69,7 @@ class Graph:
         for name, default in _DEFAULTS.items():
             setattr(self, name, np.empty((0, *default.shape), default.dtype))
         self.transforms = Transforms()
-        self.looks: Interned[Look] = Interned()
+        self.renderables: Interned[Renderable] = Interned()
         self.length = 0
         self.version = 0
         self.structure_version = 0
@@ -93,14 +94,15 @@ class Graph:
         return vars(self) | {"handles": [None] * self.length}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        state = legacy.upgraded("Graph", state)
         # Unpickled arrays can be read-only views of shared memory.
         vars(self).update({key: value.copy() if key in _DEFAULTS else value for key, value in state.items()})
-        self.looks.stamps = self.looks.stamps.copy()
+        self.renderables.stamps = self.renderables.stamps.copy()
 
     def movable_copy(self) -> Graph:
         """One with its own transforms and world state. It shares the rest, so only move its rows."""
         other = Graph.__new__(Graph)
-        own = {name: getattr(self, name).copy() for name in ("world", "world_label", "world_shown", "stamp")}
+        own = {name: getattr(self, name).copy() for name in ("world", "world_id", "world_visible", "stamp")}
         vars(other).update(vars(self), **own, transforms=copy.copy(self.transforms))
         return other
 
@@ -137,7 +139,7 @@ class Graph:
         """Remove these rows and all below them."""
         rows = np.unique(self.subtree(tops))
         self._unlink(tops)
-        self.restyle(rows, lambda look: None)
+        self.change_renderables(rows, lambda renderable: None)
         gone = set(rows.tolist())
         for row in gone:
             known, self.handles[row] = self.handles[row], None
@@ -158,9 +160,9 @@ class Graph:
         copy_of = np.full(source.length, -1)
         copy_of[old] = new = self.add_rows(len(old))
         self.transforms.copy(new, source.transforms, old)
-        for name in ("label", "shown", "tint", "tint_is_srgb"):
+        for name in ("id", "visible", "tint", "tint_is_srgb"):
             getattr(self, name)[new] = getattr(source, name)[old]
-        self.look[new] = self._acquired(source.look[old], lambda slot: source.looks[slot])
+        self.renderable[new] = self._acquired(source.renderable[old], lambda slot: source.renderables[slot])
         self.structure_version += 1
 
         copied = set(old.tolist())
@@ -233,31 +235,34 @@ class Graph:
         if isinstance(content, Light):
             self.lights[row] = content
 
-    def set_look(self, row: int, look: Look | None) -> None:
-        old = self.look.item(row)
-        self.look[row] = NO_LOOK if look is None else self.looks.acquire(look)
-        if old != NO_LOOK:
-            self.looks.release(old)
+    def set_renderable(self, row: int, renderable: Renderable | None) -> None:
+        old = self.renderable.item(row)
+        self.renderable[row] = NO_RENDERABLE if renderable is None else self.renderables.acquire(renderable)
+        if old != NO_RENDERABLE:
+            self.renderables.release(old)
         self.transforms.touch_one(row)
         self.structure_version += 1
 
-    def restyle(self, rows: Array, change: Callable[[Look], Look | None]) -> None:
+    def change_renderables(self, rows: Array, change: Callable[[Renderable], Renderable | None]) -> None:
         """Change the looks of those `rows` that have one. If `change` raises, nothing has changed."""
-        rows = np.unique(rows[self.look[rows] != NO_LOOK])
-        old = self.look[rows]
-        new = self._acquired(old, lambda slot: change(self.looks[slot]))
+        rows = np.unique(rows[self.renderable[rows] != NO_RENDERABLE])
+        old = self.renderable[rows]
+        new = self._acquired(old, lambda slot: change(self.renderables[slot]))
         for slot, count in zip(*(values.tolist() for values in np.unique(old, return_counts=True)), strict=True):
-            self.looks.release(slot, count)
+            self.renderables.release(slot, count)
         if (new != old).any():
-            self.look[rows], self.transforms.dirty[rows] = new, 1
+            self.renderable[rows], self.transforms.dirty[rows] = new, 1
             self.structure_version += 1
 
-    def _acquired(self, slots: Array, look_for: Callable[[int], Look | None]) -> Array:
+    def _acquired(self, slots: Array, renderable_for: Callable[[int], Renderable | None]) -> Array:
         """A slot of this graph's for each of `slots`."""
         distinct, which, counts = np.unique(slots, return_inverse=True, return_counts=True)
-        looks = [None if slot == NO_LOOK else look_for(slot) for slot in distinct.tolist()]
+        renderables = [None if slot == NO_RENDERABLE else renderable_for(slot) for slot in distinct.tolist()]
         users = counts.tolist()
-        new = [NO_LOOK if look is None else self.looks.acquire(look, n) for look, n in zip(looks, users, strict=True)]
+        new = [
+            NO_RENDERABLE if renderable is None else self.renderables.acquire(renderable, n)
+            for renderable, n in zip(renderables, users, strict=True)
+        ]
         return np.array(new, np.int32)[which]
 
     def world_matrix(self, row: int) -> Array:
@@ -268,7 +273,7 @@ class Graph:
                 matrix = matrix @ local
         return matrix
 
-    def settle(self) -> None:
+    def update_world(self) -> None:
         """Bring the world state up to date. Renderers in several threads may call this together."""
         with _lock:
-            settling.settle(self)
+            settling.update_world(self)

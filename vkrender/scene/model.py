@@ -61,12 +61,16 @@ class Model:
     @property
     def meshes(self) -> tuple[Mesh, ...]:
         """Each once, however many nodes hold it."""
-        return tuple(dict.fromkeys(look.mesh for look in self._graph.looks.slots if look))
+        return tuple(dict.fromkeys(renderable.mesh for renderable in self._graph.renderables.slots if renderable))
 
     @property
     def materials(self) -> tuple[Material, ...]:
         """Each once. An edit to one shows in every copy of the model."""
-        return tuple(dict.fromkeys(item for look in self._graph.looks.slots if look for item in look.materials))
+        return tuple(
+            dict.fromkeys(
+                item for renderable in self._graph.renderables.slots if renderable for item in renderable.materials
+            )
+        )
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} of {self.triangle_count} triangles>"

@@ -14,11 +14,11 @@ from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import Color, ColorLike, as_colors
 from vkrender.scene import animation, deformation, extent, misplaced, placement, tints
 from vkrender.scene.editable import Placed
-from vkrender.scene.graph import NO_LABEL, NO_PARENT, Graph
-from vkrender.scene.looks import NO_LOOK, Look, with_billboard, with_materials
+from vkrender.scene.graph import NO_ID, NO_PARENT, Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.reading import reading
+from vkrender.scene.renderables import NO_RENDERABLE, Renderable, with_billboard, with_materials
 from vkrender.spatial import affine
 
 MAX_ID = 2**32 - 1
@@ -57,9 +57,9 @@ class Node:
         return np.array([self._row])
 
     @property
-    def _look(self) -> Look | None:
-        slot = self._graph.look.item(self._row)
-        return None if slot == NO_LOOK else self._graph.looks[slot]
+    def _renderable(self) -> Renderable | None:
+        slot = self._graph.renderable.item(self._row)
+        return None if slot == NO_RENDERABLE else self._graph.renderables[slot]
 
     @property
     def position(self) -> Array:
@@ -117,11 +117,11 @@ class Node:
     @property
     def visible(self) -> bool:
         """False hides this node and all below it, lights included."""
-        return bool(self._graph.shown[self._row])
+        return bool(self._graph.visible[self._row])
 
     @visible.setter
     def visible(self, value: bool) -> None:
-        self._graph.shown[self._row] = checks.flag(value, "visible")
+        self._graph.visible[self._row] = checks.flag(value, "visible")
         self._graph.transforms.touch_one(self._row)
 
     @property
@@ -139,34 +139,34 @@ class Node:
     @property
     def id(self) -> int:
         """The user's label. Unset, or set to None, it is the parent's, and 0 at the top."""
-        labels = self._graph.label[self._graph.ancestry(self._row)].tolist()
-        return next((int(label) for label in labels if label != NO_LABEL), 0)
+        labels = self._graph.id[self._graph.ancestry(self._row)].tolist()
+        return next((int(label) for label in labels if label != NO_ID), 0)
 
     @id.setter
     def id(self, value: int | None) -> None:
-        self._graph.label[self._row] = NO_LABEL if value is None else as_id(value, "id")
+        self._graph.id[self._row] = NO_ID if value is None else as_id(value, "id")
         self._graph.transforms.touch_one(self._row)
 
     @property
     def content(self) -> Any:
         """The mesh, model, light or camera here, or None."""
-        look = self._look
-        return self._graph.contents.get(self._row) if look is None else look.mesh
+        renderable = self._renderable
+        return self._graph.contents.get(self._row) if renderable is None else renderable.mesh
 
     @content.setter
     def content(self, value: Mesh | Placed | None) -> None:
-        look = None
+        renderable = None
         if isinstance(value, Mesh):
-            look = (self._look or Look(value))._replace(mesh=value)
-            look.check_subsets()
+            renderable = (self._renderable or Renderable(value))._replace(mesh=value)
+            renderable.check_subsets()
             if self.skin is not None:
                 self.skin._joint_rows(value)
         elif value is not None and not isinstance(value, Placed):
             raise TypeError(f"content must be a mesh, a light, a camera or a sound, not a {type(value).__name__}")
-        if look is None:
+        if renderable is None:
             self._graph.skins.pop(self._row, None)
-        self._graph.set_look(self._row, look)
-        self._graph.set_content(self._row, value if look is None else None)
+        self._graph.set_renderable(self._row, renderable)
+        self._graph.set_content(self._row, value if renderable is None else None)
 
     @property
     def material(self) -> Any:
@@ -174,26 +174,26 @@ class Node:
 
         Assigned on a node without a mesh, such as a model's root, it goes to every mesh below.
         """
-        found = look.materials if (look := self._look) else ()
+        found = renderable.materials if (renderable := self._renderable) else ()
         return found if len(found) > 1 else next(iter(found), None)
 
     @material.setter
     def material(self, value: Material | list[Material] | None) -> None:
-        self._graph.restyle(self._meshes("material"), with_materials(value))
+        self._graph.change_renderables(self._meshes("material"), with_materials(value))
 
     @property
     def billboard(self) -> str | None:
         """How the mesh turns to the camera: "screen", "view_plane", "viewpoint", "axial" or None."""
-        return look.billboard if (look := self._look) else None
+        return renderable.billboard if (renderable := self._renderable) else None
 
     @billboard.setter
     def billboard(self, value: str | None) -> None:
-        self._graph.restyle(self._meshes("billboard"), with_billboard(value))
+        self._graph.change_renderables(self._meshes("billboard"), with_billboard(value))
 
     @property
     def color(self) -> Color:
         """Multiplies the material's colour for this node alone, as a vertex colour does."""
-        if self._look is None:
+        if self._renderable is None:
             raise AttributeError("only a node that holds a mesh has a color. For a light, use node.content.color")
         return tuple(tints.read(self._graph, self._rows)[0].tolist())
 
@@ -235,8 +235,8 @@ class Node:
         return self
 
     def _meshes(self, setting: str) -> Array:
-        rows = self._rows if self._look else self._graph.subtree(self._rows)
-        if (self._graph.look[rows] == NO_LOOK).all():
+        rows = self._rows if self._renderable else self._graph.subtree(self._rows)
+        if (self._graph.renderable[rows] == NO_RENDERABLE).all():
             raise ValueError(f"{setting} is for meshes, and there is none at or below this node")
         return rows
 

@@ -13,10 +13,10 @@ from vkrender.common.checks import Array
 from vkrender.common.colors import as_colors
 from vkrender.scene import placement, tints
 from vkrender.scene.graph import Graph
-from vkrender.scene.looks import NO_LOOK, with_billboard, with_materials
 from vkrender.scene.materials import Material
 from vkrender.scene.node import MAX_ID, Node, handle, row_in
 from vkrender.scene.reading import reading
+from vkrender.scene.renderables import NO_RENDERABLE, with_billboard, with_materials
 from vkrender.spatial import affine
 from vkrender.spatial.vectors import unit
 
@@ -130,22 +130,22 @@ class Nodes:
     @property
     def visible(self) -> Array:
         """N flags, each the node's own: a hidden parent does not change it."""
-        return reading(self._graph.shown[self._rows])
+        return reading(self._graph.visible[self._rows])
 
     @visible.setter
     def visible(self, value: ArrayLike) -> None:
-        self._graph.shown[self._rows] = self._each(value, "visible", ()) != 0
+        self._graph.visible[self._rows] = self._each(value, "visible", ()) != 0
         self._graph.transforms.dirty[self._rows] = 1
 
     @property
     def id(self) -> Array:
         """N labels. A node with none of its own gives its parent's."""
-        self._graph.settle()
-        return reading(self._graph.world_label[self._rows])
+        self._graph.update_world()
+        return reading(self._graph.world_id[self._rows])
 
     @id.setter
     def id(self, value: ArrayLike) -> None:
-        self._graph.label[self._rows] = checks.whole_numbers(self._each(value, "id", ()), "id", MAX_ID + 1)
+        self._graph.id[self._rows] = checks.whole_numbers(self._each(value, "id", ()), "id", MAX_ID + 1)
         self._graph.transforms.dirty[self._rows] = 1
 
     @property
@@ -168,7 +168,7 @@ class Nodes:
 
     @material.setter
     def material(self, value: Material | list[Material] | None) -> None:
-        self._graph.restyle(self._meshes("material"), with_materials(value))
+        self._graph.change_renderables(self._meshes("material"), with_materials(value))
 
     @property
     def billboard(self) -> tuple[str | None, ...]:
@@ -177,10 +177,10 @@ class Nodes:
 
     @billboard.setter
     def billboard(self, value: str | None) -> None:
-        self._graph.restyle(self._meshes("billboard"), with_billboard(value))
+        self._graph.change_renderables(self._meshes("billboard"), with_billboard(value))
 
     def _meshes(self, setting: str) -> Array:
-        if (self._graph.look[self._rows] == NO_LOOK).any():
+        if (self._graph.renderable[self._rows] == NO_RENDERABLE).any():
             raise ValueError(f"{setting} is for meshes, and one of these nodes holds none")
         return self._rows
 

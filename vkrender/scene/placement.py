@@ -68,7 +68,7 @@ def attach(graph: Graph, rows: Array, parent: int, keep_world: bool) -> None:
 def world_matrices(graph: Graph, rows: Array) -> Array:
     if len(rows) == 1:
         return graph.world_matrix(int(rows[0]))[None]
-    graph.settle()
+    graph.update_world()
     return affine.square(graph.world[rows, :, :3], graph.world[rows, :, 3])
 
 

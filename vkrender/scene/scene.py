@@ -16,14 +16,14 @@ from vkrender.common.colors import ColorLike, as_color
 from vkrender.scene import extent
 from vkrender.scene.backgrounds import Fog, Skybox, as_background
 from vkrender.scene.editable import Editable, Placed, Setting
-from vkrender.scene.graph import NO_LABEL, Graph
-from vkrender.scene.looks import NO_LOOK, Look, as_billboard, as_materials
+from vkrender.scene.graph import NO_ID, Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import Foreign, Model, converted
 from vkrender.scene.node import Node, find, handle, row_in
 from vkrender.scene.nodes import Nodes, remove
 from vkrender.scene.overlay import Overlay
+from vkrender.scene.renderables import NO_RENDERABLE, Renderable, as_billboard, as_materials
 from vkrender.scene.textures import Texture
 
 Materials = Material | Sequence[Material] | None
@@ -115,8 +115,8 @@ class Scene(Editable):
     def _fill(self, node: Node, content: object, material: Any, billboard: str | None) -> None:
         graph = self._graph
         if isinstance(content, Mesh):
-            look = Look(content, as_materials(material, content), as_billboard(billboard, "billboard"))
-            graph.set_look(node._row, look)
+            renderable = Renderable(content, as_materials(material, content), as_billboard(billboard, "billboard"))
+            graph.set_renderable(node._row, renderable)
             return
         if isinstance(content := converted(content), Model):
             content._copy_to(graph, node._row)
@@ -145,12 +145,12 @@ class Scene(Editable):
     ) -> Nodes:
         """Add one node for each row of `positions`, with no Python loop. `colors` multiply the material's."""
         checks.instance_of(Mesh)(mesh, "mesh")
-        look = Look(mesh, as_materials(material, mesh), as_billboard(billboard, "billboard"))
+        renderable = Renderable(mesh, as_materials(material, mesh), as_billboard(billboard, "billboard"))
         places = checks.finite(positions, "positions", (None, 3))
         graph = self._graph
         nodes = Nodes._of(graph, graph.add_rows(len(places)))
         if len(nodes):
-            graph.look[nodes._rows] = graph.looks.acquire(look, len(nodes))
+            graph.renderable[nodes._rows] = graph.renderables.acquire(renderable, len(nodes))
             graph.structure_version += 1
         given = {"position": places, "rotation": rotations, "scale": scales, "color": colors, "id": ids}
         try:
@@ -174,7 +174,7 @@ class Scene(Editable):
     @property
     def bounds(self) -> Array:
         """The least and greatest corner (2×3) of the visible meshes; zeros if there are none."""
-        box = extent.bounds(self._graph, np.flatnonzero(self._graph.look != NO_LOOK))
+        box = extent.bounds(self._graph, np.flatnonzero(self._graph.renderable != NO_RENDERABLE))
         return frozen(np.zeros((2, 3)) if box is None else box)
 
     def find(self, name: str) -> Node | None:
@@ -184,10 +184,10 @@ class Scene(Editable):
     def assign_ids(self) -> None:
         """Give each mesh node with no id, its own or a parent's, the next free one, in the order of adding."""
         graph = self._graph
-        graph.settle()
+        graph.update_world()
         rows = graph.all_rows()
-        rows = rows[(graph.look[rows] != NO_LOOK) & (graph.label[rows] == NO_LABEL) & (graph.world_label[rows] == 0)]
-        taken = set(graph.label.tolist())
+        rows = rows[(graph.renderable[rows] != NO_RENDERABLE) & (graph.id[rows] == NO_ID) & (graph.world_id[rows] == 0)]
+        taken = set(graph.id.tolist())
         free = (label for label in itertools.count(1) if label not in taken)
         Nodes._of(graph, rows).id = np.fromiter(free, np.int64, len(rows))
 

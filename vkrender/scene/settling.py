@@ -14,13 +14,13 @@ from vkrender.spatial import affine
 if TYPE_CHECKING:
     from vkrender.scene.graph import Graph
 
-NO_PARENT = NO_LABEL = -1
+NO_PARENT = NO_ID = -1
 
 Levels = list[tuple[Array, Array]]
 """For each level below the top: its rows, and their parents."""
 
 
-def settle(graph: Graph) -> None:
+def update_world(graph: Graph) -> None:
     dirty = graph.transforms.dirty.view(bool)
     rows = dirty.nonzero()[0]
     if not len(rows):
@@ -37,8 +37,8 @@ def settle(graph: Graph) -> None:
 def _settle_tops(graph: Graph, rows: Array | slice) -> None:
     graph.world[rows, :, :3] = graph.transforms.linear[rows]
     graph.world[rows, :, 3] = graph.transforms.translation[rows]
-    graph.world_label[rows] = np.maximum(graph.label[rows], 0)
-    graph.world_shown[rows] = graph.shown[rows]
+    graph.world_id[rows] = np.maximum(graph.id[rows], 0)
+    graph.world_visible[rows] = graph.visible[rows]
     graph.stamp[rows] = graph.version
 
 
@@ -59,20 +59,20 @@ def _settle_children(graph: Graph, levels: list[Array]) -> None:
     parents = graph.parent[rows].astype(np.intp)
     local = affine.square(transforms.linear.take(rows, axis=0), transforms.translation.take(rows, axis=0))
     labels, shown = _inherited(graph, rows, parents)
-    has_only_moved = np.array_equal(labels, graph.world_label[rows]) and np.array_equal(shown, graph.world_shown[rows])
+    has_only_moved = np.array_equal(labels, graph.world_id[rows]) and np.array_equal(shown, graph.world_visible[rows])
     end = 0
     for level in levels:
         here = slice(end, end := end + len(level))
         graph.world[level] = graph.world.take(parents[here], axis=0) @ local[here]
         if not has_only_moved:
-            graph.world_label[level], graph.world_shown[level] = _inherited(graph, level, parents[here])
+            graph.world_id[level], graph.world_visible[level] = _inherited(graph, level, parents[here])
     graph.stamp[rows] = graph.version
 
 
 def _inherited(graph: Graph, rows: Array, parents: Array) -> tuple[Array, Array]:
     """The rows' labels, and whether they are shown."""
-    own = graph.label[rows]
-    return np.where(own == NO_LABEL, graph.world_label[parents], own), graph.shown[rows] & graph.world_shown[parents]
+    own = graph.id[rows]
+    return np.where(own == NO_ID, graph.world_id[parents], own), graph.visible[rows] & graph.world_visible[parents]
 
 
 def _levels(graph: Graph) -> Levels:

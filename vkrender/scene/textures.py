@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vkrender.common import checks, files
+from vkrender.common import checks, files, legacy
 from vkrender.common.checks import Array
 from vkrender.images import reading
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 from vkrender.scene.editable import Editable, Setting
 
 if TYPE_CHECKING:
     from PIL import Image
 
-Source: TypeAlias = "files.PathLike | ArrayLike | Image.Image | Picture | Texture"
+Source: TypeAlias = "files.PathLike | ArrayLike | Image.Image | ImageData | Texture"
 Filter = tuple[str, str, str | None]
 
 _FILTERS: dict[str, Filter] = {
@@ -47,19 +47,19 @@ def _wrap(value: Any, name: str) -> str | tuple[str, str]:
     return _wrap_mode(value, name)
 
 
-def _picture_of(source: Source) -> Picture:
-    if isinstance(source, Picture):
+def _picture_of(source: Source) -> ImageData:
+    if isinstance(source, ImageData):
         return source
     if isinstance(source, Texture):
-        return source._picture
+        return source._image
     if isinstance(source, str | os.PathLike):
         return reading.decode(files.read_bytes(source), os.fspath(source))
     if hasattr(source, "getbands"):  # a Pillow image, known without importing Pillow
-        return Picture.of(reading.from_pillow(source))  # type: ignore[arg-type]
-    return Picture.of(reading.from_array(source))
+        return ImageData.of(reading.from_pillow(source))  # type: ignore[arg-type]
+    return ImageData.of(reading.from_array(source))
 
 
-def _cube_of(six: Sequence[Source]) -> Picture:
+def _cube_of(six: Sequence[Source]) -> ImageData:
     if not hasattr(six, "__len__") or isinstance(six, str) or len(six) != 6:
         raise ValueError("a cube map takes six faces, in the order +X, -X, +Y, -Y, +Z, -Z")
     faces = [_picture_of(face) for face in six]
@@ -67,7 +67,7 @@ def _cube_of(six: Sequence[Source]) -> Picture:
     if any(face.pixels.shape != (side, side, 4) or face.pixels.dtype != faces[0].pixels.dtype for face in faces):
         found = ", ".join(face.describe() for face in faces)
         raise ValueError(f"the faces of a cube map must be squares of one size and type, not {found}")
-    return Picture.of(np.stack([face.pixels for face in faces]), known_linear=all(face.is_linear for face in faces))
+    return ImageData.of(np.stack([face.pixels for face in faces]), known_linear=all(face.is_linear for face in faces))
 
 
 class Texture(Editable):
@@ -94,7 +94,7 @@ class Texture(Editable):
         wrap: str | tuple[str, str] = "repeat",
     ) -> None:
         self.srgb, self.filter, self.anisotropy, self.wrap = srgb, filter, anisotropy, wrap
-        self._picture = _picture_of(source)
+        self._image = _picture_of(source)
         self.__post_init__()
 
     @classmethod
@@ -105,7 +105,7 @@ class Texture(Editable):
     @property
     def pixels(self) -> Array:
         """Read-only RGBA, H×W×4, or 6×H×W×4 for a cube map. Assign a new picture to change it."""
-        return self._picture.pixels
+        return self._image.pixels
 
     @pixels.setter
     def pixels(self, source: Source) -> None:
@@ -114,28 +114,28 @@ class Texture(Editable):
     @property
     def size(self) -> tuple[int, int]:
         """Width and height."""
-        return self._picture.size
+        return self._image.size
 
     @property
     def is_cube(self) -> bool:
         """Whether it has six faces, as a skybox or an environment may."""
-        return self._picture.is_cube
+        return self._image.is_cube
 
     def update(self, source: Any, *, at: tuple[int, int] | None = None) -> None:
         """Replace the picture (all six faces of a cube map), or paste `source` with its top left `at` (x, y)."""
         if self.is_cube:
             if at is not None:
                 raise ValueError("a cube map is updated whole: give six faces and no `at`")
-            whole = isinstance(source, str | os.PathLike | Picture | Texture)
+            whole = isinstance(source, str | os.PathLike | ImageData | Texture)
             picture = _picture_of(source) if whole else _cube_of(source)
             if not picture.is_cube:
                 raise ValueError("a cube map cannot become a flat texture: give six faces or a cube map")
         elif (picture := _picture_of(source)).is_cube:
             raise ValueError("a flat texture cannot become a cube map: make a new Texture")
-        self._picture = picture if at is None else self._pasted(picture.pixels, at)
+        self._image = picture if at is None else self._pasted(picture.pixels, at)
         self._announce()
 
-    def _pasted(self, patch: Array, at: tuple[int, int]) -> Picture:
+    def _pasted(self, patch: Array, at: tuple[int, int]) -> ImageData:
         x, y = (checks.integer(0)(value, "at") for value in at)
         (height, width), (own_width, own_height) = patch.shape[:2], self.size
         if x + width > own_width or y + height > own_height:
@@ -144,15 +144,18 @@ class Texture(Editable):
             raise TypeError(f"the patch is {patch.dtype}, but the texture is {self.pixels.dtype}")
         pixels = self.pixels.copy()
         pixels[y : y + height, x : x + width] = patch
-        return Picture.of(pixels, known_linear=self._picture.is_linear)
+        return ImageData.of(pixels, known_linear=self._image.is_linear)
 
     def _sampling(self) -> tuple[Filter, tuple[str, str], float]:
         """The filter and the wrap in their long forms, and the anisotropy."""
         steps = _FILTERS[self.filter] if isinstance(self.filter, str) else self.filter
         return steps, (self.wrap, self.wrap) if isinstance(self.wrap, str) else self.wrap, self.anisotropy
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(legacy.upgraded("Texture", state))
+
     def __repr__(self) -> str:
-        return f"<Texture {self._picture.describe()}>"
+        return f"<Texture {self._image.describe()}>"
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.colors import decode_srgb, rgba_rows
 from vkrender.scene.graph import Graph
-from vkrender.scene.looks import NO_LOOK, Look
+from vkrender.scene.renderables import NO_RENDERABLE, Renderable
 
 
 def read(graph: Graph, rows: Array, gamma: bool = False) -> Array:
@@ -19,18 +19,18 @@ def read(graph: Graph, rows: Array, gamma: bool = False) -> Array:
 
 def write(graph: Graph, rows: Array, colors: Array) -> None:
     """`colors` is from `as_colors`, with one row in all or one for each."""
-    if (graph.look[rows] == NO_LOOK).any():
+    if (graph.renderable[rows] == NO_RENDERABLE).any():
         raise AttributeError("only a node that holds a mesh has a color. For a light, set node.content.color")
     graph.tint[rows], graph.tint_is_srgb[rows] = rgba_rows(colors, gamma=True), colors.dtype == np.uint8
     graph.transforms.dirty[rows] = 1
     blends = graph.tint[rows, 3] < 1
-    graph.restyle(rows[blends], _blending)
-    graph.restyle(rows[~blends], _solid)
+    graph.change_renderables(rows[blends], _blending)
+    graph.change_renderables(rows[~blends], _solid)
 
 
-def _blending(look: Look) -> Look:
-    return look._replace(tinted=True, tint_blends=True)
+def _blending(renderable: Renderable) -> Renderable:
+    return renderable._replace(tinted=True, tint_blends=True)
 
 
-def _solid(look: Look) -> Look:
-    return look._replace(tinted=True, tint_blends=False)
+def _solid(renderable: Renderable) -> Renderable:
+    return renderable._replace(tinted=True, tint_blends=False)

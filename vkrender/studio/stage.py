@@ -89,8 +89,8 @@ class Stage:
 
     def _light(self, shadows: bool) -> None:
         scene = self.scene
-        looks = filter(None, scene._graph.looks.slots)
-        materials = {material for look in looks for material in look.materials or [PhongMaterial()]}
+        renderables = filter(None, scene._graph.renderables.slots)
+        materials = {material for renderable in renderables for material in renderable.materials or [PhongMaterial()]}
         needs_lights = any(isinstance(material, PhongMaterial | EffectMaterial) for material in materials)
         lights = list(_LIGHTS) if needs_lights else []
         if needs_lights:

@@ -11,10 +11,10 @@ from typing import Any
 from vkrender.common import files
 from vkrender.common.errors import FileError
 from vkrender.formats import FORMATS, load
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 from vkrender.scene.cameras import Camera
-from vkrender.scene.looks import NO_LOOK
 from vkrender.scene.model import Model
+from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.scene.textures import Texture, TextureMap
 
 _PLAIN_FORMATS = {"uint8": "RGBA8", "uint16": "RGBA16", "float32": "RGBA32F"}
@@ -25,13 +25,13 @@ def summarise(path: files.PathLike, root: files.PathLike | None = None) -> dict[
     suffix, name = Path(path).suffix.lower(), {"file": os.fspath(path)}
     is_model = any(suffix in known.suffixes for known in FORMATS)
     if not is_model and suffix in _picture_suffixes():
-        return name | _of_picture(Texture(path)._picture)
+        return name | _of_picture(Texture(path)._image)
     try:
         return name | _of_model(load(path, root=root))
     except FileError:
         if not is_model:
             with suppress(FileError):
-                return name | _of_picture(Texture(path)._picture)
+                return name | _of_picture(Texture(path)._image)
         raise
 
 
@@ -41,7 +41,7 @@ def _picture_suffixes() -> set[str]:
     return {".ktx", ".ktx2", ".hdr", ".exr", *Image.registered_extensions()}
 
 
-def _of_picture(picture: Picture) -> dict[str, Any]:
+def _of_picture(picture: ImageData) -> dict[str, Any]:
     return {
         "kind": "texture",
         "size": list(picture.size),
@@ -54,8 +54,8 @@ def _of_picture(picture: Picture) -> dict[str, Any]:
 def _of_model(model: Model) -> dict[str, Any]:
     graph, bounds = model._graph, model.bounds
     vertices, by_corners = 0, Counter[int]()
-    for slot, copies in Counter(graph.look[graph.look != NO_LOOK].tolist()).items():
-        mesh = graph.looks[slot].mesh
+    for slot, copies in Counter(graph.renderable[graph.renderable != NO_RENDERABLE].tolist()).items():
+        mesh = graph.renderables[slot].mesh
         vertices += copies * len(mesh.positions)
         by_corners[mesh.primitives.shape[1]] += copies * len(mesh.primitives)
     settings = [value for material in model.materials for value in vars(material).values()]
@@ -71,7 +71,7 @@ def _of_model(model: Model) -> dict[str, Any]:
         "nodes": model.node_count,
         "meshes": len(model.meshes),
         "materials": len(model.materials),
-        "textures": len({value._picture for value in maps if isinstance(value, Texture)}),
+        "textures": len({value._image for value in maps if isinstance(value, Texture)}),
         "cameras": sum(isinstance(content, Camera) for content in graph.contents.values()),
         "lights": len(graph.lights),
         "skinned_nodes": len(graph.skins),

@@ -21,11 +21,11 @@ def heard(scene: Scene, camera: Cameras | None) -> dict[Sound, Array]:
     sounds = [(row, held) for row, held in graph.contents.items() if isinstance(held, Sound) and held._performance]
     if not sounds:
         return {}
-    graph.settle()
+    graph.update_world()
     ear, right = _listener(camera)
     gains: dict[Sound, Array] = {}
     for row, sound in sounds:
-        level = sound.volume if graph.world_shown[row] else 0
+        level = sound.volume if graph.world_visible[row] else 0
         gains[sound] = gains.get(sound, 0) + level * _gains(sound, graph.world[row, :, 3] - ear, right)
     return gains
 
@@ -37,7 +37,7 @@ def _listener(camera: Cameras | None) -> tuple[Array, Vector]:
     if node is None:
         return np.zeros(3), (1, 0, 0)
     graph = checks.instance_of(Node)(node, "camera")._graph
-    graph.settle()
+    graph.update_world()
     _, up, back, position = graph.world[node._row].T.tolist()  # type: ignore[union-attr]
     if not any(up) or not any(back):
         raise ValueError("the camera has a scale of zero, so it has no left and right")

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.app.viewer.guides import add_guides
-from vkrender.scene.looks import NO_LOOK
 from vkrender.scene.materials import NormalMaterial, UnlitMaterial
 from vkrender.scene.node import Node
+from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.spatial import quaternion
 from vkrender.studio.stage import Stage
 
@@ -32,8 +32,8 @@ class Exhibit:
         self._style = Style()
         self._guides: Node | None = None
         graph = stage.scene._graph
-        self._rows = np.flatnonzero(graph.look != NO_LOOK)
-        self._own_looks = [graph.looks[slot] for slot in graph.look[self._rows].tolist()]
+        self._rows = np.flatnonzero(graph.renderable != NO_RENDERABLE)
+        self._own_looks = [graph.renderables[slot] for slot in graph.renderable[self._rows].tolist()]
 
     def dress(self, style: Style, line_width: float = 1) -> None:
         """The guides are laid out anew each time."""
@@ -55,7 +55,7 @@ class Exhibit:
             material = NormalMaterial() if style.normals else UnlitMaterial(color=wire)
             material.cull, material.line_width = "none", line_width
             material.fill = "wireframe" if style.wireframe else "solid"
-            graph.restyle(self._rows, lambda look: look._replace(materials=(material,)))
+            graph.change_renderables(self._rows, lambda renderable: renderable._replace(materials=(material,)))
         else:
-            for row, look in zip(self._rows.tolist(), self._own_looks, strict=True):
-                graph.set_look(row, look)
+            for row, renderable in zip(self._rows.tolist(), self._own_looks, strict=True):
+                graph.set_renderable(row, renderable)

@@ -9,8 +9,8 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.rendering.view import View
 from vkrender.scene import deformation
-from vkrender.scene.looks import NO_LOOK
 from vkrender.scene.node import Node
+from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.spatial import affine
 from vkrender.spatial.vectors import basis
 
@@ -35,26 +35,26 @@ def pick(model: Node, camera: Node, pixel: tuple[float, float], size: tuple[int,
 def _cast(model: Node, origin: Array, axes: Array, radius: tuple[float, float]) -> float:
     """It works in the ray's own axes, where the ray is +Z. At z it is `radius[0] + radius[1] * z` thick."""
     graph = model._graph
-    graph.settle()
+    graph.update_world()
     rows = graph.subtree(model._rows)
-    rows = rows[(graph.look[rows] != NO_LOOK) & graph.world_shown[rows]]
+    rows = rows[(graph.renderable[rows] != NO_RENDERABLE) & graph.world_visible[rows]]
     if not len(rows):
         return math.inf
-    slots, which = np.unique(graph.look[rows], return_inverse=True)
-    looks = [graph.looks[slot] for slot in slots.tolist()]
-    boxes = np.array([look.mesh.bounds for look in looks])[which]
+    slots, which = np.unique(graph.renderable[rows], return_inverse=True)
+    renderables = [graph.renderables[slot] for slot in slots.tolist()]
+    boxes = np.array([renderable.mesh.bounds for renderable in renderables])[which]
     linear, shift = axes @ graph.world[rows, :, :3], (graph.world[rows, :, 3] - origin) @ axes.T
     centres = np.einsum("nij,nj->ni", linear, boxes.mean(axis=1)) + shift
     radii = np.linalg.norm(boxes[:, 1] - boxes[:, 0], axis=1) / 2 * affine.largest_stretch(linear)
     is_near = np.hypot(centres[:, 0], centres[:, 1]) <= radii + radius[0] + radius[1] * (centres[:, 2] + radii)
-    is_bent = np.array([deformation.deforms(look) for look in looks])[which]
+    is_bent = np.array([deformation.deforms(renderable) for renderable in renderables])[which]
     is_near[is_bent], radii[is_bent] = True, math.inf  # its box holds only at rest
 
     nearest = math.inf
     for index in sorted(np.flatnonzero(is_near).tolist(), key=lambda i: centres[i, 2] - radii[i]):
         if centres[index, 2] - radii[index] > nearest:
             break
-        mesh = looks[which[index]].mesh
+        mesh = renderables[which[index]].mesh
         points = np.zeros((len(mesh.positions), 3))
         used = mesh._used(np.arange(len(points)))
         points[used] = deformation.drawn_positions(graph, rows.item(index)) @ linear[index].T + shift[index]

@@ -16,7 +16,7 @@ from vkrender.doctor.scenes import (
     add_rectangle,
     flat_scene,
 )
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.textures import Texture
 
@@ -44,7 +44,7 @@ def compressed_textures(harness: Harness) -> Iterator[Comparison]:
     }
     for name, (block, texels, tolerance) in cases.items():
         scene, camera = flat_scene()
-        image = Picture((np.frombuffer(block, np.uint8).reshape(1, 1, 1, -1),), (4, 4), name)
+        image = ImageData((np.frombuffer(block, np.uint8).reshape(1, 1, 1, -1),), (4, 4), name)
         # The cutoff lies midway between two alphas of the BC3 block, and between two of the BC2 block.
         material = UnlitMaterial(texture=Texture(image, filter="nearest"), alpha_mode="mask", alpha_cutoff=0.52)
         add_rectangle(scene, (0, 0, SIZE, SIZE), material)

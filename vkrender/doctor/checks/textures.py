@@ -26,7 +26,7 @@ from vkrender.doctor.scenes import (
     painted,
     to_srgb,
 )
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.cameras import PerspectiveCamera
 from vkrender.scene.materials import UnlitMaterial
@@ -84,7 +84,7 @@ def mipmaps(harness: Harness) -> Iterator[Comparison]:
     """Each level has its own colour. Vulkan lets the level of detail be up to 0.5 above the ideal one."""
     colors = np.array([RED, GREEN, BLUE, YELLOW] * 2)
     levels = [np.full((1, SIZE >> i, SIZE >> i, 4), (*colors[i], 255), np.uint8) for i in range(SIZE.bit_length())]
-    image = Picture(tuple(levels), (SIZE, SIZE))
+    image = ImageData(tuple(levels), (SIZE, SIZE))
     for level in (1, 2, 3):
         texture = Texture(image, filter=("linear", "linear", "nearest"))
         measured = _fill_image(harness, TextureMap(texture, scale=(2 ** (level - 0.25),) * 2))

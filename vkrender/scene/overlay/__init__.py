@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks, files
 from vkrender.common.colors import ColorLike
 from vkrender.scene.graph import Graph
-from vkrender.scene.looks import Look
 from vkrender.scene.materials import Map, UnlitMaterial
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.node import Node, handle
 from vkrender.scene.nodes import Nodes, remove
 from vkrender.scene.overlay.items import Item, Sprite, Text
+from vkrender.scene.renderables import Renderable
 from vkrender.scene.textures import Texture
 
 __all__ = ["Overlay", "Sprite", "Text"]
@@ -118,7 +118,7 @@ class Overlay:
         mesh = Mesh(positions, indices, uvs=uvs, colors=colors, topology=topology, attributes=attributes)
         material = UnlitMaterial(color=color, texture=texture, alpha_mode="blend", cull="none", depth_test=depth_test)
         row = self._graph.add_row()
-        self._graph.set_look(row, Look(mesh, (material,)))
+        self._graph.set_renderable(row, Renderable(mesh, (material,)))
         return handle(self._graph, row)
 
     def remove(self, item: Text | Sprite | Node | Nodes) -> None:

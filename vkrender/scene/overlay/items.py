@@ -13,13 +13,13 @@ import numpy as np
 from vkrender.common import checks, files
 from vkrender.common.colors import Color, as_color
 from vkrender.images import text as texts
-from vkrender.images.picture import Picture
+from vkrender.images.image_data import ImageData
 from vkrender.scene.editable import Editable, Setting
 from vkrender.scene.graph import Graph
-from vkrender.scene.looks import Look
 from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.node import Node, _Removed, handle
+from vkrender.scene.renderables import Renderable
 from vkrender.scene.textures import Texture, TextureMap, flat_map
 
 Numbers = tuple[float, ...]
@@ -67,7 +67,7 @@ def _part_of(texture: Texture, region: Numbers | None = None) -> TextureMap:
 def _add_square(graph: Graph, texture: TextureMap | None = None) -> Node:
     row = graph.add_row()
     material = UnlitMaterial(texture=texture, alpha_mode="blend", cull="none", depth_test=False)
-    graph.set_look(row, Look(_square(), (material,)))
+    graph.set_renderable(row, Renderable(_square(), (material,)))
     return handle(graph, row)
 
 
@@ -119,7 +119,7 @@ class Text(Item):
     def __post_init__(self, graph: Graph) -> None:
         self._font: bytes | None = None
         self._letter("font")
-        self._texture = Texture(self._picture(), filter="nearest", wrap="clamp")
+        self._texture = Texture(self._image(), filter="nearest", wrap="clamp")
         self._nodes = _add_square(graph), _add_square(graph, _part_of(self._texture))
         self._paint()
         self._place()
@@ -139,7 +139,7 @@ class Text(Item):
     def _show(self, changed: str) -> None:
         if changed in ("text", "size", "font"):
             self._letter(changed)
-            self._texture.update(self._picture())
+            self._texture.update(self._image())
         elif changed in ("color", "background"):
             self._paint()
         self._place()
@@ -152,12 +152,12 @@ class Text(Item):
         self._lettering: texts.Lettering = texts.letter(self.text, font, self.size, known)
         self._font = font
 
-    def _picture(self) -> Picture:
+    def _image(self) -> ImageData:
         # White even where nothing is covered, so that no edge takes on a darker colour.
         coverage = self._lettering.ink.coverage
         pixels = np.full((*coverage.shape, 4), 255, np.uint8)
         pixels[..., 3] = coverage
-        return Picture.of(pixels)
+        return ImageData.of(pixels)
 
     def _paint(self) -> None:
         panel, glyphs = self._nodes

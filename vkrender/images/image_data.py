@@ -14,7 +14,7 @@ from vkrender.images import blocks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Picture:
+class ImageData:
     """Pixels that never change. It takes its arrays without copying them, and makes them read-only.
 
     `levels` holds the mip levels, largest first; with only one, the renderer makes the rest. Each is
@@ -34,7 +34,7 @@ class Picture:
             frozen(level)
 
     @classmethod
-    def of(cls, pixels: Array, *, known_linear: bool = False) -> Picture:
+    def of(cls, pixels: Array, *, known_linear: bool = False) -> ImageData:
         """A picture of one level, from H×W×4 or 6×H×W×4 pixels."""
         level = np.ascontiguousarray(pixels if pixels.ndim == 4 else pixels[None])
         return cls((level,), (level.shape[2], level.shape[1]), None, known_linear)
@@ -55,16 +55,16 @@ class Picture:
         level = self._decoded_level(0)
         return level if self.is_cube else level[0]
 
-    def decoded(self) -> Picture:
+    def decoded(self) -> ImageData:
         """The picture with every level uncompressed."""
         if self.compression is None:
             return self
-        return Picture(tuple(map(self._decoded_level, range(len(self.levels)))), self.size, None, self.is_linear)
+        return ImageData(tuple(map(self._decoded_level, range(len(self.levels)))), self.size, None, self.is_linear)
 
-    def changed(self, change: Callable[[Array], Array]) -> Picture:
+    def changed(self, change: Callable[[Array], Array]) -> ImageData:
         """The picture uncompressed, with `change` applied to each level."""
         levels = tuple(np.ascontiguousarray(change(level)) for level in self.decoded().levels)
-        return Picture(levels, self.size, None, self.is_linear)
+        return ImageData(levels, self.size, None, self.is_linear)
 
     def _decoded_level(self, index: int) -> Array:
         if self.compression is None:
@@ -73,10 +73,10 @@ class Picture:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Built anew, so that the copy is read-only too and carries no cache.
-        return Picture, (self.levels, self.size, self.compression, self.known_linear)
+        return ImageData, (self.levels, self.size, self.compression, self.known_linear)
 
     def __repr__(self) -> str:
-        return f"<Picture {self.describe()}>"
+        return f"<ImageData {self.describe()}>"
 
     def describe(self) -> str:
         kind = self.compression or self.levels[0].dtype

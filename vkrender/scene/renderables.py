@@ -10,12 +10,12 @@ from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
 
 BILLBOARDS = ("screen", "view_plane", "viewpoint", "axial")
-NO_LOOK = -1
+NO_RENDERABLE = -1
 
 as_billboard = checks.optional(checks.one_of(*BILLBOARDS))
 
 
-class Look(NamedTuple):
+class Renderable(NamedTuple):
     """`materials` holds none (the default), one for all subsets, or one for each."""
 
     mesh: Mesh
@@ -42,10 +42,10 @@ def as_materials(value: Any, mesh: Mesh) -> tuple[Material, ...]:
     return tuple(value)
 
 
-def with_materials(value: Any) -> Callable[[Look], Look]:
-    return lambda look: look._replace(materials=as_materials(value, look.mesh))
+def with_materials(value: Any) -> Callable[[Renderable], Renderable]:
+    return lambda renderable: renderable._replace(materials=as_materials(value, renderable.mesh))
 
 
-def with_billboard(value: str | None) -> Callable[[Look], Look]:
+def with_billboard(value: str | None) -> Callable[[Renderable], Renderable]:
     kind = as_billboard(value, "billboard")
-    return lambda look: look._replace(billboard=kind)
+    return lambda renderable: renderable._replace(billboard=kind)

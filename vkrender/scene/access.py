@@ -1,0 +1,18 @@
+"""How code outside this package reaches the arrays behind a scene, a model or a node."""
+
+from __future__ import annotations
+
+from vkrender.scene.graph import Graph
+from vkrender.scene.model import Model
+from vkrender.scene.node import Node
+from vkrender.scene.overlay import Overlay
+from vkrender.scene.scene import Scene
+
+
+def graph_of(owner: Scene | Overlay | Model | Node) -> Graph:
+    return owner._graph
+
+
+def row_of(node: Node) -> int:
+    """Return the node's index in each array of its graph."""
+    return node._row
