@@ -24,11 +24,11 @@ _SIZE = (256, 256)
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("vkrender")
-    group.addoption("--vkrender-update", action="store_true", help="store each picture that is missing or differs")
+    group.addoption("--vkrender-update", action="store_true", help="store each image that is missing or differs")
     group.addoption(
         "--vkrender-failures",
         metavar="FOLDER",
-        help="where the pictures of failed comparisons go (default: vkrender-failures in the root folder)",
+        help="where the images of failed comparisons go (default: vkrender-failures in the root folder)",
     )
 
 
@@ -55,7 +55,7 @@ def vkrender_renderer(_vkrender_renderers: list[Renderer]) -> Renderer:
 
 @pytest.fixture
 def vkrender_assert_image(request: pytest.FixtureRequest) -> Callable[..., None]:
-    """`vkrender_assert_image(frame, "pictures/a.png", tolerance=2, outliers=0)`: the path is from the test's file."""
+    """`vkrender_assert_image(frame, "images/a.png", tolerance=2, outliers=0)`: the path is from the test's file."""
     from vkrender.testing import assert_image
 
     config, test = request.config, request.node.nodeid

@@ -1,4 +1,4 @@
-// Where a direction lies in a picture of the surroundings.
+// Where a direction lies in an image of the surroundings.
 const float PI = 3.14159265359;
 
 vec2 equirectangularUv(vec3 direction) {

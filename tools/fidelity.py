@@ -1,4 +1,4 @@
-"""Renders Khronos's fidelity scenarios, and writes a page with our pictures beside those of other renderers."""
+"""Renders Khronos's fidelity scenarios, and writes a page with our images beside those of other renderers."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Result(NamedTuple):
     """Distances are from the median of the references, in 255ths."""
 
     scenario: Scenario
-    picture: Image.Image
+    image: Image.Image
     distance: float
     others: dict[str, float]
 
@@ -61,23 +61,23 @@ def compare(corpus: Path, chosen: list[Scenario]) -> Iterator[Result]:
             scene, camera = _staged(
                 scenario, vr.load(corpus / scenario["model"]), environment(corpus / scenario["lighting"])
             )
-            picture = Image.fromarray(renderer.render(scene, camera).color)
+            image = Image.fromarray(renderer.render(scene, camera).color)
             paths = [path for path in _references(corpus, scenario) if path.stem not in scenario.get("outliers", ())]
-            distance, *others = distances(picture, [_opened(path) for path in paths])
-            yield Result(scenario, picture, distance, {path.stem: d for path, d in zip(paths, others, strict=True)})
+            distance, *others = distances(image, [_opened(path) for path in paths])
+            yield Result(scenario, image, distance, {path.stem: d for path, d in zip(paths, others, strict=True)})
 
 
 def distances(ours: Image.Image, references: list[Image.Image]) -> list[float]:
     """The mean absolute difference of ours, then of each reference, from their median, where either covers."""
     size = MEASURED_WIDTH, round(MEASURED_WIDTH * ours.height / ours.width)
-    pictures = np.stack([_over_grey(picture, size) for picture in (ours, *references)])
-    median = np.median(pictures[1:], axis=0)
-    return [float(np.abs(each - median)[(each[..., 3] > 0) | (median[..., 3] > 0), :3].mean()) for each in pictures]
+    images = np.stack([_over_grey(image, size) for image in (ours, *references)])
+    median = np.median(images[1:], axis=0)
+    return [float(np.abs(each - median)[(each[..., 3] > 0) | (median[..., 3] > 0), :3].mean()) for each in images]
 
 
-def _over_grey(picture: Image.Image, size: tuple[int, int]) -> Array:
+def _over_grey(image: Image.Image, size: tuple[int, int]) -> Array:
     """Its colours over mid-grey, and its own alpha."""
-    small = np.asarray(picture.convert("RGBa").resize(size, Image.Resampling.BOX), np.float64)
+    small = np.asarray(image.convert("RGBa").resize(size, Image.Resampling.BOX), np.float64)
     small[..., :3] += MID_GREY * (1 - small[..., 3:] / 255)
     return small
 
@@ -97,29 +97,29 @@ def _references(corpus: Path, scenario: Scenario) -> list[Path]:
 
 
 def _opened(path: Path) -> Image.Image:
-    with Image.open(path) as picture:
-        return picture.convert("RGBA")
+    with Image.open(path) as image:
+        return image.convert("RGBA")
 
 
 def write_page(corpus: Path, results: list[Result], folder: Path) -> Path:
     """The references are copied beside it, so that the folder can be moved."""
     header = _row(("scenario", "vkrender", "furthest reference", "limit", ""), "th")
     table = "\n".join(_row(map(html.escape, result.cells())) for result in results)
-    pictures = "\n".join(_pictures(corpus, result, folder) for result in results)
+    images = "\n".join(_images(corpus, result, folder) for result in results)
     page = folder / "index.html"
     page.write_text(
         f'<!doctype html>\n<meta charset="utf-8"><title>Fidelity</title><style>{_STYLE}</style>\n'
         f"<h1>{_verdict(results)}</h1><p>Figures are mean distances from the references' median, in 255ths.</p>\n"
-        f"<table>{header}\n{table}</table>\n{pictures}\n",
+        f"<table>{header}\n{table}</table>\n{images}\n",
         encoding="utf-8",
     )
     return page
 
 
-def _pictures(corpus: Path, result: Result, folder: Path) -> str:
+def _images(corpus: Path, result: Result, folder: Path) -> str:
     name = result.scenario["name"]
     (folder / name).mkdir(parents=True, exist_ok=True)
-    result.picture.save(folder / name / "vkrender.png")
+    result.image.save(folder / name / "vkrender.png")
     captions = {"vkrender.png": f"vkrender: {result.distance:.2f}"}
     for path in _references(corpus, result.scenario):
         shutil.copyfile(path, folder / name / path.name)

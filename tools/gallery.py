@@ -1,4 +1,4 @@
-"""Redraws the pictures in docs/gallery: those of the demos that are named, or of "tutorial", or all."""
+"""Redraws the images in docs/gallery: those of the demos that are named, or of "tutorial", or all."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ WIDTH = 800
 
 
 def run_tutorial(folder: Path) -> dict[str, Any]:
-    """Run the tutorial's code blocks, which save their pictures in `folder`. Gives the names that they define."""
+    """Run the tutorial's code blocks, which save their images in `folder`. Gives the names that they define."""
     names, before = {"__name__": "tutorial"}, Path.cwd()
     os.chdir(folder)
     try:
@@ -29,10 +29,10 @@ def run_tutorial(folder: Path) -> dict[str, Any]:
     return names
 
 
-def publish(picture: Image.Image, name: str) -> None:
-    picture.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
+def publish(image: Image.Image, name: str) -> None:
+    image.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
     path = DOCS / "gallery" / f"{name}.webp"
-    picture.convert("RGB").save(path, quality=92, method=6)
+    image.convert("RGB").save(path, quality=92, method=6)
     print(f"{path.name}: {path.stat().st_size // 1000} kB")
 
 
@@ -44,8 +44,8 @@ def redraw(name: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         run_tutorial(Path(folder))
         for path in sorted(Path(folder).glob("*.png")):
-            with Image.open(path) as picture:
-                publish(picture, f"tutorial-{path.stem}")
+            with Image.open(path) as image:
+                publish(image, f"tutorial-{path.stem}")
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def spans(page: Path) -> list[str]:
 
 
 def links(page: Path) -> list[str]:
-    """Where its links and its pictures point."""
+    """Where its links and its images point."""
     return [str(token.attrs[key]) for token in _tokens(page) for key in ("href", "src") if key in token.attrs]
 
 

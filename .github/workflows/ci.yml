@@ -16,7 +16,7 @@ concurrency:
 jobs:
   ci:
     runs-on: ubuntu-24.04
-    # The stored pictures and the known driver faults are those of Debian 12's Mesa, and SwiftShader is in its Chromium.
+    # The stored images and the known driver faults are those of Debian 12's Mesa, and SwiftShader is in its Chromium.
     container:
       image: python:3.11-bookworm
       options: --init --shm-size 2g

@@ -21,7 +21,7 @@ vec4 readMap(sampler2D map, int slot) {
     return hasMap(slot) ? texture(map, mapUv(slot)) : vec4(1.0);
 }
 
-// Tangent, bitangent and normal. As in glTF, the bitangent points up the picture, against v.
+// Tangent, bitangent and normal. As in glTF, the bitangent points up the image, against v.
 mat3 tangentAxes(vec3 normal, vec2 uv) {
     if (HAS_TANGENTS) {
         vec3 tangent = safeNormalize(vTangent.xyz - normal * dot(normal, vTangent.xyz));

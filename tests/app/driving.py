@@ -26,8 +26,8 @@ class Desktop:
     def grab(self, size):
         return np.asarray(ImageGrab.grab((0, 0, *size)).convert("RGB"))
 
-    def shows(self, picture):
-        return np.abs(self.grab(picture.shape[1::-1]).astype(int) - picture[..., :3]).max() <= 1
+    def shows(self, image):
+        return np.abs(self.grab(image.shape[1::-1]).astype(int) - image[..., :3]).max() <= 1
 
     def set_minimized(self, is_minimized):
         """What a window manager does: ICCCM's WM_STATE is 3 for an icon, and 1 otherwise."""
@@ -64,7 +64,7 @@ def drive(app, steps, **options):
 
 
 def flat_scene(color="#336699"):
-    """A square of `color` in the middle of the picture, on black."""
+    """A square of `color` in the middle of the image, on black."""
     scene = vr.Scene()
     scene.add(vr.shapes.plane(), vr.UnlitMaterial(color=color))
     return scene, scene.add(vr.OrthographicCamera(2), position=(0, 0, 1))

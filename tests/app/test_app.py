@@ -149,8 +149,8 @@ def test_help_and_hud_come_and_go_and_stay_on_top():
             app.scene.overlay.add_mesh([(0, 0), (2000, 0), (0, 2000)], color="red")
 
     before, shown, cleared, covered, _, after = (f.color for f in app.simulate(6, script=script, size=(640, 240)))
-    for picture in (shown, cleared, covered):
-        is_text = (picture[..., :3] > 200).all(axis=2)
+    for image in (shown, cleared, covered):
+        is_text = (image[..., :3] > 200).all(axis=2)
         assert min(is_text[:, :320].sum(), is_text[:, 320:].sum()) > 50
     assert np.array_equal(after, before)
 

@@ -15,10 +15,10 @@ from vkrender.gpu.api import vk
 
 INTERRUPTED = """
 import signal
-from vkrender.app.pane import Pane
+from vkrender.app.native_window import NativeWindow
 signal.signal(signal.SIGALRM, lambda *_: signal.raise_signal(signal.SIGINT))
 signal.signal(signal.SIGINT, signal.default_int_handler)
-window = Pane(20, 20, "vkrender")
+window = NativeWindow(20, 20, "vkrender")
 try:
     signal.setitimer(signal.ITIMER_REAL, 0.4)
     while True:
@@ -31,7 +31,7 @@ import os, warnings
 from vkrender.app import display, pane
 from vkrender import DeviceError
 warnings.simplefilter("ignore", DeprecationWarning)  # about forking with threads
-window = pane.Pane(20, 20, "vkrender")
+window = pane.NativeWindow(20, 20, "vkrender")
 if not os.fork():
     window.close()  # as a window does at exit
     try:
@@ -73,8 +73,8 @@ def test_an_event_ends_a_long_wait(window, desktop):
 def test_a_file_whose_name_is_not_utf8_can_be_dropped(window):
     import glfw
 
-    drop = glfw._glfw.glfwSetDropCallback(window._pane._handle, glfw._GLFWdropfun(0))  # gives the one that was set
-    drop(window._pane._handle, 1, (ctypes.c_char_p * 1)(b"/models/caf\xe9.glb"))
+    drop = glfw._glfw.glfwSetDropCallback(window._native._handle, glfw._GLFWdropfun(0))  # gives the one that was set
+    drop(window._native._handle, 1, (ctypes.c_char_p * 1)(b"/models/caf\xe9.glb"))
     window.poll()
     assert window.input.dropped == (Path(os.fsdecode(b"/models/caf\xe9.glb")),)
 
@@ -89,7 +89,7 @@ def test_glfw_uses_the_loader_that_made_the_instance(desktop, monkeypatch):
 
     monkeypatch.setattr(vk, "GetInstanceProcAddr", look_up)
     with vr.Window(20, 20) as window:
-        if not hasattr(window._pane._glfw, "init_vulkan_loader"):
+        if not hasattr(window._native._glfw, "init_vulkan_loader"):
             pytest.skip("GLFW can be given a loader from 3.4")
     assert asked & {"vkCreateXcbSurfaceKHR", "vkCreateXlibSurfaceKHR"}
 

@@ -28,7 +28,7 @@ def drag(desktop, monkeypatch):
             monkeypatch.setattr(glfw, name, function)
 
     def drag(window, after_each=lambda size: None, first=lambda: None):
-        handle = window._pane._handle
+        handle = window._native._handle
 
         def forbidden(*_):
             pytest.fail("GLFW was polled from a callback")
@@ -86,7 +86,7 @@ def test_a_window_is_drawn_once_at_each_size_by_either_callback(window, drag, dr
     scene, camera = flat_scene()
     window.draw(scene, camera)
     if silenced:
-        getattr(window._pane._glfw, f"set_{silenced}_callback")(window._pane._handle, lambda *_: None)
+        getattr(window._native._glfw, f"set_{silenced}_callback")(window._native._handle, lambda *_: None)
     sizes, deliver = [], window._target.deliver
     monkeypatch.setattr(window._target, "deliver", lambda outputs: sizes.append(window.size) or deliver(outputs))
     drag(window, lambda size: appears(draw(scene, camera, size, samples=4).color))
@@ -179,14 +179,14 @@ def test_an_app_can_quit_during_a_drag(drag):
 def test_a_hook_may_poll_and_be_called_back_without_being_entered_again(drag):
     def poll(app):
         app.window.poll(1)
-        app.window._pane._refresh()  # as Windows does at once when a hook sets the size
+        app.window._native._refresh()  # as Windows does at once when a hook sets the size
 
     (app := Steps(drag, poll)).run(frames=3)
     assert app.log[2:] == [*SIZES, SIZES[-1], "cleanup"]
 
 
 def test_a_window_that_a_hook_closes_is_destroyed_after_the_drag(window, drag, monkeypatch):
-    glfw, destroyed = window._pane._glfw, []
+    glfw, destroyed = window._native._glfw, []
     destroy = glfw.destroy_window
     monkeypatch.setattr(glfw, "destroy_window", lambda it: destroyed.append(events.is_processing()) or destroy(it))
     Steps(drag, lambda app: window.close()).run(frames=3)

@@ -5,7 +5,7 @@ import pytest
 
 import vkrender as vr
 from tests.app.driving import drive
-from tests.pictures import flat_scene, to_srgb, unlit
+from tests.helpers import flat_scene, to_srgb, unlit
 
 SIZE = (480, 320)
 QUARTERS = np.uint8([[(255, 0, 0), (0, 255, 0)], [(0, 0, 255), (51, 102, 153)]])
@@ -44,15 +44,15 @@ def lettering(draw, text):
     """Where the strokes of `text` are brightest, and where there is nothing, at the HUD's size."""
     scene, camera = flat_scene()
     width, height = scene.overlay.add_text(text, (0, 0), size=15).extent
-    picture = draw(scene, camera, SIZE).color[:height, :width, 0]
-    return picture > 200, picture == 0
+    image = draw(scene, camera, SIZE).color[:height, :width, 0]
+    return image > 200, image == 0
 
 
-def reads(picture, letters):
+def reads(image, letters):
     """Whether they stand in the top right corner, within the HUD's margin and padding."""
     strokes, gaps = letters
     left = SIZE[0] - 21 - max(strokes.shape[1], 240)
-    part = picture[21 : 21 + strokes.shape[0], left : left + strokes.shape[1], 0]
+    part = image[21 : 21 + strokes.shape[0], left : left + strokes.shape[1], 0]
     return strokes.any() and (part[strokes] > 190).all() and (part[gaps] < 60).all()
 
 
@@ -71,10 +71,10 @@ def test_f2_goes_to_the_other_driver_and_back(desktop, draw, pair):
             app.scene.background = (0, 0.25 * (visit + 1), 0)
             expected = (0, to_srgb(0.25 * (visit + 1)), 0)
             yield lambda expected=expected: np.abs(desktop.grab(SIZE)[160, 20] - expected).max() <= 1
-            picture = desktop.grab(SIZE)
-            assert np.abs(picture[MIDDLE] - square.astype(int)).max() <= 1
-            assert reads(picture, names[info])
-            assert not reads(picture, names[other])
+            image = desktop.grab(SIZE)
+            assert np.abs(image[MIDDLE] - square.astype(int)).max() <= 1
+            assert reads(image, names[info])
+            assert not reads(image, names[other])
 
     drive(app := Hopping(), steps(), device=first)
     visits = [(hook, info) for info in (first, second, first) for hook in ("create", "release")]

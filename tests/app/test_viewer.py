@@ -17,7 +17,7 @@ SQUARE = np.float32([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, -1, 0), (1, 1, 0),
 
 
 class Session:
-    """Each call runs one frame, and gives its picture."""
+    """Each call runs one frame, and gives its image."""
 
     def __init__(self, subject, size=SIZE):
         self.viewer, self.actions = Viewer(subject, background="black"), ()
@@ -57,23 +57,23 @@ def unlit(*meshes):
     return scene, [scene.add(mesh, vr.UnlitMaterial(color=(1, 0, 0))) for mesh in meshes]
 
 
-def surface(picture):
+def surface(image):
     """The colour of a square, above the place of messages."""
-    return picture[len(picture) // 4, len(picture) // 2].tolist()
+    return image[len(image) // 4, len(image) // 2].tolist()
 
 
-def has_error(picture):
+def has_error(image):
     """Whether the dark red panel is at the bottom left."""
-    red, green, _ = picture[-15, 15].tolist()
+    red, green, _ = image[-15, 15].tolist()
     return 90 < red < 140 and green < 40
 
 
-def where(picture, color):
+def where(image, color):
     """The mean (x, y) of the pixels of this colour."""
-    return np.argwhere((picture == color).all(axis=2)).mean(axis=0)[::-1] + 0.5
+    return np.argwhere((image == color).all(axis=2)).mean(axis=0)[::-1] + 0.5
 
 
-def test_fit_brings_back_the_first_picture_even_with_the_grid_on(watch):
+def test_fit_brings_back_the_first_image_even_with_the_grid_on(watch):
     step = watch(vr.shapes.teapot())
     first = step()
     assert np.array_equal(first, vr.render(vr.shapes.teapot(), size=SIZE, samples=1, background="black").color[..., :3])
@@ -102,8 +102,8 @@ def test_z_up_stands_a_model_upright(watch):
     top.position, top.material = (0, 0, 3), vr.UnlitMaterial(color=(0, 1, 0))
     step = watch(scene)
     step("u")
-    picture = step.update_world()
-    across, down = where(picture, GREEN) - where(picture, RED)
+    image = step.update_world()
+    across, down = where(image, GREEN) - where(image, RED)
     assert abs(across) < 1
     assert down < -120
 
@@ -154,11 +154,11 @@ def test_a_changed_file_is_reloaded_and_a_broken_one_leaves_the_last_good_versio
     shape = (step() == RED).all(axis=2)
     for spoil in (lambda: path.write_bytes(path.read_bytes()[:50]), path.unlink):
         spoil()
-        picture = step.update_world()
-        assert (surface(picture), has_error(picture)) == (RED, True)
+        image = step.update_world()
+        assert (surface(image), has_error(image)) == (RED, True)
     save_square(tmp_path, GREEN)
-    picture = step.update_world()
-    assert np.array_equal((picture == GREEN).all(axis=2), shape)
+    image = step.update_world()
+    assert np.array_equal((image == GREEN).all(axis=2), shape)
 
 
 def test_a_changed_texture_is_reloaded(watch, tmp_path):
@@ -176,8 +176,8 @@ def test_a_dropped_file_is_shown_and_then_watched(watch, tmp_path):
     assert step().any()  # the invitation to drop one
     path = save_square(tmp_path, BLUE, "dropped.glb")
     assert surface(step(lambda input: input.drop(path))) == BLUE
-    picture = step(lambda input: input.drop(tmp_path / "absent.glb"))
-    assert (surface(picture), has_error(picture), "dropped.glb" in step.viewer.title) == (BLUE, True, True)
+    image = step(lambda input: input.drop(tmp_path / "absent.glb"))
+    assert (surface(image), has_error(image), "dropped.glb" in step.viewer.title) == (BLUE, True, True)
     save_square(tmp_path, GREEN, "dropped.glb")
     expected = vr.render(path, size=ROOM_FOR_MESSAGES, samples=1, background="black")
     assert np.array_equal(step.update_world(), expected.color[..., :3])
@@ -189,8 +189,8 @@ def test_a_file_that_reads_but_cannot_be_drawn_leaves_the_last_good_version(watc
     for _ in range(1000):
         gltf.add("nodes", extensions={"KHR_lights_punctual": {"light": 0}})
     step = watch(save_square(tmp_path, RED), ROOM_FOR_MESSAGES)
-    picture = step(lambda input: input.drop(gltf.save(name="bright.glb")))
-    assert (surface(picture), has_error(picture)) == (RED, True)
+    image = step(lambda input: input.drop(gltf.save(name="bright.glb")))
+    assert (surface(image), has_error(image)) == (RED, True)
 
 
 def test_an_edited_effect_is_reloaded_and_a_broken_one_leaves_the_last_good_version(watch, tmp_path):
@@ -211,8 +211,8 @@ def test_an_edited_effect_is_reloaded_and_a_broken_one_leaves_the_last_good_vers
         ("vec4(0,0,1,1)", BLUE, False),
     ):
         write_shader(code)
-        picture = step.update_world()
-        assert (surface(picture), has_error(picture)) == (color, fails)
+        image = step.update_world()
+        assert (surface(image), has_error(image)) == (color, fails)
 
 
 def test_screenshots_have_no_hud_and_never_replace_a_file(watch, tmp_path, monkeypatch):

@@ -13,9 +13,9 @@ def test_rivals_alternate_and_the_first_round_is_dropped():
     assert measures.take_turns(2, clock, clock) == [[2, 4], [3, 5]]
 
 
-def test_match_catches_a_flipped_or_black_picture():
-    picture = np.random.default_rng(0).integers(128, size=(64, 64, 3), dtype=np.uint8)
-    scores = measures.matches([picture, picture, picture * 2, picture[::-1], picture * 0])
+def test_match_catches_a_flipped_or_black_image():
+    image = np.random.default_rng(0).integers(128, size=(64, 64, 3), dtype=np.uint8)
+    scores = measures.matches([image, image, image * 2, image[::-1], image * 0])
     assert scores == pytest.approx([1, 1, 1, 0, 0], abs=0.05)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 import vkrender as vr
-from tests.pictures import centre, flat_scene, to_srgb
+from tests.helpers import centre, flat_scene, to_srgb
 
 DEVICES = {"full": False, "bare": True}
 
@@ -14,7 +14,7 @@ def unit(vectors):
 
 
 def stored(color, color_space="gamma"):
-    """What a picture holds for a computed colour: from 0 to 255, before rounding."""
+    """What an image holds for a computed colour: from 0 to 255, before rounding."""
     return to_srgb(color) if color_space == "linear" else 255 * np.clip(color, 0, 1)
 
 
@@ -54,12 +54,12 @@ def affine(linear, position):
 
 
 def facing_scene(color_space="gamma", **settings):
-    """A scene, and a camera at z = 5 whose square picture spans -1 to 1."""
+    """A scene, and a camera at z = 5 whose square image spans -1 to 1."""
     return flat_scene(color_space=color_space, **settings)
 
 
 def sheet(**attributes):
-    """Fills the picture of `facing_scene`. Its corners are top left, top right, bottom left and bottom right."""
+    """Fills the image of `facing_scene`. Its corners are top left, top right, bottom left and bottom right."""
     defaults = {"normals": [(0, 0, 1)] * 4, "uvs": [(0, 0), (1, 0), (0, 1), (1, 1)]}
     return vr.Mesh([(-1, 1, 0), (1, 1, 0), (-1, -1, 0), (1, -1, 0)], [(0, 2, 1), (1, 2, 3)], **defaults | attributes)
 

@@ -40,23 +40,23 @@ def dome_of_directions(height=256):
 
 
 @pytest.mark.parametrize("color_space", ["linear", "gamma"])
-def test_flat_picture_fills_the_frame_whatever_the_camera(draw, color_space):
-    picture = np.random.default_rng(0).integers(0, 256, (20, 33, 3), np.uint8)
-    scene = vr.Scene(background=vr.Texture(picture), color_space=color_space)
+def test_flat_image_fills_the_frame_whatever_the_camera(draw, color_space):
+    image = np.random.default_rng(0).integers(0, 256, (20, 33, 3), np.uint8)
+    scene = vr.Scene(background=vr.Texture(image), color_space=color_space)
     camera = scene.add(vr.PerspectiveCamera(), position=(3, 4, 5), rotation=(1, 2, 3, 4))
     frame = draw(scene, camera, (33, 20))
-    assert_close(rgb(frame), picture)
+    assert_close(rgb(frame), image)
     assert (frame.color[..., 3] == 255).all()
 
 
-def test_stretched_picture_does_not_bleed_in_from_its_far_edge(draw):
+def test_stretched_image_does_not_bleed_in_from_its_far_edge(draw):
     scene, camera = facing_scene(background=vr.Texture(np.array([[0, 255]], np.uint8)))
     ramp = np.clip((np.arange(64) + 0.5) / 32 - 0.5, 0, 1)
     assert_close(rgb(draw(scene, camera)), 255 * ramp[:, None], 2)
 
 
 @pytest.mark.parametrize("side", [50, 64, 90])
-def test_shrunk_picture_does_not_bleed_in_from_its_far_edge(draw, side):
+def test_shrunk_image_does_not_bleed_in_from_its_far_edge(draw, side):
     halves = np.kron([[0, 255], [255, 0]], np.ones((128, 128))).astype(np.uint8)
     scene, camera = facing_scene(background=vr.Texture(halves))
     corners = rgb(draw(scene, camera, (side, side)))[:: side - 1, :: side - 1, 0]
@@ -65,9 +65,9 @@ def test_shrunk_picture_does_not_bleed_in_from_its_far_edge(draw, side):
 
 @pytest.mark.parametrize("face", range(6))
 def test_each_cube_face_is_seen_upright_and_not_mirrored(draw, face):
-    pictures = np.random.default_rng(0).integers(0, 256, (6, 16, 16, 3), np.uint8)
-    sky = vr.Texture.cube(pictures, filter="nearest")
-    assert_close(sky_seen(draw, sky, *(FACES[face] * MIRROR), side=16, color_space="linear"), pictures[face], 0)
+    images = np.random.default_rng(0).integers(0, 256, (6, 16, 16, 3), np.uint8)
+    sky = vr.Texture.cube(images, filter="nearest")
+    assert_close(sky_seen(draw, sky, *(FACES[face] * MIRROR), side=16, color_space="linear"), images[face], 0)
 
 
 @pytest.mark.parametrize("make", [cube_of_directions, dome_of_directions])
@@ -98,10 +98,10 @@ def test_dome_has_no_seam_and_no_spot_at_its_poles(draw, look):
 
 
 def test_dome_shows_its_top_row(draw):
-    picture = np.zeros((8, 16), np.uint8)
-    picture[0] = 255
-    assert_close(sky_seen(draw, vr.Skybox(vr.Texture(picture)), (0, 1, 0), fov=0.2), 255)
-    assert_close(sky_seen(draw, vr.Skybox(vr.Texture(picture)), (0, -1, 0), fov=0.2), 0)
+    image = np.zeros((8, 16), np.uint8)
+    image[0] = 255
+    assert_close(sky_seen(draw, vr.Skybox(vr.Texture(image)), (0, 1, 0), fov=0.2), 255)
+    assert_close(sky_seen(draw, vr.Skybox(vr.Texture(image)), (0, -1, 0), fov=0.2), 0)
 
 
 def test_sky_follows_an_off_centre_pinhole(draw):
@@ -137,8 +137,8 @@ def test_lobby_faces_meet_at_all_twelve_edges(draw, lobby):
     sharp = vr.Texture(lobby, filter="nearest")  # so that no filter smooths a seam over
     assert len(edges) == 12
     for a, b in edges:
-        picture = sky_seen(draw, sharp, a + b, np.cross(a, b), fov=1.2, side=256)
-        steps = np.abs(np.diff(picture, axis=1)).mean(axis=(0, 2))
+        image = sky_seen(draw, sharp, a + b, np.cross(a, b), fov=1.2, side=256)
+        steps = np.abs(np.diff(image, axis=1)).mean(axis=(0, 2))
         assert steps[127] < 2 * np.delete(steps[123:132], 4).max(), (a, b)
 
 

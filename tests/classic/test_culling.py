@@ -1,4 +1,4 @@
-"""Culling never changes a picture: it equals the middle of a view so wide that it culls nothing near."""
+"""Culling never changes an image: it equals the middle of a view so wide that it culls nothing near."""
 
 import numpy as np
 import pytest
@@ -53,15 +53,15 @@ def lens_of(is_perspective, border):
         *((name, False) for name in ("shear", "subsets", "points", "mesh margin", "world margin")),
         *((name, False) for name in ("screen", "view_plane", "viewpoint", "axial")),
         ("points", True),
-        ("lines", True),  # a device may clip its own wide lines to the picture before it widens them
+        ("lines", True),  # a device may clip its own wide lines to the image before it widens them
     ],
 )
-def test_culling_changes_no_picture(draw, pushing, name, bare, is_perspective):
+def test_culling_changes_no_image(draw, pushing, name, bare, is_perspective):
     mesh, material, billboard = looks(pushing)[name]
     for seed in range(3):
         rng, scene = np.random.default_rng(seed), vr.Scene()
         camera = scene.add(lens_of(is_perspective, 0), rotation=rig.random_turn(rng).as_quat(), position=(30, -9, 4))
-        # Around the picture and not in it, so that little hides what only just reaches in.
+        # Around the image and not in it, so that little hides what only just reaches in.
         places = rng.uniform((-11, -9, -12), (11, 9, -8), (COUNT, 3))
         places = places[(np.abs(places[:, :2]) > (5.5, 3.8)).any(axis=1)]
         nodes = scene.add_many(mesh, material, places, colors=rng.uniform(0.2, 1, places.shape), billboard=billboard)

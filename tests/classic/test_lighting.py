@@ -7,10 +7,10 @@ import vkrender as vr
 from tests.classic import formula, rig
 from tests.classic.rig import assert_close, facing_scene, middle, rgb, sheet, unit
 from tests.drivers import snapping
-from tests.pictures import to_linear
+from tests.helpers import to_linear
 
 SIZE, FOV, STEP = (25, 25), 0.9, 8
-GRID = 6  # vertices a side, STEP pixels apart; the outer ones lie outside the picture
+GRID = 6  # vertices a side, STEP pixels apart; the outer ones lie outside the image
 KINDS = {"d": vr.DirectionalLight, "p": vr.PointLight, "s": vr.SpotLight}
 # Within 1/256 of a pixel of an edge of light or of a face, either side's value is right.
 NUDGES = np.array([(0, 0), (1, 0.4), (-1, -0.4), (-0.4, 1), (0.4, -1)]) / 256
@@ -154,7 +154,7 @@ def check_random_scene(draw, rng, shading, kinds, highlight, color_space, switch
     pixels = (rig.pixel_centres(*SIZE) + NUDGES[:, None, None]).reshape(-1, 2)
     expected = finish(*shade_pixels(surface, shade, colors, shading, pixels)).reshape(len(NUDGES), *found.shape)
     low, high = expected.min(axis=0), expected.max(axis=0)
-    assert (high - low > 1).mean() < 0.05, "too much of the picture lies on an edge"
+    assert (high - low > 1).mean() < 0.05, "too much of the image lies on an edge"
     assert_close(found, np.clip(found, low, high))
     if shading == "vertex":
         at_vertices = finish(*shade(surface.points, surface.normals, colors)).reshape(GRID, GRID, 3)

@@ -1,4 +1,4 @@
-"""A map's red points along u, its green up the picture (against v), and its blue out of the face, as in glTF."""
+"""A map's red points along u, its green up the image (against v), and its blue out of the face, as in glTF."""
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ TEXEL = (190, 90, 225)
 BUMP = np.array(TEXEL) / 127.5 - 1
 TO_LIGHTS = unit(np.array([(0.6, 0, 1), (-0.3, 0.6, 1), (-0.3, -0.6, 1)]))  # red, green and blue
 TURN = Rotation.from_rotvec((0.2, -0.15, 0.9)).as_matrix()
-# The directions of u and of "up the picture" on the sheet.
+# The directions of u and of "up the image" on the sheet.
 LAYOUTS = {
     "upright": ((1, 0, 0), (0, 1, 0)),
     "turned": ((0, 1, 0), (-1, 0, 0)),
@@ -40,7 +40,7 @@ def laid_out(layout, has_tangents):
 @pytest.mark.parametrize("scale", [(1, 1, 1), (-1, 1, 1), (2, -2, -2), (-1, -1, -1), (1, 1, -1)])
 @pytest.mark.parametrize("has_tangents", [True, False])
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_bumps_follow_the_picture_on_any_node_and_either_side(draw, layout, has_tangents, scale):
+def test_bumps_follow_the_image_on_any_node_and_either_side(draw, layout, has_tangents, scale):
     linear = TURN * scale
     normal = linear @ np.array([*LAYOUTS[layout], (0, 0, 1)]).T @ BUMP
     cull = "back" if scale[2] > 0 else "none"

@@ -61,8 +61,8 @@ def test_sorted_blending_writes_depth_only_if_asked(depth_write, expected):
 @pytest.mark.parametrize("shading", [None, "pixel", "vertex"])
 def test_mask_keeps_what_reaches_the_cutoff_and_hides_nothing_elsewhere(draw, shading, cutoff):
     alphas = np.arange(256).reshape(16, 16)
-    picture = np.dstack([np.broadcast_to(RED, (16, 16, 3)), alphas]).astype(np.uint8)
-    state = {"texture": vr.Texture(picture, filter="nearest"), "alpha_mode": "mask", "alpha_cutoff": cutoff}
+    image = np.dstack([np.broadcast_to(RED, (16, 16, 3)), alphas]).astype(np.uint8)
+    state = {"texture": vr.Texture(image, filter="nearest"), "alpha_mode": "mask", "alpha_cutoff": cutoff}
     material = vr.PhongMaterial(emissive="white", shading=shading, **state) if shading else vr.UnlitMaterial(**state)
     scene, camera = facing_scene()
     scene.add(sheet(), material, position=(0, 0, 1))

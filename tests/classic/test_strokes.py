@@ -43,7 +43,7 @@ def test_point_larger_than_any_device_draws(draw, bare):
     assert_close(coverage(draw, bare, mesh, point_size=5000), squares([(-2480, 30)], 5000), 0)
 
 
-def test_point_whose_centre_is_outside_the_picture_still_shows(draw, bare):
+def test_point_whose_centre_is_outside_the_image_still_shows(draw, bare):
     centres = [(-2.2, 30.3), (50.3, 66.2), (97.2, -1.2)]
     mesh = vr.Mesh(behind(centres, 3), topology="points")
     assert_close(coverage(draw, bare, mesh, point_size=12), squares(centres, 12), 0)

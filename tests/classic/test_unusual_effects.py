@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import vkrender as vr
 from tests.classic.unusual_effects import EFFECTS
-from tests.pictures import flat_scene
+from tests.helpers import flat_scene
 
 SIDE = 16
 

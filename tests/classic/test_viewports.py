@@ -8,7 +8,7 @@ SIZE = 100, 70
 BACKGROUNDS = {
     "colour": (0.1, 0.2, 0.3),
     "transparent": (0, 0, 0, 0),
-    "picture": vr.Texture(np.linspace(0, 1, 48).reshape(4, 4, 3)),
+    "image": vr.Texture(np.linspace(0, 1, 48).reshape(4, 4, 3)),
     "sky": vr.Skybox(vr.Texture(np.linspace(0, 1, 96).reshape(4, 8, 3))),
 }
 LAYOUTS = {
@@ -71,7 +71,7 @@ def test_nothing_is_drawn_outside_a_viewport(draw, bare):
 
 def test_wrong_viewports_are_refused(draw):
     scene, (camera, *_) = still_life((0, 0, 0))
-    with pytest.raises(ValueError, match=r"50×10 at \(51, 0\) does not fit a picture of 100×70"):
+    with pytest.raises(ValueError, match=r"50×10 at \(51, 0\) does not fit an image of 100×70"):
         draw(scene, [vr.Viewport(camera, 51, 0, 50, 10)], SIZE)
     with pytest.raises(ValueError, match="at least one"):
         draw(scene, [], SIZE)

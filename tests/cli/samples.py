@@ -30,13 +30,13 @@ def square(name="square.glb", color=(1, 0, 0), x=0.0, clips=()):
 
 
 def painted(name, texture):
-    """A triangle that names a picture."""
+    """A triangle that names an image."""
     gltf = Gltf(Path(name).parent)
     gltf.painted(texture)
     return gltf.save(name=Path(name).name)
 
 
-def flat_picture(name, color=GREEN):
+def flat_image(name, color=GREEN):
     Image.new("RGBA", (4, 4), color).save(name, "PNG")
     return Path(name).read_bytes()
 
@@ -51,9 +51,9 @@ def pixels(path):
     return only
 
 
-def box_of(picture):
+def box_of(image):
     """Left, top, right and bottom of what is not transparent."""
-    return Image.fromarray(picture).getchannel("A").getbbox()
+    return Image.fromarray(image).getchannel("A").getbbox()
 
 
 def listing(folder="."):

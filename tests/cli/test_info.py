@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.cli.samples import flat_picture, painted, square
+from tests.cli.samples import flat_image, painted, square
 from tests.formats import mesh_files
 from tests.formats.gltf_builder import TRIANGLE, Gltf
 from tests.images import builders
@@ -31,9 +31,9 @@ def test_each_model_format(facts, name):
     assert wanted.items() <= facts(name).items()
 
 
-def test_a_mesh_counts_as_drawn_and_a_picture_once(facts):
+def test_a_mesh_counts_as_drawn_and_an_image_once(facts):
     gltf = Gltf(Path())
-    flat_picture("wood.png")
+    flat_image("wood.png")
     gltf.painted("wood.png")
     gltf.painted("wood.png")
     gltf.add("nodes", mesh=0, translation=[0, 0, 5])
@@ -66,9 +66,9 @@ def test_textures(facts):
 
 
 def test_without_an_extension_the_content_decides(run, facts):
-    Path("picture").write_bytes(flat_picture("a.png"))
+    Path("image").write_bytes(flat_image("a.png"))
     Path("notes").write_text("neither")
-    assert (facts(square("model"))["kind"], facts("picture")["kind"]) == ("model", "texture")
+    assert (facts(square("model"))["kind"], facts("image")["kind"]) == ("model", "texture")
     assert run("info notes").fails(1, "notes", ".glb")
 
 
@@ -80,7 +80,7 @@ def test_json_stays_clean(run):
 
 
 def test_root_sets_the_boundary(run):
-    flat_picture("wood.png")
+    flat_image("wood.png")
     assert "is outside" in run("info --root models", painted("models/table.glb", "../wood.png")).err
 
 

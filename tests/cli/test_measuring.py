@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
-from tests.cli.samples import RED, flat_picture, listing, painted, pixels, square
+from tests.cli.samples import RED, flat_image, listing, painted, pixels, square
 
 # From 4 m with a right angle of view, a metre is 8 of the 64 pixels.
 FACING = "--size 64 --fov 90 --eye 0,0,4 --target 0,0,0"
@@ -26,7 +26,7 @@ def read(path):
 @pytest.mark.parametrize(
     ("kind", "depth", "normal"), [("npy", 4, (0, 0, 1)), ("exr", 4, (0, 0, 1)), ("PNG", 4000, (128, 128, 255))]
 )
-def test_measurements_are_written_with_no_picture(run, kind, depth, normal):
+def test_measurements_are_written_with_no_image(run, kind, depth, normal):
     files = square("left.glb", x=-2), square("right.glb", x=2)
     assert run(f"render --depth d.{kind} --normal new/n.{kind} --id i.{kind} {FACING}", *files) == (0, "", "")
     ids = np.zeros((64, 64), int)
@@ -37,7 +37,7 @@ def test_measurements_are_written_with_no_picture(run, kind, depth, normal):
     assert len(listing()) == 5
 
 
-def test_a_picture_and_a_moment_go_with_them(run):
+def test_an_image_and_a_moment_go_with_them(run):
     square(clips=[("back", 2, (0, 0, -2))])
     assert run(f"render square.glb -o a.png --depth d.npy --time 1 {FACING}").code == 0
     assert (tuple(pixels("a.png")[32, 32]), read("d.npy")[32, 32]) == (RED, pytest.approx(5))
@@ -60,18 +60,18 @@ def test_a_folder_in_the_way_stops_every_file(run):
     ("call", "cause"),
     [
         ("--depth d.jpg", ".npy, .exr or .png"),
-        ("--depth d.npy -o a.txt", "picture format"),
+        ("--depth d.npy -o a.txt", "image format"),
         ("--depth a.png -o ./a.png", "both color and depth"),
         ("--depth a.npy --id A.npy", "both depth and id"),
-        ("--id i.npy --turntable 4", "--id measures one picture"),
-        ("--id i.npy --animation 0", "one picture"),
-        ("--id i.npy -o a.gif", "one picture"),
-        ("--id i.npy -o folder/", "one picture"),
+        ("--id i.npy --turntable 4", "--id measures one image"),
+        ("--id i.npy --animation 0", "one image"),
+        ("--id i.npy -o a.gif", "one image"),
+        ("--id i.npy -o folder/", "one image"),
         ("--normal skin.png", "one of the inputs"),
     ],
 )
 def test_a_wrong_call_writes_nothing(run, call, cause):
-    texture = flat_picture("skin.png")
+    texture = flat_image("skin.png")
     assert run(f"render {call}", painted("a.glb", "skin.png")).fails(2, cause)
     assert (listing(), Path("skin.png").read_bytes()) == (["a.glb", "skin.png"], texture)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.cli.samples import GREEN, RED, box_of, flat_picture, listing, painted, pixels, square
+from tests.cli.samples import GREEN, RED, box_of, flat_image, listing, painted, pixels, square
 from tests.formats.gltf_builder import Gltf
 from tests.images import builders
 
@@ -13,7 +13,7 @@ from tests.images import builders
 FACING = "--size 64 --fov 90 --eye 0,0,4 --target 0,0,0 --background transparent"
 
 
-def test_a_file_alone_gives_the_picture_of_vr_render_and_prints_nothing(run):
+def test_a_file_alone_gives_the_image_of_vr_render_and_prints_nothing(run):
     assert run("render -o new/folder/a.png", square()) == (0, "", "")
     assert np.array_equal(pixels("new/folder/a.png"), vr.render("square.glb").color)
 
@@ -49,9 +49,9 @@ def test_several_files_are_drawn_together(run):
     assert [tuple(pixel) for pixel in pixels("a.png")[32, [16, 48]]] == [RED, GREEN]
 
 
-def test_a_background_is_a_colour_or_a_picture(run):
-    flat_picture("green picture")
-    for background, corner in (("#336699", (51, 102, 153, 255)), ("white", (255,) * 4), ("green picture", GREEN)):
+def test_a_background_is_a_colour_or_an_image(run):
+    flat_image("green image")
+    for background, corner in (("#336699", (51, 102, 153, 255)), ("white", (255,) * 4), ("green image", GREEN)):
         assert run("render -o a.png --size 32", square(), "--background", background).code == 0
         assert tuple(pixels("a.png")[0, 0]) == corner
 
@@ -84,7 +84,7 @@ def test_a_panorama_is_a_sky(run):
         ("--eye 1,2,3 --target 1,2,3", "same point"),
         ("--root nowhere", "nowhere"),
         ("--sise 4", "--size"),
-        ("-o a.txt", "picture format"),
+        ("-o a.txt", "image format"),
         ("-o a.jpg --turntable 4", ".gif"),
         ("-o a.webp --size 20000x4", "16,383"),
         ("-o folder/ --turntable 4", "###.png"),
@@ -96,8 +96,8 @@ def test_a_wrong_option_is_refused_before_a_file_is_read(run, options, cause):
     assert not any(Path().iterdir())
 
 
-def test_failures_name_their_cause_and_leave_the_old_picture(run):
-    old = flat_picture("a.png")
+def test_failures_name_their_cause_and_leave_the_old_image(run):
+    old = flat_image("a.png")
     Path("cut.glb").write_bytes(square().read_bytes()[:40])
     assert run("render absent.glb -o a.png").fails(1, "absent.glb", "no such file")
     assert run("render cut.glb -o a.png").fails(1, "cut.glb")
@@ -111,7 +111,7 @@ def test_failures_name_their_cause_and_leave_the_old_picture(run):
 
 
 def test_no_output_replaces_an_input(run):
-    pictures = {name: flat_picture(name) for name in ("wood.png", "wood_0002.png", "w-03.png")}
+    images = {name: flat_image(name) for name in ("wood.png", "wood_0002.png", "w-03.png")}
     painted("table.glb", "wood.png")
     model = square("model.png").read_bytes()
     Path("link.png").symlink_to("wood.png")
@@ -125,7 +125,7 @@ def test_no_output_replaces_an_input(run):
         "model.png --background w-03.png -o w-%02d.png --turntable 4",
     ):
         assert run(f"render {call}").fails(2, "one of the inputs"), call
-    assert {name: Path(name).read_bytes() for name in pictures} == pictures
+    assert {name: Path(name).read_bytes() for name in images} == images
     assert Path("model.png").read_bytes() == model
 
 
@@ -149,7 +149,7 @@ def test_a_model_with_nothing_to_draw_is_warned_of(run):
 
 
 def test_root_sets_the_boundary(run):
-    flat_picture("wood.png")
+    flat_image("wood.png")
     table = painted("models/table.glb", "../wood.png")
     assert run("render -o a.png --size 8", table).err == ""
     assert "is outside" in run("render -o a.png --size 8 --root models", table).err

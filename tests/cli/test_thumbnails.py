@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import vkrender as vr
-from tests.cli.samples import GREEN, RED, flat_picture, listing, painted, pixels, square
+from tests.cli.samples import GREEN, RED, flat_image, listing, painted, pixels, square
 from vkrender.studio.shots import Shot
 from vkrender.studio.thumbnails import Thumbnails
 
@@ -14,7 +14,7 @@ def middles(folder):
 
 
 @pytest.mark.parametrize("folder", ["new", "new.d/", "old.png"])
-def test_a_folder_gets_a_picture_of_each_file(run, folder):
+def test_a_folder_gets_an_image_of_each_file(run, folder):
     Path("old.png").mkdir()
     assert run(f"render --size 16 -o {folder}", square("a.glb"), square("b.v2.glb", (0, 1, 0))) == (0, "", "")
     assert middles(folder) == {"a.png": RED, "b.v2.png": GREEN}
@@ -27,7 +27,7 @@ def test_equal_stems_get_distinct_names_that_stay_the_same(run):
         assert middles("out") == {"a.png": RED, "A-3.png": GREEN, "a-2.png": (0, 0, 255, 255)}
 
 
-def test_a_second_run_replaces_the_pictures(run):
+def test_a_second_run_replaces_the_images(run):
     for color in ((1, 0, 0), (0, 1, 0)):
         run("render --size 16 -o out", square("a.glb", color))
     assert middles("out") == {"a.png": GREEN}
@@ -59,9 +59,9 @@ def test_each_model_is_let_go_before_the_next():
 
 
 def test_no_thumbnail_replaces_a_texture(run):
-    pictures = {name: flat_picture(name) for name in ("duck.png", "wood.png")}
+    images = {name: flat_image(name) for name in ("duck.png", "wood.png")}
     files = painted("duck.glb", "duck.png"), square("wood.glb"), painted("table.glb", "wood.png")
     for _ in range(2):
         assert run("render --size 16 -o .", *files) == (0, "", "")
-    assert {name: Path(name).read_bytes() for name in pictures} == pictures
-    assert {name for name in listing() if name.endswith(".png")} == {*pictures, "duck-2.png", "wood-2.png", "table.png"}
+    assert {name: Path(name).read_bytes() for name in images} == images
+    assert {name for name in listing() if name.endswith(".png")} == {*images, "duck-2.png", "wood-2.png", "table.png"}

@@ -22,7 +22,7 @@ def _slider(_in_empty_folder):
         ("", (24, 24)),
     ],
 )
-def test_time_poses_a_picture(run, options, corner):
+def test_time_poses_an_image(run, options, corner):
     assert run(f"render slider.glb -o a.png {FACING} {options}") == (0, "", "")
     assert box_of(pixels("a.png"))[:2] == corner
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.cli.samples import GREEN, RED, flat_picture, listing, painted, pixels, square
+from tests.cli.samples import GREEN, RED, flat_image, listing, painted, pixels, square
 from vkrender import demos
 
 
@@ -31,7 +31,7 @@ def test_view_with_no_display_points_to_render(run):
 
 
 def test_view_refuses_a_wrong_screenshot_before_it_opens(run):
-    flat_picture("wood.png")
+    flat_image("wood.png")
     assert run("view --screenshot a.txt").fails(2, "a.txt")
     assert run("view --screenshot wood.png --background wood.png").fails(2, "one of the inputs")
     assert run("view --screenshot wood.png", painted("table.glb", "wood.png")).fails(2, "one of the inputs")
@@ -40,21 +40,21 @@ def test_view_refuses_a_wrong_screenshot_before_it_opens(run):
 
 def test_view_shows_the_file(run, desktop):
     assert run("view --frames 2 --screenshot a.png --size 120x90 --background lime", square()) == (0, "", "")
-    picture = pixels("a.png")
-    assert (picture.shape, tuple(picture[45, 60]), tuple(picture[45, 2])) == ((90, 120, 4), RED, GREEN)
+    image = pixels("a.png")
+    assert (image.shape, tuple(image[45, 60]), tuple(image[45, 2])) == ((90, 120, 4), RED, GREEN)
 
 
 def test_demos_are_listed(run):
     assert [line.split(None, 1) for line in run("demo --list").out.splitlines()] == [*map(list, demos.DEMOS.items())]
 
 
-def test_a_wrong_demo_or_picture_is_refused(run):
+def test_a_wrong_demo_or_image_is_refused(run):
     assert run("demo", demos.DEFAULT[:-1]).fails(2, f"Did you mean {demos.DEFAULT!r}")
     assert run("demo -o a.txt").fails(2, "a.txt")
     assert listing() == []
 
 
-def test_with_no_display_the_default_demo_is_a_picture(run):
+def test_with_no_display_the_default_demo_is_an_image(run):
     name = f"vkrender-{demos.DEFAULT}.png"
     assert run("demo") == (0, f"{name}\n", "")
     assert pixels(name)[..., :3].std() > 10
@@ -66,7 +66,7 @@ def test_the_last_simulated_frame_is_saved(run, counter, options, count):
     assert tuple(pixels("a.png")[0, 0]) == (count, 0, 0, 255)
 
 
-def test_with_a_display_a_demo_opens_a_window_unless_only_a_picture_is_asked_for(run, counter, desktop):
+def test_with_a_display_a_demo_opens_a_window_unless_only_an_image_is_asked_for(run, counter, desktop):
     assert run("demo counter --frames 2") == (0, "", "")
     assert not any(Path().iterdir())
     run("demo counter --frames 2 -o window.png")

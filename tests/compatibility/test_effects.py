@@ -4,7 +4,7 @@ import pytest
 
 import vkrender as vr
 from tests.classic.unusual_effects import EFFECTS
-from tests.pictures import flat_scene
+from tests.helpers import flat_scene
 
 
 @pytest.mark.parametrize("name", EFFECTS)

@@ -8,7 +8,7 @@ import pytest
 
 import vkrender as vr
 from tests.drivers import limit
-from tests.pictures import flat_scene, unlit
+from tests.helpers import flat_scene, unlit
 from tests.release import stored
 from tests.release.scenes import SCENES
 from tests.simulation import scenes

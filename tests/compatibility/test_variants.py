@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import vkrender as vr
 from tests.compatibility.random_scenes import random_scene
-from tests.pictures import flat_scene, unlit
+from tests.helpers import flat_scene, unlit
 from tests.simulation.scenes import layers
 from vkrender.gpu.pipelines import Pipelines
 from vkrender.shading import library

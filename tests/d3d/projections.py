@@ -1,4 +1,4 @@
-"""A Direct3D world, view and one projection of each kind, for a picture of 160×120."""
+"""A Direct3D world, view and one projection of each kind, for an image of 160×120."""
 
 from vkrender import d3d
 

@@ -57,13 +57,13 @@ def test_pose_stands_at_the_mirrored_eye():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: d3d.camera(PROJECTIONS["off-centre perspective"]), "needs the picture's width and height"),
+        (lambda: d3d.camera(PROJECTIONS["off-centre perspective"]), "needs the image's width and height"),
         (lambda: d3d.camera(PROJECTIONS["perspective"], 640), "both width and height"),
         (lambda: d3d.camera(PROJECTIONS["perspective"].T), "row vectors"),
         (lambda: d3d.camera(d3d.scaling(1, 1, -1) @ PROJECTIONS["perspective"]), "left-handed"),
         (lambda: d3d.camera(VIEW @ PROJECTIONS["perspective"]), "perspective or orthographic"),
         (lambda: d3d.camera(np.zeros((4, 4))), "perspective or orthographic"),
-        (lambda: d3d.camera(d3d.ortho_off_center_lh(0, 4, 3, 0, 0, 1)), "mirrors the picture"),
+        (lambda: d3d.camera(d3d.ortho_off_center_lh(0, 4, 3, 0, 0, 1)), "mirrors the image"),
         (lambda: d3d.pose(VIEW.T), "last column of view"),
         (lambda: d3d.pose(VIEW @ d3d.scaling(2, 2, 2)), "view scales"),
         (lambda: d3d.pose(VIEW @ d3d.scaling(1, -1, 1)), "view scales, shears or mirrors"),

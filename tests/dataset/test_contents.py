@@ -38,8 +38,8 @@ def test_pycocotools_reads_masks_that_equal_the_id_images(reference):
             assert labels.cats[each["category_id"]]["name"] == named(sample)[each["object_id"]]
         assert rebuilt.any()
         assert_array_equal(rebuilt, sample.id)
-        with Image.open(reference.folder / labels.imgs[sample.index]["file_name"]) as picture:
-            assert_array_equal(picture, sample.color)
+        with Image.open(reference.folder / labels.imgs[sample.index]["file_name"]) as image:
+            assert_array_equal(image, sample.color)
 
 
 def test_any_mask_is_encoded_as_pycocotools_encodes_it():
@@ -154,8 +154,8 @@ def test_an_orthographic_camera_is_refused(tmp_path):
 
 
 def test_the_contact_sheet_shows_each_sample_in_order(reference):
-    with Image.open(reference.folder / "contact-sheet.png") as picture:
-        sheet = np.array(picture)
+    with Image.open(reference.folder / "contact-sheet.png") as image:
+        sheet = np.array(image)
     for sample in reference:
         top, left = 6 + sample.index // 3 * 42, 6 + sample.index % 3 * 150
         assert_array_equal(sheet[top : top + 36, left + 96 : left + 144, :3].any(axis=2), sample.id > 0)

@@ -53,8 +53,8 @@ def test_what_is_written_today_has_every_key_of_version_1(reference, name):
 
 
 def test_the_files_read_as_documented_without_vkrender(reference):
-    with Image.open(reference.folder / "id/000000.png") as picture:
-        r, g, b, a = np.moveaxis(np.asarray(picture).astype(np.uint32), 2, 0)
+    with Image.open(reference.folder / "id/000000.png") as image:
+        r, g, b, a = np.moveaxis(np.asarray(image).astype(np.uint32), 2, 0)
     assert set((r | g << 8 | b << 16 | (255 - a) << 24).ravel().tolist()) == {0, 1, 70_000}
     with np.load(reference.folder / "depth/000000.npz") as archive:
         assert_array_equal(archive["depth"], reference[0].depth, strict=True)
@@ -78,7 +78,7 @@ def test_a_later_version_and_other_folders_are_refused(tmp_path):
         vr.Dataset(tmp_path)
 
 
-def test_pictures_past_pillows_limit_are_read(monkeypatch):
+def test_images_past_pillows_limit_are_read(monkeypatch):
     with Image.open(STORED / "color/000000.png") as image:
         expected = np.asarray(image)
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 10)

@@ -1,4 +1,4 @@
-"""Runs demos, and finds things in their pictures."""
+"""Runs demos, and finds things in their images."""
 
 import numpy as np
 
@@ -34,13 +34,13 @@ def place(node):
     return node.world_matrix[:3, 3]
 
 
-def painted(picture, color):
-    """Where a picture has this colour, at any brightness but the darkest."""
-    brightest = picture[..., :3].max(axis=2, keepdims=True)
-    return (np.abs(picture[..., :3] / np.maximum(brightest, 1) - color).max(axis=2) < 0.05) & (brightest[..., 0] > 60)
+def painted(image, color):
+    """Where an image has this colour, at any brightness but the darkest."""
+    brightest = image[..., :3].max(axis=2, keepdims=True)
+    return (np.abs(image[..., :3] / np.maximum(brightest, 1) - color).max(axis=2) < 0.05) & (brightest[..., 0] > 60)
 
 
 def middle(mask):
-    """The mean x and y of a mask, as fractions of the picture."""
+    """The mean x and y of a mask, as fractions of the image."""
     assert mask.any()
     return np.argwhere(mask).mean(axis=0)[::-1] / mask.shape[::-1]

@@ -24,8 +24,8 @@ def test_each_is_a_new_app_with_its_keys_listed_and_a_place_in_the_gallery(name)
     assert app is not demos.create(name)
     assert {line.count("\t") for line in app.help_lines} == {1}
     assert f"(gallery/{name}.webp)" in (DOCS / "gallery.md").read_text(encoding="utf-8")
-    with Image.open(DOCS / "gallery" / f"{name}.webp") as picture:
-        assert picture.width == WIDTH
+    with Image.open(DOCS / "gallery" / f"{name}.webp") as image:
+        assert image.width == WIDTH
 
 
 @pytest.mark.parametrize("name", ["shps", "painting", ""])

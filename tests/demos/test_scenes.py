@@ -62,7 +62,7 @@ def test_textures_filter_wrap_and_combine_as_labelled():
     across = np.linspace(0.05, 0.95, 60)
     assert len({tuple(at("nearest", u, 0.46)) for u in across}) == 4
     assert len({tuple(at("linear", u, 0.46)) for u in across}) > 15
-    # The sun is a sixth of the way into the picture, and the middle of three copies is the plain one.
+    # The sun is a sixth of the way into the image, and the middle of three copies is the plain one.
     assert at("repeat", 1 / 18, 1 / 18) == sun
     assert at("mirror", 5 / 18, 5 / 18) == sun
     assert at("mirror", 1 / 18, 1 / 18) == sea
@@ -146,16 +146,16 @@ def test_effects_move_with_time_and_pass_from_shape_to_shape():
     app, frames = play("effects", ["", "", "t"], dt=1)
     first, second, passed = map(rgb, frames)
 
-    def mean(picture, exhibit):
+    def mean(image, exhibit):
         row, column = pixel_of(place(exhibit), app.camera)
-        return picture[row - 15 : row + 15, column - 15 : column + 15].mean(axis=(0, 1))
+        return image[row - 15 : row + 15, column - 15 : column + 15].mean(axis=(0, 1))
 
     left, teapot, right = app.exhibits
     assert [mean(first, exhibit).argmax() for exhibit in (left, teapot)] == [0, 2]
     assert [mean(passed, exhibit).argmax() for exhibit in (teapot, right)] == [0, 2]
     assert [name.text for name in app.names] == ["dissolve", "ripple", "hologram"]
     # More of the pale shell has burnt away.
-    pale_first, pale_second = ((picture[:190, 270:].min(axis=2) > 130).sum() for picture in (first, second))
+    pale_first, pale_second = ((image[:190, 270:].min(axis=2) > 130).sum() for image in (first, second))
     assert pale_first > pale_second
 
 

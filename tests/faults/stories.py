@@ -4,8 +4,8 @@ import numpy as np
 
 import vkrender as vr
 from tests.app.driving import until
+from tests.helpers import deep_scene, unlit
 from tests.images.builders import noise
-from tests.pictures import deep_scene, unlit
 
 
 class Story:
@@ -103,9 +103,9 @@ class Onscreen(Story):
     def draw(self):
         for _ in range(3):  # more than are in flight
             self.owner.draw(self.scene, self.camera)
-        picture = self.owner.screenshot().color
-        until(lambda: self._desktop.shows(picture), lambda: self.owner.draw(self.scene, self.camera))
-        return [picture]
+        image = self.owner.screenshot().color
+        until(lambda: self._desktop.shows(image), lambda: self.owner.draw(self.scene, self.camera))
+        return [image]
 
     def draw_edited(self):
         self.edit()

@@ -1,4 +1,4 @@
-"""The cache only saves time: whatever is wrong with it, the picture is right and nothing is said."""
+"""The cache only saves time: whatever is wrong with it, the image is right and nothing is said."""
 
 import os
 import shutil

@@ -86,7 +86,7 @@ def test_a_folder_that_cannot_exist_is_named(call, tmp_path, name):
     [
         (["-o", "a.png"], 20, "a.png"),
         (["-o", "a.gif", "--turntable", "2"], 900, "a.gif"),
-        (["-o", "a.png", "--depth", "a.npy"], 4000, "a.npy"),  # the picture fits, and must wait for the depth
+        (["-o", "a.png", "--depth", "a.npy"], 4000, "a.npy"),  # the image fits, and must wait for the depth
         (["-o", "./"], 20, "square.png"),
     ],
 )
@@ -115,14 +115,14 @@ def test_an_app_checks_its_screenshot_before_it_opens_a_window(tmp_path):
 
 
 def test_a_comparison_gives_its_verdict_when_it_cannot_leave_evidence(call, tmp_path):
-    stored, failures, wrong = tmp_path / "golden.png", tmp_path / "failures", 255 - writers.PICTURE
+    stored, failures, wrong = tmp_path / "golden.png", tmp_path / "failures", 255 - writers.IMAGE
     writers.golden(stored)
     with pytest.raises(AssertionError, match=f"(?s)differ.*golden-expected.png: cannot be written: {FULL}"):
         call(writers.compare, stored, failures, wrong, room=20)
     assert contents(failures) == {}
     (failures / "golden-actual.png").touch()
     with read_only(failures):
-        call(writers.compare, stored, failures, writers.PICTURE)
+        call(writers.compare, stored, failures, writers.IMAGE)
         with pytest.raises(AssertionError, match=r"(?s)differ.*cannot be written: permission denied"):
             call(writers.compare, stored, failures, wrong)
 

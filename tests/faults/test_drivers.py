@@ -35,7 +35,7 @@ def test_a_swapchain_that_stays_suboptimal_is_rebuilt_once(simulator, window, fu
     assert simulator.calls["CreateSwapchainKHR"] == 3
 
 
-def test_a_turned_display_is_given_an_upright_picture(simulator, window, monkeypatch):
+def test_a_turned_display_is_given_an_upright_image(simulator, window, monkeypatch):
     query = vk.GetPhysicalDeviceSurfaceCapabilitiesKHR
 
     def turned(adapter, surface, offer):

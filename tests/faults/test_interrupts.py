@@ -8,8 +8,8 @@ import pytest
 import vkrender as vr
 from tests.faults import stories
 from tests.faults.sweeping import IS_FULL, PACKAGE
+from tests.helpers import unlit
 from tests.images.builders import noise
-from tests.pictures import unlit
 from vkrender.gpu.api import vk
 from vkrender.gpu.instance import ValidationError, release_shared
 

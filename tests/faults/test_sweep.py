@@ -1,4 +1,4 @@
-"""Each call that can fail gives one clear error, and afterwards the right picture, and nothing is left at the end."""
+"""Each call that can fail gives one clear error, and afterwards the right image, and nothing is left at the end."""
 
 import functools
 

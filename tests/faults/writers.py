@@ -22,7 +22,7 @@ from vkrender.images import video
 from vkrender.shading import compiler
 from vkrender.testing import assert_image
 
-PICTURE = noise(24, 24, 4) | 128
+IMAGE = noise(24, 24, 4) | 128
 _RED = "sendColor(vec4(1, 0, 0, 1));"
 
 
@@ -42,7 +42,7 @@ def depth(path):
 
 def frames(path):
     """The last is the largest, so that the others fit."""
-    video.save_frames([np.zeros_like(PICTURE), np.zeros_like(PICTURE), PICTURE], path, 25)
+    video.save_frames([np.zeros_like(IMAGE), np.zeros_like(IMAGE), IMAGE], path, 25)
 
 
 def profile(path):
@@ -50,7 +50,7 @@ def profile(path):
 
 
 def golden(path):
-    assert_image(PICTURE, path, update=True, failures=Path(path).parent)
+    assert_image(IMAGE, path, update=True, failures=Path(path).parent)
 
 
 def compare(stored, failures, pixels):

@@ -17,7 +17,7 @@ NORMALS = np.float32([[0, 0, 1]] * 3)
 COMPONENTS = {"int8": 5120, "uint8": 5121, "int16": 5122, "uint16": 5123, "uint32": 5125, "float32": 5126}
 
 
-def picture(pixels=(255, 0, 0, 255), kind="PNG"):
+def image(pixels=(255, 0, 0, 255), kind="PNG"):
     stream = io.BytesIO()
     Image.fromarray(np.array(pixels, np.uint8, ndmin=3)).save(stream, kind, lossless=True)
     return stream.getvalue()
@@ -129,7 +129,7 @@ class Gltf:
         return self.add("nodes", mesh=self.add("meshes", primitives=[self.primitive(**values)]))
 
     def texture(self, pixels=(255, 0, 0, 255), **values):
-        return self.add("textures", source=self.add("images", bufferView=self.view(picture(pixels))), **values)
+        return self.add("textures", source=self.add("images", bufferView=self.view(image(pixels))), **values)
 
     def painted(self, uri):
         """A triangle whose base colour is the image at `uri`."""

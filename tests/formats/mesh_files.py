@@ -38,9 +38,9 @@ Kd 1 0.5 0.25
 Ks 0.5 0.5 0.5
 Ns 20
 d 0.5
-map_Kd -s 2 2 1 -clamp on a picture.png
-bump -bm 0.5 a picture.png
-map_d a picture.png
+map_Kd -s 2 2 1 -clamp on an image.png
+bump -bm 0.5 an image.png
+map_d an image.png
 """
 
 _PLY_CODES = {
@@ -78,7 +78,7 @@ def ply(encoding, comments=(), **elements):
 def sample_ply(encoding):
     return ply(
         encoding,
-        ["café", "TextureFile a picture.png"],
+        ["café", "TextureFile an image.png"],
         vertex=(f"{XYZ}, float nx, float ny, float nz", [(*point, 0, 0.5, 1) for point in SQUARE]),
         face=(
             f"{CORNERS}, list uchar float texcoord, int texnumber",
@@ -108,7 +108,7 @@ def write(path, content):
     return path
 
 
-def write_picture(path, pixels=QUADRANTS):
+def write_image(path, pixels=QUADRANTS):
     path.parent.mkdir(parents=True, exist_ok=True)
     Image.fromarray(np.array(pixels, np.uint8)).save(path)
 

@@ -15,14 +15,14 @@ def square(folder, material, *parts):
     return x.load_items(folder, x.mesh(x.material_list([0], material), *parts, positions=x.SQUARE))
 
 
-def save_picture(path):
+def save_image(path):
     path.parent.mkdir(parents=True, exist_ok=True)
     Image.fromarray(QUARTERS.repeat(8, 0).repeat(8, 1)).save(path)
 
 
 @pytest.fixture
 def look(draw):
-    """The picture from where Direct3D's viewer stands, under a white light from there or an ambient one."""
+    """The image from where Direct3D's viewer stands, under a white light from there or an ambient one."""
 
     def look(model, color_space="linear", ambient=False):
         scene = vr.Scene(ambient=(1, 1, 1) if ambient else (0, 0, 0), color_space=color_space)
@@ -65,7 +65,7 @@ def test_alpha_and_highlights_are_kept(tmp_path):
 
 @pytest.mark.parametrize(("diffuse", "emissive"), [(1, 0), (0, 0), (0, 1)])
 def test_a_texture_shows_upright_and_not_mirrored(tmp_path, look, diffuse, emissive):
-    save_picture(tmp_path / "a.png")
+    save_image(tmp_path / "a.png")
     material = x.material((diffuse,) * 3 + (1,), emissive=(emissive,) * 3, texture="a.png")
     assert np.array_equal(look(square(tmp_path, material, CORNERS))[16::32, 16::32], QUARTERS)
 
@@ -74,7 +74,7 @@ def test_a_texture_shows_upright_and_not_mirrored(tmp_path, look, diffuse, emiss
     "name", ["maps\\\\a b.png", "maps\\a b.png", "MAPS/A B.PNG", "maps/a%20b.png", "C:\\\\art\\\\maps\\\\a b.png"]
 )
 def test_textures_are_found_however_their_paths_are_spelt(tmp_path, name):
-    save_picture(tmp_path / "maps" / "a b.png")
+    save_image(tmp_path / "maps" / "a b.png")
     assert square(tmp_path, x.material(texture=name), CORNERS).materials[0].texture.size == (16, 16)
 
 
@@ -85,7 +85,7 @@ def test_a_missing_texture_is_named_and_the_model_still_draws(tmp_path, look):
 
 
 def test_textures_stay_within_the_boundary(tmp_path):
-    save_picture(tmp_path / "a.png")
+    save_image(tmp_path / "a.png")
     data = x.encode(x.mesh(x.material_list([0], x.material(texture="..\\\\a.png"))))
     assert x.load_bytes(tmp_path / "models", data).materials[0].texture is not None
     with pytest.warns(vr.FileWarning, match="is outside .*models"):

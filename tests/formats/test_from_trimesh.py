@@ -12,7 +12,7 @@ from trimesh.visual.material import MultiMaterial, PBRMaterial, SimpleMaterial
 import vkrender as vr
 from tests.formats.mesh_files import QUADRANTS, SQUARE, corners, facing_square
 
-PICTURE = Image.fromarray(np.array(QUADRANTS, np.uint8))
+IMAGE = Image.fromarray(np.array(QUADRANTS, np.uint8))
 UVS = np.array(SQUARE)[:, :2]
 
 
@@ -44,8 +44,8 @@ def test_vertex_and_face_colours():
     assert node.material.alpha_mode == "blend"
 
 
-def test_a_picture_is_upright_and_at_full_brightness(draw):
-    assert np.abs(facing_square(draw, square(visual=TextureVisuals(UVS, image=PICTURE))) - QUADRANTS).max() <= 1
+def test_an_image_is_upright_and_at_full_brightness(draw):
+    assert np.abs(facing_square(draw, square(visual=TextureVisuals(UVS, image=IMAGE))) - QUADRANTS).max() <= 1
 
 
 def test_a_pbr_material_has_gltfs_meaning():
@@ -53,8 +53,8 @@ def test_a_pbr_material_has_gltfs_meaning():
         baseColorFactor=[0.2, 0.4, 0.6, 1.0],
         roughnessFactor=0.25,
         emissiveFactor=[1, 0, 0],
-        baseColorTexture=PICTURE,
-        normalTexture=PICTURE,
+        baseColorTexture=IMAGE,
+        normalTexture=IMAGE,
         alphaMode="MASK",
         alphaCutoff=0.75,
     )

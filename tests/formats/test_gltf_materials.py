@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import vkrender as vr
-from tests.formats.gltf_builder import NORMALS, UVS, data_uri, picture
+from tests.formats.gltf_builder import NORMALS, UVS, data_uri, image
 from vkrender.common.colors import decode_srgb
 
 
@@ -68,11 +68,11 @@ def test_samplers(gltf, sampler, steps, wrap):
 
 def test_textures_of_one_image_share_it_and_unused_images_are_not_read(gltf):
     gltf.add("textures", source=gltf.add("images", uri="absent.png"))
-    image = gltf.add("images", uri=data_uri(picture()))
+    index = gltf.add("images", uri=data_uri(image()))
     material = gltf.material(
-        emissiveTexture={"index": gltf.add("textures", source=image)},
-        normalTexture={"index": gltf.add("textures", source=image)},
-        occlusionTexture={"index": gltf.add("textures", source=image, sampler=gltf.add("samplers", wrapS=33071))},
+        emissiveTexture={"index": gltf.add("textures", source=index)},
+        normalTexture={"index": gltf.add("textures", source=index)},
+        occlusionTexture={"index": gltf.add("textures", source=index, sampler=gltf.add("samplers", wrapS=33071))},
     )
     assert material.emissive_texture is material.normal_texture is not material.occlusion_texture
     assert np.shares_memory(material.emissive_texture.pixels, material.occlusion_texture.pixels)
@@ -104,14 +104,14 @@ def test_texture_transform(gltf):
 
 
 @pytest.mark.parametrize("extension", ["EXT_texture_webp", "KHR_texture_basisu"])
-@pytest.mark.parametrize(("data", "green"), [(picture((0, 255, 0, 255), "WEBP"), 255), (b"damaged", 0)])
+@pytest.mark.parametrize(("data", "green"), [(image((0, 255, 0, 255), "WEBP"), 255), (b"damaged", 0)])
 def test_an_extensions_image_comes_first_and_the_plain_one_is_its_fallback(gltf, extension, data, green):
     index = gltf.texture(extensions={extension: {"source": gltf.add("images", uri=data_uri(data))}})
     assert texel(gltf.material(emissiveTexture={"index": index}).emissive_texture)[1] == green
 
 
 def test_an_undecodable_image_is_named_and_its_glow_is_left_out(gltf):
-    index = gltf.add("textures", source=gltf.add("images", name="lamp", bufferView=gltf.view(picture()[:30])))
+    index = gltf.add("textures", source=gltf.add("images", name="lamp", bufferView=gltf.view(image()[:30])))
     with pytest.warns(vr.FileWarning, match=r"images\[0\] \(lamp\)"):
         material = gltf.material(emissiveTexture={"index": index}, emissiveFactor=[1, 1, 1])
     assert (material.emissive_texture, material.emissive) == (None, (0, 0, 0))

@@ -10,7 +10,7 @@ import trimesh
 
 import vkrender as vr
 from tests.formats import mesh_files
-from tests.formats.mesh_files import SQUARE, corners, outline, write, write_picture
+from tests.formats.mesh_files import SQUARE, corners, outline, write, write_image
 from vkrender.scene.editable import settable
 from vkrender.studio.stage import Stage
 
@@ -31,7 +31,7 @@ SAVINGS = {
     "cp1252": lambda text: text.encode("cp1252"),
     "crlf": lambda text: text.replace("\n", "\r\n"),
     "cr": lambda text: text.replace("\n", "\r"),
-    "tabs": lambda text: re.sub(" (?!picture)", "\t", text),
+    "tabs": lambda text: re.sub(" (?!image)", "\t", text),
     "padded": lambda text: text.replace("\n", " \t\n  "),
     "blank lines": lambda text: "\n" + re.sub(r"(?<!\\)\n", "\n\n", text),
     "no last newline": str.rstrip,
@@ -57,7 +57,7 @@ SPLINTERS = [
 @pytest.fixture
 def load(tmp_path):
     """Loads a sample, or the model that uses it, with `content` in its place."""
-    write_picture(tmp_path / "a picture.png")
+    write_image(tmp_path / "an image.png")
     for name, data in SAMPLES.items():
         write(tmp_path / name, data)
 

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.formats.mesh_files import QUADRANTS, UV_SQUARE, VERTICES, corners, facing_square, write, write_picture
+from tests.formats.mesh_files import QUADRANTS, UV_SQUARE, VERTICES, corners, facing_square, write, write_image
 
 
 @pytest.fixture
 def folder(tmp_path):
     home = tmp_path / "project" / "models"
-    write_picture(home / "my picture.png")
+    write_image(home / "my image.png")
     return home
 
 
@@ -26,33 +26,33 @@ def test_colours_are_srgb_and_ambient_is_the_diffuse_colour(load, draw):
 
 
 @pytest.mark.parametrize("diffuse", ["", "Kd 0 0 0", "Kd 0.588"])
-def test_a_picture_is_upright_and_replaces_a_grey_colour(load, draw, diffuse):
-    assert np.abs(facing_square(draw, load(f"{diffuse}\nmap_Kd my picture.png")) - QUADRANTS).max() <= 1
+def test_an_image_is_upright_and_replaces_a_grey_colour(load, draw, diffuse):
+    assert np.abs(facing_square(draw, load(f"{diffuse}\nmap_Kd my image.png")) - QUADRANTS).max() <= 1
 
 
-def test_a_colour_tints_its_picture(load):
-    assert load("Kd 1 0 0\nmap_Kd my picture.png").materials[0].diffuse == (1, 0, 0, 1)
+def test_a_colour_tints_its_image(load):
+    assert load("Kd 1 0 0\nmap_Kd my image.png").materials[0].diffuse == (1, 0, 0, 1)
 
 
 def test_offset_and_scale_are_for_a_v_that_runs_up(load, draw):
-    model = load("map_Kd -s 1 0 1 -o 0.5 0.25 -blendu off -mm 0 1 my picture.png")
+    model = load("map_Kd -s 1 0 1 -o 0.5 0.25 -blendu off -mm 0 1 my image.png")
     assert np.abs(facing_square(draw, model) - QUADRANTS[1][::-1]).max() <= 1
 
 
-@pytest.mark.parametrize("text", ['-clamp on "my picture.png"', "my picture.png -CLAMP on # note"])
+@pytest.mark.parametrize("text", ['-clamp on "my image.png"', "my image.png -CLAMP on # note"])
 def test_options_stand_on_either_side_of_the_name(load, text):
     assert load(f"map_Kd {text}").materials[0].texture.wrap == "clamp"
 
 
 @pytest.mark.parametrize(
     "path",
-    ["MY Picture.PNG", "my%20picture.png", ".\\my picture.png", "C:\\Users\\x\\my picture.png", "/a/my picture.png"],
+    ["MY Image.PNG", "my%20image.png", ".\\my image.png", "C:\\Users\\x\\my image.png", "/a/my image.png"],
 )
-def test_a_picture_is_found_however_its_path_is_written(load, path):
+def test_an_image_is_found_however_its_path_is_written(load, path):
     assert load(f"map_Kd {path}").materials[0].texture.size == (2, 2)
 
 
-def test_a_missing_picture_is_named_and_the_colour_stays(load):
+def test_a_missing_image_is_named_and_the_colour_stays(load):
     with pytest.warns(vr.FileWarning, match=r"m.mtl, line 3: 'gone.png' was not found"):
         (material,) = load("Kd 0 0 0\nmap_Kd gone.png").materials
     assert (material.texture, material.diffuse) == (None, (0, 0, 0, 1))
@@ -72,8 +72,8 @@ def test_the_highlight(load, text, red):
 
 @pytest.mark.parametrize(("alphas", "mode"), [([[0, 255]], "mask"), ([[128, 255]], "blend")])
 def test_an_opacity_map_becomes_the_colour_maps_alpha(load, folder, alphas, mode):
-    write_picture(folder / "holes.png", alphas)
-    (material,) = load("map_Kd my picture.png\nmap_d holes.png").materials
+    write_image(folder / "holes.png", alphas)
+    (material,) = load("map_Kd my image.png\nmap_d holes.png").materials
     assert material.alpha_mode == mode
     assert np.array_equal(material.texture.pixels, np.dstack([QUADRANTS, alphas * 2]))
 
@@ -81,8 +81,8 @@ def test_an_opacity_map_becomes_the_colour_maps_alpha(load, folder, alphas, mode
 def test_the_pbr_extension(load, folder):
     (plain,) = load("Pr 0.25\nPm 0.75\nKe 1 0 0").materials
     assert (type(plain), plain.roughness, plain.metallic, plain.emissive[:3]) == (vr.PbrMaterial, 0.25, 0.75, (1, 0, 0))
-    write_picture(folder / "rough.png", [[10, 20]])
-    maps = "map_Pr rough.png\nmap_Pm -imfchan r my picture.png\nmap_Ke my picture.png\nnorm -bm 2 my picture.png"
+    write_image(folder / "rough.png", [[10, 20]])
+    maps = "map_Pr rough.png\nmap_Pm -imfchan r my image.png\nmap_Ke my image.png\nnorm -bm 2 my image.png"
     model = load(f"Pm 0\nKe 0 0 0\n{maps}")
     (mapped,) = model.materials
     assert mapped.metallic_roughness_texture.pixels[..., 1:3].tolist() == [[[10, 255], [20, 0]], [[10, 0], [20, 255]]]
@@ -93,7 +93,7 @@ def test_the_pbr_extension(load, folder):
 @pytest.mark.parametrize("axis", [0, 1])
 def test_a_grey_bump_map_is_heights(load, folder, draw, axis):
     ramp = np.tile(np.arange(256), (256, 1))
-    write_picture(folder / "ramp.png", ramp.T[::-1] if axis else ramp)
+    write_image(folder / "ramp.png", ramp.T[::-1] if axis else ramp)
     # It rises by a hundredth of its width along the axis. -bm makes that 45°, so it faces this light squarely.
     model = load("Kd 1 1 1\nbump -bm 100 ramp.png")
     light = np.array([0, 0, -1]) + np.eye(3)[axis]
@@ -101,26 +101,26 @@ def test_a_grey_bump_map_is_heights(load, folder, draw, axis):
 
 
 def test_a_coloured_bump_map_is_a_normal_map(load, folder):
-    write_picture(folder / "normals.png", [[(128, 128, 255)]])
+    write_image(folder / "normals.png", [[(128, 128, 255)]])
     assert load("map_Bump normals.png").materials[0].normal_texture.pixels.tolist() == [[[128, 128, 255, 255]]]
 
 
-def test_vertex_colours_give_way_to_a_picture(load):
+def test_vertex_colours_give_way_to_an_image(load):
     colored = UV_SQUARE.replace("v 0 0 0", "v 0 0 0 1 0 0")
-    assert load("map_Kd my picture.png", colored).meshes[0].colors is None
+    assert load("map_Kd my image.png", colored).meshes[0].colors is None
     assert load("Kd 0.5", colored).meshes[0].colors[0].tolist() == [255, 0, 0]
 
 
 def test_faces_with_no_coordinates_show_the_colour(load):
-    (material,) = load("Kd 0 1 0\nmap_Kd my picture.png", VERTICES + "f 1 2 3\n").materials
+    (material,) = load("Kd 0 1 0\nmap_Kd my image.png", VERTICES + "f 1 2 3\n").materials
     assert (material.texture, material.diffuse) == (None, (0, 1, 0, 1))
 
 
 @pytest.mark.parametrize("libraries", ["mtllib my one.mtl sub\\Two.MTL", 'mtllib "my one.mtl"\nmtllib sub/two.mtl'])
 def test_several_libraries_give_the_subsets_of_one_mesh(folder, libraries):
     write(folder / "my one.mtl", "newmtl Material #1\nKd 1 0 0\nnewmtl Material #2 # green\nKd 0 1 0\n")
-    write(folder / "sub" / "two.mtl", "newmtl c\nmap_Kd my picture.png\n")
-    write_picture(folder / "sub" / "my picture.png", [[0]])
+    write(folder / "sub" / "two.mtl", "newmtl c\nmap_Kd my image.png\n")
+    write_image(folder / "sub" / "my image.png", [[0]])
     uses = "".join(f"usemtl {name}\nf 1/1 2/1 3/1\n" for name in ("Material #2", "c", "Material #1", "c"))
     model = vr.load(write(folder / "a.obj", f"{libraries}\n{VERTICES}vt 0 0\n{uses}"))
     green, mapped, red = model.materials
@@ -152,8 +152,8 @@ def test_without_its_library_a_model_is_grey(folder, library, message):
     assert (material.base_color, material.cull) == ((0.7, 0.7, 0.7), "none")
 
 
-def test_root_bounds_the_pictures(load, folder):
-    write_picture(folder.parent / "maps" / "far.png")
+def test_root_bounds_the_images(load, folder):
+    write_image(folder.parent / "maps" / "far.png")
     assert load("map_Kd ../maps/far.png").materials[0].texture is not None
     with pytest.warns(vr.FileWarning, match="far.png' is outside"):
         assert vr.load(folder / "a.obj", root=folder).materials[0].texture is None

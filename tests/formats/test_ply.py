@@ -12,7 +12,7 @@ from tests.formats.mesh_files import (
     facing_square,
     ply,
     write,
-    write_picture,
+    write_image,
 )
 
 POINTS, QUAD = (XYZ, SQUARE), (CORNERS, [([0, 1, 2, 3],)])
@@ -22,7 +22,7 @@ TEXT = ply("ascii", vertex=POINTS, face=QUAD).decode()
 
 @pytest.fixture(params=PLY_ORDERS)
 def load(request, tmp_path):
-    write_picture(tmp_path / "my picture.png")
+    write_image(tmp_path / "my image.png")
     return lambda *comments, **elements: vr.load(write(tmp_path / "a.ply", ply(request.param, comments, **elements)))
 
 
@@ -66,20 +66,20 @@ def test_face_colours_win_over_unpainted_vertices(load):
 
 
 @pytest.mark.parametrize("names", ["float s, float t", "double texture_u, double texture_v", None])
-def test_a_picture_is_upright_with_either_kind_of_coordinates(load, draw, names):
+def test_an_image_is_upright_with_either_kind_of_coordinates(load, draw, names):
     vertex, face = (f"{XYZ}, {names}", [(x, y, z, x, y) for x, y, z in SQUARE]), QUAD
     if names is None:
         vertex, face = POINTS, (f"{CORNERS}, list uchar float texcoord", [([0, 1, 2, 3], [0, 0, 1, 0, 1, 1, 0, 1])])
-    seen = facing_square(draw, load("TextureFile My Picture.png", vertex=vertex, face=face))
+    seen = facing_square(draw, load("TextureFile My Image.png", vertex=vertex, face=face))
     assert np.array_equal(seen > 127, np.array(QUADRANTS) > 127)
 
 
-def test_texnumber_picks_each_faces_picture(load):
+def test_texnumber_picks_each_faces_image(load):
     faces = [([0, 1, 2], [0] * 6, number) for number in (1, 0, -1, 1)]
     with pytest.warns(vr.FileWarning, match="line 3: 'gone.png' was not found"):
         model = load(
             "TextureFile gone.png",
-            "TextureFile my picture.png",
+            "TextureFile my image.png",
             vertex=POINTS,
             face=(f"{CORNERS}, list uchar float texcoord, int texnumber", faces),
         )

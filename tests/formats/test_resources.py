@@ -4,14 +4,14 @@ import socket
 import pytest
 
 import vkrender as vr
-from tests.formats.gltf_builder import picture
+from tests.formats.gltf_builder import image
 from vkrender.formats import load
 from vkrender.formats.resources import Resources
 
 
 def put(path, data=None):
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(picture() if data is None else data)
+    path.write_bytes(image() if data is None else data)
     return path
 
 
@@ -48,20 +48,20 @@ def load_with_buffer(gltf, uri, **options):
 def test_a_texture_is_found_however_its_path_is_spelt(gltf, uri, actual):
     gltf.painted(uri)
     gltf.save()
-    put(gltf.folder / actual, picture((1, 2, 3, 4)))
+    put(gltf.folder / actual, image((1, 2, 3, 4)))
     assert texture_of(gltf.load()).pixels.tolist() == [[[1, 2, 3, 4]]]
 
 
 def test_the_stated_path_wins_over_a_guess(gltf):
     put(gltf.folder / "wood.png")
-    put(gltf.folder / "maps" / "Wood.png", picture((1, 2, 3, 4)))
+    put(gltf.folder / "maps" / "Wood.png", image((1, 2, 3, 4)))
     gltf.painted("maps/wood.png")
     assert texture_of(gltf.load()).pixels[0, 0, 0] == 1
 
 
 @pytest.mark.parametrize(
     ("data", "message"),
-    [(None, "was not found"), (b"text", "not a picture"), (b"version https://git-lfs.github.com/spec/v1", "Git LFS")],
+    [(None, "was not found"), (b"text", "not an image"), (b"version https://git-lfs.github.com/spec/v1", "Git LFS")],
 )
 def test_a_missing_or_bad_texture_is_named_and_the_model_still_loads(gltf, data, message):
     if data:
@@ -71,7 +71,7 @@ def test_a_missing_or_bad_texture_is_named_and_the_model_still_loads(gltf, data,
         assert texture_of(gltf.load()) is None
 
 
-def test_pictures_come_from_the_parent_tree_and_no_further(gltf, tmp_path):
+def test_images_come_from_the_parent_tree_and_no_further(gltf, tmp_path):
     outside = put(tmp_path / "wood.png")
     for uri in ("../../wood.png", "..%2F..%2Fwood.png", str(outside), outside.as_uri()):
         gltf.json = {"asset": {}}

@@ -1,6 +1,6 @@
-"""Stored pictures catch change, and the values beside them show that the pictures are right.
+"""Stored images catch change, and the values beside them show that the images are right.
 
-After `pytest tests/golden --vkrender-update`, look at each picture that changed before committing it.
+After `pytest tests/golden --vkrender-update`, look at each image that changed before committing it.
 """
 
 import numpy as np
@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import vkrender as vr
-from tests.pictures import deep_scene, to_srgb, unlit
+from tests.helpers import deep_scene, to_srgb, unlit
 
 SIZE = (160, 120)
 SUN = np.array([-2, 2, 1]) / 3
@@ -23,7 +23,7 @@ def check(vkrender_renderer, vkrender_assert_image):
         x, y, _ = np.rint(vr.project(list(colors_at), camera, *SIZE)).astype(int).T
         assert_allclose(frame.color[y, x, :3], to_srgb(np.array(list(colors_at.values()))), atol=2)
         # Drivers round the corners of triangles differently, which moves samples across edges.
-        vkrender_assert_image(frame, f"pictures/{name}.png", tolerance=3, outliers=0.015)
+        vkrender_assert_image(frame, f"images/{name}.png", tolerance=3, outliers=0.015)
 
     return check
 

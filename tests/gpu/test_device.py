@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.pictures import flat_scene
+from tests.helpers import flat_scene
 from vkrender.common import cache
 from vkrender.gpu import transfer
 from vkrender.gpu.adapters import DeviceInfo, choose

@@ -1,4 +1,4 @@
-"""Writes picture files byte by byte, from their specifications."""
+"""Writes image files byte by byte, from their specifications."""
 
 import io
 import itertools

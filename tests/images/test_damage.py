@@ -1,4 +1,4 @@
-"""However a valid file is cut or altered, the outcome is a sound Picture or a FileError."""
+"""However a valid file is cut or altered, the outcome is a sound Image or a FileError."""
 
 import zlib
 
@@ -47,11 +47,11 @@ def damaged(data, count, seed=0):
 
 def outcome(data):
     try:
-        picture = decode(data, "sample").decoded()
+        image = decode(data, "sample").decoded()
     except FileError as error:
         return "refused" if str(error).startswith("sample: ") else f"unnamed: {error}"
-    for index, level in enumerate(picture.levels):
-        assert level.shape == (6 if picture.is_cube else 1, *level_size(picture.size, index)[::-1], 4)
+    for index, level in enumerate(image.levels):
+        assert level.shape == (6 if image.is_cube else 1, *level_size(image.size, index)[::-1], 4)
         assert level.dtype in (np.uint8, np.uint16, np.float32)
         assert np.isfinite(level).all()
     return "read"

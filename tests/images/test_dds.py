@@ -83,18 +83,18 @@ def test_numbered_formats(dxgi, legacy, body, expected):
 def test_each_face_of_a_cube_holds_its_levels_in_turn(marks):
     levels = [noise(6, side, side, 4, seed=side) for side in (5, 2, 1)]
     body = b"".join(level[face].tobytes() for face in range(6) for level in levels)
-    picture = decode(dds(body, (5, 5), dxgi=28, levels=3, **marks), "sample")
-    assert picture.is_cube
-    assert [level.tolist() for level in picture.levels] == [level.tolist() for level in levels]
+    image = decode(dds(body, (5, 5), dxgi=28, levels=3, **marks), "sample")
+    assert image.is_cube
+    assert [level.tolist() for level in image.levels] == [level.tolist() for level in levels]
 
 
 def test_blocks_stay_compressed_and_odd_sizes_round_up():
     body = noise((6 + 2 + 1 + 1) * 16).tobytes()
-    picture = decode(dds(body, (10, 5), code=b"DXT5", levels=4), "sample")
-    assert (picture.compression, picture.size) == ("BC3", (10, 5))
-    assert [level.shape[1:3] for level in picture.levels] == [(2, 3), (1, 2), (1, 1), (1, 1)]
-    assert b"".join(level.tobytes() for level in picture.levels) == body
-    assert [level.shape[1:3] for level in picture.decoded().levels] == [(5, 10), (2, 5), (1, 2), (1, 1)]
+    image = decode(dds(body, (10, 5), code=b"DXT5", levels=4), "sample")
+    assert (image.compression, image.size) == ("BC3", (10, 5))
+    assert [level.shape[1:3] for level in image.levels] == [(2, 3), (1, 2), (1, 1), (1, 1)]
+    assert b"".join(level.tobytes() for level in image.levels) == body
+    assert [level.shape[1:3] for level in image.decoded().levels] == [(5, 10), (2, 5), (1, 2), (1, 1)]
 
 
 def test_levels_past_the_last_pixel_are_dropped():

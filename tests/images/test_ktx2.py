@@ -25,9 +25,9 @@ def flat_uastc(color):
 @pytest.mark.parametrize("faces", [1, 6])
 def test_levels_and_faces(scheme, pack, faces):
     levels = [noise(faces, side, side, 4, seed=side) for side in (5, 2, 1)]
-    picture = decode(ktx2(levels, (5, 5), RGBA8, faces=faces, scheme=scheme, pack=pack), "sample")
-    assert picture.is_cube == (faces == 6)
-    assert [level.tolist() for level in picture.levels] == [level.tolist() for level in levels]
+    image = decode(ktx2(levels, (5, 5), RGBA8, faces=faces, scheme=scheme, pack=pack), "sample")
+    assert image.is_cube == (faces == 6)
+    assert [level.tolist() for level in image.levels] == [level.tolist() for level in levels]
 
 
 @pytest.mark.parametrize(
@@ -66,9 +66,9 @@ def test_plain_formats(vk_format, body, expected):
 )
 def test_blocks_stay_compressed(vk_format, name, length):
     blocks = noise(1, 1, 2, length)
-    picture = decode(ktx2([blocks], (7, 3), vk_format), "sample")
-    assert picture.compression == name
-    assert np.array_equal(picture.levels[0], blocks)
+    image = decode(ktx2([blocks], (7, 3), vk_format), "sample")
+    assert image.compression == name
+    assert np.array_equal(image.levels[0], blocks)
 
 
 def test_bc1_without_alpha_has_black_for_its_fourth_index():
@@ -90,8 +90,8 @@ def test_basis_files_of_the_reference_encoder(codec, tolerance):
     quarters = np.array([[(255, 0, 0, 255), (0, 255, 0, 255)], [(0, 0, 255, 128), (255, 255, 255, 255)]])
     single, chain = (decode((BASIS / f"{codec}{end}.ktx2").read_bytes(), "sample") for end in ("", "_levels"))
     assert (single.compression, chain.compression) == (None, "BC7")
-    for picture in (single, chain):
-        assert np.abs(picture.pixels - quarters.repeat(4, 0).repeat(4, 1)).max() <= tolerance
+    for image in (single, chain):
+        assert np.abs(image.pixels - quarters.repeat(4, 0).repeat(4, 1)).max() <= tolerance
     assert np.abs(chain.decoded().levels[1] - np.array([200, 100, 50, 255])).max() <= tolerance
 
 

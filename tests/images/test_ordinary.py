@@ -100,7 +100,7 @@ def test_pillows_own_limit_neither_warns_nor_refuses_nor_changes(monkeypatch):
     ("data", "cause"),
     [
         (b"", "empty"),
-        (b"<html>Not found</html>", "not a picture"),
+        (b"<html>Not found</html>", "not an image"),
         (b"%!PS-Adobe-3.0 EPSF-3.0\n", "PostScript"),
         (png16(noise(1, 1, 3), size=(60000, 60000)), "limit"),
         (png16(noise(1, 1, 3), size=(70000, 1)), "limit"),

@@ -20,7 +20,7 @@ def test_lossless_formats_keep_every_byte(tmp_path, name):
 
 
 @pytest.mark.parametrize("name", ["a.jpg", "a.bmp", "a.ppm"])
-def test_formats_without_alpha_show_the_picture_over_white(tmp_path, name):
+def test_formats_without_alpha_show_the_image_over_white(tmp_path, name):
     save(np.full((8, 8, 4), (255, 0, 0, 51), np.uint8), tmp_path / name)
     assert np.abs(reread(tmp_path / name) - (255, 204, 204, 255)).max() <= 2
 

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.app.conftest import desktop, x_server  # noqa: F401
-from tests.pictures import flat_scene, unlit
+from tests.helpers import flat_scene, unlit
 from vkrender import shapes
 
 

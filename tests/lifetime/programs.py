@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import vkrender as vr
-from tests.pictures import centre
+from tests.helpers import centre
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.pictures import unlit
+from tests.helpers import unlit
 
 
 def uses(subject, arguments):

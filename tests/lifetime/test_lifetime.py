@@ -6,8 +6,8 @@ import pytest
 from PIL import Image
 
 import vkrender as vr
+from tests.helpers import centre, flat_scene, unlit
 from tests.lifetime.programs import DRAW, run
-from tests.pictures import centre, flat_scene, unlit
 
 
 def test_offscreen_needs_no_display_no_variable_and_no_glfw_and_exits_cleanly_unclosed():

@@ -7,8 +7,8 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 
 import vkrender as vr
+from tests.helpers import centre
 from tests.lifetime.programs import DRAW, centre_in_new_renderer, cleanly
-from tests.pictures import centre
 
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
 

@@ -48,7 +48,7 @@ def missed(table):
 
 
 @pytest.mark.parametrize(("name", "rounds"), [("churn", 40), ("scenes", 16), ("renderers", 6), ("frames", 100)])
-def test_nothing_grows_and_the_picture_stays(name, rounds):
+def test_nothing_grows_and_the_image_stays(name, rounds):
     assert missed(soak(name, rounds)) == {}
 
 

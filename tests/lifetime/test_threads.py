@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import vkrender as vr
+from tests.helpers import centre, deep_scene, flat_scene, unlit
 from tests.lifetime.programs import PATIENCE
-from tests.pictures import centre, deep_scene, flat_scene, unlit
 from tools.soak.scenes import Stage, add_novelties
 
 RED = [255, 0, 0, 255]
@@ -29,7 +29,7 @@ def test_two_renderers_share_a_scene_and_one_outlives_the_other(red):
     square = red[0].nodes[-1]
     with vr.Renderer(12, 4, samples=1) as small:
         with vr.Renderer(40, 32) as large:
-            for renderer in (small, large):  # the square is half as high as the picture
+            for renderer in (small, large):  # the square is half as high as the image
                 assert (renderer.render(*red).color == RED).all(axis=2).sum() == (renderer.height // 2) ** 2
             square.material.color = "blue"
             assert centre(large.render(*red))[2] == 255
@@ -38,7 +38,7 @@ def test_two_renderers_share_a_scene_and_one_outlives_the_other(red):
         assert (small.render(*red).color[..., 2] == 255).sum() == 4 * 4
 
 
-def test_threads_that_share_a_renderer_each_get_their_own_picture(pool):
+def test_threads_that_share_a_renderer_each_get_their_own_image(pool):
     def draw(index):
         output = ("color", "id")[index % 2]
         scene, camera = flat_scene()
@@ -93,7 +93,7 @@ def test_views_with_a_headlight_disturb_neither_other_threads_nor_the_camera(poo
     for camera.position in places:
         expected.append(draw(scene, camera, (16, 16)).color)
 
-    def pictures(place):
+    def images(place):
         poses = np.tile(np.eye(4), (60, 1, 1))
         poses[:, :3, 3] = place
         with vr.Renderer(16, 16, samples=1) as renderer:
@@ -101,6 +101,6 @@ def test_views_with_a_headlight_disturb_neither_other_threads_nor_the_camera(poo
                 return np.array([renderer.render(scene, camera).color for _ in poses])
             return renderer.render_views(scene, camera, poses).color
 
-    for found, picture in zip(pool.map(pictures, places), expected, strict=True):
-        assert (found == picture).all()
+    for found, image in zip(pool.map(images, places), expected, strict=True):
+        assert (found == image).all()
     assert tuple(camera.position) == places[-1]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.cli.samples import flat_picture, square
+from tests.cli.samples import flat_image, square
 from tests.formats.gltf_builder import TRIANGLE, Gltf
 from tests.images.builders import dds, radiance
 from tests.profiling import made_up
@@ -24,7 +24,7 @@ def write_samples(folder):
     house.json["scenes"] = [{"name": "night", "nodes": [house.shape(POSITION=TRIANGLE)]}]
     for name in ("house.gltf", "uploads/7/a.gltf"):
         house.save(house.document(), name)
-    flat_picture(folder / "bricks.png")
+    flat_image(folder / "bricks.png")
     (folder / "sky.dds").write_bytes(dds(bytes(8 * 6), (4, 4), code=b"DXT1", caps=0xFE00))
     (folder / "meadow.hdr").write_bytes(radiance(bytes([128, 128, 128, 129] * 8), "-Y 2 +X 4"))
     made_up.profile([3_600_000] * 8).save_json(folder / "before.json")  # no machine is slower than an hour a frame

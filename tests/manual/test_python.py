@@ -84,8 +84,8 @@ def datasets(names, folder):
 
 @claims
 def direct3d(names, folder):
-    with Image.open(folder / "triangle.png") as picture:
-        (red, green, blue, _), corner = picture.getpixel((320, 240)), picture.getpixel((0, 0))
+    with Image.open(folder / "triangle.png") as image:
+        (red, green, blue, _), corner = image.getpixel((320, 240)), image.getpixel((0, 0))
     assert (red, blue, corner) == (green, 0, (0, 0, 0x40, 255))
     assert red > 128
 

@@ -47,9 +47,9 @@ def calls(monkeypatch):
 
 def test_frames_are_counted_and_their_stages_add_up(renderer, view):
     with vr.Profiler(warm_up=2) as profiler:
-        pictures = [renderer.render(*view).color for _ in range(5)]
+        images = [renderer.render(*view).color for _ in range(5)]
     report = profiler.report
-    assert np.array_equal(pictures[-1], renderer.render(*view).color)
+    assert np.array_equal(images[-1], renderer.render(*view).color)
     assert (len(report.warm_up), len(report.frames), report.setup.size) == (2, 3, (32, 24))
     assert report.heaviest_nodes == [("wall", 2), ("", 2)]
     assert report.warm_up[0].counts["uploaded_bytes"] > 0

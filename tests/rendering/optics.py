@@ -8,7 +8,7 @@ SIDE = 48
 
 
 def directions(rows):
-    """Those of the texels of an equirectangular picture, and their solid angles."""
+    """Those of the texels of an equirectangular image, and their solid angles."""
     u, v = np.meshgrid((np.arange(2 * rows) + 0.5) / (2 * rows), (np.arange(rows) + 0.5) / rows)
     around, down = (u - 0.5) * 2 * np.pi, v * np.pi
     rays = np.stack([np.sin(down) * np.cos(around), np.cos(down), np.sin(down) * np.sin(around)], axis=-1)
@@ -26,7 +26,7 @@ def specular(normal, to_eye, to_lights, roughness, f0=1.0):
 
 
 def sphere(material, **settings):
-    """It fills the picture of an orthographic camera that looks down -Z."""
+    """It fills the image of an orthographic camera that looks down -Z."""
     scene = vr.Scene((0, 0, 0, 0), **settings)
     scene.add(vr.shapes.sphere(1, segments=96, rings=48), material)
     return scene, scene.add(vr.OrthographicCamera(2), position=(0, 0, 5))

@@ -1,4 +1,4 @@
-"""A small ray caster, which says what a picture should hold."""
+"""A small ray caster, which says what an image should hold."""
 
 import numpy as np
 

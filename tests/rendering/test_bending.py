@@ -8,7 +8,7 @@ import vkrender as vr
 from tests.drivers import holds_brain_stem
 from tests.formats.gltf_builder import Gltf, add_rig
 from tests.formats.gltf_reference import Reference, box
-from tests.pictures import deep_scene, difference, flat_scene, unlit
+from tests.helpers import deep_scene, difference, flat_scene, unlit
 
 NORMALS = vr.NormalMaterial()
 SIZE = (128, 128)
@@ -36,7 +36,7 @@ def assert_alike(frame, expected, note=None):
 
 
 def assert_drawn_as_specified(draw, path, shares, material=NORMALS, **options):
-    """Compares pictures of the normals, and bounds, at these shares of each clip, after the rest pose."""
+    """Compares images of the normals, and bounds, at these shares of each clip, after the rest pose."""
     reference, model = Reference(path), vr.load(path)
     assert len(model.animations) == len(reference.json["animations"])
     scene, camera = deep_scene()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.pictures import centre, flat_scene
+from tests.helpers import centre, flat_scene
 from tests.rendering.optics import SIDE, directions, measure, specular, sphere, white
 
 TO_EYE = np.array([0, 0, 1.0])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.pictures import centre, deep_scene, flat_scene, unlit
+from tests.helpers import centre, deep_scene, flat_scene, unlit
 
 RED, GREEN, BLACK = [255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 0, 255]
 

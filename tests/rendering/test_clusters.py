@@ -1,17 +1,17 @@
-"""Big meshes lose their hidden clusters on a software driver, and the picture stays the same."""
+"""Big meshes lose their hidden clusters on a software driver, and the image stays the same."""
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
 import vkrender as vr
-from tests.pictures import deep_scene
+from tests.helpers import deep_scene
 from vkrender.rendering import clusters
 from vkrender.rendering.view import View
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_picture_is_that_of_the_whole_mesh(draw, seed):
+def test_image_is_that_of_the_whole_mesh(draw, seed):
     rng = np.random.default_rng(seed)
     scene, camera = deep_scene(eye=rng.normal(size=3) * rng.choice([0.3, 2]), target=rng.normal(size=3) * 0.3)
     if seed % 3 == 0:

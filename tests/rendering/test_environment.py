@@ -8,7 +8,7 @@ from PIL import Image
 
 import vkrender as vr
 from tests.drivers import holds_brain_stem
-from tests.pictures import centre, to_srgb
+from tests.helpers import centre, to_srgb
 from tests.rendering.optics import SIDE, directions, measure, specular, sphere, white
 
 TO_EYE = np.array([0, 0, 1.0])
@@ -84,11 +84,11 @@ def test_a_sun_of_one_texel_keeps_its_light_and_leaves_no_specks(renderer, rows,
     light, normals = measure(renderer, *sphere(white(0, 1), environment=texture))
     assert light[:, 0] == pytest.approx(np.maximum(normals @ sun, 0), abs=0.08)
     for roughness in (0.15, 0.3, 0.5):
-        picture = renderer.render(*sphere(white(1, roughness), environment=texture), ("linear",)).linear[..., 0]
-        around = np.lib.stride_tricks.sliding_window_view(picture, (3, 3)).reshape(-1, 9)
+        image = renderer.render(*sphere(white(1, roughness), environment=texture), ("linear",)).linear[..., 0]
+        around = np.lib.stride_tricks.sliding_window_view(image, (3, 3)).reshape(-1, 9)
         peaks = around[:, 4] > 1.05 * np.delete(around, 4, axis=1).max(axis=1) + 0.01
-        assert picture.max() > 1
-        assert set(around[peaks, 4]) <= {picture.max()}
+        assert image.max() > 1
+        assert set(around[peaks, 4]) <= {image.max()}
 
 
 def test_it_turns_with_a_skybox_of_itself(renderer, panorama):
@@ -161,16 +161,16 @@ def test_render_takes_an_environment_from_a_file(tmp_path):
 
 def test_the_fidelity_measure_counts_what_either_covers():
     def half(grey):
-        picture = Image.new("RGBA", (256, 128))
-        picture.paste((grey, grey, grey, 255), (0, 0, 128, 128))
-        return picture
+        image = Image.new("RGBA", (256, 128))
+        image.paste((grey, grey, grey, 255), (0, 0, 128, 128))
+        return image
 
     references = [half(90), half(100), half(120)]
     assert FIDELITY["distances"](half(105), references) == [5, 10, 0, 20]
     assert FIDELITY["distances"](Image.new("RGBA", (256, 128), (100, 100, 100)), references)[0] == (128 - 100) / 2
 
 
-def test_pictures_sit_among_those_of_the_reference_renderers(corpus, tmp_path):
+def test_images_sit_among_those_of_the_reference_renderers(corpus, tmp_path):
     chosen = [each for each in FIDELITY["scenarios"](corpus) if holds_brain_stem() or "BrainStem" not in each["model"]]
     results, count = list(FIDELITY["compare"](corpus, chosen)), 38 if holds_brain_stem() else 37
     assert len(results) == count

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import vkrender as vr
-from tests.pictures import deep_scene, to_srgb, unlit
+from tests.helpers import deep_scene, to_srgb, unlit
 
 OUTPUTS = ("color", "linear", "depth", "normal", "id")
 
@@ -83,14 +83,14 @@ def test_a_headlight_goes_with_the_camera_which_stays_where_it_was(renderer):
 def test_a_bad_pose_raises_and_leaves_the_camera_and_the_renderer_as_they_were(renderer):
     scene, camera = still_life()
     scene.add(vr.PointLight(), parent=camera)
-    matrix, picture, poses = camera.matrix, renderer.render(scene, camera).color, orbit(40)
+    matrix, image, poses = camera.matrix, renderer.render(scene, camera).color, orbit(40)
     with pytest.raises(ValueError, match="shape"):
         renderer.render_views(scene, camera, poses[0])
     poses[37, :3, :3] = 0
     with pytest.raises(ValueError, match="scale of zero"):
         renderer.render_views(scene, camera, poses)
     assert_array_equal(camera.matrix, matrix)
-    assert_array_equal(renderer.render(scene, camera).color, picture)
+    assert_array_equal(renderer.render(scene, camera).color, image)
 
 
 def test_the_devices_memory_does_not_grow_with_the_number_of_views():
@@ -105,7 +105,7 @@ def test_the_devices_memory_does_not_grow_with_the_number_of_views():
     assert used[1] < 400 * 256 * 256 * 4
 
 
-def test_a_frame_of_several_views_is_not_one_picture(renderer, tmp_path):
+def test_a_frame_of_several_views_is_not_one_image(renderer, tmp_path):
     frame = renderer.render_views(*still_life(), orbit(2), OUTPUTS)
     for name in OUTPUTS:
         with pytest.raises(ValueError, match="several views"):

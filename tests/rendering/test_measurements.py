@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import vkrender as vr
-from tests.pictures import deep_scene, flat_scene, to_linear, unlit
+from tests.helpers import deep_scene, flat_scene, to_linear, unlit
 
 MEASURES = ("depth", "normal", "id")
 SIZE = (64, 48)

@@ -7,7 +7,7 @@ import pytest
 
 import vkrender as vr
 from tests.drivers import is_swiftshader
-from tests.pictures import deep_scene, flat_scene, to_linear, unlit
+from tests.helpers import deep_scene, flat_scene, to_linear, unlit
 from tests.simulation.conftest import simulator  # noqa: F401
 from vkrender.rendering import programs
 from vkrender.shading.compiler import compile_file
@@ -48,7 +48,7 @@ def test_a_slanted_pane_blends_once_on_apple_gpus(one_depth_a_pixel, simulator, 
     assert np.abs(light - 0.25).max() < 0.005 if is_known else light.min() > 0.3
 
 
-@pytest.mark.parametrize("kind", [vr.Skybox, lambda texture: texture], ids=["skybox", "picture"])
+@pytest.mark.parametrize("kind", [vr.Skybox, lambda texture: texture], ids=["skybox", "image"])
 def test_glass_before_a_black_sky_shows_no_junk_and_no_earlier_colour(simulator, kind):  # noqa: F811
     """Rough glass also looks beside its viewport, where nothing is drawn and a background colour would show."""
     simulator.be_discrete()

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 import vkrender as vr
-from tests.pictures import to_linear, unlit
+from tests.helpers import to_linear, unlit
 
 SIZE = (320, 240)
 K = np.array([(300, 0, 151.3), (0, 330, 127.8), (0, 0, 1)])

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import vkrender as vr
-from tests.pictures import centre, flat_scene, to_linear, to_srgb, unlit
+from tests.helpers import centre, flat_scene, to_linear, to_srgb, unlit
 from tests.rendering import extension_formulas as formulas
 
 SIDE = 64
@@ -75,7 +75,7 @@ def behind_pane(material, background=(0, 0, 0, 1), wall=None, **settings):
     return scene, camera
 
 
-def test_defaults_and_layers_that_are_off_give_the_very_picture_of_a_plain_material(ball):
+def test_defaults_and_layers_that_are_off_give_the_very_image_of_a_plain_material(ball):
     off = {"clearcoat_roughness": 1, "sheen_roughness": 1, "ior": 1.5, "specular_color": "white"}
     off |= {f"{name}_texture": texture(TEXEL) for name in ("clearcoat", "sheen_color", "transmission")}
     assert_array_equal(ball(RED | off), ball(RED))
@@ -286,6 +286,6 @@ def test_each_viewport_sees_its_own_sky_through_masked_glass_beside_shadows(draw
     scene.add(BALL, vr.PbrMaterial(**GLASS, alpha_mode="mask"))
     scene.add(BALL, vr.PbrMaterial(clearcoat=1, sheen_color="white", alpha_mode="mask"), position=(0, 4, 0))
     front, back = (scene.add(vr.PerspectiveCamera(0.3), position=(0, 0, z)).look_at((0, 0, 0)) for z in (5, -5))
-    picture = draw(scene, [vr.Viewport(front, 0, 0, 32, 64), vr.Viewport(back, 32, 0, 32, 64)]).color
+    image = draw(scene, [vr.Viewport(front, 0, 0, 32, 64), vr.Viewport(back, 32, 0, 32, 64)]).color
     # A cube map is left-handed, so its +Z face lies down -Z.
-    assert_allclose(picture[32, [16, 48], 0], to_srgb(0.96 * np.array([0.5, 0.6])), atol=1)
+    assert_allclose(image[32, [16, 48], 0], to_srgb(0.96 * np.array([0.5, 0.6])), atol=1)

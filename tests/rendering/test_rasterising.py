@@ -5,7 +5,7 @@ import pytest
 
 import vkrender as vr
 from tests.drivers import fails_on_swiftshader, snapping
-from tests.pictures import flat_scene, to_linear, unlit
+from tests.helpers import flat_scene, to_linear, unlit
 from tests.rendering.rays import camera_rays, through_box
 
 SIZE = (200, 150)

@@ -5,7 +5,7 @@ import pytest
 
 import vkrender as vr
 from tests.drivers import is_swiftshader
-from tests.pictures import difference, to_linear, to_srgb
+from tests.helpers import difference, to_linear, to_srgb
 from tests.rendering.rays import camera_rays, is_uniform, through_box
 
 SIZE = (200, 150)
@@ -78,7 +78,7 @@ class Yard:
         blockers = np.min([through_box(solid, points, to_light)[0] for solid in self.solids], axis=0)
         return (blockers < (np.inf if is_sun else 1)) & np.isfinite(distances)
 
-    def pictures(self, draw, cameras=None, size=SIZE, **settings):
+    def images(self, draw, cameras=None, size=SIZE, **settings):
         """With shadows and without."""
         found = []
         for self.light.content.shadows in (False, True):
@@ -87,7 +87,7 @@ class Yard:
 
     def check(self, draw, size=SIZE, **settings):
         check_shadow(
-            *(frame.color for frame in self.pictures(draw, None, size, **settings)), self.traced(self.camera, size)
+            *(frame.color for frame in self.images(draw, None, size, **settings)), self.traced(self.camera, size)
         )
 
 
@@ -119,7 +119,7 @@ def test_the_shadow_of_a_box_lies_where_geometry_puts_it(draw, kind, settings):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_large_smoothed_pictures_and_bare_devices_have_the_same_shadow(draw, kind):
+def test_large_smoothed_images_and_bare_devices_have_the_same_shadow(draw, kind):
     yard = Yard(kind)
     yard.add_box()
     yard.check(draw, (800, 600), samples=4)
@@ -176,7 +176,7 @@ def test_shadows_cross_cascades_whole(draw, seed):
     # A shadow's edge runs along each box's foot, where the box hides it. Here its blur is as wide as a pixel.
     size = (320, 240)
     solids = np.argmin([through_box(solid, *camera_rays(yard.camera, size))[0] for solid in yard.solids], axis=0)
-    check_shadow(*(frame.color for frame in yard.pictures(draw, size=size)), yard.traced(yard.camera, size), solids)
+    check_shadow(*(frame.color for frame in yard.images(draw, size=size)), yard.traced(yard.camera, size), solids)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -185,7 +185,7 @@ def test_each_viewport_has_its_shadows(draw, kind):
     yard.add_box()
     cameras = [yard.camera, yard.add_camera((4, 2, -1)), yard.add_camera((1, 9, 1), lens=vr.OrthographicCamera(4))]
     ports = [vr.Viewport(camera, 7 + 160 * index, 5, 160, 120) for index, camera in enumerate(cameras)]
-    frames = yard.pictures(draw, ports, (500, 130))
+    frames = yard.images(draw, ports, (500, 130))
     for port in ports:
         parts = (frame.color[5:125, port.x : port.x + 160] for frame in frames)
         check_shadow(*parts, yard.traced(port.camera, (160, 120)))
@@ -221,7 +221,7 @@ def test_what_cannot_shadow_itself_has_no_acne(draw, kind, shape):
             [np.cos(turn) * np.cos(height), np.sin(height), np.sin(turn) * np.cos(height)]
         )
         yard.light.look_at((0, 0, 0))
-        assert difference(*yard.pictures(draw)).max() <= 1, height
+        assert difference(*yard.images(draw)).max() <= 1, height
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -238,7 +238,7 @@ def test_a_teapot_is_lit_wherever_the_light_sees_it(draw, renderer, kind):
         bends = np.maximum(np.abs(np.diff(depth, 2, axis=0))[:, 1:-1], np.abs(np.diff(depth, 2, axis=1))[1:-1])
         is_smooth = (bends < 0.02) & is_uniform(bends < 0.02, 1) & (depth[1:-1, 1:-1] > 0)
         assert is_smooth.sum() > 500
-        assert difference(*yard.pictures(draw, camera))[is_smooth].max() <= 1
+        assert difference(*yard.images(draw, camera))[is_smooth].max() <= 1
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -248,7 +248,7 @@ def test_no_light_gets_under_a_box(draw, kind, lamp, floor):
     yard = Yard(kind, lamp=lamp, floor=floor)
     yard.add_box(turn=0)
     yard.camera = yard.add_camera((2.5, 1.5, 1), (0.5, 0.2, 0))
-    shadowed, _ = yard.pictures(draw)
+    shadowed, _ = yard.images(draw)
     expected = yard.traced(yard.camera, SIZE)  # the box's dark side and the shadow at its foot are one patch
     assert shadowed.color[expected & is_uniform(expected, 3), :3].max() == 0
     yard.check(draw)
@@ -348,7 +348,7 @@ def test_hidden_and_translucent_things_cast_nothing(draw, kind):
     yard.add(vr.shapes.box(), vr.UnlitMaterial(color=(1, 0, 0, 0.5)), at=(1, 1, 0))
     yard.add(vr.shapes.box(), vr.UnlitMaterial(color=(0, 0.2, 0), alpha_mode="add"), at=(-1, 1, 0))
     yard.add(vr.shapes.box(), vr.UnlitMaterial(depth_write=False), at=(-1, 1, 2))
-    assert difference(*yard.pictures(draw)).max() == 0
+    assert difference(*yard.images(draw)).max() == 0
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -357,7 +357,7 @@ def test_odd_scenes_draw(draw, kind):
     box = yard.add_box()
     for box.scale in ((1, 0, 1), (0, 0, 0)):
         box.position = (0, -1, 0)
-        assert difference(*yard.pictures(draw)).max() <= 1
+        assert difference(*yard.images(draw)).max() <= 1
     yard.camera.look_at((2, 9, 9))
     assert not draw(yard.scene, yard.camera).color[..., :3].any()
     for node in (box, yard.floor):
@@ -371,7 +371,7 @@ def test_maps_are_drawn_only_when_something_in_them_changes(draw, kind):
     box = yard.add_box()
     yard.add_box((1.5, 0.5, 0))
     glass = yard.add(vr.shapes.box(0.1), vr.UnlitMaterial(color=(0, 0, 1), alpha_mode="add"), at=(0.7, 0.5, 0))
-    plain = yard.pictures(draw, size=(64, 64))[1].stats.draw_calls
+    plain = yard.images(draw, size=(64, 64))[1].stats.draw_calls
 
     def extra_calls():
         return draw(yard.scene, yard.camera).stats.draw_calls - plain
@@ -403,7 +403,7 @@ def check_edits(draw, renderer, yard, edits, random):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_after_any_edit_to_a_caster_the_picture_is_that_of_a_fresh_copy(draw, renderer, seed):
+def test_after_any_edit_to_a_caster_the_image_is_that_of_a_fresh_copy(draw, renderer, seed):
     random, yard = np.random.default_rng(seed), Yard("directional", intensity=0.5)
     scene, cube = yard.scene, vr.shapes.box(0.7)
     yard.add(shadowed_light("point", intensity=0.5), at=(1, 3, -1))
@@ -451,7 +451,7 @@ def test_after_any_edit_to_a_caster_the_picture_is_that_of_a_fresh_copy(draw, re
     check_edits(draw, renderer, yard, edits, random)
 
 
-def test_after_any_edit_to_a_light_the_picture_is_that_of_a_fresh_copy(draw, renderer):
+def test_after_any_edit_to_a_light_the_image_is_that_of_a_fresh_copy(draw, renderer):
     random, yard = np.random.default_rng(0), Yard("point", lamp=(0, 2, 0), intensity=0.5)
     for at in ((1, 0.5, 0), (-2, 0.5, 1), (0, 0.5, -2)):
         yard.add_box(at)

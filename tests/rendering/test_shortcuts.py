@@ -1,11 +1,11 @@
-"""What is done for speed alone leaves the picture as it was."""
+"""What is done for speed alone leaves the image as it was."""
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
 import vkrender as vr
-from tests.pictures import centre, deep_scene, flat_scene, unlit
+from tests.helpers import centre, deep_scene, flat_scene, unlit
 from vkrender.gpu import pipelines
 from vkrender.gpu.quirks import Quirks, quirks
 from vkrender.rendering import materials, resident

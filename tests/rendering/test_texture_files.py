@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.pictures import deep_scene, flat_scene
+from tests.helpers import deep_scene, flat_scene
 
 both_devices = pytest.mark.parametrize("bare", [False, True])
 

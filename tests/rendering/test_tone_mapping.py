@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.pictures import centre, deep_scene, flat_scene, to_srgb, unlit
+from tests.helpers import centre, deep_scene, flat_scene, to_srgb, unlit
 
 CURVES = ("none", "neutral", "aces")
 
@@ -55,10 +55,10 @@ def test_a_skybox_follows_the_curve(draw, curve, is_cube):
     assert centre(frame)[:3] == pytest.approx(shown((2, 0.5, 0.125), curve), abs=1.1)
 
 
-@pytest.mark.parametrize("what", ["colour", "picture", "fog", "normals", "overlay"])
+@pytest.mark.parametrize("what", ["colour", "image", "fog", "normals", "overlay"])
 def test_what_is_not_light_is_left_alone(draw, what):
     scene, camera = flat_scene("#4080c0")
-    if what == "picture":
+    if what == "image":
         scene.background = vr.Texture(np.full((2, 2, 3), (200, 100, 50), np.uint8))
     elif what == "fog":
         scene.fog = vr.Fog("#c08040", start=0, end=1)

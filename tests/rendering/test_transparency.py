@@ -7,7 +7,7 @@ import vkrender as vr
 from tests.app.conftest import desktop, x_server  # noqa: F401
 from tests.app.driving import until
 from tests.drivers import is_swiftshader, snapping
-from tests.pictures import centre, deep_scene, difference, flat_scene, to_srgb, unlit
+from tests.helpers import centre, deep_scene, difference, flat_scene, to_srgb, unlit
 from tests.rendering.rays import camera_rays, through_box
 from vkrender.gpu.images import Image
 
@@ -50,11 +50,11 @@ def blended(materials, depths, background):
     colors = np.array([material.color for material in materials])
     kept = np.where([material.alpha_mode == "add" for material in materials], 1, 1 - colors[:, 3])
     added = np.c_[colors[:, :3] * colors[:, 3:], 1 - kept]
-    picture = np.zeros((*depths.shape[1:], 4)) + background
+    image = np.zeros((*depths.shape[1:], 4)) + background
     for layer in np.argsort(-depths, axis=0, kind="stable"):
         is_hit = np.isfinite(np.take_along_axis(depths, layer[None], 0)[0])
-        picture[is_hit] = (added[layer] + kept[layer][..., None] * picture)[is_hit]
-    return picture
+        image[is_hit] = (added[layer] + kept[layer][..., None] * image)[is_hit]
+    return image
 
 
 def may_swap(nodes, camera, size, sample, nudge):
@@ -67,22 +67,22 @@ def may_swap(nodes, camera, size, sample, nudge):
 
 
 def traced(nodes, camera, samples, size=SIZE, background=(0, 0, 0, 1)):
-    """The picture, and the pixels with no sample so near an edge that the rasteriser's rounding decides it."""
+    """The image, and the pixels with no sample so near an edge that the rasteriser's rounding decides it."""
     reach, places = max(NEAR_AN_EDGE, snapping()), SAMPLE_PLACES[samples]
     nudges = reach * np.array([(0, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)])
-    pictures = np.array(
+    images = np.array(
         [[blended(*as_sampled(nodes, camera, size, at, by), background) for at in places] for by in nudges]
     )
-    is_sure, mean = np.ptp(pictures, axis=0).max(axis=(0, 3)) < 1e-9, pictures[0].mean(axis=0)
+    is_sure, mean = np.ptp(images, axis=0).max(axis=(0, 3)) < 1e-9, images[0].mean(axis=0)
     if reach > NEAR_AN_EDGE:  # which on a fine grid has room for this too
         is_sure &= ~np.any([may_swap(nodes, camera, size, at, by) for at in places for by in nudges], axis=0)
     assert is_sure.mean() > 1 - 0.05 * reach / NEAR_AN_EDGE
     return np.dstack([to_srgb(mean[..., :3] / np.maximum(mean[..., 3:], 1e-9)), 255 * mean[..., 3]]), is_sure
 
 
-def error(picture, expected):
+def error(image, expected):
     colors, is_sure = expected
-    return np.abs(picture - colors.round())[is_sure].max()
+    return np.abs(image - colors.round())[is_sure].max()
 
 
 def nested_boxes():
@@ -165,9 +165,9 @@ def test_a_decal_shows_whole_on_its_wall(draw, samples, bare, lens):
     for turn in (0, 0.5, -0.9):
         things = [(vr.shapes.plane(3.3), unlit((0, 1, 0, 1)), turn), (vr.shapes.plane((2, 1.3)), unlit(RED), turn)]
         scene, camera, nodes = staged(things, lens=lens)
-        picture = draw(scene, camera, SIZE, samples, bare).color
+        image = draw(scene, camera, SIZE, samples, bare).color
         nodes[1].translate((0, 0, 1e-9))
-        assert error(picture, traced(nodes, camera, samples)) <= 1
+        assert error(image, traced(nodes, camera, samples)) <= 1
 
 
 @DEVICES
@@ -176,10 +176,10 @@ def test_each_viewport_is_exact(draw, samples, bare):
     others = [scene.add(vr.PerspectiveCamera(0.8), position=(-4, 1, 2)).look_at(at) for at in ((0, 0, 0), (-9, 1, 2))]
     ports = [vr.Viewport(each, 3 + 70 * index, 5, *SIZE) for index, each in enumerate([camera, *others])]
     for order in (ports, ports[::-1]):
-        picture = draw(scene, order, (210, 60), samples, bare).color
+        image = draw(scene, order, (210, 60), samples, bare).color
         for port in ports:
-            assert error(picture[5:53, port.x : port.x + 64], traced(nodes, port.camera, samples)) <= 1
-        assert not picture[:5, :, :3].any()
+            assert error(image[5:53, port.x : port.x + 64], traced(nodes, port.camera, samples)) <= 1
+        assert not image[:5, :, :3].any()
 
 
 @pytest.mark.parametrize("samples", [1, 4])
@@ -189,13 +189,13 @@ def test_only_what_is_opaque_hides_the_overlay(draw, samples):
     scene.add(vr.shapes.plane((1, 2)), unlit((0, 1, 0)), position=(-0.5, 0, 1))
     scene.add(vr.shapes.plane(2), unlit(RED), position=(0, 0, 2))
     scene.overlay.add_mesh([(0, 0, 0.5), (200, 0, 0.5), (0, 200, 0.5)], color=(0, 0, 1), depth_test=True)
-    picture = draw(scene, camera, samples=samples).color
-    assert picture[32, 16] == pytest.approx((188, 188, 0, 255), abs=1)
-    assert picture[32, 48].tolist() == [0, 0, 255, 255]
+    image = draw(scene, camera, samples=samples).color
+    assert image[32, 16] == pytest.approx((188, 188, 0, 255), abs=1)
+    assert image[32, 48].tolist() == [0, 0, 255, 255]
 
 
 @pytest.mark.parametrize(("samples", "without"), [(1, ""), (4, ""), (4, "all")])
-def test_a_picture_does_not_depend_on_what_was_drawn_before(samples, without, monkeypatch):
+def test_an_image_does_not_depend_on_what_was_drawn_before(samples, without, monkeypatch):
     monkeypatch.setenv("VKRENDER_WITHOUT", without)
     scenes = [staged(nested_boxes())[:2], stack(20)[:2], staged(crossing_planes())[:2], stack(1)[:2]]
     with vr.Renderer(*SIZE, samples=samples) as renderer:
@@ -214,12 +214,12 @@ def test_up_to_sixteen_layers_are_exact(draw, samples, bare, count):
 
 def test_past_the_limit_every_layer_still_blends_in_the_order_of_objects(draw):
     scene, camera, nodes = stack(24)
-    picture = draw(scene, camera, (8, 8)).color
+    image = draw(scene, camera, (8, 8)).color
     by_distance = sorted(nodes[16:], key=lambda node: node.position[2])
     expected = np.zeros(3)
     for node in nodes[:16] + by_distance:
         expected = 0.7 * expected + 0.3 * np.array(node.material.color[:3])
-    assert np.abs(picture[..., :3] - to_srgb(expected)).max() <= 2
+    assert np.abs(image[..., :3] - to_srgb(expected)).max() <= 2
 
 
 def test_a_scene_with_nothing_to_order_pays_nothing(monkeypatch):
@@ -243,10 +243,10 @@ def test_many_views_are_each_exact():
     eyes = [(0, 0, 5), (40, 30, 9), (-3, 3, 3)]
     cameras = [scene.add(camera.content, position=eye).look_at((0, 0, 0)) for eye in eyes]
     with vr.Renderer(*SIZE) as renderer:
-        pictures = renderer.render_views(scene, camera, [each.world_matrix for each in cameras] * 6).color
+        images = renderer.render_views(scene, camera, [each.world_matrix for each in cameras] * 6).color
     for index, each in enumerate(cameras):
-        assert error(pictures[index], traced(nodes, each, 4)) <= 1
-        assert (pictures[index::3] == pictures[index]).all()
+        assert error(images[index], traced(nodes, each, 4)) <= 1
+        assert (images[index::3] == images[index]).all()
 
 
 def test_a_window_asks_for_frames_until_it_is_exact(desktop, draw):  # noqa: F811
@@ -254,6 +254,6 @@ def test_a_window_asks_for_frames_until_it_is_exact(desktop, draw):  # noqa: F81
     expected = draw(scene, camera, SIZE, samples=4).color
     with vr.Window(*SIZE, transparency="exact") as window:
         window.draw(scene, camera)
-        until(lambda: not window._pane.is_stale, lambda: window.draw(scene, camera))
+        until(lambda: not window._native.is_stale, lambda: window.draw(scene, camera))
         until(lambda: desktop.shows(expected), window.poll)
         assert np.array_equal(window.screenshot().color, expected)

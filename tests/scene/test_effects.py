@@ -26,7 +26,7 @@ PARAMETERS = {
     "tint": ('"#336699"', "params.tint.rgb", (0.2, 0.4, 0.6), (0.5, 0, 1), (0.5, 0, 1)),
     "turn": ('{ type = "mat3" }', "params.turn * vec3(1, 0, 0)", (1, 0, 0), MATRIX[:3, :3], MATRIX[:3, 0]),
     "move": (str(MATRIX.tolist()), "(params.move * vec4(0, 0, 0, 1)).xyz", MATRIX[:3, 3], MATRIX.T, MATRIX[3, :3]),
-    "picture": ('{ type = "texture" }', "texture(picture, vec2(0)).rgb", 1, rig.texel(51, 0, 255), (0.2, 0, 1)),
+    "image": ('{ type = "texture" }', "texture(image, vec2(0)).rgb", 1, rig.texel(51, 0, 255), (0.2, 0, 1)),
     "data": ('{ type = "data_texture" }', "texture(data, vec2(0)).rgb", 1, rig.texel(0, 51, 255), (0, 0.2, 1)),
     "sky": (
         '{ type = "cube_texture" }',
@@ -73,7 +73,7 @@ def test_each_type_of_parameter_reaches_each_stage(draw, every_type, name):
     assert_close(rgb(draw(scene, camera)), rig.stored(default))
 
 
-@pytest.mark.parametrize(("name", "expected"), [("tint", 128), ("picture", 128), ("sky", 128), ("data", 188)])
+@pytest.mark.parametrize(("name", "expected"), [("tint", 128), ("image", 128), ("sky", 128), ("data", 188)])
 def test_colours_are_decoded_and_data_is_not(draw, every_type, name, expected):
     grey = rig.texel(128)
     value = {"tint": "#808080", "sky": vr.Texture.cube([grey] * 6)}.get(name, grey)
@@ -270,7 +270,7 @@ def test_toon_has_bands_and_an_outline_of_its_width(draw):
     assert_close(found[radii > 0.76], (0, 0, 255), 0)
 
 
-def test_toon_example_saves_its_picture(tmp_path, monkeypatch):
+def test_toon_example_saves_its_image(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(TOON / "toon.py"))
     pixels = vr.Texture(tmp_path / "toon.png").pixels[..., :3].astype(int)

@@ -20,9 +20,9 @@ def show(draw):
 
 
 def pasted(pixels, x, y):
-    picture = np.zeros((64, 64, 3), np.uint8)
-    picture[y : y + len(pixels), x : x + pixels.shape[1]] = pixels
-    return picture
+    image = np.zeros((64, 64, 3), np.uint8)
+    image[y : y + len(pixels), x : x + pixels.shape[1]] = pixels
+    return image
 
 
 def add_rectangle(scene, left, top, right, bottom, **settings):
@@ -113,7 +113,7 @@ def test_the_top_left_centre_is_at_a_half(scene, show, edges, samples, covered):
 
 @pytest.mark.parametrize("winding", [1, -1])
 def test_triangles_cover_the_centres_inside_them(scene, show, winding):
-    # Within the picture, and on every device's sub-pixel grid, so that no corner is rounded.
+    # Within the image, and on every device's sub-pixel grid, so that no corner is rounded.
     for corners in np.random.default_rng(1).integers(0, 513, (20, 3, 2)) / 8:
         scene.overlay.clear()
         scene.overlay.add_mesh(corners[::winding])
@@ -149,7 +149,7 @@ def test_rhw_gives_a_texture_its_perspective(scene, show):
 @pytest.mark.parametrize("samples", [1, 4])
 @pytest.mark.parametrize("perspective", [True, False])
 def test_depth_test_takes_direct3ds_z(scene, draw, samples, perspective):
-    """A slanted sheet goes through a wall 5 m away, at the middle of the picture."""
+    """A slanted sheet goes through a wall 5 m away, at the middle of the image."""
     scene.add(vr.shapes.plane(100), vr.UnlitMaterial(color="red"), position=(0, 0, -5))
     if perspective:
         camera, projection = vr.PerspectiveCamera(1.0, 1, 20), vr.d3d.perspective_fov_lh(1.0, 1, 1, 20)

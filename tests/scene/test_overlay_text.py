@@ -155,14 +155,14 @@ def test_setting_the_same_values_uploads_nothing(show):
 
 
 def test_changing_text_keeps_nothing_old(show):
-    scene, pictures = stage(), weakref.WeakSet()
+    scene, images = stage(), weakref.WeakSet()
     text = scene.overlay.add_text("", (0, 0))
     for frame in range(40):
         text.text = f"frame {frame}"
-        pictures.add(text._texture._image)
+        images.add(text._texture._image)
         show(scene)
     gc.collect()
-    assert (len(pictures), len(text._lettering.lines), scene.overlay._graph.length) == (1, 1, 2)
+    assert (len(images), len(text._lettering.lines), scene.overlay._graph.length) == (1, 1, 2)
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ def test_normals_are_unit_and_on_the_counter_clockwise_side_of_every_triangle(ma
 
 
 @every_shape
-def test_pictures_are_whole_and_unmirrored(make):
+def test_images_are_whole_and_unmirrored(make):
     mesh = make()
     assert_allclose([mesh.uvs.min(axis=0), mesh.uvs.max(axis=0)], [(0, 0), (1, 1)])
     # v runs downwards, so a counter-clockwise triangle has a negative area in (u, v).
@@ -84,7 +84,7 @@ def test_pictures_are_whole_and_unmirrored(make):
 
 
 @pytest.mark.parametrize("name", sorted(set(EVERY) - {"teapot", "torus"}))
-def test_pictures_on_the_sides_are_upright(name):
+def test_images_on_the_sides_are_upright(name):
     mesh = EVERY[name]()
     along_v = np.linalg.solve(edges(mesh.uvs, mesh), edges(mesh.positions, mesh))[:, 1]
     sides = np.ptp(mesh.positions[mesh.primitives, 1], axis=1) > 0
@@ -92,7 +92,7 @@ def test_pictures_on_the_sides_are_upright(name):
 
 
 @pytest.mark.parametrize("name", ["box", "inverted box", "cylinder"])
-def test_pictures_on_level_faces_are_upright_for_someone_who_faces_minus_z(name):
+def test_images_on_level_faces_are_upright_for_someone_who_faces_minus_z(name):
     mesh = EVERY[name]()
     along_u = np.linalg.solve(edges(mesh.uvs, mesh), edges(mesh.positions, mesh))[:, 0]
     level = np.ptp(mesh.positions[mesh.primitives, 1], axis=1) == 0
@@ -106,7 +106,7 @@ def test_normals_follow_the_formulas():
     assert_allclose(np.linalg.norm(torus.positions - torus.normals, axis=1), 3, atol=1e-6)
 
 
-def test_sphere_is_equirectangular_with_the_middle_of_the_picture_at_plus_z():
+def test_sphere_is_equirectangular_with_the_middle_of_the_image_at_plus_z():
     mesh = shapes.sphere(1)
     longitude, latitude = (mesh.uvs[:, 0] - 0.5) * 2 * PI, (0.5 - mesh.uvs[:, 1]) * PI
     expected = [np.sin(longitude) * np.cos(latitude), np.sin(latitude), np.cos(longitude) * np.cos(latitude)]

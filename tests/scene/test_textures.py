@@ -64,11 +64,11 @@ def test_an_array_is_copied_and_the_pixels_are_read_only():
             each.pixels[0, 0] = 1
 
 
-def test_a_picture_is_shared_until_an_edit():
-    picture = decode(dds(noise(24), (4, 4), code=b"DXT1", levels=3), "sample")
-    first, watcher = Texture(picture), Watcher()
+def test_an_image_is_shared_until_an_edit():
+    image = decode(dds(noise(24), (4, 4), code=b"DXT1", levels=3), "sample")
+    first, watcher = Texture(image), Watcher()
     second = Texture(first, wrap="clamp")
-    assert first._image is second._image is picture
+    assert first._image is second._image is image
     watcher.watched |= {first, second}
     expected = first.pixels.copy()
     expected[1, 2:] = [1, 2, 3, 4]

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 import vkrender as vr
+from tests.helpers import deep_scene, flat_scene, unlit
 from tests.images.builders import noise
-from tests.pictures import deep_scene, flat_scene, unlit
 from vkrender.images import blocks
 from vkrender.images.image_data import ImageData
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import vkrender as vr
+from tests.helpers import centre, deep_scene, flat_scene, to_srgb, unlit
 from tests.images.builders import noise
-from tests.pictures import centre, deep_scene, flat_scene, to_srgb, unlit
 from tests.simulation import specification
 from vkrender.images.image_data import ImageData
 
@@ -31,9 +31,9 @@ def test_a_wide_texture_is_averaged_in_linear_light_and_keeps_its_rows(dtype, wh
     stripes = np.zeros((2, 8192), dtype)
     stripes[0, ::2] = white
     with pytest.warns(RuntimeWarning, match="8192×2 is reduced to 4096×2: the maxImageDimension2D of .* is 4,096"):
-        picture = shown(vr.Texture(stripes, srgb=srgb, filter="nearest"), (8, 2))
-    assert picture[0] == pytest.approx(to_srgb(light), abs=1)
-    assert not picture[1].any()
+        image = shown(vr.Texture(stripes, srgb=srgb, filter="nearest"), (8, 2))
+    assert image[0] == pytest.approx(to_srgb(light), abs=1)
+    assert not image[1].any()
 
 
 def test_a_texture_of_the_largest_size_is_kept():

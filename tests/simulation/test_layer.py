@@ -74,7 +74,7 @@ def test_what_the_host_writes_needs_a_flush(device, flushes):
     assert target.mapped.view(np.uint32)[0] == (7 if flushes else JUNK)
 
 
-def test_a_picture_is_wrong_without_the_invalidate(simulator, monkeypatch):
+def test_an_image_is_wrong_without_the_invalidate(simulator, monkeypatch):
     simulator.be_discrete()
     with vr.Renderer(8, 8) as renderer:
         with monkeypatch.context() as patch:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.pictures import centre, flat_scene, unlit
+from tests.helpers import centre, flat_scene, unlit
 from vkrender.gpu.buffers import Buffer
 from vkrender.gpu.device import Device
 from vkrender.gpu.images import Image
@@ -92,7 +92,7 @@ def test_too_many_samplers_are_refused(simulator):
         ({"maxBufferSize": MIB}, "maxBufferSize"),
     ],
 )
-def test_too_large_a_picture_is_refused(simulator, limits, words):
+def test_too_large_an_image_is_refused(simulator, limits, words):
     simulator.report(**limits)
     with vr.Renderer(4, 4, samples=1) as renderer:
         with pytest.raises(vr.DeviceError, match=words):  # noqa: PT012, since either call may find it
@@ -108,7 +108,7 @@ def test_a_heap_smaller_than_a_block_is_enough(simulator):
         assert centre(renderer.render(*red_scene())).tolist() == RED
 
 
-def test_a_full_heap_is_named_and_a_smaller_picture_is_drawn(simulator):
+def test_a_full_heap_is_named_and_a_smaller_image_is_drawn(simulator):
     simulator.resize_heaps(32 * MIB)
     with vr.Renderer(4096, 4096, samples=1) as renderer:
         with pytest.raises(vr.DeviceError, match=r"4096×4096 needs 67,1\d\d,\d+ bytes, but Simulated GPU is out of"):

@@ -3,7 +3,7 @@ from numpy.testing import assert_allclose
 
 import vkrender as vr
 from tests.app.driving import flat_scene, until
-from tests.pictures import to_srgb
+from tests.helpers import to_srgb
 
 
 def test_a_gpu_times_each_frame_with_two_timestamps(simulator):

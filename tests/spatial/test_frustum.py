@@ -71,7 +71,7 @@ def test_orthographic_camera_and_matrix():
         assert_allclose(frustum.planes.distance(POINTS[:, None]), expected, atol=1e-12)
 
 
-def test_pinhole_camera_contains_what_opencv_projects_into_the_picture():
+def test_pinhole_camera_contains_what_opencv_projects_into_the_image():
     x, y, d = in_view(POINTS)
     column, row = 90 * x / d + 30, 70 * -y / d + 80
     expected = (d > 0) & (np.abs(column - 99.5) < 100) & (np.abs(row - 49.5) < 50)

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import vkrender as vr
-from tests.pictures import deep_scene, flat_scene
+from tests.helpers import deep_scene, flat_scene
 
 
 def test_opencvs_resting_camera_looks_along_z_with_y_down():

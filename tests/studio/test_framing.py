@@ -29,7 +29,7 @@ def cloud(points):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_random_shapes_are_wholly_in_view_and_fill_the_picture(seed):
+def test_random_shapes_are_wholly_in_view_and_fill_the_image(seed):
     random = np.random.default_rng(seed)
     scene, points, scale = vr.Scene(), [], random.choice([0.001, 1, 1000])
     away = random.normal(size=3) * scale * random.choice([0, 1000])
@@ -49,7 +49,7 @@ def test_random_shapes_are_wholly_in_view_and_fill_the_picture(seed):
 
 @pytest.mark.parametrize("size", SIZES)
 @pytest.mark.parametrize("sides", [(1, 1, 0), (1, 0, 1), (0, 1, 1)])
-def test_flat_models_fill_the_picture(sides, size):
+def test_flat_models_fill_the_image(sides, size):
     points = vr.shapes.box().positions * sides
     stage = Stage(cloud(points))
     stage.frame(size)
@@ -58,13 +58,13 @@ def test_flat_models_fill_the_picture(sides, size):
 
 @pytest.mark.parametrize("size", SIZES)
 @pytest.mark.parametrize("axis", range(3))
-def test_a_straight_line_spans_most_of_the_picture(axis, size):
+def test_a_straight_line_spans_most_of_the_image(axis, size):
     points = np.outer([-1, 1], np.eye(3)[axis])
     stage = Stage(cloud(points))
     stage.frame(size)
     places = on_screen(stage, points, size)
     assert np.abs(places).max() < 0.95
-    # In a very wide picture a receding line spans less than the view does, however near the eye comes to its tip.
+    # In a very wide image a receding line spans less than the view does, however near the eye comes to its tip.
     assert np.ptp(places, axis=0).max() > 2 * 0.75
 
 
@@ -111,19 +111,19 @@ def test_every_frame_of_a_turntable_is_in_view(seed):
 
 
 @pytest.mark.parametrize("size", [(96, 64), (33, 77)])
-def test_a_tiny_or_a_huge_model_gives_the_same_picture(draw, size):
-    pictures = []
+def test_a_tiny_or_a_huge_model_gives_the_same_image(draw, size):
+    images = []
     for scale in (1, 0.001, 1000):
         scene = vr.Scene("transparent")
         scene.add(vr.shapes.torus(), scale=scale)
         stage = Stage(scene)
         stage.frame(size)
-        pictures.append(draw(stage.scene, stage.camera, size).color.astype(int))
-    covered = pictures[0][..., 3] > 0
+        images.append(draw(stage.scene, stage.camera, size).color.astype(int))
+    covered = images[0][..., 3] > 0
     assert not covered[[0, -1]].any()
     assert not covered[:, [0, -1]].any()
     assert max(covered.any(axis=0).mean(), covered.any(axis=1).mean()) > 0.8
-    assert all(np.abs(picture - pictures[0]).mean() < 0.1 for picture in pictures[1:])
+    assert all(np.abs(image - images[0]).mean() < 0.1 for image in images[1:])
 
 
 def test_an_empty_stage_shows_its_background(draw):

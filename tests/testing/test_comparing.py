@@ -10,15 +10,15 @@ GREY = np.full((10, 20, 4), (90, 90, 90, 255), np.uint8)
 
 
 @pytest.fixture(autouse=True)
-def _with_a_stored_picture(tmp_path, monkeypatch):
+def _with_a_stored_image(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Image.fromarray(GREY).save("a.png")
 
 
 def changed(amount, channel=0):
-    picture = GREY.astype(int)
-    picture[3, 5:7, channel] += amount
-    return picture.astype(np.uint8)
+    image = GREY.astype(int)
+    image[3, 5:7, channel] += amount
+    return image.astype(np.uint8)
 
 
 @pytest.mark.parametrize(("sign", "channel"), [(1, 0), (-1, 1), (1, 2), (-1, 3)])
@@ -35,7 +35,7 @@ def test_a_share_of_outliers_may_differ_by_anything():
         assert_image(changed(160), "a.png", outliers=0.009)
 
 
-def test_a_failure_leaves_three_pictures_until_it_is_mended():
+def test_a_failure_leaves_three_images_until_it_is_mended():
     with pytest.raises(AssertionError, match=r"a-difference\.png"):
         assert_image(changed(50), "a.png", failures="out")
     assert_array_equal(pixels("out/a-expected.png"), GREY)
@@ -51,9 +51,9 @@ def test_another_size_fails_even_if_it_would_broadcast():
 
 
 @pytest.mark.parametrize(
-    ("content", "cause"), [(None, "no stored picture"), (b"version https://git-lfs.", "LFS"), (b"", "b.png")]
+    ("content", "cause"), [(None, "no stored image"), (b"version https://git-lfs.", "LFS"), (b"", "b.png")]
 )
-def test_a_missing_or_unreadable_picture_fails_until_it_is_updated(tmp_path, content, cause):
+def test_a_missing_or_unreadable_image_fails_until_it_is_updated(tmp_path, content, cause):
     if content is not None:
         (tmp_path / "b.png").write_bytes(content)
     with pytest.raises(AssertionError, match=cause):
@@ -63,7 +63,7 @@ def test_a_missing_or_unreadable_picture_fails_until_it_is_updated(tmp_path, con
     assert_array_equal(pixels("b.png"), GREY)
 
 
-def test_updating_leaves_a_picture_that_matches():
+def test_updating_leaves_an_image_that_matches():
     assert_image(changed(1), "a.png", update=True)
     assert_array_equal(pixels("a.png"), GREY)
 

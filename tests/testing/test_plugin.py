@@ -11,7 +11,7 @@ import vkrender as vr
 
 def test_background(vkrender_renderer, vkrender_assert_image):
     scene = vr.Scene({!r})
-    vkrender_assert_image(vkrender_renderer.render(scene, scene.add(vr.PerspectiveCamera())), "pictures/a.png")
+    vkrender_assert_image(vkrender_renderer.render(scene, scene.add(vr.PerspectiveCamera())), "images/a.png")
 """
 
 
@@ -41,12 +41,12 @@ def test_a_project_that_does_not_use_it_imports_nothing_and_gains_only_prefixed_
     assert not (project.path / "vkrender-failures").exists()
 
 
-def test_a_picture_is_missing_then_stored_then_matched_then_changed(project):
-    stored = project.path / "sub/pictures/a.png"
+def test_an_image_is_missing_then_stored_then_matched_then_changed(project):
+    stored = project.path / "sub/images/a.png"
     project.makepyfile(**{"sub/test_a": BACKGROUND.format("red")})
     result = project.runpytest_subprocess()
     result.assert_outcomes(failed=1)
-    result.stdout.fnmatch_lines(["*no stored picture*", "*vkrender-failures*a-actual.png", "*--vkrender-update*"])
+    result.stdout.fnmatch_lines(["*no stored image*", "*vkrender-failures*a-actual.png", "*--vkrender-update*"])
     assert not stored.exists()
 
     project.runpytest_subprocess("--vkrender-update").assert_outcomes(passed=1)

@@ -7,7 +7,7 @@
 'x best' is the median, over the rounds, of a renderer's frame time divided by that of the fastest peer
 (the fastest other than bare and vkrender). 'x bare' is the same against bare: Vulkan with no scene graph.
 'match' is the correlation of a fixed late frame with the median of all the renderers', and takes three.
-It does not judge shading, so look at the pictures too.
+It does not judge shading, so look at the images too.
 
 The exit status is 1 if a renderer fails or `host` misses a limit.
 """

@@ -17,7 +17,7 @@ _FEWEST_FOR_A_MEDIAN = 3
 
 
 def compare(
-    workload: str, peers: Sequence[str], rounds: int, patience: int, shader_cache: bool, pictures: Path | None
+    workload: str, peers: Sequence[str], rounds: int, patience: int, shader_cache: bool, images: Path | None
 ) -> list[Result]:
     """The results, fastest first. The processes start one after another, and then take turns."""
     with ExitStack() as stack:
@@ -26,13 +26,13 @@ def compare(
         for runner, times in zip(runners, timings, strict=True):
             runner.finish(times)
     for runner in runners:
-        if pictures and runner.first_picture is not None:
-            Image.fromarray(runner.first_picture).save(pictures / f"{workload}-{runner.result.peer}.png")
+        if images and runner.first_image is not None:
+            Image.fromarray(runner.first_image).save(images / f"{workload}-{runner.result.peer}.png")
     results = sorted((runner.result for runner in runners), key=lambda result: result.ms or math.inf)
     add_ratios(results)
-    drawn = [(runner.result, runner.late_picture) for runner in runners if runner.late_picture is not None]
+    drawn = [(runner.result, runner.late_image) for runner in runners if runner.late_image is not None]
     if len(drawn) >= _FEWEST_FOR_A_MEDIAN:
-        for (result, _), match in zip(drawn, measures.matches([picture for _, picture in drawn]), strict=True):
+        for (result, _), match in zip(drawn, measures.matches([image for _, image in drawn]), strict=True):
             result.match = match
     return results
 

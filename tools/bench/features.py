@@ -111,9 +111,9 @@ def textures(is_on: bool, count: int = 1000) -> Trial:
     workload.materials, workload.node_material = [Material((1.0, 1.0, 1.0))] * count, np.arange(count)
     peer = Peer(workload)
     patterns = np.random.RandomState(8).randint(256, size=(count if is_on else 1, 4, 4, 3)).astype(np.uint8)
-    pictures = [vr.Texture(pattern.repeat(16, 0).repeat(16, 1)) for pattern in patterns]
+    images = [vr.Texture(pattern.repeat(16, 0).repeat(16, 1)) for pattern in patterns]
     for index, material in enumerate(peer.materials):
-        material.texture = pictures[index % len(pictures)]
+        material.texture = images[index % len(images)]
     return Trial(workload, peer)
 
 
@@ -128,15 +128,15 @@ FEATURES: dict[str, tuple[Callable[[bool], Trial], str]] = {
 """What builds each scene, and what stands in for the feature when it is off."""
 
 
-def measure(name: str, rounds: int, pictures: Path | None) -> list[str]:
+def measure(name: str, rounds: int, images: Path | None) -> list[str]:
     """The feature's row under `HEADER`."""
     build, baseline = FEATURES[name]
     on, off = build(True), build(False)
     with on.peer.renderer, off.peer.renderer:
         for trial, side in ((on, "with"), (off, "without")):
             first = trial.draw(0)
-            if pictures:
-                first.save(pictures / f"{name}-{side}.png")
+            if images:
+                first.save(images / f"{name}-{side}.png")
         times = measures.take_turns(rounds, measures.slices(on.seconds), measures.slices(off.seconds))
     cpu_times = [median(stats.cpu_ms for stats in trial.stats) for trial in (on, off)]
     figures = [*map(median, times), measures.ratio(*times), *cpu_times]

@@ -50,12 +50,12 @@ def memory_mb(field: str = "VmHWM") -> float:
     return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
 
 
-def matches(pictures: Sequence[Array]) -> list[float]:
-    """Each picture's correlation with the median of them all.
+def matches(images: Sequence[Array]) -> list[float]:
+    """Each image's correlation with the median of them all.
 
-    It catches a black, flipped, stale or unmoved picture. It does not judge shading.
+    It catches a black, flipped, stale or unmoved image. It does not judge shading.
     """
-    floats = [picture.astype(np.float32) for picture in pictures]
-    standard = [(picture - picture.mean()) / (picture.std() or 1.0) for picture in floats]
+    floats = [image.astype(np.float32) for image in images]
+    standard = [(image - image.mean()) / (image.std() or 1.0) for image in floats]
     middle = np.median(standard, axis=0)
-    return [float(np.mean(picture * middle) / (middle.std() or 1.0)) for picture in standard]
+    return [float(np.mean(image * middle) / (middle.std() or 1.0)) for image in standard]

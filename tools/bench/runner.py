@@ -54,12 +54,12 @@ def child_environment(shader_cache: bool = False) -> Iterator[dict[str, str]]:
 
 
 class Runner:
-    """Waits for the first picture as it is made. After a failure or a skip, its methods do nothing."""
+    """Waits for the first image as it is made. After a failure or a skip, its methods do nothing."""
 
     def __init__(self, peer: str, workload: str, patience: int = PATIENCE_SECONDS, shader_cache: bool = False) -> None:
         self.result, self._patience = Result(workload, peer), patience
-        self.first_picture: Array | None = None
-        self.late_picture: Array | None = None
+        self.first_image: Array | None = None
+        self.late_image: Array | None = None
         self._held = ExitStack()
         variables = self._held.enter_context(child_environment(shader_cache))
         self._log = self._held.enter_context(tempfile.TemporaryFile("w+", errors="replace"))  # noqa: SIM115
@@ -78,7 +78,7 @@ class Runner:
             self.result.first_s = time.perf_counter() - started
             self.result.shading, (width, height), pixels = first
             self._shape = (height, width, 3)
-            self.first_picture = np.frombuffer(pixels, np.uint8).reshape(self._shape)
+            self.first_image = np.frombuffer(pixels, np.uint8).reshape(self._shape)
 
     def slices(self) -> Iterator[float]:
         """The frame time of one slice after another, in milliseconds; NaN once the process has ended."""
@@ -89,7 +89,7 @@ class Runner:
         if last := self._answer(FINISH):
             self.result.rounds, self.result.ms = rounds, median(rounds) if rounds else None
             self.result.rss_mb, pixels = last
-            self.late_picture = np.frombuffer(pixels, np.uint8).reshape(self._shape)
+            self.late_image = np.frombuffer(pixels, np.uint8).reshape(self._shape)
             self.close()
 
     def close(self) -> None:

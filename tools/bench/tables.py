@@ -17,7 +17,7 @@ def line(result: Result) -> str:
         return names + _excuse(result)
     ratios = f"{_figure(result.x_best):>8}{_figure(result.x_bare):>8}"
     costs = f"{result.first_s:9.2f}{result.rss_mb:8.0f}"
-    warning = "  WRONG PICTURE?" if result.match is not None and result.match < _LEAST_MATCH else ""
+    warning = "  WRONG IMAGE?" if result.match is not None and result.match < _LEAST_MATCH else ""
     return f"{names}{result.ms:10.2f}{ratios}{costs}{_figure(result.match):>8}{warning}"
 
 

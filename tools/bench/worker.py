@@ -1,6 +1,6 @@
 """The process in which one renderer draws one workload.
 
-It sends the first picture, then a frame time for each request for a slice, and last its memory and a late picture.
+It sends the first image, then a frame time for each request for a slice, and last its memory and a late image.
 """
 
 from __future__ import annotations
@@ -33,14 +33,14 @@ def serve(peer_name: str, workload_name: str, parent: Connection) -> None:
         started = time.perf_counter()
         if positions is not None:
             peer.move(positions)
-        picture = peer.frame(*view)
-        return time.perf_counter() - started, picture
+        image = peer.frame(*view)
+        return time.perf_counter() - started, image
 
     def pixels(frame: int) -> bytes:
-        picture = step(frame)[1]
-        if picture.dtype != np.uint8 or picture.shape[1::-1] != workload.size:
-            raise ValueError(f"{peer_name} gave {picture.dtype} of shape {picture.shape} for the size {workload.size}")
-        return picture[..., :3].tobytes()
+        image = step(frame)[1]
+        if image.dtype != np.uint8 or image.shape[1::-1] != workload.size:
+            raise ValueError(f"{peer_name} gave {image.dtype} of shape {image.shape} for the size {workload.size}")
+        return image[..., :3].tobytes()
 
     parent.send((module.SHADING, workload.size, pixels(0)))
     slices = measures.slices(lambda frame: step(frame)[0])

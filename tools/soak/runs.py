@@ -16,7 +16,7 @@ from ..bench import host, measures
 from . import gauges
 from .scenes import Removal, Stage, add_novelties
 
-CHANGED, SLOWING = "bytes of the picture that changed", "frame time / a new renderer's"
+CHANGED, SLOWING = "bytes of the image that changed", "frame time / a new renderer's"
 
 _SIZE = (64, 48)
 _REFERENCE_FRAME = 10

@@ -18,7 +18,7 @@ from vkrender.rendering.view import Cameras
 from vkrender.scene.cameras import PerspectiveCamera
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
-from vkrender.studio.destinations import check_picture
+from vkrender.studio.destinations import check_image
 
 _count = checks.integer(1)
 
@@ -32,7 +32,7 @@ class App:
 
     title: str = "vkrender"
     size: tuple[int, int] = (1024, 768)
-    """The window's first size. While the app runs, the picture's size in pixels."""
+    """The window's first size. While the app runs, the image's size in pixels."""
     samples: int = 4
     transparency: str = "sorted"
     vsync: bool = True
@@ -108,7 +108,7 @@ class App:
         frames = checks.optional(_count)(frames, "frames")
         self._check_unused()
         if screenshot is not None:
-            check_picture(screenshot)  # now, not after the user's work in the window
+            check_image(screenshot)  # now, not after the user's work in the window
         with (
             Window(
                 *as_size(self.size),

@@ -88,7 +88,7 @@ def disconnect() -> None:
 
 def no_window(cause: str) -> DeviceError:
     return DeviceError(
-        f"A window cannot open: {cause}. To draw without one, use `vkrender render FILE -o picture.png` or vr.render"
+        f"A window cannot open: {cause}. To draw without one, use `vkrender render FILE -o image.png` or vr.render"
     )
 
 

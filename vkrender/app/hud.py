@@ -1,4 +1,4 @@
-"""What the framework draws over an app's picture: figures, help and messages."""
+"""What the framework draws over an app's image: figures, help and messages."""
 
 from __future__ import annotations
 

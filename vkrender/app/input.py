@@ -45,7 +45,7 @@ class Input:
 
     def __init__(self) -> None:
         self.mouse: Point = (0.0, 0.0)
-        """Pixels from the picture's top left."""
+        """Pixels from the image's top left."""
         self.joysticks: tuple[Joystick, ...] = ()
         self._down: set[str] = set()
         self._sticks = dict.fromkeys(STICKS, 0.0)
@@ -54,7 +54,7 @@ class Input:
         self._begin(0.0, (1, 1))
 
     def _begin(self, now: float, size: tuple[int, int]) -> None:
-        """Start a frame, of a picture of `size`."""
+        """Start a frame, of an image of `size`."""
         self._now, self._size = now, size
         self._pressed: set[str] = set()
         self._released: set[str] = set()

@@ -115,7 +115,7 @@ class Loop:
             output.device.name if app.show_hud else None,
             self._help_lines() if self._shows_help else (),
         )
-        return has_reloaded or is_hud_new or window is None or window._pane.is_stale or not app._is_unchanged()
+        return has_reloaded or is_hud_new or window is None or window._native.is_stale or not app._is_unchanged()
 
     def _obey_keys(self) -> None:
         input, window = self._output.input, self._output.window

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from vkrender.app import display
 from vkrender.app.input import Input
-from vkrender.app.pane import Pane
+from vkrender.app.native_window import NativeWindow
 from vkrender.common import checks
 from vkrender.common.errors import DeviceError, DeviceLostError, Error
 from vkrender.gpu import probe
@@ -34,7 +34,7 @@ class Window:
     """
 
     __slots__ = (
-        *("_device", "_is_closed", "_last", "_last_size", "_on_resize", "_painter", "_pane", "_drawn_size"),
+        *("_device", "_is_closed", "_last", "_last_size", "_on_resize", "_painter", "_native", "_drawn_size"),
         *("_samples", "_target", "_title", "_transparency", "_validate", "_vsync"),
     )
 
@@ -56,49 +56,49 @@ class Window:
         self._last: tuple[Scene, Cameras] | None = None
         self._on_resize: Callable[[], object] | None = None
         """Draws a frame during a resize, in place of `_show_again`."""
-        self._pane = Pane(_side(width, "width"), _side(height, "height"), title)
-        self._last_size = self._drawn_size = self._pane.size
-        self._pane.redraw = self._redraw
+        self._native = NativeWindow(_side(width, "width"), _side(height, "height"), title)
+        self._last_size = self._drawn_size = self._native.size
+        self._native.redraw = self._redraw
         try:
             self._open(device)
         except BaseException:
-            self._pane.close()
+            self._native.close()
             raise
         self._is_closed = False
         atexit.register(self.close)
 
     def _open(self, choice: Choice) -> None:
-        device = Device(choice, self._validate, self._pane.presentation())
+        device = Device(choice, self._validate, self._native.presentation())
         try:
             self._painter, self._target = Painter(device, self._samples, self._transparency), Onscreen(device)
         except BaseException:
             device.close()
             raise
-        self._device, self._pane.is_stale = device, True
+        self._device, self._native.is_stale = device, True
 
     @property
     def is_open(self) -> bool:
         """False once the user has asked to close it, or after `close`."""
-        return not (self._is_closed or self._pane.should_close)
+        return not (self._is_closed or self._native.should_close)
 
     @property
     def input(self) -> Input:
         """What happened between the last two calls of `draw` or `poll`."""
-        return self._pane.input
+        return self._native.input
 
     @property
     def size(self) -> tuple[int, int]:
         """Width and height in pixels, never 0. Assigning asks the desktop for that size."""
-        return self._pane.size
+        return self._native.size
 
     @size.setter
     def size(self, value: tuple[int, int]) -> None:
-        self._live_pane.resize(*as_size(value))
+        self._live_native.resize(*as_size(value))
 
     @property
     def scale(self) -> float:
         """How much larger text should be on this monitor: 2 on many HiDPI ones."""
-        return self._pane.scale
+        return self._native.scale
 
     @property
     def title(self) -> str:
@@ -107,7 +107,7 @@ class Window:
 
     @title.setter
     def title(self, value: str) -> None:
-        self._live_pane.set_title(_text(value, "title"))
+        self._live_native.set_title(_text(value, "title"))
         self._title = value
 
     @property
@@ -123,13 +123,13 @@ class Window:
     @property
     def fullscreen(self) -> bool:
         """Whether it fills a monitor. Assign to change that."""
-        return self._pane.is_fullscreen
+        return self._native.is_fullscreen
 
     @fullscreen.setter
     def fullscreen(self, value: bool) -> None:
         display.check_caller()
         if checks.flag(value, "fullscreen") != self.fullscreen:
-            self._live_pane.toggle_fullscreen()
+            self._live_native.toggle_fullscreen()
 
     @property
     def device(self) -> DeviceInfo:
@@ -187,17 +187,17 @@ class Window:
             pass
 
     def _present(self, scene: Scene, camera: Cameras) -> Stats:
-        pane, target = self._pane, self._target
-        if pane.is_minimized:
+        native, target = self._native, self._target
+        if native.is_minimized:
             return Stats()
         if probe.listener:
-            probe.listener.begin_frame(self._device, scene, pane.size, self._samples, in_window=True)
-        target.size, target.vsync = pane.size, self._vsync
-        self._drawn_size = pane.size
+            probe.listener.begin_frame(self._device, scene, native.size, self._samples, in_window=True)
+        target.size, target.vsync = native.size, self._vsync
+        self._drawn_size = native.size
 
         def work() -> Stats:
             stats = self._painter.draw(scene, camera, target)
-            pane.is_stale = self._painter.adapt() or not target.is_shown
+            native.is_stale = self._painter.adapt() or not target.is_shown
             return stats
 
         stats = self._painter.attempt(work, target)
@@ -207,8 +207,8 @@ class Window:
 
     def poll(self, timeout: float = 0) -> None:
         """Bring `input` and `size` up to date without drawing. Wait up to `timeout` seconds for something to happen."""
-        pane = self._live_pane
-        pane.poll(max(checks.non_negative(timeout, "timeout"), _MINIMIZED_WAIT * pane.is_minimized))
+        native = self._live_native
+        native.poll(max(checks.non_negative(timeout, "timeout"), _MINIMIZED_WAIT * native.is_minimized))
 
     def screenshot(self) -> Frame:
         """The scene and camera of the last `draw`, drawn again into a `Frame` of the window's size."""
@@ -240,7 +240,7 @@ class Window:
         try:
             self._device.close()
         finally:
-            self._pane.close()
+            self._native.close()
 
     def _check_open(self) -> None:
         if self._is_closed:
@@ -254,9 +254,9 @@ class Window:
         self._device.check_usable()
 
     @property
-    def _live_pane(self) -> Pane:
+    def _live_native(self) -> NativeWindow:
         self._check_open()
-        return self._pane
+        return self._native
 
     def __enter__(self) -> Window:
         return self

@@ -39,7 +39,7 @@ class _Commands(failures.Commands):
     "vkrender",
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Try: vkrender render model.glb -o picture.png",
+    epilog="Try: vkrender render model.glb -o image.png",
 )
 @click.version_option(__version__, message="%(prog)s %(version)s")
 def commands() -> None:

@@ -51,7 +51,7 @@ _DISTANCE = options.Value(
     type=_DISTANCE,
     default="{:g},{:g}".format(*making.DEFAULT_DISTANCE),
     show_default=True,
-    help="The camera's distance. At 1 the scene just fills the picture.",
+    help="The camera's distance. At 1 the scene just fills the image.",
 )
 @click.option("--scatter", is_flag=True, help="Stand the files apart, anew in each sample.")
 @click.option(

@@ -8,7 +8,7 @@ from vkrender import demos
 from vkrender.app.display import has_display
 from vkrender.cli import console, options
 from vkrender.common import checks
-from vkrender.studio.destinations import check_picture
+from vkrender.studio.destinations import check_image
 
 
 @click.command(short_help="Run a built-in demo.")
@@ -20,7 +20,7 @@ from vkrender.studio.destinations import check_picture
 def demo(name: str, lists: bool, frames: int | None, output: str | None, device: str | None) -> None:
     """Run a built-in demo in a window.
 
-    With no display, or with -o and no --frames, it is drawn to a picture, whose path is printed.
+    With no display, or with -o and no --frames, it is drawn to an image, whose path is printed.
     """
     if lists:
         console.table(demos.DEMOS.items())
@@ -29,14 +29,14 @@ def demo(name: str, lists: bool, frames: int | None, output: str | None, device:
         hint = checks.suggestion(name, demos.DEMOS)
         raise ValueError(f"there is no demo named {name!r}.{hint} `vkrender demo --list` lists them")
     if output is not None:
-        check_picture(output)
+        check_image(output)
     console.note_software(device)
     app = demos.create(name)
     if (output is None or frames is not None) and has_display():
         app.run(frames=frames, device=device, screenshot=output)
         return
     if output is None:
-        console.note("no window can open, so the demo is saved as a picture")
+        console.note("no window can open, so the demo is saved as an image")
     for frame in app.simulate(frames or 1, device=device):
         last = frame
     last.save(output := output or f"vkrender-{name}.png")

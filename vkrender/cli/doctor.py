@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     "With --device, only that device is tried.",
 )
 def doctor(device: str | None, check: bool) -> None:
-    """List the Vulkan devices, draw a test picture on each, and tell what to install or change."""
+    """List the Vulkan devices, draw a test image on each, and tell what to install or change."""
     from vkrender.doctor.checkup import Checkup, settings
 
     console.say(f"vkrender {__version__}, Python {platform.python_version()}, {platform.system()} {platform.machine()}")

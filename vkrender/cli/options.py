@@ -97,8 +97,8 @@ samples = click.option(
 )
 background = click.option(
     "--background",
-    type=Value("COLOUR|FILE", "a colour such as white or '#ff8800', 'transparent', or a picture file", _background),
-    help="A colour, 'transparent', or a picture. A cube map or an HDR panorama is a sky.",
+    type=Value("COLOUR|FILE", "a colour such as white or '#ff8800', 'transparent', or an image file", _background),
+    help="A colour, 'transparent', or an image. A cube map or an HDR panorama is a sky.",
 )
 environment = click.option(
     "--environment",
@@ -108,7 +108,7 @@ environment = click.option(
 tone_mapping = click.option(
     "--tone-mapping",
     type=click.Choice(TONE_MAPPINGS),
-    help="How bright light is fitted to the picture. Unset, neutral under an environment.",
+    help="How bright light is fitted to the image. Unset, neutral under an environment.",
 )
 root = click.option(
     "--root",

@@ -18,9 +18,9 @@ from vkrender.studio.takes import Take
 from vkrender.studio.thumbnails import Thumbnails, names_folder
 
 
-@click.command(short_help="Draw files to a picture, a video or a folder of thumbnails.")
+@click.command(short_help="Draw files to an image, a video or a folder of thumbnails.")
 @click.argument("files", type=options.FILE, nargs=-1, required=True, metavar="FILE...")
-@click.option("-o", "--output", type=options.FILE, metavar="OUT", help="Where to write the picture.")
+@click.option("-o", "--output", type=options.FILE, metavar="OUT", help="Where to write the image.")
 @click.option("--depth", type=options.FILE, metavar="OUT", help="Write depth: .npy, .exr, or .png in millimetres.")
 @click.option("--normal", type=options.FILE, metavar="OUT", help="Write world normals: .npy, .exr or .png.")
 @click.option("--id", type=options.FILE, metavar="OUT", help="Write each mesh's number: .npy, .exr or .png.")
@@ -51,7 +51,7 @@ def render(files: tuple[str, ...], output: str | None, **settings: Any) -> None:
     """Frame, light and draw model files. Several files are drawn together, unless OUT is a folder.
 
     \b
-    A picture:     vkrender render helmet.glb -o helmet.png
+    An image:     vkrender render helmet.glb -o helmet.png
     A turntable:   vkrender render helmet.glb -o helmet.gif --turntable 60
     An animation:  vkrender render fox.glb -o run.mp4 --animation Run
     Its frames:    vkrender render fox.glb -o 'frames/###.png'

@@ -26,7 +26,7 @@ _ORTHOGRAPHIC_ENTRIES = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [1, 
 
 @dataclass(eq=False)
 class BoxCamera(Camera):
-    """An orthographic camera that stretches one rectangle over the picture, whatever the picture's shape."""
+    """An orthographic camera that stretches one rectangle over the image, whatever the image's shape."""
 
     is_perspective: ClassVar[bool] = False
     left: Setting[float] = Setting(checks.real)
@@ -64,9 +64,9 @@ def pose(view: ArrayLike) -> Array:
 
 
 def camera(projection: ArrayLike, width: int | None = None, height: int | None = None) -> Camera:
-    """The camera for a left-handed projection, in a picture of this size.
+    """The camera for a left-handed projection, in an image of this size.
 
-    The size may be left out if the picture has the projection's own aspect ratio, unless it is a perspective
+    The size may be left out if the image has the projection's own aspect ratio, unless it is a perspective
     that is off centre.
     """
     if (width is None) != (height is None):
@@ -87,7 +87,7 @@ def camera(projection: ArrayLike, width: int | None = None, height: int | None =
     if is_plain:
         return PerspectiveCamera(2 * math.atan((top - bottom) / 2), near, far)
     if width is None or height is None:
-        raise ValueError("the projection is off centre, so its camera needs the picture's width and height")
+        raise ValueError("the projection is off centre, so its camera needs the image's width and height")
     fx, fy = width / (right - left), height / (top - bottom)
     return PinholeCamera(fx, fy, -left * fx - 0.5, top * fy - 0.5, near, far)
 
@@ -103,7 +103,7 @@ def _normalised(projection: ArrayLike) -> tuple[Array, bool]:
     if w < 0:
         raise ValueError("projection must be left-handed, for row vectors, but its w is negative in front of the eye")
     if (matrix.diagonal()[:2] < 0).any():
-        raise ValueError("projection mirrors the picture, which a camera cannot: put that in the world matrices")
+        raise ValueError("projection mirrors the image, which a camera cannot: put that in the world matrices")
     return matrix / w, is_perspective
 
 

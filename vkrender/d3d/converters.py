@@ -1,4 +1,4 @@
-"""Carries Direct3D's data into vkrender's space, by mirroring Z. The picture stays the same."""
+"""Carries Direct3D's data into vkrender's space, by mirroring Z. The image stays the same."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""One picture by which to judge a data set."""
+"""One image by which to judge a data set."""
 
 from __future__ import annotations
 
@@ -30,15 +30,15 @@ def draw(dataset: Dataset) -> Array:
 def _strip(sample: Sample, size: tuple[int, int], scale: float) -> Array:
     from PIL import Image, ImageDraw
 
-    pictures = writing.over_white(sample.color), *map(Image.fromarray, (_shades(sample.depth), _hues(sample.id)))
-    small = [picture.convert("RGB").resize(size, Image.Resampling.BOX) for picture in pictures]
+    images = writing.over_white(sample.color), *map(Image.fromarray, (_shades(sample.depth), _hues(sample.id)))
+    small = [image.convert("RGB").resize(size, Image.Resampling.BOX) for image in images]
     pen = ImageDraw.Draw(small[0])
     for each in sample.objects:
         x, y, width, height = each["bbox"]
         corners = [int(value * scale) for value in (x, y, x + width - 1, y + height - 1)]
         pen.rectangle(corners, outline=tuple(_hues(np.array([each["id"]]))[0].tolist()))
     ImageDraw.Draw(small[1]).text((3, 1), str(sample.index), fill="yellow")
-    return np.hstack([np.asarray(picture) for picture in small])
+    return np.hstack([np.asarray(image) for image in small])
 
 
 def _shades(depth: Array) -> Array:

@@ -25,7 +25,7 @@ SUFFIXES = {"color": ".png", "depth": ".npz", "id": ".png", "samples": ".json"}
 
 Record = dict[str, Any]
 
-# The top byte of an id is stored inverted, as alpha, so that the picture is opaque for ids under 2**24.
+# The top byte of an id is stored inverted, as alpha, so that the image is opaque for ids under 2**24.
 _ALPHA = np.uint32(0xFF000000)
 
 
@@ -75,18 +75,18 @@ def read_manifest(folder: Path) -> Record:
     return manifest
 
 
-def read_picture(path: Path) -> Array:
+def read_image(path: Path) -> Array:
     data = files.read_bytes(path)
     with suppress(FileError):
         if data.startswith(repairs.PNG_SIGNATURE):
-            pixels = reading.decode(data, str(path)).levels[0][0]  # Pillow alone would refuse the largest pictures
+            pixels = reading.decode(data, str(path)).levels[0][0]  # Pillow alone would refuse the largest images
             if pixels.dtype == np.uint8:
                 return np.array(pixels)
     raise FileError(f"{path}: this is not a whole PNG file of 8 bits a channel")
 
 
 def read_ids(path: Path) -> Array:
-    ids: Array = read_picture(path).view("<u4")[..., 0] ^ _ALPHA
+    ids: Array = read_image(path).view("<u4")[..., 0] ^ _ALPHA
     return ids
 
 

@@ -53,7 +53,7 @@ def make_dataset(
 
     `arrange(scene, camera, index, rng)` may change anything in a fresh copy of the scene before it is drawn. If it
     leaves the camera where it is, the view is framed again. `elevation` and `distance` are ranges for the camera, the
-    latter in units of the distance at which the scene fills the picture. `scatter` stands the files apart.
+    latter in units of the distance at which the scene fills the image. `scatter` stands the files apart.
     `categories` is "files", for one object a model, or "nodes", for one a mesh node.
     `ray` is True for a local Ray instance, or a cluster's address, and `workers` is the number of renderers there.
     `progress` is called with the number of finished samples.

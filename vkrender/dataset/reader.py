@@ -41,7 +41,7 @@ class Sample:
     @cached_property
     def color(self) -> Array:
         """H×W×4 uint8: sRGB, with straight alpha."""
-        return layout.read_picture(self._path("color"))
+        return layout.read_image(self._path("color"))
 
     @cached_property
     def depth(self) -> Array:

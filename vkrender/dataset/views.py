@@ -18,7 +18,7 @@ _ROOM = 1.1  # a cell of the grid, in widths of the widest thing
 
 
 class Viewpoint(NamedTuple):
-    """`distance` is in units of the one at which the scene just fills the picture."""
+    """`distance` is in units of the one at which the scene just fills the image."""
 
     azimuth: float
     elevation: float
@@ -34,7 +34,7 @@ class Viewpoint(NamedTuple):
         left, right, bottom, top = lens(camera).window(*size)
         across, up = min(-left, right), min(-bottom, top)
         if min(across, up) <= 0:
-            raise ValueError("the camera's principal point is outside the picture, so arrange must place the camera")
+            raise ValueError("the camera's principal point is outside the image, so arrange must place the camera")
         level = math.cos(self.elevation)
         back = np.array([math.sin(self.azimuth) * level, math.sin(self.elevation), math.cos(self.azimuth) * level])
         eye, target = framing.fit(scene, back, 2 * math.atan(up), across / up)

@@ -10,7 +10,7 @@ _PANEL = "#10131afc"
 
 
 class Captions:
-    """A line at the foot of the picture, and labels that follow points of the scene. Call `update` in each frame."""
+    """A line at the foot of the image, and labels that follow points of the scene. Call `update` in each frame."""
 
     def __init__(self, app: vr.App, footer: str) -> None:
         self._app = app

@@ -1,4 +1,4 @@
-"""The pictures and stars that the demos compute, so that they need no files."""
+"""The images and stars that the demos compute, so that they need no files."""
 
 from __future__ import annotations
 
@@ -36,24 +36,24 @@ def glow(sharpness: float = 3) -> vr.Texture:
 
 
 def sky(sun: ArrayLike, air: Stops, clouds: Stops, hills: tuple[float, ...], height: int = 768) -> Array:
-    """The upper half of an equirectangular picture. `air` goes by the height, and `clouds` by their thickness."""
+    """The upper half of an equirectangular image. `air` goes by the height, and `clouds` by their thickness."""
     toward_sun = np.asarray(sun) / np.linalg.norm(sun)
     elevation = np.linspace(np.pi / 2, 0, height // 2, dtype=np.float32)[:, None]
     azimuth = np.linspace(-np.pi, np.pi, 2 * height, endpoint=False, dtype=np.float32)
     x, y, z = np.cos(elevation) * np.cos(azimuth), np.sin(elevation), np.cos(elevation) * np.sin(azimuth)
     from_sun = np.arccos(np.clip(x * toward_sun[0] + y * toward_sun[1] + z * toward_sun[2], -1, 1))[..., None]
-    picture = ramp(y, air) + np.exp(-from_sun * 8) * (0.9, 0.42, 0.1)
+    image = ramp(y, air) + np.exp(-from_sun * 8) * (0.9, 0.42, 0.1)
 
     # The clouds lie on a ceiling, so they crowd together towards the horizon.
     thickness = _sample(noise(512, seed=4, smoothness=1.6), 40 * x / (y + 0.12), 50 * z / (y + 0.12))
     cover = (np.clip(thickness * 0.7 - 0.1, 0, 1) * np.clip(y * 12, 0, 0.9))[..., None]
-    picture += cover * (ramp(thickness, clouds) * (1 + np.exp(-from_sun * 4)) - picture)
-    picture += np.exp(-((from_sun * 62) ** 2)) * (3, 2.2, 1.2)
+    image += cover * (ramp(thickness, clouds) * (1 + np.exp(-from_sun * 4)) - image)
+    image += np.exp(-((from_sun * 62) ** 2)) * (3, 2.2, 1.2)
 
     for seed, rise, haze in ((2, 0.02, 0.45), (7, 0.008, 0.8)):
         ridge = rise + 0.009 * _sample(noise(256, seed, smoothness=1.8), azimuth * 256 / np.pi, np.zeros(1))
-        picture += haze * np.clip((ridge - y) * height / 4, 0, 1)[..., None] * (hills - picture)
-    return np.asarray(picture, np.float32)
+        image += haze * np.clip((ridge - y) * height / 4, 0, 1)[..., None] * (hills - image)
+    return np.asarray(image, np.float32)
 
 
 def stars(count: int = 6000, distance: float = 400) -> vr.Mesh:

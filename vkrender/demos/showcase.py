@@ -1,4 +1,4 @@
-"""The three techniques in one picture: an opaque teapot, translucent bubbles and water, and a skybox."""
+"""The three techniques in one image: an opaque teapot, translucent bubbles and water, and a skybox."""
 
 from __future__ import annotations
 

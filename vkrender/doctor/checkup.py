@@ -72,7 +72,7 @@ class Checkup:
         findings = []
         if used is not None and used not in working:
             other = f", or use {working[0].name}: --device {working[0].index}" if working else ""
-            findings.append(Finding(f"{used.name} does not draw the test picture", f"Update its driver{other}"))
+            findings.append(Finding(f"{used.name} does not draw the test image", f"Update its driver{other}"))
         elif self._opening_error is not None:
             findings.append(Finding("A renderer could not be opened at the first attempt", self._opening_error))
         if used is not None and preferred is not None and used != preferred:

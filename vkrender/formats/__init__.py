@@ -38,7 +38,7 @@ def load(path: files.PathLike, *, root: files.PathLike | None = None, scene: int
     """Read a model file. A file that cannot be read raises `FileError`; a part left out gives a `FileWarning`.
 
     `root` is the folder outside which nothing that the file names is read. Unset, that is the model's folder,
-    and for pictures the one above. `scene` picks one of the file's scenes, by index or by name.
+    and for images the one above. `scene` picks one of the file's scenes, by index or by name.
     """
     from vkrender.formats.resources import Resources
 

@@ -55,7 +55,7 @@ def usable_normals(normals: Array) -> tuple[Array, Array]:
 
 
 def top_down_uvs(uvs: Array, resources: Resources, where: Where) -> Array:
-    """Texture coordinates whose v runs down the picture, from those whose v runs up."""
+    """Texture coordinates whose v runs down the image, from those whose v runs up."""
     if len(bad := unusable_rows(uvs)):
         resources.warn(f"{where(bad[0])}: texture coordinates that are not finite are read as 0")
         uvs = uvs.copy()

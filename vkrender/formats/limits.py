@@ -8,7 +8,7 @@ MAX_NODES = 10_000_000
 MAX_DEPTH = 100_000
 MAX_ELEMENTS = 1 << 30
 MAX_PATH_LENGTH = 4096
-MAX_PICTURE_BYTES = 16 << 30
+MAX_IMAGE_BYTES = 16 << 30
 
 # Geometry may take this much memory, and so much more for each byte of the files that it comes from.
 GEOMETRY_BYTES = 1 << 30

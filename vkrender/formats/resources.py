@@ -32,7 +32,7 @@ class Resources:
         self.warnings: dict[str, None] = {}
         self.nodes = limits.Budget(limits.MAX_NODES, "nodes")
         self.geometry = limits.Budget(limits.GEOMETRY_BYTES, "bytes of geometry")
-        self.pictures = limits.Budget(limits.MAX_PICTURE_BYTES, "bytes of pictures")
+        self.images = limits.Budget(limits.MAX_IMAGE_BYTES, "bytes of images")
         self._root = None if root is None else _real(checks.instance_of(str, os.PathLike)(root, "root"))
         if self._root is not None and not self._root.is_dir():
             raise ValueError(f"root must be a folder, and {root} is not one")
@@ -60,9 +60,9 @@ class Resources:
         return self._contents[path]
 
     def texture(self, reference: str, where: str) -> Texture | None:
-        """The picture in a side file, decoded once. If it is missing or bad: a warning, and None."""
+        """The image in a side file, decoded once. If it is missing or bad: a warning, and None."""
         try:
-            path = self.find(reference, where, is_picture=True)
+            path = self.find(reference, where, is_image=True)
             if path not in self._textures:
                 self._textures[path] = self.decode(path, where)
         except FileError as error:
@@ -75,25 +75,25 @@ class Resources:
 
     def decode(self, source: Path | bytes | memoryview, where: str) -> Texture:
         """A texture from a file that `find` gave, or from embedded bytes. Several threads may call this together."""
-        self.pictures.spend(0, where)
+        self.images.spend(0, where)
         if isinstance(source, Path):
             texture = Texture(reading.decode(files.read_bytes(source), str(source)))
         else:
             texture = Texture(reading.decode(bytes(source), where))
-        self.pictures.spend(4 * texture.size[0] * texture.size[1], where)
+        self.images.spend(4 * texture.size[0] * texture.size[1], where)
         if texture.is_cube:
-            raise FileError(f"{where}: the picture is a cube map, but a material needs a flat one")
+            raise FileError(f"{where}: the image is a cube map, but a material needs a flat one")
         return texture
 
-    def find(self, reference: str, where: str, *, is_picture: bool = False, is_uri: bool = False) -> Path:
+    def find(self, reference: str, where: str, *, is_image: bool = False, is_uri: bool = False) -> Path:
         """The ordinary file, within the boundary, that `reference` means. In a URI, percent escapes come first."""
         if len(reference) > limits.MAX_PATH_LENGTH:
             raise FileError(f"{where}: the path is longer than the limit of {limits.MAX_PATH_LENGTH} characters")
-        trees = [self._root] if self._root else [home.parent if is_picture else home for home in self._homes]
+        trees = [self._root] if self._root else [home.parent if is_image else home for home in self._homes]
         spellings = [reference, unquote(reference)][:: -1 if is_uri else 1]
         texts = [_FILE_SCHEME.sub("", text.strip().replace("\\", "/")) for text in dict.fromkeys(spellings)]
         stated = [_tidy(home / text) for home in self._homes for text in texts if not _URL.match(text)]
-        guesses = [guess for text in texts for guess in self._guesses(text, is_picture)]
+        guesses = [guess for text in texts for guess in self._guesses(text, is_image)]
         is_outside = not all(_tree_of(path, trees) for path in stated)
         for path in (*stated, *guesses):
             # The name is judged before the disk is asked, because even looking at //host/share is a network request.
@@ -107,17 +107,17 @@ class Resources:
             raise FileError(f"{where}: {reference!r} is outside {trees[0]}. To allow it, widen root= or --root")
         raise FileError(f"{where}: {reference!r} was not found in {self._homes[0]}")
 
-    def _guesses(self, text: str, is_picture: bool) -> Iterator[Path]:
+    def _guesses(self, text: str, is_image: bool) -> Iterator[Path]:
         """Where a file may be whose path was written for another machine: ever shorter tails of that path."""
-        if not is_picture and not _ABSOLUTE.match(text):
+        if not is_image and not _ABSOLUTE.match(text):
             return
         parts = [part for part in text.split("/") if part not in ("", ".", "..") and not part.endswith(":")]
         for home in self._homes:
             for length in range(min(len(parts), _LONGEST_TAIL), 0, -1):
                 yield home.joinpath(*parts[-length:])
-                if is_picture and length > 1:
+                if is_image and length > 1:
                     yield home.parent.joinpath(*parts[-length:])
-            if is_picture and parts:
+            if is_image and parts:
                 yield home / "textures" / parts[-1]
                 yield home.parent / "textures" / parts[-1]
 

@@ -132,7 +132,7 @@ def failure(function: str, code: int) -> DeviceError:
     result = vk.ffi.string(vk.ffi.cast("VkResult", code))
     if result in _LOSSES:
         return DeviceLostError(f"{_LOSSES[result]} was lost in vk{function}. {AFTER_A_LOSS}")
-    advice = ". Use a smaller picture, fewer samples or smaller textures" if result.endswith("_MEMORY") else ""
+    advice = ". Use a smaller image, fewer samples or smaller textures" if result.endswith("_MEMORY") else ""
     error = VulkanError(f"vk{function} failed with {result}{advice}")
     error.result = result
     return error

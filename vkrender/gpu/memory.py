@@ -80,7 +80,7 @@ class Memory:
                 return allocation
         error = VulkanError(
             f"{what} needs {requirements.size:,} bytes, but {device.info.name} is out of memory, with "
-            f"{self.used_bytes:,} in use here. Use a smaller picture, fewer samples or smaller textures"
+            f"{self.used_bytes:,} in use here. Use a smaller image, fewer samples or smaller textures"
         )
         error.result = "VK_ERROR_OUT_OF_DEVICE_MEMORY"
         raise error

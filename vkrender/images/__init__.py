@@ -1,1 +1,1 @@
-"""Reading and writing pictures. Everything here gives or takes arrays."""
+"""Reading and writing images. Everything here gives or takes arrays."""

@@ -52,9 +52,9 @@ def write_webp(frames: Iterable[Array], path: Path, size: tuple[int, int], fps: 
         file.write(_chunk(b"ANIM", bytes(6)))  # a transparent background; loop for ever
         for frame, milliseconds in _timed(frames, 1000 / fps, shortest=11):
             still = writing.encode(frame, "WEBP")[12:]
-            picture = still[18:] if still.startswith(b"VP8X") else still
+            image = still[18:] if still.startswith(b"VP8X") else still
             # At (0, 0), and replacing the frame before instead of blending with it.
-            file.write(_chunk(b"ANMF", bytes(6) + extent + milliseconds.to_bytes(3, "little") + b"\x02" + picture))
+            file.write(_chunk(b"ANMF", bytes(6) + extent + milliseconds.to_bytes(3, "little") + b"\x02" + image))
             if file.tell() >= 1 << 32:
                 raise OSError("the format holds at most 4 gigabytes")
         length = file.tell() - 8

@@ -114,8 +114,8 @@ def read(data: bytes) -> ImageData:
     alignment = 4 if padded and _face_bytes(shapes, 4) <= room else 1
     stored = part(data, start, faces * _face_bytes(shapes, alignment), "the pixels")
     levels = _split(np.frombuffer(stored, np.uint8).reshape(faces, -1), shapes[: max(size).bit_length()], alignment)
-    picture = layout.picture(levels, size)
-    return picture.changed(straightened) if premultiplied else picture
+    image = layout.image(levels, size)
+    return image.changed(straightened) if premultiplied else image
 
 
 def _row_bytes(shape: tuple[int, int, int], alignment: int) -> int:

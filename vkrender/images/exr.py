@@ -38,9 +38,9 @@ def _check(headers: list[dict[str, Any]]) -> None:
     samples = 0
     for header in headers:
         if "deep" in str(header.get("type")):
-            raise FileError("deep EXR pictures are not supported")
+            raise FileError("deep EXR images are not supported")
         if any((channel.xSampling, channel.ySampling) != (1, 1) for channel in header["channels"]):
-            raise FileError("EXR pictures with subsampled chroma are not supported: save it as RGB")
+            raise FileError("EXR images with subsampled chroma are not supported: save it as RGB")
         width, height = (int(high) - int(low) + 1 for low, high in zip(*header["dataWindow"], strict=True))
         check_size(width, height)
         samples += width * height * len(header["channels"])
@@ -54,7 +54,7 @@ def _chosen(names: list[str]) -> dict[str, str]:
     for name in names:
         layer, _, letter = name.rpartition(".")
         layers.setdefault(layer, {})[letter.upper()] = name
-    # Blender calls the finished picture "Combined", and it may come after passes such as "AO".
+    # Blender calls the finished image "Combined", and it may come after passes such as "AO".
     for layer in sorted(layers, key=lambda layer: (layer != "", not layer.endswith("Combined"))):
         found = layers[layer]
         if "R" in found and "G" in found:

@@ -1,4 +1,4 @@
-"""A picture as a device takes it: mip levels of one face or six, plain or block-compressed."""
+"""An image as a device takes it: mip levels of one face or six, plain or block-compressed."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class ImageData:
 
     @classmethod
     def of(cls, pixels: Array, *, known_linear: bool = False) -> ImageData:
-        """A picture of one level, from H×W×4 or 6×H×W×4 pixels."""
+        """An image of one level, from H×W×4 or 6×H×W×4 pixels."""
         level = np.ascontiguousarray(pixels if pixels.ndim == 4 else pixels[None])
         return cls((level,), (level.shape[2], level.shape[1]), None, known_linear)
 
@@ -56,13 +56,13 @@ class ImageData:
         return level if self.is_cube else level[0]
 
     def decoded(self) -> ImageData:
-        """The picture with every level uncompressed."""
+        """The image with every level uncompressed."""
         if self.compression is None:
             return self
         return ImageData(tuple(map(self._decoded_level, range(len(self.levels)))), self.size, None, self.is_linear)
 
     def changed(self, change: Callable[[Array], Array]) -> ImageData:
-        """The picture uncompressed, with `change` applied to each level."""
+        """The image uncompressed, with `change` applied to each level."""
         levels = tuple(np.ascontiguousarray(change(level)) for level in self.decoded().levels)
         return ImageData(levels, self.size, None, self.is_linear)
 

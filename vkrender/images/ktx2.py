@@ -97,8 +97,8 @@ def read(data: bytes) -> ImageData:
     descriptor = bytes(part(data, header.descriptor_start, header.descriptor_length, "the format descriptor"))
     descriptor = descriptor[:64].ljust(64, b"\0")
     keys = _keys(part(data, header.keys_start, header.keys_length, "the key and value data"))
-    picture = _transcoded(data, header, levels) if header.format == 0 else _stored(header, levels)
-    return _as_described(picture, descriptor, keys)
+    image = _transcoded(data, header, levels) if header.format == 0 else _stored(header, levels)
+    return _as_described(image, descriptor, keys)
 
 
 def _check(header: _Header) -> None:
@@ -139,10 +139,10 @@ def _stored(header: _Header, levels: list[_Level]) -> ImageData:
             found = "more" if len(raw) > length else f"{len(raw):,}"
             raise FileError(f"level {number} must hold {length:,} bytes, but it holds {found}")
         arrays.append(np.frombuffer(raw, np.uint8).reshape(shape))
-    picture = layout.picture(arrays, header.size)
-    if header.format in _BC1_RGB and any(map(blocks.has_cut_outs, picture.levels)):
-        return picture.changed(lambda level: swizzled(level, "rgb1"))  # without alpha, those texels are black
-    return picture
+    image = layout.image(arrays, header.size)
+    if header.format in _BC1_RGB and any(map(blocks.has_cut_outs, image.levels)):
+        return image.changed(lambda level: swizzled(level, "rgb1"))  # without alpha, those texels are black
+    return image
 
 
 def _inflated(stored: memoryview, scheme: int, length: int, number: int) -> bytes:
@@ -204,16 +204,16 @@ def _transcoded(data: bytes, header: _Header, levels: list[_Level]) -> ImageData
     return ImageData(arrays, header.size, compression)
 
 
-def _as_described(picture: ImageData, descriptor: bytes, keys: dict[bytes, bytes]) -> ImageData:
+def _as_described(image: ImageData, descriptor: bytes, keys: dict[bytes, bytes]) -> ImageData:
     """Apply what the file says of its channels and orientation. Each step costs the compression."""
     model, premultiplied, channels = descriptor[12], descriptor[15] & 1, (descriptor[31] & 15, descriptor[47] & 15)
     if (model, channels[1]) == (_ETC1S, _ETC1S_GREEN) or (model, channels[0]) == (_UASTC, _UASTC_RED_AND_GREEN):
-        picture = picture.changed(lambda level: swizzled(level, "ra01"))
+        image = image.changed(lambda level: swizzled(level, "ra01"))
     swizzle = keys.get(b"KTXswizzle", b"rgba")
     if swizzle != b"rgba" and re.fullmatch(rb"[rgba01]{4}", swizzle):
-        picture = picture.changed(lambda level: swizzled(level, swizzle.decode()))
+        image = image.changed(lambda level: swizzled(level, swizzle.decode()))
     if premultiplied:
-        picture = picture.changed(straightened)
+        image = image.changed(straightened)
     orientation = keys.get(b"KTXorientation", b"rd")
     axes = tuple(axis for axis, letter in ((1, b"u"), (2, b"l")) if letter in orientation[:2])
-    return picture.changed(lambda level: np.flip(level, axes)) if axes and not picture.is_cube else picture
+    return image.changed(lambda level: np.flip(level, axes)) if axes and not image.is_cube else image

@@ -1,4 +1,4 @@
-"""What a picture file may declare. Readers check here before they take memory.
+"""What an image file may declare. Readers check here before they take memory.
 
 A reader's `FileError` gives the place and the cause; `reading.decode` adds the file's name.
 """
@@ -13,7 +13,7 @@ MAX_PIXELS = 1 << 29
 
 def check_size(width: int, height: int, faces: int = 1) -> None:
     if width < 1 or height < 1:
-        raise FileError(f"the header declares an empty picture, {width}×{height}")
+        raise FileError(f"the header declares an empty image, {width}×{height}")
     if max(width, height) > MAX_SIDE or width * height * faces > MAX_PIXELS:
         raise FileError(
             f"the header declares {'six faces of ' if faces == 6 else ''}{width}×{height} pixels, "

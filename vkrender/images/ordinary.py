@@ -39,11 +39,11 @@ def read(data: bytes) -> ImageData:
     except (FileError, MemoryError):
         raise
     except UnidentifiedImageError:
-        raise FileError("this is not a picture in a known format, or its header is damaged") from None
+        raise FileError("this is not an image in a known format, or its header is damaged") from None
     except Image.DecompressionBombError:
         raise FileError(f"the header declares more than the limit of {MAX_PIXELS:,} pixels") from None
     except Exception as error:  # Pillow's decoders raise errors of nearly every type on damaged files
-        raise FileError(f"the picture cannot be decoded: {str(error) or type(error).__name__}") from None
+        raise FileError(f"the image cannot be decoded: {str(error) or type(error).__name__}") from None
 
 
 def pixels_of(image: Image.Image) -> Array:
@@ -54,7 +54,7 @@ def pixels_of(image: Image.Image) -> Array:
         return _keyed(to_rgba(np.asarray(image).clip(0, 65535).astype(np.uint16)[..., None], "L"), image)
     if image.mode == "La":
         image = image.convert("LA")
-    # Read-only, which saves a copy of what may be a very large picture.
+    # Read-only, which saves a copy of what may be a very large image.
     return np.asarray(image if image.mode == "RGBA" else image.convert("RGBA"))
 
 

@@ -23,7 +23,7 @@ _READERS = {b"DDS ": "dds", b"\xabKTX 20\xbb": "ktx2", b"#?": "radiance", b"\x76
 
 
 def decode(data: bytes, name: str) -> ImageData:
-    """The picture in a file's bytes, whose format is known by content. `name` is for messages."""
+    """The image in a file's bytes, whose format is known by content. `name` is for messages."""
     data = bytes(data)
     if not data:
         raise FileError(f"{name}: the file is empty")
@@ -31,12 +31,12 @@ def decode(data: bytes, name: str) -> ImageData:
         raise FileError(f"{name}: KTX 1 is not supported: convert it to KTX2")
     reader = next((module for start, module in _READERS.items() if data.startswith(start)), "ordinary")
     try:
-        picture: ImageData = importlib.import_module(f"vkrender.images.{reader}").read(data)
+        image: ImageData = importlib.import_module(f"vkrender.images.{reader}").read(data)
     except FileError as error:
         raise FileError(f"{name}: {error}") from None
     except MemoryError:
-        raise FileError(f"{name}: there is not enough memory for the picture") from None
-    return picture
+        raise FileError(f"{name}: there is not enough memory for the image") from None
+    return image
 
 
 def from_pillow(image: Image.Image) -> Array:

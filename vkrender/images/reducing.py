@@ -1,4 +1,4 @@
-"""Makes a picture small enough for a device."""
+"""Makes an image small enough for a device."""
 
 from __future__ import annotations
 
@@ -10,16 +10,16 @@ from vkrender.images.channels import full_scale
 from vkrender.images.image_data import ImageData, level_size
 
 
-def reduced(picture: ImageData, side: int, is_srgb: bool) -> ImageData:
+def reduced(image: ImageData, side: int, is_srgb: bool) -> ImageData:
     """Its own mip levels from the first that is within `side`, or else a copy with each longer side averaged down."""
-    for index in range(len(picture.levels)):
-        if max(size := level_size(picture.size, index)) <= side:
-            return ImageData(picture.levels[index:], size, picture.compression, picture.known_linear)
-    whole, (width, height) = picture.decoded().levels[0], (min(length, side) for length in picture.size)
+    for index in range(len(image.levels)):
+        if max(size := level_size(image.size, index)) <= side:
+            return ImageData(image.levels[index:], size, image.compression, image.known_linear)
+    whole, (width, height) = image.decoded().levels[0], (min(length, side) for length in image.size)
     small = np.empty((len(whole), height, width, 4), whole.dtype)
     for face, channel in np.ndindex(len(whole), 4):  # a plane at a time, since the whole in floats can be gigabytes
         small[face, ..., channel] = _averaged(whole[face, ..., channel], (width, height), is_srgb and channel < 3)
-    return ImageData.of(small, known_linear=picture.is_linear)
+    return ImageData.of(small, known_linear=image.is_linear)
 
 
 def _averaged(plane: Array, size: tuple[int, int], is_srgb: bool) -> Array:

@@ -28,7 +28,7 @@ class Layout:
         side = 4 if self.compression else 1
         return -(-size[1] // side), -(-size[0] // side), self.stride
 
-    def picture(self, levels: Sequence[Array], size: tuple[int, int]) -> ImageData:
+    def image(self, levels: Sequence[Array], size: tuple[int, int]) -> ImageData:
         unpacked = tuple(self.unpack(np.ascontiguousarray(level)) for level in levels)
         return ImageData(unpacked, size, self.compression, known_linear=self.signed)
 

@@ -1,4 +1,4 @@
-"""Text as a picture of its coverage, drawn by Pillow's FreeType."""
+"""Text as an image of its coverage, drawn by Pillow's FreeType."""
 
 from __future__ import annotations
 

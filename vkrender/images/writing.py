@@ -1,4 +1,4 @@
-"""Encodes RGBA arrays as picture files."""
+"""Encodes RGBA arrays as image files."""
 
 from __future__ import annotations
 
@@ -28,13 +28,13 @@ def format_of(path: PathLike) -> str:
     suffix = Path(path).suffix.lower()
     name = "PNG" if suffix == ".png" else Image.registered_extensions().get(suffix)
     if name is None or (name != "PNG" and name not in Image.SAVE):
-        raise ValueError(f"{path}: the extension must name a picture format, such as .png, .jpg or .webp")
+        raise ValueError(f"{path}: the extension must name an image format, such as .png, .jpg or .webp")
     if name in _UNFIT or suffix in (".pbm", ".pgm", ".pfm"):
-        raise ValueError(f"{path}: a {suffix} file cannot hold this picture: use .png, .jpg or .webp")
+        raise ValueError(f"{path}: a {suffix} file cannot hold this image: use .png, .jpg or .webp")
     return name
 
 
-def check_pixels(pixels: Array, name: str = "a picture to save") -> None:
+def check_pixels(pixels: Array, name: str = "an image to save") -> None:
     if not isinstance(pixels, np.ndarray) or pixels.dtype != np.uint8:
         raise TypeError(f"{name} must be a uint8 array, not {getattr(pixels, 'dtype', type(pixels).__name__)}")
     if pixels.ndim != 3 or pixels.shape[2] != 4 or pixels.size == 0:
@@ -42,7 +42,7 @@ def check_pixels(pixels: Array, name: str = "a picture to save") -> None:
 
 
 def check_fit(pixels: Array, format_name: str) -> None:
-    """Raise if the picture is too large for the format."""
+    """Raise if the image is too large for the format."""
     (height, width), longest = pixels.shape[:2], _LONGEST_SIDE.get(format_name)
     if longest is not None and max(width, height) > longest:
         raise ValueError(f"{format_name} holds at most {longest:,} pixels a side, not {width}×{height}: use PNG")

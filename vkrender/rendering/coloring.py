@@ -1,4 +1,4 @@
-"""Records the picture: for each view what is opaque, the sky, and what is translucent; then the overlay."""
+"""Records the image: for each view what is opaque, the sky, and what is translucent; then the overlay."""
 
 from __future__ import annotations
 

@@ -31,9 +31,9 @@ _MOST_HALVINGS = 8  # past which the dim parts would lose their precision
 
 
 class Surroundings(NamedTuple):
-    """All that a blurred cube map depends on. An edit gives a texture a new picture, and so a new one of these."""
+    """All that a blurred cube map depends on. An edit gives a texture a new image, and so a new one of these."""
 
-    picture: ImageData
+    image: ImageData
     srgb: bool | None
     textures: Textures
 
@@ -67,8 +67,8 @@ class Environments:
         return Cube(image, self._bindings.environment.fill([(image, sampler), (self._table, sampler)]))
 
     def _make(self, surroundings: Surroundings) -> Cube:
-        dimmed, halvings = _fitted(surroundings.picture)
-        whole = self._resampled(surroundings._replace(picture=dimmed))
+        dimmed, halvings = _fitted(surroundings.image)
+        whole = self._resampled(surroundings._replace(image=dimmed))
         side = whole.size[0]
         roughnesses = [1 - math.sqrt(1 - level / (_LEVELS - 1)) for level in range(_LEVELS)]  # as environment.glsl has
         # Drawn, because a software driver takes longer to compile a blit than to do all of this.
@@ -82,14 +82,14 @@ class Environments:
         return image
 
     def _resampled(self, surroundings: Surroundings) -> Image:
-        """The picture as a cube map in our own axes."""
-        picture, srgb, textures = surroundings
-        detail = picture.size[0] if picture.is_cube else max(picture.size[0] / 4, picture.size[1] / 2)
+        """The image as a cube map in our own axes."""
+        image_data, srgb, textures = surroundings
+        detail = image_data.size[0] if image_data.is_cube else max(image_data.size[0] / 4, image_data.size[1] / 2)
         side = _LARGE_SIDE if detail > _SMALL_SIDE else _SMALL_SIDE
         sampling = "trilinear" if detail > side else "linear"
-        uses = (Use(Texture(picture, srgb=srgb, filter=sampling, wrap=("repeat", "clamp")), True),)
+        uses = (Use(Texture(image_data, srgb=srgb, filter=sampling, wrap=("repeat", "clamp")), True),)
         source = textures.sets.acquire(uses).descriptors
-        image = self._drawn("environment cube" if picture.is_cube else "environment dome", source, side, [0])
+        image = self._drawn("environment cube" if image_data.is_cube else "environment dome", source, side, [0])
         textures.sets.release(uses)
         return image
 
@@ -112,9 +112,9 @@ class Environments:
         self._device.queue.retire(cube.image.destroy)
 
 
-def _fitted(picture: ImageData) -> tuple[ImageData, int]:
+def _fitted(image: ImageData) -> tuple[ImageData, int]:
     """Halved until half floats can hold it, and how often. Clipping the sun would take away most of the light."""
-    if picture.levels[0].dtype.kind != "f" or (peak := float(picture.levels[0].max())) <= LARGEST_HALF:
-        return picture, 0
+    if image.levels[0].dtype.kind != "f" or (peak := float(image.levels[0].max())) <= LARGEST_HALF:
+        return image, 0
     halvings = min(math.ceil(math.log2(peak / LARGEST_HALF)), _MOST_HALVINGS)
-    return picture.changed(lambda level: level * np.float32(0.5**halvings)), halvings
+    return image.changed(lambda level: level * np.float32(0.5**halvings)), halvings

@@ -63,7 +63,7 @@ def _is_measured(batch: Batch) -> bool:
 
 
 def _hides(batch: Batch) -> bool:
-    """An opaque thing that writes no depth hides nothing in the picture, and so it hides nothing here."""
+    """An opaque thing that writes no depth hides nothing in the image, and so it hides nothing here."""
     return batch.state.depth_write or batch.programs.color.blend is not None
 
 

@@ -131,13 +131,13 @@ class Painter:
         sights = [Sight(self._bindings, scene, graph, view, graph.plan(view)) for view in views]
         drawing.pass_name = "measurements"
         measuring.draw(drawing, self._bindings, canvas, sights, outputs)
-        if pictures := outputs.keys() & {"color", "linear"}:
+        if images := outputs.keys() & {"color", "linear"}:
             drawing.pass_name = "shadows"
             shadows = self._shadows.draw(drawing, scene, sights)
             if probe.listener:
                 probe.listener.stage("record")
             coloring = Coloring(drawing, self._bindings, canvas, self._peeler, scene, resident, sights, shadows)
-            for name in sorted(pictures):
+            for name in sorted(images):
                 coloring.draw(outputs[name], keeps_alpha, is_raw=name == "linear")
         for sight in sights:
             stats.nodes_drawn += sight.plan.nodes

@@ -1,4 +1,4 @@
-"""Where points of the world fall in a picture."""
+"""Where points of the world fall in an image."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _side = checks.integer(1)
 
 
 def project(points: ArrayLike, camera: Node, width: int, height: int) -> Array:
-    """Pixel x, pixel y and depth of (..., 3) world points, as the node `camera` sees them in a picture of this size.
+    """Pixel x, pixel y and depth of (..., 3) world points, as the node `camera` sees them in an image of this size.
 
     As in OpenCV, the centre of the top-left pixel is (0, 0): round to index a frame, and add 0.5 for the overlay.
     Depth is in metres along the camera's axis. x and y are NaN for a point that is not in front of a perspective

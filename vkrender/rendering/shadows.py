@@ -23,7 +23,7 @@ from vkrender.scene.scene import Scene
 
 ShadowMaps = tuple[Span, Image]
 
-_SMALL_PICTURE, _SMALL_MAP, _LARGE_MAP = 400, 1024, 2048
+_SMALL_IMAGE, _SMALL_MAP, _LARGE_MAP = 400, 1024, 2048
 
 
 class Shadows:
@@ -37,7 +37,7 @@ class Shadows:
         if not graph.lights.casting:
             self._drop_atlas()
             return [None] * len(sights)
-        is_small = max(max(sight.view.area[2:]) for sight in sights) <= _SMALL_PICTURE
+        is_small = max(max(sight.view.area[2:]) for sight in sights) <= _SMALL_IMAGE
         layout, bounds = Layout(_SMALL_MAP if is_small else _LARGE_MAP), ShadowBounds(graph, graph.source)
         wanted = [_tiles(graph.lights, bounds, sight.view, layout) for sight in sights]
         atlas = self._atlas_for(layout)

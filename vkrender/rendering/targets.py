@@ -58,7 +58,7 @@ class Offscreen:
     keeps_alpha = True
 
     def __init__(self, device: Device, width: int, height: int) -> None:
-        require_size(device, (width, height), f"A picture of {width}×{height}", is_cube=False, is_drawn_into=True)
+        require_size(device, (width, height), f"An image of {width}×{height}", is_cube=False, is_drawn_into=True)
         self._device, self.size = device, (width, height)
         self.names: Sequence[str] = ("color",)
         self._images: dict[str, Image] = {}

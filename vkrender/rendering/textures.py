@@ -36,7 +36,7 @@ Uses = tuple[Use | None, ...]
 
 
 class _ImageKey(NamedTuple):
-    picture: ImageData
+    image: ImageData
     decodes: bool
     is_mipmapped: bool
 
@@ -103,24 +103,24 @@ class Textures:
         return _ImageKey(texture._image, is_srgb and not self._gamma, mip_filter is not None)
 
     def _upload(self, key: _ImageKey) -> Image:
-        picture = self._within_limit(key)
-        level_count = len(picture.levels)
+        image_data = self._within_limit(key)
+        level_count = len(image_data.levels)
         if level_count == 1 and key.is_mipmapped:
-            level_count = max(picture.size).bit_length()
-        # A device cannot make the mipmaps of a compressed picture.
-        blocks = self._compressed(picture, key.decodes) if level_count == len(picture.levels) else None
-        format_name, levels = blocks or _plain(picture.decoded(), key.decodes)
+            level_count = max(image_data.size).bit_length()
+        # A device cannot make the mipmaps of a compressed image.
+        blocks = self._compressed(image_data, key.decodes) if level_count == len(image_data.levels) else None
+        format_name, levels = blocks or _plain(image_data.decoded(), key.decodes)
         # A software driver takes several times as long over these, and first compiles a shader to do it.
-        is_plain = format_name == "R8G8B8A8_UNORM" and not picture.is_cube and picture.compression is None
+        is_plain = format_name == "R8G8B8A8_UNORM" and not image_data.is_cube and image_data.compression is None
         if is_plain and len(levels) < level_count and self._device.info.is_software:
-            levels = mipmaps.of_bytes(picture)
+            levels = mipmaps.of_bytes(image_data)
         image = Image(
             self._device,
             format_name,
-            picture.size,
+            image_data.size,
             ("sampled", "transfer_src", "transfer_dst"),
             levels=level_count,
-            shape="cube" if picture.is_cube else "flat",
+            shape="cube" if image_data.is_cube else "flat",
             is_grey=format_name.startswith("BC4"),
             name="texture",
         )
@@ -128,25 +128,25 @@ class Textures:
         return image
 
     def _within_limit(self, key: _ImageKey) -> ImageData:
-        picture, device = key.picture, self._device
-        limit = side_limit(picture.is_cube)
-        if max(picture.size) <= (side := device.limit(limit)):
-            return picture
-        smaller = reduced(picture, side, key.decodes)
-        sizes = "{}×{} is reduced to {}×{}".format(*picture.size, *smaller.size)
+        image, device = key.image, self._device
+        limit = side_limit(image.is_cube)
+        if max(image.size) <= (side := device.limit(limit)):
+            return image
+        smaller = reduced(image, side, key.decodes)
+        sizes = "{}×{} is reduced to {}×{}".format(*image.size, *smaller.size)
         warnings.warn(f"A texture of {sizes}: the {limit} of {device.info.name} is {side:,}", RuntimeWarning, 1)
         return smaller
 
-    def _compressed(self, picture: ImageData, decodes: bool) -> tuple[str, list[Array]] | None:
+    def _compressed(self, image: ImageData, decodes: bool) -> tuple[str, list[Array]] | None:
         """The blocks as they are, if the device reads them as we would."""
-        name = picture.compression
+        name = image.compression
         if name is None or "textureCompressionBC" not in self._device.features or name.endswith("SNORM"):
             return None
         if name in ("BC1_RGBA", "BC2", "BC3", "BC7"):
-            return f"{name}_{'SRGB' if decodes else 'UNORM'}_BLOCK", list(picture.levels)
+            return f"{name}_{'SRGB' if decodes else 'UNORM'}_BLOCK", list(image.levels)
         if decodes or (name.startswith("BC4") and self._device.is_subset):  # which may lack swizzles
             return None
-        return f"{name}_BLOCK", list(picture.levels)
+        return f"{name}_BLOCK", list(image.levels)
 
     def _drop_image(self, key: _ImageKey, image: Image) -> None:
         self._device.queue.retire(image.destroy)
@@ -155,11 +155,11 @@ class Textures:
         self._device.queue.retire(functools.partial(self._device.destroy, sampler))
 
 
-def _plain(picture: ImageData, decodes: bool) -> tuple[str, list[Array]]:
-    if picture.levels[0].dtype == np.uint8:
-        return f"R8G8B8A8_{'SRGB' if decodes else 'UNORM'}", list(picture.levels)
+def _plain(image: ImageData, decodes: bool) -> tuple[str, list[Array]]:
+    if image.levels[0].dtype == np.uint8:
+        return f"R8G8B8A8_{'SRGB' if decodes else 'UNORM'}", list(image.levels)
     # Half floats are the one deeper format that every device can filter.
-    levels = [level / np.float32(full_scale(level)) for level in picture.levels]
+    levels = [level / np.float32(full_scale(level)) for level in image.levels]
     for level in levels if decodes else ():
         level[..., :3] = decode_srgb(level[..., :3])
     return "R16G16B16A16_SFLOAT", [level.clip(-LARGEST_HALF, LARGEST_HALF).astype(np.float16) for level in levels]

@@ -1,4 +1,4 @@
-"""A camera's view of one rectangle of the picture."""
+"""A camera's view of one rectangle of the image."""
 
 from __future__ import annotations
 
@@ -168,7 +168,7 @@ def views_of(cameras: Cameras, width: int, height: int) -> list[View]:
         checks.instance_of(Viewport)(port, "each of several cameras")
         if port.x + port.width > width or port.y + port.height > height:
             where = f"{port.width}×{port.height} at ({port.x}, {port.y})"
-            raise ValueError(f"a viewport of {where} does not fit a picture of {width}×{height}")
+            raise ValueError(f"a viewport of {where} does not fit an image of {width}×{height}")
         views.append(View.of(port.camera, (port.x, port.y, port.width, port.height)))
     return views
 

@@ -23,7 +23,7 @@ def _rotation(value: Any, name: str) -> tuple[float, ...]:
 
 @dataclass(eq=False)
 class Skybox(Editable):
-    """A background that is infinitely far away. `texture` is a cube map, or an equirectangular picture as a sky dome.
+    """A background that is infinitely far away. `texture` is a cube map, or an equirectangular image as a sky dome.
 
     `rotation` is a quaternion, or one angle in radians about +Y.
     """

@@ -1,4 +1,4 @@
-"""Cameras. Each looks along its node's -Z, with +Y up; the aspect ratio is the picture's."""
+"""Cameras. Each looks along its node's -Z, with +Y up; the aspect ratio is the image's."""
 
 from __future__ import annotations
 
@@ -24,11 +24,11 @@ class Camera(Placed):
     far: Setting[float | None]
 
     def window(self, width: int, height: int) -> Window:
-        """Left, right, bottom and top of what a picture of this size shows: 1 m away, if in perspective."""
+        """Left, right, bottom and top of what an image of this size shows: 1 m away, if in perspective."""
         raise NotImplementedError
 
     def intrinsics(self, width: int, height: int) -> Array:
-        """OpenCV's 3×3 camera matrix for a picture of this size: the centre of the top-left pixel is (0, 0)."""
+        """OpenCV's 3×3 camera matrix for an image of this size: the centre of the top-left pixel is (0, 0)."""
         if not self.is_perspective:
             raise TypeError("an orthographic camera has no intrinsic matrix: use vr.project to find pixels")
         left, right, bottom, top = self.window(_side(width, "width"), _side(height, "height"))
@@ -64,7 +64,7 @@ class PerspectiveCamera(Camera):
 
 @dataclass(eq=False)
 class OrthographicCamera(Camera):
-    """A camera with parallel rays, whose picture is `height` metres from top to bottom."""
+    """A camera with parallel rays, whose image is `height` metres from top to bottom."""
 
     is_perspective: ClassVar[bool] = False
     height: Setting[float] = Setting(checks.positive)

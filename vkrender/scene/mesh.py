@@ -49,7 +49,7 @@ class Mesh(Editable):
     `colors` are linear floats or sRGB uint8. `tangents` are glTF's: a direction, and the bitangent's sign.
     `subsets` gives each primitive's material index. `attributes` names further per-vertex arrays, for effects.
     `joints` and `weights` (N×K) tie each vertex to joints of its node's `skin`; `morphs` go by its `morph_weights`.
-    `positions` are N×3. `uvs` and `uvs2` are N×2 texture coordinates, with (0, 0) at a picture's top left.
+    `positions` are N×3. `uvs` and `uvs2` are N×2 texture coordinates, with (0, 0) at an image's top left.
     """
 
     positions = _Field[Array]()

@@ -35,7 +35,7 @@ class Scene(Editable):
     """A tree of nodes. It is plain data: it pickles, and any number of renderers can draw it.
 
     `background` is a colour, a `Texture` or a `Skybox`. `ambient` is light from all directions.
-    `environment`, an equirectangular picture or a cube map, lights `PbrMaterial`s. It turns with a skybox of itself.
+    `environment`, an equirectangular image or a cube map, lights `PbrMaterial`s. It turns with a skybox of itself.
     Light is multiplied by `exposure`, and then fitted to the display by `tone_mapping`: "none", "neutral" or "aces".
     `color_space` is "linear", or "gamma", which decodes and encodes nothing, as Direct3D 9 did.
     `fog` is a `Fog`, or None.

@@ -47,7 +47,7 @@ def _wrap(value: Any, name: str) -> str | tuple[str, str]:
     return _wrap_mode(value, name)
 
 
-def _picture_of(source: Source) -> ImageData:
+def _image_of(source: Source) -> ImageData:
     if isinstance(source, ImageData):
         return source
     if isinstance(source, Texture):
@@ -62,7 +62,7 @@ def _picture_of(source: Source) -> ImageData:
 def _cube_of(six: Sequence[Source]) -> ImageData:
     if not hasattr(six, "__len__") or isinstance(six, str) or len(six) != 6:
         raise ValueError("a cube map takes six faces, in the order +X, -X, +Y, -Y, +Z, -Z")
-    faces = [_picture_of(face) for face in six]
+    faces = [_image_of(face) for face in six]
     side = faces[0].size[0]
     if any(face.pixels.shape != (side, side, 4) or face.pixels.dtype != faces[0].pixels.dtype for face in faces):
         found = ", ".join(face.describe() for face in faces)
@@ -71,7 +71,7 @@ def _cube_of(six: Sequence[Source]) -> ImageData:
 
 
 class Texture(Editable):
-    """A picture for a material or a background, from a path, an array, a Pillow image or another texture.
+    """An image for a material or a background, from a path, an array, a Pillow image or another texture.
 
     Unset, `srgb` follows the use: colours are decoded, data such as normals is not, and floats are linear.
     `filter` is "nearest", "linear", "trilinear" or `(mag, min, mip)`, where a `mip` of None uses no mipmaps.
@@ -94,7 +94,7 @@ class Texture(Editable):
         wrap: str | tuple[str, str] = "repeat",
     ) -> None:
         self.srgb, self.filter, self.anisotropy, self.wrap = srgb, filter, anisotropy, wrap
-        self._image = _picture_of(source)
+        self._image = _image_of(source)
         self.__post_init__()
 
     @classmethod
@@ -104,7 +104,7 @@ class Texture(Editable):
 
     @property
     def pixels(self) -> Array:
-        """Read-only RGBA, H×W×4, or 6×H×W×4 for a cube map. Assign a new picture to change it."""
+        """Read-only RGBA, H×W×4, or 6×H×W×4 for a cube map. Assign a new image to change it."""
         return self._image.pixels
 
     @pixels.setter
@@ -122,17 +122,17 @@ class Texture(Editable):
         return self._image.is_cube
 
     def update(self, source: Any, *, at: tuple[int, int] | None = None) -> None:
-        """Replace the picture (all six faces of a cube map), or paste `source` with its top left `at` (x, y)."""
+        """Replace the image (all six faces of a cube map), or paste `source` with its top left `at` (x, y)."""
         if self.is_cube:
             if at is not None:
                 raise ValueError("a cube map is updated whole: give six faces and no `at`")
             whole = isinstance(source, str | os.PathLike | ImageData | Texture)
-            picture = _picture_of(source) if whole else _cube_of(source)
-            if not picture.is_cube:
+            image = _image_of(source) if whole else _cube_of(source)
+            if not image.is_cube:
                 raise ValueError("a cube map cannot become a flat texture: give six faces or a cube map")
-        elif (picture := _picture_of(source)).is_cube:
+        elif (image := _image_of(source)).is_cube:
             raise ValueError("a flat texture cannot become a cube map: make a new Texture")
-        self._image = picture if at is None else self._pasted(picture.pixels, at)
+        self._image = image if at is None else self._pasted(image.pixels, at)
         self._announce()
 
     def _pasted(self, patch: Array, at: tuple[int, int]) -> ImageData:

@@ -51,7 +51,7 @@ class Frustum:
 
     @classmethod
     def from_camera(cls, node: Any, width: int, height: int) -> Frustum:
-        """What the camera at `node` shows in a picture of this size. An unset near is 0, an unset far infinite."""
+        """What the camera at `node` shows in an image of this size. An unset near is 0, an unset far infinite."""
         camera: Any = getattr(node, "content", None)
         if not hasattr(camera, "window"):
             raise TypeError(f"node must be a node that holds a camera, as scene.add(camera) returns, not {node!r}")

@@ -23,7 +23,7 @@ class Tangents(NamedTuple):
     """For each vertex, the one that it is a copy of."""
     triangles: Array
     tangents: Array
-    """N×4, as in glTF: the bitangent, `cross(normal, xyz) * w`, points up the picture."""
+    """N×4, as in glTF: the bitangent, `cross(normal, xyz) * w`, points up the image."""
 
 
 def generate(positions: Array, normals: Array | None, uvs: Array, triangles: Array) -> Tangents:
@@ -63,7 +63,7 @@ def generate(positions: Array, normals: Array | None, uvs: Array, triangles: Arr
 def _shares(places: Array, normals: Array, uvs: Array, corners: Array) -> tuple[Array, Array]:
     """Each corner's weighted tangent (axis × triangle × corner), and each triangle's handedness, or 0."""
     points, normal, (u, v) = places.take(corners, axis=1), normals.take(corners, axis=1), uvs.take(corners, axis=1)
-    u, v = u[1:] - u[0], v[0] - v[1:]  # MikkTSpace's v runs up the picture, and glTF's down
+    u, v = u[1:] - u[0], v[0] - v[1:]  # MikkTSpace's v runs up the image, and glTF's down
     signs = np.sign(u[0] * v[1] - u[1] * v[0])
     edges = np.roll(points, -1, axis=1) - points
     along_u = (v[1] * edges[:, 0] + v[0] * edges[:, 2]) * signs

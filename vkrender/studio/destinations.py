@@ -1,4 +1,4 @@
-"""Checks on where pictures go, made before any is drawn. No output may replace a file that was read."""
+"""Checks on where images go, made before any is drawn. No output may replace a file that was read."""
 
 from __future__ import annotations
 
@@ -18,9 +18,9 @@ from vkrender.images import writing
 class Inputs:
     """Files to keep safe, known by identity, so that no link and no other spelling gets past."""
 
-    def __init__(self, models: Iterable[PathLike], *pictures: object) -> None:
+    def __init__(self, models: Iterable[PathLike], *images: object) -> None:
         self._identities: set[tuple[int, int] | None] = set()
-        for path in [*models, *(picture for picture in pictures if isinstance(picture, Path))]:
+        for path in [*models, *(image for image in images if isinstance(image, Path))]:
             self.add(path)
 
     def add(self, path: PathLike) -> None:
@@ -68,18 +68,18 @@ def check_file(path: PathLike) -> None:
     check_folder(Path(os.path.realpath(path)).parent, path)
 
 
-def check_picture(path: PathLike, size: tuple[int, int] = (1, 1)) -> None:
-    """Raise unless a picture of this size can be saved at `path`."""
+def check_image(path: PathLike, size: tuple[int, int] = (1, 1)) -> None:
+    """Raise unless an image of this size can be saved at `path`."""
     writing.check_fit(np.empty((size[1], size[0], 0)), writing.format_of(path))
     check_file(path)
 
 
 def check_screenshot(
-    path: PathLike, models: Sequence[PathLike], pictures: Iterable[object], root: PathLike | None
+    path: PathLike, models: Sequence[PathLike], images: Iterable[object], root: PathLike | None
 ) -> None:
-    check_picture(path)
+    check_image(path)
     if os.path.lexists(path):
-        inputs = Inputs(models, *pictures)
+        inputs = Inputs(models, *images)
         with inputs.watching():
             for model in models:
                 load(model, root=root)

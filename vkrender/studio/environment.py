@@ -34,7 +34,7 @@ def studio(brightness: float = 1.0) -> Texture:
 
 
 def _directions() -> Array:
-    """Those of the texels of an equirectangular picture."""
+    """Those of the texels of an equirectangular image."""
     angles = (np.arange(2 * _ROWS) + 0.5) * np.pi / _ROWS
     down, around = angles[:_ROWS, None], angles - np.pi
     rays = np.broadcast_arrays(np.sin(down) * np.cos(around), np.cos(down), np.sin(down) * np.sin(around))

@@ -12,7 +12,7 @@ from vkrender.scene import extent
 from vkrender.scene.scene import Scene
 from vkrender.spatial.vectors import basis
 
-_FILL = 0.88  # of the picture's width or height
+_FILL = 0.88  # of the image's width or height
 _THIN = 0.05  # of the longest side
 _CLEARANCE = 0.02  # between the eye and the nearest vertex, as a part of the diagonal
 _ROUNDING = 1e-12

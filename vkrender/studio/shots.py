@@ -31,7 +31,7 @@ Step = Callable[[], object]
 
 @dataclass(frozen=True, kw_only=True)
 class Shot:
-    """The settings of `vkrender render`. `background` is a colour, or the path of a picture."""
+    """The settings of `vkrender render`. `background` is a colour, or the path of an image."""
 
     size: tuple[int, int] = DEFAULT_SIZE
     samples: int = 4
@@ -73,7 +73,7 @@ class Shot:
 
 
 def read_backdrop(background: str | Path | None) -> Backdrop | None:
-    """A cube map is a sky, and so is a panorama: a picture of floats, twice as wide as it is high."""
+    """A cube map is a sky, and so is a panorama: an image of floats, twice as wide as it is high."""
     if not isinstance(background, Path):
         return background
     texture = Texture(background)

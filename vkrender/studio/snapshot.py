@@ -1,4 +1,4 @@
-"""A picture in one call."""
+"""An image in one call."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ def render(
 
     `environment`, a texture or its path, replaces the built-in studio. Unset, `tone_mapping` suits the light.
     In the "id" output a scene keeps its own ids, and the meshes of anything else are numbered from 1.
-    Each call opens and closes a device. For many pictures, keep a `Renderer`.
+    Each call opens and closes a device. For many images, keep a `Renderer`.
     """
     checks.floats(size, "size", 2)
     stage = Stage(

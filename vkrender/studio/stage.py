@@ -142,7 +142,7 @@ class Stage:
         return [each for each in self._clips() if each.name == choice] or [clip]
 
     def frame(self, size: tuple[int, int], eye: ArrayLike | None = None, target: ArrayLike | None = None) -> None:
-        """Place the camera for a picture of `size`. What is not given is chosen so that everything is in view."""
+        """Place the camera for an image of `size`. What is not given is chosen so that everything is in view."""
         aim = None if target is None else checks.finite(target, "target", (3,))
         if eye is None:
             side = framing.best_side(self.scene.bounds)

@@ -24,30 +24,30 @@ def summarise(path: files.PathLike, root: files.PathLike | None = None) -> dict[
     """The extension tells a model from a texture. If it is not a known one, the content does."""
     suffix, name = Path(path).suffix.lower(), {"file": os.fspath(path)}
     is_model = any(suffix in known.suffixes for known in FORMATS)
-    if not is_model and suffix in _picture_suffixes():
-        return name | _of_picture(Texture(path)._image)
+    if not is_model and suffix in _image_suffixes():
+        return name | _of_image(Texture(path)._image)
     try:
         return name | _of_model(load(path, root=root))
     except FileError:
         if not is_model:
             with suppress(FileError):
-                return name | _of_picture(Texture(path)._image)
+                return name | _of_image(Texture(path)._image)
         raise
 
 
-def _picture_suffixes() -> set[str]:
+def _image_suffixes() -> set[str]:
     from PIL import Image
 
     return {".ktx", ".ktx2", ".hdr", ".exr", *Image.registered_extensions()}
 
 
-def _of_picture(picture: ImageData) -> dict[str, Any]:
+def _of_image(image: ImageData) -> dict[str, Any]:
     return {
         "kind": "texture",
-        "size": list(picture.size),
-        "format": picture.compression or _PLAIN_FORMATS[picture.levels[0].dtype.name],
-        "levels": len(picture.levels),
-        "faces": len(picture.levels[0]),
+        "size": list(image.size),
+        "format": image.compression or _PLAIN_FORMATS[image.levels[0].dtype.name],
+        "levels": len(image.levels),
+        "faces": len(image.levels[0]),
     }
 
 

@@ -1,4 +1,4 @@
-"""Files drawn together once, to depth, normals and ids, and perhaps a picture."""
+"""Files drawn together once, to depth, normals and ids, and perhaps an image."""
 
 from __future__ import annotations
 
@@ -18,10 +18,10 @@ from vkrender.studio.thumbnails import _folded, names_folder
 class Survey:
     """Used as a `Take` is. `measures` gives a path for each output's name. All the files are written, or none."""
 
-    def __init__(self, files: Sequence[PathLike], picture: str | None, measures: Mapping[str, str], shot: Shot) -> None:
-        if shot.turntable or shot.plays or (picture and (names_folder(picture) or names_video(Path(picture)))):
-            raise ValueError(f"--{next(iter(measures))} measures one picture, not a video or a folder of thumbnails")
-        self._paths, self._shot = {**({"color": picture} if picture else {}), **measures}, shot
+    def __init__(self, files: Sequence[PathLike], image: str | None, measures: Mapping[str, str], shot: Shot) -> None:
+        if shot.turntable or shot.plays or (image and (names_folder(image) or names_video(Path(image)))):
+            raise ValueError(f"--{next(iter(measures))} measures one image, not a video or a folder of thumbnails")
+        self._paths, self._shot = {**({"color": image} if image else {}), **measures}, shot
         inputs = destinations.Inputs(files, shot.background, shot.environment)
         inputs.protect(self._paths.values())
         self._check_paths()
@@ -34,7 +34,7 @@ class Survey:
         taken: dict[str, str] = {}
         for name, path in self._paths.items():
             if name == "color":
-                destinations.check_picture(path, self._shot.size)
+                destinations.check_image(path, self._shot.size)
             else:
                 measurements.check_path(name, path)
                 destinations.check_file(path)

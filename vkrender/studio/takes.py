@@ -1,4 +1,4 @@
-"""Files drawn together, to one picture or one video."""
+"""Files drawn together, to one image or one video."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class Take:
         if suffix == ".mp4":
             destinations.check_file(output)
         else:
-            destinations.check_picture(output, shot.size)
+            destinations.check_image(output, shot.size)
         with inputs.watching():
             self.performance = Performance(files, shot, self._is_video)
         inputs.protect(self._numbered_paths() if self._is_video and suffix == ".png" else [output])

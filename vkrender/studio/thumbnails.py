@@ -1,4 +1,4 @@
-"""One picture for each of many files, in a folder."""
+"""One image for each of many files, in a folder."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ class Thumbnails:
         self._taken: set[str] = set()
 
     def save(self, report: Callable[[str | None], object]) -> None:
-        """`report` is called for each file: with None, or with why it has no picture."""
+        """`report` is called for each file: with None, or with why it has no image."""
         # A file that is in the way may prove to be a texture of a later model, so it is replaced only at the end.
         waiting: list[tuple[Path, Path, Iterator[Path]]] = []
         with self._shot.renderer() as renderer, tempfile.TemporaryDirectory() as scratch:

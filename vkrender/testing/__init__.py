@@ -1,4 +1,4 @@
-"""Tests of pictures, for any test runner. The pytest plugin is built on this."""
+"""Tests of images, for any test runner. The pytest plugin is built on this."""
 
 from vkrender.testing.comparing import assert_image
 

@@ -1,4 +1,4 @@
-"""Compares a picture with a stored one, and leaves the evidence when they differ."""
+"""Compares an image with a stored one, and leaves the evidence when they differ."""
 
 from __future__ import annotations
 
@@ -30,23 +30,23 @@ def assert_image(
     """Raise `AssertionError` unless a frame, or a uint8 RGB or RGBA array, looks like the PNG file `stored`.
 
     A pixel differs if a channel is off by more than `tolerance` of 255, and the share `outliers` of the pixels may.
-    A failure writes the expected, actual and difference pictures in the folder `failures`.
-    With `update`, a stored picture that is missing or does not match is replaced instead.
+    A failure writes the expected, actual and difference images in the folder `failures`.
+    With `update`, a stored image that is missing or does not match is replaced instead.
     """
     __tracebackhide__ = True
     pixels, path = _as_rgba(actual), Path(stored)
     tolerance, outliers = checks.integer(0, 254)(tolerance, "tolerance"), checks.fraction(outliers, "outliers")
     if outliers == 1:
-        raise ValueError("outliers is a share of the pixels, and 1 would let every picture pass: 1% is 0.01")
+        raise ValueError("outliers is a share of the pixels, and 1 would let every image pass: 1% is 0.01")
     if path.suffix.lower() != ".png":
-        raise ValueError(f"{path}: a stored picture must be a .png, which loses nothing")
+        raise ValueError(f"{path}: a stored image must be a .png, which loses nothing")
     evidence = {kind: Path(failures, f"{path.stem}-{kind}.png") for kind in _EVIDENCE}
     for earlier in evidence.values():
         with suppress(OSError):  # the verdict does not hang on the folder of failures
             if earlier.is_file() and earlier.resolve() != path.resolve():
                 earlier.unlink()
 
-    fault, pictures = _compare(pixels, path, tolerance, outliers)
+    fault, images = _compare(pixels, path, tolerance, outliers)
     if fault is None:
         return
     if update:
@@ -54,12 +54,12 @@ def assert_image(
         return
     lines = [fault]
     try:
-        for kind, picture in pictures.items():
-            writing.save(picture, evidence[kind])
+        for kind, image in images.items():
+            writing.save(image, evidence[kind])
             lines.append(f"  {kind}: {evidence[kind]}")
     except FileError as error:
         lines.append(f"  {error}")
-    lines.append("If the actual picture is right, store it with pytest --vkrender-update, or with update=True.")
+    lines.append("If the actual image is right, store it with pytest --vkrender-update, or with update=True.")
     raise AssertionError("\n".join(lines))
 
 
@@ -67,20 +67,20 @@ def _as_rgba(actual: Frame | Array) -> Array:
     pixels = actual.color if isinstance(actual, Frame) else actual
     if isinstance(pixels, np.ndarray) and pixels.ndim == 3 and pixels.shape[2] == 3:
         pixels = np.dstack([pixels, np.full(pixels.shape[:2], 255, np.uint8)])
-    writing.check_pixels(pixels, "the picture to compare")
+    writing.check_pixels(pixels, "the image to compare")
     return pixels
 
 
 def _compare(actual: Array, path: Path, tolerance: int, outliers: float) -> tuple[str | None, dict[str, Array]]:
-    """What is wrong, if anything, and the pictures that show it."""
+    """What is wrong, if anything, and the images that show it."""
     try:
         expected = _read(path)
     except FileError as error:
         return str(error), {"actual": actual}
-    pictures = {"expected": expected, "actual": actual}
+    images = {"expected": expected, "actual": actual}
     if expected.shape != actual.shape:
         sizes = (f"{each.shape[1]}×{each.shape[0]}" for each in (expected, actual))
-        return "{}: the stored picture is {}, but the actual one is {}".format(path, *sizes), pictures
+        return "{}: the stored image is {}, but the actual one is {}".format(path, *sizes), images
     errors = np.abs(actual.astype(np.int16) - expected).max(axis=2)
     errors[(actual[..., 3] == 0) & (expected[..., 3] == 0)] = 0  # optimisers change the colours that nobody sees
     count = np.count_nonzero(errors > tolerance)
@@ -92,20 +92,20 @@ def _compare(actual: Array, path: Path, tolerance: int, outliers: float) -> tupl
         f"{tolerance}, and {100 * outliers:g}% may. The worst is at x={x}, y={y}: "
         f"{tuple(actual[y, x].tolist())}, not {tuple(expected[y, x].tolist())}"
     )
-    return fault, pictures | {"difference": _marked(expected, errors, tolerance)}
+    return fault, images | {"difference": _marked(expected, errors, tolerance)}
 
 
 def _read(path: Path) -> Array:
     if not path.exists():
-        raise FileError(f"{path}: there is no stored picture")
+        raise FileError(f"{path}: there is no stored image")
     pixels = Texture(path).pixels
     if pixels.dtype != np.uint8:
-        raise FileError(f"{path}: the stored picture must have 8 bits a channel")
+        raise FileError(f"{path}: the stored image must have 8 bits a channel")
     return pixels
 
 
 def _marked(expected: Array, errors: Array, tolerance: int) -> Array:
-    """The expected picture in dim grey, with the pixels that differ from red, for the least, to yellow."""
+    """The expected image in dim grey, with the pixels that differ from red, for the least, to yellow."""
     marked = np.full_like(expected, 255)
     marked[..., :3] = expected[..., :3].mean(axis=2, keepdims=True) * expected[..., 3:] / (3 * 255)
     wrong = errors > tolerance

@@ -48,5 +48,5 @@ class Peer:
         self.camera.position = eye
         self.camera.look_at(target)
         self.renderer.render(self.scene, self.target)
-        picture: Array = self.target.read()
-        return picture
+        image: Array = self.target.read()
+        return image

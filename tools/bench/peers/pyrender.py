@@ -101,5 +101,5 @@ class Peer:
 
     def frame(self, eye: Vector, target: Vector) -> Array:
         self.scene.set_pose(self.camera, pose(eye, target))
-        picture: Array = self.renderer.render(self.scene, pyrender.RenderFlags.RGBA)[0]
-        return picture
+        image: Array = self.renderer.render(self.scene, pyrender.RenderFlags.RGBA)[0]
+        return image

@@ -99,5 +99,5 @@ class Peer:
         self.camera.position.set(*eye)
         self.camera.look_at(*target)
         self.renderer.render(self.scene, self.camera)
-        picture: Array = self.renderer.read_pixels()
-        return picture
+        image: Array = self.renderer.read_pixels()
+        return image

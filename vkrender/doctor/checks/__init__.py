@@ -18,7 +18,7 @@ from vkrender.doctor.checks import (
 from vkrender.doctor.comparison import Comparison
 from vkrender.doctor.harness import Harness
 
-BASIC = "test picture"
+BASIC = "test image"
 
 CHECKS: dict[str, Callable[[Harness], Iterator[Comparison]]] = {
     BASIC: basic.basic,

@@ -24,7 +24,7 @@ _WHITE = np.full((1, 1, 4), 255, np.uint8)
 
 
 class Converter:
-    """Materials with the same values share their converted pictures."""
+    """Materials with the same values share their converted images."""
 
     def __init__(self) -> None:
         self._converted: dict[Hashable, dict[str, Any]] = {}
@@ -59,7 +59,7 @@ def _convert(extension: Entry, factors: Array, diffuse_map: Map, specular_map: M
 
     maps = [item for item in (diffuse_map, specular_map) if item is not None]
     width, height = (max(sides) for sides in zip(*(_as_map(item).texture.size for item in maps), strict=True))
-    extension.resources.pictures.spend(8 * width * height, extension.where)
+    extension.resources.images.spend(8 * width * height, extension.where)
     diffuses, speculars = _texels(diffuse_map, width, height), _texels(specular_map, width, height)
     if len({(_as_map(item).uv_set, _as_map(item).matrix) for item in maps}) == 1:
         colors, surfaces = _bake(diffuses, diffuse, speculars, specular)
@@ -102,7 +102,7 @@ def _brightness(channels: Array) -> Array:
 
 
 def _bake(diffuses: Array, diffuse: Array, speculars: Array, specular: Array) -> tuple[Array, Array]:
-    """The two converted pictures, from the extension's pictures and their factors."""
+    """The two converted images, from the extension's images and their factors."""
     shape = np.broadcast_shapes(diffuses.shape, speculars.shape)
     first, second = (np.broadcast_to(texels, shape).reshape(-1, 4) for texels in (diffuses, speculars))
     colors, surfaces = np.empty(first.shape, np.uint8), np.empty(first.shape, np.uint8)

@@ -75,7 +75,7 @@ class Textures:
         elif (data := embedded(image)) is not None:
             key, source = image, data
         else:
-            key = source = resources.find(image.text("uri"), image.where, is_picture=True, is_uri=True)
+            key = source = resources.find(image.text("uri"), image.where, is_image=True, is_uri=True)
         if key not in self._decodings:
             where = f"{image.where} ({image.name})" if image.name else image.where
             self._decodings[key] = self._pool.submit(resources.decode, source, where)

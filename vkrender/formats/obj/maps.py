@@ -1,4 +1,4 @@
-"""MTL's maps: their options, and their pictures in the forms that our materials read."""
+"""MTL's maps: their options, and their images in the forms that our materials read."""
 
 from __future__ import annotations
 
@@ -22,13 +22,13 @@ _OPTION = re.compile(
     re.IGNORECASE,
 )
 _CHANNELS = {"r": 0, "g": 1, "b": 2, "m": 3}
-_RELIEF = 0.01  # the height of white over black in a bump map, as a share of the picture's width
+_RELIEF = 0.01  # the height of white over black in a bump map, as a share of the image's width
 _GREY_TOLERANCE = 8  # JPEG tints grey a little
 _SOFT_SHARE = 0.1  # a cut-out has at most this share of texels that are neither clear nor solid
 
 
 class Layer(NamedTuple):
-    """A map statement: the picture, and each option's words."""
+    """A map statement: the image, and each option's words."""
 
     texture: Texture
     options: dict[str, list[str]]
@@ -44,7 +44,7 @@ class Layer(NamedTuple):
 
 
 class Maps:
-    """Materials that make the same picture from the same files share it."""
+    """Materials that make the same image from the same files share it."""
 
     def __init__(self, resources: Resources) -> None:
         self._resources = resources
@@ -55,24 +55,24 @@ class Maps:
             return None
         text, where = definition.text(keyword), definition.where(keyword)
         options = {words[0]: words[1:] for words in (found.lower().split() for found in _OPTION.findall(text))}
-        if (reference := _OPTION.sub("", text).strip().strip('"')) in ("", "."):  # how exporters write no picture
+        if (reference := _OPTION.sub("", text).strip().strip('"')) in ("", "."):  # how exporters write no image
             return None
         beside_library = f"{definition.folder.as_posix()}/{reference}"
         with suppress(FileError):
-            self._resources.find(beside_library, where, is_picture=True)
+            self._resources.find(beside_library, where, is_image=True)
             reference = beside_library
         texture = self._resources.texture(reference, where)
         return None if texture is None else Layer(texture, options, where)
 
     def placed(self, layer: Layer | None, texture: Texture | None = None) -> Texture | TextureMap | None:
-        """The layer's picture, or `texture` in its place, laid out as the options say."""
+        """The layer's image, or `texture` in its place, laid out as the options say."""
         if layer is None:
             return None
         texture = texture or layer.texture
         if layer.options.get("-clamp") == ["on"]:
             texture = self._made.setdefault(("clamped", texture), Texture(texture, wrap="clamp"))
         (u, v), scale = layer.numbers("-o", (0, 0)), layer.numbers("-s", (1, 1))
-        # The options are for a v that runs up the picture.
+        # The options are for a v that runs up the image.
         return (
             texture
             if (u, v, *scale) == (0, 0, 1, 1)
@@ -93,7 +93,7 @@ class Maps:
         return self.placed(color or opacity, texture), "blend" if is_soft else "mask"
 
     def normal_map(self, bump: Layer) -> Texture | TextureMap | None:
-        """A grey picture holds heights. Any other is a normal map already, which is how Blender writes one."""
+        """A grey image holds heights. Any other is a normal map already, which is how Blender writes one."""
         pixels = _bytes(bump.texture)
         sample = pixels[:: len(pixels) // 64 + 1, :, :3].astype(np.int16)
         if bump.channel is None and np.ptp(sample, axis=2).mean() > _GREY_TOLERANCE:
@@ -118,7 +118,7 @@ class Maps:
         if key not in self._made:
             present = [layer for layer in layers if layer]
             width, height = max((layer.texture.size for layer in present), key=lambda size: size[0] * size[1])
-            self._resources.pictures.spend(4 * width * height, present[0].where)
+            self._resources.images.spend(4 * width * height, present[0].where)
             self._made[key] = Texture(make((width, height)))
         return self._made[key]
 
@@ -142,7 +142,7 @@ def _resized(pixels: Array, size: tuple[int, int]) -> Array:
 
 
 def _slopes(heights: Array) -> Array:
-    """The normal map of a height map that repeats. Green points up the picture."""
+    """The normal map of a height map that repeats. Green points up the image."""
     rise = heights * np.float32(_RELIEF * heights.shape[1] / 255 / 2)
     across, up = np.roll(rise, 1, 1) - np.roll(rise, -1, 1), np.roll(rise, -1, 0) - np.roll(rise, 1, 0)
     scale = 127.5 / np.sqrt(across * across + up * up + 1)

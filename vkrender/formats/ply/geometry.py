@@ -25,7 +25,7 @@ _CORNERS = ("vertex_indices", "vertex_index")
 _BYTES_PER_CORNER = 16
 
 
-def pieces(tables: dict[str, Table], pictures: list[tuple[str, str]], resources: Resources) -> list[Piece]:
+def pieces(tables: dict[str, Table], images: list[tuple[str, str]], resources: Resources) -> list[Piece]:
     joins = {name: tables[name] for name in ("face", "tristrips", "edge") if name in tables}
     if "vertex" not in tables:
         if joins:
@@ -42,7 +42,7 @@ def pieces(tables: dict[str, Table], pictures: list[tuple[str, str]], resources:
         vertices["positions"] = vertices["positions"].copy()
         vertices["positions"][bad[~is_used]] = 0
         assembly.check_positions(vertices["positions"], table.where)
-    textures = [resources.texture(*picture) for picture in pictures[: assembly.MAX_MATERIALS]]
+    textures = [resources.texture(*image) for image in images[: assembly.MAX_MATERIALS]]
     made = [
         _edges(vertices, joins[name], lists)
         if name == "edge"

@@ -53,7 +53,7 @@ class Header(NamedTuple):
     """None for text."""
     elements: list[Element]
     textures: list[tuple[str, str]]
-    """Each picture's path, and the place that names it."""
+    """Each image's path, and the place that names it."""
     line_count: int
     data: bytes
     body_start: int

@@ -176,7 +176,7 @@ class Text(Item):
 
 @dataclass(eq=False)
 class Sprite(Item):
-    """A picture in the overlay, made by `Overlay.add_sprite`. Assign to change it.
+    """An image in the overlay, made by `Overlay.add_sprite`. Assign to change it.
 
     `texture`, `position`, `size`, `region`, `color`, `anchor` and `rotation` are that call's arguments.
     It is drawn while `visible`.

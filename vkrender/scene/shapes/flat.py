@@ -11,7 +11,7 @@ from vkrender.scene.mesh import Mesh
 from vkrender.scene.shapes.sheets import Sheet, join, uv_grid
 
 _X, _Y, _Z = np.eye(3)
-# The normal of each face of a box, and where the top of its picture points.
+# The normal of each face of a box, and where the top of its image points.
 _FACES = ((_X, _Y), (-_X, _Y), (_Y, -_Z), (-_Y, _Z), (_Z, _Y), (-_Z, _Y))
 
 
@@ -28,7 +28,7 @@ def box(size: ArrayLike = 1, *, tiling: ArrayLike = 1, subsets: bool = False, in
     """
     extent, repeats = _per_axis(size, "size", 3), _per_axis(tiling, "tiling", 2)
     if checks.flag(inverted, "inverted"):
-        # The floor's and the ceiling's pictures are turned round, to be upright for someone who faces -Z.
+        # The floor's and the ceiling's images are turned round, to be upright for someone who faces -Z.
         faces = [_face(normal, up * (1, 1, -1), extent, repeats).from_behind() for normal, up in _FACES]
     else:
         faces = [_face(normal, up, extent, repeats) for normal, up in _FACES]

@@ -19,7 +19,7 @@ class Sheet(NamedTuple):
     uvs: Array
 
     def from_behind(self) -> Sheet:
-        """The same surface facing the other way, with its picture unmirrored from there."""
+        """The same surface facing the other way, with its image unmirrored from there."""
         return Sheet(self.positions[:, ::-1], -self.normals[:, ::-1], self.uvs)
 
 

@@ -1,4 +1,4 @@
-"""Shapes made by turning a profile about +Y. A picture wraps once around, with its middle facing +Z."""
+"""Shapes made by turning a profile about +Y. An image wraps once around, with its middle facing +Z."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _three_or_more = checks.integer(3)
 
 
 def sphere(radius: float = 0.5, *, segments: int = 48, rings: int = 24, inverted: bool = False) -> Mesh:
-    """A sphere of `segments` around and `rings` from pole to pole, mapped for an equirectangular picture.
+    """A sphere of `segments` around and `rings` from pole to pole, mapped for an equirectangular image.
 
     If `inverted`, it is seen from inside.
     """
@@ -34,7 +34,7 @@ def cylinder(radius: float = 0.5, height: float = 1, *, segments: int = 48, caps
 def cone(radius: float = 0.5, height: float = 1, *, segments: int = 48, rings: int = 12, caps: bool = True) -> Mesh:
     """A cone with its tip at +Y, half its height above the origin. Without `caps` its base is open.
 
-    `rings` divide the slope, which keeps its shading and its picture smooth.
+    `rings` divide the slope, which keeps its shading and its image smooth.
     """
     radius, height = checks.positive(radius, "radius"), checks.positive(height, "height")
     normal = np.array([height, radius]) / np.hypot(height, radius)
@@ -58,7 +58,7 @@ def _circle(angles: Array) -> Array:
 
 
 def _turn(profile: ArrayLike, normals: ArrayLike, segments: int) -> Sheet:
-    """The surface swept by a profile of (distance from the axis, y), which runs from the picture's top down."""
+    """The surface swept by a profile of (distance from the axis, y), which runs from the image's top down."""
     points = np.asarray(profile, float)
     uvs = uv_grid(np.linspace(0, 1, _three_or_more(segments, "segments") + 1), np.linspace(0, 1, len(points)))
     # Each triangle at a pole has its own vertex there, which belongs midway between the other two.
@@ -70,7 +70,7 @@ def _turn(profile: ArrayLike, normals: ArrayLike, segments: int) -> Sheet:
 
 
 def _disc(radius: float, y: float, segments: int) -> Sheet:
-    """A cap that faces away from the origin. Its picture lies as on the top or bottom of a box."""
+    """A cap that faces away from the origin. Its image lies as on the top or bottom of a box."""
     side = 1 if y > 0 else -1
     disc = _turn([(0, y), (radius, y)][::side], [(0, side)] * 2, segments)
     return disc._replace(uvs=0.5 + disc.positions[..., ::2] * (1, side) / (2 * radius))

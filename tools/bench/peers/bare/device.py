@@ -96,7 +96,7 @@ class Device:
         return image, vk.vkCreateImageView(self.handle, view, None)
 
     def texture(self, texels: Array) -> Any:
-        """The descriptor of a square picture whose side is a power of two, with all its mip levels."""
+        """The descriptor of a square image whose side is a power of two, with all its mip levels."""
         side, levels = len(texels), len(texels).bit_length()
         usage = vk.VK_IMAGE_USAGE_SAMPLED_BIT | vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT
         image, view = self.image(COLOR_FORMAT, (side, side), usage, vk.VK_IMAGE_ASPECT_COLOR_BIT, levels)

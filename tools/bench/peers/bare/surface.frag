@@ -7,7 +7,7 @@ layout(location = 1) in vec3 normal;
 layout(location = 2) flat in vec3 tint;
 #if TEXTURED
 layout(location = 3) in vec2 uv;
-layout(binding = 0) uniform sampler2D picture;
+layout(binding = 0) uniform sampler2D image;
 #endif
 
 layout(location = 0) out vec4 color;
@@ -30,7 +30,7 @@ void main() {
     toEye = normalize(eye.xyz - position);
     diffuse = tint;
 #if TEXTURED
-    diffuse *= texture(picture, uv).rgb;
+    diffuse *= texture(image, uv).rgb;
 #endif
     color = vec4(LIGHTING, 1);
 }

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.pictures import centre, deep_scene, difference, flat_scene, to_linear, to_srgb, unlit
+from tests.helpers import centre, deep_scene, difference, flat_scene, to_linear, to_srgb, unlit
 
 both_samplings = pytest.mark.parametrize("samples", [1, 4])
 
@@ -134,20 +134,20 @@ def test_empty_scene_gives_the_background(draw, samples, background, expected):
 
 
 @pytest.mark.parametrize("scale", [0.001, 1000])
-def test_scale_does_not_change_the_picture(draw, scale):
-    def picture(scale):
+def test_scale_does_not_change_the_image(draw, scale):
+    def image(scale):
         scene, camera = deep_scene(eye=np.array([1, 1, 2]) * scale)
         scene.add(vr.shapes.teapot(), vr.PhongMaterial(specular="white"), scale=scale)
         scene.add(vr.DirectionalLight()).look_at((-1, -1, -1))
         return draw(scene, camera)
 
-    assert picture(1).color[..., 0].max() > 200
-    assert np.mean(difference(picture(scale), picture(1)) > 1) < 0.002
+    assert image(1).color[..., 0].max() > 200
+    assert np.mean(difference(image(scale), image(1)) > 1) < 0.002
 
 
 @pytest.mark.parametrize("in_vertices", [False, True])
 def test_box_far_from_the_origin_looks_as_it_does_there(draw, in_vertices):
-    def picture(place):
+    def image(place):
         box = vr.shapes.box()
         scene, camera = deep_scene(eye=place + (1.1, 0.7, 2.3), target=place)
         if in_vertices:
@@ -157,9 +157,9 @@ def test_box_far_from_the_origin_looks_as_it_does_there(draw, in_vertices):
         scene.add(vr.PointLight(intensity=2), position=place + (0.3, 1.4, 1.6))
         return draw(scene, camera, samples=4)
 
-    near = picture(np.zeros(3))
+    near = image(np.zeros(3))
     assert near.color[..., 0].max() > 200
-    assert difference(picture(np.array([5e6 + 0.123, -3e6 + 0.456, 4e6 + 0.789])), near).max() <= 1
+    assert difference(image(np.array([5e6 + 0.123, -3e6 + 0.456, 4e6 + 0.789])), near).max() <= 1
 
 
 def test_planes_a_centimetre_apart_at_100_metres_do_not_fight(draw):

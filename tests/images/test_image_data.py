@@ -63,17 +63,17 @@ def test_signed_bc6h_is_negative_where_its_endpoint_is():
 @pytest.mark.parametrize("compression", BLOCK_BYTES)
 def test_decoding_crops_each_face_and_keeps_the_colour_space(compression):
     blocks = noise(6, 2, 2, BLOCK_BYTES[compression])
-    picture = ImageData((blocks,), (5, 5), compression)
-    plain = picture.decoded()
+    image = ImageData((blocks,), (5, 5), compression)
+    plain = image.decoded()
     assert plain.decoded() is plain
     assert np.array_equal(plain.pixels[4], ImageData((blocks[4:5],), (8, 8), compression).pixels[:5, :5])
-    assert plain.is_linear == picture.is_linear == (compression[2] in "56" or compression == "BC4_SNORM")
+    assert plain.is_linear == image.is_linear == (compression[2] in "56" or compression == "BC4_SNORM")
 
 
-def test_a_pickled_picture_is_read_only_and_leaves_its_cache_behind():
-    picture = ImageData((noise(1, 16, 16, 8),), (64, 64), "BC1_RGBA")
-    expected = picture.pixels
-    data = pickle.dumps(picture, 4)
+def test_a_pickled_image_is_read_only_and_leaves_its_cache_behind():
+    image = ImageData((noise(1, 16, 16, 8),), (64, 64), "BC1_RGBA")
+    expected = image.pixels
+    data = pickle.dumps(image, 4)
     copy = pickle.loads(data)
     assert len(data) < expected.nbytes
     assert np.array_equal(copy.pixels, expected)

@@ -7,7 +7,7 @@ import pytest
 
 import vkrender as vr
 from tests.app.driving import until
-from tests.pictures import deep_scene, difference, unlit
+from tests.helpers import deep_scene, difference, unlit
 from tests.simulation import scenes
 from vkrender.gpu.adapters import choose
 from vkrender.gpu.instance import release_shared

@@ -18,7 +18,7 @@ from vkrender.gpu.device import Presentation
 _LONGEST_WAIT = 0.25
 
 
-class Pane:
+class NativeWindow:
     """`size` is in pixels, and keeps its last value while the window has no area."""
 
     def __init__(self, width: int, height: int, title: str) -> None:
@@ -34,7 +34,7 @@ class Pane:
             raise display.no_window(cause)
         self.input, self.size = Input(), (width, height)
         self.is_stale = True
-        """Whether the desktop wants the picture drawn again."""
+        """Whether the desktop wants the image drawn again."""
         self.redraw: Callable[[], object] = lambda: None
         """Called for each new size while a resize keeps `poll` from returning."""
         self._is_iconified = self._has_news = self._is_closed = False

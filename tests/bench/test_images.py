@@ -7,22 +7,22 @@ from tools.bench import features, host
 from tools.bench.runner import Runner
 
 
-def pictures(peer, workload):
+def images(peer, workload):
     with closing(Runner(peer, workload)) as runner:
         runner.finish([])
     assert runner.result.failed == runner.result.skipped == ""
-    return runner.first_picture, runner.late_picture
+    return runner.first_image, runner.late_image
 
 
 def share_unlike(first, second):
-    """Of the pixels where either picture shows something."""
+    """Of the pixels where either image shows something."""
     first, second = first[..., :3].astype(int), second[..., :3].astype(int)
     return (np.abs(first - second).max(-1) > 3).sum() / (first + second).any(-1).sum()
 
 
 @pytest.mark.parametrize("workload", ["tiny", "moving"])
 def test_vkrender_draws_what_bare_vulkan_draws(workload):
-    ours, theirs = pictures("vkrender", workload), pictures("bare", workload)
+    ours, theirs = images("vkrender", workload), images("bare", workload)
     assert share_unlike(*theirs) > 0.3
     for our, their in zip(ours, theirs, strict=True):
         assert share_unlike(our, their) < 0.01
@@ -30,7 +30,7 @@ def test_vkrender_draws_what_bare_vulkan_draws(workload):
 
 def test_the_textured_floor_matches_bare_vulkan():
     """By correlation, because its broad highlights differ: only bare's are scaled by the light's cosine."""
-    for ours, theirs in zip(pictures("vkrender", "fill"), pictures("bare", "fill"), strict=True):
+    for ours, theirs in zip(images("vkrender", "fill"), images("bare", "fill"), strict=True):
         assert np.corrcoef(ours.ravel(), theirs.ravel())[0, 1] >= 0.95
 
 
@@ -51,7 +51,7 @@ def change_by(build):
 
 
 @pytest.mark.parametrize("feature", ["skinning", "shadows", "msaa", "transparency"])
-def test_a_feature_shows_in_its_picture(feature):
+def test_a_feature_shows_in_its_image(feature):
     assert change_by(features.FEATURES[feature][0]) > 0.01
 
 
