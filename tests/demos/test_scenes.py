@@ -160,7 +160,7 @@ def test_effects_move_with_time_and_pass_from_shape_to_shape():
 
 
 def test_swarm_moves_fifty_thousand_nodes_in_a_few_draw_calls(monkeypatch):
-    monkeypatch.setattr("vkrender.rendering.culling._MOST_SHARES", 1)  # as on a GPU
+    monkeypatch.setattr("vkrender.rendering.visibility.draw_list._MOST_SHARES", 1)  # as on a GPU
     app, frames = play("swarm", ["", ""], dt=0.5)
     first, before = next(frames), app.shards.position.copy()
     (second,) = frames

@@ -6,8 +6,8 @@ from scipy.spatial.transform import Rotation
 
 import vkrender as vr
 from tests.helpers import deep_scene
-from vkrender.rendering import clusters
 from vkrender.rendering.view import View
+from vkrender.rendering.visibility import cluster_culling as clusters
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -9,7 +9,7 @@ import vkrender as vr
 from tests.drivers import is_swiftshader
 from tests.helpers import deep_scene, flat_scene, to_linear, unlit
 from tests.simulation.conftest import simulator  # noqa: F401
-from vkrender.rendering import programs
+from vkrender.rendering.resources import shader_variants as programs
 from vkrender.shading.compiler import compile_file
 from vkrender.shading.library import include_folder, shader
 

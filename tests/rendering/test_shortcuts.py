@@ -7,8 +7,9 @@ from scipy.spatial.transform import Rotation
 import vkrender as vr
 from tests.helpers import centre, deep_scene, flat_scene, unlit
 from vkrender.gpu import pipelines
-from vkrender.gpu.quirks import Quirks, quirks
-from vkrender.rendering import materials, resident
+from vkrender.gpu.driver_profile import Quirks, quirks
+from vkrender.rendering.resources import graphs as resident
+from vkrender.rendering.resources import materials
 
 NO_QUIRKS = Quirks(*[False] * len(Quirks._fields))
 

@@ -11,12 +11,12 @@ from vkrender.app.input import Input
 from vkrender.app.native_window import NativeWindow
 from vkrender.common import checks
 from vkrender.common.errors import DeviceError, DeviceLostError, Error
-from vkrender.gpu import probe
+from vkrender.gpu import instrumentation as probe
 from vkrender.gpu.adapters import Choice, DeviceInfo, adapters
 from vkrender.gpu.device import Device
 from vkrender.gpu.instance import ValidationError
+from vkrender.rendering.encoder import Painter
 from vkrender.rendering.frame import Frame, Stats
-from vkrender.rendering.painter import Painter
 from vkrender.rendering.renderer import as_samples, as_transparency
 from vkrender.rendering.targets import Offscreen, Onscreen
 from vkrender.rendering.view import Cameras, Viewport

@@ -9,11 +9,12 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from vkrender.common.checks import Array
-from vkrender.gpu import barriers, probe
+from vkrender.gpu import barriers
+from vkrender.gpu import instrumentation as probe
 from vkrender.gpu.api import Handle, vk
 from vkrender.gpu.buffers import Span
-from vkrender.gpu.scratch import Scratch
 from vkrender.gpu.timestamps import Timestamps
+from vkrender.gpu.transient import Scratch
 
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device

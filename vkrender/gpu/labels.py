@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from vkrender.gpu import probe
+from vkrender.gpu import instrumentation as probe
 from vkrender.gpu.api import Handle, vk
 
 EXTENSION = "VK_EXT_debug_utils"

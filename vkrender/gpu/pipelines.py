@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from vkrender.common import cache, heap
 from vkrender.gpu.api import Handle, vk
 from vkrender.gpu.descriptors import SetLayout
-from vkrender.gpu.quirks import quirks
+from vkrender.gpu.driver_profile import quirks
 from vkrender.shading.freezing import frozen
 from vkrender.shading.reflection import reflect
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from vkrender.gpu import probe
+from vkrender.gpu import instrumentation as probe
 from vkrender.gpu.api import VulkanError, vk
 from vkrender.gpu.commands import Commands
-from vkrender.gpu.scratch import Scratch, Stock
+from vkrender.gpu.transient import Scratch, Stock
 
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device

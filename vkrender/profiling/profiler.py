@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from vkrender.common import checks
-from vkrender.gpu import probe
+from vkrender.gpu import instrumentation as probe
 from vkrender.profiling.recorder import Recorder, heaviest_nodes
 from vkrender.profiling.report import Profile
 

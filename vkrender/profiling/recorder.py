@@ -10,7 +10,7 @@ import numpy as np
 
 from vkrender.gpu.commands import Commands
 from vkrender.gpu.device import Device
-from vkrender.gpu.probe import MISSING_LAP, Lap
+from vkrender.gpu.instrumentation import MISSING_LAP, Lap
 from vkrender.profiling.samples import COUNTS, STAGES, Event, FrameRecord, Setup
 from vkrender.rendering.frame import Stats
 from vkrender.scene.renderables import NO_RENDERABLE

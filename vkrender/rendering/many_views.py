@@ -8,8 +8,8 @@ from contextlib import nullcontext
 from vkrender.common.checks import Array
 from vkrender.gpu.commands import Commands
 from vkrender.gpu.queue import FRAMES_IN_FLIGHT, Queue
+from vkrender.rendering.encoder import Painter
 from vkrender.rendering.frame import Frame, Stats
-from vkrender.rendering.painter import Painter
 from vkrender.rendering.targets import Offscreen
 from vkrender.rendering.view import View
 from vkrender.scene import placement

@@ -10,12 +10,12 @@ from typing import TypeVar
 from numpy.typing import ArrayLike
 
 from vkrender.common import checks
-from vkrender.gpu import probe
+from vkrender.gpu import instrumentation as probe
 from vkrender.gpu.adapters import Choice, DeviceInfo
 from vkrender.gpu.device import Device
 from vkrender.rendering import many_views
+from vkrender.rendering.encoder import TRANSPARENCIES, Painter
 from vkrender.rendering.frame import Frame
-from vkrender.rendering.painter import TRANSPARENCIES, Painter
 from vkrender.rendering.targets import PLANES, SAMPLE_COUNTS, Offscreen
 from vkrender.rendering.view import Cameras
 from vkrender.scene.node import Node

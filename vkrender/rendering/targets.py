@@ -10,7 +10,8 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.errors import DeviceError
 from vkrender.common.ranges import round_up
-from vkrender.gpu import probe, transfer
+from vkrender.gpu import instrumentation as probe
+from vkrender.gpu import transfer
 from vkrender.gpu.buffers import Buffer
 from vkrender.gpu.device import Device
 from vkrender.gpu.images import Image, require_size

@@ -11,7 +11,7 @@ import numpy as np
 from vkrender.common import checks
 from vkrender.common.arrays import pieces, product
 from vkrender.common.checks import Array
-from vkrender.gpu.passes import Rectangle
+from vkrender.gpu.attachments import Rectangle
 from vkrender.scene.cameras import Camera, PerspectiveCamera, Window
 from vkrender.scene.node import Node
 from vkrender.spatial.vectors import basis

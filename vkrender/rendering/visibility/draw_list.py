@@ -10,11 +10,11 @@ import numpy as np
 
 from vkrender.common.arrays import product, run_edges
 from vkrender.common.checks import Array
-from vkrender.gpu import probe
-from vkrender.rendering import clusters
-from vkrender.rendering.batches import Batch, Stage
-from vkrender.rendering.items import Items
+from vkrender.gpu import instrumentation as probe
+from vkrender.rendering.resources.batches import Batch, Stage
+from vkrender.rendering.resources.draw_items import Items
 from vkrender.rendering.view import NEAR_PLANE, View, are_inside
+from vkrender.rendering.visibility import cluster_culling as clusters
 
 Trimmed = tuple[Array, Array, Array]
 

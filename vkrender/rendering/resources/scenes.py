@@ -5,11 +5,11 @@ from __future__ import annotations
 import weakref
 
 from vkrender.gpu.descriptors import DescriptorSet
-from vkrender.rendering.assets import Assets
-from vkrender.rendering.bindings import Bindings
-from vkrender.rendering.environments import Environments, Surroundings
-from vkrender.rendering.resident import ResidentGraph
-from vkrender.rendering.textures import TextureSet, Use, Uses
+from vkrender.rendering.resources.assets import Assets
+from vkrender.rendering.resources.bindings import Bindings
+from vkrender.rendering.resources.environments import Environments, Surroundings
+from vkrender.rendering.resources.graphs import ResidentGraph
+from vkrender.rendering.resources.textures import TextureSet, Use, Uses
 from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.scene import Scene
 

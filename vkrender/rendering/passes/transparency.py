@@ -8,17 +8,17 @@ from __future__ import annotations
 
 from contextlib import nullcontext
 
+from vkrender.gpu.attachments import Attachments, Slot
 from vkrender.gpu.descriptors import DescriptorSet
-from vkrender.gpu.drawing import Drawing, State
-from vkrender.gpu.passes import Attachments, Slot
+from vkrender.gpu.driver_profile import quirks
 from vkrender.gpu.pipelines import Constants, Program
 from vkrender.gpu.queries import Occlusion
-from vkrender.gpu.quirks import quirks
-from vkrender.rendering.batches import Batch
-from vkrender.rendering.bindings import PASS_SET, Bindings
-from vkrender.rendering.canvas import Canvas
-from vkrender.rendering.culling import Run
-from vkrender.rendering.sight import Purpose, Sight
+from vkrender.gpu.render_encoder import Drawing, State
+from vkrender.rendering.attachment_pool import Canvas
+from vkrender.rendering.resources.batches import Batch
+from vkrender.rendering.resources.bindings import PASS_SET, Bindings
+from vkrender.rendering.visibility.draw_list import Run
+from vkrender.rendering.visibility.visible_set import Purpose, Sight
 
 MOST_LAYERS = 16
 

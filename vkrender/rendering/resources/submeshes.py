@@ -10,10 +10,11 @@ import numpy as np
 from vkrender.common.arrays import grown
 from vkrender.common.ranges import Ranges
 from vkrender.common.sharing import Interned
-from vkrender.rendering import batches, geometry
-from vkrender.rendering.assets import Assets
-from vkrender.rendering.bending import Reach
-from vkrender.rendering.vertices import Form
+from vkrender.rendering.resources import batches
+from vkrender.rendering.resources import meshes as geometry
+from vkrender.rendering.resources.assets import Assets
+from vkrender.rendering.resources.skinning import Reach
+from vkrender.rendering.resources.vertices import Form
 from vkrender.scene.deformation import deforms
 from vkrender.scene.editable import Editable
 from vkrender.scene.materials import Material, PhongMaterial

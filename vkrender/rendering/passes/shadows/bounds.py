@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.rendering.culling import cull
-from vkrender.rendering.resident import ResidentGraph
+from vkrender.rendering.resources.graphs import ResidentGraph
 from vkrender.rendering.view import View
+from vkrender.rendering.visibility.draw_list import cull
 from vkrender.scene.deformation import deforms
 from vkrender.scene.graph import Graph
 from vkrender.scene.mesh import Mesh

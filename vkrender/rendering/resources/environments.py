@@ -13,15 +13,15 @@ from vkrender.common.checks import Array
 from vkrender.common.floats import LARGEST_HALF
 from vkrender.common.sharing import Shared
 from vkrender.gpu import transfer
+from vkrender.gpu.attachments import Attachments, Slot
 from vkrender.gpu.descriptors import DescriptorSet
-from vkrender.gpu.drawing import Drawing, State
 from vkrender.gpu.images import Image
-from vkrender.gpu.passes import Attachments, Slot
 from vkrender.gpu.pipelines import Constants
+from vkrender.gpu.render_encoder import Drawing, State
 from vkrender.images.image_data import ImageData
-from vkrender.rendering import reflectance
-from vkrender.rendering.bindings import Bindings, cover
-from vkrender.rendering.textures import Textures, Use
+from vkrender.rendering.resources import brdf_lut as reflectance
+from vkrender.rendering.resources.bindings import Bindings, cover
+from vkrender.rendering.resources.textures import Textures, Use
 from vkrender.scene.textures import Texture
 
 _FORMAT = "R16G16B16A16_SFLOAT"

@@ -9,7 +9,7 @@ from vkrender.common.colors import rgba
 from vkrender.gpu.buffers import Span
 from vkrender.gpu.commands import Commands
 from vkrender.gpu.pipelines import Constants
-from vkrender.rendering.lights import Lights, frame_layout
+from vkrender.rendering.resources.lights import Lights, frame_layout
 from vkrender.rendering.view import View
 from vkrender.scene.backgrounds import FOG_MODES, Skybox
 from vkrender.scene.scene import TONE_MAPPINGS, Scene

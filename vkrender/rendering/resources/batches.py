@@ -6,16 +6,16 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from vkrender.gpu.device import Device
-from vkrender.gpu.drawing import State
+from vkrender.gpu.driver_profile import quirks
 from vkrender.gpu.pipelines import Program
-from vkrender.gpu.quirks import quirks
+from vkrender.gpu.render_encoder import State
 from vkrender.gpu.tables import Table
-from vkrender.rendering.geometry import ResidentMesh
-from vkrender.rendering.materials import ResidentMaterial
-from vkrender.rendering.programs import Programs, Source
-from vkrender.rendering.recipes import Recipe
-from vkrender.rendering.techniques import built_in
-from vkrender.rendering.textures import TextureSet
+from vkrender.rendering.resources.material_keys import Recipe
+from vkrender.rendering.resources.materials import ResidentMaterial
+from vkrender.rendering.resources.meshes import ResidentMesh
+from vkrender.rendering.resources.shader_variants import Programs, Source
+from vkrender.rendering.resources.techniques import built_in
+from vkrender.rendering.resources.textures import TextureSet
 from vkrender.scene.deformation import deforms
 from vkrender.scene.renderables import BILLBOARDS, Renderable
 from vkrender.shading.techniques import ALPHA_MODES, Pass

@@ -10,9 +10,9 @@ import numpy as np
 
 from vkrender.common.colors import Color, rgba
 from vkrender.gpu.pipelines import Constants
-from vkrender.rendering import pbr_extensions
-from vkrender.rendering.techniques import built_in
-from vkrender.rendering.textures import Use, Uses
+from vkrender.rendering.resources import pbr_extensions
+from vkrender.rendering.resources.techniques import built_in
+from vkrender.rendering.resources.textures import Use, Uses
 from vkrender.scene import pbr_maps
 from vkrender.scene.effects import parameters
 from vkrender.scene.effects.effect import EffectMaterial

@@ -6,7 +6,7 @@ import numpy as np
 
 from vkrender.common.arrays import spans
 from vkrender.common.checks import Array
-from vkrender.rendering.bending import Reach
+from vkrender.rendering.resources.skinning import Reach
 from vkrender.scene import deformation
 from vkrender.scene.graph import Graph
 from vkrender.spatial import affine

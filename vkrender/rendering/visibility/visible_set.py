@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from vkrender.common.checks import Array
-from vkrender.gpu import probe
+from vkrender.gpu import instrumentation as probe
 from vkrender.gpu.buffers import Span
-from vkrender.gpu.drawing import Drawing, State
 from vkrender.gpu.pipelines import Constants, Program
-from vkrender.rendering.batches import Batch, Stage
-from vkrender.rendering.bindings import FRAME_SET, TEXTURE_SET, Bindings
-from vkrender.rendering.culling import Plan, Run
-from vkrender.rendering.resident import ResidentGraph
+from vkrender.gpu.render_encoder import Drawing, State
+from vkrender.rendering.resources.batches import Batch, Stage
+from vkrender.rendering.resources.bindings import FRAME_SET, TEXTURE_SET, Bindings
+from vkrender.rendering.resources.graphs import ResidentGraph
 from vkrender.rendering.view import View
+from vkrender.rendering.visibility.draw_list import Plan, Run
 from vkrender.scene.scene import Scene
 
 Purpose = Callable[[Batch], tuple[Program, State]]

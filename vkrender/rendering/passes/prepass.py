@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import functools
 
-from vkrender.gpu.drawing import Drawing, State
-from vkrender.gpu.passes import Attachments, Slot
+from vkrender.gpu.attachments import Attachments, Slot
 from vkrender.gpu.pipelines import Program
-from vkrender.rendering.batches import Batch
-from vkrender.rendering.bindings import ENVIRONMENT_SET, PASS_SET, Bindings
-from vkrender.rendering.canvas import Canvas
-from vkrender.rendering.programs import MEASURES
-from vkrender.rendering.sight import Sight
+from vkrender.gpu.render_encoder import Drawing, State
+from vkrender.rendering.attachment_pool import Canvas
+from vkrender.rendering.resources.batches import Batch
+from vkrender.rendering.resources.bindings import ENVIRONMENT_SET, PASS_SET, Bindings
+from vkrender.rendering.resources.shader_variants import MEASURES
 from vkrender.rendering.targets import Outputs
+from vkrender.rendering.visibility.visible_set import Sight
 from vkrender.shading.instructions import instructions, reassemble
 from vkrender.shading.reflection import reflect
 

@@ -10,11 +10,11 @@ import numpy as np
 from vkrender.common.floats import LARGEST_FLOAT
 from vkrender.common.sharing import Shared
 from vkrender.gpu.device import Device
-from vkrender.gpu.quirks import quirks
+from vkrender.gpu.driver_profile import quirks
 from vkrender.gpu.tables import TEXEL_SIZE, Table
-from vkrender.rendering.recipes import Recipe, describe
-from vkrender.rendering.techniques import built_in
-from vkrender.rendering.textures import Textures, TextureSet
+from vkrender.rendering.resources.material_keys import Recipe, describe
+from vkrender.rendering.resources.techniques import built_in
+from vkrender.rendering.resources.textures import Textures, TextureSet
 from vkrender.scene.editable import Watcher
 from vkrender.scene.effects.effect import Effect, EffectMaterial
 from vkrender.scene.materials import Material

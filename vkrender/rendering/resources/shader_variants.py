@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple
 
 from vkrender.common.checks import listing
 from vkrender.gpu.pipelines import Constants, Program, Stream
-from vkrender.rendering.vertices import Layout
+from vkrender.rendering.resources.vertices import Layout
 from vkrender.shading.library import shader
 from vkrender.shading.point_size import with_point_size
 from vkrender.shading.pruning import without

@@ -6,10 +6,10 @@ import numpy as np
 
 from vkrender.common.arrays import pieces, quick_index, run_edges, spans
 from vkrender.common.checks import Array
-from vkrender.rendering.batches import Batch, Stage
-from vkrender.rendering.parts import Parts
-from vkrender.rendering.placements import Placements
-from vkrender.rendering.poses import Poses
+from vkrender.rendering.resources.batches import Batch, Stage
+from vkrender.rendering.resources.instances import Placements
+from vkrender.rendering.resources.poses import Poses
+from vkrender.rendering.resources.submeshes import Parts
 from vkrender.scene.graph import Graph
 from vkrender.scene.renderables import NO_RENDERABLE
 

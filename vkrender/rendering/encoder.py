@@ -8,20 +8,20 @@ from contextlib import nullcontext
 from typing import TypeVar
 
 from vkrender.common.errors import DeviceLostError
-from vkrender.gpu import probe
+from vkrender.gpu import instrumentation as probe
 from vkrender.gpu.device import Device
-from vkrender.gpu.drawing import Drawing
-from vkrender.rendering import measuring
-from vkrender.rendering.bindings import Bindings
-from vkrender.rendering.canvas import Canvas
-from vkrender.rendering.coloring import Coloring
+from vkrender.gpu.render_encoder import Drawing
+from vkrender.rendering.attachment_pool import Canvas
 from vkrender.rendering.frame import Frame, Stats
-from vkrender.rendering.peeling import Peeler
-from vkrender.rendering.residency import Residency, ResidentScene
-from vkrender.rendering.shadows import Shadows
-from vkrender.rendering.sight import Sight
+from vkrender.rendering.passes import prepass as measuring
+from vkrender.rendering.passes.main import Coloring
+from vkrender.rendering.passes.shadows.shadow_pass import Shadows
+from vkrender.rendering.passes.transparency import Peeler
+from vkrender.rendering.resources.bindings import Bindings
+from vkrender.rendering.resources.scenes import Residency, ResidentScene
 from vkrender.rendering.targets import Offscreen, Outputs, Target, check_samples
 from vkrender.rendering.view import Cameras, View, views_of
+from vkrender.rendering.visibility.visible_set import Sight
 from vkrender.scene.scene import Scene
 
 T = TypeVar("T")

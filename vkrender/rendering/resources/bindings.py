@@ -8,10 +8,10 @@ from vkrender.gpu import transfer
 from vkrender.gpu.buffers import Buffer, Span
 from vkrender.gpu.descriptors import DescriptorSet, SetLayout
 from vkrender.gpu.device import Device
-from vkrender.gpu.drawing import Drawing, State
 from vkrender.gpu.images import Image, create_sampler
 from vkrender.gpu.pipelines import Constants, Pipelines, Program
-from vkrender.rendering.techniques import built_in
+from vkrender.gpu.render_encoder import Drawing, State
+from vkrender.rendering.resources.techniques import built_in
 from vkrender.shading.techniques import TEXTURE_SLOTS
 
 FRAME_SET, TEXTURE_SET, ENVIRONMENT_SET, PASS_SET = range(4)

@@ -6,18 +6,19 @@ import numpy as np
 
 from vkrender.common.arrays import pieces
 from vkrender.common.checks import Array
-from vkrender.gpu import probe
-from vkrender.gpu.quirks import quirks
+from vkrender.gpu import instrumentation as probe
+from vkrender.gpu.driver_profile import quirks
 from vkrender.gpu.tables import TEXEL_SIZE, Table
-from vkrender.rendering import clusters, culling
-from vkrender.rendering.assets import Assets
-from vkrender.rendering.items import Items
-from vkrender.rendering.lights import Lights
-from vkrender.rendering.parts import Parts
-from vkrender.rendering.placements import NODE_TEXELS, Placements
-from vkrender.rendering.poses import Poses
-from vkrender.rendering.uniforms import FrameBlock
+from vkrender.rendering.resources.assets import Assets
+from vkrender.rendering.resources.draw_items import Items
+from vkrender.rendering.resources.instances import NODE_TEXELS, Placements
+from vkrender.rendering.resources.lights import Lights
+from vkrender.rendering.resources.poses import Poses
+from vkrender.rendering.resources.submeshes import Parts
+from vkrender.rendering.resources.uniforms import FrameBlock
 from vkrender.rendering.view import View
+from vkrender.rendering.visibility import cluster_culling as clusters
+from vkrender.rendering.visibility import draw_list as culling
 from vkrender.scene.graph import Graph
 from vkrender.scene.renderables import NO_RENDERABLE
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.rendering.shadow_bounds import Depths, ShadowBounds
+from vkrender.rendering.passes.shadows.bounds import Depths, ShadowBounds
 from vkrender.rendering.view import View
 from vkrender.spatial.vectors import basis
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from vkrender.gpu.attachments import Rectangle
 from vkrender.gpu.device import Device
 from vkrender.gpu.images import Image
-from vkrender.gpu.passes import Rectangle
-from vkrender.rendering.canvas import DEPTH_FORMAT
-from vkrender.rendering.shadow_views import LightViews
+from vkrender.rendering.attachment_pool import DEPTH_FORMAT
+from vkrender.rendering.passes.shadows.light_views import LightViews
 from vkrender.rendering.view import View
 
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vkrender.common.checks import Array
 from vkrender.gpu.api import Handle, vk
+from vkrender.gpu.attachments import Attachments, Rectangle
 from vkrender.gpu.buffers import Buffer, Span
 from vkrender.gpu.commands import Commands
 from vkrender.gpu.descriptors import DescriptorSet
-from vkrender.gpu.passes import Attachments, Rectangle
+from vkrender.gpu.driver_profile import quirks
 from vkrender.gpu.pipelines import Constants, Formats, Pipelines, Program
-from vkrender.gpu.quirks import quirks
 
 if TYPE_CHECKING:
     from vkrender.gpu.device import Device

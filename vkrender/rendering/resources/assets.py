@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from vkrender.gpu.descriptors import SetLayout
 from vkrender.gpu.device import Device
-from vkrender.rendering.geometry import Geometry
-from vkrender.rendering.materials import Materials
-from vkrender.rendering.textures import Textures
+from vkrender.rendering.resources.materials import Materials
+from vkrender.rendering.resources.meshes import Geometry
+from vkrender.rendering.resources.textures import Textures
 from vkrender.scene.editable import Editable
 
 

@@ -12,8 +12,9 @@ from vkrender.common.ranges import Ranges
 from vkrender.common.sharing import Shared
 from vkrender.gpu.device import Device
 from vkrender.gpu.tables import TEXEL_SIZE, Table
-from vkrender.rendering import bending, clusters
-from vkrender.rendering.vertices import Form, Layout, Packed, pack
+from vkrender.rendering.resources import skinning as bending
+from vkrender.rendering.resources.vertices import Form, Layout, Packed, pack
+from vkrender.rendering.visibility import cluster_culling as clusters
 from vkrender.scene.editable import Watcher
 from vkrender.scene.mesh import Mesh
 

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import math
 
+from vkrender.gpu.attachments import Attachments, Slot
 from vkrender.gpu.buffers import Span
-from vkrender.gpu.drawing import Drawing, State
 from vkrender.gpu.images import Image
-from vkrender.gpu.passes import Attachments, Slot
 from vkrender.gpu.pipelines import Program
-from vkrender.rendering import shadow_block, shadow_views, uniforms
-from vkrender.rendering.batches import Batch
-from vkrender.rendering.bindings import ENVIRONMENT_SET, PASS_SET, Bindings
-from vkrender.rendering.culling import Plan, cull, plan
-from vkrender.rendering.lights import DIRECTIONAL, POINT, SPOT, Lights
-from vkrender.rendering.resident import ResidentGraph
-from vkrender.rendering.shadow_atlas import Atlas, Layout, LightTiles, Tile
-from vkrender.rendering.shadow_bounds import ShadowBounds
-from vkrender.rendering.sight import Sight
+from vkrender.gpu.render_encoder import Drawing, State
+from vkrender.rendering.passes.shadows import light_views as shadow_views
+from vkrender.rendering.passes.shadows import uniforms as shadow_block
+from vkrender.rendering.passes.shadows.atlas import Atlas, Layout, LightTiles, Tile
+from vkrender.rendering.passes.shadows.bounds import ShadowBounds
+from vkrender.rendering.resources import uniforms
+from vkrender.rendering.resources.batches import Batch
+from vkrender.rendering.resources.bindings import ENVIRONMENT_SET, PASS_SET, Bindings
+from vkrender.rendering.resources.graphs import ResidentGraph
+from vkrender.rendering.resources.lights import DIRECTIONAL, POINT, SPOT, Lights
 from vkrender.rendering.view import View
+from vkrender.rendering.visibility.draw_list import Plan, cull, plan
+from vkrender.rendering.visibility.visible_set import Sight
 from vkrender.scene.scene import Scene
 
 ShadowMaps = tuple[Span, Image]

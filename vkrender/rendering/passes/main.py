@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from vkrender.common.colors import rgba
-from vkrender.gpu import probe
-from vkrender.gpu.drawing import Drawing, State
+from vkrender.gpu import instrumentation as probe
+from vkrender.gpu.attachments import Attachments, Slot
 from vkrender.gpu.images import Image
-from vkrender.gpu.passes import Attachments, Slot
 from vkrender.gpu.pipelines import Constants
-from vkrender.rendering import uniforms
-from vkrender.rendering.batches import Stage
-from vkrender.rendering.bindings import ENVIRONMENT_SET, PASS_SET, Bindings, cover
-from vkrender.rendering.canvas import Canvas
-from vkrender.rendering.culling import Run, cull, plan
-from vkrender.rendering.peeling import Peeler, are_cards, needs_peeling
-from vkrender.rendering.residency import ResidentScene
-from vkrender.rendering.shadows import ShadowMaps
-from vkrender.rendering.sight import Sight
+from vkrender.gpu.render_encoder import Drawing, State
+from vkrender.rendering.attachment_pool import Canvas
+from vkrender.rendering.passes.shadows.shadow_pass import ShadowMaps
+from vkrender.rendering.passes.transparency import Peeler, are_cards, needs_peeling
+from vkrender.rendering.resources import uniforms
+from vkrender.rendering.resources.batches import Stage
+from vkrender.rendering.resources.bindings import ENVIRONMENT_SET, PASS_SET, Bindings, cover
+from vkrender.rendering.resources.scenes import ResidentScene
 from vkrender.rendering.view import View
+from vkrender.rendering.visibility.draw_list import Run, cull, plan
+from vkrender.rendering.visibility.visible_set import Sight
 from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.scene import Scene
 

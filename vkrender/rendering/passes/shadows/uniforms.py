@@ -10,8 +10,8 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.gpu.buffers import Span
 from vkrender.gpu.commands import Commands
-from vkrender.rendering.bindings import PASS_SET
-from vkrender.rendering.shadow_atlas import LightTiles, Tile
+from vkrender.rendering.passes.shadows.atlas import LightTiles, Tile
+from vkrender.rendering.resources.bindings import PASS_SET
 from vkrender.shading.library import shader
 from vkrender.shading.reflection import reflect
 

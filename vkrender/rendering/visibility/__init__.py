@@ -1,0 +1,1 @@
+"""What each view draws: culling, and the draw lists that come of it."""
