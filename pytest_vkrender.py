@@ -45,7 +45,7 @@ def vkrender_renderer(_vkrender_renderers: list[Renderer]) -> Renderer:
     """A `Renderer` of 256×256 pixels, which a test may resize. It is shared, so that pipelines compile once."""
     from vkrender import Renderer
 
-    if not _vkrender_renderers or not _vkrender_renderers[-1]._device.is_usable:
+    if not _vkrender_renderers or not _vkrender_renderers[-1]._gpu.device.is_usable:
         _vkrender_renderers.append(Renderer(*_SIZE))
     renderer = _vkrender_renderers[-1]
     if (renderer.width, renderer.height) != _SIZE:

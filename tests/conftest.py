@@ -18,7 +18,7 @@ def environment(tmp_path_factory):
         patch.setenv("VKRENDER_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.delenv("DISPLAY", raising=False)
         patch.delenv("WAYLAND_DISPLAY", raising=False)
-        shader("nothing.frag")  # builds stale shaders now: a test that comes first may hide the compiler
+        shader("depth_only.frag")  # builds stale shaders now: a test that comes first may hide the compiler
         yield
 
 

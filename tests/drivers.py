@@ -5,7 +5,9 @@ import functools
 import pytest
 
 from vkrender.gpu.adapters import choose, devices
-from vkrender.gpu.device import Device
+from vkrender.gpu.api import vk
+from vkrender.gpu.context import Context
+from vkrender.gpu.driver_profile import profile_for
 
 
 @functools.cache
@@ -15,11 +17,11 @@ def is_swiftshader():
 
 @functools.cache
 def limit(name):
-    device = Device()
+    gpu = Context()
     try:
-        return device.limit(name)
+        return gpu.device.limit(name)
     finally:
-        device.close()
+        gpu.close()
 
 
 def snapping():
@@ -36,3 +38,15 @@ def fails_on_swiftshader(request, fault):
     """From here on, the test must fail on that driver."""
     reason = f"SwiftShader {fault}"
     request.applymarker(pytest.mark.xfail(is_swiftshader(), reason=reason, raises=AssertionError, strict=True))
+
+
+def with_profile(monkeypatch, **changes):
+    """Change the `DriverProfile` of every device that is opened from now on."""
+    monkeypatch.setattr("vkrender.gpu.device.profile_for", lambda info: profile_for(info)._replace(**changes))
+
+
+def record_calls(monkeypatch, function):
+    """Return a list that receives the arguments of each call of a Vulkan function, which still goes through."""
+    calls, real = [], getattr(vk, function)
+    monkeypatch.setattr(vk, function, lambda *arguments: calls.append(arguments) or real(*arguments))
+    return calls

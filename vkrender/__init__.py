@@ -10,9 +10,8 @@ from vkrender.common.errors import DeviceError, DeviceLostError, Error, FileErro
 from vkrender.formats import load
 from vkrender.gpu.adapters import DeviceInfo, devices
 from vkrender.rendering.frame import Frame, Stats
-from vkrender.rendering.projection import project
 from vkrender.rendering.renderer import Renderer
-from vkrender.rendering.view import Viewport
+from vkrender.rendering.view import Viewport, project
 from vkrender.scene import shapes
 from vkrender.scene.animation import Clip, Track
 from vkrender.scene.backgrounds import Fog, Skybox

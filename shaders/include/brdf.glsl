@@ -54,12 +54,12 @@ vec3 schlickFresnel(vec3 f0, float cosine) {
     return schlickFresnel(Fresnel(f0, vec3(1.0)), cosine);
 }
 
-// The share of even light that the specular lobe returns. `integrals` are those of environment.glsl.
+// Returns the fraction of uniform light that the specular lobe reflects. `integrals` are those of environment.glsl.
 vec3 specularAlbedo(Fresnel ends, vec2 integrals) {
     return ends.f0 * integrals.x + ends.f90 * integrals.y;
 }
 
-// Gives back the light that bounces between facets, so that a white metal loses none (Turquin, 2019).
+// Energy compensation restores the light that bounces between facets, so that a white metal loses none (Turquin, 2019).
 Fresnel compensated(Fresnel ends, vec2 integrals) {
     vec3 gain = 1.0 + ends.f0 * (1.0 / (integrals.x + integrals.y) - 1.0);
     return Fresnel(ends.f0 * gain, ends.f90 * gain);

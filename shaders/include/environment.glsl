@@ -1,4 +1,4 @@
-// Light from the surroundings, by the split sum (Karis, 2013): a blurred cube map, times a table of the lobe's integral.
+// Image-based lighting by the split sum (Karis, 2013): a prefiltered cube map, times the BRDF lookup table.
 #ifndef ENVIRONMENT_GLSL
 #define ENVIRONMENT_GLSL
 
@@ -7,7 +7,7 @@
 layout(set = 2, binding = 0) uniform samplerCube environmentMap;
 layout(set = 2, binding = 1) uniform sampler2D reflectanceTable;
 
-// Of even light, the specular lobe returns x times its reflectance head-on, plus y times that at a grazing angle.
+// Returns the scale and bias: under uniform light, the specular lobe reflects x * f0 + y * f90.
 vec4 lobeIntegrals(float normalDotView, float roughness) {
     const float SIDE = 32.0;
     return textureLod(reflectanceTable, (vec2(sqrt(normalDotView), roughness) * (SIDE - 1.0) + 0.5) / SIDE, 0.0);
@@ -19,7 +19,7 @@ vec3 environmentLight(vec3 direction, float roughness) {
     return textureLod(environmentMap, direction, level).rgb;
 }
 
-// Over π. The roughest lobe is the cosine, so it needs no map of its own.
+// Returns the irradiance over π. The roughest lobe is the cosine, so it needs no map of its own.
 vec3 environmentIrradiance(vec3 normal) {
     return environmentLight(normal, 1.0);
 }

@@ -12,13 +12,13 @@ layout(constant_id = 5) const bool HAS_RHW = false;
 
 // How the node is drawn.
 const int BILLBOARD_SCREEN = 1, BILLBOARD_VIEW_PLANE = 2, BILLBOARD_VIEWPOINT = 3, BILLBOARD_AXIAL = 4;
-const int STROKE_RIBBON = 1, STROKE_SQUARE = 2;
+const int STROKE_RIBBON = 1, STROKE_SQUARE = 2;  // These are wide lines and large points, drawn as quads.
 layout(constant_id = 10) const bool TINTED = false;
 layout(constant_id = 11) const int BILLBOARD = 0;
 layout(constant_id = 12) const bool DRAWS_POINTS = false;
 layout(constant_id = 13) const bool DRAWS_FACES = true;
 layout(constant_id = 14) const int STROKE = 0;
-layout(constant_id = 15) const int STROKE_FACING = 0;  // 1 keeps the strokes of front faces, -1 those of back faces
+layout(constant_id = 15) const int STROKE_FACING = 0;  // 1 keeps the edges of front faces, and -1 of back faces.
 
 // What the material uses. The MAPS constants have one bit for each texture slot.
 const int ALPHA_OPAQUE = 0, ALPHA_MASK = 1, ALPHA_BLEND = 2, ALPHA_ADD = 3;
@@ -35,14 +35,14 @@ layout(constant_id = 26) const bool EMITS = true;
 const int FOG_LINEAR = 1, FOG_EXP = 2, FOG_EXP2 = 3;
 layout(constant_id = 30) const int FOG_MODE = 0;
 layout(constant_id = 31) const bool HAS_AMBIENT = true;
-layout(constant_id = 32) const int FIXED_LIGHT_COUNT = -1;  // set for a few lights, so that their loop unrolls
-layout(constant_id = 33) const int FIXED_LIGHT_KINDS = 0;   // two bits for each of them
+layout(constant_id = 32) const int FIXED_LIGHT_COUNT = -1;  // It is set for a few lights, to unroll their loop.
+layout(constant_id = 33) const int FIXED_LIGHT_KINDS = 0;   // It has two bits for each of them.
 layout(constant_id = 34) const bool HAS_LIGHT_RANGES = true;
 layout(constant_id = 35) const bool ALL_INVERSE_SQUARE = false;
-layout(constant_id = 36) const bool HAS_SPECULAR_COLORS = true;  // that differ from the lights' diffuse colours
+layout(constant_id = 36) const bool HAS_SPECULAR_COLORS = true;  // They differ from the diffuse colours.
 layout(constant_id = 37) const bool GAMMA = false;
 layout(constant_id = 38) const bool HAS_SHADOWS = false;
-layout(constant_id = 39) const bool IS_RAW = false;  // light is stored as it is: not exposed, tone mapped or clamped
+layout(constant_id = 39) const bool IS_RAW = false;  // The output is linear: not exposed, tone mapped or clamped.
 const int TONE_NEUTRAL = 1, TONE_ACES = 2;
 layout(constant_id = 70) const int TONE_MAPPING = 0;
 layout(constant_id = 71) const bool HAS_EXPOSURE = false;

@@ -3,7 +3,8 @@
 #define FRAGMENT_GLSL
 
 #include "frame.glsl"
-#include "tones.glsl"
+#include "layouts/material.glsl"
+#include "tone_mapping.glsl"
 #define VARYING in
 #include "varyings.glsl"
 
@@ -45,13 +46,13 @@ bool hasNormal() {
 
 vec3 frontNormal() {
     if (HAS_NORMALS && !(FACETED && DRAWS_FACES)) return safeNormalize(vNormal);
-    bool isGiven = IS_EFFECT && vNormal != vec3(0.0);  // by a vertex shader, to a mesh that has none
+    bool isGiven = IS_EFFECT && vNormal != vec3(0.0);  // A vertex shader may give one to a mesh that has none.
     if (!DRAWS_FACES) return isGiven ? safeNormalize(vNormal) : toViewer(vPosition);
     vec3 towardsViewer = safeNormalize(cross(safeNormalize(dFdy(vPosition)), safeNormalize(dFdx(vPosition))));
     return isGiven ? safeNormalize(vNormal) : gl_FrontFacing ? towardsViewer : -towardsViewer;
 }
 
-// -1 where the back of a face is lit as a side of its own.
+// Returns -1 on the back of a two-sided face, and 1 elsewhere.
 float side() {
     return LIGHTS_BACKS && !gl_FrontFacing ? -1.0 : 1.0;
 }
@@ -60,13 +61,13 @@ vec3 surfaceNormal() {
     return frontNormal() * side();
 }
 
-// The colour that is stored as these sRGB numbers.
+// Decodes sRGB, unless the scene is in the gamma colour space.
 vec3 fromSrgb(vec3 encoded) {
     if (GAMMA) return encoded;
     return mix(encoded / 12.92, pow((encoded + 0.055) / 1.055, vec3(2.4)), greaterThan(encoded, vec3(0.04045)));
 }
 
-// The share of a surface's colour that stays.
+// Returns the fraction of a surface's colour that the fog leaves.
 float fogFactor(float depth) {
     if (FOG_MODE == FOG_LINEAR) return (frame.fogRange.y - depth) / (frame.fogRange.y - frame.fogRange.x);
     float thickness = frame.fogDensity * depth;
@@ -76,16 +77,16 @@ float fogFactor(float depth) {
 // Applies the alpha mode and the fog to a colour with straight alpha, and writes it.
 void sendDisplayColor(vec4 color) {
     if (VKR_OVERDRAWS_SCISSOR && any(lessThan(gl_FragCoord.xy, batch.vkrScissorCorner))) discard;
-    if (ALPHA_MODE == ALPHA_MASK && color.a < materialTexel(1).w) discard;
+    if (ALPHA_MODE == ALPHA_MASK && color.a < vkrMaterialAlphaCutoff()) discard;
     color = clamp(color, 0.0, 1.0) + (IS_RAW ? vec4(clamp(color.rgb - 1.0, 0.0, 65000.0), 0.0) : vec4(0.0));
     if (FOG_MODE != 0) {
-        vec3 haze = ALPHA_MODE == ALPHA_ADD ? vec3(0.0) : frame.fogColor;  // added light only fades
+        vec3 haze = ALPHA_MODE == ALPHA_ADD ? vec3(0.0) : frame.fogColor;  // Additive light only fades.
         color.rgb = mix(haze, color.rgb, clamp(fogFactor(viewDepth(vPosition)), 0.0, 1.0));
     }
     outColor = vec4(color.rgb, ALPHA_MODE >= ALPHA_BLEND ? color.a : 1.0);
 }
 
-// The same for light, which is first exposed and tone mapped.
+// Does the same for linear light, after exposure and tone mapping.
 void sendColor(vec4 color) {
     sendDisplayColor(vec4(toneMapped(color.rgb), color.a));
 }

@@ -1,4 +1,4 @@
-// What holds for a whole view. Positions here and in every shader are in world axes, but relative to the eye,
+// The per-view uniforms. Positions here and in every shader are in world axes, but relative to the eye,
 // so that float precision is as good far from the origin as near it.
 #ifndef FRAME_GLSL
 #define FRAME_GLSL
@@ -6,7 +6,7 @@
 #include "quads.glsl"
 #include "features.glsl"
 
-const int MAX_LIGHTS = 128;  // fits the 16 KiB of uniforms that every device has
+const int MAX_LIGHTS = 128;  // This fits the 16 KiB of uniforms that every device has.
 const int LIGHT_DIRECTIONAL = 0, LIGHT_POINT = 1, LIGHT_SPOT = 2;
 
 struct Light {
@@ -22,7 +22,7 @@ layout(set = 0, binding = 0, std140) uniform Frame {
     mat4 viewProjection;
     mat3 cameraAxes;  // its columns are right, up and back
     mat3 skyRays;     // takes a clip-space (x, y, 1) to a direction in the sky's own axes
-    vec3 eye;         float perspective;  // 1, or 0 for parallel rays
+    vec3 eye;         float perspective;  // 1, or 0 for an orthographic camera
     vec3 eyeRemainder;                    // what `eye` lost in becoming a float
     vec3 ambient;     int lightCount;
     vec3 fogColor;    float fogDensity;
@@ -32,7 +32,7 @@ layout(set = 0, binding = 0, std140) uniform Frame {
     Light lights[MAX_LIGHTS];
 } frame;
 
-// Texel buffers, because software drivers read them much faster than storage buffers.
+// These are texel buffers, because software drivers read them much faster than storage buffers.
 layout(set = 0, binding = 1) uniform usamplerBuffer nodeTable;
 layout(set = 0, binding = 2) uniform samplerBuffer materialTable;
 
@@ -45,7 +45,7 @@ vec3 safeNormalize(vec3 v) {
     return v * inversesqrt(max(dot(v, v), 1e-36));
 }
 
-// The unit vector back along the ray that sees `position`.
+// Returns the unit vector from `position` towards the viewer.
 vec3 toViewer(vec3 position) {
     return frame.perspective > 0.0 ? safeNormalize(-position) : uniformVec3(frame.cameraAxes[2]);
 }

@@ -1,28 +1,15 @@
-// The node that is being drawn.
+// The transform of the instance that is being drawn.
 #ifndef INSTANCE_GLSL
 #define INSTANCE_GLSL
 
 #include "frame.glsl"
 
-layout(location = 6) in uvec2 inInstance;  // its row of the node table, and its material's first texel
+layout(location = 6) in uvec2 inInstance;  // This is its row of the node table, and its material's first texel.
 
-const int NODE_TEXELS = 5;
-
-vec4 nodeTexel(int index) {
-    return uintBitsToFloat(texelFetch(nodeTable, int(inInstance.x) * NODE_TEXELS + index));
-}
+#include "layouts/instance.glsl"
 
 vec4 materialTexel(int index) {
     return texelFetch(materialTable, int(inInstance.y) + index);
-}
-
-vec4 nodeTint() {
-    uvec4 halves = texelFetch(nodeTable, int(inInstance.x) * NODE_TEXELS + 4);
-    return TINTED ? vec4(unpackHalf2x16(halves.x), unpackHalf2x16(halves.y)) : vec4(1.0);
-}
-
-uint nodeId() {
-    return texelFetch(nodeTable, int(inInstance.x) * NODE_TEXELS + 4).z;
 }
 
 vec3 unitOr(vec3 v, vec3 fallback) {
@@ -33,23 +20,24 @@ mat3 billboardAxes(vec3 position) {
     const vec3 Y = vec3(0.0, 1.0, 0.0);
     if (BILLBOARD == BILLBOARD_SCREEN) return frame.cameraAxes;
     vec3 front = BILLBOARD == BILLBOARD_VIEW_PLANE ? frame.cameraAxes[2] : safeNormalize(-position);
-    // Seen from straight above, any turn about Y would do: follow the camera's.
+    // Seen from straight above, any rotation about Y would do, so this follows the camera's.
     vec3 cameraRight = unitOr(frame.cameraAxes[0] * vec3(1.0, 0.0, 1.0), vec3(1.0, 0.0, 0.0));
     vec3 right = unitOr(cross(Y, front), cameraRight);
     if (BILLBOARD == BILLBOARD_AXIAL) return mat3(right, Y, cross(right, Y));
     return mat3(right, cross(front, right), front);
 }
 
-// From the mesh's space to the world's, less the eye's position.
+// The model matrix, with its translation relative to the eye.
 mat4x3 worldMatrix() {
-    vec4 x = nodeTexel(0), y = nodeTexel(1), z = nodeTexel(2);
+    vec3 x = vkrInstanceAxisX(), y = vkrInstanceAxisY(), z = vkrInstanceAxisZ();
+    vec3 origin = vec3(vkrInstanceOriginX(), vkrInstanceOriginY(), vkrInstanceOriginZ());
     // Each position is a float and a remainder. The large parts cancel exactly, if the order is kept.
-    precise vec3 position = (vec3(x.w, y.w, z.w) - frame.eye) + (nodeTexel(3).xyz - frame.eyeRemainder);
-    mat3 linear = mat3(x.xyz, y.xyz, z.xyz);
+    precise vec3 position = (origin - frame.eye) + (vkrInstanceOriginRemainder() - frame.eyeRemainder);
+    mat3 linear = mat3(x, y, z);
     if (BILLBOARD != 0) {
         mat3 axes = billboardAxes(position);
         float mirror = determinant(linear) < 0.0 ? -1.0 : 1.0;
-        linear = mat3(axes[0] * length(x.xyz) * mirror, axes[1] * length(y.xyz), axes[2] * length(z.xyz));
+        linear = mat3(axes[0] * length(x) * mirror, axes[1] * length(y), axes[2] * length(z));
     }
     return mat4x3(linear[0], linear[1], linear[2], position);
 }

@@ -1,4 +1,4 @@
-// How much of each light arrives at a point.
+// The direction, attenuation and shadow of each punctual light at a point.
 #ifndef LIGHTS_GLSL
 #define LIGHTS_GLSL
 

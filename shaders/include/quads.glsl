@@ -1,4 +1,4 @@
-// Where reading is slow, the four pixels of a quad each read a part of a value and pass it round.
+// Where uniform loads are slow, the four pixels of a quad each load a part of a value and broadcast it.
 // The build defines BY_QUADS for a second copy of some fragment shaders. The values are the same either way.
 #ifndef QUADS_GLSL
 #define QUADS_GLSL

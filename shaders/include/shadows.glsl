@@ -1,4 +1,4 @@
-// How much of a light gets past what stands in its way.
+// Shadow mapping, with cascades, cube faces and percentage-closer filtering.
 #ifndef SHADOWS_GLSL
 #define SHADOWS_GLSL
 
@@ -33,8 +33,8 @@ int cubeFace(vec3 fromLight) {
     return size.y >= size.z ? (fromLight.y > 0.0 ? 2 : 3) : (fromLight.z > 0.0 ? 4 : 5);
 }
 
-// How the surface's own depth changes from one texel to the next. Comparing each texel with that plane, and not
-// with one depth, is what keeps off acne without a bias that would detach the shadow.
+// Returns the receiver plane's change in depth from one texel to the next. Comparing each texel with that plane, and
+// not with one depth, prevents acne without a bias that would detach the shadow.
 vec2 planeSlope(mat4 toTexels, vec3 at, vec3 alongX, vec3 alongY) {
     vec4 x = toTexels * vec4(alongX, 0.0), y = toTexels * vec4(alongY, 0.0);
     vec3 a = x.xyz - at * x.w, b = y.xyz - at * y.w;

@@ -2,8 +2,8 @@
 #ifndef VERTEX_GLSL
 #define VERTEX_GLSL
 
-#include "bending.glsl"
-#include "strokes.glsl"
+#include "skinning.glsl"
+#include "wide_lines.glsl"
 #define VARYING out
 #include "varyings.glsl"
 
@@ -17,9 +17,9 @@ layout(location = 9) in float inRhw;
 layout(location = 14) flat out uint vId;
 
 layout(constant_id = 63) const bool OVERFLOWS_BESIDE_EYE = false;
-layout(constant_id = 64) const bool IS_LIFTED = false;
+layout(constant_id = 64) const bool VKR_BIASES_DEPTH = false;
 
-invariant gl_Position;  // so that one pass can test against the depth of another
+invariant gl_Position;  // One pass tests against the depth of another.
 
 struct Vertex {
     vec3 position;
@@ -37,7 +37,7 @@ Vertex transformed(Vertex vertex, mat4x3 matrix) {
     return vertex;
 }
 
-// In the mesh's space, after morphing and skinning.
+// Returns the vertex in the mesh's space, after morphing and skinning.
 Vertex meshVertex() {
     vec3 normal = HAS_NORMALS ? inNormal : vec3(0.0);
     vec4 tangent = HAS_TANGENTS ? inTangent : vec4(0.0);
@@ -53,35 +53,35 @@ Vertex meshVertex() {
 }
 
 Vertex toWorld(Vertex vertex) {
-    vertex.color *= nodeTint();
+    if (TINTED) vertex.color *= vkrInstanceTint();
     return transformed(vertex, worldMatrix());
 }
 
 // A vertex that is level with the eye projects to infinity. This moves it along the view, by about 1/65,000 of its
-// distance, to where it is at most 2^26 pixels out. Parallel rays, whose w is 1, have no such place.
-vec4 offEyePlane(vec4 clip) {
-    vec2 reach = abs(clip.xy) * max(frame.viewportSize, 2048.0);  // a shadow map may be drawn with a camera's size
+// distance, to where it is at most 2^26 pixels out. An orthographic projection, whose w is 1, needs none of this.
+vec4 vkrMoveOffEyePlane(vec4 clip) {
+    vec2 reach = abs(clip.xy) * max(frame.viewportSize, 2048.0);  // A shadow map may be drawn with a camera's size.
     float least = max(reach.x, reach.y) / float(1 << 27);
     return abs(clip.w) < least && clip.w != 1.0 ? vec4(clip.xyz, clip.w < 0.0 ? -least : least) : clip;
 }
 
-// Nearer by the rounding that peeling forgives a decal, but not through the near plane.
-float lifted(vec4 clip) {
+// Moves a decal nearer by the tolerance that depth peeling allows it, but not through the near plane.
+float vkrBiasDepth(vec4 clip) {
     return min(clip.z + 1e-6 * (frame.perspective > 0.0 ? clip.z : max(clip.z, 0.25)), max(clip.z, clip.w));
 }
 
 // Projects a vertex that is in world space, and hands it to the fragment shader.
 void sendVertex(Vertex vertex) {
     vec4 clip = frame.viewProjection * vec4(vertex.position, 1.0);
-    if (STROKE != 0) clip = widenStroke(clip, vertex.position);
-    if (IS_LIFTED) clip.z = lifted(clip);
-    if (OVERFLOWS_BESIDE_EYE) clip = offEyePlane(clip);
+    if (STROKE != 0) clip = vkrExpandToQuad(clip, vertex.position);
+    if (VKR_BIASES_DEPTH) clip.z = vkrBiasDepth(clip);
+    if (OVERFLOWS_BESIDE_EYE) clip = vkrMoveOffEyePlane(clip);
     gl_Position = HAS_RHW ? clip / inRhw : clip;
     gl_PointSize = batch.strokeSize;  // The renderer removes this unless it draws points.
     vPosition = vertex.position;
-    vId = nodeId();
+    vId = vkrInstanceId();
     vMaterial = int(inInstance.y);
-    // The renderer takes out those of these that the mesh gives no value to.
+    // The renderer removes any of these for which the mesh has no data.
     vNormal = vertex.normal;
     vUvs = vec4(vertex.uv, vertex.uv2);
     vColor = vertex.color;

@@ -49,10 +49,10 @@ def test_every_shader_compiles_with_every_constant_varied(monkeypatch, gpu):
                 assert renderer.render(*build()).stats.draw_calls >= 2
 
     names = {path.stem for path in library._SPIRV.glob("*.spv") if "by-quads" not in path.name}
-    names -= {"peel_samples.frag"} if gpu.name.startswith("Apple") else set()
+    names -= {"depth_peel_per_sample.frag"} if gpu.name.startswith("Apple") else set()
     assert {name for name in names if identity(library.shader(name)) not in compiled} == set()
     declared = {constant for name in names for constant in reflect(library.shader(name)).constants} - PER_DRIVER
     # A constant that is only ever set to one value has its default in the other pipelines.
-    only_set_when_used = {"TRANSMITS", "HAS_SHEEN", "HAS_CLEARCOAT", "HAS_OWN_SPECULAR", "IS_RAW", "IS_LIFTED"}
+    only_set_when_used = {"TRANSMITS", "HAS_SHEEN", "HAS_CLEARCOAT", "HAS_OWN_SPECULAR", "IS_RAW", "VKR_BIASES_DEPTH"}
     unvaried = {name for name in declared if len(values[name]) < (1 if name in only_set_when_used else 2)}
     assert unvaried - {"IS_EFFECT"} == set()  # test_effects.py turns that one on.

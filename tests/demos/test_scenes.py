@@ -5,6 +5,7 @@ import pytest
 
 import vkrender as vr
 from tests.demos.looking import SIZE, pixel_of, place, play, rgb
+from tests.drivers import with_profile
 from vkrender import demos
 from vkrender.demos import collisions, textures
 
@@ -160,7 +161,7 @@ def test_effects_move_with_time_and_pass_from_shape_to_shape():
 
 
 def test_swarm_moves_fifty_thousand_nodes_in_a_few_draw_calls(monkeypatch):
-    monkeypatch.setattr("vkrender.rendering.visibility.draw_list._MOST_SHARES", 1)  # as on a GPU
+    with_profile(monkeypatch, splits_draws=False)  # A GPU's driver gets whole draws.
     app, frames = play("swarm", ["", ""], dt=0.5)
     first, before = next(frames), app.shards.position.copy()
     (second,) = frames

@@ -14,9 +14,9 @@ import numpy as np
 
 import vkrender as vr
 from vkrender.gpu.api import vk
+from vkrender.gpu.context import Context
 from vkrender.gpu.device import Device
 from vkrender.gpu.instance import release_shared
-from vkrender.gpu.queries import read_queries
 
 IS_FULL = os.environ.get("VKRENDER_ALL_FAULTS") == "1"
 PACKAGE = f"{Path(vr.__file__).parent}{os.sep}"
@@ -31,7 +31,7 @@ _REPORTED_BY = {
     "ERROR_DEVICE_LOST": {"CreateDevice", *_OF_QUEUES, *_OF_SWAPCHAINS},
     "ERROR_SURFACE_LOST_KHR": _ABOUT_SURFACES | _OF_SWAPCHAINS,
 }
-_READ_QUERIES = read_queries.__code__  # Its callers are the places, since each has its own state to lose.
+_READ_QUERIES = Device.read_queries.__code__  # Its callers are the places, since each has its own state to lose.
 _WORDS = {"ERROR_DEVICE_LOST": "The device was lost", "ERROR_SURFACE_LOST_KHR": "surface was lost"}
 
 
@@ -45,7 +45,7 @@ def place_of(function, is_loss):
             and frame.f_code is not _READ_QUERIES
         ):
             stack.append(f"{path.removeprefix(PACKAGE)}:{frame.f_lineno}")
-            is_opening |= frame.f_code is Device.__init__.__code__
+            is_opening |= frame.f_code is Context.__init__.__code__
     outside = [line for line in stack if not (line.startswith("gpu") or is_opening or is_loss)]
     return (function, *(stack if IS_FULL else stack[:1] + outside[:1]))
 

@@ -72,7 +72,7 @@ def test_staging_memory_is_kept_while_a_large_mesh_streams_and_no_longer(simulat
                 if streams:
                     mesh.positions = points
                 renderer.render(scene, camera)
-            return simulator.calls["CreateBuffer"], renderer._device.memory.used_bytes
+            return simulator.calls["CreateBuffer"], renderer._gpu.allocator.used_bytes
 
         once, at_rest = draw(1, False)[1], draw(6, False)[1]
         assert once == at_rest

@@ -71,10 +71,13 @@ def test_ctrl_c_at_any_point_of_a_frame_or_of_the_recovery(simulator, request, k
 
     changing.flip()
     interrupted(draw, points.append)
-    with pytest.raises(TypeError):
-        (story.owner.draw if kind == "window" else story.owner.render)(story.scene, None)
+    changing.flip()
+    simulator.fail("QueueSubmit", "ERROR_OUT_OF_HOST_MEMORY")
+    with pytest.raises(vr.DeviceError, match="vkQueueSubmit"):
+        draw()
     in_recovery = []
     interrupted(draw, in_recovery.append)
+    assert any(code.co_name == "reset" for code, _, _ in in_recovery)
     points, in_recovery = list(dict.fromkeys(points)), list(dict.fromkeys(in_recovery))
     count, heard = len(points) if IS_FULL else 12, 0
     for index in range(count):

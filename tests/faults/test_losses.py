@@ -39,7 +39,7 @@ def test_a_device_that_passes_the_time_limit_is_lost_and_is_freed_once_it_stops(
         assert simulator.calls["WaitForFences"] == 2
         simulator.mend()
         monkeypatch.delenv("VKRENDER_TIMEOUT")
-        vk.DeviceWaitIdle(renderer._device.handle) if ending == "finishes" else simulator.lose_devices()
+        vk.DeviceWaitIdle(renderer._gpu.device.handle) if ending == "finishes" else simulator.lose_devices()
     assert (simulator.live_objects, simulator.endless_waits) == ({}, 0)
 
 

@@ -8,7 +8,7 @@ from vkrender.gpu import transfer
 from vkrender.gpu.adapters import DeviceInfo, choose
 from vkrender.gpu.api import vk
 from vkrender.gpu.buffers import Buffer
-from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
 from vkrender.gpu.memory import memory_types
 from vkrender.gpu.tables import Table
 
@@ -21,10 +21,10 @@ MACHINE = [
 
 
 @pytest.fixture
-def device():
-    device = Device()
-    yield device
-    device.close()
+def gpu():
+    gpu = Context()
+    yield gpu
+    gpu.close()
 
 
 @pytest.mark.parametrize(
@@ -55,8 +55,8 @@ def test_old_driver_is_named():
         choose(MACHINE, 2)
 
 
-def test_devices_lists_the_one_in_use(device):
-    assert device.info in vr.devices()
+def test_devices_lists_the_one_in_use(gpu):
+    assert gpu.device.info in vr.devices()
 
 
 def test_memory_types_of_a_discrete_gpu():
@@ -67,35 +67,35 @@ def test_memory_types_of_a_discrete_gpu():
     assert memory_types(flags, 0b00101, "upload") == []
 
 
-def test_wrong_use_raises(device):
-    small, large = Buffer(device, 16, "device"), Buffer(device, 64, "device")
-    transfer.copy_buffer(device.queue.commands, large, small, np.array([[0, 0, 64]]))
+def test_wrong_use_raises(gpu):
+    small, large = Buffer(gpu.allocator, 16, "device"), Buffer(gpu.allocator, 64, "device")
+    transfer.copy_buffer(gpu.queue.commands, large, small, np.array([[0, 0, 64]]))
     with pytest.raises(vr.DeviceError, match="VUID-vkCmdCopyBuffer"):
-        device.queue.submit()
+        gpu.queue.submit()
 
 
-def test_missing_barrier_raises(device):
-    buffer = Buffer(device, 16, "device")
+def test_missing_barrier_raises(gpu):
+    buffer = Buffer(gpu.allocator, 16, "device")
     for value in (1, 2):
-        vk.CmdFillBuffer(device.queue.commands.handle, buffer.handle, 0, 16, value)
+        vk.CmdFillBuffer(gpu.queue.commands.handle, buffer.handle, 0, 16, value)
     with pytest.raises(vr.DeviceError, match="SYNC-HAZARD-WRITE-AFTER-WRITE"):
-        device.queue.submit()
+        gpu.queue.submit()
 
 
-def test_many_buffers_share_a_few_blocks_and_do_not_overlap(device):
+def test_many_buffers_share_a_few_blocks_and_do_not_overlap(gpu):
     sizes = np.random.default_rng(0).integers(1, 5000, 5000).tolist()
-    buffers = [Buffer(device, size, "upload") for size in sizes]
+    buffers = [Buffer(gpu.allocator, size, "upload") for size in sizes]
     for index, buffer in enumerate(buffers):
         buffer.mapped[:] = index % 251
     assert all((buffer.mapped == index % 251).all() for index, buffer in enumerate(buffers))
-    assert device.memory.block_count <= 2
+    assert gpu.allocator.block_count <= 2
     for buffer in buffers:
         buffer.destroy()
-    assert (device.memory.used_bytes, device.memory.block_count) == (0, 0)
+    assert (gpu.allocator.used_bytes, gpu.allocator.block_count) == (0, 0)
 
 
-def test_table_keeps_its_rows_as_it_grows_and_shrinks(device):
-    rng, table, held = np.random.default_rng(0), Table(device, "storage", 8, "A table"), {}
+def test_table_keeps_its_rows_as_it_grows_and_shrinks(gpu):
+    rng, table, held = np.random.default_rng(0), Table(gpu, "storage", 8, "A table"), {}
     for step in range(80):
         for _ in range(3):
             if held and rng.random() < (0.3 if step < 40 else 0.8):
@@ -105,10 +105,10 @@ def test_table_keeps_its_rows_as_it_grows_and_shrinks(device):
                 rows = rng.integers(0, 2**60, rng.integers(1, 300))
                 held[table.add(rows)] = rows
         table.flush()
-        copy = Buffer(device, table.buffer.size, "readback")
-        transfer.copy_buffer(device.queue.commands, table.buffer, copy, np.array([[0, 0, copy.size]]))
-        device.queue.finish()
-        contents = copy.visible().view(np.int64)
+        copy = Buffer(gpu.allocator, table.buffer.size, "readback")
+        transfer.copy_buffer(gpu.queue.commands, table.buffer, copy, np.array([[0, 0, copy.size]]))
+        gpu.queue.finish()
+        contents = copy.read().view(np.int64)
         assert all(np.array_equal(contents[first : first + len(rows)], rows) for first, rows in held.items())
 
 
@@ -119,7 +119,7 @@ def test_pipeline_cache_is_written_and_survives_damage(monkeypatch, tmp_path):
     for _ in range(2):
         with vr.Renderer(2, 2) as renderer:
             assert (renderer.render(scene, camera).color == 255).all()
-            about = renderer._device.properties
+            about = renderer._gpu.device.properties
         (file,) = (tmp_path / "pipelines").iterdir()
         # The specification's header: its length, its version, the vendor and the device.
         header = np.frombuffer(cache.load(f"pipelines/{file.name}")[:16], "<u4")

@@ -30,7 +30,7 @@ def test_no_driver_says_what_to_install():
 def test_device_memory_returns_when_the_scene_lets_go(red):
     scene, camera = red
     with vr.Renderer(8, 8, samples=1) as renderer:
-        device = renderer._device
+        gpu = renderer._gpu
 
         def churn(rounds):
             for index in range(rounds):
@@ -43,16 +43,16 @@ def test_device_memory_returns_when_the_scene_lets_go(red):
                 renderer.render(other, camera)
             del other
             renderer.render(scene, camera)
-            return device.memory.used_bytes, len(device._objects)
+            return gpu.allocator.used_bytes, len(gpu.device._objects)
 
         settled = churn(60)
         assert churn(60) == settled
-        assert device.memory.block_count <= 4
+        assert gpu.allocator.block_count <= 4
 
 
 def test_unreferenced_renderer_frees_its_device():
     renderer = vr.Renderer(4, 4)
-    device = renderer._device
+    device = renderer._gpu.device
     del renderer
     gc.collect()
     assert not device.is_usable

@@ -17,7 +17,7 @@ render, kept = vr.Renderer.render, []
 
 def leak(renderer, scene, camera):
     kept.append(b"x" * (2 << 20))
-    Buffer(renderer._device, 1024, "device", ("vertex",))
+    Buffer(renderer._gpu.allocator, 1024, "device", ("vertex",))
     os.open(os.devnull, os.O_RDONLY)
     threading.Thread(target=threading.Event().wait, daemon=True).start()
     scene.background = f"#{len(kept):02x}0000"

@@ -10,7 +10,7 @@ from tests.profiling.made_up import profile
 from vkrender.cli import main
 from vkrender.gpu.api import vk
 from vkrender.gpu.buffers import Buffer
-from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
 from vkrender.gpu.instance import ValidationError
 
 
@@ -135,19 +135,11 @@ def test_misuse_is_explained_and_a_failure_ends_the_profiling():
         _ = profiler.report
 
 
-def test_timed_sections_of_one_name_are_summed_past_any_pool():
-    device = Device()
-    try:
-        commands = device.queue.commands
-        for index in range(100):
-            with commands.timed(str(index % 40)):
-                pass
-        device.queue.finish()
-        ticks = np.reshape(commands._timestamps.read(), (100, 2))
-        expected = np.diff(ticks)[[0, 40, 80]].sum() * device.limits.timestampPeriod / 1e6
-        assert (len(commands.timings), commands.timings["0"]) == (40, pytest.approx(expected))
-    finally:
-        device.close()
+def test_prefiltering_an_environment_is_a_pass_of_its_own(renderer, view):
+    view[0].environment = vr.Texture(np.ones((2, 4, 3)))
+    with vr.Profiler() as profiler:
+        renderer.render(*view)
+    assert "environment" in profiler.report.frames[0].passes
 
 
 @pytest.mark.parametrize("renderdoc", ["0", "1"])
@@ -156,23 +148,23 @@ def test_without_a_profiler_software_writes_no_timestamp_and_only_renderdoc_labe
     monkeypatch.setenv("ENABLE_VULKAN_RENDERDOC_CAPTURE", renderdoc)
     with vr.Renderer(8, 8, samples=1) as plain:
         stamps = calls(vk, "CmdWriteTimestamp")
-        begun, ended, named = (calls(plain._device.instance.labels, name) for name in ("begin", "end", "name"))
+        begun, ended, named = (calls(plain._gpu.device.instance.labels, name) for name in ("begin", "end", "name"))
         plain.render(*view)
     assert not stamps
-    assert [text for _, text in begun] == ["clear", "opaque", "unlit"] * int(renderdoc)
+    assert [text for _, text in begun if text != "upload"] == ["clear", "opaque", "unlit", "read-back"] * int(renderdoc)
     assert len(ended) == len(begun)
     assert {kind for _, kind, _, _ in named} == ({"image", "buffer", "pipeline"} if renderdoc == "1" else set())
 
 
 def test_validation_calls_an_object_by_its_name():
-    device = Device(validate=True)
+    gpu = Context(validate=True)
     try:
-        buffer = Buffer(device, 16, "device", name="The ledger")
-        vk.CmdBindIndexBuffer(device.queue.commands.handle, buffer.handle, 0, vk.INDEX_TYPE_UINT32)
+        buffer = Buffer(gpu.allocator, 16, "device", name="The ledger")
+        vk.CmdBindIndexBuffer(gpu.queue.commands.handle, buffer.handle, 0, vk.INDEX_TYPE_UINT32)
         with pytest.raises(ValidationError, match="The ledger"):
-            device.queue.submit()
+            gpu.queue.submit()
     finally:
-        device.close()
+        gpu.close()
 
 
 @pytest.fixture

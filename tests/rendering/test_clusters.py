@@ -5,13 +5,35 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import vkrender as vr
+from tests.drivers import record_calls, with_profile
 from tests.helpers import deep_scene
-from vkrender.rendering.view import View
-from vkrender.rendering.visibility import cluster_culling as clusters
+
+
+@pytest.fixture(scope="module")
+def renderers():
+    """One renderer culls clusters, and the other does not. Without multi-draw, each draw is a call of its own."""
+    made = []
+    for is_on in (True, False):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("VKRENDER_WITHOUT", "multiDrawIndirect")
+            with_profile(patch, culls_clusters=is_on)
+            made.append(vr.Renderer(128, 96, samples=1))
+    yield made
+    for renderer in made:
+        renderer.close()
+
+
+def draw_and_count(renderer, scene, camera):
+    """Return the image, and the number of triangles that the driver was given."""
+    with pytest.MonkeyPatch.context() as patch:
+        draws = record_calls(patch, "CmdDrawIndexed")
+        return renderer.render(scene, camera).color, sum(
+            indices // 3 * instances for _, indices, instances, *_ in draws
+        )
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_image_is_that_of_the_whole_mesh(draw, seed):
+def test_image_is_that_of_the_whole_mesh(renderers, seed):
     rng = np.random.default_rng(seed)
     scene, camera = deep_scene(eye=rng.normal(size=3) * rng.choice([0.3, 2]), target=rng.normal(size=3) * 0.3)
     if seed % 3 == 0:
@@ -24,20 +46,14 @@ def test_image_is_that_of_the_whole_mesh(draw, seed):
         place = {"position": rng.normal(size=3) * 0.5, "rotation": Rotation.random(rng=rng).as_quat()}
         material = vr.NormalMaterial(cull=str(rng.choice(["back", "back", "front", "none"])))
         scene.add(mesh, material, scale=rng.uniform(0.5, 2, 3) * rng.choice([-1, 1], 3), parent=parent, **place)
-    trimmed = draw(scene, camera, (128, 96))
-    for mesh in meshes:
-        mesh.update()  # an edited mesh is drawn whole
-    assert trimmed.color[..., :3].any()
-    assert np.array_equal(trimmed.color, draw(scene, camera, (128, 96)).color)
+    (culled, fewer), (whole, all_of_them) = (draw_and_count(renderer, scene, camera) for renderer in renderers)
+    assert culled[..., :3].any()
+    assert np.array_equal(culled, whole)
+    assert fewer < all_of_them
 
 
-def test_far_side_of_a_sphere_is_left_out():
-    ball = vr.shapes.sphere(1, segments=1000, rings=100)
-    table = clusters.describe(ball.positions, ball.primitives)
-    one = np.ones(1, int)
-    item = clusters.Clustered(0 * one, len(table) * one, np.eye(3)[None], np.zeros((1, 3)), one, one)
-    _, _, counts = clusters.visible_runs(
-        table, item, View((0, 0, 9, 9), np.array([0, 0, 3.0]), np.eye(3), (-1, 1, -1, 1), True)
-    )
-    facing = np.mean(ball.positions[ball.primitives].mean(axis=1)[:, 2] > 1 / 3)  # the horizon, from 3 radii away
-    assert facing <= counts.sum() / len(table) < 0.55
+def test_far_side_of_a_sphere_is_left_out(renderers):
+    scene, camera = deep_scene(eye=(0, 0, 3))
+    scene.add(ball := vr.shapes.sphere(1, segments=1000, rings=100), vr.NormalMaterial())
+    facing = np.mean(ball.positions[ball.primitives].mean(axis=1)[:, 2] > 1 / 3)  # This is the horizon from 3 radii.
+    assert facing <= draw_and_count(renderers[0], scene, camera)[1] / ball.triangle_count < 0.55

@@ -114,18 +114,21 @@ def test_edits_show_and_ambient_light_adds(renderer):
 
 
 def test_it_is_filtered_once_and_freed_when_let_go():
+    def draw(view):
+        with vr.Profiler() as profiler:
+            renderer.render(*view)
+        (frame,) = profiler.report.frames
+        return "environment" in frame.passes, frame.counts["gpu_memory_bytes"]
+
     texture = vr.Texture(even(1))
     scenes = [sphere(white(0, 1), environment=texture) for _ in range(2)]
     with vr.Renderer(8, 8, samples=1) as renderer:
-        cubes = renderer._painter._residency._environments.cubes.values
-        for scene, camera in scenes:
-            renderer.render(scene, camera)
-        assert len(cubes) == 1
+        (first, _), (second, held) = map(draw, scenes)
+        assert (first, second) == (True, False)
         del scenes[0]
         gc.collect()
-        scene.environment = None
-        renderer.render(scene, camera)
-        assert not cubes
+        scenes[0][0].environment = None
+        assert held - draw(scenes[0])[1] >= 6 * 128 * 128 * 8  # That is the top level of a cube map of half floats.
 
 
 def staged(material, **settings):

@@ -97,7 +97,7 @@ def test_the_devices_memory_does_not_grow_with_the_number_of_views():
     scene, camera = deep_scene()
     scene.add(vr.shapes.box(), unlit())
     with vr.Renderer(256, 256, samples=1) as renderer:
-        memory, used = renderer._device.memory, []
+        memory, used = renderer._gpu.allocator, []
         for count in (128, 400):
             assert renderer.render_views(scene, camera, orbit(count), "depth").depth[:, 128, 128].all()
             used.append(memory.used_bytes)

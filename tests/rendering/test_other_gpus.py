@@ -1,7 +1,5 @@
 """What Vulkan lets a GPU do and a software driver does not, played by the simulator."""
 
-import weakref
-
 import numpy as np
 import pytest
 
@@ -9,43 +7,32 @@ import vkrender as vr
 from tests.drivers import is_swiftshader
 from tests.helpers import deep_scene, flat_scene, to_linear, unlit
 from tests.simulation.conftest import simulator  # noqa: F401
-from vkrender.rendering.resources import shader_variants as programs
-from vkrender.shading.compiler import compile_file
-from vkrender.shading.library import include_folder, shader
-
-AT_THE_CENTRE = """#version 450
-#include "peel.glsl"
-layout(set = 3, binding = 2) uniform sampler2DMS previousDepth;
-void main() {
-    float depth = gl_FragCoord.z + dot(vec2(dFdx(gl_FragCoord.z), dFdy(gl_FragCoord.z)), 0.5 - gl_SamplePosition);
-    if (!isNearer(depth, texelFetch(previousDepth, ivec2(gl_FragCoord.xy), gl_SampleID).r)) discard;
-}
-"""
-
-
-@pytest.fixture
-def one_depth_a_pixel(monkeypatch, tmp_path):
-    """The shader that peels each sample sees the depth of the pixel's centre, as it does on Metal."""
-    if is_swiftshader():
-        pytest.skip("this driver gives one depth a pixel itself, so the tests of transparency cover it")
-    (tmp_path / "centre.frag").write_text(AT_THE_CENTRE)
-    code = compile_file(tmp_path / "centre.frag", "frag", [include_folder().parent])
-    monkeypatch.setattr(programs, "shader", lambda name: code if name == "peel_samples.frag" else shader(name))
-    monkeypatch.setattr(programs.Programs, "_made", weakref.WeakValueDictionary())
 
 
 @pytest.mark.parametrize(
-    ("names", "is_known"),
-    [({"deviceName": b"Apple M4"}, True), ({"driverName": b"MoltenVK"}, True), ({"deviceName": b"Other"}, False)],
-    ids=["Apple", "MoltenVK", "unknown"],
+    "names",
+    [
+        pytest.param({"deviceName": b"Apple M4"}, id="Apple"),
+        pytest.param({"driverName": b"MoltenVK"}, id="MoltenVK"),
+        pytest.param(
+            {"deviceName": b"Other"},
+            id="unknown",
+            marks=pytest.mark.xfail(
+                reason="peeling assumes a depth for each sample", raises=AssertionError, strict=True
+            ),
+        ),
+    ],
 )
-def test_a_slanted_pane_blends_once_on_apple_gpus(one_depth_a_pixel, simulator, names, is_known):  # noqa: F811
+def test_a_slanted_pane_blends_once_where_samples_share_a_depth(simulator, names):  # noqa: F811
+    if is_swiftshader():
+        pytest.skip("this driver gives one depth a pixel itself, so the tests of transparency cover it")
     simulator.report(**names)
+    simulator.add_defect("depth_at_pixel_centre")
     scene, camera = deep_scene()
     scene.add(vr.shapes.plane(4), unlit((1, 1, 1, 0.25))).rotate((1, 2, 0), 0.7)
     with vr.Renderer(32, 32) as renderer:
         light = to_linear(renderer.render(scene, camera).color[12:20, 12:20, 0])
-    assert np.abs(light - 0.25).max() < 0.005 if is_known else light.min() > 0.3
+    assert np.abs(light - 0.25).max() < 0.005
 
 
 @pytest.mark.parametrize("kind", [vr.Skybox, lambda texture: texture], ids=["skybox", "image"])

@@ -8,7 +8,7 @@ from tests.app.driving import flat_scene, until
 from vkrender.gpu import transfer
 from vkrender.gpu.api import WHOLE_SIZE, VulkanError, vk
 from vkrender.gpu.buffers import Buffer
-from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
 from vkrender.gpu.images import Image
 from vkrender.gpu.instance import ValidationError
 
@@ -16,61 +16,61 @@ JUNK, BLUE = 0x7FC17E5A, [51, 102, 153, 255]
 
 
 @pytest.fixture
-def device(simulator):
+def gpu(simulator):
     simulator.be_minimal()
     simulator.be_discrete()
-    device = Device()
-    yield device
-    device.close()
+    gpu = Context()
+    yield gpu
+    gpu.close()
 
 
 def middle(renderer):
     return renderer.render(*flat_scene()).color[4, 4].tolist()
 
 
-def test_the_device_is_as_described(device):
-    assert (device.info.name, device.info.kind, device.features) == ("Simulated GPU", "discrete", set())
-    assert (device.limits.maxTexelBufferElements, device.limits.minUniformBufferOffsetAlignment) == (65536, 256)
+def test_the_device_is_as_described(gpu):
+    assert (gpu.device.info.name, gpu.device.info.kind, gpu.device.features) == ("Simulated GPU", "discrete", set())
+    assert (gpu.device.limits.maxTexelBufferElements, gpu.device.limits.minUniformBufferOffsetAlignment) == (65536, 256)
 
 
-def test_validation_holds_us_to_the_limits(device):
-    Buffer(device, 16 * 65537, "device", ("uniform_texel",)).texels("R32G32B32A32_SFLOAT")
+def test_validation_holds_us_to_the_limits(gpu):
+    Buffer(gpu.allocator, 16 * 65537, "device", ("uniform_texel",)).texel_view("R32G32B32A32_SFLOAT")
     with pytest.raises(ValidationError, match="maxTexelBufferElements"):
-        device.instance.raise_messages()
+        gpu.device.instance.raise_messages()
 
 
-def test_validation_holds_us_to_the_formats(device):
-    image = Image(device, "R32G32B32A32_SFLOAT", (2, 2), ("sampled", "transfer_src", "transfer_dst"), levels=2)
-    image.fill_mipmaps(device.queue.commands)
+def test_validation_holds_us_to_the_formats(gpu):
+    image = Image(gpu.allocator, "R32G32B32A32_SFLOAT", (2, 2), ("sampled", "transfer_src", "transfer_dst"), levels=2)
+    image.generate_mipmaps(gpu.queue.commands)
     with pytest.raises(ValidationError, match="FILTER_LINEAR"):
-        device.instance.raise_messages()
+        gpu.device.instance.raise_messages()
 
 
 def test_validation_holds_us_to_the_portability_subset(simulator):
     simulator.be_portable()
-    device = Device()
-    Image(device, "R8G8B8A8_UNORM", (1, 1), ("sampled",), is_grey=True)
+    gpu = Context()
+    Image(gpu.allocator, "R8G8B8A8_UNORM", (1, 1), ("sampled",), is_grey=True)
     with pytest.raises(ValidationError, match="imageViewFormatSwizzle"):
-        device.close()
+        gpu.close()
 
 
-def test_new_memory_is_junk_and_the_devices_own_cannot_be_mapped(device):
-    assert (Buffer(device, 64, "upload").mapped.view(np.uint32) == JUNK).all()
-    block = Buffer(device, 64, "device")._allocation.block
+def test_new_memory_is_junk_and_the_devices_own_cannot_be_mapped(gpu):
+    assert (Buffer(gpu.allocator, 64, "upload").mapped.view(np.uint32) == JUNK).all()
+    block = Buffer(gpu.allocator, 64, "device")._allocation.block
     with pytest.raises(VulkanError, match="MEMORY_MAP_FAILED"):
-        vk.get(vk.MapMemory, "void*", device.handle, block.handle, 0, WHOLE_SIZE, 0)
-    device.instance.messages.clear()
+        vk.get(vk.MapMemory, "void*", gpu.device.handle, block.handle, 0, WHOLE_SIZE, 0)
+    gpu.device.instance.messages.clear()
 
 
 @pytest.mark.parametrize("flushes", [True, False])
-def test_what_the_host_writes_needs_a_flush(device, flushes):
-    source, target = Buffer(device, 4, "readback"), Buffer(device, 4, "upload")
+def test_what_the_host_writes_needs_a_flush(gpu, flushes):
+    source, target = Buffer(gpu.allocator, 4, "readback"), Buffer(gpu.allocator, 4, "upload")
     source.mapped.view(np.uint32)[:] = 7
     if flushes:
         whole = vk.new("MappedMemoryRange", memory=source._allocation.block.handle, size=WHOLE_SIZE)
-        vk.FlushMappedMemoryRanges(device.handle, 1, whole)
-    transfer.copy_buffer(device.queue.commands, source, target, np.array([[0, 0, 4]]))
-    device.queue.finish()
+        vk.FlushMappedMemoryRanges(gpu.device.handle, 1, whole)
+    transfer.copy_buffer(gpu.queue.commands, source, target, np.array([[0, 0, 4]]))
+    gpu.queue.finish()
     assert target.mapped.view(np.uint32)[0] == (7 if flushes else JUNK)
 
 
@@ -84,20 +84,22 @@ def test_an_image_is_wrong_without_the_invalidate(simulator, monkeypatch):
 
 
 @pytest.mark.parametrize("discard", [True, False])
-def test_a_discarded_attachment_loses_its_contents(device, discard):
-    image = Image(device, "R8G8B8A8_UNORM", (1, 1), ("color_attachment", "sampled", "transfer_src", "transfer_dst"))
-    transfer.upload_image(device, image, [np.array(BLUE, np.uint8)])
-    image.prepare(device.queue.commands, "color", discard=discard)
-    transfer.download_image(device.queue.commands, image, copy := Buffer(device, 4, "readback"), 0)
-    device.queue.finish()
-    assert (copy.visible().tolist() == BLUE) != discard
+def test_a_discarded_attachment_loses_its_contents(gpu, discard):
+    image = Image(
+        gpu.allocator, "R8G8B8A8_UNORM", (1, 1), ("color_attachment", "sampled", "transfer_src", "transfer_dst")
+    )
+    transfer.upload_image(gpu.queue, image, [np.array(BLUE, np.uint8)])
+    image.transition(gpu.queue.commands, "color", discard=discard)
+    transfer.download_image(gpu.queue.commands, image, copy := Buffer(gpu.allocator, 4, "readback"), 0)
+    gpu.queue.finish()
+    assert (copy.read().tolist() == BLUE) != discard
 
 
 @pytest.mark.parametrize(("lasting", "expected"), [(False, [1, 0, 1, 1]), (True, [1, 0, 0, 0])])
-def test_a_chosen_call_fails(simulator, device, lasting, expected):
+def test_a_chosen_call_fails(simulator, gpu, lasting, expected):
     def succeeds():
         try:
-            return bool(device.create("Fence"))
+            return bool(gpu.device.create("Fence"))
         except VulkanError as error:
             return error.result != "VK_ERROR_OUT_OF_HOST_MEMORY"
 
@@ -117,37 +119,39 @@ def test_a_lost_device_stays_lost_and_a_new_one_works(simulator, function):
         with pytest.raises(vr.DeviceLostError):
             middle(renderer)
         with pytest.raises(vr.DeviceLostError):
-            vk.DeviceWaitIdle(renderer._device.handle)
+            vk.DeviceWaitIdle(renderer._gpu.device.handle)
     with vr.Renderer(8, 8) as renderer:
         assert middle(renderer) == BLUE
     assert simulator.live_objects == {}
 
 
-def test_a_fence_never_signals(simulator, device):
-    wait = (device.handle, 1, [device.create("Fence", flags=vk.FENCE_CREATE_SIGNALED_BIT)], 1)
+def test_a_fence_never_signals(simulator, gpu):
+    wait = (gpu.device.handle, 1, [gpu.device.create("Fence", flags=vk.FENCE_CREATE_SIGNALED_BIT)], 1)
     simulator.hang()
     assert (vk.WaitForFences(*wait, 1000), simulator.endless_waits) == (vk.TIMEOUT, 0)
     simulator.mend()
     assert vk.WaitForFences(*wait, 1000) == vk.SUCCESS
     simulator.hang()
     with pytest.raises(vr.DeviceLostError):
-        vk.DeviceWaitIdle(device.handle)
+        vk.DeviceWaitIdle(gpu.device.handle)
     assert simulator.endless_waits == 1
 
 
 @pytest.mark.parametrize(("kind", "width"), [("uint32_t", 0), ("uint64_t", vk.QUERY_RESULT_64_BIT)])
-def test_a_dropped_query_is_never_available(simulator, device, kind, width):
+def test_a_dropped_query_is_never_available(simulator, gpu, kind, width):
     def read(flags):
         values = vk.ffi.new(f"{kind}[]", [7] * 4)
         size = vk.ffi.sizeof(values)
-        return vk.GetQueryPoolResults(device.handle, pool, 0, 2, size, values, size // 2, width | flags), list(values)
+        return vk.GetQueryPoolResults(gpu.device.handle, pool, 0, 2, size, values, size // 2, width | flags), list(
+            values
+        )
 
-    pool, commands = device.create("QueryPool", queryType=vk.QUERY_TYPE_OCCLUSION, queryCount=2), device.queue.commands
+    pool, commands = gpu.device.create("QueryPool", queryType=vk.QUERY_TYPE_OCCLUSION, queryCount=2), gpu.queue.commands
     vk.CmdResetQueryPool(commands.handle, pool, 0, 2)
     for index in range(2):
         vk.CmdBeginQuery(commands.handle, pool, index, 0)
         vk.CmdEndQuery(commands.handle, pool, index)
-    device.queue.finish()
+    gpu.queue.finish()
     assert read(vk.QUERY_RESULT_WITH_AVAILABILITY_BIT) == (vk.SUCCESS, [0, 1, 0, 1])
     simulator.drop_queries()
     assert read(0) == (vk.NOT_READY, [7, 7, 7, 7])
@@ -158,11 +162,11 @@ def test_a_dropped_query_is_never_available(simulator, device, kind, width):
 
 
 def test_objects_and_bytes_are_counted(simulator):
-    device = Device()
+    gpu = Context()
     before = simulator.live_bytes
-    Buffer(device, 200 << 20, "device")
+    Buffer(gpu.allocator, 200 << 20, "device")
     assert (simulator.live_objects["Buffer"], simulator.live_bytes - before) == (1, 200 << 20)
-    device.close()
+    gpu.close()
     assert (simulator.live_objects, simulator.live_bytes) == ({}, 0)
 
 

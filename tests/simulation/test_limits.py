@@ -6,7 +6,7 @@ import pytest
 import vkrender as vr
 from tests.helpers import centre, flat_scene, unlit
 from vkrender.gpu.buffers import Buffer
-from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
 from vkrender.gpu.images import Image
 
 MIB, RED = 1 << 20, [255, 0, 0, 255]
@@ -119,22 +119,22 @@ def test_a_full_heap_is_named_and_a_smaller_image_is_drawn(simulator):
 
 def test_buffers_spill_into_the_hosts_heap_and_a_refused_one_leaves_nothing(simulator):
     simulator.resize_heaps(10 * MIB, 10 * MIB)
-    device = Device()
+    gpu = Context()
     for _ in range(2):
-        Buffer(device, 9 * MIB, "device")
+        Buffer(gpu.allocator, 9 * MIB, "device")
     before = simulator.live_objects
     with pytest.raises(vr.DeviceError, match="out of memory"):
-        Buffer(device, 9 * MIB, "device")
+        Buffer(gpu.allocator, 9 * MIB, "device")
     assert (simulator.live_objects, simulator.live_bytes) == (before, 18 * MIB)
-    device.close()
+    gpu.close()
 
 
 def test_a_nearly_full_heap_gives_a_smaller_block(simulator):
-    device = Device()
+    gpu = Context()
     simulator.resize_heaps(simulator.live_bytes + 3 * MIB)
-    Image(device, "R8G8B8A8_UNORM", (4, 4), ("sampled",))
+    Image(gpu.allocator, "R8G8B8A8_UNORM", (4, 4), ("sampled",))
     assert (simulator.live_objects["Image"], simulator.live_bytes) == (1, 2 * MIB)
-    device.close()
+    gpu.close()
 
 
 @pytest.mark.parametrize("pipeline", [1, 2, 3])
@@ -153,22 +153,24 @@ def test_an_environment_that_fails_midway_leaves_no_image(simulator, pipeline):
 
 def test_too_many_blocks_are_refused(simulator):
     simulator.report(maxMemoryAllocationCount=1)
-    device = Device()
-    Buffer(device, 16, "device")
+    gpu = Context()
+    Buffer(gpu.allocator, 16, "device")
     with pytest.raises(vr.DeviceError, match="maxMemoryAllocationCount"):
-        Buffer(device, 16, "upload")
-    device.close()
+        Buffer(gpu.allocator, 16, "upload")
+    gpu.close()
 
 
 @pytest.mark.parametrize("function", ["MapMemory", "BindBufferMemory", "BindImageMemory", "CreateImageView"])
 def test_a_half_made_buffer_or_image_is_freed(simulator, function):
-    device = Device()
+    gpu = Context()
     before = simulator.live_objects
     simulator.fail(function, "ERROR_OUT_OF_HOST_MEMORY", lasting=True)
     with pytest.raises(vr.DeviceError, match=r"(?i)out.of.(host.)?memory"):
-        Image(device, "R8G8B8A8_UNORM", (4, 4), ("sampled",)) if "Image" in function else Buffer(device, 16, "upload")
-    assert (simulator.live_objects, device.memory.used_bytes) == (before, 0)
-    device.close()
+        Image(gpu.allocator, "R8G8B8A8_UNORM", (4, 4), ("sampled",)) if "Image" in function else Buffer(
+            gpu.allocator, 16, "upload"
+        )
+    assert (simulator.live_objects, gpu.allocator.used_bytes) == (before, 0)
+    gpu.close()
 
 
 def test_resizing_needs_no_room_for_both_sizes(simulator):

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vkrender.common import heap
-from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
 
 from ..bench import host, measures
 
@@ -33,12 +33,12 @@ def read() -> Reading:
     heap.hand_back_free_memory()  # glibc keeps a varying 20 MB of it
     resident = round(1024 * measures.memory_mb("VmRSS"))
     objects = _live_objects()
-    devices = [each for each in objects if type(each) is Device and each.is_usable]
+    contexts = [each for each in objects if type(each) is Context and each.device.is_usable]
     levels = {
         RESIDENT: resident,
         OBJECTS: len(objects),
-        "device memory, bytes": sum(device.memory.used_bytes for device in devices),
-        "Vulkan objects": sum(1 + len(device._objects) for device in devices),
+        "device memory, bytes": sum(gpu.allocator.used_bytes for gpu in contexts),
+        "Vulkan objects": sum(1 + len(gpu.device._objects) for gpu in contexts),
         "threads": len(list(Path("/proc/self/task").iterdir())),
         "file descriptors": len(list(Path("/proc/self/fd").iterdir())),
     }

@@ -11,18 +11,20 @@ from vkrender.app.input import Input
 from vkrender.app.native_window import NativeWindow
 from vkrender.common import checks
 from vkrender.common.errors import DeviceError, DeviceLostError, Error
-from vkrender.gpu import instrumentation as probe
+from vkrender.gpu import instrumentation
 from vkrender.gpu.adapters import Choice, DeviceInfo, adapters
-from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
 from vkrender.gpu.instance import ValidationError
-from vkrender.rendering.encoder import Painter
+from vkrender.rendering.encoder import FrameEncoder
 from vkrender.rendering.frame import Frame, Stats
+from vkrender.rendering.passes.base import PassSettings
 from vkrender.rendering.renderer import as_samples, as_transparency
+from vkrender.rendering.request import RenderRequest
 from vkrender.rendering.targets import Offscreen, Onscreen
 from vkrender.rendering.view import Cameras, Viewport
 from vkrender.scene.scene import Scene
 
-_MINIMIZED_WAIT = 0.05  # nothing else slows a loop that has nothing to present
+_MINIMIZED_WAIT = 0.05  # Nothing else would slow down a loop that has nothing to present.
 _side = checks.integer(1, 1 << 15)
 _text: checks.Check[str] = checks.instance_of(str)
 
@@ -34,7 +36,7 @@ class Window:
     """
 
     __slots__ = (
-        *("_device", "_is_closed", "_last", "_last_size", "_on_resize", "_painter", "_native", "_drawn_size"),
+        *("_encoder", "_gpu", "_is_closed", "_last", "_last_size", "_on_resize", "_native", "_drawn_size"),
         *("_samples", "_target", "_title", "_transparency", "_validate", "_vsync"),
     )
 
@@ -68,13 +70,13 @@ class Window:
         atexit.register(self.close)
 
     def _open(self, choice: Choice) -> None:
-        device = Device(choice, self._validate, self._native.presentation())
+        gpu = Context(choice, self._validate, self._native.presentation())
         try:
-            self._painter, self._target = Painter(device, self._samples, self._transparency), Onscreen(device)
+            self._encoder = FrameEncoder(gpu, PassSettings(self._samples, self._transparency))
         except BaseException:
-            device.close()
+            gpu.close()
             raise
-        self._device, self._native.is_stale = device, True
+        self._gpu, self._target, self._native.is_stale = gpu, Onscreen(gpu), True
 
     @property
     def is_open(self) -> bool:
@@ -134,7 +136,7 @@ class Window:
     @property
     def device(self) -> DeviceInfo:
         """The device that is drawing. `use_device` changes it."""
-        return self._device.info
+        return self._gpu.device.info
 
     def use_device(self, device: Choice) -> None:
         """Carry on with another device, or with the same one after a `DeviceLostError`.
@@ -143,7 +145,7 @@ class Window:
         """
         self._check_open()
         previous = self.device
-        self._device.close()  # first, because a window can have only one swapchain
+        self._gpu.close()  # This comes first, because a window can have only one swapchain.
         try:
             self._open(device)
         except (DeviceError, TypeError):
@@ -152,8 +154,8 @@ class Window:
             raise
 
     def _devices(self) -> list[DeviceInfo]:
-        # Not `vr.devices()`: with a window, Mesa puts the display's device first.
-        return list(adapters(self._device.instance))
+        # This may differ from `vr.devices()`, because with a window Mesa puts the display's device first.
+        return list(adapters(self._gpu.device.instance))
 
     def draw(self, scene: Scene, camera: Cameras) -> Stats:
         """Show `scene` as the node `camera`, or a list of `Viewport`s, sees it. Then poll the input."""
@@ -190,19 +192,13 @@ class Window:
         native, target = self._native, self._target
         if native.is_minimized:
             return Stats()
-        if probe.listener:
-            probe.listener.begin_frame(self._device, scene, native.size, self._samples, in_window=True)
-        target.size, target.vsync = native.size, self._vsync
-        self._drawn_size = native.size
-
-        def work() -> Stats:
-            stats = self._painter.draw(scene, camera, target)
-            native.is_stale = self._painter.adapt() or not target.is_shown
-            return stats
-
-        stats = self._painter.attempt(work, target)
-        if probe.listener:
-            probe.listener.end_frame(stats)
+        target.window_size, target.vsync = native.size, self._vsync
+        instrumentation.begin_frame(self._gpu, scene, native.size, self._samples, in_window=True)
+        request, self._drawn_size = RenderRequest.single(scene, camera, target), native.size
+        with self._encoder.recovering(target):
+            stats = self._encoder.submit(request)
+            native.is_stale = self._encoder.needs_redraw() or not target.was_presented
+        instrumentation.end_frame(stats)
         return stats
 
     def poll(self, timeout: float = 0) -> None:
@@ -211,7 +207,7 @@ class Window:
         native.poll(max(checks.non_negative(timeout, "timeout"), _MINIMIZED_WAIT * native.is_minimized))
 
     def screenshot(self) -> Frame:
-        """The scene and camera of the last `draw`, drawn again into a `Frame` of the window's size."""
+        """Draw the scene and camera of the last `draw` again, and return them as a `Frame` of the window's size."""
         self._check_open()
         if self._last is None:
             raise ValueError("nothing has been drawn yet: call draw before screenshot")
@@ -219,15 +215,12 @@ class Window:
 
     def _capture(self, scene: Scene, camera: Cameras) -> Frame:
         self._check_drawable()
-        painter, target = self._painter, Offscreen(self._device, *self.size)
-        target.keeps_alpha = self._target.keeps_alpha
-
-        def work() -> Frame:
-            frame = painter.exactly(lambda: painter.capture(scene, camera, target))
+        target = Offscreen(self._gpu, *self.size, keeps_alpha=False)
+        request = RenderRequest.single(scene, camera, target)
+        with self._encoder.recovering(self._target):
+            frame = self._encoder.capture(request, target)
             target.retire()
-            return frame
-
-        return painter.attempt(work, self._target)
+        return frame
 
     def close(self) -> None:
         """Close the window and free everything on the device. Closing twice does no harm."""
@@ -238,7 +231,7 @@ class Window:
         self._is_closed, self._last = True, None
         atexit.unregister(self.close)
         try:
-            self._device.close()
+            self._gpu.close()
         finally:
             self._native.close()
 
@@ -249,9 +242,9 @@ class Window:
 
     def _check_drawable(self) -> None:
         self._check_open()
-        if not self._device.is_usable:
+        if not self._gpu.device.is_usable:
             raise DeviceLostError("This window has no device, since use_device could open none. Call that again")
-        self._device.check_usable()
+        self._gpu.device.check_usable()
 
     @property
     def _live_native(self) -> NativeWindow:

@@ -11,7 +11,7 @@ from vkrender.cli import console, options
 from vkrender.cli.failures import FAILED
 from vkrender.common import checks
 from vkrender.common.errors import Error
-from vkrender.rendering.resources.shader_variants import MEASURES
+from vkrender.rendering.resources.shader_variants import PREPASS_OUTPUTS as MEASURES
 from vkrender.studio.shots import DEFAULT_FPS, Shot
 from vkrender.studio.surveys import Survey
 from vkrender.studio.takes import Take

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from vkrender.common.checks import Array
 from vkrender.doctor.scenes import SIZE
 from vkrender.gpu.adapters import Choice
+from vkrender.gpu.context import Context
 from vkrender.gpu.device import Device
 from vkrender.rendering.frame import Frame
 from vkrender.rendering.renderer import Renderer
@@ -28,8 +29,12 @@ class Harness:
         return self._renderers[samples]
 
     @property
+    def gpu(self) -> Context:
+        return self.renderer(4)._gpu
+
+    @property
     def device(self) -> Device:
-        return self.renderer(4)._device
+        return self.gpu.device
 
     def render(
         self,

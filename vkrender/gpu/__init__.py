@@ -1,1 +1,1 @@
-"""A thin layer over Vulkan. Nothing here knows of scenes."""
+"""A thin layer over Vulkan. It knows nothing of scenes."""

@@ -15,9 +15,9 @@ from vkrender.gpu import requirements
 from vkrender.gpu.api import Handle, VulkanError, install_advice, vk
 from vkrender.gpu.instance import Instance, no_driver, open_instance
 
-_KINDS = ("other", "integrated", "discrete", "virtual", "software")  # in the order of VkPhysicalDeviceType
+_KINDS = ("other", "integrated", "discrete", "virtual", "software")  # This is VkPhysicalDeviceType's order.
 _BEST_FIRST = ("discrete", "integrated", "virtual", "other", "software")
-# Whole, with or without its hyphens; or after NVIDIA's prefix, where its first digits are enough.
+# A UUID is given whole, with or without hyphens. After NVIDIA's prefix, its first digits are enough.
 _UUID = re.compile(r"[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}|gpu-[0-9a-f][0-9a-f-]*")
 
 
@@ -67,7 +67,7 @@ def adapters(instance: Instance) -> dict[DeviceInfo, Handle]:
     except VulkanError as error:
         if error.result.endswith("_MEMORY"):
             raise
-        handles = []  # some loaders fail here when they have drivers, but none finds its hardware
+        handles = []  # Some loaders fail here when they have drivers, but none finds its hardware.
     if not handles:
         raise no_driver()
     found = {_describe(index, handle): handle for index, handle in enumerate(handles)}

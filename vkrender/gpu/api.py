@@ -69,7 +69,7 @@ class _Vulkan:
         return getattr(self, "_".join(words).upper())
 
     def new(self, kind: str, /, **fields: Any) -> Any:
-        """A pointer to a new structure, which keeps alive all that it points to.
+        """Return a pointer to a new structure, which keeps alive all that it points to.
 
         A nested structure is a dict, and an array a list. Each sType, and the count before each array, is filled in.
         """
@@ -91,13 +91,13 @@ class _Vulkan:
         function(*arguments, count, items)
         if self.ffi.typeof(kind).kind != "struct":
             return list(items[0 : count[0]])
-        return [self.ffi.new(f"{kind}*", items[i]) for i in range(count[0])]  # copies, which outlive the array
+        return [self.ffi.new(f"{kind}*", items[i]) for i in range(count[0])]  # These copies outlive the array.
 
     def text(self, characters: Any) -> str:
         return str(self.ffi.string(characters).decode(errors="replace"))
 
     def extension(self, instance: Handle, name: str) -> Any:
-        """A function that the loader does not export."""
+        """Return a function that the loader does not export."""
         address = self.GetInstanceProcAddr(instance, f"vk{name}".encode())
         return _checked(name, self.ffi.cast(f"PFN_vk{name}", address))
 
@@ -139,8 +139,8 @@ def failure(function: str, code: int) -> DeviceError:
 
 
 @functools.cache
-def _plan(structure: str) -> tuple[dict[str, int], dict[str, tuple[Any, str | None]]]:
-    """The structure's preset fields; and for each field, its type and the field that counts it."""
+def _describe(structure: str) -> tuple[dict[str, int], dict[str, tuple[Any, str | None]]]:
+    """Return the structure's preset fields, and for each field its type and the name of the field that counts it."""
     fields = vk.ffi.typeof(structure).fields
     names = [name for name, _ in fields]
     counters = [None, *(name if name.endswith("Count") else None for name in names)]
@@ -152,11 +152,11 @@ def _plan(structure: str) -> tuple[dict[str, int], dict[str, tuple[Any, str | No
 
 
 def _fields(structure: str, given: dict[str, Any], kept: list[Any]) -> dict[str, Any]:
-    preset, plan = _plan(structure)
+    preset, members = _describe(structure)
     fields = preset.copy()
     for name, value in given.items():
         if type(value) is not int and value is not None:
-            kind, counter = plan[name]
+            kind, counter = members[name]
             if counter and isinstance(value, list):
                 fields[counter] = len(value)
             value = _value(kind, value, kept)

@@ -1,4 +1,4 @@
-"""What one pass draws into."""
+"""The attachments of one render pass."""
 
 from __future__ import annotations
 
@@ -6,82 +6,73 @@ from typing import Any, NamedTuple
 
 from vkrender.gpu import barriers
 from vkrender.gpu.api import vk
-from vkrender.gpu.commands import Commands
+from vkrender.gpu.commands import CommandBuffer
 from vkrender.gpu.images import Image
-from vkrender.gpu.pipelines import Formats
+from vkrender.gpu.pipelines import AttachmentFormats
 
 Rectangle = tuple[int, int, int, int]
 
-_MOST_REMEMBERED = 64
+_MOST_CACHED = 64
 
 
-class Slot(NamedTuple):
-    """One level and layer of an image, as an attachment. It is cleared to `clear`, or loaded if that is None."""
+class Attachment(NamedTuple):
+    """One level and layer of an image. It is cleared to `clear`, or loaded if that is None."""
 
     image: Image
     clear: tuple[float, ...] | None = None
-    is_kept: bool = True
+    store: bool = True
     level: int = 0
     layer: int = 0
 
 
 class Attachments(NamedTuple):
-    """The first of `colors` is resolved into `resolved`, if there is one. Unset, `area` is everything."""
+    """The first of `colors` is resolved into `resolve`, if that is set. An unset `area` is the whole image."""
 
-    colors: tuple[Slot | None, ...] = ()
-    depth: Slot | None = None
-    resolved: Image | None = None
+    colors: tuple[Attachment, ...] = ()
+    depth: Attachment | None = None
+    resolve: Image | None = None
     area: Rectangle | None = None
 
-    def begin(self, commands: Commands) -> tuple[Formats, Rectangle]:
-        slots = [(slot, "color") for slot in self.colors if slot] + [(self.depth, "depth")] * bool(self.depth)
-        for slot, use in slots:
-            assert slot is not None
-            is_whole = self.area is None and slot.image.levels == slot.image.faces == 1
-            slot.image.prepare(commands, use, discard=is_whole and slot.clear is not None)
-        if self.resolved is not None:
-            self.resolved.prepare(commands, "color", discard=self.area is None)
-        # Building the structures takes longer than a small frame's drawing. They last as long as the image does.
-        known = self._first.image.remembered
-        if self not in known:
-            if len(known) >= _MOST_REMEMBERED:
-                known.clear()
-            known[self] = self._describe()
-        info, formats, area = known[self]
+    def begin(self, commands: CommandBuffer) -> tuple[AttachmentFormats, Rectangle]:
+        attachments = (*self.colors, self.depth) if self.depth else self.colors
+        for image, clear, *_ in attachments:
+            is_whole = self.area is None and image.levels == image.layers == 1
+            image.transition(commands, "depth" if image.is_depth else "color", discard=is_whole and clear is not None)
+        if self.resolve is not None:
+            self.resolve.transition(commands, "color", discard=self.area is None)
+        # Building the structures takes longer than drawing a small frame, so they are kept with the first image.
+        cache = attachments[0].image.cache
+        if (described := cache.get(self)) is None:
+            if len(cache) >= _MOST_CACHED:
+                cache.clear()
+            described = cache[self] = self._describe(attachments[0])
+        info, formats, area = described
         vk.CmdBeginRendering(commands.handle, info)
         return formats, area
 
-    @property
-    def _first(self) -> Slot:
-        return next(filter(None, (*self.colors, self.depth)))
-
-    def _describe(self) -> tuple[Any, Formats, Rectangle]:
-        first = self._first
+    def _describe(self, first: Attachment) -> tuple[Any, AttachmentFormats, Rectangle]:
         area = self.area or (0, 0, *first.image.level_size(first.level)[:2])
-        colors = [_attachment(slot) for slot in self.colors]
-        if self.resolved is not None:
-            colors[0].update(resolveImageView=self.resolved.view, resolveImageLayout=barriers.layout("color"))
+        colors = [_attachment_info(attachment) for attachment in self.colors]
+        if self.resolve is not None:
+            colors[0].update(resolveImageView=self.resolve.view, resolveImageLayout=barriers.layout("color"))
             colors[0].update(resolveMode=vk.RESOLVE_MODE_AVERAGE_BIT)
         info = vk.new(
             "RenderingInfo",
             renderArea=(area[:2], area[2:]),
             layerCount=1,
             pColorAttachments=colors,
-            pDepthAttachment=self.depth and _attachment(self.depth),
+            pDepthAttachment=self.depth and _attachment_info(self.depth),
         )
-        *color_formats, depth_format = (
-            slot.image.format if slot else "UNDEFINED" for slot in (*self.colors, self.depth)
-        )
-        return info, Formats(tuple(color_formats), depth_format, first.image.samples), area
+        color_formats = tuple(attachment.image.format for attachment in self.colors)
+        depth_format = self.depth.image.format if self.depth else "UNDEFINED"
+        return info, AttachmentFormats(color_formats, depth_format, first.image.samples), area
 
 
-def _attachment(slot: Slot | None) -> dict[str, Any]:
-    if slot is None:
-        return {}
+def _attachment_info(attachment: Attachment) -> dict[str, Any]:
     return {
-        "imageView": slot.image.part(slot.level, slot.layer),
+        "imageView": attachment.image.attachment_view(attachment.level, attachment.layer),
         "imageLayout": barriers.layout("color"),
-        "loadOp": vk.ATTACHMENT_LOAD_OP_LOAD if slot.clear is None else vk.ATTACHMENT_LOAD_OP_CLEAR,
-        "storeOp": vk.ATTACHMENT_STORE_OP_STORE if slot.is_kept else vk.ATTACHMENT_STORE_OP_DONT_CARE,
-        "clearValue": {"color": {"float32": slot.clear or ()}},  # depth shares its first float
+        "loadOp": vk.ATTACHMENT_LOAD_OP_LOAD if attachment.clear is None else vk.ATTACHMENT_LOAD_OP_CLEAR,
+        "storeOp": vk.ATTACHMENT_STORE_OP_STORE if attachment.store else vk.ATTACHMENT_STORE_OP_DONT_CARE,
+        "clearValue": {"color": {"float32": attachment.clear or ()}},  # In this union, depth is the first float.
     }

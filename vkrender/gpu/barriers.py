@@ -7,7 +7,7 @@ from typing import Any
 
 from vkrender.gpu.api import vk
 
-# For each use: its pipeline stages, its accesses, and an image's layout.
+# Each use has its pipeline stages, its accesses, and an image layout.
 _USES = {
     "nothing": ("", "", "UNDEFINED"),
     "copy source": ("TRANSFER", "TRANSFER_READ", "TRANSFER_SRC_OPTIMAL"),

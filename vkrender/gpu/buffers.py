@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from vkrender.common.checks import Array
 from vkrender.gpu.api import Handle, vk
-from vkrender.gpu.memory import Purpose
-
-if TYPE_CHECKING:
-    from vkrender.gpu.device import Device
+from vkrender.gpu.memory import Allocator, Purpose
 
 
 class Buffer:
     """`uses` are among "vertex", "index", "indirect", "uniform", "storage" and "uniform_texel"."""
 
-    def __init__(self, device: Device, size: int, purpose: Purpose, uses: tuple[str, ...] = (), name: str = "") -> None:
-        self._device, self.size = device, size
+    def __init__(
+        self, allocator: Allocator, size: int, purpose: Purpose, uses: tuple[str, ...] = (), name: str = ""
+    ) -> None:
+        device = self._device = allocator.device
+        self._allocator, self.size = allocator, size
         usage = vk.BUFFER_USAGE_TRANSFER_SRC_BIT | vk.BUFFER_USAGE_TRANSFER_DST_BIT
         usage |= sum(vk.constant("BUFFER_USAGE", use, "BUFFER_BIT") for use in uses)
         what = name or f"The {purpose} buffer"
         device.require("maxBufferSize", size, what)
         self.handle = device.create("Buffer", size=size, usage=usage)
-        self._allocation = device.memory.bind("Buffer", self.handle, purpose, what)
+        self._allocation = allocator.bind("Buffer", self.handle, purpose, what)
         device.name("buffer", self.handle, name or f"{purpose} buffer")
         self._texels: Handle = None
 
@@ -33,13 +33,13 @@ class Buffer:
         assert block.mapped is not None
         return block.mapped[offset : offset + self.size]
 
-    def visible(self) -> Array:
-        """`mapped`, with what the device has written."""
-        self._device.memory.invalidate(self._allocation)
+    def read(self) -> Array:
+        """Return `mapped`, after making the device's writes visible to the host."""
+        self._allocator.invalidate(self._allocation)
         return self.mapped
 
-    def texels(self, format_name: str) -> Handle:
-        """The view through which a shader reads this as a texel buffer."""
+    def texel_view(self, format_name: str) -> Handle:
+        """Return the view through which a shader reads this as a texel buffer."""
         if self._texels is None:
             form = vk.constant("FORMAT", format_name)
             self._texels = self._device.create("BufferView", buffer=self.handle, format=form, range=self.size)
@@ -49,12 +49,10 @@ class Buffer:
         if self._texels is not None:
             self._device.destroy(self._texels)
         self._device.destroy(self.handle)
-        self._device.memory.free(self._allocation)
+        self._allocator.free(self._allocation)
 
 
-class Span(NamedTuple):
-    """A part of a buffer."""
-
+class BufferRange(NamedTuple):
     buffer: Buffer
     offset: int
     size: int

@@ -2,115 +2,100 @@
 
 from __future__ import annotations
 
+import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from vkrender.common.checks import Array
-from vkrender.gpu import barriers
-from vkrender.gpu import instrumentation as probe
+from vkrender.gpu import barriers, instrumentation
 from vkrender.gpu.api import Handle, vk
-from vkrender.gpu.buffers import Span
+from vkrender.gpu.device import Device
+from vkrender.gpu.instrumentation import MISSING_SPAN, TimingSpan
 from vkrender.gpu.timestamps import Timestamps
-from vkrender.gpu.transient import Scratch
+from vkrender.gpu.transient import TransientBuffer
 
-if TYPE_CHECKING:
-    from vkrender.gpu.device import Device
-
-_NO_MARK = ("", "")
+_NO_LABEL = ("", "")
 
 
-class Commands:
-    """One submission: a command buffer, with the scratch memory and the timers that last as long as it does."""
+class CommandBuffer:
+    """A command buffer, with the fence, the transient memory and the timestamps that last as long as its work."""
 
-    def __init__(self, device: Device, family: int, timestamp_bits: int, scratch: Scratch) -> None:
-        self._device, self.scratch = device, scratch
-        self.reserve = scratch.reserve
-        """Gives host-visible memory for this submission alone."""
-        self._pool = device.create("CommandPool", flags=vk.COMMAND_POOL_CREATE_TRANSIENT_BIT, queueFamilyIndex=family)
+    def __init__(self, device: Device, transient: TransientBuffer) -> None:
+        self._device, self.transient = device, transient
+        flags = vk.COMMAND_POOL_CREATE_TRANSIENT_BIT
+        self._pool = device.create("CommandPool", flags=flags, queueFamilyIndex=device.queue_family)
         wanted = vk.new("CommandBufferAllocateInfo", commandPool=self._pool, commandBufferCount=1)
         self.handle = vk.get(vk.AllocateCommandBuffers, "VkCommandBuffer", device.handle, wanted)
         self._fence = vk.ffi.new("VkFence[]", [device.create("Fence")])
-        self._timestamps = Timestamps(device, self.handle, timestamp_bits)
+        self._timestamps = Timestamps(device, self.handle)
         self._begin_info = vk.new("CommandBufferBeginInfo", flags=vk.COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT)
         self._plain_submit = vk.new("SubmitInfo", pCommandBuffers=[self.handle])
-        self._sections: list[tuple[str, int, int]] = []
-        self._mark = _NO_MARK
-        self._marks: list[tuple[tuple[str, str], int]] = []
-        self._laps: list[probe.Lap] | None = None
-        self._afterwards: list[Callable[[], None]] = []
-        self._semaphores: tuple[Handle, Handle] | None = None
+        self._on_completion: list[Callable[[], None]] = []
         self.image_acquired = device.create("Semaphore")
         self.is_pending = False
         self.submitted_at = 0.0
-        self.timings: dict[str, float] = {}
-        """The milliseconds that the timed sections of each name took in all, the last time that this finished."""
 
     def begin(self) -> None:
         vk.ResetCommandPool(self._device.handle, self._pool, 0)
         vk.BeginCommandBuffer(self.handle, self._begin_info)
         self._timestamps.count = 0
-        self._sections, self._semaphores = [], None
-        self._mark, self._marks, self._laps = _NO_MARK, [], None
-        if probe.listener:
-            self.mark("upload")
-
-    def stage(self, array: Array) -> Span:
-        """`reserve`, filled with a copy of `array`."""
-        span = self.reserve(array.nbytes)
-        span.mapped.data[:] = array.tobytes()
-        return span
+        self._timer: list[int] = []
+        self._label = _NO_LABEL
+        self._label_times: list[tuple[tuple[str, str], int]] = []
+        self._spans: list[TimingSpan] | None = None
+        self._semaphores: tuple[Handle, Handle] | None = None
+        self.timer_ms = math.nan
+        """The device's time between `start_timer` and `stop_timer`, once the submission has finished."""
+        self.label("upload")
 
     def barrier(self, before: tuple[str, ...], after: tuple[str, ...]) -> None:
         vk.CmdPipelineBarrier2(self.handle, barriers.memory_dependency(before, after))
 
-    def afterwards(self, action: Callable[[], None]) -> None:
-        """Run `action` once this submission, and so every earlier one, has finished."""
-        self._afterwards.append(action)
+    def on_completion(self, action: Callable[[], None]) -> None:
+        """Run `action` once this submission, and so every earlier one, has finished. The last added runs first."""
+        self._on_completion.append(action)
 
-    def draws_between(self, acquired: Handle, drawn: Handle) -> None:
-        """Wait for one semaphore before writing colour, and signal the other at the end."""
+    def use_semaphores(self, acquired: Handle, drawn: Handle) -> None:
+        """Wait for `acquired` before writing colour, and signal `drawn` at the end."""
         self._semaphores = acquired, drawn
 
     @property
     def waits(self) -> dict[str, Any]:
-        """The fields of a VkSubmitInfo that wait for a window's image, if one is held and was not submitted."""
+        """The fields of a VkSubmitInfo that wait for a swapchain image, if one is held and was not submitted."""
         if self._semaphores is None:
             return {}
         stage = vk.PIPELINE_STAGE_COLOR_ATTACHMENT_OUTPUT_BIT
         return {"pWaitSemaphores": [self._semaphores[0]], "pWaitDstStageMask": [stage]}
 
-    @contextmanager
-    def timed(self, name: str) -> Iterator[None]:
-        """Time the block's commands on the device, if it has timestamps."""
-        if not self._timestamps.bits:
-            yield
-            return
-        start = self._timestamps.write(vk.PIPELINE_STAGE_TOP_OF_PIPE_BIT)
-        yield
-        self._sections.append((name, start, self._timestamps.write(vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT)))
+    def start_timer(self) -> None:
+        if self._device.timestamp_bits:
+            self._timer = [self._timestamps.write(vk.PIPELINE_STAGE_TOP_OF_PIPE_BIT)]
 
-    def start_rasterising(self) -> None:
-        """For a driver that `rasterises_late`: a timestamp is the one thing in a pass that wakes its rasterisers."""
-        if self._timestamps.bits:
+    def stop_timer(self) -> None:
+        if self._timer:
+            self._timer.append(self._timestamps.write(vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT))
+
+    def wake_rasterizers(self) -> None:
+        """Make a driver that `splits_draws` start on what it has. Inside a pass, only a timestamp does that."""
+        if self._device.timestamp_bits:
             self._timestamps.write(vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT)
 
-    def mark(self, pass_name: str, technique: str = "") -> None:
-        """Label what follows, up to the next mark, and time it if a profiler listens."""
-        if (pass_name, technique) == self._mark:
-            return
-        labels, (old_pass, old_technique) = self._device.instance.labels, self._mark
+    def label(self, pass_name: str, technique: str = "") -> None:
+        """Name the commands up to the next label for a debugger, and time them for a profiler, if either is there."""
+        if self._device.instance.labels.are_wanted and (pass_name, technique) != self._label:
+            self._switch_label(pass_name, technique)
+
+    def _switch_label(self, pass_name: str, technique: str) -> None:
+        device, (old_pass, old_technique) = self._device, self._label
+        labels, self._label = device.instance.labels, (pass_name, technique)
         if old_technique:
             labels.end(self.handle)
         if old_pass and old_pass != pass_name:
             labels.end(self.handle)
-        self._mark = pass_name, technique
-        if self._timestamps.bits and (probe.listener or self._marks):
-            self._marks.append((self._mark, self._timestamps.write(vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT)))
-            if self._device.info.is_software:
-                # Lavapipe takes a timestamp tile by tile, amid the draws that follow. A second keeps them apart.
+        if device.timestamp_bits and (instrumentation.listener or self._label_times):
+            self._label_times.append((self._label, self._timestamps.write(vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT)))
+            if device.profile.doubles_timestamps:
                 self._timestamps.write(vk.PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT)
         if pass_name and old_pass != pass_name:
             labels.begin(self.handle, pass_name)
@@ -118,49 +103,44 @@ class Commands:
             labels.begin(self.handle, technique)
 
     def submit(self, queue: Handle) -> None:
-        if self._mark is not _NO_MARK:
-            self.mark(*_NO_MARK)
+        if self._label != _NO_LABEL:
+            self._switch_label(*_NO_LABEL)
         vk.EndCommandBuffer(self.handle)
-        self._device.instance.raise_messages()  # before the driver runs what is known to be wrong
+        self._device.instance.raise_messages()  # The driver must not run what is known to be invalid.
         info = self._plain_submit
         if semaphores := self._semaphores:
             info = vk.new("SubmitInfo", **self.waits, pCommandBuffers=[self.handle], pSignalSemaphores=[semaphores[1]])
-        if probe.listener:
-            self._laps = probe.listener.submitted(self)
+        if instrumentation.listener:
+            self._spans = instrumentation.listener.submitted(self)
         vk.ResetFences(self._device.handle, 1, self._fence)
         self.submitted_at = time.perf_counter()
-        self._semaphores = None  # first, since we may not learn how the call went, and a second wait would never end
+        # This comes first, because we may not learn how the call went, and a second wait would never end.
+        self._semaphores = None
         vk.QueueSubmit(queue, 1, info, self._fence[0])
         self.is_pending = True
 
     def wait(self) -> None:
         if not self.is_pending:
             return
-        if listener := probe.listener:
-            interrupted = listener.stage("wait")
-        self._device.watchdog.wait(self._fence)
-        self.is_pending = False
-        self.read_timers()
-        if listener:
-            listener.stage(interrupted)
-        while self._afterwards:
-            self._afterwards.pop()()
-        self.scratch.release()
+        with instrumentation.stage("wait"):
+            self._device.watchdog.wait(self._fence)
+            self.is_pending = False
+            self.read_timestamps()
+        while self._on_completion:
+            self._on_completion.pop()()
+        self.transient.release()
         self._device.instance.raise_messages()
 
-    def read_timers(self) -> None:
-        """For when the submission has finished."""
-        self.timings = {}
-        if not self._sections and not self._marks:
+    def read_timestamps(self) -> None:
+        """Fill in `timer_ms` and the profiler's spans. The submission must have finished."""
+        if not self._timer and not self._label_times:
             return
-        ticks, between = self._timestamps.read(), self._timestamps.milliseconds
-        if ticks is None:
-            if self._laps is not None:
-                self._laps.append(probe.MISSING_LAP)
-            return
-        for name, start, end in self._sections:
-            self.timings[name] = self.timings.get(name, 0.0) + between(ticks[start], ticks[end])
-        if self._laps is not None:
-            for (mark, start), (_, end) in pairwise(self._marks):
-                self._laps.append(probe.Lap(*mark, between(ticks[start], ticks[end])))
-            self._laps = None
+        ticks, between, spans = self._timestamps.read(), self._timestamps.milliseconds, self._spans
+        self._spans = None
+        if ticks is not None and self._timer:
+            self.timer_ms = between(*(ticks[index] for index in self._timer))
+        if spans is not None and ticks is None:
+            spans.append(MISSING_SPAN)
+        elif spans is not None and ticks is not None:
+            for (label, start), (_, end) in pairwise(self._label_times):
+                spans.append(TimingSpan(*label, between(ticks[start], ticks[end])))

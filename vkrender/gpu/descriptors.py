@@ -4,32 +4,37 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vkrender.gpu import barriers
 from vkrender.gpu.api import Handle, vk
-from vkrender.gpu.buffers import Span
-
-if TYPE_CHECKING:
-    from vkrender.gpu.device import Device
+from vkrender.gpu.buffers import BufferRange
+from vkrender.gpu.device import Device
 
 _SETS_IN_A_POOL = 64
 
 
 class DescriptorSet:
-    def __init__(self, handle: Handle, layout: SetLayout, bindings: int) -> None:
+    def __init__(self, handle: Handle, layout: DescriptorSetLayout, bindings: int) -> None:
         self.handle, self._layout = handle, layout
-        self.held: list[Any] = [None] * bindings
+        self._held: list[Any] = [None] * bindings
+
+    def update(self, resources: Sequence[Any]) -> None:
+        """Write the bindings that differ from those it holds. No pending work may be using it."""
+        for binding, (resource, held) in enumerate(zip(resources, self._held, strict=True)):
+            if resource is not held and not (isinstance(resource, BufferRange) and resource == held):
+                self._held[binding] = resource
+                self._layout.write(self.handle, binding, resource)
 
     def release(self) -> None:
         self._layout.spare.append(self)
 
 
-class SetLayout:
-    """Each binding is a kind, and "vertex", "fragment" or "both". The kind decides what `fill` takes for it.
+class DescriptorSetLayout:
+    """A layout, and the pools that its sets come from. Each binding is a type, and "vertex", "fragment" or "both".
 
-    "uniform_buffer" and "storage_buffer" take a `Span`, "uniform_texel_buffer" a buffer view,
-    and "combined_image_sampler" an image and a sampler.
+    As its resource, a "uniform_buffer" or "storage_buffer" takes a `BufferRange`, a "uniform_texel_buffer" takes a
+    buffer view, and a "combined_image_sampler" takes an image and a sampler.
     """
 
     def __init__(self, device: Device, bindings: Sequence[tuple[str, str]]) -> None:
@@ -42,21 +47,21 @@ class SetLayout:
         self.spare: list[DescriptorSet] = []
         self._writes = [_blank_write(index, kind) for index, kind in enumerate(self._kinds)]
 
-    def fill(self, resources: Sequence[Any]) -> DescriptorSet:
-        """A set that holds `resources`. Release it once the work that uses it has finished."""
+    def allocate(self, resources: Sequence[Any]) -> DescriptorSet:
+        """Return a set that holds `resources`. Release it once the work that uses it has finished.
+
+        Every binding must be given, because lavapipe reads them all.
+        """
         if not self.spare:
             self._add_pool()
-        filled = self.spare.pop()
-        # Every binding must be given, since lavapipe reads them all. Most are the same from one frame to the next.
-        for binding, (resource, held) in enumerate(zip(resources, filled.held, strict=True)):
-            if resource is not held and not (isinstance(resource, Span) and resource == held):
-                self._write(filled, binding, resource)
-        return filled
+        descriptors = self.spare.pop()
+        descriptors.update(resources)
+        return descriptors
 
-    def _write(self, target: DescriptorSet, binding: int, resource: Any) -> None:
+    def write(self, target: Handle, binding: int, resource: Any) -> None:
         write = self._writes[binding]
-        write.dstSet, target.held[binding] = target.handle, resource
-        if isinstance(resource, Span):
+        write.dstSet = target
+        if isinstance(resource, BufferRange):
             write.pBufferInfo[0] = resource.buffer.handle, resource.offset, resource.size
         elif isinstance(resource, tuple):
             write.pImageInfo[0] = resource[1], resource[0].view, barriers.layout("sampled")

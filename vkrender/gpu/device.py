@@ -5,16 +5,14 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from vkrender.common.errors import DeviceError, DeviceLostError
 from vkrender.gpu.adapters import Choice, DeviceInfo, adapters, candidates, why_unsupported
 from vkrender.gpu.api import Handle, VulkanError, vk
+from vkrender.gpu.driver_profile import profile_for
 from vkrender.gpu.instance import Instance, open_instance
-from vkrender.gpu.memory import Memory
-from vkrender.gpu.queue import Queue
 from vkrender.gpu.watchdog import Watchdog, time_limit
 
 OPTIONAL_FEATURES = (
@@ -29,37 +27,34 @@ OPTIONAL_FEATURES = (
     "wideLines",
 )
 _PORTABILITY = "VK_KHR_portability_subset"
-_OUTLAST_CLEARING = ("DescriptorSetLayout", "Pipeline", "PipelineCache", "PipelineLayout")
 
-_abandoned: list[Instance] = []  # their drivers may yet call back
+_abandoned: list[Instance] = []  # These stay alive, because their drivers may yet call back.
 
 
 @dataclass(frozen=True)
 class Presentation:
-    """What a window gives, for a device to be able to draw in it."""
+    """What a window provides, so that a device can present to it."""
 
     extensions: Sequence[str]
     create_surface: Callable[[Handle], Handle]
 
 
 class Device:
-    """Devices share nothing but, at most, an instance. They can be closed in any order."""
-
     def __init__(self, choice: Choice = None, validate: bool = False, window: Presentation | None = None) -> None:
         self._process = os.getpid()
         self._objects: dict[int, tuple[str, Handle]] = {}
         self.handle: Handle = None
         self.surface: Handle = None
         self.loss: str | None = None
-        """What the error said, if it has been lost."""
+        """The error's message, once the device has been lost."""
         validate = bool(validate) or os.environ.get("VKRENDER_VALIDATE", "").lower() not in ("", "0", "false", "no")
         self.instance = open_instance(window.extensions if window else (), validate)
-        self._is_open = True
+        self.is_open = True
         try:
             self.surface = window.create_surface(self.instance.handle) if window else None
             self._open(choice)
         except BaseException:
-            self.close()
+            self.close(is_idle=True)
             raise
 
     def _open(self, choice: Choice) -> None:
@@ -78,10 +73,10 @@ class Device:
                     refusals.append(f"{info.name} cannot be opened: {error}")
         else:
             raise DeviceError(". ".join(refusals))
-        self.watchdog, self.queue = Watchdog(self.handle, seconds), Queue(self, *family)
-        self._start()
+        self.queue_family, self.timestamp_bits = family
+        self.watchdog, self.profile = Watchdog(self.handle, seconds), profile_for(self.info)
         if refusals:
-            warnings.warn(f"{'. '.join(refusals)}. {self.info.name} is used instead", RuntimeWarning, 4)
+            warnings.warn(f"{'. '.join(refusals)}. {self.info.name} is used instead", RuntimeWarning, 5)
 
     def _create(self, chosen: DeviceInfo, adapter: Handle, family: int) -> None:
         self.info, self.adapter = chosen, adapter
@@ -105,12 +100,8 @@ class Device:
         )
         self.handle = vk.get(vk.CreateDevice, "VkDevice", self.adapter, info, vk.NULL)
 
-    def _start(self) -> None:
-        self.memory = Memory(self)
-        self.queue.start()
-
     def _queue_family(self, adapter: Handle) -> tuple[int, int] | None:
-        """A family that draws, and presents if there is a window: its index and the width of its timestamps."""
+        """Return the index and the timestamp width of a family that draws, and presents if there is a window."""
         families = vk.get_all(vk.GetPhysicalDeviceQueueFamilyProperties, "VkQueueFamilyProperties", adapter)
         for index, family in enumerate(families):
             if family.queueFlags & vk.QUEUE_GRAPHICS_BIT and (
@@ -131,16 +122,16 @@ class Device:
         made, handle = vk.ffi.new(f"Vk{kind}*"), None
         try:
             function(self.handle, *arguments, vk.NULL, made)
-            return self.own(kind, handle := made[0])
+            return self._own(kind, handle := made[0])
         except DeviceError:
             raise
-        except BaseException:  # Ctrl+C during the driver's work is raised once that is done
+        except BaseException:  # A Ctrl+C during the driver's work is raised when the call returns.
             if made[0]:
-                self.own(kind, handle or made[0])
+                self._own(kind, handle or made[0])
             raise
 
-    def own(self, kind: str, handle: Handle) -> Handle:
-        self._objects[id(handle)] = kind, handle  # by identity, since Vulkan's handles need not be distinct
+    def _own(self, kind: str, handle: Handle) -> Handle:
+        self._objects[id(handle)] = kind, handle  # Vulkan's handles need not be distinct, so identity is the key.
         return handle
 
     def name(self, kind: str, handle: Handle, text: str) -> None:
@@ -151,14 +142,23 @@ class Device:
     def destroy(self, handle: Handle) -> None:
         kind, _ = self._objects[key := id(handle)]
         function = vk.FreeMemory if kind == "DeviceMemory" else getattr(vk, f"Destroy{kind}")
-        del self._objects[key]  # with no call between this and the next, at which Ctrl+C could part them
+        del self._objects[key]  # Python makes no call between this line and the next, so Ctrl+C cannot part them.
         function(self.handle, handle, vk.NULL)
 
     def count(self, kind: str) -> int:
         return sum(owned == kind for owned, _ in self._objects.values())
 
+    def read_queries(self, pool: Handle, first: int, count: int) -> list[int] | None:
+        """Return the results of a submission that has finished, or None if any is missing.
+
+        This never asks the driver to wait. A query that is not written by now never will be.
+        """
+        values = vk.ffi.new("uint64_t[]", count)
+        result = vk.GetQueryPoolResults(self.handle, pool, first, count, 8 * count, values, 8, vk.QUERY_RESULT_64_BIT)
+        return list(values) if result == vk.SUCCESS else None
+
     def limit(self, name: str) -> int:
-        """The limit that has this name in Vulkan, whichever structure reports it."""
+        """Return the limit that has this name in Vulkan, whichever structure reports it."""
         return int(self._other_limits.get(name) or getattr(self.limits, name))
 
     def require(self, limit: str, needed: int, what: str) -> None:
@@ -167,65 +167,44 @@ class Device:
 
     @property
     def is_inherited(self) -> bool:
-        """After a fork the driver's threads are gone, and any call could hang."""
+        """Whether this is a forked child, in which the driver's threads are gone and any call could hang."""
         return self._process != os.getpid()
 
     @property
     def is_usable(self) -> bool:
-        return self._is_open and not self.is_inherited
+        return self.is_open and not self.is_inherited
 
     def check_usable(self) -> None:
-        if not self._is_open:
+        if not self.is_open:
             raise ValueError("this renderer is closed")
         if self.is_inherited:
             raise DeviceError(
                 "A renderer cannot be used after fork. Make one in each process, and start processes with 'spawn'"
             )
-        if self.loss is not None:  # a driver need not say so twice
+        if self.loss is not None:  # A driver need not report a loss twice.
             raise DeviceLostError(self.loss)
 
-    def give_up(self, error: DeviceLostError) -> None:
-        self.loss = str(error)
-        self.queue.write_off()
-        self.instance.stop_sharing()  # a reset may have taken its physical device too
-
-    def clear(self) -> None:
-        """Drop the open submission, and destroy everything but the pipelines, which are slow to make."""
-        self.queue.drain()
-        self._destroy_all(but=_OUTLAST_CLEARING)
-        self._start()
-
-    def _destroy_all(self, but: Sequence[str] = ()) -> None:
+    def destroy_all(self, but: Sequence[str] = ()) -> None:
         for kind, handle in reversed(list(self._objects.values())):
             if kind not in but:
                 self.destroy(handle)
 
-    def close(self) -> None:
-        if not self.is_usable:
-            return
-        self._is_open = False
-        if self.handle is not None and not self._close_handle():
-            _abandoned.append(self.instance)
-            return
+    def close(self, is_idle: bool) -> None:
+        """`is_idle` is False if waiting for the device's work failed, as it does once the device is lost."""
+        self.is_open = False
+        if self.handle is not None:
+            if not is_idle and self.watchdog.is_stuck:
+                # Destroying what it uses could crash, and destroying the device itself would never end.
+                _abandoned.append(self.instance)
+                return
+            self.destroy_all()
+            vk.DestroyDevice(self.handle, vk.NULL)
+            if not is_idle:
+                self.instance.messages.clear()  # Validation takes what a lost device was using to be still in use.
         if self.surface is not None:
             vk.DestroySurfaceKHR(self.instance.handle, self.surface, vk.NULL)
         self.instance.close()
         self.instance.raise_messages()
-
-    def _close_handle(self) -> bool:
-        """False if it is still at work: destroying what it uses could crash, and destroying it would never end."""
-        has_finished = False
-        if not self.watchdog.is_stuck:
-            with suppress(DeviceError):  # a lost device is idle
-                self.queue.drain()
-                has_finished = True
-        if self.watchdog.is_stuck:
-            return False
-        self._destroy_all()
-        vk.DestroyDevice(self.handle, vk.NULL)
-        if not has_finished:
-            self.instance.messages.clear()  # validation takes what a lost device was using to be still in use
-        return True
 
 
 def _other_limits(adapter: Handle, limits: Any) -> dict[str, int]:

@@ -89,7 +89,7 @@ def _unsupported(info: DeviceInfo) -> Finding:
 
 
 def _update_advice(info: DeviceInfo) -> str:
-    """Each version is the first with Vulkan 1.3."""
+    """Name the first version of the device's driver that has Vulkan 1.3."""
     driver = info.driver.lower()
     if "moltenvk" in driver:
         return "Install MoltenVK 1.3 or later: brew upgrade molten-vk"

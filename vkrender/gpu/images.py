@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vkrender.gpu import barriers
 from vkrender.gpu.api import Handle, vk
-from vkrender.gpu.memory import Allocation
-
-if TYPE_CHECKING:
-    from vkrender.gpu.commands import Commands
-    from vkrender.gpu.device import Device
+from vkrender.gpu.commands import CommandBuffer
+from vkrender.gpu.device import Device
+from vkrender.gpu.memory import Allocation, Allocator
 
 _ADDRESS_MODES = {"repeat": "REPEAT", "clamp": "CLAMP_TO_EDGE", "mirror": "MIRRORED_REPEAT"}
 _QUEUE_FAMILY_IGNORED = 2**32 - 1
@@ -18,37 +16,35 @@ _LOD_CLAMP_NONE = 1000.0
 
 
 class Image:
-    """An image with a view of it. It remembers its last use, so barriers name only the next.
+    """An image with a view of it. It tracks its last use, so a transition names only the next.
 
-    `shape` is "flat", "cube", or an "array" of `layers`.
+    `view_type` is "2D", "CUBE", or a "2D_ARRAY" of `layers`.
     `uses` are Vulkan's usage flags, such as "sampled". With `borrowed`, it wraps a swapchain's image.
     """
 
     def __init__(
         self,
-        device: Device,
+        allocator: Allocator,
         format_name: str,
         size: tuple[int, int],
         uses: tuple[str, ...] = (),
         *,
         samples: int = 1,
         levels: int = 1,
-        shape: str = "flat",
+        view_type: str = "2D",
         layers: int = 1,
         is_grey: bool = False,
         borrowed: Handle = None,
         name: str = "image",
     ) -> None:
-        self._device, self.format, self.size, self.samples, self.levels = device, format_name, size, samples, levels
-        self.faces, self._is_cube, self.is_depth = (
-            6 if shape == "cube" else layers,
-            shape == "cube",
-            format_name[0] == "D",
-        )
+        device = self._device = allocator.device
+        self._allocator, self._is_cube = allocator, view_type == "CUBE"
+        self.format, self.size, self.samples, self.levels = format_name, size, samples, levels
+        self.layers, self.is_depth = 6 if self._is_cube else layers, format_name[0] == "D"
         self._aspect = vk.IMAGE_ASPECT_DEPTH_BIT if self.is_depth else vk.IMAGE_ASPECT_COLOR_BIT
-        self._parts: dict[tuple[int, int], Handle] = {}
-        self.remembered: dict[Any, Any] = {}
-        """For others to keep what they have built from this image."""
+        self._attachment_views: dict[tuple[int, int], Handle] = {}
+        self.cache: dict[Any, Any] = {}
+        """Structures that refer to this image, kept until it is destroyed."""
         self._use = "nothing" if borrowed is None else "present"
         self._dependencies: dict[tuple[str, str, bool], Any] = {}
         self._allocation: Allocation | None = None
@@ -57,7 +53,7 @@ class Image:
             self.view = device.create(
                 "ImageView",
                 image=self.handle,
-                viewType=vk.constant("IMAGE_VIEW_TYPE", {"flat": "2D", "cube": "CUBE", "array": "2D_ARRAY"}[shape]),
+                viewType=vk.constant("IMAGE_VIEW_TYPE", view_type),
                 format=vk.constant("FORMAT", format_name),
                 components=dict.fromkeys("gb", vk.COMPONENT_SWIZZLE_R) if is_grey else None,
                 subresourceRange=self._range(0, levels),
@@ -78,39 +74,39 @@ class Image:
             format=vk.constant("FORMAT", self.format),
             extent=(width, height, 1),
             mipLevels=self.levels,
-            arrayLayers=self.faces,
+            arrayLayers=self.layers,
             samples=self.samples,
             usage=sum(vk.constant("IMAGE_USAGE", use, "BIT") for use in uses),
         )
-        self._allocation = device.memory.bind("Image", handle, "device", what)
+        self._allocation = self._allocator.bind("Image", handle, "device", what)
         return handle
 
-    def part(self, level: int, layer: int) -> Handle:
-        """A view of one level of one layer, to draw into."""
-        if self.levels == self.faces == 1:
+    def attachment_view(self, level: int, layer: int) -> Handle:
+        """Return a view of one level of one layer."""
+        if self.levels == self.layers == 1:
             return self.view
-        if (level, layer) not in self._parts:
-            self._parts[level, layer] = self._device.create(
+        if (level, layer) not in self._attachment_views:
+            self._attachment_views[level, layer] = self._device.create(
                 "ImageView",
                 image=self.handle,
                 viewType=vk.IMAGE_VIEW_TYPE_2D,
                 format=vk.constant("FORMAT", self.format),
                 subresourceRange=(self._aspect, level, 1, layer, 1),
             )
-        return self._parts[level, layer]
+        return self._attachment_views[level, layer]
 
     def level_size(self, level: int) -> tuple[int, int, int]:
         return max(self.size[0] >> level, 1), max(self.size[1] >> level, 1), 1
 
-    def layers(self, level: int) -> tuple[int, int, int, int]:
-        """A VkImageSubresourceLayers."""
-        return self._aspect, level, 0, self.faces
+    def subresource(self, level: int) -> tuple[int, int, int, int]:
+        """Return a VkImageSubresourceLayers."""
+        return self._aspect, level, 0, self.layers
 
     def _range(self, first_level: int, levels: int) -> tuple[int, int, int, int, int]:
-        return self._aspect, first_level, levels, 0, self.faces
+        return self._aspect, first_level, levels, 0, self.layers
 
-    def prepare(self, commands: Commands, use: str, *, discard: bool = False) -> None:
-        """Wait for the last use and take the layout of the next. With `discard` the contents need not survive."""
+    def transition(self, commands: CommandBuffer, use: str, *, discard: bool = False) -> None:
+        """Record the barrier from the last use to the next. With `discard`, the contents need not survive."""
         key = (self._use, use, discard)
         if key not in self._dependencies:
             self._dependencies[key] = self._dependency(self._use, use, discard, 0, self.levels)
@@ -129,28 +125,28 @@ class Image:
         }
         return vk.new("DependencyInfo", pImageMemoryBarriers=[barrier])
 
-    def fill_mipmaps(self, commands: Commands) -> None:
+    def generate_mipmaps(self, commands: CommandBuffer) -> None:
         """Filter each level down from the one above. Blits filter sRGB in linear light."""
-        self.prepare(commands, "copy target")
+        self.transition(commands, "copy target")
         source, target = barriers.layout("copy source"), barriers.layout("copy target")
         for level in range(self.levels):
             if level:
                 above, here = (((0, 0, 0), self.level_size(index)) for index in (level - 1, level))
-                blit = vk.ffi.new("VkImageBlit*", (self.layers(level - 1), above, self.layers(level), here))
+                blit = vk.ffi.new("VkImageBlit*", (self.subresource(level - 1), above, self.subresource(level), here))
                 vk.CmdBlitImage(commands.handle, self.handle, source, self.handle, target, 1, blit, vk.FILTER_LINEAR)
             vk.CmdPipelineBarrier2(commands.handle, self._dependency("copy target", "copy source", False, level, 1))
         self._use = "copy source"
 
     def destroy(self) -> None:
-        self.remembered.clear()
-        for view in (self.view, *self._parts.values()):
+        self.cache.clear()
+        for view in (self.view, *self._attachment_views.values()):
             self._device.destroy(view)
         self._free()
 
     def _free(self) -> None:
         if self._allocation is not None:
             self._device.destroy(self.handle)
-            self._device.memory.free(self._allocation)
+            self._allocator.free(self._allocation)
 
 
 def side_limit(is_cube: bool) -> str:
@@ -168,7 +164,7 @@ def require_size(device: Device, size: tuple[int, int], what: str, is_cube: bool
 def create_sampler(
     device: Device, filters: tuple[str, str, str | None], wraps: tuple[str, str], anisotropy: float
 ) -> Handle:
-    device.require("maxSamplerAllocationCount", device.count("Sampler") + 1, "The count of ways to sample textures")
+    device.require("maxSamplerAllocationCount", device.count("Sampler") + 1, "The count of distinct samplers")
     magnify, minify, between_levels = filters
     anisotropy = min(anisotropy, device.limits.maxSamplerAnisotropy if "samplerAnisotropy" in device.features else 1)
     return device.create(
@@ -180,6 +176,6 @@ def create_sampler(
         addressModeV=vk.constant("SAMPLER_ADDRESS_MODE", _ADDRESS_MODES[wraps[1]]),
         anisotropyEnable=int(anisotropy > 1),
         maxAnisotropy=float(anisotropy),
-        # A limit of 0.25 keeps to the top level, yet still lets the min filter apply.
+        # A limit of 0.25 stays on the top level, yet still lets the min filter apply.
         maxLod=_LOD_CLAMP_NONE if between_levels else 0.25,
     )

@@ -33,7 +33,7 @@ def no_driver() -> DeviceError:
 
 
 def open_instance(extensions: Sequence[str] = (), validate: bool = False) -> Instance:
-    """The shared instance if there is one and it will do, or else a new one. Close either after use."""
+    """Return the shared instance if it is suitable, or else a new one. Close either after use."""
     with _sharing_lock:
         if _shared is not None and _shared.is_plain and not extensions and not validate:
             _shared.users += 1

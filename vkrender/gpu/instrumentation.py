@@ -1,36 +1,63 @@
-"""Where a profiler listens. Each mark tests `listener`, and does no more while that is None."""
+"""The hooks through which a profiler watches frames. They do nothing while `listener` is None."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
-
-if TYPE_CHECKING:
-    from vkrender.gpu.commands import Commands
-    from vkrender.gpu.device import Device
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, NamedTuple, Protocol
 
 
-class Lap(NamedTuple):
-    """A stretch of the device's time. `technique` is empty for clears, copies and the like."""
+class TimingSpan(NamedTuple):
+    """A span of the device's time. `technique` is empty for clears, copies and the like."""
 
     pass_name: str
     technique: str
     ms: float
 
 
-MISSING_LAP = Lap("", "", float("nan"))
-"""Stands for all the laps of a submission whose timestamps were not written."""
+MISSING_SPAN = TimingSpan("", "", float("nan"))
+"""Stands for all the spans of a submission whose timestamps were not written."""
 
 
 class Listener(Protocol):
-    def begin_frame(self, device: Device, scene: Any, size: tuple[int, int], samples: int, in_window: bool) -> None: ...
+    """The arguments of type `Any` are defined in the layers above this one."""
 
-    def stage(self, name: str) -> str:
-        """From now on this thread's time goes to `name`. Gives the stage that it went to before."""
+    def begin_frame(self, gpu: Any, scene: Any, size: tuple[int, int], samples: int, in_window: bool) -> None: ...
 
-    def submitted(self, commands: Commands) -> list[Lap] | None:
-        """The list that is to receive the submission's laps, once it has finished."""
+    def enter_stage(self, name: str) -> str:
+        """Charge this thread's time to `name` from now on, and return the stage that it was charged to."""
+
+    def submitted(self, commands: Any) -> list[TimingSpan] | None:
+        """Return the list that is to receive the submission's spans once it has finished."""
 
     def end_frame(self, stats: Any) -> None: ...
 
 
 listener: Listener | None = None
+
+_NO_SCOPE = nullcontext()
+
+
+class _Stage:
+    def __init__(self, profiler: Listener, name: str) -> None:
+        self._profiler, self._name = profiler, name
+
+    def __enter__(self) -> None:
+        self._outer = self._profiler.enter_stage(self._name)
+
+    def __exit__(self, *exception: object) -> None:
+        self._profiler.enter_stage(self._outer)
+
+
+def stage(name: str) -> AbstractContextManager[None]:
+    """Charge the host's time in a `with` block to the stage `name`."""
+    return _NO_SCOPE if listener is None else _Stage(listener, name)
+
+
+def begin_frame(gpu: Any, scene: Any, size: tuple[int, int], samples: int, in_window: bool) -> None:
+    if listener is not None:
+        listener.begin_frame(gpu, scene, size, samples, in_window)
+
+
+def end_frame(stats: Any) -> None:
+    if listener is not None:
+        listener.end_frame(stats)

@@ -1,26 +1,26 @@
-"""Names for objects and for stretches of commands, which RenderDoc and validation's messages show."""
+"""Names for objects and for regions of commands, which RenderDoc and validation's messages show."""
 
 from __future__ import annotations
 
 import os
 
-from vkrender.gpu import instrumentation as probe
+from vkrender.gpu import instrumentation
 from vkrender.gpu.api import Handle, vk
 
 EXTENSION = "VK_EXT_debug_utils"
 
 
 def renderdoc_is_attached() -> bool:
-    """RenderDoc sets the first of these for a program that it launches."""
+    """RenderDoc sets ENABLE_VULKAN_RENDERDOC_CAPTURE for a program that it launches."""
     layers = os.environ.get("VK_INSTANCE_LAYERS", "") + os.environ.get("VK_LOADER_LAYERS_ENABLE", "")
     return os.environ.get("ENABLE_VULKAN_RENDERDOC_CAPTURE") == "1" or "renderdoc" in layers.lower()
 
 
 class Labels:
-    """They are given while a profiler listens, or always if `is_watched`."""
+    """Labels are wanted while a profiler listens, and always if a debugger or validation `is_watching`."""
 
-    def __init__(self, instance: Handle, is_offered: bool, is_watched: bool) -> None:
-        self._is_offered, self.is_watched = is_offered, is_watched
+    def __init__(self, instance: Handle, is_offered: bool, is_watching: bool) -> None:
+        self._is_offered, self.is_watching = is_offered, is_watching
         if is_offered:
             self._name = vk.extension(instance, "SetDebugUtilsObjectNameEXT")
             self._begin = vk.extension(instance, "CmdBeginDebugUtilsLabelEXT")
@@ -29,7 +29,7 @@ class Labels:
 
     @property
     def are_wanted(self) -> bool:
-        return self.is_watched or probe.listener is not None
+        return self.is_watching or instrumentation.listener is not None
 
     def name(self, device: Handle, kind: str, handle: Handle, text: str) -> None:
         """`kind` is "image", "buffer" or "pipeline"."""
@@ -40,7 +40,7 @@ class Labels:
 
     def begin(self, commands: Handle, text: str) -> None:
         if self._is_offered:
-            if text not in self._known:  # kept for good, because Mesa holds on to the pointer
+            if text not in self._known:  # Mesa holds on to the pointer, so each is kept for good.
                 self._known[text] = vk.new("DebugUtilsLabelEXT", pLabelName=text)
             self._begin(commands, self._known[text])
 

@@ -1,9 +1,9 @@
-"""Device memory, suballocated from a few blocks: a GPU may allow only 4,096 allocations."""
+"""Suballocates device memory from a few blocks, because a GPU may allow only 4,096 allocations."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,14 +11,12 @@ from vkrender.common.checks import Array
 from vkrender.common.errors import DeviceError
 from vkrender.common.ranges import Ranges, round_up
 from vkrender.gpu.api import WHOLE_SIZE, Handle, VulkanError, vk
-
-if TYPE_CHECKING:
-    from vkrender.gpu.device import Device
+from vkrender.gpu.device import Device
 
 Purpose = Literal["device", "upload", "readback"]
 
 _FIRST_BLOCK_SIZE, _LARGEST_BLOCK_SIZE = 8 << 20, 128 << 20
-_ATOM = 256  # the largest nonCoherentAtomSize that any device may have
+_ATOM = 256  # No device may have a larger nonCoherentAtomSize.
 
 
 @dataclass(eq=False)
@@ -38,9 +36,9 @@ class Allocation:
     size: int
 
 
-class Memory:
+class Allocator:
     def __init__(self, device: Device) -> None:
-        self._device = device
+        self.device = device
         found = vk.get(vk.GetPhysicalDeviceMemoryProperties, "VkPhysicalDeviceMemoryProperties", device.adapter)
         self._flags = [found.memoryTypes[index].propertyFlags for index in range(found.memoryTypeCount)]
         heaps = (found.memoryTypes[index].heapIndex for index in range(found.memoryTypeCount))
@@ -55,7 +53,7 @@ class Memory:
 
     def bind(self, kind: str, handle: Handle, purpose: Purpose, what: str) -> Allocation:
         """Give memory to a new "Buffer" or "Image". If that fails it is destroyed, so that nothing is left behind."""
-        device, allocation = self._device, None
+        device, allocation = self.device, None
         try:
             needs = vk.get(getattr(vk, f"Get{kind}MemoryRequirements"), "VkMemoryRequirements", device.handle, handle)
             allocation = self._allocate(needs, purpose, kind == "Image", what)
@@ -69,14 +67,16 @@ class Memory:
 
     def _allocate(self, requirements: Any, purpose: Purpose, is_image: bool, what: str) -> Allocation:
         """Images and buffers never share a block, which satisfies any bufferImageGranularity."""
-        device = self._device
+        device = self.device
         device.require("maxMemoryAllocationSize", requirements.size, what)
         kinds = memory_types(self._flags, requirements.memoryTypeBits, purpose)
         if not kinds:
             raise DeviceError(f"{device.info.name} has no kind of memory for {purpose} use")
-        for kind in kinds:  # one heap may be full, and a slower one not
+        for kind in kinds:  # A slower heap may have room when a faster one is full.
             pool = self._pools.setdefault((kind, purpose, is_image), [])
-            if allocation := self._take(pool, requirements) or self._take_anew(pool, kind, purpose, requirements):
+            if allocation := self._take(pool, requirements) or self._take_from_new_block(
+                pool, kind, purpose, requirements
+            ):
                 return allocation
         error = VulkanError(
             f"{what} needs {requirements.size:,} bytes, but {device.info.name} is out of memory, with "
@@ -94,13 +94,15 @@ class Memory:
             block.ranges.give_back(offset, requirements.size)
         return None
 
-    def _take_anew(self, pool: list[Block], kind: int, purpose: Purpose, requirements: Any) -> Allocation | None:
-        """From a new block. A heap that is nearly full is asked for ever smaller ones."""
-        self._device.require("maxMemoryAllocationCount", self.block_count + 1, "The count of memory blocks")
+    def _take_from_new_block(
+        self, pool: list[Block], kind: int, purpose: Purpose, requirements: Any
+    ) -> Allocation | None:
+        """Allocate a new block. If the heap is nearly full, try ever smaller ones."""
+        self.device.require("maxMemoryAllocationCount", self.block_count + 1, "The count of memory blocks")
         least, most = round_up(requirements.size, _ATOM), self._largest_blocks[kind]
         if least > most:
             return None
-        share = round_up(most // 8, _ATOM)  # a small heap must last for several pools
+        share = round_up(most // 8, _ATOM)  # A small heap must last for several pools.
         size = min(_FIRST_BLOCK_SIZE << len(pool), _LARGEST_BLOCK_SIZE, share)
         while True:
             try:
@@ -114,7 +116,7 @@ class Memory:
             size = round_up(size // 2, _ATOM)
 
     def _new_block(self, pool: list[Block], kind: int, purpose: Purpose, size: int) -> Block:
-        device = self._device
+        device = self.device
         info = vk.new("MemoryAllocateInfo", allocationSize=size, memoryTypeIndex=kind)
         handle = device.make("DeviceMemory", vk.AllocateMemory, info)
         mapped = None
@@ -134,18 +136,18 @@ class Memory:
         self.used_bytes -= allocation.size
         if block.ranges.end == 0:
             block.pool.remove(block)
-            self._device.destroy(block.handle)
+            self.device.destroy(block.handle)
 
     def invalidate(self, allocation: Allocation) -> None:
         """Make what the device wrote visible to the host."""
         if not allocation.block.is_coherent:
             start, end = allocation.offset // _ATOM * _ATOM, round_up(allocation.offset + allocation.size, _ATOM)
             part = vk.new("MappedMemoryRange", memory=allocation.block.handle, offset=start, size=end - start)
-            vk.InvalidateMappedMemoryRanges(self._device.handle, 1, part)
+            vk.InvalidateMappedMemoryRanges(self.device.handle, 1, part)
 
 
 def memory_types(flags: list[int], allowed: int, purpose: Purpose) -> list[int]:
-    """The indices of the memory types that serve `purpose`, best first."""
+    """Return the indices of the memory types that serve `purpose`, best first."""
     local, visible = vk.MEMORY_PROPERTY_DEVICE_LOCAL_BIT, vk.MEMORY_PROPERTY_HOST_VISIBLE_BIT
     coherent, cached = vk.MEMORY_PROPERTY_HOST_COHERENT_BIT, vk.MEMORY_PROPERTY_HOST_CACHED_BIT
     # Every device has a coherent type for buffers, so uploads never need a flush.
@@ -154,6 +156,6 @@ def memory_types(flags: list[int], allowed: int, purpose: Purpose) -> list[int]:
         "upload": (visible | coherent, 0, local),
         "readback": (visible, cached, local),
     }[purpose]
-    ordinary = local | visible | coherent | cached  # the other kinds need features that we do not enable
+    ordinary = local | visible | coherent | cached  # The other kinds need features that we do not enable.
     fitting = [i for i, has in enumerate(flags) if allowed >> i & 1 and has & needed == needed and not has & ~ordinary]
     return sorted(fitting, key=lambda i: (flags[i] & liked != liked, bool(flags[i] & disliked)))

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from vkrender.common import cache, heap
 from vkrender.gpu.api import Handle, vk
-from vkrender.gpu.descriptors import SetLayout
-from vkrender.gpu.driver_profile import quirks
+from vkrender.gpu.descriptors import DescriptorSetLayout
+from vkrender.gpu.device import Device
 from vkrender.shading.freezing import frozen
 from vkrender.shading.reflection import reflect
-
-if TYPE_CHECKING:
-    from vkrender.gpu.device import Device
 
 Constants = tuple[tuple[str, int], ...]
 
@@ -30,7 +27,7 @@ _DYNAMIC = (
     "depth_write_enable",
     "depth_compare_op",
 )
-# Source and target factors for colour, then for alpha. The target accumulates premultiplied colour.
+# These are the source and destination factors for colour, then for alpha. The target accumulates premultiplied colour.
 _BLEND_FACTORS = {
     "blend": ("src_alpha", "one_minus_src_alpha", "one", "one_minus_src_alpha"),
     "add": ("src_alpha", "one", "zero", "one"),
@@ -38,7 +35,7 @@ _BLEND_FACTORS = {
 _LARGEST_CACHE = 64 << 20
 
 
-class Stream(NamedTuple):
+class VertexBinding(NamedTuple):
     """A vertex buffer's layout. Each attribute is a location, a format and an offset."""
 
     stride: int
@@ -47,12 +44,12 @@ class Stream(NamedTuple):
 
 
 class Program(NamedTuple):
-    """A pipeline, but for what it draws into. `constants` are specialisation constants, by name."""
+    """All of a pipeline but its attachment formats. `constants` are specialisation constants, by name."""
 
     vertex: bytes
     fragment: bytes
     constants: Constants = ()
-    streams: tuple[Stream, ...] = ()
+    bindings: tuple[VertexBinding, ...] = ()
     topology: str = "triangle"
     polygons: str = "fill"
     blend: str | None = None
@@ -60,8 +57,8 @@ class Program(NamedTuple):
     """Its name in profiles and debuggers."""
 
 
-class Formats(NamedTuple):
-    """Those of a pass's attachments. One that is absent is "UNDEFINED"."""
+class AttachmentFormats(NamedTuple):
+    """`depth` is "UNDEFINED" in a pass that has no depth attachment."""
 
     colors: tuple[str, ...]
     depth: str
@@ -69,9 +66,9 @@ class Formats(NamedTuple):
 
 
 class Pipelines:
-    """All share one layout, so descriptor sets stay bound from one to the next."""
+    """The pipeline cache. All pipelines share one layout, so descriptor sets stay bound from one to the next."""
 
-    def __init__(self, device: Device, sets: Sequence[SetLayout]) -> None:
+    def __init__(self, device: Device, sets: Sequence[DescriptorSetLayout]) -> None:
         self._device = device
         self.stages = vk.SHADER_STAGE_VERTEX_BIT | vk.SHADER_STAGE_FRAGMENT_BIT
         self.layout = device.create(
@@ -86,17 +83,16 @@ class Pipelines:
             "PipelineCache", initialDataSize=len(self._stored), pInitialData=self._stored or None
         )
         self._pipelines: dict[tuple[Any, ...], Handle] = {}
-        self._known: dict[tuple[Program, Constants, Formats], Handle] = {}
-        self._has_news = False
-        self._quirks = quirks(device.info)
+        self._known: dict[tuple[Program, Constants, AttachmentFormats], Handle] = {}
+        self._is_unsaved = False
 
-    def get(self, program: Program, constants: Constants, formats: Formats) -> Handle:
-        """`constants` are those that hold for a whole pass."""
+    def get(self, program: Program, constants: Constants, formats: AttachmentFormats) -> Handle:
+        """Return a pipeline, compiling it if it is new. `constants` are those that hold for a whole pass."""
         pipeline = self._known.get((program, constants, formats))
         if pipeline is None:
             # Constants that neither shader declares make no new pipeline.
             declared = reflect(program.vertex).constants.keys() | reflect(program.fragment).constants.keys()
-            for_driver = ("OVERFLOWS_BESIDE_EYE", self._quirks.overflows_beside_eye)
+            for_driver = ("OVERFLOWS_BESIDE_EYE", self._device.profile.overflows_beside_eye)
             used = tuple(item for item in (*program.constants, *constants, for_driver) if item[0] in declared)
             key = program._replace(constants=used, technique=""), formats
             if key not in self._pipelines:
@@ -106,22 +102,24 @@ class Pipelines:
         return pipeline
 
     def save(self) -> None:
-        """After new pipelines were made, tidy up and write the disk cache."""
-        if not self._has_news:
+        """Write the disk cache, if pipelines were compiled since the last call."""
+        if not self._is_unsaved:
             return
-        self._has_news = False
-        if self._device.info.is_software:
-            heap.hand_back_free_memory()  # the compiler's, before the driver's own thread compiles the rest
+        self._is_unsaved = False
+        if self._device.profile.trims_heap:
+            heap.hand_back_free_memory()
         size = vk.ffi.new("size_t*")
         vk.GetPipelineCacheData(self._device.handle, self._cache, size, vk.NULL)
         buffer = vk.ffi.new("char[]", size[0])
         vk.GetPipelineCacheData(self._device.handle, self._cache, size, buffer)
-        data = bytes(vk.ffi.buffer(buffer, size[0])) if size[0] <= _LARGEST_CACHE else b""  # else start afresh
+        data = (
+            bytes(vk.ffi.buffer(buffer, size[0])) if size[0] <= _LARGEST_CACHE else b""
+        )  # An oversized one starts afresh.
         if data != self._stored:
             cache.store(self._cache_name, data)
             self._stored = data
 
-    def _create(self, program: Program, formats: Formats) -> Handle:
+    def _create(self, program: Program, formats: AttachmentFormats) -> Handle:
         device = self._device
         shaders = (("vertex", program.vertex), ("fragment", program.fragment))
         stages = [self._stage(name, code, dict(program.constants)) for name, code in shaders]
@@ -133,7 +131,7 @@ class Pipelines:
                 depthAttachmentFormat=vk.constant("FORMAT", formats.depth),
             ),
             pStages=stages,
-            pVertexInputState=_vertex_input(program.streams),
+            pVertexInputState=_vertex_input(program.bindings),
             pInputAssemblyState={"topology": vk.constant("PRIMITIVE_TOPOLOGY", program.topology, "LIST")},
             pViewportState={"viewportCount": 1, "scissorCount": 1},
             pRasterizationState={"polygonMode": vk.constant("POLYGON_MODE", program.polygons)},
@@ -148,12 +146,12 @@ class Pipelines:
         finally:
             for stage in stages:
                 device.destroy(stage["module"])
-        self._has_news = True
+        self._is_unsaved = True
         return handle
 
     def _stage(self, name: str, code: bytes, constants: dict[str, int]) -> dict[str, Any]:
         values = {number: constants[key] for key, number in reflect(code).constants.items() if key in constants}
-        if self._quirks.keeps_dead_code:
+        if self._device.profile.freezes_constants:
             code, values = frozen(code, values), {}
         specialisation = {
             "pMapEntries": [(number, 4 * index, 4) for index, number in enumerate(values)],
@@ -168,15 +166,15 @@ class Pipelines:
         }
 
 
-def _vertex_input(streams: tuple[Stream, ...]) -> dict[str, Any]:
+def _vertex_input(bindings: tuple[VertexBinding, ...]) -> dict[str, Any]:
     return {
         "pVertexBindingDescriptions": [
-            (i, stream.stride, int(stream.per_instance)) for i, stream in enumerate(streams)
+            (i, layout.stride, int(layout.per_instance)) for i, layout in enumerate(bindings)
         ],
         "pVertexAttributeDescriptions": [
             (location, binding, vk.constant("FORMAT", form), offset)
-            for binding, stream in enumerate(streams)
-            for location, form, offset in stream.attributes
+            for binding, layout in enumerate(bindings)
+            for location, form, offset in layout.attributes
         ],
     }
 

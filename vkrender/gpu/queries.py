@@ -1,58 +1,44 @@
-"""Reads query results, and asks the device whether a pass drew anything."""
+"""Occlusion queries, which tell whether a pass drew anything."""
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from vkrender.gpu.api import Handle, vk
-
-if TYPE_CHECKING:
-    from vkrender.gpu.commands import Commands
-    from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
 
 _QUERIES_IN_A_POOL = 64
 
 
-def read_queries(device: Handle, pool: Handle, first: int, count: int) -> list[int] | None:
-    """Return the results of a submission that has finished, or None if any is missing.
-
-    This never asks the driver to wait. A query that is not written by now never will be.
-    """
-    values = vk.ffi.new("uint64_t[]", count)
-    result = vk.GetQueryPoolResults(device, pool, first, count, 8 * count, values, 8, vk.QUERY_RESULT_64_BIT)
-    return list(values) if result == vk.SUCCESS else None
-
-
-class Occlusion:
-    def __init__(self, device: Device) -> None:
-        self._device = device
+class OcclusionQueries:
+    def __init__(self, gpu: Context) -> None:
+        self._device, self._queue = gpu.device, gpu.queue
         self._spare: list[tuple[Handle, int]] = []
         self._unreported = 0
 
     def wait(self) -> None:
-        """Have every report made. It does not wait for the device if none is owed."""
+        """Deliver every outstanding result. This waits for the device only if there is one."""
         if self._unreported:
-            self._device.queue.wait()
+            self._queue.wait()
 
     @contextmanager
-    def watching(self, commands: Commands, report: Callable[[bool], None]) -> Iterator[None]:
-        """Put this round whole passes. Once they have run, `report` learns whether any sample passed its tests."""
+    def around(self, report: Callable[[bool], None]) -> Iterator[None]:
+        """Enclose whole passes. Once they have run, `report` is told whether any sample passed its tests."""
         if not self._spare:
             pool = self._device.create("QueryPool", queryType=vk.QUERY_TYPE_OCCLUSION, queryCount=_QUERIES_IN_A_POOL)
             self._spare = [(pool, index) for index in range(_QUERIES_IN_A_POOL)]
-        pool, index = query = self._spare.pop()
-
-        def read() -> None:
-            counts = read_queries(self._device.handle, pool, index, 1)
-            self._spare.append(query)
-            self._unreported -= 1
-            report(counts is None or counts[0] > 0)  # Assuming that something was drawn costs only time.
-
+        (pool, index), commands = self._spare.pop(), self._queue.commands
         vk.CmdResetQueryPool(commands.handle, pool, index, 1)
         vk.CmdBeginQuery(commands.handle, pool, index, 0)
         yield
         vk.CmdEndQuery(commands.handle, pool, index)
         self._unreported += 1
-        commands.afterwards(read)
+        commands.on_completion(functools.partial(self._report, pool, index, report))
+
+    def _report(self, pool: Handle, index: int, report: Callable[[bool], None]) -> None:
+        counts = self._device.read_queries(pool, index, 1)
+        self._spare.append((pool, index))
+        self._unreported -= 1
+        report(counts is None or counts[0] > 0)  # Assuming that something was drawn costs only time.

@@ -1,106 +1,103 @@
-"""Records passes and the draws in them."""
+"""Records render passes and the draws in them."""
 
 from __future__ import annotations
 
 import functools
+import struct
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from vkrender.common.checks import Array
-from vkrender.gpu.api import Handle, vk
+from vkrender.common.floats import LARGEST_FLOAT
+from vkrender.gpu.api import vk
 from vkrender.gpu.attachments import Attachments, Rectangle
-from vkrender.gpu.buffers import Buffer, Span
-from vkrender.gpu.commands import Commands
+from vkrender.gpu.buffers import Buffer, BufferRange
+from vkrender.gpu.context import Context
 from vkrender.gpu.descriptors import DescriptorSet
-from vkrender.gpu.driver_profile import quirks
-from vkrender.gpu.pipelines import Constants, Formats, Pipelines, Program
+from vkrender.gpu.pipelines import AttachmentFormats, Constants, Pipelines, Program
 
-if TYPE_CHECKING:
-    from vkrender.gpu.device import Device
-
-_DRAW_SIZE = 20  # of a VkDrawIndexedIndirectCommand
-# In the order of Vulkan's numbers.
+_DRAW_SIZE = 20  # This is the size of a VkDrawIndexedIndirectCommand.
+# These are in the order of Vulkan's numbers.
 _CULL_MODES = ("none", "front", "back")
 _COMPARISONS = ("never", "less", "equal", "less_or_equal", "greater", "not_equal", "greater_or_equal")
+# These are the offsets of the push constants in include/frame.glsl.
+_SIZE_OFFSET, _SCISSOR_OFFSET = 0, 8
 
 
-class State(NamedTuple):
-    """What can change without a new pipeline. `size` is a point's or a line's, and is also a push constant."""
+class DynamicState(NamedTuple):
+    """What can change without a new pipeline. `size` is the size of points or the width of lines."""
 
     cull: str = "none"
     clockwise: bool = False
     depth_test: bool = False
     depth_write: bool = False
     size: float = 1.0
-    comparison: str = "greater_or_equal"  # depth is reversed
+    comparison: str = "greater_or_equal"  # Depth is reversed.
 
 
-class Drawing:
-    """Skips what is already bound, and counts draw calls."""
+class RenderEncoder:
+    """Records into the open command buffer. It skips what is already bound, and counts draw calls."""
 
-    def __init__(self, device: Device, pipelines: Pipelines) -> None:
-        self.commands: Commands = device.queue.commands
+    def __init__(self, gpu: Context, pipelines: Pipelines, label: str) -> None:
+        device, self.commands = gpu.device, gpu.queue.commands
         self.draw_calls = 0
-        self.pass_name = "other"
-        """What profiles and debuggers call the draws that follow."""
-        self._is_marked = device.instance.labels.are_wanted
-        self._handle, self._pipelines, self._device = self.commands.handle, pipelines, device
-        self._overdraws_scissor = quirks(device.info).overdraws_scissor
-        self._formats: Formats
+        self.label = label
+        """The name under which profilers and debuggers show the draws that follow."""
+        self._is_labelled = device.instance.labels.are_wanted
+        self._handle, self._pipelines = self.commands.handle, pipelines
+        self._overdraws_scissor = device.profile.overdraws_scissor
+        self._formats: AttachmentFormats
         self._open: Attachments | None = None
-        self._waiting: dict[int, DescriptorSet] = {}
+        self._pending_sets: dict[int, DescriptorSet] = {}
         self._bound: dict[Any, Any] = {}
         has_multi_draw = {"multiDrawIndirect", "drawIndirectFirstInstance"} <= device.features
         self._draws_in_a_call = device.limits.maxDrawIndirectCount if has_multi_draw else 0
 
-    def into(self, attachments: Attachments) -> Drawing:
-        """Begin a pass. `end` ends it, and so does leaving a `with` block round this call."""
-        if self._is_marked:
-            self.commands.mark(self.pass_name)
+    def begin_pass(self, attachments: Attachments) -> RenderEncoder:
+        """Begin a render pass. `end_pass` ends it, and so does leaving a `with` block around this call."""
+        if self._is_labelled:
+            self.commands.label(self.label)
         self._formats, area = attachments.begin(self.commands)
         self._open = attachments
-        self.viewport(area)
+        self.set_viewport(area)
         return self
 
-    def end(self) -> None:
+    def end_pass(self) -> None:
         attachments, self._open = self._open, None
         if attachments is None:
             return
-        if self._is_marked and attachments.resolved is not None:
-            self.commands.mark("resolve")
+        if self._is_labelled and attachments.resolve is not None:
+            self.commands.label("resolve")
         vk.CmdEndRendering(self._handle)
 
     def __enter__(self) -> None:
         pass
 
     def __exit__(self, kind: object, *exception: object) -> None:
-        if kind is None:  # a frame that fails is never submitted
-            self.end()
+        if kind is None:  # A frame that fails is never submitted.
+            self.end_pass()
 
-    def viewport(self, area: Rectangle) -> None:
+    def set_viewport(self, area: Rectangle) -> None:
         if self._is_new("viewport", area):
             viewport, scissor = _rectangles(area)
             vk.CmdSetViewport(self._handle, 0, 1, viewport)
             vk.CmdSetScissor(self._handle, 0, 1, scissor)
 
     def clear(self, area: Rectangle, color: Sequence[float]) -> None:
-        """Clear colour and depth in a rectangle."""
-        present = [index for index, name in enumerate(self._formats.colors) if name != "UNDEFINED"]
-        values: list[Any] = [(vk.IMAGE_ASPECT_COLOR_BIT, index, {"color": {"float32": color}}) for index in present]
-        values.append((vk.IMAGE_ASPECT_DEPTH_BIT, 0))
+        """Clear the pass's one colour attachment, and its depth, in a rectangle."""
+        values = [(vk.IMAGE_ASPECT_COLOR_BIT, 0, {"color": {"float32": color}}), (vk.IMAGE_ASPECT_DEPTH_BIT, 0)]
         rectangle = vk.ffi.new("VkClearRect*", ((area[:2], area[2:]), 0, 1))
         vk.CmdClearAttachments(self._handle, len(values), vk.ffi.new("VkClearAttachment[]", values), 1, rectangle)
 
-    def use(self, program: Program, constants: Constants, state: State) -> None:
-        handle, pipelines = self._handle, self._pipelines
-        if self._is_marked:
-            self.commands.mark(self.pass_name, program.technique)
+    def set_pipeline(self, program: Program, constants: Constants, state: DynamicState) -> None:
+        handle = self._handle
+        if self._is_labelled:
+            self.commands.label(self.label, program.technique)
         is_line = program.topology == "line" or program.polygons == "line"
         if is_line and self._overdraws_scissor and self._formats.samples > 1 and any(self._bound["viewport"][:2]):
             constants += (("VKR_OVERDRAWS_SCISSOR", True),)
-            corner = vk.ffi.new("float[]", self._bound["viewport"][:2])
-            vk.CmdPushConstants(handle, pipelines.layout, pipelines.stages, 8, 8, corner)
-        if self._is_new("pipeline", pipeline := pipelines.get(program, constants, self._formats)):
+            self.push_constants(_SCISSOR_OFFSET, struct.pack("2f", *self._bound["viewport"][:2]))
+        if self._is_new("pipeline", pipeline := self._pipelines.get(program, constants, self._formats)):
             vk.CmdBindPipeline(handle, vk.PIPELINE_BIND_POINT_GRAPHICS, pipeline)
         if self._is_new("line width", width := state.size if is_line else 1.0):
             vk.CmdSetLineWidth(handle, width)
@@ -110,42 +107,44 @@ class Drawing:
             vk.CmdSetDepthTestEnable(handle, state.depth_test)
             vk.CmdSetDepthWriteEnable(handle, state.depth_write)
             vk.CmdSetDepthCompareOp(handle, _COMPARISONS.index(state.comparison))
-            vk.CmdPushConstants(handle, pipelines.layout, pipelines.stages, 0, 4, vk.ffi.new("float*", state.size))
+            self.push_constants(_SIZE_OFFSET, struct.pack("f", min(state.size, LARGEST_FLOAT)))
 
-    def bind(self, index: int, resources: DescriptorSet) -> None:
-        """It waits for the next draw: lavapipe can crash if uniforms are bound while no pipeline has been."""
-        self._waiting[index] = resources
+    def push_constants(self, offset: int, data: bytes) -> None:
+        vk.CmdPushConstants(self._handle, self._pipelines.layout, self._pipelines.stages, offset, len(data), data)
 
-    def _bind_waiting(self) -> None:
+    def bind(self, index: int, descriptors: DescriptorSet) -> None:
+        """Bind a set at the next draw. Lavapipe can crash if uniforms are bound before any pipeline is."""
+        self._pending_sets[index] = descriptors
+
+    def _bind_pending_sets(self) -> None:
         point, layout = vk.PIPELINE_BIND_POINT_GRAPHICS, self._pipelines.layout
-        while self._waiting:
-            index, resources = self._waiting.popitem()
-            if self._is_new(index, resources.handle):
-                vk.CmdBindDescriptorSets(self._handle, point, layout, index, 1, [resources.handle], 0, vk.NULL)
+        while self._pending_sets:
+            index, descriptors = self._pending_sets.popitem()
+            if self._is_new(index, descriptors.handle):
+                vk.CmdBindDescriptorSets(self._handle, point, layout, index, 1, [descriptors.handle], 0, vk.NULL)
 
-    def geometry(self, vertices: Buffer, indices: Buffer, instances: Span) -> None:
+    def set_geometry(self, vertices: Buffer, indices: Buffer, instances: BufferRange) -> None:
         if self._is_new("vertices", (vertices, instances)):
-            buffers: list[Handle] = [vertices.handle, instances.buffer.handle]
+            buffers = [vertices.handle, instances.buffer.handle]
             vk.CmdBindVertexBuffers(self._handle, 0, 2, buffers, [0, instances.offset])
         if self._is_new("indices", indices):
             vk.CmdBindIndexBuffer(self._handle, indices.handle, 0, vk.INDEX_TYPE_UINT32)
 
-    def draw_many(self, draws: Array, staged: Span, first: int, last: int) -> None:
-        """Draw `draws[first:last]`, which are rows of VkDrawIndexedIndirectCommand, and also lie in `staged`."""
-        self._bind_waiting()
+    def draw_indexed(self, draws: Array, indirect: BufferRange, first: int, last: int) -> None:
+        """Draw `draws[first:last]`. Each row is a VkDrawIndexedIndirectCommand, and `indirect` holds the same rows."""
+        self._bind_pending_sets()
         if not self._draws_in_a_call or last - first == 1:
             for draw in draws[first:last].tolist():
                 vk.CmdDrawIndexed(self._handle, *draw)
             self.draw_calls += last - first
             return
         for start in range(first, last, self._draws_in_a_call):
-            offset, count = staged.offset + start * _DRAW_SIZE, min(last - start, self._draws_in_a_call)
-            vk.CmdDrawIndexedIndirect(self._handle, staged.buffer.handle, offset, count, _DRAW_SIZE)
+            offset, count = indirect.offset + start * _DRAW_SIZE, min(last - start, self._draws_in_a_call)
+            vk.CmdDrawIndexedIndirect(self._handle, indirect.buffer.handle, offset, count, _DRAW_SIZE)
             self.draw_calls += 1
 
-    def cover(self) -> None:
-        """Draw the three vertices from which a shader makes one triangle over the whole viewport."""
-        self._bind_waiting()
+    def draw_fullscreen_triangle(self) -> None:
+        self._bind_pending_sets()
         vk.CmdDraw(self._handle, 3, 1, 0, 0)
         self.draw_calls += 1
 

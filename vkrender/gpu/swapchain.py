@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vkrender.common.errors import DeviceError
 from vkrender.gpu.api import Handle, VulkanError, vk
+from vkrender.gpu.context import Context
 from vkrender.gpu.images import Image
 
-if TYPE_CHECKING:
-    from vkrender.gpu.device import Device
-
-_SIZE_IS_OURS = 0xFFFFFFFF  # Wayland's extent: the window takes the swapchain's size
+_SIZE_IS_OURS = 0xFFFFFFFF  # Wayland reports this extent, since there the window takes the swapchain's size.
 _ACQUIRE_TIMEOUT_NS = 1_000_000_000
 _OUT_OF_DATE = "VK_ERROR_OUT_OF_DATE_KHR"
 
@@ -19,11 +17,11 @@ _OUT_OF_DATE = "VK_ERROR_OUT_OF_DATE_KHR"
 class Swapchain:
     """It rebuilds itself when the window's size or the wanted encoding changes, or when Vulkan says that it must.
 
-    After an error it is of no more use, since it may hold an image or a retired handle: `Device.clear` frees it.
+    After an error it is of no more use, since it may hold an image or a retired handle: `Context.reset` frees it.
     """
 
-    def __init__(self, device: Device) -> None:
-        self._device = device
+    def __init__(self, gpu: Context) -> None:
+        self._device, self._allocator, self._queue = gpu.device, gpu.allocator, gpu.queue
         self._handle: Handle = None
         self._built_for: tuple[Any, ...] | None = None
         self._drawn: list[Handle] = []
@@ -33,10 +31,10 @@ class Swapchain:
         self.images: list[Image] = []
 
     def fit(self, size: tuple[int, int], encoding: str, vsync: bool = True) -> bool:
-        """Be ready for a window of `size` pixels, in "SRGB" or "UNORM". False if this frame must be skipped."""
+        """Get ready for a window of `size` pixels, in "SRGB" or "UNORM". Return False if this frame must be skipped."""
         if self._built_for == (size, encoding, vsync):
             return True
-        offer = self._offer()
+        offer = self._capabilities()
         extent = offer.currentExtent.width, offer.currentExtent.height
         if extent[0] == _SIZE_IS_OURS:
             low, high = offer.minImageExtent, offer.maxImageExtent
@@ -51,16 +49,20 @@ class Swapchain:
         self._built_for = size, encoding, vsync
         return True
 
-    def _offer(self) -> Any:
+    def extent_for(self, size: tuple[int, int]) -> tuple[int, int]:
+        """Return the size of the images for a window of `size`. It differs only if the surface has overruled that."""
+        return self.images[0].size if self._built_for and self._built_for[0] == size else size
+
+    def _capabilities(self) -> Any:
         query, device = vk.GetPhysicalDeviceSurfaceCapabilitiesKHR, self._device
         return vk.get(query, "VkSurfaceCapabilitiesKHR", device.adapter, device.surface)
 
     def _build(self, offer: Any, extent: tuple[int, int], format_name: str, present_mode: int) -> None:
         device, old = self._device, self._handle
-        device.queue.finish()
-        vk.QueueWaitIdle(device.queue.handle)  # presenting has no fence
+        self._queue.finish()
+        vk.QueueWaitIdle(self._queue.handle)  # Presentation has no fence.
         self._is_new, self._stays_suboptimal = True, False
-        # We draw upright, and leave any turning to the desktop.
+        # We draw upright, and leave any rotation to the desktop.
         transform = offer.supportedTransforms & vk.SURFACE_TRANSFORM_IDENTITY_BIT_KHR or offer.currentTransform
         self._handle = device.create(
             "SwapchainKHR",
@@ -71,20 +73,20 @@ class Swapchain:
             imageArrayLayers=1,
             imageUsage=vk.IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
             preTransform=transform,
-            compositeAlpha=offer.supportedCompositeAlpha & -offer.supportedCompositeAlpha,  # the lowest bit is opaque
+            compositeAlpha=offer.supportedCompositeAlpha & -offer.supportedCompositeAlpha,  # The lowest is opaque.
             presentMode=present_mode,
             clipped=1,
             oldSwapchain=old,
         )
-        # This asks the X server, which so takes SwiftShader's shared memory now. If that is freed first, Xlib exits.
-        self._offer()
+        # This round trip makes the X server attach SwiftShader's shared memory. If that is freed first, Xlib exits.
+        self._capabilities()
         for image in self.images:
             image.destroy()
         for handle in (*self._drawn, *filter(None, [old])):
             device.destroy(handle)
         handles = vk.get_all(vk.GetSwapchainImagesKHR, "VkImage", device.handle, self._handle)
-        self.images = [Image(device, format_name, extent, borrowed=handle) for handle in handles]
-        # One for each image: only acquiring an image again shows that its last present has used its semaphore.
+        self.images = [Image(self._allocator, format_name, extent, borrowed=handle) for handle in handles]
+        # Each image has its own, because only acquiring it again shows that its last present has used the semaphore.
         self._drawn = [device.create("Semaphore") for _ in handles]
 
     def _format(self, encoding: str) -> str:
@@ -106,20 +108,20 @@ class Swapchain:
         return int(next((mode for mode in unsynced if mode in offered), vk.PRESENT_MODE_FIFO_KHR))
 
     def acquire(self) -> Image | None:
-        """The image for the open submission to draw into, or None if this frame must be skipped."""
-        device, commands = self._device, self._device.queue.commands
+        """Return the image for the open command buffer to draw into, or None if this frame must be skipped."""
+        device, commands = self._device, self._queue.commands
         index = vk.ffi.new("uint32_t*")
         arguments = (device.handle, self._handle, _ACQUIRE_TIMEOUT_NS, commands.image_acquired, vk.NULL, index)
         if not self._succeeds(vk.AcquireNextImageKHR, *arguments):
             return None
         self._index = int(index[0])
-        commands.draws_between(commands.image_acquired, self._drawn[self._index])
+        commands.use_semaphores(commands.image_acquired, self._drawn[self._index])
         return self.images[self._index]
 
     def present(self) -> bool:
-        """Submit what is open, and show the acquired image. False if the window must be drawn again."""
-        queue = self._device.queue
-        self.images[self._index].prepare(queue.commands, "present")
+        """Submit what is open, and show the acquired image. Return False if the window must be drawn again."""
+        queue = self._queue
+        self.images[self._index].transition(queue.commands, "present")
         queue.submit()
         info = vk.new(
             "PresentInfoKHR",
@@ -141,7 +143,7 @@ class Swapchain:
             self._built_for = None
             return False
         if result == vk.SUBOPTIMAL_KHR:
-            self._stays_suboptimal |= self._is_new  # then another like it would be no better
+            self._stays_suboptimal |= self._is_new  # Another like it would be no better.
             if not self._stays_suboptimal:
                 self._built_for = None
         return result in (vk.SUCCESS, vk.SUBOPTIMAL_KHR)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from vkrender.common.arrays import run_edges
@@ -12,74 +10,74 @@ from vkrender.common.errors import DeviceError
 from vkrender.common.ranges import Ranges
 from vkrender.gpu import transfer
 from vkrender.gpu.buffers import Buffer
-
-if TYPE_CHECKING:
-    from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
 
 TEXEL_SIZE = 16
 
 _FEWEST_ROWS = 256
-# Each limit, with the bytes in one of what it counts.
+# Each limit is given with the size in bytes of the unit that it counts.
 _LIMITS_OF_USE = {"uniform_texel": {"maxTexelBufferElements": TEXEL_SIZE}, "storage": {"maxStorageBufferRange": 1}}
 
 
 class Table:
-    """Rows are either handed out by `add`, or chosen by the caller with `scatter`. `what` is for messages."""
+    """Rows are either handed out by `add`, or chosen by the caller with `scatter`. `what` names it in messages."""
 
-    def __init__(self, device: Device, use: str, row_size: int, what: str) -> None:
-        self._device, self._use, self._row_size, self._what = device, use, row_size, what
+    def __init__(self, gpu: Context, use: str, row_size: int, what: str) -> None:
+        device = self._device = gpu.device
+        self._allocator, self._queue = gpu.allocator, gpu.queue
+        self._use, self._row_size, self._what = use, row_size, what
         self._ranges = Ranges()
-        self._waiting: dict[int, Array] = {}
+        self._pending: dict[int, Array] = {}
         units = {"maxBufferSize": 1, "maxMemoryAllocationSize": 1, **_LIMITS_OF_USE.get(use, {})}
         self._most_rows, self._limit = min(
             (device.limit(name) * unit // row_size, name) for name, unit in units.items()
         )
-        self.buffer = Buffer(device, _FEWEST_ROWS * row_size, "device", (use,), what)
+        self.buffer = Buffer(gpu.allocator, _FEWEST_ROWS * row_size, "device", (use,), what)
 
     def add(self, rows: Array) -> int:
-        """The index of the first of these rows. They reach the device at the next `flush`."""
+        """Return the index that the first of these rows gets. They reach the device at the next `flush`."""
         first = self._ranges.take(rows.nbytes // self._row_size)
         if rows.size:
-            self._waiting[first] = rows
+            self._pending[first] = rows
         return first
 
     def replace(self, first: int, count: int, rows: Array) -> int:
-        """`remove` and `add`, keeping the place if the number of rows is the same."""
+        """Replace rows, in the same place if their number is the same. Return the index of the first."""
         if not count or rows.nbytes != count * self._row_size:
             self.remove(first, count)
             return self.add(rows)
-        self._waiting[first] = rows
+        self._pending[first] = rows
         return first
 
     def remove(self, first: int, count: int) -> None:
         if count:
-            self._waiting.pop(first, None)
+            self._pending.pop(first, None)
             self._ranges.give_back(first, count)
 
     def flush(self) -> None:
-        """Upload all that waits, in one copy."""
+        """Upload the rows that were added or replaced, in one copy."""
         self._fit(self._ranges.end)
-        if not self._waiting:
+        if not self._pending:
             return
-        sizes = np.array([rows.nbytes for rows in self._waiting.values()])
-        commands, span = transfer.staging(self._device, int(sizes.sum()))
-        np.concatenate([rows.reshape(-1).view(np.uint8) for rows in self._waiting.values()], out=span.mapped)
-        targets = np.array(list(self._waiting)) * self._row_size
-        regions = np.column_stack([span.offset + np.cumsum(sizes) - sizes, targets, sizes])
-        transfer.copy_buffer(commands, span.buffer, self.buffer, regions)
-        self._waiting.clear()
+        sizes = np.array([rows.nbytes for rows in self._pending.values()])
+        staged = transfer.staging(self._queue, int(sizes.sum()))
+        np.concatenate([rows.reshape(-1).view(np.uint8) for rows in self._pending.values()], out=staged.mapped)
+        targets = np.array(list(self._pending)) * self._row_size
+        regions = np.column_stack([staged.offset + np.cumsum(sizes) - sizes, targets, sizes])
+        transfer.copy_buffer(self._queue.commands, staged.buffer, self.buffer, regions)
+        self._pending.clear()
 
     def scatter(self, indices: Array, rows: Array, length: int) -> None:
         """Upload `rows` to these ascending `indices` of a table of `length` rows."""
         self._fit(min(length, self._most_rows))
-        if length > self._most_rows:  # the rows past the limit may all be unused
+        if length > self._most_rows:  # The rows past the limit may all be unused.
             self._require(int(indices[-1]) + 1)
-        commands, span = transfer.staging(self._device, rows.nbytes)
-        span.mapped[:] = rows.reshape(-1).view(np.uint8)
+        staged = transfer.staging(self._queue, rows.nbytes)
+        staged.mapped[:] = rows.reshape(-1).view(np.uint8)
         edges = run_edges(indices - np.arange(len(indices)))
         regions = np.column_stack([edges[:-1], indices[edges[:-1]], np.diff(edges)]) * self._row_size
-        regions[:, 0] += span.offset
-        transfer.copy_buffer(commands, span.buffer, self.buffer, regions)
+        regions[:, 0] += staged.offset
+        transfer.copy_buffer(self._queue.commands, staged.buffer, self.buffer, regions)
 
     def _fit(self, length: int) -> None:
         old, capacity = self.buffer, self.buffer.size // self._row_size
@@ -87,10 +85,10 @@ class Table:
             return
         self._require(length)
         capacity = min(max(length, min(capacity, length) * 3 // 2, _FEWEST_ROWS), self._most_rows)
-        self.buffer = Buffer(self._device, capacity * self._row_size, "device", (self._use,), self._what)
+        self.buffer = Buffer(self._allocator, capacity * self._row_size, "device", (self._use,), self._what)
         kept = np.array([[0, 0, min(old.size, self.buffer.size)]])
-        transfer.copy_buffer(self._device.queue.commands, old, self.buffer, kept)
-        self._device.queue.retire(old.destroy)
+        transfer.copy_buffer(self._queue.commands, old, self.buffer, kept)
+        self._queue.retire(old.destroy)
 
     def _require(self, rows: int) -> None:
         if rows > self._most_rows:
@@ -100,4 +98,4 @@ class Table:
             )
 
     def retire(self) -> None:
-        self._device.queue.retire(self.buffer.destroy)
+        self._queue.retire(self.buffer.destroy)

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from vkrender.common.ranges import round_up
-from vkrender.gpu.buffers import Buffer, Span
+from vkrender.gpu.buffers import Buffer, BufferRange
+from vkrender.gpu.memory import Allocator
 
-if TYPE_CHECKING:
-    from vkrender.gpu.device import Device
-
-_USES = ("vertex", "indirect", "uniform")
-_ALIGNMENT = 256  # the largest that any device may ask for
+_USES = ("uniform",)
+_ALIGNMENT = 256  # No device may ask for more.
 _FIRST_SIZE, _LARGEST_OWN = 256 << 10, 16 << 20
-_SIZE_STEP = 4 << 20  # so that a mesh of about the same size fits the next time
+_SIZE_STEP = 4 << 20  # Rounding up lets a mesh of about the same size fit the next time.
 _IDLE_FRAMES = 4
 
 
-class Stock:
-    """Lends large buffers. It keeps them while frame after frame needs some, and not after a single large upload."""
+class StagingPool:
+    """Lends large buffers. It keeps them while uploads recur, and frees them after a single large upload."""
 
-    def __init__(self, device: Device) -> None:
-        self._device = device
+    def __init__(self, allocator: Allocator) -> None:
+        self._allocator = allocator
         self._idle_since: dict[Buffer, int] = {}
         self._frame, self._last_needed, self._keeps = 0, -_IDLE_FRAMES - 1, False
 
@@ -33,7 +29,7 @@ class Stock:
             del self._idle_since[best := min(fitting, key=lambda buffer: buffer.size)]
             return best
         self._free([buffer for buffer in self._idle_since if buffer.size < size])
-        return Buffer(self._device, size, "upload", _USES)
+        return Buffer(self._allocator, size, "upload", _USES)
 
     def take_back(self, buffer: Buffer) -> None:
         if self._keeps:
@@ -52,40 +48,40 @@ class Stock:
             buffer.destroy()
 
 
-class Scratch:
-    """It has a buffer of its own, which grows to a limit, and borrows the rest."""
+class TransientBuffer:
+    """A linear allocator. Its own buffer grows up to a limit, and it borrows the rest from the staging pool."""
 
-    def __init__(self, device: Device, stock: Stock) -> None:
-        self._device, self._stock = device, stock
+    def __init__(self, allocator: Allocator, pool: StagingPool) -> None:
+        self._allocator, self._pool = allocator, pool
         self._own: Buffer | None = None
         self._current: Buffer | None = None
         self._outgrown: list[Buffer] = []
         self._borrowed: list[Buffer] = []
         self._end = self.used_bytes = 0
 
-    def reserve(self, size: int) -> Span:
+    def reserve(self, size: int) -> BufferRange:
         offset = round_up(self._end, _ALIGNMENT)
         if self._current is None or offset + size > self._current.size:
-            self._current, offset = self._room_for(size), 0
+            self._current, offset = self._buffer_for(size), 0
         self._end = offset + size
         self.used_bytes += size
-        return Span(self._current, offset, size)
+        return BufferRange(self._current, offset, size)
 
-    def _room_for(self, size: int) -> Buffer:
+    def _buffer_for(self, size: int) -> Buffer:
         own = self._own
         if size > _LARGEST_OWN or (own is not None and own.size == _LARGEST_OWN):
-            self._borrowed.append(self._stock.lend(size))
+            self._borrowed.append(self._pool.lend(size))
             return self._borrowed[-1]
         room = _FIRST_SIZE if own is None else min(2 * own.size, _LARGEST_OWN)
-        self._own = Buffer(self._device, max(size, room), "upload", _USES)
+        self._own = Buffer(self._allocator, max(size, room), "upload", _USES)
         if own is not None:
             self._outgrown.append(own)
         return self._own
 
     def release(self) -> None:
-        """For when the submission has finished."""
+        """Make all of it free again. The submission must have finished."""
         self._current, self._end, self.used_bytes = self._own, 0, 0
         while self._outgrown:
             self._outgrown.pop().destroy()
         while self._borrowed:
-            self._stock.take_back(self._borrowed.pop())
+            self._pool.take_back(self._borrowed.pop())

@@ -9,8 +9,8 @@ from typing import Any
 from vkrender.common.errors import DeviceError, DeviceLostError
 from vkrender.gpu.api import AFTER_A_LOSS, Handle, vk
 
-_DEFAULT_SECONDS = 900  # a software driver can take minutes over an honest frame
-_SLICE_NS = 100_000_000  # short waits leave room for Ctrl+C
+_DEFAULT_SECONDS = 900  # A software driver can take minutes over a frame without being stuck.
+_SLICE_NS = 100_000_000  # Short waits leave room for Ctrl+C.
 
 
 def time_limit() -> float:
@@ -29,7 +29,7 @@ class Watchdog:
         self._overdue: Any = None
 
     def wait(self, fence: Any) -> None:
-        slices = 0  # counted and not timed, because a process that is suspended draws nothing meanwhile
+        slices = 0  # They are counted and not timed, because a suspended process draws nothing meanwhile.
         while vk.WaitForFences(self._device, 1, fence, 1, _SLICE_NS) == vk.TIMEOUT:
             slices += 1
             if slices * _SLICE_NS >= self._seconds * 1e9:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from vkrender.common import checks
-from vkrender.gpu import instrumentation as probe
+from vkrender.gpu import instrumentation
 from vkrender.profiling.recorder import Recorder, heaviest_nodes
 from vkrender.profiling.report import Profile
 
@@ -25,14 +25,14 @@ class Profiler:
         self._report: Profile | None = None
 
     def __enter__(self) -> Profiler:
-        if probe.listener is not None:
+        if instrumentation.listener is not None:
             raise ValueError("a profiler is running already, and only one can run at a time")
-        probe.listener = self._recorder = Recorder(self._name)
+        instrumentation.listener = self._recorder = Recorder(self._name)
         self._report = None
         return self
 
     def __exit__(self, kind: object, *exception: object) -> None:
-        recorder, self._recorder, probe.listener = self._recorder, None, None
+        recorder, self._recorder, instrumentation.listener = self._recorder, None, None
         if recorder is None or recorder.setup is None or recorder.scene is None:
             return
         if kind is None:  # after a failure the device may never finish

@@ -1,1 +1,1 @@
-"""Carries a scene to the GPU and draws it."""
+"""Draws scenes. docs/contributing/architecture.md follows one frame through these files."""

@@ -1,54 +1,45 @@
-"""The images that a frame passes through on its way to an output."""
+"""The intermediate images of a frame."""
 
 from __future__ import annotations
 
+from vkrender.common.errors import DeviceError
+from vkrender.gpu.context import Context
 from vkrender.gpu.device import Device
 from vkrender.gpu.images import Image
 
 DEPTH_FORMAT = "D32_SFLOAT"
 HALF_FORMAT = "R16G16B16A16_SFLOAT"
+SAMPLE_COUNTS = (1, 2, 4, 8, 16)
 
 
-class Canvas:
-    """For outputs of one size. Each image is made when it is first asked for, so a frame pays for those it uses."""
+class AttachmentPool:
+    """Named images of one size. Each is created when it is first asked for, so a frame pays only for those it uses."""
 
-    def __init__(self, device: Device, size: tuple[int, int], samples: int) -> None:
-        self._device, self.size, self._samples = device, size, samples
-        self._images: dict[tuple[object, ...], Image] = {}
-        self.color: Image
-        """What the scene is drawn into."""
-        self.flat: Image
-        """Where that ends up with one sample: the output, unless it is premultiplied."""
+    def __init__(self, gpu: Context, size: tuple[int, int]) -> None:
+        self._gpu, self.size = gpu, size
+        self._images: dict[tuple[str, str, int], Image] = {}
 
-    def aim_at(self, output: Image, is_premultiplied: bool) -> None:
-        # 8 bits would lose the colour of what is nearly clear.
-        self.flat = self._image("flat", HALF_FORMAT, 1, "sampled") if is_premultiplied else output
-        self.color = self._image("samples", self.flat.format, self._samples) if self._samples > 1 else self.flat
+    def color(self, name: str, format_name: str, *uses: str, samples: int = 1, levels: int = 1) -> Image:
+        return self._image(name, format_name, ("color_attachment", *uses), samples, levels)
 
-    @property
-    def depth(self) -> Image:
-        return self._image("depth", DEPTH_FORMAT, self._samples, "sampled")
+    def depth(self, samples: int = 1, name: str = "depth") -> Image:
+        return self._image(name, DEPTH_FORMAT, ("depth_stencil_attachment", "sampled"), samples, 1)
 
-    @property
-    def flat_depth(self) -> Image:
-        return self._image("depth", DEPTH_FORMAT, 1, "sampled")
-
-    def peeled_depth(self, index: int) -> Image:
-        return self._image(f"peeled {index}", DEPTH_FORMAT, self._samples, "sampled")
-
-    @property
-    def behind(self) -> Image:
-        """What is seen through transmissive surfaces, with mipmaps for the rough ones."""
-        uses = ("sampled", "transfer_src", "transfer_dst")
-        return self._image("behind", HALF_FORMAT, 1, *uses, levels=max(self.size).bit_length())
-
-    def _image(self, role: str, form: str, samples: int, *uses: str, levels: int = 1) -> Image:
-        key = (role, form, samples)
-        if key not in self._images:
-            uses = ("depth_stencil_attachment" if form == DEPTH_FORMAT else "color_attachment", *uses)
-            self._images[key] = Image(self._device, form, self.size, uses, samples=samples, levels=levels, name=role)
-        return self._images[key]
+    def _image(self, name: str, form: str, uses: tuple[str, ...], samples: int, levels: int) -> Image:
+        if (image := self._images.get((name, form, samples))) is None:
+            image = Image(self._gpu.allocator, form, self.size, uses, samples=samples, levels=levels, name=name)
+            self._images[name, form, samples] = image
+        return image
 
     def retire(self) -> None:
         for image in self._images.values():
-            self._device.queue.retire(image.destroy)
+            self._gpu.queue.retire(image.destroy)
+
+
+def check_samples(device: Device, samples: int) -> None:
+    limits = device.limits
+    offered = limits.framebufferColorSampleCounts & limits.framebufferDepthSampleCounts
+    offered &= limits.sampledImageDepthSampleCounts
+    if not samples & offered:
+        counts = ", ".join(str(count) for count in SAMPLE_COUNTS if count & offered)
+        raise DeviceError(f"{device.info.name} cannot draw with {samples} samples. Choose from {counts}")

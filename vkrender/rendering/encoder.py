@@ -1,163 +1,131 @@
-"""The one path by which every frame is drawn, offscreen or in a window."""
+"""Turns a render request into commands: it syncs the scene, culls each view, and records each pass in order."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
-from contextlib import nullcontext
-from typing import TypeVar
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from vkrender.common.errors import DeviceLostError
-from vkrender.gpu import instrumentation as probe
-from vkrender.gpu.device import Device
-from vkrender.gpu.render_encoder import Drawing
-from vkrender.rendering.attachment_pool import Canvas
+from vkrender.gpu import instrumentation
+from vkrender.gpu.context import Context
+from vkrender.gpu.render_encoder import RenderEncoder
+from vkrender.rendering.attachment_pool import AttachmentPool, check_samples
 from vkrender.rendering.frame import Frame, Stats
-from vkrender.rendering.passes import prepass as measuring
-from vkrender.rendering.passes.main import Coloring
-from vkrender.rendering.passes.shadows.shadow_pass import Shadows
-from vkrender.rendering.passes.transparency import Peeler
+from vkrender.rendering.passes import PASSES
+from vkrender.rendering.passes.base import FrameContext, PassSettings, needed_passes
+from vkrender.rendering.request import ImageRequest, RenderRequest
 from vkrender.rendering.resources.bindings import Bindings
-from vkrender.rendering.resources.scenes import Residency, ResidentScene
-from vkrender.rendering.targets import Offscreen, Outputs, Target, check_samples
-from vkrender.rendering.view import Cameras, View, views_of
-from vkrender.rendering.visibility.visible_set import Sight
-from vkrender.scene.scene import Scene
-
-T = TypeVar("T")
-
-TRANSPARENCIES = ("exact", "sorted")
+from vkrender.rendering.resources.scenes import GpuScene, SceneCache
+from vkrender.rendering.targets import Offscreen, Outputs, Target
+from vkrender.rendering.visibility.visible_set import Visibility
 
 
-class Painter:
-    """Whatever uses the device must do so within `attempt`."""
+class FrameEncoder:
+    """Draws frames, offscreen or in a window. Every use of the device must be inside `recovering`."""
 
-    def __init__(self, device: Device, samples: int, transparency: str = "sorted") -> None:
-        check_samples(device, samples)
-        self._device, self._samples, self._is_exact = device, samples, transparency == "exact"
-        self._bindings = Bindings(device)
-        self._start()
-        self._is_cut_short = False
-        self.views: list[View] = []
-        """Those of the last frame."""
+    def __init__(self, gpu: Context, settings: PassSettings) -> None:
+        check_samples(gpu.device, settings.samples)
+        self._gpu, self._settings, self._bindings = gpu, settings, Bindings(gpu)
+        self._was_interrupted = False
+        self._create_resources()
 
-    def _start(self) -> None:
-        self._residency = Residency(self._bindings)
-        self._shadows = Shadows(self._bindings)
-        self._peeler = Peeler(self._bindings, self._samples) if self._is_exact else None
-        self._canvas: Canvas | None = None
+    def _create_resources(self) -> None:
+        self._scenes, self._visibility = SceneCache(self._bindings), Visibility(self._bindings)
+        self._passes = [kind(self._bindings, self._settings) for kind in PASSES]
+        self._attachments: AttachmentPool | None = None
 
-    def attempt(self, work: Callable[[], T], target: Target) -> T:
-        """Do `work`. `target` is the one that outlasts it.
+    @contextmanager
+    def recovering(self, target: Target) -> Iterator[None]:
+        """Enclose work on the device. `target` is the one that lasts between frames.
 
-        Work that is cut short, by whatever and wherever, leaves our record of layouts, tables, shadow maps and queries
-        ahead of the device. So the next attempt trusts none of it, and starts from the scenes and the pipelines.
+        Work that is interrupted, for any reason, leaves our record of layouts, tables, shadow maps and queries ahead of
+        the device. The next block therefore trusts none of it, and starts again from the scenes and the pipelines.
         """
+        self._gpu.device.check_usable()
         try:
-            if self._is_cut_short:
-                self._device.clear()
+            if self._was_interrupted:
+                self._gpu.reset()
                 target.forget()
-                self._bindings.furnish()
-                self._start()
-            self._is_cut_short = True
-            result = work()
-            self._device.queue.stock.end_frame()
+                self._bindings.create_defaults()
+                self._create_resources()
+            self._was_interrupted = True
+            yield
+            self._gpu.queue.staging_pool.end_frame()
+            self._visibility.end_frame()
         except DeviceLostError as error:
-            self._device.give_up(error)
+            self._gpu.mark_lost(error)
             raise
-        self._is_cut_short = False
-        return result
+        self._was_interrupted = False
 
-    def exactly(self, draw: Callable[[], Frame]) -> Frame:
-        """Draws again if there turn out to be more translucent layers than were expected."""
-        frame = draw()
-        while self.adapt():
-            earlier, frame = frame.stats, draw()
-            frame.stats.cpu_ms += earlier.cpu_ms
-            frame.stats.gpu_ms += earlier.gpu_ms
-            frame.stats.uploaded_bytes += earlier.uploaded_bytes
-        return frame
+    def capture(self, request: RenderRequest, target: Offscreen) -> Frame:
+        """Draw a request for `target` and read it back. It is drawn again for as long as a pass asks for that."""
+        stats = self.submit(request)
+        arrays, stats.gpu_ms = target.read()
+        while self.needs_redraw():
+            request.created_at = time.perf_counter()
+            earlier, stats = stats, self.submit(request)
+            arrays, gpu_ms = target.read()
+            stats.gpu_ms = earlier.gpu_ms + gpu_ms
+            stats.cpu_ms += earlier.cpu_ms
+            stats.uploaded_bytes += earlier.uploaded_bytes
+        return Frame(arrays, stats, [view for image in request.images for view in image.views])
 
-    @property
-    def times_by_clock(self) -> bool:
-        """A software driver starts at once, so the host can time it. Reading a timestamp there waits for all work."""
-        return self._device.info.is_software and not probe.listener
-
-    def capture(self, scene: Scene, cameras: Cameras, target: Offscreen) -> Frame:
-        """Draw a frame, wait for it, and read it back."""
-        by_clock = self.times_by_clock
-        stats = self.draw(scene, cameras, target, is_timed=not by_clock)
-        done = self._device.queue.wait()
-        waited = 1000 * (time.perf_counter() - done.submitted_at)
-        stats.gpu_ms = waited if by_clock else done.timings.get("frame", stats.gpu_ms)
-        return Frame(target.latest(), stats, self.views)
-
-    def draw(self, scene: Scene, cameras: Cameras, target: Target, is_timed: bool = False) -> Stats:
-        """Submit a frame, without waiting for it. With `is_timed`, its submission has a timing named "frame"."""
-        stats = Stats()
-        resident = self.sync(scene, stats)
-        if self._canvas is None:
-            self._device.queue.submit()  # the device makes mipmaps while the first frame's pipelines are compiled
-        if outputs := target.acquire(resident.encoding):
-            views = views_of(cameras, *next(iter(outputs.values())).size)
-            with self._device.queue.commands.timed("frame") if is_timed else nullcontext():
-                self.record(scene, resident, views, outputs, target.keeps_alpha, stats)
-            target.deliver(outputs)
+    def submit(self, request: RenderRequest) -> Stats:
+        """Record and submit each image of a request, without waiting for the last."""
+        stats, target = Stats(cpu_ms=_ms_since(request.created_at)), request.target
+        target.begin(request.outputs, request.shape)
+        for index, image in enumerate(request.images):
+            if index == 0 or image.overrides is not None:
+                scene = self._sync(request, image, stats)
+            if self._attachments is None:
+                self._gpu.queue.submit()  # The device makes mipmaps while the first frame's pipelines compile.
+            if outputs := target.acquire(scene.encoding):
+                self._record(request, image, scene, outputs, stats)
+                target.deliver(outputs)
         return stats
 
-    def sync(self, scene: Scene, stats: Stats) -> ResidentScene:
-        if probe.listener:
-            probe.listener.stage("sync")
-        started, uploaded = time.perf_counter(), self._device.queue.uploaded_bytes
-        resident = self._residency.sync(scene)
-        stats.uploaded_bytes += self._device.queue.uploaded_bytes - uploaded
-        stats.cpu_ms += 1000 * (time.perf_counter() - started)
-        return resident
+    def _sync(self, request: RenderRequest, image: ImageRequest, stats: Stats) -> GpuScene:
+        started, uploaded = time.perf_counter(), self._gpu.queue.uploaded_bytes
+        with instrumentation.stage("sync"):
+            scene = self._scenes.sync(request.scene, image.overrides)
+        stats.uploaded_bytes += self._gpu.queue.uploaded_bytes - uploaded
+        stats.cpu_ms += _ms_since(started)
+        return scene
 
-    def record(
-        self,
-        scene: Scene,
-        resident: ResidentScene,
-        views: list[View],
-        outputs: Outputs,
-        keeps_alpha: bool,
-        stats: Stats,
+    def _record(
+        self, request: RenderRequest, image: ImageRequest, scene: GpuScene, outputs: Outputs, stats: Stats
     ) -> None:
-        if probe.listener:
-            probe.listener.stage("record")
-        started, graph, self.views = time.perf_counter(), resident.graph, views
-        canvas = self._canvas_of(next(iter(outputs.values())).size)
-        drawing = Drawing(self._device, self._bindings.pipelines)
-        sights = [Sight(self._bindings, scene, graph, view, graph.plan(view)) for view in views]
-        drawing.pass_name = "measurements"
-        measuring.draw(drawing, self._bindings, canvas, sights, outputs)
-        if images := outputs.keys() & {"color", "linear"}:
-            drawing.pass_name = "shadows"
-            shadows = self._shadows.draw(drawing, scene, sights)
-            if probe.listener:
-                probe.listener.stage("record")
-            coloring = Coloring(drawing, self._bindings, canvas, self._peeler, scene, resident, sights, shadows)
-            for name in sorted(images):
-                coloring.draw(outputs[name], keeps_alpha, is_raw=name == "linear")
-        for sight in sights:
-            stats.nodes_drawn += sight.plan.nodes
-            stats.nodes_culled += graph.items.shown_nodes - sight.plan.nodes
-            stats.triangles += sight.plan.triangles
-        stats.draw_calls += drawing.draw_calls
-        stats.cpu_ms += 1000 * (time.perf_counter() - started)
-        self._bindings.pipelines.save()
+        started, visibility, size = time.perf_counter(), self._visibility, request.target.size
+        with instrumentation.stage("record"):
+            if self._attachments is None or self._attachments.size != size:
+                self.free_attachments()
+                self._attachments = AttachmentPool(self._gpu, size)
+            encoder = RenderEncoder(self._gpu, self._bindings.pipelines, "other")
+            views = [visibility.cull(request.scene, scene.graph, view, index) for index, view in enumerate(image.views)]
+            frame = FrameContext(
+                request.scene, scene, views, outputs, request.target.keeps_alpha, encoder, self._attachments, visibility
+            )
+            for render_pass in needed_passes(self._passes, frame):
+                encoder.label = render_pass.name
+                render_pass.record(frame)
+            for visible in views:
+                stats.nodes_drawn += visible.draw_list.nodes
+                stats.nodes_culled += scene.graph.items.visible_nodes - visible.draw_list.nodes
+                stats.triangles += visible.draw_list.triangles
+            stats.draw_calls += encoder.draw_calls
+            stats.cpu_ms += _ms_since(started)
+            self._bindings.pipelines.save()
 
-    def adapt(self) -> bool:
-        """Learn from the frames that have finished. True if drawing them again would come out more exact."""
-        return self._peeler is not None and self._peeler.adapt()
+    def needs_redraw(self) -> bool:
+        """Return True if drawing the last frame again would give a better image."""
+        return any([render_pass.needs_redraw() for render_pass in self._passes])  # noqa: C419, since each must be asked
 
-    def drop_canvas(self) -> None:
-        if self._canvas is not None:
-            self._canvas.retire()
-            self._canvas = None
+    def free_attachments(self) -> None:
+        if self._attachments is not None:
+            self._attachments.retire()
+            self._attachments = None
 
-    def _canvas_of(self, size: tuple[int, int]) -> Canvas:
-        if self._canvas is None or self._canvas.size != size:
-            self.drop_canvas()
-            self._canvas = Canvas(self._device, size, self._samples)
-        return self._canvas
+
+def _ms_since(start: float) -> float:
+    return 1000 * (time.perf_counter() - start)

@@ -1,10 +1,10 @@
-"""What a render gives."""
+"""The result of a render: its arrays and its statistics."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,7 @@ from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.common.files import PathLike, write_bytes
 from vkrender.images import measurements, writing
-
-if TYPE_CHECKING:
-    from vkrender.rendering.view import View
+from vkrender.rendering.view import View
 
 _AXES = {"color": 3, "linear": 3, "depth": 2, "normal": 3, "id": 2}
 
@@ -76,12 +74,13 @@ class Frame:
         self._arrays, self.stats, self._views = arrays, stats, views
 
     def points(self) -> Array:
-        """H×W×3 float64, from `depth`: the world position at each pixel's centre, or NaN if nothing is there."""
+        """Return the world position at each pixel's centre as H×W×3 float64, or NaN where `depth` has nothing."""
         points = np.full((*self.depth.shape, 3), np.nan)
         for index, view in enumerate(self._views):
             x, y, width, height = view.area
             place: Any = (*[index][: self.depth.ndim - 2], slice(y, y + height), slice(x, x + width))
-            points[place] = view.points(self.depth[place])
+            depth = np.where(self.depth[place] == 0, np.nan, self.depth[place].astype(np.float64))
+            points[place] = view.unproject(np.arange(width) + 0.5, np.arange(height)[:, None] + 0.5, depth)
         return points
 
     def save(self, path: PathLike, output: str = "color") -> None:

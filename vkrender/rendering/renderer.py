@@ -1,33 +1,30 @@
-"""Rendering with no display."""
+"""Offscreen rendering."""
 
 from __future__ import annotations
 
 import threading
 import weakref
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
 from vkrender.common import checks
-from vkrender.gpu import instrumentation as probe
+from vkrender.gpu import instrumentation
 from vkrender.gpu.adapters import Choice, DeviceInfo
-from vkrender.gpu.device import Device
-from vkrender.rendering import many_views
-from vkrender.rendering.encoder import TRANSPARENCIES, Painter
+from vkrender.gpu.context import Context
+from vkrender.rendering.attachment_pool import SAMPLE_COUNTS
+from vkrender.rendering.encoder import FrameEncoder
 from vkrender.rendering.frame import Frame
-from vkrender.rendering.targets import PLANES, SAMPLE_COUNTS, Offscreen
+from vkrender.rendering.passes.base import PassSettings
+from vkrender.rendering.request import RenderRequest
+from vkrender.rendering.targets import Offscreen
 from vkrender.rendering.view import Cameras
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
-from vkrender.spatial import affine
-
-T = TypeVar("T")
 
 _side = checks.integer(1)
-_output = checks.one_of(*PLANES)
 
-as_transparency = checks.one_of(*TRANSPARENCIES)
+as_transparency = checks.one_of("exact", "sorted")
 
 
 def as_samples(value: int) -> int:
@@ -36,11 +33,11 @@ def as_samples(value: int) -> int:
     return int(value)
 
 
-def _close_unasked(device: Device, lock: threading.RLock) -> None:
+def _finalize(gpu: Context, lock: threading.RLock) -> None:
     """At exit a daemon thread may be drawing. It finishes its frame, and then waits on the lock, which is kept."""
-    if not device.is_inherited:
+    if not gpu.device.is_inherited:
         lock.acquire()
-        device.close()
+        gpu.close()
 
 
 class Renderer:
@@ -51,7 +48,7 @@ class Renderer:
     `validate`, or VKRENDER_VALIDATE=1, turns on Vulkan's validation, and any message from it raises.
     """
 
-    __slots__ = ("__weakref__", "_close", "_device", "_lock", "_painter", "_samples", "_target")
+    __slots__ = ("__weakref__", "_close", "_encoder", "_gpu", "_lock", "_samples", "_target")
 
     def __init__(
         self,
@@ -66,11 +63,11 @@ class Renderer:
         size, self._samples = (_side(width, "width"), _side(height, "height")), as_samples(samples)
         as_transparency(transparency, "transparency")
         self._lock = threading.RLock()
-        self._device = Device(device, validate)
-        self._close = weakref.finalize(self, _close_unasked, self._device, self._lock)
+        self._gpu = Context(device, validate)
+        self._close = weakref.finalize(self, _finalize, self._gpu, self._lock)
         try:
-            self._painter = Painter(self._device, self._samples, transparency)
-            self._target = Offscreen(self._device, *size)
+            self._encoder = FrameEncoder(self._gpu, PassSettings(self._samples, transparency))
+            self._target = Offscreen(self._gpu, *size)
         except BaseException:
             self.close()
             raise
@@ -87,70 +84,51 @@ class Renderer:
 
     @property
     def samples(self) -> int:
-        """How many a pixel has, for smooth edges."""
+        """The number of samples in a pixel, for anti-aliasing."""
         return self._samples
 
     @property
     def device(self) -> DeviceInfo:
-        """The `DeviceInfo` of what it draws on."""
-        return self._device.info
+        """The `DeviceInfo` of the device that draws."""
+        return self._gpu.device.info
 
     def render(self, scene: Scene, camera: Cameras, outputs: Sequence[str] = ("color",)) -> Frame:
         """Draw `scene` as the node `camera` sees it. A list of `Viewport`s puts several cameras in one frame."""
-        return self._frame(lambda: self._painter.capture(scene, camera, self._target), scene, outputs)
+        with self._frame_lock():
+            instrumentation.begin_frame(self._gpu, scene, self._target.size, self._samples, in_window=False)
+            return self._capture(RenderRequest.single(scene, camera, self._target, outputs))
 
     def render_views(self, scene: Scene, camera: Node, poses: ArrayLike, outputs: Sequence[str] = ("color",)) -> Frame:
         """Draw from each of N×4×4 camera-to-world `poses`, faster than one by one. Each array gains a leading N."""
-        checked = affine.checked(poses, "poses", (None,))
-        checks.instance_of(Node)(camera, "camera")
-        return self._frame(
-            lambda: many_views.draw(self._device.queue, self._painter, self._target, scene, camera, checked),
-            scene,
-            outputs,
-        )
+        with self._frame_lock():
+            instrumentation.begin_frame(self._gpu, scene, self._target.size, self._samples, in_window=False)
+            return self._capture(RenderRequest.batch(scene, camera, poses, self._target, outputs))
 
-    def _frame(self, draw: Callable[[], Frame], scene: Scene, outputs: Sequence[str]) -> Frame:
-        checks.instance_of(Scene)(scene, "scene")
-        names = [_output(name, "each of the outputs") for name in ([outputs] if isinstance(outputs, str) else outputs)]
-        if not names:
-            raise ValueError(f"outputs must name at least one of {checks.listing(PLANES)}")
-
-        def work() -> Frame:
-            self._target.names = list(dict.fromkeys(names))
-            if probe.listener:
-                probe.listener.begin_frame(self._device, scene, self._target.size, self._samples, in_window=False)
-            frame = self._painter.exactly(draw)
-            if probe.listener:
-                probe.listener.end_frame(frame.stats)
-            return frame
-
-        return self._in_turn(work)
+    def _capture(self, request: RenderRequest) -> Frame:
+        with self._encoder.recovering(self._target):
+            frame = self._encoder.capture(request, self._target)
+        instrumentation.end_frame(frame.stats)
+        return frame
 
     def resize(self, width: int, height: int) -> None:
         """Change the size of later frames. What the device holds of each scene is kept."""
-        resized = Offscreen(self._device, _side(width, "width"), _side(height, "height"))
-
-        def work() -> None:
+        resized = Offscreen(self._gpu, _side(width, "width"), _side(height, "height"))
+        with self._frame_lock(), self._encoder.recovering(self._target):
             self._target.retire()
             self._target = resized
-            self._painter.drop_canvas()
-            self._device.queue.finish()  # frees the old images, since there may not be room for the new beside them
-
-        self._in_turn(work)
+            self._encoder.free_attachments()
+            self._gpu.queue.finish()  # This frees the old images, since there may be no room for the new beside them.
 
     def close(self) -> None:
         """Free everything on the device. Closing twice does no harm."""
-        if self._device.is_usable:
+        if self._gpu.device.is_usable:
             with self._lock:
                 self._close.detach()
-                self._device.close()
+                self._gpu.close()
 
-    def _in_turn(self, work: Callable[[], T]) -> T:
-        if self._device.is_inherited:  # first, because after a fork the lock may be held for ever
-            self._device.check_usable()
-        with self._lock:
-            self._device.check_usable()
-            return self._painter.attempt(work, self._target)
+    def _frame_lock(self) -> threading.RLock:
+        self._gpu.device.check_usable()  # This comes first, because after a fork the lock may be held for ever.
+        return self._lock
 
     def __enter__(self) -> Renderer:
         return self

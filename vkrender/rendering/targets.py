@@ -1,29 +1,30 @@
-"""Where a frame ends up: arrays, or a window."""
+"""Where a frame ends up: in arrays, or in a window."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+import time
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.common.errors import DeviceError
 from vkrender.common.ranges import round_up
-from vkrender.gpu import instrumentation as probe
-from vkrender.gpu import transfer
+from vkrender.gpu import instrumentation, transfer
 from vkrender.gpu.buffers import Buffer
-from vkrender.gpu.device import Device
+from vkrender.gpu.commands import CommandBuffer
+from vkrender.gpu.context import Context
 from vkrender.gpu.images import Image, require_size
+from vkrender.gpu.queue import FRAMES_IN_FLIGHT
 from vkrender.gpu.swapchain import Swapchain
-
-SAMPLE_COUNTS = (1, 2, 4, 8, 16)
 
 Outputs = dict[str, Image]
 
+_BYTES_IN_A_SUBMIT, _IMAGES_IN_A_SUBMIT = 32 << 20, 16
 
-class Plane(NamedTuple):
-    """An output as the device holds it, and as the caller gets it. `channels` picks from the last axis."""
+
+class OutputFormat(NamedTuple):
+    """An output as the device stores it, and as the caller gets it. `channels` indexes the stored last axis."""
 
     format: str
     stored: np.dtype[Any]
@@ -31,142 +32,154 @@ class Plane(NamedTuple):
     channels: int | slice
 
 
-PLANES = {
-    "color": Plane("R8G8B8A8_{}", np.dtype(("u1", (4,))), np.dtype(("u1", (4,))), slice(4)),
-    "linear": Plane("R16G16B16A16_SFLOAT", np.dtype(("f2", (4,))), np.dtype(("f4", (4,))), slice(4)),
-    "depth": Plane("R32_SFLOAT", np.dtype(("f4", (1,))), np.dtype("f4"), 0),
-    "normal": Plane("R32G32B32A32_SFLOAT", np.dtype(("f4", (4,))), np.dtype(("f4", (3,))), slice(3)),
-    "id": Plane("R32_UINT", np.dtype(("u4", (1,))), np.dtype("u4"), 0),
+OUTPUTS = {
+    "color": OutputFormat("R8G8B8A8_{}", np.dtype(("u1", (4,))), np.dtype(("u1", (4,))), slice(4)),
+    "linear": OutputFormat("R16G16B16A16_SFLOAT", np.dtype(("f2", (4,))), np.dtype(("f4", (4,))), slice(4)),
+    "depth": OutputFormat("R32_SFLOAT", np.dtype(("f4", (1,))), np.dtype("f4"), 0),
+    "normal": OutputFormat("R32G32B32A32_SFLOAT", np.dtype(("f4", (4,))), np.dtype(("f4", (3,))), slice(3)),
+    "id": OutputFormat("R32_UINT", np.dtype(("u4", (1,))), np.dtype("u4"), 0),
 }
 
 
 class Target(Protocol):
     keeps_alpha: bool
 
+    @property
+    def size(self) -> tuple[int, int]: ...
+
+    def begin(self, outputs: tuple[str, ...], shape: tuple[int, ...]) -> None:
+        """Start a request. `acquire` and `deliver` are then called for each of its images."""
+
     def acquire(self, encoding: str) -> Outputs:
-        """The images to draw into, which are none if there is no room just now. `encoding` is "SRGB" or "UNORM"."""
+        """Return the images to draw into, or none if this image must be skipped. `encoding` is "SRGB" or "UNORM"."""
 
     def deliver(self, outputs: Outputs) -> None:
-        """Submit the frame."""
+        """Take a recorded image, and submit it now or with the next few."""
 
     def forget(self) -> None:
-        """The device was cleared, and the images went with it."""
+        """Drop all references to the device's objects, which a reset has destroyed."""
 
 
 class Offscreen:
-    """Set `names` to the outputs that are wanted. Frames are copied to numbered places, to be read once finished."""
+    """Reads images back into arrays. Several share a submission, and one is read while the next is drawn."""
 
-    keeps_alpha = True
+    def __init__(self, gpu: Context, width: int, height: int, keeps_alpha: bool = True) -> None:
+        require_size(gpu.device, (width, height), f"An image of {width}×{height}", is_cube=False, is_drawn_into=True)
+        self._gpu, self.size, self.keeps_alpha = gpu, (width, height), keeps_alpha
+        self._strides = {name: round_up(width * height * each.stored.itemsize, 16) for name, each in OUTPUTS.items()}
+        self.forget()
 
-    def __init__(self, device: Device, width: int, height: int) -> None:
-        require_size(device, (width, height), f"An image of {width}×{height}", is_cube=False, is_drawn_into=True)
-        self._device, self.size = device, (width, height)
-        self.names: Sequence[str] = ("color",)
+    def forget(self) -> None:
         self._images: dict[str, Image] = {}
         self._readbacks: dict[str, Buffer] = {}
-
-    @property
-    def frame_bytes(self) -> int:
-        return sum(self._stride(name) for name in self.names)
-
-    def _stride(self, name: str) -> int:
-        return round_up(self.size[0] * self.size[1] * PLANES[name].stored.itemsize, 16)
-
-    def acquire(self, encoding: str) -> Outputs:
-        return {name: self._image(PLANES[name].format.format(encoding)) for name in self.names}
-
-    def _image(self, form: str) -> Image:
-        if form not in self._images:
-            self._images[form] = Image(
-                self._device, form, self.size, ("color_attachment", "transfer_src", "transfer_dst")
-            )
-        return self._images[form]
-
-    def reserve(self, places: int) -> None:
-        for name in self.names:
-            old = self._readbacks.get(name)
-            if old is None or old.size < places * self._stride(name):
-                self._readbacks[name] = Buffer(self._device, places * self._stride(name), "readback")
-                if old is not None:
-                    self._device.queue.retire(old.destroy)
-
-    def copy(self, outputs: Outputs, place: int) -> None:
-        commands = self._device.queue.commands
-        if probe.listener:
-            commands.mark("read-back")
-        for name, image in outputs.items():
-            transfer.download_image(commands, image, self._readbacks[name], place * self._stride(name))
-
-    def deliver(self, outputs: Outputs) -> None:
-        self.reserve(1)
-        self.copy(outputs, 0)
-        self._device.queue.submit()
-
-    def arrays(self, count: int) -> dict[str, Array]:
-        return {name: np.empty((count, *self.size[::-1]), PLANES[name].given) for name in self.names}
-
-    def read(self, into: dict[str, Array], first: int, place: int, count: int) -> None:
-        """Fill `count` frames of `into` from `first` on, with those from `place` on."""
-        if probe.listener:
-            probe.listener.stage("read-back")
-        for name, array in into.items():
-            array[first : first + count] = self._frames(name, place, count)
-
-    def latest(self) -> dict[str, Array]:
-        """The arrays of the frame that was delivered last."""
-        if probe.listener:
-            probe.listener.stage("read-back")
-        return {name: self._frames(name, 0, 1)[0].astype(PLANES[name].given.base, "C") for name in self.names}
-
-    def _frames(self, name: str, place: int, count: int) -> Array:
-        """A view of the device's memory."""
-        (width, height), plane, stride = self.size, PLANES[name], self._stride(name)
-        shape = (count, height, width, *plane.stored.shape)
-        steps = (stride, width * plane.stored.itemsize, plane.stored.itemsize, plane.stored.base.itemsize)
-        texels: Array = np.ndarray(shape, plane.stored.base, self._readbacks[name].visible(), place * stride, steps)
-        return texels[..., plane.channels]
+        self._arrays: dict[str, Array] = {}
+        self._in_flight: list[tuple[CommandBuffer, int]] = []
 
     def retire(self) -> None:
         held: list[Image | Buffer] = [*self._images.values(), *self._readbacks.values()]
         for each in held:
-            self._device.queue.retire(each.destroy)
+            self._gpu.queue.retire(each.destroy)
         self.forget()
 
-    def forget(self) -> None:
-        self._images, self._readbacks = {}, {}
+    def begin(self, outputs: tuple[str, ...], shape: tuple[int, ...]) -> None:
+        self._count, self._delivered, self._gpu_ms = math.prod(shape), 0, 0.0
+        self._times_on_host = self._gpu.device.profile.times_on_host and not instrumentation.listener
+        fitting = _BYTES_IN_A_SUBMIT // sum(self._strides[name] for name in outputs)
+        self._batch = max(min(fitting, _IMAGES_IN_A_SUBMIT, self._count), 1)
+        self._slots = self._batch * (FRAMES_IN_FLIGHT if self._count > self._batch else 1)
+        for name in outputs:
+            old, size = self._readbacks.get(name), self._slots * self._strides[name]
+            if old is None or old.size < size:
+                self._readbacks[name] = Buffer(self._gpu.allocator, size, "readback")
+                if old is not None:
+                    self._gpu.queue.retire(old.destroy)
+        self._arrays = {name: np.empty((*shape, *self.size[::-1]), OUTPUTS[name].given) for name in outputs}
+
+    def acquire(self, encoding: str) -> Outputs:
+        if self._delivered % self._batch == 0:
+            self._gpu.queue.may_submit_early = False
+            if not self._times_on_host:
+                self._gpu.queue.commands.start_timer()
+        return {name: self._image(OUTPUTS[name].format.format(encoding)) for name in self._arrays}
+
+    def _image(self, form: str) -> Image:
+        if form not in self._images:
+            uses = ("color_attachment", "transfer_src", "transfer_dst")
+            self._images[form] = Image(self._gpu.allocator, form, self.size, uses)
+        return self._images[form]
+
+    def deliver(self, outputs: Outputs) -> None:
+        queue, index = self._gpu.queue, self._delivered
+        commands, self._delivered = queue.commands, index + 1
+        ends_batch = self._delivered % self._batch == 0 or self._delivered == self._count
+        if ends_batch:
+            commands.stop_timer()
+        commands.label("read-back")
+        for name, image in outputs.items():
+            transfer.download_image(commands, image, self._readbacks[name], index % self._slots * self._strides[name])
+        if ends_batch:
+            queue.may_submit_early = True
+            queue.submit()
+            if index < self._batch:
+                self._first_submit = commands.submitted_at
+            self._in_flight.append((commands, index - index % self._batch))
+            if len(self._in_flight) == FRAMES_IN_FLIGHT:
+                self._collect()
+
+    def read(self) -> tuple[dict[str, Array], float]:
+        """Wait for the request's images. Return their arrays, and the milliseconds that the device took."""
+        if self._in_flight:
+            self._collect()
+        self._gpu.queue.wait()  # Uploads that were submitted early still hold their staging memory.
+        arrays, self._arrays = self._arrays, {}
+        return arrays, self._gpu_ms
+
+    def _collect(self) -> None:
+        commands, first = self._in_flight.pop(0)
+        commands.wait()
+        if self._times_on_host:
+            self._gpu_ms = 1000 * (time.perf_counter() - self._first_submit)
+        else:
+            self._gpu_ms += commands.timer_ms
+        (width, height), count = self.size, min(self._batch, self._count - first)
+        with instrumentation.stage("read-back"):
+            for name, array in self._arrays.items():
+                (_, stored, given, channels), stride = OUTPUTS[name], self._strides[name]
+                shape = (count, height, width, *stored.shape)
+                steps = (stride, width * stored.itemsize, stored.itemsize, stored.base.itemsize)
+                memory, offset = self._readbacks[name].read(), first % self._slots * stride
+                texels: Array = np.ndarray(shape, stored.base, memory, offset, steps)
+                array.reshape(-1, height, width, *given.shape)[first : first + count] = texels[..., channels]
 
 
 class Onscreen:
-    """Set `size` to the window's framebuffer size before each frame."""
+    """Presents to a window. Set `window_size` to its framebuffer's size before each frame."""
 
     keeps_alpha = False
 
-    def __init__(self, device: Device, vsync: bool = True) -> None:
-        self._device, self._swapchain = device, Swapchain(device)
-        self.size, self.vsync = (0, 0), vsync
-        self.is_shown = False
+    def __init__(self, gpu: Context) -> None:
+        self._gpu, self._swapchain = gpu, Swapchain(gpu)
+        self.window_size, self.vsync = (0, 0), True
+        self.was_presented = False
         """Whether the last frame reached the window."""
 
+    @property
+    def size(self) -> tuple[int, int]:
+        return self._swapchain.extent_for(self.window_size)
+
+    def begin(self, outputs: tuple[str, ...], shape: tuple[int, ...]) -> None:
+        self.was_presented = False
+
     def acquire(self, encoding: str) -> Outputs:
-        if probe.listener:
-            probe.listener.stage("present")
-        self.is_shown = False
-        image = self._swapchain.acquire() if self._swapchain.fit(self.size, encoding, self.vsync) else None
+        with instrumentation.stage("present"):
+            laid_out_for = self.size
+            is_ready = self._swapchain.fit(self.window_size, encoding, self.vsync) and self.size == laid_out_for
+            image = self._swapchain.acquire() if is_ready else None
         return {} if image is None else {"color": image}
 
     def deliver(self, outputs: Outputs) -> None:
-        if probe.listener:
-            probe.listener.stage("present")
-        self.is_shown = self._swapchain.present()
+        with instrumentation.stage("present"):
+            self.was_presented = self._swapchain.present()
 
     def forget(self) -> None:
-        self._swapchain = Swapchain(self._device)
-
-
-def check_samples(device: Device, samples: int) -> None:
-    limits = device.limits
-    offered = limits.framebufferColorSampleCounts & limits.framebufferDepthSampleCounts
-    offered &= limits.sampledImageDepthSampleCounts
-    if not samples & offered:
-        counts = ", ".join(str(count) for count in SAMPLE_COUNTS if count & offered)
-        raise DeviceError(f"{device.info.name} cannot draw with {samples} samples. Choose from {counts}")
+        self._swapchain = Swapchain(self._gpu)

@@ -1,22 +1,26 @@
-"""A camera's view of one rectangle of the image."""
+"""The camera model: one view of the world in one rectangle of an image, which projects and unprojects."""
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vkrender.common import checks
-from vkrender.common.arrays import pieces, product
 from vkrender.common.checks import Array
 from vkrender.gpu.attachments import Rectangle
+from vkrender.scene.access import graph_of, row_of
 from vkrender.scene.cameras import Camera, PerspectiveCamera, Window
 from vkrender.scene.node import Node
 from vkrender.spatial.vectors import basis
 
 NEAR_PLANE = 4
+
+_side = checks.integer(1)
 
 
 @dataclass(frozen=True)
@@ -50,8 +54,8 @@ class View:
     def of(cls, camera: Node, area: Rectangle, pose: Array | None = None) -> View:
         lens = _lens(camera)
         if pose is None:
-            camera._graph.update_world()
-            pose = camera._graph.world[camera._row]
+            (graph := graph_of(camera)).update_world()
+            pose = graph.world[row_of(camera)]
         _, up, back, eye = pose[:3].T.tolist()
         if not any(up) or not any(back):
             raise ValueError("the camera has a scale of zero, so it looks nowhere")
@@ -61,13 +65,13 @@ class View:
 
     @classmethod
     def of_pixels(cls, width: int, height: int) -> View:
-        """The overlay's: x and y are pixels from the top left, and z runs from 0, nearest, to 1."""
+        """Return the overlay's view: x and y are pixels from the top left, and z runs from 0, nearest, to 1."""
         view = cls((0, 0, width, height), np.zeros(3), np.diag([1.0, -1.0, -1.0]), (0, width, -height, 0), False)
         view.near, view.far = 0.0, 1.0
         return view
 
     def planes(self, margin: float) -> Array:
-        """Rows that take a sphere (x, y, z, 1, radius) to how far it reaches inside. `margin` is in pixels."""
+        """Return the frustum, widened by `margin` pixels. A row times (x, y, z, 1, radius) is negative if outside."""
         left, right, bottom, top = self.window
         across, down = margin * (right - left) / self.area[2], margin * (top - bottom) / self.area[3]
         sides = ((1, 0, left - across), (-1, 0, -right - across), (0, 1, bottom - down), (0, -1, -top - down))
@@ -81,7 +85,7 @@ class View:
         (a, b, c), (d, e, f), (g, h, i) = self.axes.tolist()
         eye_x, eye_y, eye_z = self.eye.tolist()
         entries: list[float] = []
-        for u, v, w, offset in rows:  # in plain Python, which is quicker than NumPy at so few
+        for u, v, w, offset in rows:  # For so few rows, plain Python is faster than NumPy.
             x, y, z = a * u + b * v + c * w, d * u + e * v + f * w, g * u + h * v + i * w
             entries += x, y, z, offset - x * eye_x - y * eye_y - z * eye_z, 1.0
         return np.array(entries).reshape(-1, 5)
@@ -91,12 +95,12 @@ class View:
         return self.near is not None and self.far is not None
 
     def fit(self, depths: Array, radii: Array) -> None:
-        """Set what the camera left unset, so that none of these spheres is clipped in front of it."""
+        """Set `near` and `far`, where the camera left them unset, so that these spheres are not clipped."""
         if self.is_perspective:
-            self.far = self.far or math.inf  # reversed float depth loses nothing by it
+            self.far = self.far or math.inf  # Reversed float depth loses no precision to an infinite far plane.
             if self.near is None:
                 nearest = float(np.maximum(depths - radii, radii * 1e-6).min(initial=min(self.far, 1.0)))
-                # A power of two changes only the exponent of each depth, so no tie is settled differently.
+                # A power of two changes only the exponent of each depth, so no depth test comes out differently.
                 self.near = 2.0 ** math.floor(math.log2(max(nearest, 1e-15)) - 1)
             return
         nearest, furthest = (float((depths - radii).min()), float((depths + radii).max())) if len(radii) else (0, 1)
@@ -107,7 +111,7 @@ class View:
             self.far = max(furthest, self.near) + room
 
     def view_projection(self, origin: Array | None = None) -> Array:
-        """From world axes about the eye, or `origin`, to Vulkan's clip space: y down, depth 1 at `near`, 0 at `far`."""
+        """Return the matrix from world axes about the eye, or `origin`, to clip space: y down, depth reversed."""
         assert self.near is not None
         assert self.far is not None
         (left, right, bottom, top), near, far = self.window, self.near, self.far
@@ -125,37 +129,40 @@ class View:
             matrix[:, 3] += matrix[:, :3] @ (origin - self.eye)
         return matrix
 
-    def corners(self, near: float, far: float) -> Array:
-        """The eight world points that bound what is seen between two depths."""
-        x, y, depth = np.meshgrid(self.window[:2], self.window[2:], (near, far))
-        return self._to_world(x, y, depth).reshape(8, 3)
-
-    def points(self, depth: Array) -> Array:
-        """The world points at the centres of this view's pixels; NaN where the depth is 0."""
+    def project(self, points: Array) -> Array:
+        """Return the x, y and depth of world points. The view's top-left corner is (0, 0), and the unit is a pixel."""
+        x, y, z = np.moveaxis((points - self.eye) @ self.axes, -1, 0)
+        spread = np.where(z < 0, -z, np.nan) if self.is_perspective else 1.0
         (left, right, bottom, top), (width, height) = self.window, self.area[2:]
-        x = left + (right - left) * (np.arange(width) + 0.5) / width
-        y = top + (bottom - top) * (np.arange(height)[:, None] + 0.5) / height
-        return self._to_world(x, y, np.where(depth == 0, np.nan, depth.astype(np.float64)))
+        across, down = (x / spread - left) / (right - left), (top - y / spread) / (top - bottom)
+        return np.stack([across * width, down * height, -z], axis=-1)
 
-    def _to_world(self, x: Array, y: Array, depth: Array) -> Array:
-        spread = depth if self.is_perspective else np.ones_like(depth)
-        points: Array = np.stack([x * spread, y * spread, -depth], axis=-1) @ self.axes.T + self.eye
+    def unproject(self, x: ArrayLike, y: ArrayLike, depth: ArrayLike) -> Array:
+        """Return the world points that `project` takes to these coordinates, which are broadcast together."""
+        (left, right, bottom, top), (width, height) = self.window, self.area[2:]
+        across, up = left + (right - left) * np.asarray(x) / width, top + (bottom - top) * np.asarray(y) / height
+        spread = np.asarray(depth) if self.is_perspective else np.ones_like(depth)
+        local = np.stack(np.broadcast_arrays(across * spread, up * spread, np.negative(depth)), axis=-1)
+        points: Array = local @ self.axes.T + self.eye
         return points
 
-    def rays(self) -> Array:
-        """From a clip-space (x, y, 1) to a world direction. Parallel rays fan out, or the sky would be flat."""
+    def ray(self, x: float, y: float) -> tuple[Array, Array]:
+        """Return the origin and the direction of the ray through a point of the image. Its depth grows by 1."""
+        at_origin = copy.copy(self)  # A direction found far from the origin would lose its precision.
+        at_origin.eye = np.zeros(3)
+        start, end = at_origin.unproject(x, y, (0.0, 1.0))
+        return self.eye + start, end - start
+
+    def corners(self, near: float, far: float) -> Array:
+        """Return the eight world points that bound what is seen between two depths."""
+        return self.unproject(*np.meshgrid((0, self.area[2]), (self.area[3], 0), (near, far))).reshape(8, 3)
+
+    def sky_rays(self) -> Array:
+        """Return the matrix from clip (x, y, 1) to a world direction. An orthographic camera gets a perspective sky."""
         left, right, bottom, top = self.window if self.is_perspective else PerspectiveCamera().window(*self.area[2:])
         to_camera = [(right - left, 0, right + left), (0, bottom - top, top + bottom), (0, 0, -2)]
         rays: Array = self.axes @ to_camera
         return rays
-
-
-def are_inside(planes: Array, spheres: Array) -> Array:
-    """Whether each column of `spheres` reaches inside all of a view's `planes`."""
-    found = np.empty(spheres.shape[1], bool)
-    for some in pieces(len(found)):
-        np.greater_equal(np.minimum.reduce(product(planes, spheres[:, some])), 0, out=found[some])
-    return found
 
 
 def views_of(cameras: Cameras, width: int, height: int) -> list[View]:
@@ -171,6 +178,22 @@ def views_of(cameras: Cameras, width: int, height: int) -> list[View]:
             raise ValueError(f"a viewport of {where} does not fit an image of {width}×{height}")
         views.append(View.of(port.camera, (port.x, port.y, port.width, port.height)))
     return views
+
+
+def project(points: ArrayLike, camera: Node, width: int, height: int) -> Array:
+    """Return pixel x, pixel y and depth of (..., 3) world points, as the node `camera` sees them at this image size.
+
+    As in OpenCV, the centre of the top-left pixel is (0, 0): round to index a frame, and add 0.5 for the overlay.
+    Depth is in metres along the camera's axis. x and y are NaN for a point that is not in front of a perspective
+    camera, and all three are for a point that is NaN, as those of `frame.points()` may be.
+    """
+    given = checks.numeric(points, "points")
+    is_missing = np.isnan(given)
+    world = checks.finite(np.where(is_missing, 0, given), "points", (..., 3))
+    world[is_missing] = np.nan
+    view = View.of(camera, (0, 0, _side(width, "width"), _side(height, "height")))
+    pixels: Array = view.project(world) - (0.5, 0.5, 0)
+    return pixels
 
 
 def _lens(camera: Node) -> Camera:

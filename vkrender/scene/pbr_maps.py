@@ -6,26 +6,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from vkrender.scene.textures import Texture, TextureMap
+from vkrender.shading.layouts import PBR
 from vkrender.shading.techniques import TEXTURE_SLOTS
 
-# Each is read as "color", which is decoded from sRGB, as "data", or for its "alpha", which is the same either way.
-CORE = {
-    "base_color_texture": "color",
-    "metallic_roughness_texture": "data",
-    "normal_texture": "data",
-    "occlusion_texture": "data",
-    "emissive_texture": "color",
-}
-EXTENDED = {  # the most visible first
-    "transmission_texture": "data",
-    "clearcoat_texture": "data",
-    "sheen_color_texture": "color",
-    "specular_color_texture": "color",
-    "clearcoat_normal_texture": "data",
-    "specular_texture": "alpha",
-    "clearcoat_roughness_texture": "data",
-    "sheen_roughness_texture": "alpha",
-}
+CORE, EXTENDED = PBR.maps, PBR.extension_maps
 SHARED_SLOTS = TEXTURE_SLOTS - len(CORE)
 
 

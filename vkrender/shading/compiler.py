@@ -5,9 +5,11 @@ The build loads this file on its own, before anything is installed, so it import
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import os
 import re
+import runpy
 import shutil
 import signal
 import subprocess
@@ -20,9 +22,12 @@ from pathlib import Path
 
 STAGES = ("vert", "frag")
 
-_BY_QUADS = ("phong.frag", "pbr.frag")  # built a second time, as include/quads.glsl says
+OWN_FILES = (Path(__file__), Path(__file__).with_name("layouts.py"))
+"""The compiled shaders depend on these files, as they do on the GLSL."""
+
+_BY_QUADS = ("phong.frag", "pbr.frag")  # These are built a second time, as include/quads.glsl explains.
 _STAMP = "sources.sha256"
-_FUNCTION_END = (1 << 16 | 56).to_bytes(4, "little")  # the last instruction of every shader
+_FUNCTION_END = (1 << 16 | 56).to_bytes(4, "little")  # Every shader ends with this instruction.
 _UP_TO_VERSION = re.compile(rb"(?:\s|//.*\n|/\*(?:[^*]|\*(?!/))*\*/)*#[ \t]*version[ \t]+\d+[ \t]*\w*")
 
 
@@ -69,7 +74,8 @@ def compile_file(
         else:
             options = ["-S", stage, "--target-env", "vulkan1.2", f"-I{given.parent}"]
             given = _copy_for_glslang(given, Path(scratch))
-        options += [f"-I{folder}" for folder in include_folders] + [f"-D{macro}" for macro in macros]
+        _write_layouts(generated := Path(scratch, "generated"))
+        options += [f"-I{folder}" for folder in (*include_folders, generated)] + [f"-D{macro}" for macro in macros]
         command = [compiler, *options, "-o", str(output), str(given)]
         result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
         if result.returncode < 0:
@@ -83,6 +89,17 @@ def compile_file(
         if not (code := output.read_bytes()).endswith(_FUNCTION_END):
             raise CompileError(f"{source}: the compiled shader was cut short. Is {Path(scratch).parent} full?")
         return code
+
+
+def _write_layouts(folder: Path) -> None:
+    (folder / "layouts").mkdir(parents=True)
+    for name, text in _layout_headers().items():
+        (folder / name).write_text(text, encoding="utf-8")
+
+
+@functools.cache
+def _layout_headers() -> dict[str, str]:
+    return dict(runpy.run_path(str(OWN_FILES[1]))["HEADERS"])
 
 
 def _copy_for_glslang(source: Path, scratch: Path) -> Path:
@@ -103,7 +120,7 @@ def build_folder(sources: Path, output: Path, compiler: str | None = None) -> No
     """Compile each shader in `sources` to `output`/NAME.spv, unless that was done for these very sources."""
     if is_built(sources, output):
         return
-    before = _sources_digest(sources)  # first, so that an edit during the build leaves the result stale
+    before = _sources_digest(sources)  # Taking it first lets an edit during the build leave the result stale.
     output.mkdir(parents=True, exist_ok=True)
     for name, source in _shaders(sources).items():
         macros = [] if name == f"{source.name}.spv" else ["BY_QUADS"]
@@ -125,13 +142,13 @@ def built_names(sources: Path) -> list[str]:
 
 
 def _shaders(sources: Path) -> dict[str, Path]:
-    shaders = {f"{path.name}.spv": path for stage in STAGES for path in sources.glob(f"*.{stage}")}
+    shaders = {f"{path.name}.spv": path for stage in STAGES for path in sources.rglob(f"*.{stage}")}
     return shaders | {f"{path.stem}-by-quads.frag.spv": path for path in shaders.values() if path.name in _BY_QUADS}
 
 
 def _sources_digest(sources: Path) -> bytes:
     """An sdist carries the stamp to other systems, so the order is that of strings, which is the same on all."""
-    digest = hashlib.sha256(Path(__file__).read_bytes())
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in OWN_FILES))
     for path in sorted(sources.rglob("*"), key=Path.as_posix):
         if path.suffix[1:] in (*STAGES, "glsl"):
             digest.update(path.name.encode() + path.read_bytes())
@@ -144,7 +161,7 @@ def _stamp(sources_digest: bytes, sources: Path, output: Path) -> bytes:
 
 
 def _replace(path: Path, data: bytes) -> None:
-    scratch = path.with_suffix(f".{os.urandom(4).hex()}")  # another process may be reading, or building too
+    scratch = path.with_suffix(f".{os.urandom(4).hex()}")  # Another process may be reading, or building too.
     try:
         scratch.write_bytes(data)
         scratch.replace(path)

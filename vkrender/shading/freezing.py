@@ -14,7 +14,7 @@ _BOOL, _TRUE, _FALSE, _CONSTANT = 20, 41, 42, 43
 _SPEC_TRUE, _SPEC_FALSE, _SPEC_CONSTANT, _SPEC_OPERATION = 48, 49, 50, 52
 _DECORATE, _SPEC_ID = 71, 1
 _SIGN = 1 << 31
-# On booleans and signed integers. Any other operation is left to the driver.
+# These work on booleans and signed integers. Any other operation is left to the driver.
 _OPERATIONS: dict[int, Callable[..., int]] = {
     128: operator.add,
     164: operator.eq,
@@ -62,7 +62,7 @@ def _frozen(code: bytes, given: Mapping[int, int]) -> Iterator[Instruction]:
 
 
 def _value(opcode: int, operands: tuple[int, ...], known: Mapping[int, int]) -> int | None:
-    """That of an instruction which declares a constant of one word, if it can be worked out."""
+    """Return the value of an instruction that declares a one-word constant, if it can be evaluated."""
     if opcode in (_TRUE, _FALSE, _SPEC_TRUE, _SPEC_FALSE):
         return opcode in (_TRUE, _SPEC_TRUE)
     if opcode in (_CONSTANT, _SPEC_CONSTANT) and len(operands) == 3:

@@ -13,14 +13,14 @@ _CHECKOUT_SOURCES = _HERE.parents[1] / "shaders"
 
 
 def include_folder() -> Path:
-    """The headers that the built-in shaders and users' effects share."""
+    """Return the folder of the headers that the built-in shaders and users' effects share."""
     packaged = _HERE / "include"
     return packaged if packaged.is_dir() else _CHECKOUT_SOURCES / "include"
 
 
 @functools.cache
 def shader(name: str) -> bytes:
-    """The SPIR-V of a file in shaders/, such as "phong.frag"."""
+    """Return the SPIR-V of a file anywhere under shaders/, such as "phong.frag"."""
     _refresh()
     return (_SPIRV / f"{name}.spv").read_bytes()
 

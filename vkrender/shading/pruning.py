@@ -11,6 +11,8 @@ import functools
 from vkrender.shading.editing import ACCESS_CHAIN, CONSTANT_NULL, DECORATE, PRIVATE, TYPE_POINTER, VARIABLE, Module
 from vkrender.shading.reflection import reflect
 
+_LOCATION = 30
+
 
 @functools.lru_cache(maxsize=256)
 def without(code: bytes, names: frozenset[str]) -> bytes:
@@ -37,4 +39,15 @@ def without(code: bytes, names: frozenset[str]) -> bytes:
         if opcode == ACCESS_CHAIN and operands[2] in gone:
             gone.add(operands[1])
             module.functions[index] = opcode, (module.type(TYPE_POINTER, PRIVATE, pointees[operands[0]]), *operands[1:])
+    return module.assemble()
+
+
+@functools.lru_cache(maxsize=256)
+def with_consecutive_outputs(code: bytes) -> bytes:
+    """Renumber the outputs from 0. Validation objects to an attachment that is left out between others."""
+    locations = {item.id: location for location, (_, item) in enumerate(sorted(reflect(code).outputs.items()))}
+    module = Module(code)
+    for index, (opcode, words) in enumerate(module.preamble):
+        if opcode == DECORATE and words[0] in locations and words[1] == _LOCATION:
+            module.preamble[index] = opcode, (*words[:2], locations[words[0]])
     return module.assemble()

@@ -60,7 +60,7 @@ def reflect(code: bytes) -> Interface:
         variable = Variable(target, name, module.spelling(kind))
         if variable.type == "struct" and storage not in (_INPUT, _OUTPUT):
             variable = Variable(target, name, "uniform" if storage == _UNIFORM else "buffer", module.layout(kind))
-        location = marks.get(_LOCATION, module.decorations[kind, 0].get(_LOCATION))  # a block's is its first member's
+        location = marks.get(_LOCATION, module.decorations[kind, 0].get(_LOCATION))  # A block takes its first member's.
         if location is not None:
             (interface.inputs if storage == _INPUT else interface.outputs)[location] = variable
         elif storage == _PUSH_CONSTANT:

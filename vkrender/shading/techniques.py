@@ -7,7 +7,7 @@ from dataclasses import dataclass
 ALPHA_MODES = ("opaque", "mask", "blend", "add")
 CULL_MODES = ("back", "front", "none")
 FILL_MODES = ("solid", "wireframe", "points")
-TEXTURE_SLOTS = 11  # with the five images that the renderer binds, the 16 that every device has
+TEXTURE_SLOTS = 11  # With the five images that the renderer binds, this makes the 16 that every device has.
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ _INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+)"', re.MULTILINE)
 
 
 def sources_of(path: Path) -> dict[Path, str]:
-    """The text of a shader, first, and of the user's own files that it includes."""
+    """Return the text of a shader, first, and of the user's own files that it includes."""
     found: dict[Path, str] = {}
     waiting = [Path(os.path.abspath(path))]  # noqa: PTH100  links stay, as the compiler's own search keeps them
     for file in waiting:
@@ -30,12 +30,12 @@ def sources_of(path: Path) -> dict[Path, str]:
 
 
 def included_by(file: Path, text: str) -> list[Path]:
-    """Where each include is looked for first, whether or not it is there."""
+    """Return where each include is looked for first, whether or not it is there."""
     return [Path(os.path.normpath(file.parent / name)) for name in _INCLUDE.findall(text)]
 
 
 def compile_sources(sources: dict[Path, str], stage: str, headers: dict[str, str]) -> bytes:
-    """`headers` are made for the occasion, and can be included by name."""
+    """Return the SPIR-V. `headers` are generated files, which the sources can include by name."""
     contents = (stage, _digest_of_ours(), list(sources.values()), headers)
     name = f"shaders/{hashlib.sha256(repr(contents).encode()).hexdigest()}.spv"
     if (code := cache.load(name)) is None:
@@ -60,12 +60,12 @@ def _compile(sources: dict[Path, str], stage: str, headers: dict[str, str]) -> b
         except compiler.CompileError as error:
             anchor = next(iter(sources)).anchor
             message = str(error).replace(f"{mirror}{os.sep}", anchor).replace(f"{generated}{os.sep}", "")
-            if str(shader := next(iter(sources))) not in message:  # the fault shows only in what it includes
+            if str(shader := next(iter(sources))) not in message:  # The error shows only in a file that it includes.
                 message = f"{shader} cannot be compiled as a .{stage} shader:\n{message}"
             raise FileError(message) from None
 
 
 @functools.cache
 def _digest_of_ours() -> str:
-    ours = (Path(compiler.__file__), *sorted(include_folder().iterdir()))
+    ours = (*compiler.OWN_FILES, *sorted(include_folder().iterdir()))
     return hashlib.sha256(b"".join(path.read_bytes() for path in ours)).hexdigest()

@@ -9,24 +9,21 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.rendering.view import View
 from vkrender.scene import deformation
+from vkrender.scene.access import graph_of, row_of
 from vkrender.scene.node import Node
 from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.spatial import affine
 from vkrender.spatial.vectors import basis
 
-_REACH_PIXELS = 5  # for points and lines, which a ray never quite meets
+_REACH_PIXELS = 5  # A ray never quite meets a point or a line, so it is given this radius.
 
 
 def pick(model: Node, camera: Node, pixel: tuple[float, float], size: tuple[int, int]) -> Array | None:
-    """The nearest world point at or below `model` that lies under `pixel`, or None."""
+    """Return the nearest world point at or below `model` that lies under `pixel`, or None."""
     view = View.of(camera, (0, 0, *size))
-    left, right, bottom, top = view.window
-    x, y = left + (right - left) * pixel[0] / size[0], top + (bottom - top) * pixel[1] / size[1]
-    reach = _REACH_PIXELS * (top - bottom) / size[1]
-    if view.is_perspective:
-        origin, direction, radius = view.eye, view.axes @ (x, y, -1), (0.0, reach)
-    else:
-        origin, direction, radius = view.eye + view.axes @ (x, y, 0), -view.axes[:, 2], (reach, 0.0)
+    origin, direction = view.ray(*pixel)
+    reach = _REACH_PIXELS * (view.window[3] - view.window[2]) / size[1]
+    radius = (0.0, reach) if view.is_perspective else (reach, 0.0)
     axes = np.array(basis(tuple(direction), tuple(view.axes[:, 1])))
     distance = _cast(model, origin, axes, radius)
     return None if distance == math.inf else origin + axes[2] * distance
@@ -34,9 +31,9 @@ def pick(model: Node, camera: Node, pixel: tuple[float, float], size: tuple[int,
 
 def _cast(model: Node, origin: Array, axes: Array, radius: tuple[float, float]) -> float:
     """It works in the ray's own axes, where the ray is +Z. At z it is `radius[0] + radius[1] * z` thick."""
-    graph = model._graph
+    graph = graph_of(model)
     graph.update_world()
-    rows = graph.subtree(model._rows)
+    rows = graph.subtree(np.array([row_of(model)]))
     rows = rows[(graph.renderable[rows] != NO_RENDERABLE) & graph.world_visible[rows]]
     if not len(rows):
         return math.inf
@@ -47,8 +44,8 @@ def _cast(model: Node, origin: Array, axes: Array, radius: tuple[float, float]) 
     centres = np.einsum("nij,nj->ni", linear, boxes.mean(axis=1)) + shift
     radii = np.linalg.norm(boxes[:, 1] - boxes[:, 0], axis=1) / 2 * affine.largest_stretch(linear)
     is_near = np.hypot(centres[:, 0], centres[:, 1]) <= radii + radius[0] + radius[1] * (centres[:, 2] + radii)
-    is_bent = np.array([deformation.deforms(renderable) for renderable in renderables])[which]
-    is_near[is_bent], radii[is_bent] = True, math.inf  # its box holds only at rest
+    is_deformed = np.array([deformation.deforms(renderable) for renderable in renderables])[which]
+    is_near[is_deformed], radii[is_deformed] = True, math.inf  # A deformed mesh may leave its box.
 
     nearest = math.inf
     for index in sorted(np.flatnonzero(is_near).tolist(), key=lambda i: centres[i, 2] - radii[i]):
@@ -67,7 +64,9 @@ def _on_faces(points: Array, triangles: Array) -> Array:
     quadrants = ((points[:, 0] > 0) + 2 * (points[:, 1] > 0) + 4 * (points[:, 0] < 0) + 8 * (points[:, 1] < 0))[
         triangles
     ]
-    x, y, z = points[triangles[np.bitwise_and.reduce(quadrants, axis=1) == 0]].T  # the rest lie to one side
+    x, y, z = points[
+        triangles[np.bitwise_and.reduce(quadrants, axis=1) == 0]
+    ].T  # The rest lie wholly to one side of the ray.
     weights = np.roll(x, 1, axis=0) * np.roll(y, 2, axis=0) - np.roll(x, 2, axis=0) * np.roll(y, 1, axis=0)
     total = weights.sum(axis=0)
     is_hit = (weights * total >= 0).all(axis=0) & (total != 0)

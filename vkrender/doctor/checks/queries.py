@@ -11,7 +11,7 @@ from vkrender.gpu.api import vk
 
 def queries(harness: Harness) -> Iterator[Comparison]:
     device = harness.device
-    commands = device.queue.commands.handle
+    commands = harness.gpu.queue.commands.handle
     kinds = ["occlusion", *["timestamp"] * device.limits.timestampComputeAndGraphics]
     pools = {
         kind: device.create("QueryPool", queryType=vk.constant("QUERY_TYPE", kind), queryCount=1) for kind in kinds
@@ -23,7 +23,7 @@ def queries(harness: Harness) -> Iterator[Comparison]:
         else:
             vk.CmdBeginQuery(commands, pool, 0, 0)
             vk.CmdEndQuery(commands, pool, 0)
-    device.queue.finish()
+    harness.gpu.queue.finish()
     for kind, pool in pools.items():
         result, flags = vk.ffi.new("uint64_t[2]"), vk.QUERY_RESULT_64_BIT | vk.QUERY_RESULT_WITH_AVAILABILITY_BIT
         vk.GetQueryPoolResults(device.handle, pool, 0, 1, 16, result, 16, flags)

@@ -1,112 +1,123 @@
-"""Exact transparency, by peeling layers of depth from far to near.
+"""The translucent phase: objects sorted from back to front, or exact transparency by depth peeling.
 
-A depth pass finds, in each sample, the furthest surface that is nearer than the last. A colour pass then blends all
-that lies at exactly that depth, so each fragment is shaded once, and surfaces that coincide are all kept.
+To peel a layer, a depth pass finds in each sample the furthest surface that is nearer than the last layer. A colour
+pass then blends all that lies at exactly that depth, so each fragment is shaded once, and coincident surfaces are kept.
 """
 
 from __future__ import annotations
 
 from contextlib import nullcontext
 
-from vkrender.gpu.attachments import Attachments, Slot
+from vkrender.gpu.attachments import Attachment, Attachments
 from vkrender.gpu.descriptors import DescriptorSet
-from vkrender.gpu.driver_profile import quirks
-from vkrender.gpu.pipelines import Constants, Program
-from vkrender.gpu.queries import Occlusion
-from vkrender.gpu.render_encoder import Drawing, State
-from vkrender.rendering.attachment_pool import Canvas
-from vkrender.rendering.resources.batches import Batch
+from vkrender.gpu.images import Image
+from vkrender.gpu.pipelines import Constants
+from vkrender.gpu.queries import OcclusionQueries
+from vkrender.gpu.render_encoder import RenderEncoder
+from vkrender.rendering.passes.base import FrameContext, PassSettings
+from vkrender.rendering.resources.batches import Phase
 from vkrender.rendering.resources.bindings import PASS_SET, Bindings
-from vkrender.rendering.visibility.draw_list import Run
-from vkrender.rendering.visibility.visible_set import Purpose, Sight
+from vkrender.rendering.visibility.draw_list import DrawGroup
+from vkrender.rendering.visibility.visible_set import VisibleSet
 
 MOST_LAYERS = 16
 
-_NEAREST = (1.0,)
+_NEAR_DEPTH = (1.0,)
+_DEPTH_BIAS = (("VKR_BIASES_DEPTH", True),)
 
 
-def needs_peeling(runs: list[Run]) -> bool:
-    """Light that is only added comes out the same in any order, and cards are in their exact order already."""
-    blends = any(run.batch.programs.color.blend == "blend" for run in runs)
-    return blends and not are_cards(runs)
+class Transparency:
+    """It peels as many layers as the last frame needed, and occlusion queries report whether they were enough."""
 
-
-def are_cards(runs: list[Run]) -> bool:
-    return all(run.batch.is_card for run in runs)
-
-
-class Peeler:
-    """It peels as many layers as the last frame needed, and the device reports whether they were enough."""
-
-    def __init__(self, bindings: Bindings, samples: int) -> None:
-        self._bindings, self._occlusion = bindings, Occlusion(bindings.device)
-        device = bindings.device
-        driver = quirks(device.info)
-        shades_samples = "sampleRateShading" in device.features and not driver.shares_sample_depth
-        self._shader = "peel.frag" if samples == 1 else "peel_samples.frag" if shades_samples else "peel_estimates.frag"
+    def __init__(self, bindings: Bindings, settings: PassSettings) -> None:
+        device, self._is_exact = bindings.gpu.device, settings.transparency == "exact"
+        self._bindings, self._queries, self._samples = bindings, OcclusionQueries(bindings.gpu), settings.samples
+        shades_samples = "sampleRateShading" in device.features and not device.profile.shares_sample_depth
+        variant = "" if settings.samples == 1 else "_per_sample" if shades_samples else "_estimated"
+        self._shader = f"depth_peel{variant}.frag"
         self._constants = (
             ("SUBPIXEL_BITS", min(device.limits.subPixelPrecisionBits, 7)),
-            ("MIRRORS_SAMPLES", driver.mirrors_samples),
+            ("MIRRORS_SAMPLES", device.profile.mirrors_samples),
         )
         self._layers = 2
         self._last_layer_was_used: bool | None = None
-        self._fell_short = False
+        self._had_more_layers = False
+
+    def needs_peeling(self, visible: VisibleSet) -> bool:
+        """Additive surfaces look the same in any order, and sorting is exact for screen-aligned ones."""
+        if not self._is_exact or visible.graph.items.are_all_opaque:
+            return False
+        groups = _translucent(visible, writes_depth=False)
+        return any(group.batch.flags.blend == "blend" for group in groups) and not _are_screen_aligned(groups)
+
+    def draw_sorted(self, frame: FrameContext, visible: VisibleSet, constants: Constants) -> None:
+        if not self._is_exact:
+            visible.draw_phase(frame.encoder, Phase.TRANSLUCENT, constants)
+            return
+        # This follows the rules of peeling, so that an image does not change with whether any is needed.
+        groups = _translucent(visible, writes_depth=False)
+        visible.draw_shaded(frame.encoder, _translucent(visible, writes_depth=True), constants)
+        visible.draw_shaded(frame.encoder, groups, constants + _DEPTH_BIAS * _are_screen_aligned(groups))
+
+    def draw_peeled(
+        self, frame: FrameContext, visible: VisibleSet, inputs: DescriptorSet, constants: Constants, color: Image
+    ) -> None:
+        """Blend the layers into `color`. This ends the open render pass, and leaves its depth as it was."""
+        encoder, area, groups = frame.encoder, visible.view.area, _translucent(visible, writes_depth=False)
+        visible.draw_shaded(encoder, _translucent(visible, writes_depth=True), constants)
+        encoder.end_pass()
+        previous = frame.attachments.depth(self._samples)
+        for layer in range(self._layers):
+            peeled = frame.attachments.depth(self._samples, f"peeled depth {layer % 2}")
+            previous.transition(encoder.commands, "sampled")
+            with (
+                self._queries.around(self._note_last_layer) if layer == self._layers - 1 else nullcontext(),
+                encoder.begin_pass(Attachments(depth=Attachment(peeled, _NEAR_DEPTH), area=area)),
+            ):
+                encoder.bind(PASS_SET, self._bindings.pass_inputs(image=previous))
+                peeling = (*constants, *self._constants, ("IS_FIRST_LAYER", layer == 0))
+                for group in groups:
+                    state = group.batch.state._replace(depth_write=True, comparison="less_or_equal")
+                    visible.draw(encoder, group, group.batch.shaders.with_fragment(self._shader), peeling, state)
+            layer_attachments = Attachments((Attachment(color),), Attachment(peeled), area=area)
+            with encoder.begin_pass(layer_attachments):
+                encoder.bind(PASS_SET, inputs)
+                _blend(encoder, visible, groups, constants, "equal")
+            previous = peeled
+        # Whatever is nearer than the last layer is blended in the order of its objects.
+        with self._queries.around(self._note_remainder), encoder.begin_pass(layer_attachments):
+            _blend(encoder, visible, groups, constants, "greater")
 
     def adapt(self) -> bool:
-        """Take in the reports. True if a frame had more layers than were peeled, and the next will peel more."""
-        self._occlusion.wait()  # or a window that draws only when it must would never learn of its last frame
-        deepens = self._fell_short and self._layers < MOST_LAYERS
+        """Set the number of layers from the queries' results. Return True if it has grown."""
+        self._queries.wait()  # Otherwise a window that draws only on demand would never learn about its last frame.
+        deepens = self._had_more_layers and self._layers < MOST_LAYERS
         if deepens:
             self._layers = min(2 * self._layers, MOST_LAYERS)
         elif self._last_layer_was_used is False:
             self._layers = max(self._layers - 1, 1)
-        self._last_layer_was_used, self._fell_short = None, False
+        self._last_layer_was_used, self._had_more_layers = None, False
         return deepens
-
-    def draw(
-        self,
-        drawing: Drawing,
-        canvas: Canvas,
-        sight: Sight,
-        runs: list[Run],
-        constants: Constants,
-        lit_by: DescriptorSet,
-    ) -> None:
-        """Between passes. `canvas` holds what is opaque, and its depth is left as it is."""
-        color, area, previous = (Slot(canvas.color),), sight.view.area, canvas.depth
-
-        def blend(depth: Slot, comparison: str) -> None:
-            with drawing.into(Attachments(color, depth, area=area)):
-                drawing.bind(PASS_SET, lit_by)
-                sight.draw(drawing, runs, constants, _compared(comparison))
-
-        for layer in range(self._layers):
-            peeled = canvas.peeled_depth(layer % 2)
-            previous.prepare(drawing.commands, "sampled")
-            is_last = layer == self._layers - 1
-            with (
-                self._occlusion.watching(drawing.commands, self._note_last_layer) if is_last else nullcontext(),
-                drawing.into(Attachments(depth=Slot(peeled, _NEAREST), area=area)),
-            ):
-                drawing.bind(PASS_SET, self._bindings.pass_set(earlier=previous))
-                sight.draw(drawing, runs, (*constants, *self._constants, ("IS_FIRST_LAYER", layer == 0)), self._peeling)
-            blend(Slot(peeled), "equal")
-            previous = peeled
-        # Whatever is left is blended in the order of its objects.
-        with self._occlusion.watching(drawing.commands, self._note_remainder):
-            blend(Slot(previous), "greater")
-
-    def _peeling(self, batch: Batch) -> tuple[Program, State]:
-        return batch.programs.depth_only(self._shader), batch.state._replace(
-            depth_write=True, comparison="less_or_equal"
-        )
 
     def _note_last_layer(self, was_used: bool) -> None:
         self._last_layer_was_used = bool(self._last_layer_was_used) or was_used
 
     def _note_remainder(self, was_drawn: bool) -> None:
-        self._fell_short |= was_drawn
+        self._had_more_layers |= was_drawn
 
 
-def _compared(comparison: str) -> Purpose:
-    return lambda batch: (batch.programs.color, batch.state._replace(comparison=comparison))
+def _translucent(visible: VisibleSet, writes_depth: bool) -> list[DrawGroup]:
+    return [
+        group for group in visible.draw_list.phases[Phase.TRANSLUCENT] if group.batch.state.depth_write == writes_depth
+    ]
+
+
+def _are_screen_aligned(groups: list[DrawGroup]) -> bool:
+    return all(group.batch.flags.is_screen_aligned for group in groups)
+
+
+def _blend(
+    encoder: RenderEncoder, visible: VisibleSet, groups: list[DrawGroup], constants: Constants, test: str
+) -> None:
+    for group in groups:
+        visible.draw(encoder, group, group.batch.shaders.color, constants, group.batch.state._replace(comparison=test))

@@ -2,33 +2,33 @@
 
 from __future__ import annotations
 
-from vkrender.gpu.descriptors import SetLayout
-from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
+from vkrender.gpu.descriptors import DescriptorSetLayout
 from vkrender.rendering.resources.materials import Materials
-from vkrender.rendering.resources.meshes import Geometry
+from vkrender.rendering.resources.meshes import Meshes
 from vkrender.rendering.resources.textures import Textures
 from vkrender.scene.editable import Editable
 
 
 class Assets:
-    """Colours are stored ready to use, so each colour space has its own."""
+    """Colours are converted as they are uploaded, so each colour space has its own assets."""
 
-    def __init__(self, device: Device, texture_layout: SetLayout, gamma: bool) -> None:
-        self.device, self.gamma = device, gamma
-        self.textures = Textures(device, texture_layout, gamma)
-        self.materials = Materials(device, self.textures, gamma)
-        self.geometry = Geometry(device, gamma)
+    def __init__(self, gpu: Context, texture_layout: DescriptorSetLayout, gamma: bool) -> None:
+        self.gpu, self.gamma = gpu, gamma
+        self.textures = Textures(gpu, texture_layout, gamma)
+        self.materials = Materials(gpu, self.textures, gamma)
+        self.meshes = Meshes(gpu, gamma)
 
     @property
     def edits(self) -> int:
-        """Rises with each change to a material or a texture."""
+        """A counter that rises with each change to a material or a texture."""
         return self.textures.edits + self.materials.edits
 
     def refresh(self) -> list[Editable]:
-        """Take in the edits. Gives the meshes and materials whose users must look at them again."""
+        """Apply the edits. Return the meshes and materials whose submeshes must be rebuilt."""
         self.textures.refresh()
-        return [*self.materials.refresh(), *self.geometry.refresh()]
+        return [*self.materials.refresh(), *self.meshes.refresh()]
 
     def flush(self) -> None:
         self.materials.table.flush()
-        self.geometry.flush()
+        self.meshes.flush()

@@ -1,25 +1,25 @@
-"""Decides how one pass of one material draws one kind of mesh. Equal answers are drawn together."""
+"""Decides how one pass of one material draws one kind of mesh. Draw items with equal batches are drawn together."""
 
 from __future__ import annotations
 
-from enum import IntEnum
+from enum import Flag, IntEnum, auto
 from typing import NamedTuple
 
 from vkrender.gpu.device import Device
-from vkrender.gpu.driver_profile import quirks
 from vkrender.gpu.pipelines import Program
-from vkrender.gpu.render_encoder import State
+from vkrender.gpu.render_encoder import DynamicState
 from vkrender.gpu.tables import Table
-from vkrender.rendering.resources.material_keys import Recipe
-from vkrender.rendering.resources.materials import ResidentMaterial
-from vkrender.rendering.resources.meshes import ResidentMesh
-from vkrender.rendering.resources.shader_variants import Programs, Source
+from vkrender.rendering.resources.material_keys import MaterialKey
+from vkrender.rendering.resources.materials import GpuMaterial
+from vkrender.rendering.resources.meshes import GpuMesh
+from vkrender.rendering.resources.shader_variants import ShaderKey, ShaderVariants
 from vkrender.rendering.resources.techniques import built_in
 from vkrender.rendering.resources.textures import TextureSet
 from vkrender.scene.deformation import deforms
 from vkrender.scene.renderables import BILLBOARDS, Renderable
 from vkrender.shading.techniques import ALPHA_MODES, Pass
 
+# A varying is removed unless one of these constants is set.
 _VARYING_NEEDS = {
     "vNormal": ("HAS_NORMALS",),
     "vUvs": ("HAS_UVS", "HAS_UVS2"),
@@ -30,8 +30,8 @@ _VARYING_NEEDS = {
 }
 
 
-class Stage(IntEnum):
-    """In the order of drawing. All but the first are sorted from far to near."""
+class Phase(IntEnum):
+    """The phases of the main pass, in order. All but the first are sorted from back to front."""
 
     OPAQUE = 0
     TRANSMISSIVE = 1
@@ -39,105 +39,120 @@ class Stage(IntEnum):
     ON_TOP = 3
 
 
-class Raster(NamedTuple):
-    """How primitives become pixels. `stroke` is set where the device cannot draw them as asked."""
+class PassMask(Flag):
+    """The passes that draw a batch, beside the main pass."""
 
-    topology: str
-    polygons: str
-    stroke: str | None
-    size: float
+    NONE = 0
+    SHADOWS = auto()
+    PREPASS = auto()
+
+
+class BatchFlags(NamedTuple):
+    blend: str | None
+    is_effect: bool
+    is_billboard: bool
+    is_screen_aligned: bool
+    """It is flat and parallel to the screen. Such surfaces cannot cross, so sorting them is exact."""
+    transmits: bool
 
 
 class Batch(NamedTuple):
-    stage: Stage
+    phase: Phase
+    passes: PassMask
+    flags: BatchFlags
     pass_index: int
-    programs: Programs
-    state: State
-    textures: TextureSet
+    """The index of the pass within the material's technique."""
+    shaders: ShaderVariants
+    state: DynamicState
     vertices: Table
-    casts_shadows: bool
-    is_card: bool
-    """Flat, and parallel to the screen. Cards cannot cross, so sorting them is exact."""
+    textures: TextureSet
 
 
-def raster(device: Device, recipe: Recipe, step: Pass, corners: int) -> Raster:
-    fill = step.fill or recipe.fill
+class RasterMode(NamedTuple):
+    """How primitives become pixels. `quads` is "lines" or "points" if the device cannot draw those as asked."""
+
+    topology: str
+    polygons: str
+    quads: str | None
+    size: float
+
+
+def raster_mode(device: Device, material: MaterialKey, step: Pass, corners: int) -> RasterMode:
+    fill = step.fill or material.fill
     if corners == 3 and fill == "solid":
-        return Raster("triangle", "fill", None, 1.0)
+        return RasterMode("triangle", "fill", None, 1.0)
     if corners == 1 or fill == "points":
-        shape, stroke, size = "point", "square", recipe.point_size
-        fits = size == 1 or ("largePoints" in device.features and 1 < size <= device.limits.pointSizeRange[1])
+        shape, size = "point", material.point_size
+        is_native = size == 1 or ("largePoints" in device.features and 1 < size <= device.limits.pointSizeRange[1])
     else:
-        shape, stroke, size = "line", "ribbon", recipe.line_width
-        fits = size == 1 or ("wideLines" in device.features and 1 < size <= device.limits.lineWidthRange[1])
-        driver = quirks(device.info)
-        fits &= not (driver.loses_lines_past_eye if corners == 2 else driver.loses_edges_past_eye)
-    if corners < 3 and fits:
-        return Raster(shape, "fill", None, size)
+        shape, size = "line", material.line_width
+        is_native = size == 1 or ("wideLines" in device.features and 1 < size <= device.limits.lineWidthRange[1])
+        is_native &= not (device.profile.loses_lines_past_eye if corners == 2 else device.profile.loses_edges_past_eye)
+    if corners < 3 and is_native:
+        return RasterMode(shape, "fill", None, size)
     # A polygon's corners may be drawn at size 1 whatever is asked, and the portability subset need not draw them.
-    if fits and "fillModeNonSolid" in device.features and not (shape == "point" and (device.is_subset or size != 1)):
-        return Raster("triangle", shape, None, size)
-    return Raster("triangle", "fill", stroke, size)
+    if (
+        is_native
+        and "fillModeNonSolid" in device.features
+        and not (shape == "point" and (device.is_subset or size != 1))
+    ):
+        return RasterMode("triangle", shape, None, size)
+    return RasterMode("triangle", "fill", f"{shape}s", size)
 
 
-def batch(
-    renderable: Renderable,
-    mesh: ResidentMesh,
-    material: ResidentMaterial,
-    pass_index: int,
-    how: Raster,
-    on_screen: bool,
+def make_batch(
+    renderable: Renderable, mesh: GpuMesh, material: GpuMaterial, pass_index: int, mode: RasterMode, is_overlay: bool
 ) -> Batch:
-    recipe = material.recipe
-    step = recipe.technique.passes[pass_index]
-    if recipe.technique.name == "gouraud" and not recipe.is_effect and renderable.mesh.normals is None:
-        step = built_in("phong").passes[0]  # a face's normal is known only to the fragment shader
-    alpha_mode = step.alpha_mode or recipe.alpha_mode or ("blend" if renderable.tint_blends else "opaque")
-    blends = alpha_mode in ("blend", "add")
-    cull = step.cull or recipe.cull
-    depth_test = _first_set(step.depth_test, recipe.depth_test)
-    depth_write = _first_set(step.depth_write, recipe.depth_write, not blends)
-    draws_faces = (how.topology, how.polygons, how.stroke) == ("triangle", "fill", None)
+    key = material.key
+    step = key.technique.passes[pass_index]
+    if key.technique.name == "gouraud" and not key.is_effect and renderable.mesh.normals is None:
+        step = built_in("phong").passes[0]  # Only a fragment shader knows a face's normal.
+    alpha_mode = step.alpha_mode or key.alpha_mode or ("blend" if renderable.tint_blends else "opaque")
+    blend = alpha_mode if alpha_mode in ("blend", "add") else None
+    cull = step.cull or key.cull
+    depth_test = _first_set(step.depth_test, key.depth_test)
+    depth_write = _first_set(step.depth_write, key.depth_write, not blend)
+    draws_faces = (mode.topology, mode.polygons, mode.quads) == ("triangle", "fill", None)
 
     names = {name for name, _ in mesh.layout}
-    if not recipe.textures and not recipe.is_effect:
+    if not key.textures and not key.is_effect:
         names -= {"uvs", "uvs2", "tangents"}
     constants = {
         **{f"HAS_{name.upper()}": name in names for name in ("normals", "uvs", "uvs2", "colors", "tangents")},
-        "HAS_RHW": on_screen and ".rhw" in names,
+        "HAS_RHW": is_overlay and ".rhw" in names,
         "SKINNED": renderable.skinned,
-        "IS_EFFECT": recipe.is_effect,
+        "IS_EFFECT": key.is_effect,
         "TINTED": renderable.tinted,
         "BILLBOARD": (None, *BILLBOARDS).index(renderable.billboard),
-        "DRAWS_POINTS": "point" in (how.topology, how.polygons),
+        "DRAWS_POINTS": "point" in (mode.topology, mode.polygons),
         "DRAWS_FACES": draws_faces,
-        "STROKE": (None, "ribbon", "square").index(how.stroke),
-        "STROKE_FACING": {"back": 1, "front": -1, "none": 0}[cull] if "stroke_face" in names else 0,
+        "STROKE": (None, "lines", "points").index(mode.quads),
+        "STROKE_FACING": {"back": 1, "front": -1, "none": 0}[cull] if "quad_face" in names else 0,
         "ALPHA_MODE": ALPHA_MODES.index(alpha_mode),
-        "LIGHTS_BACKS": recipe.two_sided and cull != "back" and draws_faces,
+        "LIGHTS_BACKS": key.two_sided and cull != "back" and draws_faces,
     }
-    idle = frozenset(name for name, needs in _VARYING_NEEDS.items() if not any(constants[need] for need in needs))
-    values = (*constants.items(), *recipe.constants, *(mesh.bending.constants if mesh.bending else ()))
-    whole = Program(step.vertex, step.fragment, values, (), how.topology, how.polygons, alpha_mode if blends else None)
-    whole = whole._replace(technique=recipe.technique.name)
-    # An effect may hand on anything in any varying, whatever its mesh has.
-    source = Source(
-        whole, mesh.layout, frozenset() if recipe.is_effect else idle, recipe.is_effect or alpha_mode == "mask"
+    values = (*constants.items(), *key.constants, *(mesh.skinning.constants if mesh.skinning else ()))
+    program = Program(step.vertex, step.fragment, values, (), mode.topology, mode.polygons, blend, key.technique.name)
+    # An effect may pass anything in any varying, whatever its mesh has.
+    unused = frozenset(
+        name for name, needs in _VARYING_NEEDS.items() if not key.is_effect and not any(map(constants.get, needs))
     )
-    state = State("none" if how.stroke else cull, False, depth_test, depth_write, how.size)
-    solid = Stage.TRANSMISSIVE if recipe.transmits else Stage.OPAQUE
-    stage = Stage.ON_TOP if not depth_test else Stage.TRANSLUCENT if blends else solid
-    casts = stage == Stage.OPAQUE and depth_write and draws_faces and pass_index == 0
-    is_card = blends and draws_faces and not recipe.is_effect and _is_card(renderable)
-    return Batch(stage, pass_index, Programs.of(source), state, material.textures, mesh.vertices, casts, is_card)
+    shaders = ShaderVariants.of(ShaderKey(program, mesh.layout, unused, alpha_mode, key.is_effect))
+    state = DynamicState("none" if mode.quads else cull, False, depth_test, depth_write, mode.size)
+
+    unblended = Phase.TRANSMISSIVE if key.transmits else Phase.OPAQUE
+    phase = Phase.ON_TOP if not depth_test else Phase.TRANSLUCENT if blend else unblended
+    passes = PassMask.PREPASS if pass_index == 0 and blend != "add" else PassMask.NONE
+    if pass_index == 0 and phase == Phase.OPAQUE and depth_write and draws_faces:
+        passes |= PassMask.SHADOWS
+    is_aligned = bool(blend) and draws_faces and not key.is_effect and _is_screen_aligned(renderable)
+    flags = BatchFlags(blend, key.is_effect, renderable.billboard is not None, is_aligned, key.transmits)
+    return Batch(phase, passes, flags, pass_index, shaders, state, mesh.vertices, material.textures)
 
 
-def _is_card(renderable: Renderable) -> bool:
-    return (
-        renderable.billboard in ("screen", "view_plane")
-        and not deforms(renderable)
-        and not renderable.mesh.bounds[:, 2].any()
-    )
+def _is_screen_aligned(renderable: Renderable) -> bool:
+    is_parallel = renderable.billboard in ("screen", "view_plane")
+    return is_parallel and not deforms(renderable) and not renderable.mesh.bounds[:, 2].any()
 
 
 def _first_set(*choices: bool | None) -> bool:

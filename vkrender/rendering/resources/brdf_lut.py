@@ -1,4 +1,4 @@
-"""The table of how much even light the specular lobe of include/brdf.glsl returns."""
+"""The BRDF lookup table of the split sum: how much uniform light the specular lobe of include/brdf.glsl reflects."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ import numpy as np
 
 from vkrender.common.checks import Array, frozen
 
-_SIDE = 32  # as include/environment.glsl expects
+_SIDE = 32  # include/environment.glsl expects this size.
 _SAMPLES = 256
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
 @functools.cache
 def table() -> Array:
-    """RGBA half floats. Rows go by roughness, and columns by the square root of N·V, both from 0 to 1.
+    """Return RGBA half floats. Rows go by roughness, and columns by the square root of N·V, both from 0 to 1.
 
-    The lobe returns red × its reflectance head-on + green × its reflectance at a grazing angle.
+    The lobe reflects red × f0 + green × f90.
     """
     steps = np.linspace(0, 1, _SIDE, dtype=np.float32)
     texels = np.zeros((_SIDE, _SIDE, 4), np.float16)
@@ -26,7 +26,7 @@ def table() -> Array:
 
 
 def _integrals(view_z: Array, alpha: Array) -> tuple[Array, Array]:
-    """Averages over the facets that the eye sees, which are drawn from a spherical cap (Dupuy and Benyoub, 2023)."""
+    """Average over the visible normals, which are sampled from a spherical cap (Dupuy and Benyoub, 2023)."""
     index = np.arange(_SAMPLES, dtype=np.float32)
     view_x = np.sqrt(1 - view_z**2)
     length = np.hypot(alpha * view_x, view_z)

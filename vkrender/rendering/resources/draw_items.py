@@ -1,4 +1,4 @@
-"""Everything that a graph could draw, in drawing order. An item is one part at one node."""
+"""Everything that a graph could draw, in drawing order. A draw item is one submesh at one node."""
 
 from __future__ import annotations
 
@@ -6,68 +6,81 @@ import numpy as np
 
 from vkrender.common.arrays import pieces, quick_index, run_edges, spans
 from vkrender.common.checks import Array
-from vkrender.rendering.resources.batches import Batch, Stage
-from vkrender.rendering.resources.instances import Placements
+from vkrender.rendering.resources.batches import Batch, PassMask, Phase
+from vkrender.rendering.resources.instances import Instances
 from vkrender.rendering.resources.poses import Poses
-from vkrender.rendering.resources.submeshes import Parts
+from vkrender.rendering.resources.submeshes import Submeshes
 from vkrender.scene.graph import Graph
 from vkrender.scene.renderables import NO_RENDERABLE
 
-# Bounds are worked out in doubles and vertices in floats, so the bounds get a little room.
+INDEX_COUNT, INSTANCE_COUNT, FIRST_INDEX, VERTEX_OFFSET, FIRST_INSTANCE = range(5)
+"""The columns of a VkDrawIndexedIndirectCommand."""
+
+# Bounds are computed in doubles and vertices in floats, so the bounds get a little room.
 _SLACK = 1 + 1e-5
 _FACING = {"back": 1, "front": -1, "none": 0}
 
 
-class Items:
-    """Built anew when nodes come, go or change their looks. Moving only changes `spheres`."""
+class DrawItems:
+    """It is rebuilt when nodes come, go or change their renderables. Moving a node changes only `spheres`.
 
-    def __init__(self, graph: Graph, parts: Parts, mirrored: Array, keeps_order: bool) -> None:
+    Items that can be instances of one draw share a value of `draw`, which indexes the arrays named `draw_*`.
+    """
+
+    def __init__(self, graph: Graph, submeshes: Submeshes, is_mirrored: Array, keeps_order: bool) -> None:
         rows = graph.in_order(np.flatnonzero(graph.renderable != NO_RENDERABLE))
-        counts = parts.count[graph.renderable[rows]]
-        node, part = np.repeat(rows, counts), spans(parts.first[graph.renderable[rows]], counts)
+        counts = submeshes.count[graph.renderable[rows]]
+        node, submesh = np.repeat(rows, counts), spans(submeshes.first[graph.renderable[rows]], counts)
         self.has_several_for_a_node = bool((counts > 1).any())
         self._drawable_rows = rows[counts > 0]
-        self.shown_nodes = 0
+        self.visible_nodes = 0
 
-        # A mirrored node turns its triangles round, so it needs a batch with the other front face.
-        keys, batch = _ranked(parts.rows["batch"][part] * 2 + mirrored[node])
-        self.batches = [_wound(parts.batches[key // 2], key % 2) for key in keys.tolist()]
-        _, draw = _ranked(batch.astype(np.int64) << 32 | parts.rows["first_index"][part])
-        stage = self._of_batches([item.stage for item in self.batches], batch) * (not keeps_order)
-        order = slice(None) if keeps_order else self._drawing_order(stage, batch, draw)
+        # A mirrored node reverses the winding of its triangles, so it needs a batch with the other front face.
+        keys, batch = _ranked(submeshes.rows["batch"][submesh] * 2 + is_mirrored[node])
+        self.batches = [_with_winding(submeshes.batches[key // 2], key % 2) for key in keys.tolist()]
+        pipelines: dict[object, int] = {}
+        self.batch_pipelines = [pipelines.setdefault(each[:-1], len(pipelines)) for each in self.batches]
+        """Batches that differ only in their textures share a number here."""
+        _, draw = _ranked(batch.astype(np.int64) << 32 | submeshes.rows["first_index"][submesh])
+        phase = self._of_batches([item.phase for item in self.batches], batch) * (not keeps_order)
+        order = slice(None) if keeps_order else self._drawing_order(phase, batch, draw)
 
-        self.node, self._part, self.draw = node[order], part[order], draw[order]
-        self.stage_edges = np.searchsorted(stage[order], np.arange(len(Stage) + 1))
-        self.are_all_opaque = bool(self.stage_edges[Stage.TRANSMISSIVE] == len(node))
-        self.instances = np.column_stack([self.node, parts.rows["material"][self._part]]).astype(np.uint32)
+        self.node, self._submesh, self.draw = node[order], submesh[order], draw[order]
+        self.phase_edges = np.searchsorted(phase[order], np.arange(len(Phase) + 1))
+        self.are_all_opaque = bool(self.phase_edges[Phase.TRANSMISSIVE] == len(node))
+        self.instances = np.column_stack([self.node, submeshes.rows["material"][self._submesh]]).astype(np.uint32)
         self.spheres = np.ones((5, len(node)))
         """Rows of x, y, z, 1 and radius, so that one product tests them all against a plane."""
 
         example = np.zeros(draw.max(initial=-1) + 1, np.intp)
         example[draw] = np.arange(len(draw))
-        shapes = parts.rows[part[example]]
+        shapes = submeshes.rows[submesh[example]]
         self.draw_batch, self.draw_triangles = batch[example], shapes["triangles"].astype(np.int64)
         self.draw_commands = np.zeros((len(example), 5), np.uint32)
-        for column, name in ((0, "index_count"), (2, "first_index"), (3, "first_vertex")):
+        for column, name in (
+            (INDEX_COUNT, "index_count"),
+            (FIRST_INDEX, "first_index"),
+            (VERTEX_OFFSET, "first_vertex"),
+        ):
             self.draw_commands[:, column] = shapes[name]
         self.draw_clusters = np.column_stack([shapes["first_cluster"], shapes["cluster_count"]]).astype(np.intp)
         self.has_clusters = bool(self.draw_clusters[:, 1].any())
         self.draw_facing = self._of_batches([_FACING[item.state.cull] for item in self.batches], self.draw_batch)
-        self.casts = np.array([item.casts_shadows for item in self.batches], bool)[batch[order]]
-        self.widest_stroke = max((item.state.size for item in self.batches), default=0)
-        self.all_write_depth = all(item.state.depth_write for item in self.batches if item.stage == Stage.OPAQUE)
+        self.casts_shadows = np.array([PassMask.SHADOWS in item.passes for item in self.batches], bool)[batch[order]]
+        self.widest_line = max((item.state.size for item in self.batches), default=0)
+        self.all_write_depth = all(item.state.depth_write for item in self.batches if item.phase == Phase.OPAQUE)
 
-    def _drawing_order(self, stage: Array, batch: Array, draw: Array) -> Array:
-        """Opaque items are grouped. The others stay in the order of adding, which settles ties in their depth."""
-        opaque = stage == Stage.OPAQUE
-        # What an opaque thing hides without writing depth depends on the order, so it is not moved past others.
+    def _drawing_order(self, phase: Array, batch: Array, draw: Array) -> Array:
+        """Opaque items are grouped. The others stay in the order in which they were added, which breaks depth ties."""
+        opaque = phase == Phase.OPAQUE
+        # An opaque item that writes no depth looks different in another order, so it is never moved past others.
         writes = self._of_batches([item.state.depth_write for item in self.batches], batch)[opaque]
-        era = np.zeros(len(stage), np.intp)
+        segment = np.zeros(len(phase), np.intp)
         if not writes.all():
             edges = run_edges(writes)
-            era[opaque] = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
+            segment[opaque] = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
         passes = self._of_batches([item.pass_index for item in self.batches], batch)
-        order: Array = np.lexsort((draw * opaque, batch * opaque, passes * opaque, era, stage))
+        order: Array = np.lexsort((draw * opaque, batch * opaque, passes * opaque, segment, phase))
         return order
 
     @staticmethod
@@ -75,37 +88,41 @@ class Items:
         result: Array = np.array(values, np.int8)[batch]
         return result
 
-    def place(self, graph: Graph, parts: Parts, placed: Placements, poses: Poses | None, moved: Array | None) -> None:
-        """Work out the spheres of the items at the `moved` rows, or of all."""
+    def update_bounds(
+        self, graph: Graph, submeshes: Submeshes, instances: Instances, poses: Poses | None, moved: Array | None
+    ) -> None:
+        """Compute the bounding spheres of the items at the `moved` rows, or of all."""
         is_moved = np.full(graph.length, moved is None)
         if moved is not None:
             is_moved[moved] = True
         stale = is_moved[self.node].nonzero()[0]
         for some in pieces(len(stale)):
-            self._place(quick_index(stale[some]), graph, parts, placed, poses)
-        self.shown_nodes = int(np.count_nonzero(graph.world_visible[self._drawable_rows]))
+            self._update_bounds(quick_index(stale[some]), graph, submeshes, instances, poses)
+        self.visible_nodes = int(np.count_nonzero(graph.world_visible[self._drawable_rows]))
 
-    def _place(self, which: Array | slice, graph: Graph, parts: Parts, placed: Placements, poses: Poses | None) -> None:
-        node, shapes = self.node[which], parts.rows.take(self._part[which])
+    def _update_bounds(
+        self, which: Array | slice, graph: Graph, submeshes: Submeshes, instances: Instances, poses: Poses | None
+    ) -> None:
+        node, shapes = self.node[which], submeshes.rows.take(self._submesh[which])
         spheres = shapes["sphere"]
         if poses is not None:
-            pose = placed.pose[node]
+            pose = instances.pose[node]
             spheres[pose >= 0] = poses.spheres[pose[pose >= 0]]
-        if (turns := shapes["turns"]).any():  # a billboard may face any way from its node
-            spheres[turns, 3] += np.linalg.norm(spheres[turns, :3], axis=1)
-            spheres[turns, :3] = 0
-        centres = placed.origin.take(node, axis=0)
+        if (billboards := shapes["is_billboard"]).any():  # A billboard may face any way from its node.
+            spheres[billboards, 3] += np.linalg.norm(spheres[billboards, :3], axis=1)
+            spheres[billboards, :3] = 0
+        centres = instances.origin.take(node, axis=0)
         if spheres[:, :3].any():
             centres += np.einsum("nij,nj->ni", graph.world.take(node, axis=0)[:, :, :3], spheres[:, :3])
         # An effect may push vertices out by its margin in the mesh's space or in the world's.
-        stretch = placed.stretch[node]
-        radii = spheres[:, 3] * stretch * _SLACK + shapes["margin"] * np.maximum(stretch, 1)
+        scale = instances.scale[node]
+        radii = spheres[:, 3] * scale * _SLACK + shapes["margin"] * np.maximum(scale, 1)
         self.spheres[:3, which] = centres.T
         self.spheres[4, which] = np.where(graph.world_visible[node], radii, -1e300)
 
 
 def _ranked(values: Array) -> tuple[Array, Array]:
-    """The distinct values in the order in which they first appear, and each value's place among them.
+    """Return the distinct values in the order in which they first appear, and each value's place among them.
 
     The order of adding then fixes the order of drawing, whatever a renderer drew before.
     """
@@ -114,5 +131,5 @@ def _ranked(values: Array) -> tuple[Array, Array]:
     return distinct[order], np.argsort(order).astype(np.int32)[which]
 
 
-def _wound(batch: Batch, is_mirrored: int) -> Batch:
+def _with_winding(batch: Batch, is_mirrored: int) -> Batch:
     return batch._replace(state=batch.state._replace(clockwise=True)) if is_mirrored else batch

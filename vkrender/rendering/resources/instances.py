@@ -1,4 +1,4 @@
-"""Where each node is, in the forms that culling and the shaders want."""
+"""The instance data of a graph's nodes: records for the shaders, and the arrays that culling needs."""
 
 from __future__ import annotations
 
@@ -9,51 +9,61 @@ from vkrender.common.checks import Array
 from vkrender.common.floats import LARGEST_HALF
 from vkrender.scene import tints
 from vkrender.scene.graph import Graph
+from vkrender.shading.layouts import INSTANCE
 from vkrender.spatial import affine
 
-NODE_TEXELS = 5  # as include/instance.glsl reads them
+_AXES = [INSTANCE.words[f"axis_{name}"] for name in "xyz"]
+_ORIGIN = [INSTANCE.words[f"origin_{name}"].start for name in "xyz"]
+_REMAINDER, _FIRST_POSE_ROW, _TINT, _ID = map(
+    INSTANCE.words.__getitem__, ("origin_remainder", "first_pose_row", "tint", "id")
+)
+_WHITE = np.ones(4, np.float16).view(np.uint64)[0]  # Converting to half floats is slow, and most nodes have no tint.
 
-_WHITE = np.ones(4, np.float16).view(np.uint64)  # converting to half floats is slow, and most nodes have no tint
 
-
-class Placements:
+class Instances:
     """Each array has a row for each of the graph's."""
 
     def __init__(self) -> None:
-        self.origin, self.stretch, self.mirrored = np.zeros((0, 3)), np.zeros(0), np.zeros(0, bool)
-        self.changed_at, self._updates = np.zeros(0, np.int64), 0
+        self.origin, self.is_mirrored = np.zeros((0, 3)), np.zeros(0, bool)
+        self.scale = np.zeros(0)
+        """The most that the node's world matrix stretches any direction."""
         self.pose = np.zeros(0, np.intp)
-        """The node's place among the poses, or -1."""
+        """The node's index among the skinned and morphed ones, or -1."""
+        self.changed_at, self._updates = np.zeros(0, np.int64), 0
 
     def reserve(self, length: int) -> None:
-        if length <= len(self.pose):
-            return
-        self.origin, self.stretch, self.mirrored = (
-            grown(c, length) for c in (self.origin, self.stretch, self.mirrored)
-        )
-        self.pose, self.changed_at = grown(self.pose, length, -1), grown(self.changed_at, length)
+        if length > len(self.pose):
+            self.origin, self.scale = grown(self.origin, length), grown(self.scale, length)
+            self.is_mirrored, self.changed_at = grown(self.is_mirrored, length), grown(self.changed_at, length)
+            self.pose = grown(self.pose, length, -1)
 
-    def update(self, graph: Graph, rows: Array, anchors: Array | None, gamma: bool) -> tuple[Array, bool]:
-        """Gives the rows' records for the node table, and whether any has become mirrored or stopped being so."""
+    def update(
+        self, graph: Graph, rows: Array, anchors: Array | None, first_pose_rows: Array | None, gamma: bool
+    ) -> tuple[Array, bool]:
+        """Return the rows' records for the instance table, and whether any has become mirrored or stopped being so."""
         at = quick_index(rows)
-        # Each entry of the matrices as one long row, which is how NumPy is quick.
+        # NumPy is fastest with each entry of the matrices as one long row.
         entries = np.ascontiguousarray(graph.world[at].transpose(1, 2, 0))
         linear, origins = entries[:, :3].transpose(2, 0, 1), entries[:, 3].T
         if anchors is not None:
             origins = origins + np.einsum("nij,nj->ni", linear, anchors[graph.renderable[at]])
-        columns = np.zeros((NODE_TEXELS, 4, len(rows)), np.float32)
-        columns[:3, :3], columns[:3, 3] = linear.T, origins.T
-        columns[3, :3] = origins.T - columns[:3, 3]
-        records = np.ascontiguousarray(columns.transpose(2, 0, 1))
+        words = np.zeros((4 * INSTANCE.texels, len(rows)), np.float32)
+        for column, place in enumerate(_AXES):
+            words[place] = entries[:, column]
+        words[_ORIGIN] = rounded = origins.T.astype(np.float32)
+        words[_REMAINDER] = origins.T - rounded
+        words.view(np.uint32)[_ID] = graph.world_id[at]
+        if first_pose_rows is not None:
+            words.view(np.uint32)[_FIRST_POSE_ROW] = first_pose_rows[self.pose[rows]]
+        records = np.ascontiguousarray(words.T)
         if (colors := tints.read(graph, rows, gamma)).min() == colors.max() == 1:
-            records.view(np.uint64)[:, 4, 0] = _WHITE
+            records[:, _TINT].view(np.uint64)[:] = _WHITE
         else:
-            records.view(np.float16)[:, 4, :4] = colors.clip(-LARGEST_HALF, LARGEST_HALF)
-        records.view(np.uint32)[:, 4, 2] = graph.world_id[at]
+            records[:, _TINT].view(np.float16)[:] = colors.clip(-LARGEST_HALF, LARGEST_HALF)
         self._updates += 1
         self.changed_at[at] = self._updates
 
-        mirrored = affine.determinants(linear) < 0
-        has_flipped = bool((mirrored != self.mirrored[at]).any())
-        self.origin[at], self.stretch[at], self.mirrored[at] = origins, affine.largest_stretch(linear), mirrored
+        is_mirrored = affine.determinants(linear) < 0
+        has_flipped = bool((is_mirrored != self.is_mirrored[at]).any())
+        self.origin[at], self.scale[at], self.is_mirrored[at] = origins, affine.largest_stretch(linear), is_mirrored
         return records, has_flipped

@@ -20,7 +20,7 @@ DIRECTIONAL, POINT, SPOT = range(3)
 
 # Up to this many, each count of lights has its own pipelines. Past it one loop serves, so there are few to compile.
 _MOST_FIXED_LIGHTS = 8
-_MOST_SHADOWED = 8  # as include/shadows.glsl has room for
+_MOST_SHADOWED = 8  # include/shadows.glsl has room for this many.
 _LARGEST = 2.0**100
 _APPEARANCE = ("diffuse", "specular", "ambient", "kind", "range", "attenuation", "cosInner", "cosOuter", "falloff")
 
@@ -39,44 +39,42 @@ class Lights:
         self.records: Array = np.zeros(0, frame_layout()["lights"].base)
         self.positions = self.axes = np.zeros((0, 3))
         self.casting: list[int] = []
-        """Which of the records cast shadows."""
+        """The indices of the records that cast shadows."""
         self.constants: Constants = ()
         self.has_ambient = False
         self.edits = 0
-        """Rises with each change to the records or the positions."""
+        """A counter that rises with each change to the records or the positions."""
         self._rows = np.zeros(0, np.intp)
         self._stamps: list[int] | None = None
 
-    def sync(self, graph: Graph) -> None:
-        shining = [
+    def sync(self, graph: Graph, has_moved: bool) -> None:
+        """With `has_moved`, the lights are placed again even if their rows' stamps are as they were."""
+        enabled = [
             (row, light, light._edits)
             for row, light in graph.lights.items()
             if light.enabled and graph.world_visible[row]
         ]
-        if shining != self._seen:
-            self._describe(shining)
-            self._seen, self._stamps = shining, None
-        if (stamps := [graph.stamp.item(row) for row, _, _ in shining]) != self._stamps:
-            self._place(graph)
+        if enabled != self._seen:
+            self._update_records(enabled)
+            self._seen, self._stamps = enabled, None
+        if (stamps := [graph.stamp.item(row) for row, _, _ in enabled]) != self._stamps or has_moved:
+            self._update_positions(graph)
             self._stamps = stamps
 
-    def forget_places(self) -> None:
-        self._stamps = None
-
-    def _place(self, graph: Graph) -> None:
+    def _update_positions(self, graph: Graph) -> None:
         self.edits += 1
         world = graph.world.take(self._rows, axis=0)
         self.positions, back = world[:, :, 3], world[:, :, 2]
         self.records["axis"] = self.axes = back / -np.maximum(np.sqrt((back * back).sum(axis=1, keepdims=True)), 1e-300)
 
-    def _describe(self, shining: list[tuple[int, Light, int]]) -> None:
-        if len(shining) > (limit := frame_layout()["lights"].shape[0]):
-            raise ValueError(f"the scene has {len(shining)} lights that are on, and the limit is {limit}")
-        shining = sorted(shining, key=lambda entry: _kind(entry[1]))
-        self._rows = np.array([row for row, _, _ in shining], np.intp)
-        self.records = np.zeros(len(shining), self.records.dtype)
-        self.records[list(_APPEARANCE)] = [self._appearance(light) for _, light, _ in shining]
-        self.casting = [index for index, (_, light, _) in enumerate(shining) if light.shadows]
+    def _update_records(self, enabled: list[tuple[int, Light, int]]) -> None:
+        if len(enabled) > (limit := frame_layout()["lights"].shape[0]):
+            raise ValueError(f"the scene has {len(enabled)} lights that are on, and the limit is {limit}")
+        enabled = sorted(enabled, key=lambda entry: _kind(entry[1]))
+        self._rows = np.array([row for row, _, _ in enabled], np.intp)
+        self.records = np.zeros(len(enabled), self.records.dtype)
+        self.records[list(_APPEARANCE)] = [self._appearance(light) for _, light, _ in enabled]
+        self.casting = [index for index, (_, light, _) in enumerate(enabled) if light.shadows]
         if len(self.casting) > _MOST_SHADOWED:
             raise ValueError(
                 f"the scene has {len(self.casting)} lights with shadows, and the limit is {_MOST_SHADOWED}"
@@ -91,9 +89,9 @@ class Lights:
             ("ALL_INVERSE_SQUARE", bool((local["attenuation"] == (0, 0, 1)).all())),
             ("HAS_SPECULAR_COLORS", bool((self.records["specular"] != self.records["diffuse"]).any())),
         )
-        if len(shining) <= _MOST_FIXED_LIGHTS:
-            kinds = sum(_kind(light) << 2 * index for index, (_, light, _) in enumerate(shining))
-            self.constants += ("FIXED_LIGHT_COUNT", len(shining)), ("FIXED_LIGHT_KINDS", kinds)
+        if len(enabled) <= _MOST_FIXED_LIGHTS:
+            kinds = sum(_kind(light) << 2 * index for index, (_, light, _) in enumerate(enabled))
+            self.constants += ("FIXED_LIGHT_COUNT", len(enabled)), ("FIXED_LIGHT_KINDS", kinds)
 
     def _appearance(self, light: Light) -> tuple[Any, ...]:
         colors = (light.color, light.specular or light.color, light.ambient)

@@ -10,19 +10,18 @@ import numpy as np
 from vkrender.common.arrays import grown
 from vkrender.common.ranges import Ranges
 from vkrender.common.sharing import Shared
-from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
 from vkrender.gpu.tables import TEXEL_SIZE, Table
-from vkrender.rendering.resources import skinning as bending
-from vkrender.rendering.resources.vertices import Form, Layout, Packed, pack
-from vkrender.rendering.visibility import cluster_culling as clusters
+from vkrender.rendering.resources import clusters, skinning
+from vkrender.rendering.resources.vertices import PackedMesh, VertexFormat, VertexLayout, pack
 from vkrender.scene.editable import Watcher
 from vkrender.scene.mesh import Mesh
 
-Key = tuple[Mesh, Form]
+MeshKey = tuple[Mesh, VertexFormat]
 
 
-class ResidentMesh(NamedTuple):
-    layout: Layout
+class GpuMesh(NamedTuple):
+    layout: VertexLayout
     vertices: Table
     first_vertex: int
     vertex_count: int
@@ -30,51 +29,51 @@ class ResidentMesh(NamedTuple):
     subset_sizes: list[int]
     spheres: list[tuple[float, ...]]
     anchor: tuple[float, ...]
-    bending: bending.Bending | None
-    bending_range: tuple[int, int]
+    skinning: skinning.SkinningLayout | None
+    skinning_range: tuple[int, int]
     clusters: dict[int, tuple[int, int]]
-    """For the subsets that have them, their range of `Geometry.clusters`."""
+    """For each subset that has clusters, their range in `Meshes.clusters`."""
 
 
-class Geometry:
-    def __init__(self, device: Device, gamma: bool) -> None:
-        self._device, self._gamma = device, gamma
+class Meshes:
+    def __init__(self, gpu: Context, gamma: bool) -> None:
+        self._gpu, self._device, self._gamma = gpu, gpu.device, gamma
         self._watcher: Watcher[Mesh] = Watcher()
-        self._forms: dict[Mesh, set[Form]] = defaultdict(set)
-        self._tables: Shared[Layout, Table] = Shared(self._make_table, lambda layout, table: table.retire())
-        self.indices = Table(device, "index", 4, "The index buffer")
-        self.bending = Table(device, "uniform_texel", TEXEL_SIZE, "The table of morphs and skin weights")
+        self._formats: dict[Mesh, set[VertexFormat]] = defaultdict(set)
+        self._tables: Shared[VertexLayout, Table] = Shared(self._make_table, lambda layout, table: table.retire())
+        self.indices = Table(gpu, "index", 4, "The index buffer")
+        self.skinning = Table(gpu, "uniform_texel", TEXEL_SIZE, "The table of morphs and skin weights")
         self.clusters, self._cluster_ranges = np.zeros((0, 8)), Ranges()
-        self.entries: Shared[Key, ResidentMesh] = Shared(self._make, self._drop)
+        self.entries: Shared[MeshKey, GpuMesh] = Shared(self._make, self._drop)
 
     def refresh(self) -> list[Mesh]:
-        """Take in the edits. Gives the meshes that changed."""
+        """Apply the edits. Return the meshes that changed."""
         edited = self._watcher.take_edits()
-        for key in [(mesh, form) for mesh in edited for form in self._forms[mesh]]:
+        for key in [(mesh, vertex_format) for mesh in edited for vertex_format in self._formats[mesh]]:
             self.entries.values[key] = self._make(key, self.entries.values[key])
         return edited
 
     def flush(self) -> None:
-        for table in (self.indices, self.bending, *self._tables.values.values()):
+        for table in (self.indices, self.skinning, *self._tables.values.values()):
             table.flush()
 
-    def _make_table(self, layout: Layout) -> Table:
+    def _make_table(self, layout: VertexLayout) -> Table:
         stride = 4 * sum(width for _, width in layout)
         self._device.require("maxVertexInputBindingStride", stride, "A vertex with all of its mesh's attributes")
-        return Table(self._device, "vertex", stride, "The vertex buffer")
+        return Table(self._gpu, "vertex", stride, "The vertex buffer")
 
-    def _make(self, key: Key, old: ResidentMesh | None = None) -> ResidentMesh:
-        mesh, form = key
+    def _make(self, key: MeshKey, old: GpuMesh | None = None) -> GpuMesh:
+        mesh, vertex_format = key
         self._watcher.watched.add(mesh)
-        self._forms[mesh].add(form)
-        bends, bending_range, first_texels = None, (0, 0), None
+        self._formats[mesh].add(vertex_format)
+        deformation, skinning_range, first_texels = None, (0, 0), None
         if old is not None:
             self._free_extras(old)
         if len(mesh.positions) and (mesh.joints is not None or mesh.morphs):
-            bends, texels = bending.pack(mesh)
-            bending_range = self.bending.add(texels), texels.size // 4
-            first_texels = bending_range[0] + texels.shape[1] * np.arange(len(texels))
-        packed = pack(mesh, form, self._gamma, first_texels)
+            deformation, texels = skinning.pack(mesh)
+            skinning_range = self.skinning.add(texels), texels.size // 4
+            first_texels = skinning_range[0] + texels.shape[1] * np.arange(len(texels))
+        packed = pack(mesh, vertex_format, self._gamma, first_texels)
         self._device.require("maxDrawIndexedIndexValue", len(packed.vertices) - 1, "A mesh's last index")
         table = self._tables.acquire(packed.layout)
         if old is not None and old.vertices is table:
@@ -85,23 +84,25 @@ class Geometry:
             if old is not None:
                 self._free(old)
             first_vertex, first_index = table.add(packed.vertices), self.indices.add(packed.indices)
-        # A mesh that is being edited would be measured again for each frame.
-        is_rigid = old is None and bends is None and form.stroke is None
-        found = self._cluster(packed) if is_rigid and mesh.triangle_count and self._device.info.is_software else {}
+        # A mesh that is being edited gets no clusters, because they would be rebuilt in every frame.
+        is_rigid = old is None and deformation is None and vertex_format.quads is None
+        found = (
+            self._cluster(packed) if is_rigid and mesh.triangle_count and self._device.profile.culls_clusters else {}
+        )
         place = first_vertex, len(packed.vertices), first_index
-        return ResidentMesh(
+        return GpuMesh(
             packed.layout,
             table,
             *place,
             packed.subset_sizes,
             packed.spheres,
             packed.anchor,
-            bends,
-            bending_range,
+            deformation,
+            skinning_range,
             found,
         )
 
-    def _cluster(self, packed: Packed) -> dict[int, tuple[int, int]]:
+    def _cluster(self, packed: PackedMesh) -> dict[int, tuple[int, int]]:
         found = {}
         for subset, size in enumerate(packed.subset_sizes):
             if size >= 3 * clusters.FEWEST_TRIANGLES:
@@ -111,21 +112,21 @@ class Geometry:
                 self.clusters[first : first + count] = rows
         return found
 
-    def _free_extras(self, entry: ResidentMesh) -> None:
-        self.bending.remove(*entry.bending_range)
+    def _free_extras(self, entry: GpuMesh) -> None:
+        self.skinning.remove(*entry.skinning_range)
         for first, count in entry.clusters.values():
             self._cluster_ranges.give_back(first, count)
 
-    def _drop(self, key: Key, entry: ResidentMesh) -> None:
-        mesh, form = key
+    def _drop(self, key: MeshKey, entry: GpuMesh) -> None:
+        mesh, vertex_format = key
         self._free(entry)
         self._free_extras(entry)
-        self._forms[mesh].discard(form)
-        if not self._forms[mesh]:
-            del self._forms[mesh]
+        self._formats[mesh].discard(vertex_format)
+        if not self._formats[mesh]:
+            del self._formats[mesh]
             self._watcher.forget(mesh)
 
-    def _free(self, entry: ResidentMesh) -> None:
+    def _free(self, entry: GpuMesh) -> None:
         entry.vertices.remove(entry.first_vertex, entry.vertex_count)
         self.indices.remove(entry.first_index, sum(entry.subset_sizes))
         self._tables.release(entry.layout)

@@ -1,4 +1,4 @@
-"""The joint matrices and morph weights of a graph's bending nodes, and the spheres that hold them."""
+"""The joint matrices and morph weights of a graph's skinned and morphed nodes, and their bounding spheres."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from vkrender.common.arrays import spans
 from vkrender.common.checks import Array
-from vkrender.rendering.resources.skinning import Reach
+from vkrender.rendering.resources.skinning import JointBounds
 from vkrender.scene import deformation
 from vkrender.scene.graph import Graph
 from vkrender.spatial import affine
@@ -15,55 +15,58 @@ _REST = np.eye(4)[None]
 
 
 class Poses:
-    """Built anew when such nodes come or go. `table` is what include/bending.glsl reads.
+    """It is rebuilt when such nodes come or go. `table` is what include/skinning.glsl reads.
 
     A node's rows of it are its morph weights, four to a row, and then three rows for each joint.
     A node with no skin counts as its own single joint.
     """
 
-    def __init__(self, graph: Graph, rows: Array, reaches: list[Reach]) -> None:
-        self.rows, self._reaches = rows, reaches
+    def __init__(self, graph: Graph, rows: Array, all_bounds: list[JointBounds]) -> None:
+        self.rows, self._bounds = rows, all_bounds
         self._skins = [graph.skins.get(row) for row in rows.tolist()]
         joints, inverse_binds = [], []
-        for row, reach, skin in zip(rows.tolist(), reaches, self._skins, strict=True):
-            joints.append([row] if skin is None else skin._rows_for(len(reach.joints)))
+        for row, bounds, skin in zip(rows.tolist(), all_bounds, self._skins, strict=True):
+            joints.append([row] if skin is None else skin._rows_for(len(bounds.joints)))
             inverse_binds.append(_REST if skin is None else skin._inverse_binds)
         counts = np.array([len(each) for each in joints])
         self._joints, self._inverse_binds = np.concatenate(joints), np.concatenate(inverse_binds)
         self._serials = graph.serial[self._joints]
         self._owner, self._starts = np.repeat(np.arange(len(rows)), counts), np.cumsum(counts) - counts
         self._joint_spheres = np.concatenate(
-            [reach.spheres(count, row in graph.skins) for row, reach, count in zip(rows, reaches, counts, strict=True)]
+            [
+                bounds.spheres(count, row in graph.skins)
+                for row, bounds, count in zip(rows, all_bounds, counts, strict=True)
+            ]
         )
-        weight_rows = np.array([-(-len(reach.morphs) // 4) for reach in reaches])
+        weight_rows = np.array([-(-len(bounds.morphs) // 4) for bounds in all_bounds])
         self._sizes = weight_rows + 3 * counts
         self.firsts = np.cumsum(self._sizes) - self._sizes
         self._matrix_rows = spans(self.firsts + weight_rows, 3 * counts)
         self._morphing = np.flatnonzero(weight_rows)
         self._offsets = np.zeros((len(rows), 4))
-        """A sphere round the offsets that each node's morphs add up to."""
+        """A bounding sphere of the summed morph offsets of each node."""
         self.table = np.zeros((self._sizes.sum(), 4), np.float32)
         self.spheres = np.zeros((len(rows), 4))
-        """In each mesh's space."""
+        """The bounding sphere of each deformed mesh, in its own space."""
 
-    def is_of(self, graph: Graph, rows: Array, reaches: list[Reach]) -> bool:
-        """Whether building it anew would give the same."""
+    def matches(self, graph: Graph, rows: Array, all_bounds: list[JointBounds]) -> bool:
+        """Return True if rebuilding it for these rows would change nothing."""
         return (
             np.array_equal(rows, self.rows)
-            and all(new is old for new, old in zip(reaches, self._reaches, strict=True))
+            and all(new is old for new, old in zip(all_bounds, self._bounds, strict=True))
             and [graph.skins.get(row) for row in rows.tolist()] == self._skins
             and np.array_equal(graph.serial[self._joints], self._serials)
         )
 
     def update(self, graph: Graph, since: int) -> tuple[Array, Array]:
-        """Gives the graph's rows whose pose has changed after the version `since`, and their rows of `table`."""
+        """Return the graph's rows whose pose has changed after the version `since`, and their rows of `table`."""
         is_changed = np.logical_or.reduceat(graph.stamp[self._joints] > since, self._starts)
         is_changed |= graph.stamp[self.rows] > since
         if is_changed.any():
             for index in self._morphing[is_changed[self._morphing]].tolist():
                 weights = deformation.morph_weights(graph, self.rows.item(index))
                 self.table[self.firsts[index] :].reshape(-1)[: len(weights)] = weights
-                moves = self._reaches[index].morphs
+                moves = self._bounds[index].morphs
                 self._offsets[index] = *(weights @ moves[:, :3]), np.abs(weights) @ moves[:, 3]
             matrices = deformation.joint_matrices(graph, self.rows, self._owner, self._joints, self._inverse_binds)
             self.table[self._matrix_rows] = matrices.reshape(-1, 4)
@@ -71,7 +74,7 @@ class Poses:
         return self.rows[is_changed], spans(self.firsts[is_changed], self._sizes[is_changed])
 
     def _enclose(self, matrices: Array) -> None:
-        """A vertex is a mean of where its joints put it, so it stays in any ball that holds their spheres."""
+        """A vertex is a weighted mean of where its joints put it, so it stays in a sphere that holds theirs."""
         linear, is_used = matrices[:, :, :3], self._joint_spheres[:, 3] >= 0
         morphed = self._joint_spheres + self._offsets[self._owner]
         centres = np.einsum("nij,nj->ni", linear, morphed[:, :3]) + matrices[:, :, 3]

@@ -1,4 +1,4 @@
-"""A batch's shaders, fitted to its mesh, for each purpose that it is drawn for."""
+"""A batch's shaders, specialised for its mesh, in a variant for each pass that draws it."""
 
 from __future__ import annotations
 
@@ -7,15 +7,16 @@ import weakref
 from typing import ClassVar, NamedTuple
 
 from vkrender.common.checks import listing
-from vkrender.gpu.pipelines import Constants, Program, Stream
-from vkrender.rendering.resources.vertices import Layout
+from vkrender.gpu.pipelines import Program, VertexBinding
+from vkrender.rendering.resources.vertices import VertexLayout
 from vkrender.shading.library import shader
 from vkrender.shading.point_size import with_point_size
-from vkrender.shading.pruning import without
+from vkrender.shading.pruning import with_consecutive_outputs, without
 from vkrender.shading.reflection import reflect
 
-MEASURES = {"depth": "outDepth", "normal": "outNormal", "id": "outId"}
+PREPASS_OUTPUTS = {"depth": "outDepth", "normal": "outNormal", "id": "outId"}
 
+# Pickled effects fix the names of these inputs.
 _ATTRIBUTE_OF_INPUT = {
     "inPosition": "positions",
     "inNormal": "normals",
@@ -23,78 +24,79 @@ _ATTRIBUTE_OF_INPUT = {
     "inUv2": "uvs2",
     "inColor": "colors",
     "inTangent": "tangents",
-    "inStroke": "stroke",
-    "inStrokeFace": "stroke_face",
+    "inStroke": "quad_corner",
+    "inStrokeFace": "quad_face",
     "inRhw": ".rhw",
-    "inBending": "bending",
+    "inBending": "skinning",
 }
 _INSTANCE_INPUT = "inInstance"
 
 
-class Source(NamedTuple):
-    """`program` has its shaders whole and no streams yet. `idle` names the varyings that the mesh gives no value."""
+class ShaderKey(NamedTuple):
+    """`program` has unedited shaders and no vertex bindings yet."""
 
     program: Program
-    layout: Layout
-    idle: frozenset[str]
-    may_discard: bool
+    layout: VertexLayout
+    unused_varyings: frozenset[str]
+    alpha_mode: str
+    is_effect: bool
 
 
-class Programs:
-    """Equal sources share one of these, so batches compare them by identity."""
+class ShaderVariants:
+    """Equal keys share one of these, so batches compare them by identity."""
 
-    _made: ClassVar[weakref.WeakValueDictionary[Source, Programs]] = weakref.WeakValueDictionary()
+    _made: ClassVar[weakref.WeakValueDictionary[ShaderKey, ShaderVariants]] = weakref.WeakValueDictionary()
 
     @classmethod
-    def of(cls, source: Source) -> Programs:
-        return cls._made.get(source) or cls._made.setdefault(source, cls(source))
+    def of(cls, key: ShaderKey) -> ShaderVariants:
+        return cls._made.get(key) or cls._made.setdefault(key, cls(key))
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
+    def __init__(self, key: ShaderKey) -> None:
+        self._key = key
         self._variants: dict[object, Program] = {}
-        self.constants: Constants = source.program.constants
-        self.transmits = ("TRANSMITS", True) in self.constants
-        self.may_discard = source.may_discard
-        self.color = self._fitted(source.program.fragment)._replace(blend=source.program.blend)
+        self.may_discard = key.is_effect or key.alpha_mode == "mask"
+        self.color = self._link(key.program.fragment)._replace(blend=key.program.blend)
 
     @functools.cached_property
-    def shadow(self) -> Program:
+    def depth_only(self) -> Program:
         if not self.may_discard:
-            return self.depth_only("nothing.frag")
-        fragment = self._source.program.fragment  # only it knows where it has holes
-        return self._fitted(fragment, frozenset(item.name for item in reflect(fragment).outputs.values()))
+            return self.with_fragment("depth_only.frag")
+        fragment = self._key.program.fragment  # Only the material's own shader knows where it discards.
+        return self._link(fragment, frozenset(item.name for item in reflect(fragment).outputs.values()))
 
-    def depth_only(self, fragment: str) -> Program:
-        if fragment not in self._variants:
-            self._variants[fragment] = self._fitted(shader(fragment))
-        return self._variants[fragment]
+    def with_fragment(self, name: str) -> Program:
+        if name not in self._variants:
+            self._variants[name] = self._link(shader(name))
+        return self._variants[name]
 
-    def measuring(self, names: frozenset[str]) -> Program:
-        if names not in self._variants:
-            if "vId" not in (item.name for item in reflect(self._source.program.vertex).outputs.values()):
+    def prepass(self, outputs: tuple[str, ...]) -> Program:
+        if outputs not in self._variants:
+            key = self._key
+            if "vId" not in (item.name for item in reflect(key.program.vertex).outputs.values()):
                 raise ValueError('depth, normals and ids need every effect\'s vertex shader to use "vertex.glsl"')
-            unwanted = frozenset(output for name, output in MEASURES.items() if name not in names)
-            constants = dict(self.constants)
-            tests_alpha = constants["ALPHA_MODE"] and not constants["IS_EFFECT"]
-            self._variants[names] = self._fitted(shader(f"measure{'_alpha' if tests_alpha else ''}.frag"), unwanted)
-        return self._variants[names]
+            name = "prepass.frag" if key.alpha_mode == "opaque" or key.is_effect else "prepass_alpha_test.frag"
+            unwanted = frozenset(variable for output, variable in PREPASS_OUTPUTS.items() if output not in outputs)
+            program = self._link(shader(name), unwanted)
+            self._variants[outputs] = program._replace(fragment=with_consecutive_outputs(program.fragment))
+        return self._variants[outputs]
 
-    def _fitted(self, fragment: bytes, unwanted: frozenset[str] = frozenset()) -> Program:
-        program, layout, idle, _ = self._source
-        streams, unfed = _streams(program.vertex, layout)
+    def _link(self, fragment: bytes, unwanted_outputs: frozenset[str] = frozenset()) -> Program:
+        """Pair the vertex shader with `fragment`, and remove from both what the other or the mesh has no use for."""
+        program, unused = self._key.program, self._key.unused_varyings
+        bindings, unfed = _vertex_bindings(program.vertex, self._key.layout)
         read = reflect(fragment).inputs
         unread = (item.name for location, item in reflect(program.vertex).outputs.items() if location not in read)
         vertex = with_point_size(program.vertex, "point" in (program.topology, program.polygons))
-        vertex = without(vertex, idle.union(unfed, unread))
-        return program._replace(vertex=vertex, fragment=without(fragment, idle | unwanted), streams=streams, blend=None)
+        vertex, fragment = without(vertex, unused.union(unfed, unread)), without(fragment, unused | unwanted_outputs)
+        return program._replace(vertex=vertex, fragment=fragment, bindings=bindings, blend=None)
 
 
 @functools.lru_cache(maxsize=256)
-def _streams(vertex_shader: bytes, layout: Layout) -> tuple[tuple[Stream, Stream], list[str]]:
-    """Feeds each input by its name. Also gives those of our own inputs that the mesh has nothing for."""
+def _vertex_bindings(vertex_shader: bytes, layout: VertexLayout) -> tuple[tuple[VertexBinding, ...], list[str]]:
+    """Match the shader's inputs to attributes by name. Also return the built-in inputs that the mesh lacks."""
     places, stride = {}, 0
     for name, width in layout:
-        places[name] = (f"{'R32G32B32A32'[: 3 * width]}_{'UINT' if name == 'bending' else 'SFLOAT'}", stride)
+        places[name] = (f"{'R32G32B32A32'[: 3 * width]}_{'UINT' if name == 'skinning' else 'SFLOAT'}", stride)
         stride += 4 * width
     per_vertex, per_instance, unfed = [], [], []
     for location, item in sorted(reflect(vertex_shader).inputs.items()):
@@ -108,4 +110,4 @@ def _streams(vertex_shader: bytes, layout: Layout) -> tuple[tuple[Stream, Stream
         else:
             own = listing(name[1:] for name in places if name.startswith("."))
             raise ValueError(f"an effect reads the attribute {item.name!r}, but its mesh's attributes are: {own}")
-    return (Stream(stride, tuple(per_vertex)), Stream(8, tuple(per_instance), per_instance=True)), unfed
+    return (VertexBinding(stride, tuple(per_vertex)), VertexBinding(8, tuple(per_instance), per_instance=True)), unfed

@@ -1,4 +1,4 @@
-"""What skinning and morphing need of each vertex, as include/bending.glsl reads it."""
+"""Packs each vertex's joints, weights and morph targets, as include/skinning.glsl reads them."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from vkrender.scene.morphs import MORPHED
 _UNUSED = (0, 0, 0, -1)
 
 
-class Reach(NamedTuple):
-    """How far a mesh can go: spheres round all its vertices, round each joint's, and round each morph's offsets."""
+class JointBounds(NamedTuple):
+    """Bounding spheres of all of a mesh's vertices, of each joint's vertices, and of each morph target's offsets."""
 
     whole: Array
     joints: Array
@@ -26,14 +26,14 @@ class Reach(NamedTuple):
         return np.vstack([self.joints[:count], np.tile(_UNUSED, (max(count - len(self.joints), 0), 1))])
 
 
-class Bending(NamedTuple):
+class SkinningLayout(NamedTuple):
     """`constants` tell the shader the layout of the texels."""
 
     constants: tuple[tuple[str, int], ...]
-    reach: Reach
+    bounds: JointBounds
 
 
-def pack(mesh: Mesh) -> tuple[Bending, Array]:
+def pack(mesh: Mesh) -> tuple[SkinningLayout, Array]:
     """The texels of a vertex are its joints and weights, two pairs to each, and then the offsets of each morph."""
     count, blocks = len(mesh.positions), []
     joint_spheres = np.zeros((0, 4))
@@ -56,12 +56,12 @@ def pack(mesh: Mesh) -> tuple[Bending, Array]:
     )
     together = np.zeros(count, int)
     moves = [_spheres(offsets[:, index, 0, :3], together) for index in range(len(mesh.morphs))]
-    reach = Reach(_spheres(mesh.positions, together), joint_spheres, np.reshape(moves, (-1, 4)))
-    return Bending(constants, reach), np.concatenate([*blocks, offsets.reshape(count, -1, 4)], axis=1)
+    bounds = JointBounds(_spheres(mesh.positions, together), joint_spheres, np.reshape(moves, (-1, 4)))
+    return SkinningLayout(constants, bounds), np.concatenate([*blocks, offsets.reshape(count, -1, 4)], axis=1)
 
 
 def _spheres(points: Array, groups: Array) -> Array:
-    """A sphere round each numbered group of points."""
+    """Return a bounding sphere for each numbered group of points."""
     order = np.argsort(groups, kind="stable")
     points, groups = points[order].astype(np.float64), groups[order]
     present, starts = np.unique(groups, return_index=True)

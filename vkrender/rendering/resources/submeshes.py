@@ -1,4 +1,4 @@
-"""The parts of a graph's looks. A part is one pass over one subset: the smallest thing that is drawn."""
+"""The submeshes of a graph's renderables. A submesh is one technique pass over one subset of a mesh."""
 
 from __future__ import annotations
 
@@ -10,17 +10,16 @@ import numpy as np
 from vkrender.common.arrays import grown
 from vkrender.common.ranges import Ranges
 from vkrender.common.sharing import Interned
-from vkrender.rendering.resources import batches
-from vkrender.rendering.resources import meshes as geometry
+from vkrender.rendering.resources import batches, meshes
 from vkrender.rendering.resources.assets import Assets
-from vkrender.rendering.resources.skinning import Reach
-from vkrender.rendering.resources.vertices import Form
+from vkrender.rendering.resources.skinning import JointBounds
+from vkrender.rendering.resources.vertices import VertexFormat
 from vkrender.scene.deformation import deforms
 from vkrender.scene.editable import Editable
 from vkrender.scene.materials import Material, PhongMaterial
 from vkrender.scene.renderables import Renderable
 
-_PART = np.dtype(
+_SUBMESH = np.dtype(
     [
         ("batch", np.int32),
         ("index_count", np.uint32),
@@ -32,7 +31,7 @@ _PART = np.dtype(
         ("cluster_count", np.uint32),
         ("sphere", np.float64, 4),
         ("margin", np.float64),
-        ("turns", bool),
+        ("is_billboard", bool),
     ]
 )
 _DRAW_FIELDS = 8
@@ -40,24 +39,24 @@ _DEFAULT_MATERIAL = PhongMaterial()
 
 
 class _Held(NamedTuple):
-    """What one look holds on to."""
+    """The assets that one renderable keeps alive."""
 
     renderable: Renderable
     materials: tuple[Material, ...]
-    meshes: list[geometry.Key]
-    parts: list[tuple[Any, ...]]
+    meshes: list[meshes.MeshKey]
+    submeshes: list[tuple[Any, ...]]
 
 
-class Parts:
-    def __init__(self, assets: Assets, on_screen: bool) -> None:
-        self._assets, self._on_screen = assets, on_screen
-        self.rows = np.zeros(0, _PART)
+class Submeshes:
+    def __init__(self, assets: Assets, is_overlay: bool) -> None:
+        self._assets, self._is_overlay = assets, is_overlay
+        self.rows = np.zeros(0, _SUBMESH)
         self.batches: Interned[batches.Batch] = Interned()
         self.first, self.count = np.zeros(0, np.intp), np.zeros(0, np.intp)
-        """Each look's range of `rows`."""
+        """Each renderable's range of `rows`."""
         self.anchor = np.zeros((0, 3))
-        self.reaches: dict[int, Reach] = {}
-        """Of the looks that are skinned or morphed."""
+        self.joint_bounds: dict[int, JointBounds] = {}
+        """For the renderables that are skinned or morphed."""
         self._ranges = Ranges()
         self._held: dict[int, _Held] = {}
         self._slots_using: dict[Editable, set[int]] = defaultdict(set)
@@ -68,7 +67,7 @@ class Parts:
         self._stale.update(self._slots_using.get(subject, ()))
 
     def sync(self, renderables: Interned[Renderable]) -> tuple[list[int], bool]:
-        """Gives the slots that changed, and whether any changed in more than its bounds."""
+        """Return the slots that changed, and whether any changed in more than its bounds."""
         if renderables.version != self._seen_version:
             self._stale.update(np.flatnonzero(renderables.stamps > self._seen_version).tolist())
             self._seen_version = renderables.version
@@ -77,71 +76,77 @@ class Parts:
             )
         slots, self._stale = sorted(self._stale), set()
         for slot in slots:
-            self.reaches.pop(slot, None)
-        # Take the new before letting go of the old, so that what they share is not uploaded again.
+            self.joint_bounds.pop(slot, None)
+        # The new are acquired before the old are released, so that what they share is not uploaded again.
         new = {
-            slot: self._hold(slot, renderable) for slot in slots if (renderable := renderables.slots[slot]) is not None
+            slot: self._acquire(slot, renderable)
+            for slot in slots
+            if (renderable := renderables.slots[slot]) is not None
         }
-        reshaped = [self._swap(slot, new.get(slot)) for slot in slots]
-        return slots, any(reshaped)
+        changed = [self._swap(slot, new.get(slot)) for slot in slots]
+        return slots, any(changed)
 
     def retire(self) -> None:
         for slot in list(self._held):
             self._swap(slot, None)
 
-    def _hold(self, slot: int, renderable: Renderable) -> _Held:
+    def _acquire(self, slot: int, renderable: Renderable) -> _Held:
         renderable.check_subsets()
         if renderable.skinned and renderable.mesh.joints is None:
             raise ValueError("a skin needs a mesh with joints and weights")
         assets, mesh = self._assets, renderable.mesh
         held = _Held(renderable, renderable.materials or (_DEFAULT_MATERIAL,), [], [])
         materials = [assets.materials.entries.acquire(material) for material in held.materials]
-        turns = renderable.billboard is not None
-        may_shift = not (turns or deforms(renderable) or any(entry.recipe.is_effect for entry in materials))
+        is_billboard = renderable.billboard is not None
+        may_recentre = not (is_billboard or deforms(renderable) or any(entry.key.is_effect for entry in materials))
         corners = mesh.primitives.shape[1]
         self.anchor[slot] = 0
         for subset in range(mesh.subset_count if len(mesh.primitives) else 0):
             material = materials[subset if len(materials) > 1 else 0]
-            for index, step in enumerate(material.recipe.technique.passes):
-                how = batches.raster(assets.device, material.recipe, step, corners)
-                held.meshes.append((mesh, Form(how.stroke, may_shift)))
-                resident = assets.geometry.entries.acquire(held.meshes[-1])
-                self.anchor[slot] = resident.anchor
-                if resident.bending is not None and deforms(renderable):
-                    self.reaches[slot] = resident.bending.reach
-                if size := resident.subset_sizes[subset]:
+            for index, step in enumerate(material.key.technique.passes):
+                mode = batches.raster_mode(assets.gpu.device, material.key, step, corners)
+                held.meshes.append((mesh, VertexFormat(mode.quads, may_recentre)))
+                gpu_mesh = assets.meshes.entries.acquire(held.meshes[-1])
+                self.anchor[slot] = gpu_mesh.anchor
+                if gpu_mesh.skinning is not None and deforms(renderable):
+                    self.joint_bounds[slot] = gpu_mesh.skinning.bounds
+                if size := gpu_mesh.subset_sizes[subset]:
                     batch = self.batches.acquire(
-                        batches.batch(renderable, resident, material, index, how, self._on_screen)
+                        batches.make_batch(renderable, gpu_mesh, material, index, mode, self._is_overlay)
                     )
-                    first = resident.first_index + sum(resident.subset_sizes[:subset])
-                    triangles = size // (18 if how.stroke else 3) if corners == 3 and index == 0 else 0
-                    draw = batch, size, first, resident.first_vertex, material.first_texel, triangles
-                    stays_put = not (turns or material.recipe.is_effect) and how.polygons == "fill"
-                    clusters = resident.clusters.get(subset, (0, 0)) if stays_put else (0, 0)
-                    held.parts.append((*draw, *clusters, resident.spheres[subset], material.recipe.margin, turns))
+                    first = gpu_mesh.first_index + sum(gpu_mesh.subset_sizes[:subset])
+                    triangles = size // (18 if mode.quads else 3) if corners == 3 and index == 0 else 0
+                    draw = batch, size, first, gpu_mesh.first_vertex, material.first_texel, triangles
+                    is_rigid = not (is_billboard or material.key.is_effect) and mode.polygons == "fill"
+                    clusters = gpu_mesh.clusters.get(subset, (0, 0)) if is_rigid else (0, 0)
+                    held.submeshes.append(
+                        (*draw, *clusters, gpu_mesh.spheres[subset], material.key.margin, is_billboard)
+                    )
         return held
 
     def _swap(self, slot: int, new: _Held | None) -> bool:
         old = self._held.pop(slot, None)
         if old is not None:
-            self._let_go(slot, old)
-        old_parts, parts = old.parts if old else [], new.parts if new else []
-        if len(parts) != len(old_parts):
-            self._ranges.give_back(int(self.first[slot]), len(old_parts))
-            self.first[slot], self.count[slot] = self._ranges.take(len(parts)), len(parts)
+            self._release(slot, old)
+        old_submeshes, submeshes = old.submeshes if old else [], new.submeshes if new else []
+        if len(submeshes) != len(old_submeshes):
+            self._ranges.give_back(int(self.first[slot]), len(old_submeshes))
+            self.first[slot], self.count[slot] = self._ranges.take(len(submeshes)), len(submeshes)
             self.rows = grown(self.rows, self._ranges.end)
         if new is not None:
             self._held[slot] = new
-            self.rows[self.first[slot] : self.first[slot] + len(parts)] = parts
+            self.rows[self.first[slot] : self.first[slot] + len(submeshes)] = submeshes
             for subject in (new.renderable.mesh, *new.materials):
                 self._slots_using[subject].add(slot)
-        return [part[:_DRAW_FIELDS] for part in parts] != [part[:_DRAW_FIELDS] for part in old_parts]
+        return [submesh[:_DRAW_FIELDS] for submesh in submeshes] != [
+            submesh[:_DRAW_FIELDS] for submesh in old_submeshes
+        ]
 
-    def _let_go(self, slot: int, held: _Held) -> None:
-        for part in held.parts:
-            self.batches.release(part[0])
+    def _release(self, slot: int, held: _Held) -> None:
+        for submesh in held.submeshes:
+            self.batches.release(submesh[0])
         for key in held.meshes:
-            self._assets.geometry.entries.release(key)
+            self._assets.meshes.entries.release(key)
         for material in held.materials:
             self._assets.materials.entries.release(material)
         for subject in {held.renderable.mesh, *held.materials}:

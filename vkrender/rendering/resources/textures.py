@@ -15,8 +15,8 @@ from vkrender.common.floats import LARGEST_HALF
 from vkrender.common.sharing import Shared
 from vkrender.gpu import transfer
 from vkrender.gpu.api import Handle
-from vkrender.gpu.descriptors import DescriptorSet, SetLayout
-from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
+from vkrender.gpu.descriptors import DescriptorSet, DescriptorSetLayout
 from vkrender.gpu.images import Image, create_sampler, side_limit
 from vkrender.images import mipmaps
 from vkrender.images.image_data import ImageData
@@ -27,17 +27,17 @@ from vkrender.scene.textures import Texture
 from vkrender.shading.techniques import TEXTURE_SLOTS
 
 
-class Use(NamedTuple):
+class TextureUse(NamedTuple):
     texture: Texture
     is_color: bool
 
 
-Uses = tuple[Use | None, ...]
+TextureUses = tuple[TextureUse | None, ...]
 
 
 class _ImageKey(NamedTuple):
     image: ImageData
-    decodes: bool
+    is_srgb: bool
     is_mipmapped: bool
 
 
@@ -49,15 +49,15 @@ class TextureSet:
 
 
 class Textures:
-    def __init__(self, device: Device, layout: SetLayout, gamma: bool) -> None:
-        self._device, self._layout, self._gamma = device, layout, gamma
+    def __init__(self, gpu: Context, layout: DescriptorSetLayout, gamma: bool) -> None:
+        self._gpu, self._device, self._layout, self._gamma = gpu, gpu.device, layout, gamma
         self._watcher: Watcher[Texture] = Watcher()
         self.edits = 0
         self._white = Texture(np.full((1, 1), 255, np.uint8))
         self._images: Shared[_ImageKey, Image] = Shared(self._upload, self._drop_image)
-        self._samplers: Shared[Any, Handle] = Shared(lambda key: create_sampler(device, *key), self._drop_sampler)
-        self._sets_with: dict[Texture, set[Uses]] = defaultdict(set)
-        self.sets: Shared[Uses, TextureSet] = Shared(self._make_set, self._drop_set)
+        self._samplers: Shared[Any, Handle] = Shared(lambda key: create_sampler(gpu.device, *key), self._drop_sampler)
+        self._sets_with: dict[Texture, set[TextureUses]] = defaultdict(set)
+        self.sets: Shared[TextureUses, TextureSet] = Shared(self._make_set, self._drop_set)
 
     def refresh(self) -> None:
         for uses in {uses for texture in self._watcher.take_edits() for uses in self._sets_with[texture]}:
@@ -67,7 +67,7 @@ class Textures:
             self._fill(entry, uses)
             self._empty(*old)
 
-    def _make_set(self, uses: Uses) -> TextureSet:
+    def _make_set(self, uses: TextureUses) -> TextureSet:
         entry = TextureSet()
         for use in filter(None, uses):
             self._watcher.watched.add(use.texture)
@@ -75,7 +75,7 @@ class Textures:
         self._fill(entry, uses)
         return entry
 
-    def _drop_set(self, uses: Uses, entry: TextureSet) -> None:
+    def _drop_set(self, uses: TextureUses, entry: TextureSet) -> None:
         self._empty(entry.descriptors, entry.keys)
         for texture in {use.texture for use in uses if use}:
             self._sets_with[texture].discard(uses)
@@ -83,20 +83,20 @@ class Textures:
                 del self._sets_with[texture]
                 self._watcher.forget(texture)
 
-    def _fill(self, entry: TextureSet, uses: Uses) -> None:
+    def _fill(self, entry: TextureSet, uses: TextureUses) -> None:
         # A shader may name any slot, so those that the material leaves empty hold white.
-        slots = [use or Use(self._white, False) for use in (*uses, *[None] * (TEXTURE_SLOTS - len(uses)))]
+        slots = [use or TextureUse(self._white, False) for use in (*uses, *[None] * (TEXTURE_SLOTS - len(uses)))]
         keys = [(self._image_key(use), use.texture._sampling()) for use in slots]
         resources = [(self._images.acquire(image), self._samplers.acquire(sampler)) for image, sampler in keys]
-        entry.descriptors, entry.keys = self._layout.fill(resources), keys
+        entry.descriptors, entry.keys = self._layout.allocate(resources), keys
 
     def _empty(self, descriptors: DescriptorSet, keys: list[tuple[_ImageKey, Any]]) -> None:
-        self._device.queue.retire(descriptors.release)
+        self._gpu.queue.retire(descriptors.release)
         for image, sampler in keys:
             self._images.release(image)
             self._samplers.release(sampler)
 
-    def _image_key(self, use: Use) -> _ImageKey:
+    def _image_key(self, use: TextureUse) -> _ImageKey:
         texture = use.texture
         is_srgb = use.is_color and not texture._image.is_linear if texture.srgb is None else texture.srgb
         (_, _, mip_filter), _, _ = texture._sampling()
@@ -108,23 +108,22 @@ class Textures:
         if level_count == 1 and key.is_mipmapped:
             level_count = max(image_data.size).bit_length()
         # A device cannot make the mipmaps of a compressed image.
-        blocks = self._compressed(image_data, key.decodes) if level_count == len(image_data.levels) else None
-        format_name, levels = blocks or _plain(image_data.decoded(), key.decodes)
-        # A software driver takes several times as long over these, and first compiles a shader to do it.
+        blocks = self._compressed(image_data, key.is_srgb) if level_count == len(image_data.levels) else None
+        format_name, levels = blocks or _plain(image_data.decoded(), key.is_srgb)
         is_plain = format_name == "R8G8B8A8_UNORM" and not image_data.is_cube and image_data.compression is None
-        if is_plain and len(levels) < level_count and self._device.info.is_software:
+        if is_plain and len(levels) < level_count and self._device.profile.makes_mipmaps_on_host:
             levels = mipmaps.of_bytes(image_data)
         image = Image(
-            self._device,
+            self._gpu.allocator,
             format_name,
             image_data.size,
             ("sampled", "transfer_src", "transfer_dst"),
             levels=level_count,
-            shape="cube" if image_data.is_cube else "flat",
+            view_type="CUBE" if image_data.is_cube else "2D",
             is_grey=format_name.startswith("BC4"),
             name="texture",
         )
-        transfer.upload_image(self._device, image, levels)
+        transfer.upload_image(self._gpu.queue, image, levels)
         return image
 
     def _within_limit(self, key: _ImageKey) -> ImageData:
@@ -132,34 +131,34 @@ class Textures:
         limit = side_limit(image.is_cube)
         if max(image.size) <= (side := device.limit(limit)):
             return image
-        smaller = reduced(image, side, key.decodes)
+        smaller = reduced(image, side, key.is_srgb)
         sizes = "{}×{} is reduced to {}×{}".format(*image.size, *smaller.size)
         warnings.warn(f"A texture of {sizes}: the {limit} of {device.info.name} is {side:,}", RuntimeWarning, 1)
         return smaller
 
-    def _compressed(self, image: ImageData, decodes: bool) -> tuple[str, list[Array]] | None:
-        """The blocks as they are, if the device reads them as we would."""
+    def _compressed(self, image: ImageData, is_srgb: bool) -> tuple[str, list[Array]] | None:
+        """Return the format and the blocks, if the device is_srgb them as we would."""
         name = image.compression
         if name is None or "textureCompressionBC" not in self._device.features or name.endswith("SNORM"):
             return None
         if name in ("BC1_RGBA", "BC2", "BC3", "BC7"):
-            return f"{name}_{'SRGB' if decodes else 'UNORM'}_BLOCK", list(image.levels)
-        if decodes or (name.startswith("BC4") and self._device.is_subset):  # which may lack swizzles
+            return f"{name}_{'SRGB' if is_srgb else 'UNORM'}_BLOCK", list(image.levels)
+        if is_srgb or (name.startswith("BC4") and self._device.is_subset):  # The subset may lack swizzles.
             return None
         return f"{name}_BLOCK", list(image.levels)
 
     def _drop_image(self, key: _ImageKey, image: Image) -> None:
-        self._device.queue.retire(image.destroy)
+        self._gpu.queue.retire(image.destroy)
 
     def _drop_sampler(self, key: Any, sampler: Handle) -> None:
-        self._device.queue.retire(functools.partial(self._device.destroy, sampler))
+        self._gpu.queue.retire(functools.partial(self._device.destroy, sampler))
 
 
-def _plain(image: ImageData, decodes: bool) -> tuple[str, list[Array]]:
+def _plain(image: ImageData, is_srgb: bool) -> tuple[str, list[Array]]:
     if image.levels[0].dtype == np.uint8:
-        return f"R8G8B8A8_{'SRGB' if decodes else 'UNORM'}", list(image.levels)
+        return f"R8G8B8A8_{'SRGB' if is_srgb else 'UNORM'}", list(image.levels)
     # Half floats are the one deeper format that every device can filter.
     levels = [level / np.float32(full_scale(level)) for level in image.levels]
-    for level in levels if decodes else ():
+    for level in levels if is_srgb else ():
         level[..., :3] = decode_srgb(level[..., :3])
     return "R16G16B16A16_SFLOAT", [level.clip(-LARGEST_HALF, LARGEST_HALF).astype(np.float16) for level in levels]

@@ -1,4 +1,4 @@
-"""Fills the Frame block of include/frame.glsl. Its layout comes from the compiled shader."""
+"""The per-view uniforms, which are the Frame block of include/frame.glsl, and the per-scene constants."""
 
 from __future__ import annotations
 
@@ -6,8 +6,6 @@ import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.colors import rgba
-from vkrender.gpu.buffers import Span
-from vkrender.gpu.commands import Commands
 from vkrender.gpu.pipelines import Constants
 from vkrender.rendering.resources.lights import Lights, frame_layout
 from vkrender.rendering.view import View
@@ -15,14 +13,14 @@ from vkrender.scene.backgrounds import FOG_MODES, Skybox
 from vkrender.scene.scene import TONE_MAPPINGS, Scene
 from vkrender.spatial import affine
 
-UNLIT: Constants = (("FIXED_LIGHT_COUNT", 0),)
-"""For passes that keep no colour."""
+LINEAR_OUTPUT: Constants = (("IS_RAW", True),)
+"""Leaves out exposure, tone mapping and clamping."""
 
-_LARGEST_EXPOSURE = 2.0**100  # which a float can hold
+_LARGEST_EXPOSURE = 2.0**100  # A float can hold this.
 
 
-class FrameBlock:
-    """The host's copy, which is kept so that a view need write only what is its own."""
+class ViewUniforms:
+    """The host's copy of the block. It is kept, so that each view writes only the members that are its own."""
 
     def __init__(self) -> None:
         block = np.zeros(1, frame_layout())
@@ -33,7 +31,8 @@ class FrameBlock:
         self._used = 0
         self._settings: tuple[object, ...] = ()
 
-    def write(self, commands: Commands, scene: Scene, view: View, lights: Lights, projection: Array | None) -> Span:
+    def of(self, scene: Scene, view: View, lights: Lights, projection: Array | None) -> Array:
+        """Return the bytes that are in use. They are valid until the next call."""
         frame, background = self._fields, scene.background
         fog = scene.fog and (scene.fog, scene.fog._edits)
         if (settings := (scene._edits, fog, lights.edits)) != self._settings:
@@ -48,10 +47,8 @@ class FrameBlock:
         self._light_positions[: len(lights.positions)] = lights.positions - view.eye
         if isinstance(background, Skybox):
             frame["environmentAxes"][0, :, :3] = turn = affine.rotation_matrices(np.array(background.rotation))
-            frame["skyRays"][0, :, :3] = view.rays().T @ turn
-        span = commands.reserve(len(self._bytes))
-        span.mapped[: self._used] = self._bytes[: self._used]
-        return span
+            frame["skyRays"][0, :, :3] = view.sky_rays().T @ turn
+        return self._bytes[: self._used]
 
     def _describe(self, scene: Scene, lights: Lights) -> None:
         frame, gamma = self._fields, scene.color_space == "gamma"
@@ -63,10 +60,10 @@ class FrameBlock:
             frame["fogRange"][0], frame["fogDensity"][0] = (fog.start, fog.end), fog.density
         frame["lightCount"][0] = count = len(lights.records)
         self._lights[:count] = lights.records
-        self._used = len(self._bytes) - self._lights[count:].nbytes  # the lights come last
+        self._used = len(self._bytes) - self._lights[count:].nbytes  # The lights come last.
 
 
-def constants(scene: Scene, lights: Lights) -> Constants:
+def scene_constants(scene: Scene, lights: Lights) -> Constants:
     fog_mode = 0 if scene.fog is None else 1 + FOG_MODES.index(scene.fog.mode)
     sky = scene.background
     has_ambient = lights.has_ambient or any(scene.ambient[:3])

@@ -1,87 +1,66 @@
 """Culls big meshes a cluster of triangles at a time, against the frustum and by the cone of their normals.
 
-It is for software drivers, where a triangle costs far more than testing its cluster does. A GPU is quicker without.
-A cluster is a run of the mesh's own order, so what is left is drawn in the order that it would have been.
+This is for software drivers, where a triangle costs far more than testing its cluster does. A cluster is a run of the
+mesh's own order, so the remaining triangles are drawn in the order that they would have been.
 """
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 
 from vkrender.common.arrays import spans
 from vkrender.common.checks import Array
-from vkrender.rendering.view import View, are_inside
-
-TRIANGLES = 128
-FEWEST_TRIANGLES = 16 * TRIANGLES
-
-_CLUSTERS_AT_A_TIME = 256  # so that the work stays in the cache
-_CONE_MARGIN = 0.02  # the rasteriser's rounding can turn a triangle that is nearly edge on
-
-
-class Clustered(NamedTuple):
-    """Items in view that have clusters: their ranges of a table, and where they are."""
-
-    first: Array
-    size: Array
-    linear: Array
-    origin: Array
-    stretch: Array
-    facing: Array
-    """1 where back faces are culled, -1 where front faces are, and 0 where neither is."""
+from vkrender.gpu import instrumentation
+from vkrender.rendering.resources.clusters import CLUSTER_TRIANGLES
+from vkrender.rendering.resources.draw_items import FIRST_INDEX, INDEX_COUNT
+from vkrender.rendering.resources.graphs import GpuGraph
+from vkrender.rendering.view import View
+from vkrender.rendering.visibility.frustum_culling import are_inside
 
 
-def describe(positions: Array, triangles: Array) -> Array:
-    """A row for each cluster: a sphere's centre and radius, then a cone's axis and the sine of its half angle."""
-    columns, step = np.ascontiguousarray(positions.T), _CLUSTERS_AT_A_TIME * TRIANGLES
-    return np.vstack([_describe(columns, triangles[start : start + step]) for start in range(0, len(triangles), step)])
+def cull_clusters(graph: GpuGraph, view: View, clustered: Array, draws: Array, rows: Array) -> tuple[Array, Array]:
+    """Replace the `rows` of `draws`, which draw the items `clustered`, with a draw for each run of visible clusters.
+
+    Return the row that each new draw came from, and the new draws.
+    """
+    with instrumentation.stage("cull"):
+        owners, firsts, counts = _visible_runs(graph, view, clustered)
+        copies = np.ones(len(draws), np.intp)
+        copies[rows] = np.bincount(owners, minlength=len(rows))
+        sources = np.repeat(np.arange(len(draws)), copies)
+        draws, runs, skipped = draws[sources], np.isin(sources, rows), 3 * CLUSTER_TRIANGLES * firsts
+        draws[runs, INDEX_COUNT] = np.minimum(3 * CLUSTER_TRIANGLES * counts, draws[runs, INDEX_COUNT] - skipped)
+        draws[runs, FIRST_INDEX] = draws[runs, FIRST_INDEX] + skipped
+        return sources, draws
 
 
-def _describe(columns: Array, triangles: Array) -> Array:
-    padded = np.pad(triangles, ((0, -len(triangles) % TRIANGLES), (0, 0)), mode="edge")
-    # The axes are coordinate, corner, cluster and triangle.
-    corners = columns.take(padded.T, axis=1).reshape(3, 3, -1, TRIANGLES)
-    low, high = corners.min(axis=3).min(axis=1), corners.max(axis=3).max(axis=1)
-    radii = np.linalg.norm((high - low).astype(np.float64), axis=0) / 2
-    scale = np.divide(1, radii, out=np.zeros_like(radii), where=radii > 1e-30).astype(np.float32)[:, None]
-    (ax, ay, az), (bx, by, bz) = (corners[:, 1] - corners[:, 0]) * scale, (corners[:, 2] - corners[:, 0]) * scale
-    normals = np.stack([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
-    lengths = np.sqrt((normals * normals).sum(axis=0))
-    normals /= np.maximum(lengths, 1e-30)
-    axes = normals.sum(axis=2)
-    axes /= np.maximum(np.linalg.norm(axes, axis=0), 1e-30)
-    cosines = np.where(lengths > 0, (normals * axes[:, :, None]).sum(axis=0), 1).min(axis=1)
-    sines = np.where(cosines > 0, np.sqrt(np.maximum(1 - cosines**2, 0)) + _CONE_MARGIN, 2)
-    return np.vstack([low / 2 + high / 2, radii, axes, sines]).T
-
-
-def visible_runs(table: Array, items: Clustered, view: View) -> tuple[Array, Array, Array]:
-    """The runs of clusters to draw: which of `items` each is in, its first cluster there, and how many it has."""
-
-    def each(values: Array) -> Array:
-        """From a row for each item to a column for each cluster."""
-        return values.T if len(values) == 1 else values.T.repeat(items.size, axis=-1)
-
-    owner = np.repeat(np.arange(len(items.first)), items.size)
-    clusters = np.ascontiguousarray(table.take(spans(items.first, items.size), axis=0).T)
+def _visible_runs(graph: GpuGraph, view: View, clustered: Array) -> tuple[Array, Array, Array]:
+    """For each run of visible clusters, return which of the items it is in, its first cluster there, and its length."""
+    node, draw = graph.items.node[clustered], graph.items.draw[clustered]
+    linear, origin, scale = graph.source.world[node, :, :3], graph.instances.origin[node], graph.instances.scale[node]
+    first, size = graph.items.draw_clusters[draw].T
+    owner = np.repeat(np.arange(len(first)), size)
+    clusters = np.ascontiguousarray(graph.assets.meshes.clusters.take(spans(first, size), axis=0).T)
     centres, radii, axes, sines = clusters[:3], clusters[3], clusters[4:7], clusters[7]
-    spheres, (x, y, z) = np.ones((5, len(owner))), each(items.linear) * centres[:, None]
-    spheres[:3], spheres[4] = x + y + z + each(items.origin), radii * each(items.stretch * 1.001)
-    is_seen = are_inside(view.planes(1), spheres)
+    spheres, (x, y, z) = np.ones((5, len(owner))), _per_cluster(linear, size) * centres[:, None]
+    spheres[:3], spheres[4] = x + y + z + _per_cluster(origin, size), radii * _per_cluster(scale * 1.001, size)
+    is_visible = are_inside(view.planes(1), spheres)
 
-    # Which side of a face the eye is on does not change under an affine map, so the cones stay in mesh space.
-    is_solid = np.abs(np.linalg.det(items.linear)) > 1e-9 * items.stretch**3
-    to_mesh = np.linalg.inv(np.where(is_solid[:, None, None], items.linear, np.eye(3)))
+    # An affine map does not change which side of a face the eye is on, so the cones can stay in mesh space.
+    is_invertible = np.abs(np.linalg.det(linear)) > 1e-9 * scale**3
+    to_mesh = np.linalg.inv(np.where(is_invertible[:, None, None], linear, np.eye(3)))
     if view.is_perspective:
-        rays = centres - each(np.einsum("nij,nj->ni", to_mesh, view.eye - items.origin))
+        rays = centres - _per_cluster(np.einsum("nij,nj->ni", to_mesh, view.eye - origin), size)
     else:
-        rays, radii = each(to_mesh @ -view.axes[:, 2]), 0
-    away = (rays * axes).sum(axis=0) * each(items.facing * is_solid)
-    is_seen &= away <= sines * np.sqrt((rays * rays).sum(axis=0)) + radii * (1 + sines)
+        rays, radii = _per_cluster(to_mesh @ -view.axes[:, 2], size), 0
+    away = (rays * axes).sum(axis=0) * _per_cluster(graph.items.draw_facing[draw] * is_invertible, size)
+    is_visible &= away <= sines * np.sqrt((rays * rays).sum(axis=0)) + radii * (1 + sines)
 
-    # One run for each stretch of visible clusters within an item.
-    joins = is_seen[1:] & is_seen[:-1] & (owner[1:] == owner[:-1])
-    starts, ends = (is_seen & ~np.r_[False, joins]).nonzero()[0], (is_seen & ~np.r_[joins, False]).nonzero()[0]
-    return owner[starts], starts - (np.cumsum(items.size) - items.size)[owner[starts]], ends + 1 - starts
+    joins = is_visible[1:] & is_visible[:-1] & (owner[1:] == owner[:-1])
+    starts, ends = (is_visible & ~np.r_[False, joins]).nonzero()[0], (is_visible & ~np.r_[joins, False]).nonzero()[0]
+    return owner[starts], starts - (np.cumsum(size) - size)[owner[starts]], ends + 1 - starts
+
+
+def _per_cluster(values: Array, size: Array) -> Array:
+    """Turn a row for each item into a column for each cluster."""
+    return values.T if len(values) == 1 else values.T.repeat(size, axis=-1)

@@ -1,113 +1,119 @@
-"""Finds what a view can see, and turns it into draw commands. All of it is array work."""
+"""Turns the visible items into draw commands. Apart from one loop over the batches, it is all array work."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from vkrender.common.arrays import product, run_edges
+from vkrender.common.arrays import run_edges
 from vkrender.common.checks import Array
-from vkrender.gpu import instrumentation as probe
-from vkrender.rendering.resources.batches import Batch, Stage
-from vkrender.rendering.resources.draw_items import Items
-from vkrender.rendering.view import NEAR_PLANE, View, are_inside
-from vkrender.rendering.visibility import cluster_culling as clusters
+from vkrender.gpu import instrumentation
+from vkrender.rendering.resources.batches import Batch, Phase
+from vkrender.rendering.resources.draw_items import FIRST_INSTANCE, INDEX_COUNT, INSTANCE_COUNT, DrawItems
+from vkrender.rendering.resources.graphs import GpuGraph
+from vkrender.rendering.resources.textures import TextureSet
+from vkrender.rendering.view import View
+from vkrender.rendering.visibility.cluster_culling import cull_clusters
 
-Trimmed = tuple[Array, Array, Array]
-
-_FEWEST_IN_A_SHARE, _MOST_SHARES = 12_000, 8
+_FEWEST_TRIANGLES_IN_A_SPLIT, _MOST_SPLITS = 12_000, 8
 
 
-class Run(NamedTuple):
-    """A batch, with its range of a plan's `draws`."""
+class DrawRange(NamedTuple):
+    """The rows `first:last` of a list's `draws`, which make one multi-draw call."""
 
-    batch: Batch
+    textures: TextureSet
     first: int
     last: int
+    wakes_rasterizers: bool
 
 
-class Plan(NamedTuple):
-    """What one view draws."""
+class DrawGroup(NamedTuple):
+    """Consecutive ranges that differ only in their textures, and so share a pipeline."""
+
+    batch: Batch
+    ranges: list[DrawRange]
+
+
+class DrawList(NamedTuple):
+    """What one view draws. Each row of `instances` is a node and a material, and each of `draws` an indirect draw."""
 
     instances: Array
     draws: Array
-    runs: list[Run]
+    groups: list[DrawGroup]
+    phases: list[list[DrawGroup]]
+    """The same groups, indexed by `Phase`."""
+    has_transmission: bool
     nodes: int
     triangles: int
-    share_ends: Container[int] = ()
-    """The `last` of the runs after which the rasteriser should start on what it has."""
 
 
-def cull(items: Items, view: View, among: Array | None = None) -> Array:
-    """The items in view, in drawing order. It also fits the view's depth range to them."""
-    if probe.listener:
-        probe.listener.stage("cull")
-    planes = view.planes(items.widest_stroke / 2)
-    is_seen = are_inside(planes, items.spheres)
-    seen: Array = (is_seen if among is None else is_seen & among).nonzero()[0]
-    if view.is_fitted and items.are_all_opaque:
-        return seen
-    spheres = items.spheres.take(seen, axis=1)
-    radii, depths = spheres[4], product(planes[NEAR_PLANE, None, :4], spheres[:4])[0] + (view.near or 0)
-    view.fit(depths, radii)
-    if not items.are_all_opaque:
-        for start, end in pairwise(seen.searchsorted(items.stage_edges[Stage.TRANSMISSIVE :]).tolist()):
-            seen[start:end] = seen[start:end][np.argsort(-depths[start:end], kind="stable")]
-    return seen
+def build_draw_list(graph: GpuGraph, visible: Array, camera: View | None = None) -> DrawList:
+    """Make instances of neighbouring items that share a submesh, and multi-draws of neighbours that share a batch.
 
-
-def plan(items: Items, seen: Array, trim: Callable[[Array], Trimmed] | None = None, in_shares: bool = False) -> Plan:
-    """Neighbours of one shape become instances of one draw, and neighbours of one batch share a multi-draw.
-
-    `trim` takes those of `seen` that have clusters, and gives what to draw of them.
-    `in_shares` cuts heavy work into a few runs of like size, so that a driver can rasterise one as it reads the next.
+    For a `camera`, this also culls clusters and splits heavy draws, if the driver gains from those.
     """
-    if probe.listener:
-        probe.listener.stage("batch")
-    shapes = items.draw.take(seen)
-    clustered = items.draw_clusters[shapes, 1].nonzero()[0] if trim and items.has_clusters else None
-    edges = run_edges(shapes)
-    if clustered is not None:
-        edges = np.union1d(edges, clustered)  # each instance shows its own clusters
-    sizes = items.draw_triangles.take(shapes)
-    triangles = int(sizes.sum())
-    shares = min(triangles // _FEWEST_IN_A_SHARE, _MOST_SHARES) if in_shares else 0
-    if shares > 1:
-        edges = np.union1d(edges, _even_cuts(sizes, shares))
-    starts = edges[:-1]
-    shapes, counts = shapes.take(starts), edges[1:] - starts
-    draws = items.draw_commands.take(shapes, axis=0)
-    draws[:, 1], draws[:, 4] = counts, starts
-    if trim and clustered is not None and len(clustered):
-        if probe.listener:
-            probe.listener.stage("cull")
-        sources, draws = _trimmed(draws, starts.searchsorted(clustered), *trim(seen[clustered]))
-        if probe.listener:
-            probe.listener.stage("batch")
-        shapes = shapes[sources]
-    batches = items.draw_batch.take(shapes)
-    share_ends = _even_cuts(draws[:, 0] * draws[:, 1].astype(np.int64), shares) if shares > 1 else []
-    bounds = sorted({*run_edges(batches).tolist(), *share_ends})
-    runs = [Run(items.batches[batches[first]], first, last) for first, last in pairwise(bounds)]
-    nodes = np.count_nonzero(np.bincount(items.node[seen])) if items.has_several_for_a_node else len(seen)
-    return Plan(items.instances.take(seen, axis=0), draws, runs, int(nodes), triangles, share_ends)
+    with instrumentation.stage("batch"):
+        items = graph.items
+        kinds = items.draw.take(visible)
+        triangles, edges = int(items.draw_triangles.take(kinds).sum()), run_edges(kinds)
+        clustered = items.draw_clusters[kinds, 1].nonzero()[0] if camera and items.has_clusters else None
+        if clustered is not None:
+            edges = np.union1d(edges, clustered)  # Each instance shows its own clusters.
+        starts = edges[:-1]
+        kinds = kinds.take(starts)
+        draws = items.draw_commands.take(kinds, axis=0)
+        draws[:, INSTANCE_COUNT], draws[:, FIRST_INSTANCE] = edges[1:] - starts, starts
+        if camera and clustered is not None and len(clustered):
+            sources, draws = cull_clusters(graph, camera, visible[clustered], draws, starts.searchsorted(clustered))
+            kinds = kinds[sources]
+        splits: list[int] = []
+        count = min(triangles // _FEWEST_TRIANGLES_IN_A_SPLIT, _MOST_SPLITS)
+        if camera and count > 1 and graph.assets.gpu.device.profile.splits_draws and len(draws):
+            sources, draws, splits = split_draws(draws, count)
+            kinds = kinds[sources]
+
+        groups, phases = _group(items, items.draw_batch.take(kinds), splits), list[list[DrawGroup]]([] for _ in Phase)
+        for group in groups:
+            phases[group.batch.phase].append(group)
+        transmits = any(group.batch.flags.transmits for group in groups)
+        nodes = np.count_nonzero(np.bincount(items.node[visible])) if items.has_several_for_a_node else len(visible)
+        return DrawList(items.instances.take(visible, axis=0), draws, groups, phases, transmits, int(nodes), triangles)
 
 
-def _even_cuts(sizes: Array, shares: int) -> list[int]:
-    cuts: list[int] = sizes.cumsum().searchsorted(int(sizes.sum()) * np.arange(1, shares) // shares, "right").tolist()
-    return cuts
+def _group(items: DrawItems, batches: Array, splits: list[int]) -> list[DrawGroup]:
+    groups: list[DrawGroup] = []
+    previous = None
+    for first, last in pairwise(sorted({*run_edges(batches).tolist(), *splits})):
+        index = batches.item(first)
+        batch, pipeline = items.batches[index], items.batch_pipelines[index]
+        if pipeline != previous:
+            groups.append(DrawGroup(batch, []))
+            previous = pipeline
+        groups[-1].ranges.append(DrawRange(batch.textures, first, last, last in splits))
+    return groups
 
 
-def _trimmed(draws: Array, clustered: Array, owners: Array, firsts: Array, counts: Array) -> tuple[Array, Array]:
-    """Puts a draw for each run of clusters in the place of its whole. Also gives the row that each came from."""
-    copies = np.ones(len(draws), np.intp)
-    copies[clustered] = np.bincount(owners, minlength=len(clustered))
-    sources = np.repeat(np.arange(len(draws)), copies)
-    draws, pieces = draws[sources], np.isin(sources, clustered)
-    skipped = 3 * clusters.TRIANGLES * firsts
-    draws[pieces, 0] = np.minimum(3 * clusters.TRIANGLES * counts, draws[pieces, 0] - skipped)
-    draws[pieces, 2] = draws[pieces, 2] + skipped
-    return sources, draws
+def split_draws(draws: Array, count: int) -> tuple[Array, Array, list[int]]:
+    """Divide the work into `count` parts of like size, so that a driver can rasterise one while it reads the next.
+
+    An instanced draw is cut in two where a part ends within it. Return the row that each new draw came from, the new
+    draws, and the row at which each part but the first begins.
+    """
+    sizes = draws[:, INDEX_COUNT] * draws[:, INSTANCE_COUNT].astype(np.int64)
+    ends = sizes.cumsum()
+    targets = ends[-1] * np.arange(1, count) // count
+    rows = ends.searchsorted(targets, "right")
+    skipped = (targets - ends[rows] + sizes[rows]) // draws[rows, INDEX_COUNT]
+    cuts = sorted(set(zip(rows.tolist(), skipped.tolist(), strict=True)))
+    sources = np.sort(np.concatenate([np.arange(len(draws)), np.array([row for row, some in cuts if some], np.intp)]))
+    split, starts, added = draws.take(sources, axis=0), [], 0
+    for row, some in cuts:
+        if some:
+            before, after = split[row + added], split[row + added + 1]
+            after[FIRST_INSTANCE], after[INSTANCE_COUNT] = after[FIRST_INSTANCE] + some, after[INSTANCE_COUNT] - some
+            before[INSTANCE_COUNT] = after[FIRST_INSTANCE] - before[FIRST_INSTANCE]
+            added += 1
+        starts.append(row + added)
+    return sources, split, starts

@@ -1,76 +1,91 @@
-"""What one view sees of one graph, staged on the device and ready to be drawn for any purpose."""
+"""What one view sees, on the device and ready for any pass to draw."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import functools
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from vkrender.common.checks import Array
-from vkrender.gpu import instrumentation as probe
-from vkrender.gpu.buffers import Span
+from vkrender.gpu import instrumentation
 from vkrender.gpu.pipelines import Constants, Program
-from vkrender.gpu.render_encoder import Drawing, State
-from vkrender.rendering.resources.batches import Batch, Stage
-from vkrender.rendering.resources.bindings import FRAME_SET, TEXTURE_SET, Bindings
-from vkrender.rendering.resources.graphs import ResidentGraph
+from vkrender.gpu.render_encoder import DynamicState, RenderEncoder
+from vkrender.rendering.resources.batches import Phase
+from vkrender.rendering.resources.bindings import TEXTURE_SET, VIEW_SET, Bindings
+from vkrender.rendering.resources.draw_items import DrawItems
+from vkrender.rendering.resources.graphs import GpuGraph
 from vkrender.rendering.view import View
-from vkrender.rendering.visibility.draw_list import Plan, Run
+from vkrender.rendering.visibility.draw_list import DrawGroup, DrawList, build_draw_list
+from vkrender.rendering.visibility.frustum_culling import cull
+from vkrender.rendering.visibility.view_buffer import ViewBuffer
 from vkrender.scene.scene import Scene
 
-Purpose = Callable[[Batch], tuple[Program, State]]
+_IDLE_FRAMES = 8
 
 
-def in_color(batch: Batch) -> tuple[Program, State]:
-    return batch.programs.color, batch.state
+class VisibleSet(NamedTuple):
+    graph: GpuGraph
+    view: View
+    draw_list: DrawList
+    buffer: ViewBuffer
 
+    def bind(self, encoder: RenderEncoder) -> None:
+        encoder.bind(VIEW_SET, self.buffer.descriptors)
 
-class Sight:
-    """`projection` replaces the view's own, for a light that looks at billboards which face a camera."""
+    def draw_phase(self, encoder: RenderEncoder, phase: Phase, constants: Constants) -> None:
+        self.draw_shaded(encoder, self.draw_list.phases[phase], constants)
 
-    def __init__(
-        self,
-        bindings: Bindings,
-        scene: Scene,
-        graph: ResidentGraph,
-        view: View,
-        plan: Plan,
-        projection: Array | None = None,
+    def draw_shaded(self, encoder: RenderEncoder, groups: list[DrawGroup], constants: Constants) -> None:
+        """Draw groups with their materials' own shaders and state."""
+        for group in groups:
+            self.draw(encoder, group, group.batch.shaders.color, constants, group.batch.state)
+
+    def draw(
+        self, encoder: RenderEncoder, group: DrawGroup, program: Program, constants: Constants, state: DynamicState
     ) -> None:
-        if probe.listener:
-            probe.listener.stage("record")
-        self.graph, self.view, self.plan = graph, view, plan
-        commands = bindings.device.queue.commands
-        self._resources = bindings.frame.fill(
-            [
-                graph.frame_block.write(commands, scene, view, graph.lights, projection),
-                graph.node_table.buffer.texels("R32G32B32A32_UINT"),
-                graph.assets.materials.table.buffer.texels("R32G32B32A32_SFLOAT"),
-                graph.assets.geometry.bending.buffer.texels("R32G32B32A32_SFLOAT"),
-                Span(graph.pose_table.buffer, 0, graph.pose_table.buffer.size),
-            ]
-        )
-        commands.afterwards(self._resources.release)
-        self._instances, self._draws = commands.stage(plan.instances), commands.stage(plan.draws)
+        graph, _, draw_list, buffer = self
+        encoder.bind(VIEW_SET, buffer.descriptors)
+        encoder.set_pipeline(program, constants, state)
+        encoder.set_geometry(group.batch.vertices.buffer, graph.assets.meshes.indices.buffer, buffer.instances)
+        for textures, first, last, wakes_rasterizers in group.ranges:
+            encoder.bind(TEXTURE_SET, textures.descriptors)
+            encoder.draw_indexed(draw_list.draws, buffer.draws, first, last)
+            if wakes_rasterizers:
+                encoder.commands.wake_rasterizers()
 
-    def runs(self, stage: Stage) -> list[Run]:
-        return [run for run in self.plan.runs if run.batch.stage is stage]
 
-    def bind(self, drawing: Drawing) -> None:
-        drawing.bind(FRAME_SET, self._resources)
+class Visibility:
+    """Makes visible sets. It keeps each view's draw list and buffer from one frame to the next."""
 
-    def draw(self, drawing: Drawing, runs: list[Run], constants: Constants, purpose: Purpose = in_color) -> None:
-        if not runs:
-            return
-        self.bind(drawing)
-        indices = self.graph.assets.geometry.indices.buffer
-        previous = None
-        for batch, first, last in runs:
-            # Neighbours often differ only in their textures.
-            if (kind := (batch.programs, batch.state, batch.vertices)) != previous:
-                program, state = purpose(batch)
-                drawing.use(program, constants, state)
-                drawing.geometry(batch.vertices.buffer, indices, self._instances)
-                previous = kind
-            drawing.bind(TEXTURE_SET, batch.textures.descriptors)
-            drawing.draw_many(self.plan.draws, self._draws, first, last)
-            if last in self.plan.share_ends:
-                drawing.commands.start_rasterising()
+    def __init__(self, bindings: Bindings) -> None:
+        self._bindings, self._frame = bindings, 0
+        self._draw_lists: WeakKeyDictionary[DrawItems, dict[int, tuple[bytes, DrawList]]] = WeakKeyDictionary()
+        self._free: list[tuple[ViewBuffer, int]] = []
+        """Each with the frame of its last use. They return in reverse order, so a view gets the same one again."""
+
+    def cull(self, scene: Scene, graph: GpuGraph, view: View, index: int = 0) -> VisibleSet:
+        """Return what a camera sees. `index` tells the views of one image apart."""
+        visible = cull(graph.items, view)
+        if graph.items.has_clusters:
+            return self.upload(scene, graph, view, build_draw_list(graph, visible, view))
+        # Without clusters, a list depends only on which items are in view, and a moving camera often keeps those.
+        with instrumentation.stage("batch"):
+            key, kept = visible.tobytes(), self._draw_lists.setdefault(graph.items, {})
+            if index not in kept or kept[index][0] != key:
+                kept[index] = key, build_draw_list(graph, visible, view)
+        return self.upload(scene, graph, view, kept[index][1])
+
+    def upload(
+        self, scene: Scene, graph: GpuGraph, view: View, draw_list: DrawList, projection: Array | None = None
+    ) -> VisibleSet:
+        """`projection` replaces the view's own, for a light that looks at billboards which face a camera."""
+        commands = self._bindings.gpu.queue.commands
+        buffer = self._free.pop()[0] if self._free else ViewBuffer(self._bindings)
+        commands.on_completion(functools.partial(self._free.append, (buffer, self._frame)))
+        buffer.write(graph, graph.uniforms.of(scene, view, graph.lights, projection), draw_list)
+        return VisibleSet(graph, view, draw_list, buffer)
+
+    def end_frame(self) -> None:
+        self._frame += 1
+        while self._free and self._frame - self._free[0][1] > _IDLE_FRAMES:
+            self._free.pop(0)[0].destroy()

@@ -1,11 +1,11 @@
-"""The image that holds the shadow maps: where each lies in it, and what it was drawn from."""
+"""The shadow atlas: where each shadow map lies in it, and a key of what each was drawn from."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 from vkrender.gpu.attachments import Rectangle
-from vkrender.gpu.device import Device
+from vkrender.gpu.context import Context
 from vkrender.gpu.images import Image
 from vkrender.rendering.attachment_pool import DEPTH_FORMAT
 from vkrender.rendering.passes.shadows.light_views import LightViews
@@ -28,9 +28,10 @@ class Tile(NamedTuple):
 class LightTiles(NamedTuple):
     tiles: list[Tile]
     ends: tuple[float, ...]
+    """The depth at which each cascade ends."""
 
 
-class Layout:
+class AtlasLayout:
     """Hands out one frame's tiles. Each light starts a new layer."""
 
     def __init__(self, size: int) -> None:
@@ -48,20 +49,22 @@ class Layout:
 
 
 class Atlas:
-    def __init__(self, device: Device, layout: Layout) -> None:
-        device.require("maxImageArrayLayers", layout.layers, "The shadow maps of these views")
+    def __init__(self, gpu: Context, layout: AtlasLayout) -> None:
+        gpu.device.require("maxImageArrayLayers", layout.layers, "The shadow maps of these views")
         uses, size = ("depth_stencil_attachment", "sampled"), (layout.size, layout.size)
-        self.image = Image(device, DEPTH_FORMAT, size, uses, shape="array", layers=layout.layers, name="shadows")
-        self._sources: dict[tuple[int, Rectangle], object] = {}
+        self.image = Image(
+            gpu.allocator, DEPTH_FORMAT, size, uses, view_type="2D_ARRAY", layers=max(layout.layers, 1), name="shadows"
+        )
+        self._keys: dict[tuple[int, Rectangle], object] = {}
 
-    def fits(self, layout: Layout) -> bool:
-        return self.image.size[0] == layout.size and self.image.faces >= layout.layers
+    def fits(self, layout: AtlasLayout) -> bool:
+        return self.image.size[0] == layout.size and self.image.layers >= layout.layers
 
-    def holds(self, tile: Tile, sources: object) -> bool:
-        return self._sources.get((tile.layer, tile.area)) == sources
+    def holds(self, tile: Tile, key: object) -> bool:
+        return self._keys.get((tile.layer, tile.area)) == key
 
-    def remember(self, tile: Tile, sources: object) -> None:
+    def remember(self, tile: Tile, key: object) -> None:
         # A whole layer and its quarters share texels.
-        for key in [(layer, area) for layer, area in self._sources if layer == tile.layer and area[2] != tile.area[2]]:
-            del self._sources[key]
-        self._sources[tile.layer, tile.area] = sources
+        for other in [(layer, area) for layer, area in self._keys if layer == tile.layer and area[2] != tile.area[2]]:
+            del self._keys[other]
+        self._keys[tile.layer, tile.area] = key

@@ -1,4 +1,4 @@
-"""Finds where shadows can be, so that the maps spend their texels there."""
+"""Bounds the casters and the receivers, so that shadow maps are fitted tightly to where shadows can be."""
 
 from __future__ import annotations
 
@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.rendering.resources.graphs import ResidentGraph
+from vkrender.rendering.resources.graphs import GpuGraph
 from vkrender.rendering.view import View
-from vkrender.rendering.visibility.draw_list import cull
+from vkrender.rendering.visibility.frustum_culling import cull
 from vkrender.scene.deformation import deforms
-from vkrender.scene.graph import Graph
 from vkrender.scene.mesh import Mesh
 
 _MOST_MEASURED_BOXES = 8
@@ -22,7 +21,7 @@ _EDGES = np.array([(corner, corner | bit) for corner in range(8) for bit in (1, 
 
 
 class Depths(NamedTuple):
-    """Along a camera's axis: where what it sees starts and ends, and where all but the ground ends."""
+    """The range of depths that a camera sees. `far_detail` is where everything but the ground ends."""
 
     near: float
     far: float
@@ -36,10 +35,10 @@ class ShadowBounds:
     caught by one of the `subjects`, which are all the rest. However large a floor is, it then takes no texels.
     """
 
-    def __init__(self, resident: ResidentGraph, graph: Graph) -> None:
-        self._resident, self._graph, items = resident, graph, resident.items
+    def __init__(self, graph: GpuGraph) -> None:
+        self._gpu_graph, self._graph, items = graph, graph.source, graph.items
         is_shown = items.spheres[4] >= 0
-        is_subject = casts = is_shown & items.casts
+        is_subject = casts = is_shown & items.casts_shadows
         self._is_ground = np.zeros_like(casts)
         if casts.any():
             largest = items.node.item(np.where(casts, items.spheres[4], -1).argmax())
@@ -49,12 +48,12 @@ class ShadowBounds:
         self.casters, self.subjects = items.spheres[:, casts], items.spheres[:, is_subject]
 
     def depths(self, camera: View) -> Depths | None:
-        """None if the camera sees nothing."""
-        items = self._resident.items
+        """Return None if the camera sees nothing."""
+        items = self._gpu_graph.items
         seen = cull(items, camera)
         centres, radii = _depth(camera, items.spheres[:3, seen].T), items.spheres[4, seen]
         nearest, furthest = centres - radii, centres + radii
-        # A floor's sphere holds the camera, and says nothing. The part of its box that is in view does.
+        # A floor's bounding sphere contains the camera, so the largest objects are measured by their boxes instead.
         largest = np.argpartition(-radii, min(_MOST_MEASURED_BOXES, len(radii)) - 1)[:_MOST_MEASURED_BOXES]
         meshes = {index: mesh for index in largest.tolist() if (mesh := self._rigid_mesh(items.node[seen[index]]))}
         if boxed := list(meshes):
@@ -68,17 +67,17 @@ class ShadowBounds:
         if not is_seen.any():
             return None
         far = min(float(furthest[is_seen].max()), camera.far or math.inf)
-        if camera.is_perspective:  # from inside a thing's bounds there is no telling how near it is
+        if camera.is_perspective:  # From inside an object's bounds, its nearest depth is unknown.
             nearest = np.where(nearest > 2 * (camera.near or 0), nearest, np.minimum(radii, far) / 50)
         near = max(float(nearest[is_seen].min()), camera.near or 0)
         far_detail = float(furthest[is_seen & ~self._is_ground[seen]].max(initial=-math.inf))
         return Depths(near, max(far, near), max(min(far_detail, far) if far_detail > near else far, near))
 
     def _rigid_mesh(self, row: int) -> Mesh | None:
-        """The node's mesh, if the node's matrix alone says where its vertices are, and can be inverted."""
-        slot, parts = self._graph.renderable.item(row), self._resident.parts
-        renderable, first = self._graph.renderables[slot], parts.first[slot]
-        is_pushed = parts.rows["margin"][first : first + parts.count[slot]].any()
+        """Return the node's mesh, if the node's matrix alone says where its vertices are, and can be inverted."""
+        slot, submeshes = self._graph.renderable.item(row), self._gpu_graph.submeshes
+        renderable, first = self._graph.renderables[slot], submeshes.first[slot]
+        is_pushed = submeshes.rows["margin"][first : first + submeshes.count[slot]].any()
         if (
             renderable.billboard is not None
             or deforms(renderable)
@@ -118,7 +117,7 @@ def _box_depths(camera: View, boxes: Array, world: Array, far: float) -> tuple[A
 
 
 def _clipped(depths: Array, clearances: Array) -> Array:
-    """Given both ends of segments, the depths at the ends of the parts that are inside all planes, or else NaN."""
+    """Clip segments against planes. Return the depths at the ends of what is left of each, or NaN if nothing is."""
     start, end = clearances[..., 0, :], clearances[..., 1, :]
     crossing = start / np.where(start == end, 1, start - end)
     shares = np.stack([np.where(start < 0, crossing, 0).max(axis=-1), np.where(end < 0, crossing, 1).min(axis=-1)], -1)

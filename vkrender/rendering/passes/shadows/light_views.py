@@ -1,4 +1,4 @@
-"""Where each kind of light looks from, to see all that can shadow a camera's view."""
+"""The views from which shadow maps are drawn: cascades for directional lights, and a cone or a cube for the rest."""
 
 from __future__ import annotations
 
@@ -13,10 +13,10 @@ from vkrender.rendering.passes.shadows.bounds import Depths, ShadowBounds
 from vkrender.rendering.view import View
 from vkrender.spatial.vectors import basis
 
-_MOST_CASCADES = 5  # include/shadows.glsl holds the ends of all but the last in a vec4
-_BORDER = 4  # texels kept clear round a tile, for the filter
-_WIDEST_CONE = math.radians(60)  # past this a single projection wastes most of its texels
-_USUAL_CASCADE, _WIDEST_CASCADE = 2.2, 5.0  # the ratio of its far end to its near end, unless it is the last
+_MOST_CASCADES = 5  # include/shadows.glsl holds the ends of all but the last in a vec4.
+_BORDER = 4  # This many texels around a tile are kept clear for the filter.
+_WIDEST_CONE = math.radians(60)  # Past this, a single projection wastes most of its texels.
+_USUAL_CASCADE, _WIDEST_CASCADE = 2.2, 5.0  # These are ratios of a cascade's far end to its near end.
 _CUBE_FACES = ((1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1))
 
 
@@ -27,9 +27,11 @@ class LightViews(NamedTuple):
     ends: tuple[float, ...] = ()
 
 
-def around(position: Array, axis: Array, angle: float, reach: float, bounds: ShadowBounds, size: int) -> LightViews:
-    """`angle` is the cone's from `axis`, and π for a point light. A cube's faces are a quarter of a map each."""
-    cones = (axis, angle), _cone_round(bounds.subjects, position), _cone_round(bounds.casters, position)
+def local_light(
+    position: Array, axis: Array, angle: float, reach: float, bounds: ShadowBounds, size: int
+) -> LightViews:
+    """`angle` is the cone's half angle, or π for a point light. Each face of a cube takes a quarter of a map."""
+    cones = (axis, angle), _bounding_cone(bounds.subjects, position), _bounding_cone(bounds.casters, position)
     axis, angle = min(cones, key=lambda cone: cone[1])
     if angle <= _WIDEST_CONE:
         directions, slope = [tuple(axis)], max(math.tan(angle), 1e-4)
@@ -44,21 +46,21 @@ def around(position: Array, axis: Array, angle: float, reach: float, bounds: Sha
 
 def cascades(axis: Array, bounds: ShadowBounds, camera: View, depths: Depths, size: int) -> LightViews:
     axes = _axes(tuple(axis))
-    whole = _box_round(bounds.casters, axes)
-    # Only on the side of the light does the ground count: there it may stand over the rest.
-    subjects = _box_round(bounds.subjects, axes).clip(*whole)
+    whole = _bounding_box(bounds.casters, axes)
+    # The ground extends the box only towards the light, where it may stand above the other objects.
+    subjects = _bounding_box(bounds.subjects, axes).clip(*whole)
     whole[0], whole[1, :2] = subjects[0], subjects[1, :2]
     near, far, far_detail = depths
     pixel = (camera.window[3] - camera.window[2]) / camera.area[3] * (near if camera.is_perspective else 1)
     # Where one map of everything is fine enough, it need not be drawn again when the camera moves.
     if (whole[1, :2] - whole[0, :2]).max() <= pixel * size * 0.75:
-        return LightViews([_parallel(axes, whole, size)])
+        return LightViews([_orthographic_view(axes, whole, size)])
     ends = _cascade_ends(near, far_detail) if camera.is_perspective else []
     views = []
     for start, end in pairwise([0 if camera.is_perspective else near, *ends, far]):
         corners, box = camera.corners(start, end) @ axes, whole.copy()
         box[:, :2] = np.clip([corners.min(axis=0), corners.max(axis=0)], whole[0], whole[1])[:, :2]
-        views.append(_parallel(axes, box, size))
+        views.append(_orthographic_view(axes, box, size))
     return LightViews(views, tuple(ends))
 
 
@@ -68,13 +70,13 @@ def _cascade_ends(near: float, far: float) -> list[float]:
     return [near * min(span ** (1 / count), _WIDEST_CASCADE) ** index for index in range(1, count)]
 
 
-def _box_round(spheres: Array, axes: Array) -> Array:
+def _bounding_box(spheres: Array, axes: Array) -> Array:
     centres = axes.T @ spheres[:3]
     return np.array([(centres - spheres[4]).min(axis=1), (centres + spheres[4]).max(axis=1)])
 
 
-def _cone_round(spheres: Array, tip: Array) -> tuple[Array, float]:
-    """Its axis and its angle. Both go in steps, so that edges hold still while things move a little."""
+def _bounding_cone(spheres: Array, tip: Array) -> tuple[Array, float]:
+    """Return an axis and a half angle. Both are quantised, so that shadow edges do not shimmer as objects move."""
     offsets = spheres[:3] - tip[:, None]
     distances = np.sqrt((offsets * offsets).sum(axis=0))
     if (distances <= spheres[4]).any():
@@ -83,7 +85,7 @@ def _cone_round(spheres: Array, tip: Array) -> tuple[Array, float]:
 
     def fitted(axis: Array) -> tuple[Array, float]:
         axis = axis / (np.linalg.norm(axis) or 1)
-        return axis, _stepped(max(float((np.arccos((axis @ ways).clip(-1, 1)) + spreads).max()), 1e-6))
+        return axis, _quantize(max(float((np.arccos((axis @ ways).clip(-1, 1)) + spreads).max()), 1e-6))
 
     axis, angle = fitted((ways - spreads).min(axis=1) + (ways + spreads).max(axis=1))
     return fitted(np.round(axis * 8 / angle))
@@ -93,19 +95,19 @@ def _axes(direction: tuple[float, ...]) -> Array:
     return np.array(basis(tuple(-value for value in direction), (0, 1, 0))).T
 
 
-def _parallel(axes: Array, box: Array, size: int) -> View:
-    """Sizes go in steps and places in whole texels, so that edges hold still while things move a little.
+def _orthographic_view(axes: Array, box: Array, size: int) -> View:
+    """The size is quantised and the position snapped to texels, so that shadow edges do not shimmer as objects move.
 
     The eye is at the far end, among the subjects, because floats are finest near the eye and near a depth of 0.
     """
     extent = box[1] - box[0]
-    side = _stepped(max(extent[:2].max(), extent[2] * 1e-9, 1e-30) * size / (size - 2 * _BORDER - 2))
+    side = _quantize(max(extent[:2].max(), extent[2] * 1e-9, 1e-30) * size / (size - 2 * _BORDER - 2))
     steps = np.array([side / size, side / size, side / 4])
     eye = np.round((*box[:, :2].mean(axis=0), box[0, 2] - side / 4) / steps) * steps
     view = View((0, 0, size, size), axes @ eye, axes, (-side / 2, side / 2, -side / 2, side / 2), False)
-    view.near, view.far = -_stepped(extent[2] + side / 2), 0.0
+    view.near, view.far = -_quantize(extent[2] + side / 2), 0.0
     return view
 
 
-def _stepped(length: float) -> float:
+def _quantize(length: float) -> float:
     return float(2 ** (math.ceil(4 * math.log2(length)) / 4))

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.gpu.buffers import Span
-from vkrender.gpu.commands import Commands
+from vkrender.gpu.buffers import BufferRange
+from vkrender.gpu.commands import CommandBuffer
 from vkrender.rendering.passes.shadows.atlas import LightTiles, Tile
 from vkrender.rendering.resources.bindings import PASS_SET
 from vkrender.shading.library import shader
 from vkrender.shading.reflection import reflect
 
 _NEVER = (1e38,) * 4
-_ROUNDING = 4e-7  # of a float, after the few steps from a vertex to a depth
+_ROUNDING = 4e-7  # This is a float's relative error after the few steps from a vertex to a depth.
 
 
 @functools.cache
@@ -26,9 +26,11 @@ def _layout() -> np.dtype[Any]:
     return layout
 
 
-def write(commands: Commands, lights: list[LightTiles], eye: Array, largest_radius: float) -> Span:
-    """`largest_radius` is the largest caster's, whose vertices are placed least exactly."""
-    span = commands.reserve(_layout().itemsize)
+def write_shadow_uniforms(
+    commands: CommandBuffer, lights: list[LightTiles], eye: Array, largest_radius: float
+) -> BufferRange:
+    """`largest_radius` is that of the largest caster, whose vertices have the largest rounding error."""
+    span = commands.transient.reserve(_layout().itemsize)
     block: Any = span.mapped.view(_layout())[0]
     count = 0
     for index, (tiles, ends) in enumerate(lights):

@@ -1,8 +1,0 @@
-#version 450
-#include "resampling.glsl"
-
-layout(set = 1, binding = 0) uniform samplerCube source;
-
-vec3 surroundings(vec3 direction, float angle) {
-    return textureLod(source, cubeDirection(direction), log2(0.5 * angle * float(textureSize(source, 0).x))).rgb;
-}

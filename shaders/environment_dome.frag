@@ -1,8 +1,0 @@
-#version 450
-#include "resampling.glsl"
-
-layout(set = 1, binding = 0) uniform sampler2D source;
-
-vec3 surroundings(vec3 direction, float angle) {
-    return textureLod(source, equirectangularUv(direction), log2(angle * float(textureSize(source, 0).y) / PI)).rgb;
-}

@@ -1,7 +1,0 @@
-#version 450
-// This declares no texture, because an effect may hold a cube map in any slot.
-#include "measure.glsl"
-
-void main() {
-    sendMeasurements();
-}

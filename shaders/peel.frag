@@ -1,8 +1,0 @@
-#version 450
-#include "peel.glsl"
-
-layout(set = 3, binding = 2) uniform sampler2D previousDepth;
-
-void main() {
-    if (!isNearer(gl_FragCoord.z, texelFetch(previousDepth, ivec2(gl_FragCoord.xy), 0).r)) discard;
-}

@@ -1,0 +1,51 @@
+"""A device together with its memory allocator and its queue."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from vkrender.common.errors import DeviceError, DeviceLostError
+from vkrender.gpu.adapters import Choice
+from vkrender.gpu.device import Device, Presentation
+from vkrender.gpu.memory import Allocator
+from vkrender.gpu.queue import Queue
+
+_PIPELINE_OBJECTS = ("DescriptorSetLayout", "Pipeline", "PipelineCache", "PipelineLayout")
+
+
+class Context:
+    """Contexts share nothing but, at most, an instance. They can be closed in any order."""
+
+    def __init__(self, choice: Choice = None, validate: bool = False, window: Presentation | None = None) -> None:
+        self.device = Device(choice, validate, window)
+        self.queue = Queue(self.device)
+        try:
+            self._start()
+        except BaseException:
+            self.close()
+            raise
+
+    def _start(self) -> None:
+        self.allocator = Allocator(self.device)
+        self.queue.start(self.allocator)
+
+    def reset(self) -> None:
+        """Drop the open submission, and destroy everything but the pipelines, which are slow to create."""
+        self.queue.drain()
+        self.device.destroy_all(but=_PIPELINE_OBJECTS)
+        self._start()
+
+    def mark_lost(self, error: DeviceLostError) -> None:
+        self.device.loss = str(error)
+        self.queue.forget_pending()
+        self.device.instance.stop_sharing()  # A reset may have taken its physical device too.
+
+    def close(self) -> None:
+        if not self.device.is_usable:
+            return
+        self.device.is_open = is_idle = False
+        if not self.device.watchdog.is_stuck:
+            with suppress(DeviceError):  # A lost device can still be destroyed.
+                self.queue.drain()
+                is_idle = True
+        self.device.close(is_idle)

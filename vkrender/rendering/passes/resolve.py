@@ -1,0 +1,22 @@
+"""Converts premultiplied colour to straight alpha. Only a frame with a transparent background needs this."""
+
+from __future__ import annotations
+
+from vkrender.gpu.attachments import Attachment, Attachments
+from vkrender.rendering.passes.base import COLOR_OUTPUTS, FrameContext, RenderPass
+from vkrender.rendering.resources.techniques import draw_fullscreen
+from vkrender.rendering.resources.uniforms import LINEAR_OUTPUT
+
+
+class ResolvePass(RenderPass):
+    name = "resolve"
+    reads = ("premultiplied",)
+    writes = COLOR_OUTPUTS
+
+    def record(self, frame: FrameContext) -> None:
+        encoder = frame.encoder
+        for name, source in frame.products.get("premultiplied", {}).items():
+            source.transition(encoder.commands, "sampled")
+            with encoder.begin_pass(Attachments((Attachment(frame.outputs[name], (0, 0, 0, 0)),))):
+                textures = self.bindings.source_textures(source)
+                draw_fullscreen(encoder, "straighten", textures, LINEAR_OUTPUT * (name == "linear"))
