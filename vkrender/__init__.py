@@ -33,7 +33,7 @@ from vkrender.scene.textures import Texture, TextureMap
 from vkrender.shading.techniques import Pass, Technique
 from vkrender.spatial import quaternion
 from vkrender.spatial.opencv import pose_from_opencv, pose_to_opencv
-from vkrender.studio.snapshot import render
+from vkrender.studio.render import render
 
 if TYPE_CHECKING:
     from vkrender import d3d
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from vkrender.app.input import Input, Joystick
     from vkrender.app.viewer import view
     from vkrender.app.window import Window
-    from vkrender.dataset.making import make_dataset
+    from vkrender.dataset.generate import make_dataset
     from vkrender.dataset.reader import Dataset, Sample
     from vkrender.profiling.profiler import Profiler
     from vkrender.profiling.report import Profile
@@ -136,7 +136,7 @@ _LATE = {
     "Window": "vkrender.app.window",
     "d3d": "vkrender.d3d",
     "geometry": "vkrender.spatial.geometry",
-    "make_dataset": "vkrender.dataset.making",
+    "make_dataset": "vkrender.dataset.generate",
     "view": "vkrender.app.viewer",
 }
 

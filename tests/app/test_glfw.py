@@ -28,10 +28,10 @@ except KeyboardInterrupt:
 """
 FORKED = """
 import os, warnings
-from vkrender.app import display, pane
+from vkrender.app import display, native_window
 from vkrender import DeviceError
 warnings.simplefilter("ignore", DeprecationWarning)  # about forking with threads
-window = pane.NativeWindow(20, 20, "vkrender")
+window = native_window.NativeWindow(20, 20, "vkrender")
 if not os.fork():
     window.close()  # as a window does at exit
     try:

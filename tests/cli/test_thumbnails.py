@@ -5,8 +5,8 @@ import pytest
 
 import vkrender as vr
 from tests.cli.samples import GREEN, RED, flat_image, listing, painted, pixels, square
-from vkrender.studio.shots import Shot
-from vkrender.studio.thumbnails import Thumbnails
+from vkrender.studio.jobs import Thumbnails
+from vkrender.studio.sequence import Shot
 
 
 def middles(folder):

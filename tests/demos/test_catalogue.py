@@ -28,7 +28,7 @@ def test_each_is_a_new_app_with_its_keys_listed_and_a_place_in_the_gallery(name)
         assert image.width == WIDTH
 
 
-@pytest.mark.parametrize("name", ["shps", "painting", ""])
+@pytest.mark.parametrize("name", ["shps", "procedural", ""])
 def test_an_unknown_name_lists_the_known_ones(name):
     with pytest.raises(ValueError, match=f"no demo named '{name}'.*showcase, ships, lights"):
         demos.create(name)

@@ -7,7 +7,7 @@ import pytest
 
 from vkrender.formats import load
 from vkrender.scene.scene import Scene
-from vkrender.studio.stage import Stage
+from vkrender.studio.preview import Stage
 
 
 def assimp_triangles(path):

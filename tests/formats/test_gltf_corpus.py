@@ -5,7 +5,7 @@ import pytest
 
 import vkrender as vr
 from vkrender.formats import load
-from vkrender.studio.stage import Stage
+from vkrender.studio.preview import Stage
 
 
 @pytest.mark.filterwarnings("ignore:.*drawn without this texture")

@@ -12,7 +12,7 @@ import vkrender as vr
 from tests.formats import mesh_files
 from tests.formats.mesh_files import SQUARE, corners, outline, write, write_image
 from vkrender.scene.editable import settable
-from vkrender.studio.stage import Stage
+from vkrender.studio.preview import Stage
 
 SAMPLES = {
     "a.obj": mesh_files.OBJ.encode(),

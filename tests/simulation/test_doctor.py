@@ -17,7 +17,7 @@ import pytest
 import vkrender as vr
 from tests.app.driving import until
 from tests.cli.conftest import run  # noqa: F401
-from vkrender.doctor import checkup, child, trial
+from vkrender.doctor import child, report, runner
 from vkrender.doctor.checks import BASIC, CHECKS
 from vkrender.gpu.diagnosis import Machine
 
@@ -40,7 +40,7 @@ def doctor(simulator, run, monkeypatch, tmp_path):  # noqa: F811
         pytest.skip("lavapipe is needed")
     monkeypatch.setenv("VK_ICD_FILENAMES", str(manifests))
     monkeypatch.delenv("VKRENDER_DEVICE")
-    monkeypatch.setattr(checkup, "Machine", functools.partial(Machine, tmp_path, {}))
+    monkeypatch.setattr(report, "Machine", functools.partial(Machine, tmp_path, {}))
     return doctor
 
 
@@ -166,7 +166,7 @@ def test_a_gpu_that_lacks_something_is_named(doctor, beside_software, simulator)
 @pytest.fixture
 def few_checks(monkeypatch):
     """One check before that of points, and one after it."""
-    monkeypatch.setattr(checkup, "CHECKS", dict.fromkeys([BASIC, "points", "ids"]))
+    monkeypatch.setattr(report, "CHECKS", dict.fromkeys([BASIC, "points", "ids"]))
 
 
 def statuses(out):
@@ -274,7 +274,7 @@ def test_a_crash_in_closing_the_device(doctor, simulator, few_checks):
     simulator.crash("DeviceWaitIdle")
     result = doctor("--check")
     assert result.fails(1, "checks failed on")
-    assert statuses(result.out)[2:] == [("ids", "passed"), (trial.CLOSING, "FAILED")]
+    assert statuses(result.out)[2:] == [("ids", "passed"), (runner.CLOSING, "FAILED")]
 
 
 FAULTS = {
@@ -291,7 +291,7 @@ FAULTS = {
 
 @pytest.mark.parametrize("words", FAULTS)
 def test_each_kind_of_fault_fails_a_check(doctor, simulator, monkeypatch, words):
-    monkeypatch.setattr(checkup, "CHECKS", dict.fromkeys([BASIC, "queries"]))
+    monkeypatch.setattr(report, "CHECKS", dict.fromkeys([BASIC, "queries"]))
     if words == "did not finish its work":
         monkeypatch.setenv("VKRENDER_TIMEOUT", "0.1")
     FAULTS[words](simulator)

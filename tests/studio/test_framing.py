@@ -5,8 +5,8 @@ import pytest
 
 import vkrender as vr
 from vkrender.studio import framing
-from vkrender.studio.shots import Performance, Shot
-from vkrender.studio.stage import Stage
+from vkrender.studio.preview import Stage
+from vkrender.studio.sequence import Performance, Shot
 
 SIZES = [(640, 480), (333, 77), (1, 1), (20, 900), (4000, 10)]
 

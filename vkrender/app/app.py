@@ -6,9 +6,9 @@ import functools
 from collections.abc import Generator, Sequence
 from contextlib import closing
 
+from vkrender.app.backends import Live, Script, Simulated
 from vkrender.app.input import Input
-from vkrender.app.loop import Loop
-from vkrender.app.outputs import Live, Script, Simulated
+from vkrender.app.main_loop import Loop
 from vkrender.app.window import Window, as_size
 from vkrender.common import checks
 from vkrender.common.files import PathLike
@@ -18,7 +18,7 @@ from vkrender.rendering.view import Cameras
 from vkrender.scene.cameras import PerspectiveCamera
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
-from vkrender.studio.destinations import check_image
+from vkrender.studio.output_paths import check_image
 
 _count = checks.integer(1)
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from vkrender.app.names import MEANINGS, MOUSE_BUTTONS, STICKS
+from vkrender.app.key_names import MEANINGS, MOUSE_BUTTONS, STICKS
 from vkrender.common import checks
 from vkrender.common.files import PathLike
 

@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from vkrender.app.input import Input, Joystick
-from vkrender.app.names import GAMEPAD_BUTTONS, STICKS
+from vkrender.app.key_names import GAMEPAD_BUTTONS, STICKS
 
 _DEAD_ZONE = 0.15  # a stick at rest is rarely at 0
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from vkrender.app import display, events, joysticks
 from vkrender.app.input import Input
-from vkrender.app.names import KEYS, MOUSE_BUTTONS
+from vkrender.app.key_names import KEYS, MOUSE_BUTTONS
 from vkrender.common.errors import DeviceError
 from vkrender.gpu.api import Handle, install_advice, vk
 from vkrender.gpu.device import Presentation

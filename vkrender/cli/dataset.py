@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from vkrender.cli import console, options
-from vkrender.dataset import labels, making
-from vkrender.studio.shots import read_backdrop
+from vkrender.dataset import generate, labels
+from vkrender.studio.sequence import read_backdrop
 
 _LOCAL = "local"
 
@@ -24,10 +24,10 @@ def _pair(text: str) -> list[float]:
 _ELEVATION = options.Value(
     "LOW,HIGH",
     "a rising pair of angles from -90 to 90, such as -10,60",
-    lambda text: making.as_elevation([math.radians(end) for end in _pair(text)]),
+    lambda text: generate.as_elevation([math.radians(end) for end in _pair(text)]),
 )
 _DISTANCE = options.Value(
-    "LOW,HIGH", "a rising pair of numbers above 0, such as 1,1.5", lambda text: making.as_distance(_pair(text))
+    "LOW,HIGH", "a rising pair of numbers above 0, such as 1,1.5", lambda text: generate.as_distance(_pair(text))
 )
 
 
@@ -42,14 +42,14 @@ _DISTANCE = options.Value(
 @click.option(
     "--elevation",
     type=_ELEVATION,
-    default="{:g},{:g}".format(*map(math.degrees, making.DEFAULT_ELEVATION)),
+    default="{:g},{:g}".format(*map(math.degrees, generate.DEFAULT_ELEVATION)),
     show_default=True,
     help="The camera's degrees above the horizon.",
 )
 @click.option(
     "--distance",
     type=_DISTANCE,
-    default="{:g},{:g}".format(*making.DEFAULT_DISTANCE),
+    default="{:g},{:g}".format(*generate.DEFAULT_DISTANCE),
     show_default=True,
     help="The camera's distance. At 1 the scene just fills the image.",
 )
@@ -99,7 +99,7 @@ def dataset(
                 step()
             shown = done
 
-        making.make_dataset(
+        generate.make_dataset(
             list(files),
             output,
             background=read_backdrop(background),

@@ -8,7 +8,7 @@ from vkrender import demos
 from vkrender.app.display import has_display
 from vkrender.cli import console, options
 from vkrender.common import checks
-from vkrender.studio.destinations import check_image
+from vkrender.studio.output_paths import check_image
 
 
 @click.command(short_help="Run a built-in demo.")

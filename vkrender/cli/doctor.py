@@ -14,7 +14,7 @@ from vkrender.cli import console, options
 from vkrender.common.errors import DeviceError
 
 if TYPE_CHECKING:
-    from vkrender.doctor.trial import Trial
+    from vkrender.doctor.runner import Trial
 
 
 @click.command(short_help="Test each device, and tell what to install or change.")
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 )
 def doctor(device: str | None, check: bool) -> None:
     """List the Vulkan devices, draw a test image on each, and tell what to install or change."""
-    from vkrender.doctor.checkup import Checkup, settings
+    from vkrender.doctor.report import Checkup, settings
 
     console.say(f"vkrender {__version__}, Python {platform.python_version()}, {platform.system()} {platform.machine()}")
     if check:

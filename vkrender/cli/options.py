@@ -15,8 +15,8 @@ from vkrender.common import checks
 from vkrender.common.colors import as_color
 from vkrender.rendering.renderer import as_samples
 from vkrender.scene.scene import TONE_MAPPINGS
-from vkrender.studio.snapshot import DEFAULT_SIZE
-from vkrender.studio.stage import DEFAULT_FOV
+from vkrender.studio.preview import DEFAULT_FOV
+from vkrender.studio.render import DEFAULT_SIZE
 
 _coordinate = checks.number(-1e30, 1e30)  # the device computes in float32
 

@@ -15,8 +15,8 @@ from vkrender.common.errors import Error, FileError
 from vkrender.profiling import runs, table
 from vkrender.profiling.profiler import DEFAULT_WARM_UP
 from vkrender.profiling.report import DEFAULT_TOLERANCE, Profile
-from vkrender.studio.destinations import Inputs, check_file
-from vkrender.studio.shots import Performance, Shot
+from vkrender.studio.output_paths import Inputs, check_file
+from vkrender.studio.sequence import Performance, Shot
 
 _FROM_ZERO = options.Value("N", "a whole number from 0", lambda text: checks.integer(0, 2**31 - 1)(int(text), "N"))
 _PERCENT = options.Value(

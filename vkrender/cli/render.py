@@ -12,10 +12,10 @@ from vkrender.cli.failures import FAILED
 from vkrender.common import checks
 from vkrender.common.errors import Error
 from vkrender.rendering.resources.shader_variants import MEASURES
-from vkrender.studio.shots import DEFAULT_FPS, Shot
+from vkrender.studio.jobs import Thumbnails, names_folder
+from vkrender.studio.sequence import DEFAULT_FPS, Shot
 from vkrender.studio.surveys import Survey
 from vkrender.studio.takes import Take
-from vkrender.studio.thumbnails import Thumbnails, names_folder
 
 
 @click.command(short_help="Draw files to an image, a video or a folder of thumbnails.")

@@ -10,8 +10,8 @@ import click
 import vkrender as vr
 from vkrender.app.display import has_display
 from vkrender.cli import console, options
-from vkrender.studio.destinations import check_screenshot
-from vkrender.studio.shots import read_backdrop
+from vkrender.studio.output_paths import check_screenshot
+from vkrender.studio.sequence import read_backdrop
 
 
 @click.command(short_help="Show files in a window.")

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vkrender.dataset import coco, fingerprint, labels, layout, views
+from vkrender.dataset import coco, fingerprint, labels, layout, viewpoints
 from vkrender.dataset.layout import Record
 from vkrender.dataset.template import Template
-from vkrender.dataset.views import Span
+from vkrender.dataset.viewpoints import Span
 from vkrender.gpu.adapters import Choice
 from vkrender.rendering.renderer import Renderer
 from vkrender.scene.editable import Editable
@@ -74,7 +74,7 @@ class Sampler:
         scene, camera = self._arranged(index)
         nodes = labels.assign(scene, self._job.categories)
         rotation, translation = pose_to_opencv(camera.world_matrix)
-        intrinsics = views.lens(camera).intrinsics(*self._job.size)
+        intrinsics = viewpoints.lens(camera).intrinsics(*self._job.size)
         frame = self._renderer.render(scene, camera, ("color", "depth", "id"))
         record = {
             "index": index,
@@ -87,9 +87,9 @@ class Sampler:
         job, seeds = self._job, np.random.SeedSequence([self._job.seed, index])
         scene, camera, root = self._unchanging or job.template.fresh()
         own_rng = np.random.default_rng(seeds.spawn(1)[0])
-        viewpoint = views.Viewpoint.choose(own_rng, job.elevation, job.distance)
+        viewpoint = viewpoints.Viewpoint.choose(own_rng, job.elevation, job.distance)
         if job.scatter:
-            views.scatter(root, own_rng)
+            viewpoints.scatter(root, own_rng)
         viewpoint.place(scene, camera, job.size)
         if job.arrange is not None:
             pose, before = camera.world_matrix, list(map(_revision, self._outside))

@@ -10,7 +10,7 @@ from vkrender.scene.mesh import Mesh
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.scene.textures import Texture
-from vkrender.studio.stage import Stage
+from vkrender.studio.preview import Stage
 
 
 class Template:

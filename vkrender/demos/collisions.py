@@ -7,7 +7,7 @@ import numpy as np
 import vkrender as vr
 from vkrender import geometry
 from vkrender.demos.captions import Captions
-from vkrender.demos.painting import Array, glow, gradient, ramp
+from vkrender.demos.procedural import Array, glow, gradient, ramp
 
 COUNT, RADIUS = 48, 0.24
 HALF_WIDTH, HALF_DEPTH = 4, 2.8

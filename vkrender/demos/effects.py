@@ -8,7 +8,7 @@ import numpy as np
 
 import vkrender as vr
 from vkrender.demos.captions import Captions
-from vkrender.demos.painting import glow, gradient, noise
+from vkrender.demos.procedural import glow, gradient, noise
 
 
 class Effects(vr.App):

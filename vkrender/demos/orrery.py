@@ -6,7 +6,7 @@ import numpy as np
 
 import vkrender as vr
 from vkrender.demos.captions import Captions
-from vkrender.demos.painting import Stops, glow, noise, ramp, stars
+from vkrender.demos.procedural import Stops, glow, noise, ramp, stars
 
 UP = (0, 1, 0)
 RUST: Stops = {-2: (0.25, 0.05, 0.02), 2: (0.8, 0.35, 0.15)}

@@ -7,7 +7,7 @@ import numpy as np
 import vkrender as vr
 from vkrender import d3d
 from vkrender.demos.captions import Captions
-from vkrender.demos.painting import stars
+from vkrender.demos.procedural import stars
 
 TURN_RATE = 1.5  # radians a second
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 import vkrender as vr
-from vkrender.demos.painting import glow, noise, ramp, sky
+from vkrender.demos.procedural import glow, noise, ramp, sky
 
 SUN = (-0.29, 0.062, -1)
 AIR = {0: (0.95, 0.42, 0.16), 0.05: (0.66, 0.27, 0.2), 0.13: (0.17, 0.15, 0.3), 0.28: (0.02, 0.06, 0.2)}

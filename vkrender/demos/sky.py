@@ -6,7 +6,7 @@ import numpy as np
 
 import vkrender as vr
 from vkrender.demos.captions import Captions
-from vkrender.demos.painting import noise, ramp, sky
+from vkrender.demos.procedural import noise, ramp, sky
 
 MIST = (0.6, 0.7, 0.78)
 AIR = {0: MIST, 0.04: (0.55, 0.68, 0.82), 0.15: (0.2, 0.42, 0.78), 0.4: (0.06, 0.2, 0.6)}

@@ -6,7 +6,7 @@ import numpy as np
 
 import vkrender as vr
 from vkrender.demos.captions import Captions
-from vkrender.demos.painting import Array, glow, ramp
+from vkrender.demos.procedural import Array, glow, ramp
 
 COUNT = 50_000
 COLORS = {0: (1, 0.9, 0.6), 2: (1, 0.45, 0.12), 4: (0.9, 0.12, 0.4), 6.5: (0.25, 0.2, 1), 9: (0.05, 0.65, 1)}

@@ -6,7 +6,7 @@ import numpy as np
 
 import vkrender as vr
 from vkrender.demos.captions import Captions
-from vkrender.demos.painting import Array, gradient, noise
+from vkrender.demos.procedural import Array, gradient, noise
 
 BOAT = """
     ............

@@ -53,15 +53,15 @@ class Profile:
     @staticmethod
     def load(path: PathLike) -> Profile:
         """Read what `save_json` wrote, in this release or an earlier one."""
-        from vkrender.profiling import stored
+        from vkrender.profiling import json_format
 
-        return Profile(*stored.read(path))
+        return Profile(*json_format.read(path))
 
     def save_json(self, path: PathLike) -> None:
         """Write every frame's figures, and the summary."""
-        from vkrender.profiling import stored
+        from vkrender.profiling import json_format
 
-        _write_json(path, stored.document(self))
+        _write_json(path, json_format.document(self))
 
     def save_trace(self, path: PathLike) -> None:
         """Write a timeline in Chrome's trace format, which Perfetto opens."""
@@ -71,9 +71,9 @@ class Profile:
 
     def save_html(self, path: PathLike) -> None:
         """Write one page with plots, which needs no other file and no network."""
-        from vkrender.profiling import page
+        from vkrender.profiling import html_report
 
-        _write(path, page.text(self))
+        _write(path, html_report.text(self))
 
     def __str__(self) -> str:
         from vkrender.profiling import table

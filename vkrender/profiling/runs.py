@@ -6,7 +6,7 @@ from vkrender.app.app import App
 from vkrender.gpu.adapters import Choice
 from vkrender.profiling.profiler import Profiler
 from vkrender.profiling.report import Profile
-from vkrender.studio.stage import Stage
+from vkrender.studio.preview import Stage
 
 _STEP = 1 / 60
 

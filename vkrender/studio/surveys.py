@@ -9,10 +9,10 @@ from pathlib import Path
 
 from vkrender.common.files import PathLike, replacing
 from vkrender.images import measurements, writing
-from vkrender.studio import destinations
-from vkrender.studio.shots import Performance, Shot, Step
+from vkrender.studio import output_paths
+from vkrender.studio.jobs import _folded, names_folder
+from vkrender.studio.sequence import Performance, Shot, Step
 from vkrender.studio.takes import names_video
-from vkrender.studio.thumbnails import _folded, names_folder
 
 
 class Survey:
@@ -22,7 +22,7 @@ class Survey:
         if shot.turntable or shot.plays or (image and (names_folder(image) or names_video(Path(image)))):
             raise ValueError(f"--{next(iter(measures))} measures one image, not a video or a folder of thumbnails")
         self._paths, self._shot = {**({"color": image} if image else {}), **measures}, shot
-        inputs = destinations.Inputs(files, shot.background, shot.environment)
+        inputs = output_paths.Inputs(files, shot.background, shot.environment)
         inputs.protect(self._paths.values())
         self._check_paths()
         with inputs.watching():
@@ -34,10 +34,10 @@ class Survey:
         taken: dict[str, str] = {}
         for name, path in self._paths.items():
             if name == "color":
-                destinations.check_image(path, self._shot.size)
+                output_paths.check_image(path, self._shot.size)
             else:
                 measurements.check_path(name, path)
-                destinations.check_file(path)
+                output_paths.check_file(path)
             if (first := taken.setdefault(_folded(os.path.realpath(path)), name)) != name:
                 raise ValueError(f"{path} is named for both {first} and {name}: each output needs a file of its own")
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from vkrender.common.files import PathLike
 from vkrender.images import video
-from vkrender.studio import destinations
-from vkrender.studio.shots import Performance, Shot, Step
+from vkrender.studio import output_paths
+from vkrender.studio.sequence import Performance, Shot, Step
 
 
 def names_video(output: Path) -> bool:
@@ -23,14 +23,14 @@ class Take:
         self._output, self._shot = Path(output), shot
         suffix = self._output.suffix.lower()
         self._is_video = bool(shot.turntable) or shot.plays or names_video(self._output)
-        inputs = destinations.Inputs(files, shot.background, shot.environment)
+        inputs = output_paths.Inputs(files, shot.background, shot.environment)
         inputs.protect([output])
         if self._is_video:
             video.check_path(output)
         if suffix == ".mp4":
-            destinations.check_file(output)
+            output_paths.check_file(output)
         else:
-            destinations.check_image(output, shot.size)
+            output_paths.check_image(output, shot.size)
         with inputs.watching():
             self.performance = Performance(files, shot, self._is_video)
         inputs.protect(self._numbered_paths() if self._is_video and suffix == ".png" else [output])

@@ -7,7 +7,7 @@ import weakref
 
 import numpy as np
 
-from vkrender.app.audio.hearing import heard
+from vkrender.app.audio.spatialization import heard
 from vkrender.app.audio.voices import Voice
 from vkrender.common import checks
 from vkrender.common.checks import Array

@@ -5,8 +5,8 @@ from __future__ import annotations
 from vkrender.app.viewer.viewer import Viewer
 from vkrender.common.files import PathLike
 from vkrender.gpu.adapters import Choice
-from vkrender.studio.snapshot import DEFAULT_SIZE
-from vkrender.studio.stage import Backdrop, Environment, Subject
+from vkrender.studio.preview import Backdrop, Environment, Subject
+from vkrender.studio.render import DEFAULT_SIZE
 
 
 def view(

@@ -15,7 +15,7 @@ from vkrender.rendering.view import View
 from vkrender.scene.cameras import Camera, PerspectiveCamera
 from vkrender.scene.node import Node, handle
 from vkrender.spatial import affine
-from vkrender.studio.stage import DEFAULT_FOV, Stage
+from vkrender.studio.preview import DEFAULT_FOV, Stage
 
 _FLY_TURN_RATE = 1.0
 _SPEED_PER_NOTCH = 1.25

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vkrender.studio.stage import Stage
+from vkrender.studio.preview import Stage
 
 
 class Playback:

@@ -10,16 +10,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 from vkrender.app.app import App
+from vkrender.app.hot_reload import Watch
 from vkrender.app.hud import Hud
-from vkrender.app.loop import Loop
-from vkrender.app.viewer.exhibit import Exhibit, Style
+from vkrender.app.main_loop import Loop
 from vkrender.app.viewer.navigation import Navigator
 from vkrender.app.viewer.playback import Playback
-from vkrender.app.watching import Watch
+from vkrender.app.viewer.styles import Exhibit, Style
 from vkrender.common.errors import DeviceError, DeviceLostError, FileError, FileWarning
 from vkrender.common.files import PathLike, recording
 from vkrender.gpu.instance import ValidationError
-from vkrender.studio.stage import Backdrop, Environment, Stage, Subject
+from vkrender.studio.preview import Backdrop, Environment, Stage, Subject
 
 
 class Viewer(App):

@@ -17,7 +17,7 @@ from vkrender.dataset import coco, contact_sheet, layout
 from vkrender.dataset.layout import Record
 from vkrender.dataset.reader import Dataset
 from vkrender.images import writing
-from vkrender.studio.destinations import check_folder
+from vkrender.studio.output_paths import check_folder
 
 _LOCK = ".lock"
 _SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part\.(json|npz|png)")  # as `replacing` names them

@@ -7,9 +7,9 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from vkrender.app.audio import Audio
+from vkrender.app.backends import Output
+from vkrender.app.hot_reload import EffectReloader
 from vkrender.app.hud import Hud
-from vkrender.app.outputs import Output
-from vkrender.app.watching import EffectReloader
 from vkrender.common import checks
 from vkrender.common.errors import DeviceError, DeviceLostError
 from vkrender.gpu.adapters import DeviceInfo, choose

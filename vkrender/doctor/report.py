@@ -9,7 +9,7 @@ from typing import Any
 from vkrender.common.errors import DeviceError
 from vkrender.doctor.checks import BASIC, CHECKS
 from vkrender.doctor.child import Child, ChildError, started
-from vkrender.doctor.trial import Trial
+from vkrender.doctor.runner import Trial
 from vkrender.gpu.adapters import DeviceInfo, choose
 from vkrender.gpu.diagnosis import Finding, Machine, diagnose
 

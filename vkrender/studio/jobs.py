@@ -13,8 +13,8 @@ from vkrender.common.errors import DeviceLostError, Error
 from vkrender.common.files import PathLike, replacing
 from vkrender.rendering.frame import Frame
 from vkrender.rendering.renderer import Renderer
-from vkrender.studio import destinations
-from vkrender.studio.shots import Performance, Shot
+from vkrender.studio import output_paths
+from vkrender.studio.sequence import Performance, Shot
 
 
 def names_folder(output: str) -> bool:
@@ -29,9 +29,9 @@ class Thumbnails:
         if shot.turntable or shot.plays:
             wrong = "--turntable" if shot.turntable else "--animation with no --time"
             raise ValueError(f"{wrong} makes a video, but {folder} names a folder. Try -o {Path(folder, '###.png')}")
-        destinations.check_folder(folder, folder)
+        output_paths.check_folder(folder, folder)
         self._files, self._folder, self._shot = files, Path(folder), shot
-        self._inputs = destinations.Inputs(files, shot.background, shot.environment)
+        self._inputs = output_paths.Inputs(files, shot.background, shot.environment)
         _ = shot.backdrop, shot.surroundings  # read now, since a bad one is no fault of any one file
         self._stems = {_folded(Path(file).stem) for file in files}
         self._taken: set[str] = set()

@@ -9,15 +9,15 @@ from contextlib import closing
 from vkrender.common import checks
 from vkrender.common.files import PathLike
 from vkrender.dataset import labels
-from vkrender.dataset.folder import claimed
 from vkrender.dataset.job import Arrange, Job, Sampler
 from vkrender.dataset.reader import Dataset
 from vkrender.dataset.template import Template
-from vkrender.dataset.views import Span
+from vkrender.dataset.viewpoints import Span
+from vkrender.dataset.writer import claimed
 from vkrender.gpu.adapters import Choice
 from vkrender.rendering.renderer import as_samples
-from vkrender.studio.snapshot import DEFAULT_SIZE
-from vkrender.studio.stage import DEFAULT_FOV, Backdrop, Environment, Stage, Subject
+from vkrender.studio.preview import DEFAULT_FOV, Backdrop, Environment, Stage, Subject
+from vkrender.studio.render import DEFAULT_SIZE
 
 DEFAULT_ELEVATION = (math.radians(-10), math.radians(60))
 DEFAULT_DISTANCE = (1.0, 1.5)

@@ -20,8 +20,8 @@ from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.textures import Texture
 from vkrender.spatial import affine, quaternion
 from vkrender.studio import framing
-from vkrender.studio.snapshot import DEFAULT_SIZE
-from vkrender.studio.stage import DEFAULT_FOV, Backdrop, Stage
+from vkrender.studio.preview import DEFAULT_FOV, Backdrop, Stage
+from vkrender.studio.render import DEFAULT_SIZE
 
 DEFAULT_FPS = 30.0
 MOST_FRAMES = 1_000_000

@@ -11,7 +11,7 @@ from vkrender.gpu.adapters import Choice
 from vkrender.rendering.frame import Frame
 from vkrender.rendering.renderer import Renderer
 from vkrender.scene.scene import Scene
-from vkrender.studio.stage import DEFAULT_FOV, Backdrop, Environment, Stage, Subject
+from vkrender.studio.preview import DEFAULT_FOV, Backdrop, Environment, Stage, Subject
 
 DEFAULT_SIZE = (1024, 768)
 

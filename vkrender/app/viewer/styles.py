@@ -12,7 +12,7 @@ from vkrender.scene.materials import NormalMaterial, UnlitMaterial
 from vkrender.scene.node import Node
 from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.spatial import quaternion
-from vkrender.studio.stage import Stage
+from vkrender.studio.preview import Stage
 
 _LIGHT_WIRE, _DARK_WIRE = "#c4cddf", "#23272f"
 
