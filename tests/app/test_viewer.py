@@ -9,6 +9,7 @@ from PIL import Image
 import vkrender as vr
 from tests.formats.gltf_builder import Gltf
 from vkrender.app.viewer.viewer import Viewer
+from vkrender.studio.options import RenderOptions
 
 SIZE, ROOM_FOR_MESSAGES = (240, 240), (480, 480)
 RED, GREEN, BLUE = [255, 0, 0], [0, 255, 0], [0, 0, 255]
@@ -20,8 +21,7 @@ class Session:
     """Each call runs one frame, and gives its image."""
 
     def __init__(self, subject, size=SIZE):
-        self.viewer, self.actions = Viewer(subject, background="black"), ()
-        self.viewer.samples = 1
+        self.viewer, self.actions = Viewer(subject, RenderOptions(background="black", samples=1)), ()
         self.frames = self.viewer.simulate(1000, dt=0.25, script=self.script, size=size)
 
     def script(self, input, index):
@@ -32,7 +32,7 @@ class Session:
         self.actions = actions
         return next(self.frames).color[..., :3]
 
-    def update_world(self):
+    def wait(self):
         """Until files have been seen twice, and messages have gone."""
         return [self() for _ in range(13)][-1]
 
@@ -84,7 +84,7 @@ def test_fit_brings_back_the_first_image_even_with_the_grid_on(watch):
         assert ((gridded[..., axis] > 220) & (np.delete(gridded, axis, axis=2).max(axis=2) < 150)).sum() > 20
     assert (gridded.any(axis=2) & ~first.any(axis=2))[150:180].sum() > 300
     step("g")
-    assert np.array_equal(step.update_world(), first)
+    assert np.array_equal(step.wait(), first)
 
 
 def test_wireframe_and_normals_leave_the_callers_materials_alone(watch):
@@ -102,7 +102,7 @@ def test_z_up_stands_a_model_upright(watch):
     top.position, top.material = (0, 0, 3), vr.UnlitMaterial(color=(0, 1, 0))
     step = watch(scene)
     step("u")
-    image = step.update_world()
+    image = step.wait()
     across, down = where(image, GREEN) - where(image, RED)
     assert abs(across) < 1
     assert down < -120
@@ -126,15 +126,15 @@ def test_the_files_own_cameras_take_turns(watch):
     step = watch(scene)
     first = step()
     step("v")
-    assert where(step.update_world(), RED) == pytest.approx((60, 180))
+    assert where(step.wait(), RED) == pytest.approx((60, 180))
     step("v")
-    assert (step.update_world() == RED).all(axis=2).sum() == 60 * 60
+    assert (step.wait() == RED).all(axis=2).sum() == 60 * 60
     step(lambda input: input.scroll(1))
-    assert (step.update_world() == RED).all(axis=2).sum() > 60 * 60
+    assert (step.wait() == RED).all(axis=2).sum() > 60 * 60
     assert lens.fov_y == math.pi / 2
     for _ in range(3):
         step("v")
-    assert np.array_equal(step.update_world(), first)
+    assert np.array_equal(step.wait(), first)
 
 
 def test_animations_play_pause_and_change(watch):
@@ -154,10 +154,10 @@ def test_a_changed_file_is_reloaded_and_a_broken_one_leaves_the_last_good_versio
     shape = (step() == RED).all(axis=2)
     for spoil in (lambda: path.write_bytes(path.read_bytes()[:50]), path.unlink):
         spoil()
-        image = step.update_world()
+        image = step.wait()
         assert (surface(image), has_error(image)) == (RED, True)
     save_square(tmp_path, GREEN)
-    image = step.update_world()
+    image = step.wait()
     assert np.array_equal((image == GREEN).all(axis=2), shape)
 
 
@@ -168,7 +168,7 @@ def test_a_changed_texture_is_reloaded(watch, tmp_path):
     step = watch(tmp_path / "a.obj", ROOM_FOR_MESSAGES)
     assert np.argmax(surface(step())) == 0
     Image.new("RGB", (3, 3), "lime").save(tmp_path / "c.png")
-    assert np.argmax(surface(step.update_world())) == 1
+    assert np.argmax(surface(step.wait())) == 1
 
 
 def test_a_dropped_file_is_shown_and_then_watched(watch, tmp_path):
@@ -180,7 +180,7 @@ def test_a_dropped_file_is_shown_and_then_watched(watch, tmp_path):
     assert (surface(image), has_error(image), "dropped.glb" in step.viewer.title) == (BLUE, True, True)
     save_square(tmp_path, GREEN, "dropped.glb")
     expected = vr.render(path, size=ROOM_FOR_MESSAGES, samples=1, background="black")
-    assert np.array_equal(step.update_world(), expected.color[..., :3])
+    assert np.array_equal(step.wait(), expected.color[..., :3])
 
 
 def test_a_file_that_reads_but_cannot_be_drawn_leaves_the_last_good_version(watch, tmp_path):
@@ -211,7 +211,7 @@ def test_an_edited_effect_is_reloaded_and_a_broken_one_leaves_the_last_good_vers
         ("vec4(0,0,1,1)", BLUE, False),
     ):
         write_shader(code)
-        image = step.update_world()
+        image = step.wait()
         assert (surface(image), has_error(image)) == (color, fails)
 
 
@@ -232,7 +232,7 @@ def test_every_key_is_harmless_with_nothing_loaded(watch, tmp_path, monkeypatch)
     first = step()
     for key in 2 * [*step.viewer._commands, "left", "w"]:
         step(key, "mouse_left", "mouse_left")
-    assert np.array_equal(step.update_world(), first)
+    assert np.array_equal(step.wait(), first)
 
 
 def test_a_bad_file_raises_before_a_window_is_wanted(tmp_path):

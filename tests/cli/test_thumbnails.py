@@ -5,8 +5,8 @@ import pytest
 
 import vkrender as vr
 from tests.cli.samples import GREEN, RED, flat_image, listing, painted, pixels, square
-from vkrender.studio.jobs import Thumbnails
-from vkrender.studio.sequence import Shot
+from vkrender.studio.jobs import ThumbnailJob
+from vkrender.studio.options import RenderOptions
 
 
 def middles(folder):
@@ -53,7 +53,7 @@ def test_what_is_wrong_for_every_file_is_said_once(run):
 def test_each_model_is_let_go_before_the_next():
     gc.collect()
     alive = []
-    thumbnails = Thumbnails([square(f"{index}.glb") for index in range(4)], "out", Shot(size=(8, 8)))
+    thumbnails = ThumbnailJob([square(f"{index}.glb") for index in range(4)], "out", RenderOptions(size=(8, 8)))
     thumbnails.save(lambda _: alive.append(sum(type(each) is vr.Mesh for each in gc.get_objects())))
     assert alive[3] == alive[1]
 

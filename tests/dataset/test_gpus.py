@@ -78,4 +78,4 @@ def test_an_assigned_gpu_is_never_guessed_among_several(monkeypatch):
     ],
 )
 def test_workers_share_the_gpus(resources, device, workers, wanted):
-    assert on_ray.shares(resources, device, workers) == wanted
+    assert on_ray.plan_workers(resources, device, workers) == wanted

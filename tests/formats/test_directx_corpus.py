@@ -7,7 +7,8 @@ import pytest
 
 from vkrender.formats import load
 from vkrender.scene.scene import Scene
-from vkrender.studio.preview import Stage
+from vkrender.studio.options import RenderOptions
+from vkrender.studio.preview import PreviewScene
 
 
 def assimp_triangles(path):
@@ -36,9 +37,9 @@ def test_triangle_counts_agree_with_assimp(models):
 
 def test_every_sample_draws(models, draw):
     for path, model in models.items():
-        stage = Stage(model, background="magenta")
-        stage.frame((64, 64))
-        assert (draw(stage.scene, stage.camera).color != (255, 0, 255, 255)).any(axis=2).mean() > 0.01, path.name
+        preview = PreviewScene(model, RenderOptions(background="magenta"))
+        preview.frame((64, 64))
+        assert (draw(preview.scene, preview.camera).color != (255, 0, 255, 255)).any(axis=2).mean() > 0.01, path.name
 
 
 def test_tiny_walks_with_one_foot_and_then_the_other(corpus):

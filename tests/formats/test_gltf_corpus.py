@@ -5,7 +5,8 @@ import pytest
 
 import vkrender as vr
 from vkrender.formats import load
-from vkrender.studio.preview import Stage
+from vkrender.studio.options import RenderOptions
+from vkrender.studio.preview import PreviewScene
 
 
 @pytest.mark.filterwarnings("ignore:.*drawn without this texture")
@@ -46,10 +47,10 @@ def test_every_model_draws_with_no_validation_message(corpus):
     assert len(paths) > 50
     with vr.Renderer(48, 48, samples=1, validate=True) as renderer:
         for path in paths:
-            stage = Stage(path, background=(0, 0, 0, 0))
-            if stage.clips:
-                stage.animate(stage.duration() / 10)
-            stage.frame((48, 48))
-            frame = renderer.render(stage.scene, stage.camera)
+            preview = PreviewScene(path, RenderOptions(background=(0, 0, 0, 0)))
+            if preview.clip_names:
+                preview.animate(preview.duration() / 10)
+            preview.frame((48, 48))
+            frame = renderer.render(preview.scene, preview.camera)
             assert frame.color[..., 3].any(), path
             assert frame.stats.nodes_culled == 0, path

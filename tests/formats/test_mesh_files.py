@@ -12,7 +12,8 @@ import vkrender as vr
 from tests.formats import mesh_files
 from tests.formats.mesh_files import SQUARE, corners, outline, write, write_image
 from vkrender.scene.editable import settable
-from vkrender.studio.preview import Stage
+from vkrender.studio.options import RenderOptions
+from vkrender.studio.preview import PreviewScene
 
 SAMPLES = {
     "a.obj": mesh_files.OBJ.encode(),
@@ -167,6 +168,6 @@ def test_real_files_agree_with_trimesh_and_draw(corpus, draw):
         assert model.bounds == pytest.approx(theirs.bounds, rel=1e-6, abs=1e-9), path
         if not model.triangle_count:
             assert len(model.meshes[0].primitives) == sum(len(part.vertices) for part in parts), path
-        stage = Stage(model, background=(0, 0, 0, 0))
-        stage.frame((64, 64))
-        assert draw(stage.scene, stage.camera).color[..., 3].any(), path
+        preview = PreviewScene(model, RenderOptions(background=(0, 0, 0, 0)))
+        preview.frame((64, 64))
+        assert draw(preview.scene, preview.camera).color[..., 3].any(), path

@@ -6,9 +6,9 @@ import functools
 from collections.abc import Generator, Sequence
 from contextlib import closing
 
-from vkrender.app.backends import Live, Script, Simulated
+from vkrender.app.backends import OffscreenBackend, Script, WindowBackend
 from vkrender.app.input import Input
-from vkrender.app.main_loop import Loop
+from vkrender.app.main_loop import MainLoop
 from vkrender.app.window import Window, as_size
 from vkrender.common import checks
 from vkrender.common.files import PathLike
@@ -49,7 +49,7 @@ class App:
     """The device that is drawing. F2 changes it."""
     window: Window | None = None
     """None in a simulation."""
-    _loop: Loop | None = None
+    _loop: MainLoop | None = None
 
     # Made on first use, so that a subclass need not call __init__, and can assign its own.
     @functools.cached_property
@@ -118,7 +118,7 @@ class App:
                 device=device,
                 vsync=self.vsync,
             ) as window,
-            Loop(self, Live(window), may_choose_device=device is None) as loop,
+            MainLoop(self, WindowBackend(window), may_choose_device=device is None) as loop,
         ):
             if not sum(1 for _ in loop.frames(frames)) and screenshot is not None:
                 loop.draw(self.scene, self.camera)
@@ -146,11 +146,11 @@ class App:
         def run() -> Generator[Frame, None, None]:
             self._check_unused()
             with (
-                closing(Simulated(size, self.samples, self.transparency, device, dt, script)) as output,
-                Loop(self, output, may_choose_device=device is None) as loop,
+                closing(OffscreenBackend(size, self.samples, self.transparency, device, dt, script)) as backend,
+                MainLoop(self, backend, may_choose_device=device is None) as loop,
             ):
                 for _ in loop.frames(frames):
-                    yield output.frame
+                    yield backend.frame
 
         return run()
 

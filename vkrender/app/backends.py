@@ -17,11 +17,11 @@ from vkrender.scene.scene import Scene
 
 Script = Callable[[Input, int], object]
 
-_LONGEST_STEP = 0.25  # after a stall, such as a breakpoint, things do not leap
+_MAX_TIME_STEP = 0.25  # after a stall, such as a breakpoint, things do not leap
 _IDLE_WAIT = _FILE_CHECK_PERIOD = 0.2
 
 
-class Output(Protocol):
+class Backend(Protocol):
     window: Window | None
     input: Input
     frame_seconds: float
@@ -51,7 +51,7 @@ class Output(Protocol):
         """Draw a frame that is not shown."""
 
 
-class Live:
+class WindowBackend:
     def __init__(self, window: Window) -> None:
         self._window = window
         self.window: Window | None = window
@@ -84,7 +84,7 @@ class Live:
     def _time_step(self, is_idle: bool) -> float:
         previous, self._started = self._started, time.perf_counter()
         self.frame_seconds = 0.0 if is_idle or previous is None else self._started - previous
-        return min(self.frame_seconds, _LONGEST_STEP)
+        return min(self.frame_seconds, _MAX_TIME_STEP)
 
     def is_time_to_check_files(self) -> bool:
         now = time.perf_counter()
@@ -93,7 +93,7 @@ class Live:
         return is_time
 
 
-class Simulated:
+class OffscreenBackend:
     def __init__(
         self, size: tuple[int, int], samples: int, transparency: str, device: Choice, dt: float, script: Script | None
     ) -> None:

@@ -19,8 +19,8 @@ from vkrender.spatial.vectors import Vector, basis
 
 _ORBIT_RATE = 1.5  # radians a second, by keys or stick
 _ZOOM_PER_NOTCH = 0.88
-_NOTCHES_A_SECOND = 8
-_STEEPEST = math.pi / 2 - 1e-3
+_NOTCHES_PER_SECOND = 8
+_MAX_ELEVATION = math.pi / 2 - 1e-3
 _FLY_KEYS = {
     "pitch": ("down", "up"),
     "yaw": ("right", "left"),
@@ -29,7 +29,7 @@ _FLY_KEYS = {
     "up": ("q", "e"),
     "forward": ("s", "w"),
 }
-_HURRY = 4
+_SHIFT_SPEED_FACTOR = 4
 _node = checks.instance_of(Node)
 
 
@@ -58,7 +58,7 @@ class OrbitControls(Editable):
         upward = input.axis("down", "up") - input.stick("left_y")
         turn = drag * (-math.pi, math.pi) / input._size[1] + _ORBIT_RATE * dt * np.array([across, upward])
         inward = input.axis("minus", "equal") + input.axis("kp_subtract", "kp_add") - input.stick("right_y")
-        notches = input.wheel + _NOTCHES_A_SECOND * dt * inward
+        notches = input.wheel + _NOTCHES_PER_SECOND * dt * inward
         if not (turn.any() or pan.any() or notches):
             return bool(across or upward or inward)
 
@@ -70,7 +70,7 @@ class OrbitControls(Editable):
         # Straight above the target, only the camera's own right tells which way it faces.
         side = (offset[0], offset[2]) if math.hypot(*offset[::2]) > 1e-9 * distance else (-right[2], right[0])
         azimuth = math.atan2(*side) + turn[0]
-        elevation = min(max(math.atan2(offset[1], math.hypot(*offset[::2])) + turn[1], -_STEEPEST), _STEEPEST)
+        elevation = min(max(math.atan2(offset[1], math.hypot(*offset[::2])) + turn[1], -_MAX_ELEVATION), _MAX_ELEVATION)
         direction = np.array([math.sin(azimuth), math.tan(elevation), math.cos(azimuth)]) * math.cos(elevation)
         self.camera.translate(self.target + direction * self._zoom(distance, notches) - eye, "world")
         self.camera.look_at(self.target)
@@ -135,7 +135,7 @@ class FlyControls(Editable):
         if any(motion):
             # Moving along the heading of the step's middle keeps a curve the same at any frame rate.
             heading = _turned(quaternion.IDENTITY, tuple(part / 2 for part in turn))
-            step = self.speed * dt * (_HURRY if input.held("shift") else 1)
+            step = self.speed * dt * (_SHIFT_SPEED_FACTOR if input.held("shift") else 1)
             self.camera.translate(quaternion.rotate(heading, motion) * step)
         if any(turn):
             # A quaternion is scaled to length 1 as it is assigned, so the axes cannot drift apart.

@@ -8,28 +8,29 @@ from pathlib import Path
 
 from vkrender.common.errors import FileError
 from vkrender.common.files import PathLike
+from vkrender.scene import queries
 from vkrender.scene.effects.effect import Effect, EffectMaterial
 from vkrender.scene.scene import Scene
 
 
-class Watch:
+class FileWatcher:
     """It polls, which also works on network drives, and with editors that save by replacing the file."""
 
     def __init__(self, paths: Iterable[PathLike]) -> None:
         self.paths = tuple(paths)
-        self._settled = self._latest = self._stamps()
+        self._reported = self._latest = self._stamps()
 
     def add(self, paths: Iterable[PathLike]) -> None:
         new = [path for path in dict.fromkeys(paths) if path not in self.paths]
         stamps = [_stamp(Path(path)) for path in new]
-        self.paths, self._settled, self._latest = (*self.paths, *new), self._settled + stamps, self._latest + stamps
+        self.paths, self._reported, self._latest = (*self.paths, *new), self._reported + stamps, self._latest + stamps
 
     def has_changed(self) -> bool:
         """True once for each change, when two looks in a row agree: a file still being written is left alone."""
         previous, self._latest = self._latest, self._stamps()
-        if self._latest != previous or self._latest == self._settled:
+        if self._latest != previous or self._latest == self._reported:
             return False
-        self._settled = self._latest
+        self._reported = self._latest
         return True
 
     def _stamps(self) -> list[tuple[int, ...]]:
@@ -46,29 +47,27 @@ def _stamp(path: Path) -> tuple[int, ...]:
 
 class EffectReloader:
     def __init__(self) -> None:
-        self._watches: weakref.WeakKeyDictionary[Effect, Watch] = weakref.WeakKeyDictionary()
+        self._watchers: weakref.WeakKeyDictionary[Effect, FileWatcher] = weakref.WeakKeyDictionary()
         self._errors: weakref.WeakKeyDictionary[Effect, str] = weakref.WeakKeyDictionary()
         self.error = ""
         """Why effects of the scene are still at their last good versions."""
 
     def check(self, scene: Scene) -> bool:
         """Reload the scene's effects whose files have changed. Gives whether there were any."""
-        materials = (
-            material for renderable in scene._graph.renderables.slots if renderable for material in renderable.materials
-        )
+        materials = queries.materials(scene)
         effects = dict.fromkeys(material.effect for material in materials if isinstance(material, EffectMaterial))
-        changed = [effect for effect in effects if self._watch(effect).has_changed()]
+        changed = [effect for effect in effects if self._watcher_of(effect).has_changed()]
         for effect in changed:
             self._errors.pop(effect, None)
             try:
                 effect.reload()
             except FileError as error:
                 self._errors[effect] = str(error)
-            self._watch(effect)  # it may have gained a file, whose next change must not be missed
+            self._watcher_of(effect)  # it may have gained a file, whose next change must not be missed
         self.error = "\n".join(self._errors[effect] for effect in effects if effect in self._errors)
         return bool(changed)
 
-    def _watch(self, effect: Effect) -> Watch:
-        if effect not in self._watches or self._watches[effect].paths != effect.files:
-            self._watches[effect] = Watch(effect.files)
-        return self._watches[effect]
+    def _watcher_of(self, effect: Effect) -> FileWatcher:
+        if effect not in self._watchers or self._watchers[effect].paths != effect.files:
+            self._watchers[effect] = FileWatcher(effect.files)
+        return self._watchers[effect]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.scene.node import _Removed
+from vkrender.scene import queries
 from vkrender.scene.overlay import Overlay, Sprite, Text
 from vkrender.scene.textures import Texture
 
@@ -19,8 +19,8 @@ _PANEL, _ERROR_PANEL, _ACCENT = "#14161ce8", "#6e1414f0", "#ffd479"
 _GRAPH_FRAMES, _GRAPH_HEIGHT, _GRAPH_SECONDS = 120, 40, 0.05
 _BAR_COLORS = np.array([(110, 214, 140, 255), (255, 212, 121, 255), (255, 110, 100, 255)], np.uint8)
 _BAR_LIMITS = (1 / 55, 1 / 28)  # a little under 60 and 30, so that jitter does not change the colour
-_NOTICE_SECONDS, _FIGURES_SECONDS = 2.5, 0.5
-_MOST_ERROR_LINES = 12
+_NOTICE_SECONDS, _STATS_SECONDS = 2.5, 0.5
+_MAX_ERROR_LINES = 12
 
 
 class _Content(NamedTuple):
@@ -47,8 +47,8 @@ class Hud:
         self._wanted = self._shown = _Content()
         self._overlay = Overlay()
         self._items: list[Text | Sprite] = []
-        self._figures: tuple[Text, Texture] | None = None
-        self._newest = 0
+        self._stats: tuple[Text, Texture] | None = None
+        self._additions = 0
 
     def notify(self, text: str) -> None:
         """Show a message for a moment."""
@@ -72,29 +72,30 @@ class Hud:
     def _rate(self) -> str:
         """Over the last half second or so."""
         elapsed = np.cumsum(list(reversed(self._seconds)))
-        count = min(int(np.searchsorted(elapsed, _FIGURES_SECONDS)) + 1, len(elapsed))
+        count = min(int(np.searchsorted(elapsed, _STATS_SECONDS)) + 1, len(elapsed))
         if not count:
             return "timing..."
         return f"{count / elapsed[count - 1]:.0f} frames a second, {1000 * elapsed[count - 1] / count:.1f} ms"
 
     def show(self, overlay: Overlay) -> None:
         """Lay the HUD out anew if it has changed, or if the app has cleared the overlay or added to it."""
-        is_on_top = overlay is self._overlay and overlay._graph._next_serial == self._newest
-        if self._wanted != self._shown or (self._items and not (is_on_top and _is_there(self._items[0]))):
+        is_on_top = overlay is self._overlay and queries.additions(overlay) == self._additions
+        if self._wanted != self._shown or (self._items and (not is_on_top or queries.is_removed(self._items[0]))):
             self.hide()
             self._overlay, self._shown = overlay, self._wanted
             self._lay_out(self._wanted)
-            self._newest = overlay._graph._next_serial
-        if self._figures is not None:
-            rate, graph = self._figures
+            self._additions = queries.additions(overlay)
+        if self._stats is not None:
+            rate, graph = self._stats
             graph.update(self._bars())
-            if self._now - self._rate_time >= _FIGURES_SECONDS or len(self._seconds) < 2:
+            if self._now - self._rate_time >= _STATS_SECONDS or len(self._seconds) < 2:
                 rate.text, self._rate_time = self._rate(), self._now
 
     def hide(self) -> None:
-        for item in filter(_is_there, self._items):
-            self._overlay.remove(item)
-        self._items, self._figures, self._shown = [], None, _Content()
+        for item in self._items:
+            if not queries.is_removed(item):
+                self._overlay.remove(item)
+        self._items, self._stats, self._shown = [], None, _Content()
 
     def _lay_out(self, content: _Content) -> None:
         (width, height), scale = content.size, content.scale
@@ -102,18 +103,18 @@ class Hud:
         if content.banner:
             self._text(content.banner, (width / 2, height / 2), 1.5 * size, anchor=(0.5, 0.5), color="#c8ccd6")
         if content.device:
-            self._lay_out_figures(content.device, (width - margin, margin), scale)
+            self._lay_out_stats(content.device, (width - margin, margin), scale)
         if content.help_lines:
             self._lay_out_help(content.help_lines, margin, size, height - 2 * margin)
         bottom, columns = height - margin, max(int((width - 4 * margin) / (0.52 * size)), 10)
         for message, panel in ((content.error, _ERROR_PANEL), (content.notice, _PANEL)):
             if message:
                 lines = [part for line in message.splitlines() for part in textwrap.wrap(line, columns)]
-                text = self._text("\n".join(lines[:_MOST_ERROR_LINES]), (margin, bottom), size, anchor=(0, 1))
+                text = self._text("\n".join(lines[:_MAX_ERROR_LINES]), (margin, bottom), size, anchor=(0, 1))
                 text.background, text.padding = panel, round(_PADDING * scale)
                 bottom -= text.extent[1] + margin // 2
 
-    def _lay_out_figures(self, device: str, corner: tuple[int, int], scale: float) -> None:
+    def _lay_out_stats(self, device: str, corner: tuple[int, int], scale: float) -> None:
         (right, top), padding, panel = corner, round(_PADDING * scale), self._panel()
         name, rate = (self._text(text, (0, 0), _TEXT_SIZE * scale) for text in (device, self._rate()))
         width, height = max(name.extent[0], round(2 * _GRAPH_FRAMES * scale)), round(_GRAPH_HEIGHT * scale)
@@ -122,7 +123,7 @@ class Hud:
         graph = Texture(self._bars(), filter="nearest", wrap="clamp")
         self._items.append(self._overlay.add_sprite(graph, (left, top + 2 * (padding + line)), size=(width, height)))
         panel.position, panel.size = (left - padding, top), (width + 2 * padding, 2 * line + height + 3 * padding)
-        self._figures = rate, graph
+        self._stats = rate, graph
 
     def _lay_out_help(self, lines: Sequence[str], margin: int, size: float, room: int) -> None:
         size = max(min(size, room / (1.3 * len(lines) + 2)), 6)  # smaller, rather than cut off
@@ -162,7 +163,3 @@ class Hud:
         pixels = np.full((_GRAPH_HEIGHT, _GRAPH_FRAMES, 4), (255, 255, 255, 3), np.uint8)
         pixels[np.abs(row_seconds - 1 / 60).argmin(), :, 3] = 40
         return np.where((row_seconds < seconds)[..., None], _BAR_COLORS[np.searchsorted(_BAR_LIMITS, seconds)], pixels)
-
-
-def _is_there(item: Text | Sprite) -> bool:
-    return not isinstance(item._nodes[0]._graph, _Removed)

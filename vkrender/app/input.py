@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from vkrender.app.key_names import MEANINGS, MOUSE_BUTTONS, STICKS
+from vkrender.app.key_names import KEYS_BY_NAME, MOUSE_BUTTONS, STICKS
 from vkrender.common import checks
 from vkrender.common.files import PathLike
 
 Point = tuple[float, float]
 
 _DOUBLE_CLICK_SECONDS, _DOUBLE_CLICK_PIXELS = 0.4, 6
-_OF_ONE_FRAME = ("_pressed", "_released", "_drags", "mouse_delta", "wheel", "double_clicked", "dropped")
+_PER_FRAME_STATE = ("_pressed", "_released", "_drags", "mouse_delta", "wheel", "double_clicked", "dropped")
 _stick = checks.one_of(*STICKS)
 _mouse_button = checks.one_of(*MOUSE_BUTTONS)
 _tilt = checks.number(-1, 1)
@@ -69,7 +69,7 @@ class Input:
     @contextmanager
     def _without_events(self, now: float) -> Iterator[None]:
         """Hide the events so far from a frame that is drawn in the middle of a poll. The next frame gets them."""
-        events = {name: getattr(self, name) for name in _OF_ONE_FRAME}
+        events = {name: getattr(self, name) for name in _PER_FRAME_STATE}
         self._begin(now, self._size)
         try:
             yield
@@ -78,16 +78,16 @@ class Input:
 
     def held(self, name: str) -> bool:
         """Whether it is down. A tap that began and ended within the frame counts."""
-        meant = _meaning(name)
-        return not (self._down.isdisjoint(meant) and self._pressed.isdisjoint(meant))
+        keys = _keys_named(name)
+        return not (self._down.isdisjoint(keys) and self._pressed.isdisjoint(keys))
 
     def pressed(self, name: str) -> bool:
         """Whether it went down in this frame. A key's automatic repeat does not count."""
-        return not self._pressed.isdisjoint(_meaning(name))
+        return not self._pressed.isdisjoint(_keys_named(name))
 
     def released(self, name: str) -> bool:
         """Whether it came up in this frame."""
-        return not self._released.isdisjoint(_meaning(name))
+        return not self._released.isdisjoint(_keys_named(name))
 
     def axis(self, negative: str, positive: str) -> int:
         """-1, 0 or 1, by which of two keys is held."""
@@ -106,7 +106,7 @@ class Input:
 
     def press(self, name: str) -> None:
         """Put a key or button down, until `release`."""
-        name = _meaning(name)[0]
+        name = _keys_named(name)[0]
         if name in self._down:
             return
         self._down.add(name)
@@ -120,7 +120,7 @@ class Input:
 
     def release(self, name: str) -> None:
         """Let a key or button up. One that is not down is left alone."""
-        lifted = self._down.intersection(_meaning(name))
+        lifted = self._down.intersection(_keys_named(name))
         self._down -= lifted
         self._released |= lifted
 
@@ -153,11 +153,11 @@ class Input:
         self.dropped += tuple(map(Path, paths))
 
 
-def _meaning(name: str) -> tuple[str, ...]:
+def _keys_named(name: str) -> tuple[str, ...]:
     try:
-        return MEANINGS[name]
+        return KEYS_BY_NAME[name]
     except (KeyError, TypeError):
         lower = checks.instance_of(str)(name, "the name of a key or button").lower()
-    if lower not in MEANINGS:
-        raise ValueError(f"no key or button is named {name!r}.{checks.suggestion(lower, MEANINGS)}")
-    return MEANINGS[lower]
+    if lower not in KEYS_BY_NAME:
+        raise ValueError(f"no key or button is named {name!r}.{checks.suggestion(lower, KEYS_BY_NAME)}")
+    return KEYS_BY_NAME[lower]

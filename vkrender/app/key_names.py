@@ -29,7 +29,7 @@ GAMEPAD_BUTTONS = tuple(
 )
 STICKS = ("left_x", "left_y", "right_x", "right_y", "left_trigger", "right_trigger")
 
-MEANINGS: dict[str, tuple[str, ...]] = {
+KEYS_BY_NAME: dict[str, tuple[str, ...]] = {
     **{name: (name,) for name in (*KEYS, *MOUSE_BUTTONS, *GAMEPAD_BUTTONS)},
     **{modifier: (f"left_{modifier}", f"right_{modifier}") for modifier in MODIFIERS},
 }

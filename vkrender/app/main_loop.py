@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from vkrender.app.audio import Audio
-from vkrender.app.backends import Output
+from vkrender.app.backends import Backend
 from vkrender.app.hot_reload import EffectReloader
 from vkrender.app.hud import Hud
 from vkrender.common import checks
@@ -21,7 +21,7 @@ from vkrender.scene.scene import Scene
 if TYPE_CHECKING:
     from vkrender.app.app import App
 
-_MOST_LOSSES = 3
+_MAX_LOSSES = 3
 _FRAMES_TO_FORGET_LOSSES = 10  # a frame that hangs the device is only noticed a few frames later
 _HELP_LINES = (
     "F1\tThis help",
@@ -32,25 +32,25 @@ _HELP_LINES = (
 )
 
 
-class Loop:
+class MainLoop:
     """As a context manager it sets the app up, and whatever happens, undoes each step that was completed."""
 
-    def __init__(self, app: App, output: Output, may_choose_device: bool) -> None:
-        self._app, self._output, self._may_choose_device = app, output, may_choose_device
+    def __init__(self, app: App, backend: Backend, may_choose_device: bool) -> None:
+        self._app, self._backend, self._may_choose_device = app, backend, may_choose_device
         self.hud, self._effects = Hud(), EffectReloader()
         self.is_running = True
         self._has_device_objects = self._shows_help = self._has_quit_in_resize = False
         self._drawn: tuple[Scene, Cameras] | None = None
         self._losses = self._frames_since_loss = 0
 
-    def __enter__(self) -> Loop:
-        app, output = self._app, self._output
-        if not app.accept_device(output.device):
+    def __enter__(self) -> MainLoop:
+        app, backend = self._app, self._backend
+        if not app.accept_device(backend.device):
             self._find_accepted_device()
         app._loop = self
-        app.input, app.size, app.window, app.device = output.input, output.size, output.window, output.device
+        app.input, app.size, app.window, app.device = backend.input, backend.size, backend.window, backend.device
         with ExitStack() as undo:
-            self._audio = Audio(output=output.window is not None)
+            self._audio = Audio(output=backend.window is not None)
             undo.callback(self._audio.close)
             app.setup()
             undo.callback(app.cleanup)
@@ -66,13 +66,13 @@ class Loop:
 
     def frames(self, count: int | None) -> Iterator[None]:
         """Yields after each frame that is drawn. Without a `count`, an app with nothing new to show waits."""
-        output = self._output
+        backend = self._backend
         drawn, is_idle = 0, False
         while self.is_running and drawn != count:
-            dt = output.advance(is_idle, self._run_frame_in_resize)
+            dt = backend.advance(is_idle, self._run_frame_in_resize)
             if self._has_quit_in_resize:
                 return
-            if output.input.pressed("escape") or (output.window is not None and not output.window.is_open):
+            if backend.input.pressed("escape") or (backend.window is not None and not backend.window.is_open):
                 return
             is_idle = not self._run_frame(dt, may_idle=count is None)
             if not is_idle:
@@ -101,24 +101,24 @@ class Loop:
 
     def _update(self, dt: float) -> bool:
         """Gives whether there is something new to draw."""
-        app, output, window = self._app, self._output, self._output.window
-        self._obey_keys()
-        app.size = output.size
+        app, backend, window = self._app, self._backend, self._backend.window
+        self._handle_shortcuts()
+        app.size = backend.size
         app.time += dt
-        has_reloaded = output.is_time_to_check_files() and self._check_files()
+        has_reloaded = backend.is_time_to_check_files() and self._check_files()
         app.update(dt)
-        self.hud.time_frame(output.frame_seconds)
+        self.hud.time_frame(backend.frame_seconds)
         is_hud_new = self.hud.compose(
-            output.input._now,
-            output.size,
+            backend.input._now,
+            backend.size,
             1.0 if window is None else window.scale,
-            output.device.name if app.show_hud else None,
+            backend.device.name if app.show_hud else None,
             self._help_lines() if self._shows_help else (),
         )
         return has_reloaded or is_hud_new or window is None or window._native.is_stale or not app._is_unchanged()
 
-    def _obey_keys(self) -> None:
-        input, window = self._output.input, self._output.window
+    def _handle_shortcuts(self) -> None:
+        input, window = self._backend.input, self._backend.window
         self._shows_help ^= input.pressed("f1")
         if input.pressed("f2"):
             self._next_device()
@@ -148,22 +148,22 @@ class Loop:
     def draw(self, scene: Scene, camera: Cameras) -> Stats:
         self._drawn = checks.instance_of(Scene)(scene, "scene"), camera
         self.hud.show(scene.overlay)
-        return self._output.show(scene, camera)
+        return self._backend.show(scene, camera)
 
     def capture(self, scene: Scene, camera: Cameras) -> Frame:
         """A frame that is not shown, without the HUD."""
         self.hud.hide()
-        return self._output.capture(scene, camera)
+        return self._backend.capture(scene, camera)
 
     def _recover(self, error: DeviceLostError) -> DeviceLostError | None:
         """Open the device again, and draw. Gives the next loss, if there is one."""
         self._losses = 1 + self._losses * (self._frames_since_loss < _FRAMES_TO_FORGET_LOSSES)
         self._frames_since_loss = 0
-        if self._losses == _MOST_LOSSES:
+        if self._losses == _MAX_LOSSES:
             raise error
         try:
             self._release()
-            self._output.use_device(self._output.device)
+            self._backend.use_device(self._backend.device)
             self._create()
             self._render()
         except DeviceLostError as again:
@@ -171,7 +171,7 @@ class Loop:
         return None
 
     def _create(self) -> None:
-        self._app.device = self._output.device
+        self._app.device = self._backend.device
         self._app.create_device_objects()
         self._has_device_objects = True
 
@@ -181,14 +181,14 @@ class Loop:
             self._app.release_device_objects()
 
     def _accepted_others(self) -> list[DeviceInfo]:
-        others = (info for info in self._output.devices() if info != self._output.device and info.is_supported)
+        others = (info for info in self._backend.devices() if info != self._backend.device and info.is_supported)
         return [info for info in others if self._app.accept_device(info)]
 
     def _use_first(self, candidates: list[DeviceInfo]) -> bool:
         """A device may turn out not to reach the display, or to lack the samples."""
         for info in candidates:
             try:
-                self._output.use_device(info)
+                self._backend.use_device(info)
             except ValidationError:
                 raise
             except DeviceError:
@@ -201,14 +201,14 @@ class Loop:
         best_first = [others.pop(others.index(choose(others, ""))) for _ in range(len(others))]
         if not self._use_first(best_first):
             rest = ", and there is no other device that it can use" * self._may_choose_device
-            raise DeviceError(f"{type(self._app).__name__}.accept_device refused {self._output.device.name}{rest}")
+            raise DeviceError(f"{type(self._app).__name__}.accept_device refused {self._backend.device.name}{rest}")
 
     def _next_device(self) -> None:
         """With no other device, the same one is opened anew, which exercises the hooks."""
-        current = self._output.device
+        current = self._backend.device
         others = sorted(self._accepted_others(), key=lambda info: (info.index < current.index, info.index))
         self._release()
         if not self._use_first(others):
-            self._output.use_device(current)
+            self._backend.use_device(current)
         self._create()
-        self.hud.notify(f"Drawing on {self._output.device.name}")
+        self.hud.notify(f"Drawing on {self._backend.device.name}")

@@ -15,7 +15,7 @@ from vkrender.gpu.api import Handle, install_advice, vk
 from vkrender.gpu.device import Presentation
 
 # GLFW waits on through signals, so this many seconds is the longest that Ctrl+C goes unheard.
-_LONGEST_WAIT = 0.25
+_MAX_WAIT = 0.25
 
 
 class NativeWindow:
@@ -37,7 +37,7 @@ class NativeWindow:
         """Whether the desktop wants the image drawn again."""
         self.redraw: Callable[[], object] = lambda: None
         """Called for each new size while a resize keeps `poll` from returning."""
-        self._is_iconified = self._has_news = self._is_closed = False
+        self._is_iconified = self._has_events = self._is_closed = False
         self._windowed: tuple[int, int, int, int] | None = None
         self._keys = {getattr(glfw, f"KEY_{name.upper()}"): name for name in KEYS}
         self._measure()
@@ -46,8 +46,10 @@ class NativeWindow:
 
     def _listen(self) -> None:
         glfw, input, buttons = self._glfw, self.input, dict(enumerate(MOUSE_BUTTONS))
-        self._on(glfw.set_key_callback, lambda key, code, action, mods: self._switch(self._keys.get(key), action))
-        self._on(glfw.set_mouse_button_callback, lambda which, action, mods: self._switch(buttons.get(which), action))
+        self._on(glfw.set_key_callback, lambda key, code, action, mods: self._on_button(self._keys.get(key), action))
+        self._on(
+            glfw.set_mouse_button_callback, lambda which, action, mods: self._on_button(buttons.get(which), action)
+        )
         self._on(glfw.set_cursor_pos_callback, lambda x, y: input.move_mouse(x * self._ratio, y * self._ratio))
         self._on(glfw.set_scroll_callback, lambda across, along: input.scroll(along))
         self._on(glfw.set_drop_callback, lambda paths: input.drop(*paths))
@@ -59,7 +61,7 @@ class NativeWindow:
 
     def _on(self, register: Callable[..., object], react: Callable[..., object]) -> None:
         def callback(handle: object, *details: object) -> None:
-            self._has_news = True
+            self._has_events = True
             react(*details)
 
         register(self._handle, callback)
@@ -74,7 +76,7 @@ class NativeWindow:
         if not self.is_minimized:
             self.redraw()
 
-    def _switch(self, name: str | None, action: int) -> None:
+    def _on_button(self, name: str | None, action: int) -> None:
         if name is not None:
             self.input._now = time.perf_counter()
             (self.input.release if action == self._glfw.RELEASE else self.input.press)(name)
@@ -93,7 +95,7 @@ class NativeWindow:
         if events.is_processing():  # GLFW forbids polling from a callback
             return
         self.input._begin(time.perf_counter(), self.size)
-        if timeout > _LONGEST_WAIT:
+        if timeout > _MAX_WAIT:
             self._wait_long(timeout)
         else:
             self._take_events(timeout)
@@ -101,9 +103,9 @@ class NativeWindow:
             joysticks.poll(self._glfw, self.input)
 
     def _wait_long(self, timeout: float) -> None:
-        deadline, size, self._has_news = time.perf_counter() + timeout, self.size, False
-        while timeout > 0 and not (self._has_news or self.should_close or self.size != size):
-            self._take_events(min(timeout, _LONGEST_WAIT))
+        deadline, size, self._has_events = time.perf_counter() + timeout, self.size, False
+        while timeout > 0 and not (self._has_events or self.should_close or self.size != size):
+            self._take_events(min(timeout, _MAX_WAIT))
             timeout = deadline - time.perf_counter()
 
     def _take_events(self, timeout: float) -> None:
@@ -119,7 +121,7 @@ class NativeWindow:
                 self._glfw.poll_events()
         except UnicodeDecodeError as error:  # the binding takes the name of a dropped file for UTF-8
             self.input.drop(os.fsdecode(error.object))
-            self._has_news = True
+            self._has_events = True
 
     @property
     def should_close(self) -> bool:

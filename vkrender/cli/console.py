@@ -39,21 +39,21 @@ def table(rows: Iterable[tuple[str, object]], indent: str = "") -> None:
 
 
 def error(message: object) -> None:
-    _tell("error", message)
+    _print_to_stderr("error", message)
 
 
 def note(message: str) -> None:
     """For someone at a terminal. A script is not told."""
-    if _is_watched():
-        _tell("note", message)
+    if _is_terminal():
+        _print_to_stderr("note", message)
 
 
-def _tell(kind: str, message: object) -> None:
+def _print_to_stderr(kind: str, message: object) -> None:
     if sys.stderr is not None:
         print(f"vkrender: {kind}: {plain(message)}", file=sys.stderr, flush=True)
 
 
-def _is_watched() -> bool:
+def _is_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
@@ -67,7 +67,7 @@ def plain_output() -> Iterator[None]:
     def show(message: Warning | str, *place: object, **more: object) -> None:
         if str(message) not in said:
             said.add(str(message))
-            _tell("warning", message)
+            _print_to_stderr("warning", message)
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", FileWarning)
@@ -77,7 +77,7 @@ def plain_output() -> Iterator[None]:
 
 def note_software(device: str | None) -> None:
     """Tell someone at a terminal, who asked for no device, that the CPU will draw."""
-    if device is None and not os.environ.get("VKRENDER_DEVICE") and _is_watched():
+    if device is None and not os.environ.get("VKRENDER_DEVICE") and _is_terminal():
         with suppress(DeviceError):  # the command itself is about to say so
             if (used := choose(devices(), None)).is_software:
                 note(f"drawing on the CPU, with {used.name}. `vkrender doctor` tells how to use a GPU")
@@ -86,7 +86,7 @@ def note_software(device: str | None) -> None:
 @contextmanager
 def progress(total: int, unit: str) -> Iterator[Callable[[], None]]:
     """A bar, on a terminal alone. Call what it gives after each step."""
-    if total < 2 or not _is_watched():
+    if total < 2 or not _is_terminal():
         yield lambda: None
         return
     from rich.console import Console

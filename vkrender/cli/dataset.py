@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from pathlib import Path
 from typing import Any
 
 import click
 
 from vkrender.cli import console, options
-from vkrender.dataset import generate, labels
-from vkrender.studio.sequence import read_backdrop
+from vkrender.dataset import generate, job, labels
+from vkrender.dataset.viewpoints import Span
+from vkrender.studio.options import RenderOptions
 
 _LOCAL = "local"
 
@@ -24,10 +24,10 @@ def _pair(text: str) -> list[float]:
 _ELEVATION = options.Value(
     "LOW,HIGH",
     "a rising pair of angles from -90 to 90, such as -10,60",
-    lambda text: generate.as_elevation([math.radians(end) for end in _pair(text)]),
+    lambda text: job.as_elevation([math.radians(end) for end in _pair(text)]),
 )
 _DISTANCE = options.Value(
-    "LOW,HIGH", "a rising pair of numbers above 0, such as 1,1.5", lambda text: generate.as_distance(_pair(text))
+    "LOW,HIGH", "a rising pair of numbers above 0, such as 1,1.5", lambda text: job.as_distance(_pair(text))
 )
 
 
@@ -61,9 +61,7 @@ _DISTANCE = options.Value(
     show_default=True,
     help="One object for each file, or for each node that holds a mesh.",
 )
-@options.background
-@options.environment
-@options.tone_mapping
+@options.appearance
 @options.root
 @options.device
 @click.option(
@@ -75,7 +73,17 @@ _DISTANCE = options.Value(
 )
 @click.option("--workers", type=options.COUNT, help="How many renderers Ray runs. Unset, one for each GPU.")
 def dataset(
-    files: tuple[str, ...], output: str, background: str | Path | None, ray: str | None, **settings: Any
+    files: tuple[str, ...],
+    output: str,
+    views: int,
+    seed: int,
+    elevation: Span,
+    distance: Span,
+    scatter: bool,
+    categories: str,
+    ray: str | None,
+    workers: int | None,
+    **settings: Any,
 ) -> None:
     """Draw seeded views of model files, with depth, ids, OpenCV cameras and COCO annotations.
 
@@ -87,10 +95,23 @@ def dataset(
     On Ray:      vkrender dataset duck.glb -o ducks --views 100000 --ray auto
     """
     if ray is None:
-        if settings["workers"] is not None:
+        if workers is not None:
             raise ValueError("--workers is for a job on Ray: add --ray")
         console.note_software(settings["device"])
-    with console.progress(settings["views"], "views") as step:
+    else:
+        generate.check_ray(ray, workers)
+    render_options = RenderOptions(**settings).with_background_loaded()
+    planned = job.Job.create(
+        list(files),
+        render_options,
+        views=views,
+        seed=seed,
+        elevation=elevation,
+        distance=distance,
+        scatter=scatter,
+        categories=categories,
+    )
+    with console.progress(views, "views") as step:
         shown = 0
 
         def show(done: int) -> None:
@@ -99,11 +120,4 @@ def dataset(
                 step()
             shown = done
 
-        generate.make_dataset(
-            list(files),
-            output,
-            background=read_backdrop(background),
-            ray=False if ray is None else ray,
-            progress=show,
-            **settings,
-        )
+        generate.run_job(planned, output, render_options.device, False if ray is None else ray, workers, show)

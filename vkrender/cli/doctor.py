@@ -14,7 +14,7 @@ from vkrender.cli import console, options
 from vkrender.common.errors import DeviceError
 
 if TYPE_CHECKING:
-    from vkrender.doctor.runner import Trial
+    from vkrender.doctor.runner import CheckRunner
 
 
 @click.command(short_help="Test each device, and tell what to install or change.")
@@ -27,33 +27,33 @@ if TYPE_CHECKING:
 )
 def doctor(device: str | None, check: bool) -> None:
     """List the Vulkan devices, draw a test image on each, and tell what to install or change."""
-    from vkrender.doctor.report import Checkup, settings
+    from vkrender.doctor.report import Report, settings
 
     console.say(f"vkrender {__version__}, Python {platform.python_version()}, {platform.system()} {platform.machine()}")
     if check:
         console.say(f"NumPy {np.__version__}, {platform.platform()}")
         for name, value in settings().items():
             console.say(f"{name}={value}")
-    checkup = Checkup(device, check)
-    for info in checkup.devices:
+    report = Report(device, check)
+    for info in report.devices:
         console.say()
-        console.say(f"Device {info.index}: {info.name}{' (used)' * (info == checkup.used)}")
+        console.say(f"Device {info.index}: {info.name}{' (used)' * (info == report.used)}")
         _row("kind", info.kind)
         _row("driver", info.driver or "unknown")
         _row("Vulkan", "{}.{}.{}".format(*info.vulkan_version))
-        if info not in checkup.trials:
-            _row("checks", "not run" + ", since another device was asked for" * (checkup.used is not None))
+        if info not in report.runners:
+            _row("checks", "not run" + ", since another device was asked for" * (report.used is not None))
         elif check:
-            _show_checks(checkup.trials[info])
+            _show_checks(report.runners[info])
         else:
-            _show_test_image(checkup.trials[info])
-    findings = checkup.findings
+            _show_test_image(report.runners[info])
+    findings = report.findings
     for finding in findings:
         console.say()
         console.say(f"{finding.cause}.")
         console.say(f"  {finding.advice}")
-    if checkup.failure is not None:
-        raise DeviceError(checkup.failure)
+    if report.failure is not None:
+        raise DeviceError(report.failure)
     if not findings:
         console.say()
         console.say("All is well.")
@@ -63,15 +63,15 @@ def _row(label: str, value: str) -> None:
     console.say(f"  {label:12}  {value}")
 
 
-def _show_test_image(trial: Trial) -> None:
-    for result in trial.run():
+def _show_test_image(runner: CheckRunner) -> None:
+    for result in runner.run():
         _row(result.name, "correct" if result.passed else f"FAILED: {result.details[0]}")
 
 
-def _show_checks(trial: Trial) -> None:
+def _show_checks(runner: CheckRunner) -> None:
     console.say()
-    width = max(map(len, trial.names))
-    for result in trial.run():
+    width = max(map(len, runner.names))
+    for result in runner.run():
         if result.status != "not run":
             # One comparison is enough to show of a check that passed.
             first, *others = result.details[-1:] if result.passed else result.details
@@ -79,9 +79,9 @@ def _show_checks(trial: Trial) -> None:
             for detail in others:
                 console.say(f"  {'':{len(result.status) + width + 2}}  {detail}")
     console.say()
-    if trial.unused_features:
-        _row("features off", ", ".join(trial.unused_features))
-    counts = Counter(result.status.lower() for result in trial.results)
+    if runner.unused_features:
+        _row("features off", ", ".join(runner.unused_features))
+    counts = Counter(result.status.lower() for result in runner.results)
     _row(
         "checks",
         ", ".join(f"{counts[status]} {status}" for status in ("passed", "failed", "not run") if counts[status]),

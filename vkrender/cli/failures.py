@@ -16,7 +16,7 @@ import click
 from vkrender.cli import console
 from vkrender.common.errors import Error
 
-FAILED, WRONG_CALL = 1, 2
+FAILED, USAGE_ERROR = 1, 2
 
 
 @contextmanager
@@ -53,7 +53,7 @@ def exit_code(run: Callable[[], int | None]) -> int:
         return run() or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
-        return WRONG_CALL
+        return USAGE_ERROR
     except (Exception, KeyboardInterrupt) as error:
         if os.environ.get("VKRENDER_TRACEBACK"):
             raise
@@ -68,9 +68,9 @@ def exit_code(run: Callable[[], int | None]) -> int:
 def _explain(error: BaseException) -> tuple[int, str]:
     if isinstance(error, click.UsageError):
         command = error.ctx.command_path if error.ctx else "vkrender"
-        return WRONG_CALL, f"{error.format_message().rstrip('.')} (see `{command} --help`)"
+        return USAGE_ERROR, f"{error.format_message().rstrip('.')} (see `{command} --help`)"
     if type(error) is ValueError:  # its subclasses come from libraries, and say nothing about the call
-        return WRONG_CALL, str(error)
+        return USAGE_ERROR, str(error)
     if isinstance(error, click.Abort | KeyboardInterrupt):
         return FAILED, "interrupted"
     if isinstance(error, MemoryError):

@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -15,8 +15,9 @@ from vkrender.common import checks
 from vkrender.common.colors import as_color
 from vkrender.rendering.renderer import as_samples
 from vkrender.scene.scene import TONE_MAPPINGS
-from vkrender.studio.preview import DEFAULT_FOV
-from vkrender.studio.render import DEFAULT_SIZE
+from vkrender.studio.options import DEFAULT_FOV, DEFAULT_SIZE
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 _coordinate = checks.number(-1e30, 1e30)  # the device computes in float32
 
@@ -95,20 +96,22 @@ samples = click.option(
     show_default=True,
     help="Samples a pixel, for smooth edges.",
 )
-background = click.option(
-    "--background",
-    type=Value("COLOUR|FILE", "a colour such as white or '#ff8800', 'transparent', or an image file", _background),
-    help="A colour, 'transparent', or an image. A cube map or an HDR panorama is a sky.",
-)
-environment = click.option(
-    "--environment",
-    type=Value("FILE", "the name of a file", lambda text: Path(_path(text))),
-    help="A panorama or a cube map to light the model with. Unset, a built-in studio.",
-)
-tone_mapping = click.option(
-    "--tone-mapping",
-    type=click.Choice(TONE_MAPPINGS),
-    help="How bright light is fitted to the image. Unset, neutral under an environment.",
+_APPEARANCE = (
+    click.option(
+        "--background",
+        type=Value("COLOUR|FILE", "a colour such as white or '#ff8800', 'transparent', or an image file", _background),
+        help="A colour, 'transparent', or an image. A cube map or an HDR panorama is drawn as a skybox.",
+    ),
+    click.option(
+        "--environment",
+        type=Value("FILE", "the name of a file", lambda text: Path(_path(text))),
+        help="A panorama or a cube map to light the model with. The default is a built-in studio.",
+    ),
+    click.option(
+        "--tone-mapping",
+        type=click.Choice(TONE_MAPPINGS),
+        help="How bright light is mapped to the image's range. The default is neutral if there is an environment.",
+    ),
 )
 root = click.option(
     "--root",
@@ -128,3 +131,10 @@ fov = click.option(
     show_default=True,
     help="The vertical field of view.",
 )
+
+
+def appearance(command: _Command) -> _Command:
+    """Add the options for lighting and background, which `render`, `view` and `dataset` all take."""
+    for option in reversed(_APPEARANCE):
+        command = option(command)
+    return command

@@ -15,8 +15,9 @@ from vkrender.common.errors import Error, FileError
 from vkrender.profiling import runs, table
 from vkrender.profiling.profiler import DEFAULT_WARM_UP
 from vkrender.profiling.report import DEFAULT_TOLERANCE, Profile
-from vkrender.studio.output_paths import Inputs, check_file
-from vkrender.studio.sequence import Performance, Shot
+from vkrender.studio.options import RenderOptions
+from vkrender.studio.output_paths import InputFiles, check_file
+from vkrender.studio.sequence import FrameSequence
 
 _FROM_ZERO = options.Value("N", "a whole number from 0", lambda text: checks.integer(0, 2**31 - 1)(int(text), "N"))
 _PERCENT = options.Value(
@@ -74,10 +75,11 @@ def profile(
         raise click.UsageError("--json, --trace and --html each need a file of their own")
     for path in outputs:
         check_file(path)
-    inputs = Inputs([])
+    render_options = RenderOptions(size=size, root=root)
+    inputs = InputFiles([], render_options)
     with inputs.watching():
         earlier = None if baseline is None else Profile.load(baseline)
-        app = _app(subject, Shot(size=size, root=root), window)
+        app = _app(subject, render_options, window)
     inputs.protect(outputs)
     app.size, app.samples = size, samples
 
@@ -96,12 +98,12 @@ def profile(
             raise Error(f"frames are slower than in {baseline}: from {comparison.changes['frame']}")
 
 
-def _app(subject: str, shot: Shot, in_window: bool) -> App:
+def _app(subject: str, render_options: RenderOptions, in_window: bool) -> App:
     if subject in demos.DEMOS:
         return demos.create(subject)
     if not os.path.lexists(subject) and subject == Path(subject).stem:
         hint = checks.suggestion(subject, demos.DEMOS)
         raise FileError(f"{subject}: there is no such file or demo.{hint} `vkrender demo --list` lists the demos")
-    performance = Performance([subject], shot)
-    performance.frame()
-    return runs.Exhibit(performance.stage, App.transparency if in_window else "exact")
+    sequence = FrameSequence([subject], render_options)
+    sequence.place_camera()
+    return runs.PreviewApp(sequence.preview, App.transparency if in_window else "exact")

@@ -1,4 +1,4 @@
-"""`vkrender render`. Each setting has the name of a field of `Shot`, which is all that it takes to add one."""
+"""`vkrender render`."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from vkrender.cli import console, options
 from vkrender.cli.failures import FAILED
 from vkrender.common import checks
 from vkrender.common.errors import Error
-from vkrender.rendering.resources.shader_variants import MEASURES
-from vkrender.studio.jobs import Thumbnails, names_folder
-from vkrender.studio.sequence import DEFAULT_FPS, Shot
-from vkrender.studio.surveys import Survey
-from vkrender.studio.takes import Take
+from vkrender.studio.jobs import MeasurementJob, RenderJob, ThumbnailJob, is_folder_path
+from vkrender.studio.options import DEFAULT_FPS, RenderOptions
+from vkrender.studio.sequence import MAX_FRAMES
+
+_MEASUREMENTS = ("depth", "normal", "id")
 
 
 @click.command(short_help="Draw files to an image, a video or a folder of thumbnails.")
@@ -29,9 +29,7 @@ from vkrender.studio.takes import Take
 @click.option("--eye", type=options.POINT, help="Where the camera is. Unset, everything is in view.")
 @click.option("--target", type=options.POINT, help="What it looks at. Unset, the middle of the model.")
 @options.fov
-@options.background
-@options.environment
-@options.tone_mapping
+@options.appearance
 @click.option("--shadows", is_flag=True, help="Let the key light cast shadows.")
 @click.option(
     "--time", type=options.number("S", "a number of seconds", checks.real), help="Seconds into the animation."
@@ -51,36 +49,40 @@ def render(files: tuple[str, ...], output: str | None, **settings: Any) -> None:
     """Frame, light and draw model files. Several files are drawn together, unless OUT is a folder.
 
     \b
-    An image:     vkrender render helmet.glb -o helmet.png
+    An image:      vkrender render helmet.glb -o helmet.png
     A turntable:   vkrender render helmet.glb -o helmet.gif --turntable 60
     An animation:  vkrender render fox.glb -o run.mp4 --animation Run
     Its frames:    vkrender render fox.glb -o 'frames/###.png'
     Thumbnails:    vkrender render models/*.glb -o thumbnails/ --size 256
     Measurements:  vkrender render helmet.glb --depth depth.npy --id id.png
     """
-    measures = {name: path for name in MEASURES if (path := settings.pop(name)) is not None}
-    shot = Shot(**settings)
-    if measures:
-        _take(Survey(files, output, measures, shot), shot)
+    measurements = {name: path for name in _MEASUREMENTS if (path := settings.pop(name)) is not None}
+    if settings["eye"] is not None and settings["eye"] == settings["target"]:
+        raise ValueError("--eye and --target are the same point")
+    if (settings["turntable"] or 0) > MAX_FRAMES:
+        raise ValueError(f"--turntable takes at most {MAX_FRAMES:,} frames")
+    render_options = RenderOptions(**settings)
+    if measurements:
+        _run(MeasurementJob(files, output, measurements, render_options), settings["device"])
     elif output is None:
         raise click.UsageError("Say where to write, with -o, --depth, --normal or --id")
-    elif names_folder(output):
-        _thumbnails(files, output, shot)
+    elif is_folder_path(output):
+        _run_thumbnails(ThumbnailJob(files, output, render_options), files, settings["device"])
     else:
-        _take(Take(files, output, shot), shot)
+        _run(RenderJob(files, output, render_options), settings["device"])
 
 
-def _take(take: Take | Survey, shot: Shot) -> None:
-    with console.progress(take.performance.frame_count, "poses measured") as step:
-        take.performance.frame(step)
-    console.note_software(shot.device)
-    with console.progress(take.performance.frame_count, "frames drawn") as step:
-        take.save(step)
+def _run(job: RenderJob | MeasurementJob, device: str | None) -> None:
+    with console.progress(job.sequence.frame_count, "poses measured") as step:
+        job.sequence.place_camera(step)
+    console.note_software(device)
+    with console.progress(job.sequence.frame_count, "frames drawn") as step:
+        job.save(step)
 
 
-def _thumbnails(files: Sequence[str], folder: str, shot: Shot) -> None:
-    thumbnails, failures = Thumbnails(files, folder, shot), 0
-    console.note_software(shot.device)
+def _run_thumbnails(job: ThumbnailJob, files: Sequence[str], device: str | None) -> None:
+    failures = 0
+    console.note_software(device)
     with console.progress(len(files), "files") as step:
 
         def report(failure: str | None) -> None:
@@ -90,7 +92,7 @@ def _thumbnails(files: Sequence[str], folder: str, shot: Shot) -> None:
                 console.error(failure)
             step()
 
-        thumbnails.save(report)
+        job.save(report)
     if failures and len(files) > 1:
         raise Error(f"{failures} of {len(files)} files could not be drawn")
     if failures:

@@ -8,22 +8,15 @@ from contextlib import closing
 
 from vkrender.common import checks
 from vkrender.common.files import PathLike
-from vkrender.dataset import labels
-from vkrender.dataset.job import Arrange, Job, Sampler
+from vkrender.dataset.job import Arrange, Job, SampleRenderer
 from vkrender.dataset.reader import Dataset
-from vkrender.dataset.template import Template
-from vkrender.dataset.viewpoints import Span
-from vkrender.dataset.writer import claimed
+from vkrender.dataset.writer import open_writer
 from vkrender.gpu.adapters import Choice
-from vkrender.rendering.renderer import as_samples
-from vkrender.studio.preview import DEFAULT_FOV, Backdrop, Environment, Stage, Subject
-from vkrender.studio.render import DEFAULT_SIZE
+from vkrender.studio.options import DEFAULT_FOV, DEFAULT_SIZE, Background, Environment, RenderOptions
+from vkrender.studio.preview import Subject
 
 DEFAULT_ELEVATION = (math.radians(-10), math.radians(60))
 DEFAULT_DISTANCE = (1.0, 1.5)
-MOST_VIEWS = 10_000_000
-
-_count = checks.integer(1)
 
 
 def make_dataset(
@@ -40,7 +33,7 @@ def make_dataset(
     distance: Sequence[float] = DEFAULT_DISTANCE,
     scatter: bool = False,
     categories: str = "files",
-    background: Backdrop | None = None,
+    background: Background | None = None,
     environment: Environment | None = None,
     tone_mapping: str | None = None,
     root: PathLike | None = None,
@@ -61,44 +54,59 @@ def make_dataset(
     for name, function in (("arrange", arrange), ("progress", progress)):
         if function is not None and not callable(function):
             raise TypeError(f"{name} must be a function, not a {type(function).__name__}")
+    check_ray(ray, workers)
+    options = RenderOptions(
+        size=size,
+        samples=samples,
+        fov_y=fov_y,
+        background=background,
+        environment=environment,
+        tone_mapping=tone_mapping,
+        root=root,
+        device=device,
+    )
+    job = Job.create(
+        subject,
+        options,
+        views=views,
+        seed=seed,
+        elevation=elevation,
+        distance=distance,
+        scatter=scatter,
+        categories=categories,
+        arrange=arrange,
+    )
+    return run_job(job, folder, options.device, ray, workers, progress)
+
+
+def check_ray(ray: bool | str, workers: int | None) -> None:
     if not checks.instance_of(bool, str)(ray, "ray") and (ray == "" or workers is not None):
         raise ValueError("the Ray address is empty" if ray == "" else "workers is for a job on Ray: add ray=True")
-    checks.optional(_count)(workers, "workers")
-    checks.floats(size, "size", 2)
-    job = Job(
-        views=checks.integer(1, MOST_VIEWS)(views, "views"),
-        seed=checks.integer(0)(seed, "seed"),
-        arrange=arrange,
-        size=(_count(size[0], "the width"), _count(size[1], "the height")),
-        samples=as_samples(samples),
-        categories=checks.one_of(*labels.KINDS)(categories, "categories"),
-        scatter=checks.flag(scatter, "scatter"),
-        elevation=as_elevation(elevation),
-        distance=as_distance(distance),
-        template=Template(
-            Stage(
-                subject,
-                background=background,
-                environment=environment,
-                tone_mapping=tone_mapping,
-                fov_y=fov_y,
-                root=root,
-            )
-        ),
-    )
+    checks.optional(checks.integer(1))(workers, "workers")
+
+
+def run_job(
+    job: Job,
+    folder: PathLike,
+    device: Choice,
+    ray: bool | str,
+    workers: int | None,
+    progress: Callable[[int], object] | None,
+) -> Dataset:
+    """Draw the samples that `folder` lacks, and then write its annotations and contact sheet."""
     report = progress or (lambda done: None)
-    with claimed(folder, job.manifest()) as destination:
-        missing = destination.missing()
+    with open_writer(folder, job.manifest()) as writer:
+        missing = writer.missing()
         report(done := job.views - len(missing))
         if missing:
-            with closing(_drawn(job, missing, device, ray, workers)) as results:
+            with closing(_draw_samples(job, missing, device, ray, workers)) as results:
                 for index, contents in results:
-                    destination.add(index, contents)
+                    writer.add(index, contents)
                     report(done := done + 1)
-        return destination.finish()
+        return writer.finish()
 
 
-def _drawn(
+def _draw_samples(
     job: Job, indices: list[int], device: Choice, ray: bool | str, workers: int | None
 ) -> Generator[tuple[int, dict[str, bytes]]]:
     if ray:
@@ -106,24 +114,5 @@ def _drawn(
 
         yield from on_ray.draw(job, indices, device, None if ray is True or ray == "local" else ray, workers)
     else:
-        with closing(Sampler(job, device)) as sampler:
-            yield from ((index, sampler.draw(index)) for index in indices)
-
-
-def as_elevation(value: Sequence[float]) -> Span:
-    span = _span(value, "elevation")
-    checks.angle(math.pi / 2)(max(map(abs, span)), "elevation")
-    return span
-
-
-def as_distance(value: Sequence[float]) -> Span:
-    span = _span(value, "distance")
-    checks.positive(span[0], "distance")
-    return span
-
-
-def _span(value: Sequence[float], name: str) -> Span:
-    low, high = map(float, checks.floats(value, name, 2))
-    if low > high:
-        raise ValueError(f"{name} must be the least and then the greatest, not {low:g} and {high:g}")
-    return low, high
+        with closing(SampleRenderer(job, device)) as renderer:
+            yield from ((index, renderer.draw(index)) for index in indices)

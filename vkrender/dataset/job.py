@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
+import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from vkrender.common import checks
 from vkrender.dataset import coco, fingerprint, labels, layout, viewpoints
 from vkrender.dataset.layout import Record
-from vkrender.dataset.template import Template
+from vkrender.dataset.template import SceneTemplate
 from vkrender.dataset.viewpoints import Span
 from vkrender.gpu.adapters import Choice
 from vkrender.rendering.renderer import Renderer
-from vkrender.scene.editable import Editable
-from vkrender.scene.graph import Graph
+from vkrender.scene import queries
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.spatial.opencv import pose_to_opencv
+from vkrender.studio.options import RenderOptions
+from vkrender.studio.preview import PreviewScene, Subject
 
 Arrange = Callable[[Scene, Node, int, "np.random.Generator"], object]  # quoted, as NumPy imports it on first use
+
+MAX_VIEWS = 10_000_000
 
 
 def release() -> str:
@@ -29,7 +34,7 @@ def release() -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    template: Template
+    template: SceneTemplate
     arrange: Arrange | None
     views: int
     seed: int
@@ -40,8 +45,36 @@ class Job:
     elevation: Span
     distance: Span
 
+    @classmethod
+    def create(
+        cls,
+        subject: Subject,
+        options: RenderOptions,
+        *,
+        views: int,
+        seed: int,
+        elevation: Sequence[float],
+        distance: Sequence[float],
+        scatter: bool,
+        categories: str,
+        arrange: Arrange | None = None,
+    ) -> Job:
+        """Check the arguments, and then load the subject."""
+        return cls(
+            views=checks.integer(1, MAX_VIEWS)(views, "views"),
+            seed=checks.integer(0)(seed, "seed"),
+            arrange=arrange,
+            size=options.size,
+            samples=options.samples,
+            categories=checks.one_of(*labels.KINDS)(categories, "categories"),
+            scatter=checks.flag(scatter, "scatter"),
+            elevation=as_elevation(elevation),
+            distance=as_distance(distance),
+            template=SceneTemplate(PreviewScene(subject, options)),
+        )
+
     def manifest(self) -> Record:
-        scene, _, _ = self.template.fresh()
+        scene, _, _ = self.template.instantiate()
         job = {name: getattr(self, name) for name in ("seed", "samples", "categories", "scatter")} | {
             "elevation": list(self.elevation),
             "distance": list(self.distance),
@@ -60,13 +93,13 @@ class Job:
         }
 
 
-class Sampler:
+class SampleRenderer:
     """Draws any of a job's samples, in any order, with one renderer."""
 
     def __init__(self, job: Job, device: Choice) -> None:
         self._job = job
-        self._outside = [] if job.arrange is None else list(fingerprint.reached(job.arrange))
-        self._unchanging = job.template.fresh() if job.arrange is None and not job.scatter else None
+        self._captured = [] if job.arrange is None else list(fingerprint.reached(job.arrange))
+        self._static_scene = job.template.instantiate() if job.arrange is None and not job.scatter else None
         self._renderer = Renderer(*job.size, samples=job.samples, device=device)
 
     def draw(self, index: int) -> dict[str, bytes]:
@@ -74,28 +107,28 @@ class Sampler:
         scene, camera = self._arranged(index)
         nodes = labels.assign(scene, self._job.categories)
         rotation, translation = pose_to_opencv(camera.world_matrix)
-        intrinsics = viewpoints.lens(camera).intrinsics(*self._job.size)
+        intrinsics = viewpoints.perspective_camera(camera).intrinsics(*self._job.size)
         frame = self._renderer.render(scene, camera, ("color", "depth", "id"))
         record = {
             "index": index,
             "camera": {"K": intrinsics.tolist(), "R": rotation.tolist(), "t": translation.tolist()},
-            "objects": [_described(nodes[label]) | region for label, region in coco.regions(frame.id)],
+            "objects": [_object_record(nodes[label]) | region for label, region in coco.regions(frame.id)],
         }
         return layout.encode_sample(frame.color, frame.depth, frame.id, record)
 
     def _arranged(self, index: int) -> tuple[Scene, Node]:
         job, seeds = self._job, np.random.SeedSequence([self._job.seed, index])
-        scene, camera, root = self._unchanging or job.template.fresh()
+        scene, camera, root = self._static_scene or job.template.instantiate()
         own_rng = np.random.default_rng(seeds.spawn(1)[0])
         viewpoint = viewpoints.Viewpoint.choose(own_rng, job.elevation, job.distance)
         if job.scatter:
             viewpoints.scatter(root, own_rng)
         viewpoint.place(scene, camera, job.size)
         if job.arrange is not None:
-            pose, before = camera.world_matrix, list(map(_revision, self._outside))
+            pose, before = camera.world_matrix, list(map(queries.revision, self._captured))
             job.arrange(scene, camera, index, np.random.default_rng(seeds))
-            for item, revision in zip(self._outside, before, strict=True):
-                if _revision(item) != revision:
+            for item, revision in zip(self._captured, before, strict=True):
+                if queries.revision(item) != revision:
                     raise ValueError(
                         f"arrange changed a {type(item).__name__} from outside itself. Each sample has its own copy "
                         "of the scene: change what scene.find(name) gives, or make a new one"
@@ -108,13 +141,24 @@ class Sampler:
         self._renderer.close()
 
 
-def _described(node: Node) -> Record:
+def _object_record(node: Node) -> Record:
     return {"id": node.id, "category": labels.category(node), "matrix": node.world_matrix.tolist()}
 
 
-def _revision(item: object) -> object:
-    """Changes with each edit to a node's scene, or to a mesh, material, texture, light or camera."""
-    if type(item).__module__.startswith("vkrender.") and isinstance(graph := getattr(item, "_graph", None), Graph):
-        graph.update_world()
-        return graph.version, graph.removals
-    return item._edits if isinstance(item, Editable) else None
+def as_elevation(value: Sequence[float]) -> Span:
+    span = _span(value, "elevation")
+    checks.angle(math.pi / 2)(max(map(abs, span)), "elevation")
+    return span
+
+
+def as_distance(value: Sequence[float]) -> Span:
+    span = _span(value, "distance")
+    checks.positive(span[0], "distance")
+    return span
+
+
+def _span(value: Sequence[float], name: str) -> Span:
+    low, high = map(float, checks.floats(value, name, 2))
+    if low > high:
+        raise ValueError(f"{name} must be a minimum and then a maximum, not {low:g} and {high:g}")
+    return low, high

@@ -6,6 +6,8 @@ import itertools
 
 import numpy as np
 
+from vkrender.scene import queries
+from vkrender.scene.access import graph_of
 from vkrender.scene.graph import NO_ID
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node, handle
@@ -20,7 +22,7 @@ _UNNAMED = "object"
 
 def assign(scene: Scene, kind: str) -> dict[int, Node]:
     """Give an id to each model, if `kind` is "files", and to each other mesh that has none. Gives each id's node."""
-    graph = scene._graph
+    graph = graph_of(scene)
     if kind == "files":
         taken = set(graph.id.tolist())
         free = (label for label in itertools.count(1) if label not in taken)
@@ -44,5 +46,4 @@ def assign(scene: Scene, kind: str) -> dict[int, Node]:
 
 def category(node: Node) -> str:
     """Its name, or else that of the nearest node above it that has one."""
-    graph = node._graph
-    return next(filter(None, map(graph.names.get, graph.ancestry(node._row))), _UNNAMED)
+    return queries.nearest_name(node) or _UNNAMED

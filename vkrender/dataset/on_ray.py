@@ -11,7 +11,7 @@ from typing import Any
 
 from vkrender.common.errors import DeviceLostError, Error
 from vkrender.dataset import fingerprint, ray_gpus, ray_session
-from vkrender.dataset.job import Job, Sampler, release
+from vkrender.dataset.job import Job, SampleRenderer, release
 from vkrender.gpu.adapters import Choice, devices
 
 _RETRIES = 4  # of one sample
@@ -25,23 +25,23 @@ class Worker:
 
     def __init__(self, device: Choice, wanted_release: str) -> None:
         self._device, self._wanted_release = device, wanted_release
-        self._sampler: Sampler | None = None
+        self._renderer: SampleRenderer | None = None
 
     def ready(self) -> None:
         if release() != self._wanted_release:
             raise Error(f"a worker has vkrender {release()}, but the job comes from {self._wanted_release}")
 
-    def draw(self, parcel: list[Any], index: int) -> tuple[int, dict[str, bytes]]:
-        """`parcel` holds a reference to the job. In a list, Ray passes it on without fetching it each time."""
-        if self._sampler is None:
+    def draw(self, job_reference: list[Any], index: int) -> tuple[int, dict[str, bytes]]:
+        """`job_reference` holds a reference to the job. In a list, Ray passes it on without fetching it each time."""
+        if self._renderer is None:
             ray = ray_session.library()
             assigned = ray.get_gpu_ids()
             device = ray_gpus.device_for(assigned[0], devices()) if assigned else self._device
-            self._sampler = Sampler(pickle.loads(ray.get(parcel[0])), device)
+            self._renderer = SampleRenderer(pickle.loads(ray.get(job_reference[0])), device)
         try:
-            return index, self._sampler.draw(index)
+            return index, self._renderer.draw(index)
         except DeviceLostError:
-            self._sampler = None
+            self._renderer = None
             raise
 
 
@@ -49,11 +49,11 @@ def draw(
     job: Job, indices: list[int], device: Choice, address: str | None, workers: int | None
 ) -> Iterator[tuple[int, dict[str, bytes]]]:
     ray_session.endpoint_of(address)  # a wrong address is told before Ray, which is slow to import, is needed
-    packed = _packed(job)
+    packed = _pickle_job(job)
     if device is None and os.environ.get("VKRENDER_DEVICE", "").lower() == "cpu":
         device = "cpu"
     with ray_session.session(address, workers) as ray:
-        count, gpu_share = shares(ray.cluster_resources(), device, workers)
+        count, gpu_share = plan_workers(ray.cluster_resources(), device, workers)
         kind = ray.remote(num_cpus=1, num_gpus=gpu_share, max_restarts=-1, max_task_retries=_RETRIES)(Worker)
         actors = [kind.remote(device, release()) for _ in range(min(count, len(indices)))]
         try:
@@ -67,7 +67,7 @@ def draw(
                 ray.kill(actor)
 
 
-def shares(resources: dict[str, float], device: Choice, workers: int | None) -> tuple[int, float]:
+def plan_workers(resources: dict[str, float], device: Choice, workers: int | None) -> tuple[int, float]:
     """How many actors there are, and how much of a GPU each asks for."""
     gpus = 0 if str(device).lower() == "cpu" else int(resources.get("GPU", 0))
     if not gpus:
@@ -79,7 +79,7 @@ def shares(resources: dict[str, float], device: Choice, workers: int | None) -> 
 
 
 def _results(
-    ray: Any, actors: list[Any], parcel: list[Any], indices: list[int]
+    ray: Any, actors: list[Any], job_reference: list[Any], indices: list[int]
 ) -> Iterator[tuple[int, dict[str, bytes]]]:
     # An actor gets work only once it has answered, so one that a busy cluster never places holds nothing up.
     calls = {actor.ready.remote(): actor for actor in actors for _ in range(_QUEUED)}
@@ -91,7 +91,9 @@ def _results(
                 drawing.discard(call)
                 actor, result = calls.pop(call), ray.get(call)
                 if (index := next(waiting, None)) is not None:
-                    drawing.add(sent := actor.draw.options(retry_exceptions=[DeviceLostError]).remote(parcel, index))
+                    drawing.add(
+                        sent := actor.draw.options(retry_exceptions=[DeviceLostError]).remote(job_reference, index)
+                    )
                     calls[sent] = actor
                 if result is not None:
                     left -= 1
@@ -101,18 +103,20 @@ def _results(
             ray.wait(list(drawing), num_returns=len(drawing), timeout=_GRACE, fetch_local=False)
 
 
-def _packed(job: Job) -> bytes:
+def _pickle_job(job: Job) -> bytes:
     """The module of `arrange` goes by value, since the cluster's machines may not have its file."""
     pickler = ray_session.library().cloudpickle
     function = next(filter(inspect.isfunction, fingerprint.reached(job.arrange)), None)
     module = function and inspect.getmodule(function)
-    lends = module is not None and module.__name__ not in pickler.cloudpickle.list_registry_pickle_by_value()
-    if lends:
+    needs_registering = (
+        module is not None and module.__name__ not in pickler.cloudpickle.list_registry_pickle_by_value()
+    )
+    if needs_registering:
         pickler.register_pickle_by_value(module)
     try:
         return bytes(pickler.dumps(job))
     except (pickle.PicklingError, TypeError) as error:
         raise TypeError(f"arrange cannot be sent to Ray's workers: {error}") from None
     finally:
-        if lends:
+        if needs_registering:
             pickler.unregister_pickle_by_value(module)

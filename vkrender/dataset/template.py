@@ -6,39 +6,40 @@ import copy
 import io
 import pickle
 
+from vkrender.scene import queries
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.scene.textures import Texture
-from vkrender.studio.preview import Stage
+from vkrender.studio.preview import PreviewScene
 
 
-class Template:
+class SceneTemplate:
     """Copies share meshes and textures until one is edited, so that a renderer need not upload them again."""
 
-    def __init__(self, stage: Stage) -> None:
-        places: dict[Mesh | Texture, int] = {}
+    def __init__(self, preview: PreviewScene) -> None:
+        indices: dict[Mesh | Texture, int] = {}
 
         class Pickler(pickle.Pickler):
             def persistent_id(self, value: object) -> int | None:
-                return places.setdefault(value, len(places)) if isinstance(value, Mesh | Texture) else None
+                return indices.setdefault(value, len(indices)) if isinstance(value, Mesh | Texture) else None
 
         stream = io.BytesIO()
-        Pickler(stream).dump((stage.scene, stage.camera, stage.root))
+        Pickler(stream).dump((preview.scene, preview.camera, preview.root))
         self._pickle = stream.getvalue()
         # A shallow copy is enough: an edit replaces their arrays, and never writes into one.
-        self._originals = [copy.copy(asset) for asset in places]
-        self._lent: dict[int, Mesh | Texture] = {}
+        self._originals = [copy.copy(asset) for asset in indices]
+        self._shared: dict[int, Mesh | Texture] = {}
 
-    def fresh(self) -> tuple[Scene, Node, Node]:
+    def instantiate(self) -> tuple[Scene, Node, Node]:
         """The scene, its camera, and the node above the subject."""
-        originals, lent = self._originals, self._lent
+        originals, shared = self._originals, self._shared
 
         class Unpickler(pickle.Unpickler):
-            def persistent_load(self, place: int) -> Mesh | Texture:
-                if place not in lent or lent[place]._edits != originals[place]._edits:
-                    lent[place] = copy.copy(originals[place])
-                return lent[place]
+            def persistent_load(self, index: int) -> Mesh | Texture:
+                if index not in shared or queries.revision(shared[index]) != queries.revision(originals[index]):
+                    shared[index] = copy.copy(originals[index])
+                return shared[index]
 
         parts: tuple[Scene, Node, Node] = Unpickler(io.BytesIO(self._pickle)).load()
         return parts

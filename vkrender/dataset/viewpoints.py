@@ -14,7 +14,7 @@ from vkrender.studio import framing
 
 Span = tuple[float, ...]
 
-_ROOM = 1.1  # a cell of the grid, in widths of the widest thing
+_CELL_SIZE = 1.1  # a cell of the grid, in widths of the widest thing
 
 
 class Viewpoint(NamedTuple):
@@ -31,7 +31,7 @@ class Viewpoint(NamedTuple):
         return cls(rng.uniform(0, math.tau), math.asin(height), rng.uniform(distance[0], distance[1]))
 
     def place(self, scene: Scene, camera: Node, size: tuple[int, int]) -> None:
-        left, right, bottom, top = lens(camera).window(*size)
+        left, right, bottom, top = perspective_camera(camera).window(*size)
         across, up = min(-left, right), min(-bottom, top)
         if min(across, up) <= 0:
             raise ValueError("the camera's principal point is outside the image, so arrange must place the camera")
@@ -43,7 +43,7 @@ class Viewpoint(NamedTuple):
         camera.look_at(target)
 
 
-def lens(camera: Node) -> Camera:
+def perspective_camera(camera: Node) -> Camera:
     if not isinstance(content := camera.content, Camera) or not content.is_perspective:
         kind = type(content).__name__
         raise ValueError(f"a data set stores OpenCV cameras, so it needs a PerspectiveCamera or PinholeCamera: {kind}")
@@ -54,7 +54,7 @@ def scatter(root: Node, rng: np.random.Generator) -> None:
     """Stand each drawn child of `root` on y = 0, turned about the vertical, in a cell of a grid that is its own."""
     widths = {node: math.hypot(*np.ptp(node.bounds, axis=0)[::2]) for node in root.children}
     things = {node: width for node, width in widths.items() if width}
-    side, cell = math.ceil(math.sqrt(len(things))), _ROOM * max(things.values(), default=0)
+    side, cell = math.ceil(math.sqrt(len(things))), _CELL_SIZE * max(things.values(), default=0)
     for (node, width), place in zip(things.items(), rng.permutation(side * side).tolist(), strict=False):
         node.rotate((0, 1, 0), rng.uniform(0, math.tau), "world")
         x, z = (np.array(divmod(place, side)) - (side - 1) / 2) * cell + rng.uniform(-0.5, 0.5, 2) * (cell - width)

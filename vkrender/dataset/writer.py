@@ -25,14 +25,16 @@ _CLUTTER = {"Thumbs.db", "desktop.ini", "lost+found"}
 _DIGESTS = {"scene": "the scene", "arrange": "the arrange function"}
 
 
-class Folder:
+class DatasetWriter:
     def __init__(self, path: Path, manifest: Record) -> None:
         self._path, self._manifest = path, manifest
         self._has_changed = False
 
     def missing(self) -> list[int]:
         """The samples that lack a file."""
-        sizes = {f"{kind}/{entry.name}": entry.stat().st_size for kind in layout.SUFFIXES for entry in self._in(kind)}
+        sizes = {
+            f"{kind}/{entry.name}": entry.stat().st_size for kind in layout.SUFFIXES for entry in self._entries(kind)
+        }
         indices = range(self._manifest["views"])
         return [i for i in indices if not all(sizes.get(layout.name_of(kind, i)) for kind in layout.SUFFIXES)]
 
@@ -57,9 +59,9 @@ class Folder:
                 coco.write(dataset, self._manifest["categories"], stream)
         return dataset
 
-    def sweep(self) -> None:
+    def remove_partial_files(self) -> None:
         """Remove what a killed run was writing."""
-        for entry in [entry for kind in (".", *layout.SUFFIXES) for entry in self._in(kind)]:
+        for entry in [entry for kind in (".", *layout.SUFFIXES) for entry in self._entries(kind)]:
             if _SCRATCH.fullmatch(entry.name):
                 _remove(Path(entry))
 
@@ -68,10 +70,10 @@ class Folder:
         if (self._path / layout.MANIFEST).exists():
             if changes := _changes(layout.read_manifest(self._path), self._manifest):
                 raise ValueError(f"{self._path} holds a different data set ({changes}): choose another folder")
-        elif names := sorted(e.name for e in self._in(".") if e.name[0] != "." and e.name not in _CLUTTER):
+        elif names := sorted(e.name for e in self._entries(".") if e.name[0] != "." and e.name not in _CLUTTER):
             raise ValueError(f"{self._path} is not a data set, and holds {names[0]}: choose a new or empty folder")
 
-    def _in(self, name: str) -> Iterator[os.DirEntry[str]]:
+    def _entries(self, name: str) -> Iterator[os.DirEntry[str]]:
         folder = self._path / name
         with blaming(folder, "read"), suppress(FileNotFoundError), os.scandir(folder) as entries:
             yield from entries
@@ -83,21 +85,21 @@ def _remove(path: Path) -> None:
 
 
 @contextmanager
-def claimed(path: PathLike, manifest: Record) -> Iterator[Folder]:
+def open_writer(path: PathLike, manifest: Record) -> Iterator[DatasetWriter]:
     """The folder, for this process alone. The system lets go of it however the process ends."""
     check_folder(path, path)
-    folder, lock = Folder(Path(path), manifest), Path(path, _LOCK)
+    writer, lock = DatasetWriter(Path(path), manifest), Path(path, _LOCK)
     if not lock.exists():
-        folder.check_job()  # before anything is put among other people's files
+        writer.check_job()  # before anything is put among other people's files
     with ExitStack() as held:
         with blaming(lock, "locked"):
             lock.parent.mkdir(parents=True, exist_ok=True)
             is_ours = _try_lock(held.enter_context(lock.open("ab")).fileno(), path)
         if not is_ours:
             raise FileError(f"{path}: another process is writing this data set. Wait for it, or choose another folder")
-        folder.check_job()
-        folder.sweep()
-        yield folder
+        writer.check_job()
+        writer.remove_partial_files()
+        yield writer
 
 
 def _try_lock(descriptor: int, folder: PathLike) -> bool:

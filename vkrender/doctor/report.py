@@ -9,7 +9,7 @@ from typing import Any
 from vkrender.common.errors import DeviceError
 from vkrender.doctor.checks import BASIC, CHECKS
 from vkrender.doctor.child import Child, ChildError, started
-from vkrender.doctor.runner import Trial
+from vkrender.doctor.runner import CheckRunner
 from vkrender.gpu.adapters import DeviceInfo, choose
 from vkrender.gpu.diagnosis import Finding, Machine, diagnose
 
@@ -24,10 +24,10 @@ def settings() -> dict[str, str]:
     return {name: os.environ[name] for name in _SETTINGS if os.environ.get(name)}
 
 
-class Checkup:
-    """Run each of `trials`, and then read `findings` and `failure`.
+class Report:
+    """Run each of `runners`, and then read `findings` and `failure`.
 
-    With `is_full` a trial has every check, and if a device was asked for, no other is tried.
+    With `is_full` a runner has every check, and if a device was asked for, no other is tried.
     """
 
     def __init__(self, choice: str | None, is_full: bool) -> None:
@@ -36,19 +36,19 @@ class Checkup:
         self.used: DeviceInfo | None = None
         """The device that a renderer opens, or fails on."""
         self._preferred: DeviceInfo | None = None
-        self._refusal: DeviceError | None = None
+        self._selection_error: DeviceError | None = None
         self._opening_error: str | None = None
         with started(device=choice) as child:
             try:
                 self.devices = _receive_devices(child)
                 self._preferred = choose(self.devices, choice)
             except DeviceError as error:
-                self._refusal = error
+                self._selection_error = error
             else:
                 self._receive_used(child)
-        self._is_narrowed = is_full and bool(os.environ.get("VKRENDER_DEVICE") if choice is None else choice)
-        tried = [info for info in self.devices if info == self.used or not self._is_narrowed]
-        self.trials = {info: Trial(info, list(CHECKS) if is_full else [BASIC]) for info in tried}
+        self._is_one_device = is_full and bool(os.environ.get("VKRENDER_DEVICE") if choice is None else choice)
+        tried = [info for info in self.devices if info == self.used or not self._is_one_device]
+        self.runners = {info: CheckRunner(info, list(CHECKS) if is_full else [BASIC]) for info in tried}
 
     def _receive_used(self, child: Child) -> None:
         try:
@@ -59,12 +59,12 @@ class Checkup:
             self.used, self._opening_error = self._preferred, message["error"]
             return
         self.used = self.devices[message["value"]["index"]]
-        with suppress(ChildError):  # the device's own trial reports a failure to close it
+        with suppress(ChildError):  # the device's own runner reports a failure to close it
             child.finish()
 
     @property
     def _working(self) -> list[DeviceInfo]:
-        return [info for info, trial in self.trials.items() if trial.results[0].passed]
+        return [info for info, runner in self.runners.items() if runner.results[0].passed]
 
     @property
     def findings(self) -> list[Finding]:
@@ -78,21 +78,21 @@ class Checkup:
         if used is not None and preferred is not None and used != preferred:
             cause = f"{preferred.name} cannot be used, so {used.name} draws instead"
             findings.append(Finding(cause, "Update its driver"))
-        for info, trial in self.trials.items():
-            if info in working and (failed := [result.name for result in trial.results if not result.passed]):
+        for info, runner in self.runners.items():
+            if info in working and (failed := [result.name for result in runner.results if not result.passed]):
                 advice = "Update its driver. If that does not help, report it as a bug, with all of this text"
                 findings.append(Finding(f"{info.name} fails these checks: {'; '.join(failed)}", advice))
-        return findings + diagnose(self.devices, preferred, self._refusal, Machine())
+        return findings + diagnose(self.devices, preferred, self._selection_error, Machine())
 
     @property
     def failure(self) -> str | None:
         """Why the command fails, if it does."""
-        if self._refusal is not None:
-            could_draw = self._working or (self._is_narrowed and self.devices)
+        if self._selection_error is not None:
+            could_draw = self._working or (self._is_one_device and self.devices)
             return "the device that was asked for cannot draw" if could_draw else "nothing can draw"
         if not self._is_full:
             return None if self._working else "nothing can draw"
-        failed = [info.name for info, trial in self.trials.items() if not all(each.passed for each in trial.results)]
+        failed = [info.name for info, runner in self.runners.items() if not all(each.passed for each in runner.results)]
         return f"checks failed on {' and '.join(failed)}" if failed else None
 
 

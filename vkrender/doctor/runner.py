@@ -10,7 +10,7 @@ from vkrender.gpu.adapters import DeviceInfo
 
 CLOSING = "closing the device"
 # A device that hangs on this many checks before it finishes one is given up, or the user would wait for many minutes.
-_MOST_HANGS = 3
+_MAX_HANGS = 3
 
 
 class Result(NamedTuple):
@@ -25,7 +25,7 @@ class Result(NamedTuple):
         return self.status == "passed"
 
 
-class Trial:
+class CheckRunner:
     def __init__(self, device: DeviceInfo, names: Sequence[str]) -> None:
         self.device, self.names = device, names
         self.results: list[Result] = []
@@ -63,7 +63,7 @@ class Trial:
             except ChildError as error:
                 yield Result(name, "FAILED", [str(error)])
                 self._hangs += isinstance(error, ChildTimeoutError)
-                if self._hangs == len(self.results) == _MOST_HANGS:
+                if self._hangs == len(self.results) == _MAX_HANGS:
                     yield from self._give_up()
 
     def _give_up(self) -> Iterator[Result]:

@@ -61,7 +61,7 @@ def inside(rectangle: Rectangle, margin: float = 0) -> Array:
     return mask
 
 
-def painted(*layers: tuple[Array, ArrayLike], background: ArrayLike = BACKGROUND) -> Array:
+def expected_image(*layers: tuple[Array, ArrayLike], background: ArrayLike = BACKGROUND) -> Array:
     """An image in which each mask in turn is filled with its value."""
     image = np.full((SIZE, SIZE, *np.shape(background)), background, np.float64)
     for mask, value in layers:

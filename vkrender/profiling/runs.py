@@ -6,21 +6,21 @@ from vkrender.app.app import App
 from vkrender.gpu.adapters import Choice
 from vkrender.profiling.profiler import Profiler
 from vkrender.profiling.report import Profile
-from vkrender.studio.preview import Stage
+from vkrender.studio.preview import PreviewScene
 
 _STEP = 1 / 60
 
 
-class Exhibit(App):
-    """A framed stage that plays its first animation, if it has one. Each run draws the same poses."""
+class PreviewApp(App):
+    """Draws a framed scene and plays its first animation, if it has one. Every run draws the same poses."""
 
-    def __init__(self, stage: Stage, transparency: str) -> None:
-        self.scene, self.camera, self.transparency = stage.scene, stage.camera, transparency
-        self._stage, self._is_animated, self._frames = stage, bool(stage.clips), 0
+    def __init__(self, preview: PreviewScene, transparency: str) -> None:
+        self.scene, self.camera, self.transparency = preview.scene, preview.camera, transparency
+        self._preview, self._is_animated, self._frames = preview, bool(preview.clip_names), 0
 
     def update(self, dt: float) -> None:
         if self._is_animated:
-            self._stage.animate(self._frames * _STEP)
+            self._preview.animate(self._frames * _STEP)
         self._frames += 1
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.scene import extent
+from vkrender.scene import queries
 from vkrender.scene.scene import Scene
 from vkrender.spatial.vectors import basis
 
@@ -44,9 +44,9 @@ def fit(
     # Each side of the frustum is slid up against the furthest vertex.
     outward = np.vstack([axes[:2], -axes[:2]]) + slopes[:, None] * axes[2]
     directions = np.vstack([outward, axes, -axes])
-    measured = (extent.reach(scene._graph, scene._graph.all_rows(), directions) for _ in poses)
-    reaches = [reach for reach in measured if reach is not None] or [np.zeros(len(directions))]
-    sides, high, negated_low = np.split(np.max(reaches, axis=0), [4, 7])
+    measured = (queries.extents_along(scene, directions) for _ in poses)
+    extents = [each for each in measured if each is not None] or [np.zeros(len(directions))]
+    sides, high, negated_low = np.split(np.max(extents, axis=0), [4, 7])
     middle, size = (high - negated_low) / 2, float(np.linalg.norm(high + negated_low))
 
     # From here on, points are in the camera's axes.

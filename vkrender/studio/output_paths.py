@@ -13,12 +13,14 @@ from vkrender.common.errors import FileError
 from vkrender.common.files import PathLike, recording
 from vkrender.formats import load
 from vkrender.images import writing
+from vkrender.studio.options import RenderOptions
 
 
-class Inputs:
+class InputFiles:
     """Files to keep safe, known by identity, so that no link and no other spelling gets past."""
 
-    def __init__(self, models: Iterable[PathLike], *images: object) -> None:
+    def __init__(self, models: Iterable[PathLike], options: RenderOptions) -> None:
+        images = options.background, options.environment
         self._identities: set[tuple[int, int] | None] = set()
         for path in [*models, *(image for image in images if isinstance(image, Path))]:
             self.add(path)
@@ -74,13 +76,12 @@ def check_image(path: PathLike, size: tuple[int, int] = (1, 1)) -> None:
     check_file(path)
 
 
-def check_screenshot(
-    path: PathLike, models: Sequence[PathLike], images: Iterable[object], root: PathLike | None
-) -> None:
+def check_screenshot(path: PathLike, models: Sequence[PathLike], options: RenderOptions) -> None:
+    """Raise unless the viewer can save to `path` without replacing a file that it reads."""
     check_image(path)
     if os.path.lexists(path):
-        inputs = Inputs(models, *images)
+        inputs = InputFiles(models, options)
         with inputs.watching():
             for model in models:
-                load(model, root=root)
+                load(model, root=options.root)
         inputs.protect([path])

@@ -1,4 +1,4 @@
-"""An image in one call."""
+"""`vr.render`: an image in one call."""
 
 from __future__ import annotations
 
@@ -6,14 +6,12 @@ from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
-from vkrender.common import checks, files
+from vkrender.common import files
 from vkrender.gpu.adapters import Choice
 from vkrender.rendering.frame import Frame
-from vkrender.rendering.renderer import Renderer
 from vkrender.scene.scene import Scene
-from vkrender.studio.preview import DEFAULT_FOV, Backdrop, Environment, Stage, Subject
-
-DEFAULT_SIZE = (1024, 768)
+from vkrender.studio.options import DEFAULT_FOV, DEFAULT_SIZE, Background, Environment, RenderOptions
+from vkrender.studio.preview import PreviewScene, Subject
 
 
 def render(
@@ -25,31 +23,42 @@ def render(
     eye: ArrayLike | None = None,
     target: ArrayLike | None = None,
     fov_y: float = DEFAULT_FOV,
-    background: Backdrop | None = None,
+    background: Background | None = None,
     environment: Environment | None = None,
     tone_mapping: str | None = None,
     exposure: float | None = None,
+    shadows: bool = False,
     device: Choice = None,
     root: files.PathLike | None = None,
 ) -> Frame:
-    """Frame, light and draw a file, a model, a mesh, a list of those, or a scene. `size` is width and height.
+    """Frame, light and draw a file, a model, a mesh, a list of those, or a scene. `size` is the width and height.
 
-    `environment`, a texture or its path, replaces the built-in studio. Unset, `tone_mapping` suits the light.
-    In the "id" output a scene keeps its own ids, and the meshes of anything else are numbered from 1.
-    Each call opens and closes a device. For many images, keep a `Renderer`.
+    `environment`, a texture or its path, replaces the built-in studio. By default, `tone_mapping` suits the lighting.
+    In the "id" output a scene keeps its own ids, and the meshes of any other subject are numbered from 1.
+
+    With `shadows`, the key light casts shadows. In a scene with its own lights, that is the brightest directional
+    light, or else the brightest light of any kind; a scene with no light that is on gets one. A scene in which a light
+    already casts shadows is drawn as it is, whatever `shadows` says. The scene that you pass is never changed.
+
+    Each call opens and closes a device. To draw many images, keep a `Renderer`.
     """
-    checks.floats(size, "size", 2)
-    stage = Stage(
-        subject,
+    options = RenderOptions(
+        size=size,
+        samples=samples,
+        eye=eye,
+        target=target,
+        fov_y=fov_y,
         background=background,
         environment=environment,
         tone_mapping=tone_mapping,
         exposure=exposure,
-        fov_y=fov_y,
+        shadows=shadows,
+        device=device,
         root=root,
     )
+    preview = PreviewScene(subject, options)
     if not isinstance(subject, Scene):
-        stage.scene.assign_ids()
-    with Renderer(*size, samples=samples, device=device) as renderer:
-        stage.frame(size, eye, target)
-        return renderer.render(stage.scene, stage.camera, outputs)
+        preview.scene.assign_ids()
+    preview.frame(options.size, options.eye, options.target)
+    with options.open_renderer() as renderer:
+        return renderer.render(preview.scene, preview.camera, outputs)

@@ -12,6 +12,7 @@ from vkrender.common import files
 from vkrender.common.errors import FileError
 from vkrender.formats import FORMATS, load
 from vkrender.images.image_data import ImageData
+from vkrender.scene.access import graph_of
 from vkrender.scene.cameras import Camera
 from vkrender.scene.model import Model
 from vkrender.scene.renderables import NO_RENDERABLE
@@ -52,7 +53,7 @@ def _of_image(image: ImageData) -> dict[str, Any]:
 
 
 def _of_model(model: Model) -> dict[str, Any]:
-    graph, bounds = model._graph, model.bounds
+    graph, bounds = graph_of(model), model.bounds
     vertices, by_corners = 0, Counter[int]()
     for slot, copies in Counter(graph.renderable[graph.renderable != NO_RENDERABLE].tolist()).items():
         mesh = graph.renderables[slot].mesh

@@ -7,7 +7,7 @@ import weakref
 
 import numpy as np
 
-from vkrender.app.audio.spatialization import heard
+from vkrender.app.audio.spatialization import sound_gains
 from vkrender.app.audio.voices import Voice
 from vkrender.common import checks
 from vkrender.common.checks import Array
@@ -55,7 +55,7 @@ class Mixer:
 
     def _listen(self, scene: Scene, camera: Cameras | None) -> bool:
         """Take in the scene as it is now. Gives whether anything is playing."""
-        sounds = heard(scene, camera)
+        sounds = sound_gains(scene, camera)
         with self._lock:
             absent = dict(self._voices)
             for sound, gains in sounds.items():
@@ -67,7 +67,7 @@ class Mixer:
                     cursor = self._cursors.pop(performance, 0.0)
                     voice = self._voices[performance] = Voice(sound.samples, self._rate, cursor, gains)
                 voice.step, voice.loops = sound.frequency_ratio * sound.rate / self._rate, sound.loop
-                voice.aim(gains)
+                voice.ramp_to(gains)
             for performance, voice in absent.items():
                 voice.fade_out()
                 if voice.is_silent:

@@ -9,15 +9,16 @@ import numpy as np
 from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.rendering.view import Cameras, Viewport
+from vkrender.scene.access import graph_of, row_of
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.scene.sounds import Sound
 from vkrender.spatial.vectors import Vector, basis
 
 
-def heard(scene: Scene, camera: Cameras | None) -> dict[Sound, Array]:
+def sound_gains(scene: Scene, camera: Cameras | None) -> dict[Sound, Array]:
     """For each sound that was played, the gains from its channels to left and right, summed over its nodes."""
-    graph = checks.instance_of(Scene)(scene, "scene")._graph
+    graph = graph_of(checks.instance_of(Scene)(scene, "scene"))
     sounds = [(row, held) for row, held in graph.contents.items() if isinstance(held, Sound) and held._performance]
     if not sounds:
         return {}
@@ -36,9 +37,10 @@ def _listener(camera: Cameras | None) -> tuple[Array, Vector]:
     node = first.camera if isinstance(first, Viewport) else first
     if node is None:
         return np.zeros(3), (1, 0, 0)
-    graph = checks.instance_of(Node)(node, "camera")._graph
+    listener: Node = checks.instance_of(Node)(node, "camera")
+    graph = graph_of(listener)
     graph.update_world()
-    _, up, back, position = graph.world[node._row].T.tolist()  # type: ignore[union-attr]
+    _, up, back, position = graph.world[row_of(listener)].T.tolist()
     if not any(up) or not any(back):
         raise ValueError("the camera has a scale of zero, so it has no left and right")
     return np.array(position), basis(back, up)[0]

@@ -20,7 +20,7 @@ class Voice:
         """How far the cursor moves for each frame of the mix."""
         self.loops = False
         self._target, self._slope, self._ramp_frames = np.zeros_like(gains), np.zeros_like(gains), 0
-        self.aim(gains, _RAMP_SECONDS if cursor else _ONSET_SECONDS)
+        self.ramp_to(gains, _RAMP_SECONDS if cursor else _ONSET_SECONDS)
 
     @property
     def has_ended(self) -> bool:
@@ -30,14 +30,14 @@ class Voice:
     def is_silent(self) -> bool:
         return not self._ramp_frames and not self._target.any()
 
-    def aim(self, gains: Array, seconds: float = _RAMP_SECONDS) -> None:
+    def ramp_to(self, gains: Array, seconds: float = _RAMP_SECONDS) -> None:
         if (gains != self._target).any():
             current = self._target - self._slope * self._ramp_frames
             self._target, self._ramp_frames = gains, max(round(seconds * self._rate), 1)
             self._slope = (gains - current) / self._ramp_frames
 
     def fade_out(self) -> None:
-        self.aim(np.zeros_like(self._target))
+        self.ramp_to(np.zeros_like(self._target))
 
     def add_to(self, mix: Array) -> None:
         """Add the next frames to `mix`, without moving on."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from vkrender.app.viewer.viewer import Viewer
 from vkrender.common.files import PathLike
 from vkrender.gpu.adapters import Choice
-from vkrender.studio.preview import Backdrop, Environment, Subject
-from vkrender.studio.render import DEFAULT_SIZE
+from vkrender.studio.options import DEFAULT_SIZE, Background, Environment, RenderOptions
+from vkrender.studio.preview import Subject
 
 
 def view(
@@ -15,7 +15,7 @@ def view(
     size: tuple[int, int] = DEFAULT_SIZE,
     samples: int = 4,
     device: Choice = None,
-    background: Backdrop | None = None,
+    background: Background | None = None,
     environment: Environment | None = None,
     tone_mapping: str | None = None,
     root: PathLike | None = None,
@@ -26,6 +26,13 @@ def view(
 
     With `frames` it closes after that many. The last frame is saved to `screenshot`.
     """
-    viewer = Viewer(subject, background=background, environment=environment, tone_mapping=tone_mapping, root=root)
-    viewer.size, viewer.samples = size, samples
-    viewer.run(frames=frames, device=device, screenshot=screenshot)
+    options = RenderOptions(
+        size=size,
+        samples=samples,
+        device=device,
+        background=background,
+        environment=environment,
+        tone_mapping=tone_mapping,
+        root=root,
+    )
+    Viewer(subject, options).run(frames=frames, device=options.device, screenshot=screenshot)

@@ -12,10 +12,12 @@ from vkrender.app.input import Input
 from vkrender.app.viewer.picking import pick
 from vkrender.common.checks import Array
 from vkrender.rendering.view import View
-from vkrender.scene.cameras import Camera, PerspectiveCamera
-from vkrender.scene.node import Node, handle
+from vkrender.scene import queries
+from vkrender.scene.cameras import PerspectiveCamera
+from vkrender.scene.node import Node
 from vkrender.spatial import affine
-from vkrender.studio.preview import DEFAULT_FOV, Stage
+from vkrender.studio.options import DEFAULT_FOV
+from vkrender.studio.preview import PreviewScene
 
 _FLY_TURN_RATE = 1.0
 _SPEED_PER_NOTCH = 1.25
@@ -23,63 +25,61 @@ _FOCUS_SHARE = 0.6  # of the distance to what was clicked
 
 
 class Navigator:
-    """Only the stage's camera ever draws, since the lights ride on it."""
+    """Only the preview's camera ever draws, since the lights ride on it."""
 
-    def __init__(self, stage: Stage, size: tuple[int, int]) -> None:
-        self._orbit, self._fly = OrbitControls(stage.camera), FlyControls(stage.camera, turn_rate=_FLY_TURN_RATE)
+    def __init__(self, preview: PreviewScene, size: tuple[int, int]) -> None:
+        self._orbit, self._fly = OrbitControls(preview.camera), FlyControls(preview.camera, turn_rate=_FLY_TURN_RATE)
         self.is_flying = False
-        self._riding: int | None = None
+        self._followed_index: int | None = None
         self.fitted_size: tuple[int, int] | None = None
         """None once the camera has left the place that `fit` chose."""
-        self._adopt(stage)
+        self._set_scene(preview)
         self.fit(size)
 
-    def _adopt(self, stage: Stage) -> None:
-        self._stage = stage
-        self._camera = self._orbit.camera = self._fly.camera = stage.camera
-        graph = stage.scene._graph
-        rows = graph.in_order(graph.subtree(stage.root._rows)).tolist()
-        self._own_cameras = [handle(graph, row) for row in rows if isinstance(graph.contents.get(row), Camera)]
+    def _set_scene(self, preview: PreviewScene) -> None:
+        self._preview = preview
+        self._camera = self._orbit.camera = self._fly.camera = preview.camera
+        self._file_cameras = queries.cameras_under(preview.root)
 
-    def move_to(self, stage: Stage) -> None:
+    def move_to(self, preview: PreviewScene) -> None:
         """Keep the same view of a new version of the model."""
-        stage.camera.matrix, stage.camera.content = self._camera.matrix, self._camera.content
-        self._adopt(stage)
+        preview.camera.matrix, preview.camera.content = self._camera.matrix, self._camera.content
+        self._set_scene(preview)
         self.fitted_size = None
-        if self._riding is not None and self._riding >= len(self._own_cameras):
-            self._riding = None
+        if self._followed_index is not None and self._followed_index >= len(self._file_cameras):
+            self._followed_index = None
 
     def fit(self, size: tuple[int, int]) -> None:
-        self._camera.content, self._riding = PerspectiveCamera(DEFAULT_FOV), None
-        self._stage.frame(size)
-        self._orbit.target = self._stage.target
+        self._camera.content, self._followed_index = PerspectiveCamera(DEFAULT_FOV), None
+        self._preview.frame(size)
+        self._orbit.target = self._preview.target
         self._distance = math.dist(self._camera.position, self._orbit.target)
         self._fly.speed = self._distance / 3
         self.fitted_size = size
 
     def next_camera(self, size: tuple[int, int]) -> str:
         """Gives a description of the choice."""
-        index, count = 0 if self._riding is None else self._riding + 1, len(self._own_cameras)
+        index, count = 0 if self._followed_index is None else self._followed_index + 1, len(self._file_cameras)
         if not count:
             return "The file has no cameras"
         if index == count:
             self.fit(size)
             return "The viewer's camera"
-        self._riding, self.fitted_size = index, None
-        name = self._own_cameras[index].name
+        self._followed_index, self.fitted_size = index, None
+        name = self._file_cameras[index].name
         return f"Camera {index + 1} of {count}" + (f": {name}" if name else "")
 
     def focus(self, pixel: tuple[float, float], size: tuple[int, int]) -> None:
         """Bring what is under `pixel` to the middle, and nearer, and orbit about it."""
-        if (point := pick(self._stage.root, self._camera, pixel, size)) is not None:
+        if (point := pick(self._preview.root, self._camera, pixel, size)) is not None:
             self._distance = _FOCUS_SHARE * math.dist(self._camera.position, point)
             self._camera.position = point - self._distance * self._heading()
-            self._orbit.target, self._riding, self.fitted_size = point, None, None
+            self._orbit.target, self._followed_index, self.fitted_size = point, None, None
 
     def update(self, input: Input, dt: float) -> bool:
         """Gives whether the user moved the camera."""
-        if self._riding is not None:
-            self._ride(self._own_cameras[self._riding])
+        if self._followed_index is not None:
+            self._follow(self._file_cameras[self._followed_index])
         if self.is_flying:
             self._fly.speed *= _SPEED_PER_NOTCH ** float(np.clip(input.wheel, -10, 10))
             if has_moved := self._fly.update(input, dt):
@@ -87,16 +87,16 @@ class Navigator:
         elif has_moved := self._orbit.update(input, dt):
             self._distance = math.dist(self._camera.position, self._orbit.target)
         if has_moved:
-            self._riding = self.fitted_size = None
+            self._followed_index = self.fitted_size = None
         return has_moved
 
-    def _ride(self, camera: Node) -> None:
+    def _follow(self, camera: Node) -> None:
         if not camera.world_matrix[:3, 1:3].any(axis=0).all():  # an animation has scaled it to nothing
             return
         view = View.of(camera, (0, 0, 1, 1))
         self._camera.matrix = affine.square(view.axes, view.eye)
         self._camera.content = copy.copy(camera.content)  # zooming changes an orthographic lens
-        ahead = float((self._stage.target - view.eye) @ self._heading())
+        ahead = float((self._preview.target - view.eye) @ self._heading())
         self._orbit.target = view.eye + (ahead if ahead > 0 else self._distance) * self._heading()
 
     def _heading(self) -> Array:

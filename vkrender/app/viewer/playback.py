@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vkrender.studio.preview import Stage
+from vkrender.studio.preview import PreviewScene
 
 
 class Playback:
@@ -13,30 +13,30 @@ class Playback:
         self._clip = 0
         self._seconds: float | None = None
 
-    def toggle(self, stage: Stage) -> str:
-        self.is_playing = not self.is_playing and bool(stage.clips)
-        return self._description(stage)
+    def toggle(self, preview: PreviewScene) -> str:
+        self.is_playing = not self.is_playing and bool(preview.clip_names)
+        return self._description(preview)
 
-    def choose(self, stage: Stage, step: int) -> str:
+    def choose(self, preview: PreviewScene, step: int) -> str:
         """Play a later or earlier clip from its start."""
-        if stage.clips:
-            self._clip, self._seconds, self.is_playing = (self._clip + step) % len(stage.clips), 0.0, True
-        return self._description(stage)
+        if preview.clip_names:
+            self._clip, self._seconds, self.is_playing = (self._clip + step) % len(preview.clip_names), 0.0, True
+        return self._description(preview)
 
-    def resume(self, stage: Stage) -> None:
+    def resume(self, preview: PreviewScene) -> None:
         """Pose a new version of the model as the last one was."""
-        if self._clip >= len(stage.clips):
+        if self._clip >= len(preview.clip_names):
             self._clip, self._seconds, self.is_playing = 0, None, False
         elif self._seconds is not None:
-            stage.animate(self._seconds, self._clip)
+            preview.animate(self._seconds, self._clip)
 
-    def advance(self, stage: Stage, dt: float) -> None:
+    def advance(self, preview: PreviewScene, dt: float) -> None:
         if self.is_playing:
             self._seconds = (self._seconds or 0.0) + dt
-            stage.animate(self._seconds, self._clip)
+            preview.animate(self._seconds, self._clip)
 
-    def _description(self, stage: Stage) -> str:
-        if not stage.clips:
+    def _description(self, preview: PreviewScene) -> str:
+        if not preview.clip_names:
             return "The file has no animations"
-        state, name = "Playing" if self.is_playing else "Paused", stage.clips[self._clip]
-        return f"{state} animation {self._clip + 1} of {len(stage.clips)}" + (f": {name}" if name else "")
+        state, name = "Playing" if self.is_playing else "Paused", preview.clip_names[self._clip]
+        return f"{state} animation {self._clip + 1} of {len(preview.clip_names)}" + (f": {name}" if name else "")

@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import functools
 import itertools
 import os
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from vkrender.app.app import App
-from vkrender.app.hot_reload import Watch
+from vkrender.app.hot_reload import FileWatcher
 from vkrender.app.hud import Hud
-from vkrender.app.main_loop import Loop
+from vkrender.app.main_loop import MainLoop
 from vkrender.app.viewer.navigation import Navigator
 from vkrender.app.viewer.playback import Playback
-from vkrender.app.viewer.styles import Exhibit, Style
+from vkrender.app.viewer.styles import DisplayStyle, StyledScene
 from vkrender.common.errors import DeviceError, DeviceLostError, FileError, FileWarning
-from vkrender.common.files import PathLike, recording
+from vkrender.common.files import recording
 from vkrender.gpu.instance import ValidationError
-from vkrender.studio.preview import Backdrop, Environment, Stage, Subject
+from vkrender.studio.options import RenderOptions
+from vkrender.studio.preview import PreviewScene, Subject
 
 
 class Viewer(App):
@@ -45,43 +46,33 @@ class Viewer(App):
         "P\tSave a screenshot",
     )
 
-    def __init__(
-        self,
-        subject: Subject | None = None,
-        *,
-        background: Backdrop | None = None,
-        environment: Environment | None = None,
-        tone_mapping: str | None = None,
-        root: PathLike | None = None,
-    ) -> None:
+    def __init__(self, subject: Subject | None = None, options: RenderOptions | None = None) -> None:
         self._subject: Subject = [] if subject is None else subject
-        self._staged = functools.partial(
-            Stage, background=background, environment=environment, tone_mapping=tone_mapping
-        )
-        self._root = root
-        self._style, self._playback = Style(), Playback()
-        self._watch = Watch(_paths(self._subject))
+        self._options = options or RenderOptions()
+        self.size, self.samples = self._options.size, self._options.samples
+        self._style, self._playback = DisplayStyle(), Playback()
+        self._watcher = FileWatcher(_paths(self._subject))
         with recording() as read:
-            self._exhibit = Exhibit(self._staged(self._subject, root=root))
-        self._watch.add(read)
-        self.scene, self.camera, self.title = self._stage.scene, self._stage.camera, _title(self._subject)
+            self._styled = StyledScene(PreviewScene(self._subject, self._options))
+        self._watcher.add(read)
+        self.scene, self.camera, self.title = self._preview.scene, self._preview.camera, _title(self._subject)
         self._has_changed = True
 
     @property
-    def _stage(self) -> Stage:
-        return self._exhibit.stage
+    def _preview(self) -> PreviewScene:
+        return self._styled.preview
 
     @property
-    def _running(self) -> Loop:
+    def _main_loop(self) -> MainLoop:
         assert self._loop is not None
         return self._loop
 
     @property
     def _hud(self) -> Hud:
-        return self._running.hud
+        return self._main_loop.hud
 
     def setup(self) -> None:
-        self._navigator = Navigator(self._stage, self.size)
+        self._navigator = Navigator(self._preview, self.size)
         if isinstance(self._subject, list | tuple) and not self._subject:
             self._hud.banner = "Drop a model here. F1 lists the keys."
         self._commands: dict[str, Callable[[], str | None]] = {
@@ -92,9 +83,9 @@ class Viewer(App):
             "n": lambda: self._toggle("normals"),
             "g": self._toggle_grid,
             "u": self._toggle_up,
-            "space": lambda: self._playback.toggle(self._stage),
-            "left_bracket": lambda: self._playback.choose(self._stage, -1),
-            "right_bracket": lambda: self._playback.choose(self._stage, 1),
+            "space": lambda: self._playback.toggle(self._preview),
+            "left_bracket": lambda: self._playback.choose(self._preview, -1),
+            "right_bracket": lambda: self._playback.choose(self._preview, 1),
             "r": self._reload,
             "p": self._save_screenshot,
         }
@@ -112,7 +103,7 @@ class Viewer(App):
             self._fit()
         if input.double_clicked:
             navigator.focus(input.mouse, self.size)
-        self._playback.advance(self._stage, dt)
+        self._playback.advance(self._preview, dt)
         self._has_changed |= navigator.update(input, dt) or input.double_clicked or self._playback.is_playing
 
     def render(self) -> None:
@@ -123,61 +114,62 @@ class Viewer(App):
         return not self._has_changed
 
     def _check_files(self) -> None:
-        if self._watch.has_changed():
+        if self._watcher.has_changed():
             self._reload()
 
     def _open(self, paths: list[Path]) -> None:
-        watch = Watch(paths)
-        if self._load(paths, None, watch):
-            self._subject, self._root, self._watch, self._playback = paths, None, watch, Playback()
+        # `root` is the boundary for the first files only, and dropped ones can come from anywhere.
+        options, watcher = replace(self._options, root=None), FileWatcher(paths)
+        if self._load(paths, options, watcher):
+            self._subject, self._options, self._watcher, self._playback = paths, options, watcher, Playback()
             self._hud.banner, self.title = "", _title(paths)
             if self.window is not None:
                 self.window.title = self.title
             self._fit()
 
     def _reload(self) -> None:
-        if self._load(self._subject, self._root, self._watch):
-            self._playback.resume(self._stage)
+        if self._load(self._subject, self._options, self._watcher):
+            self._playback.resume(self._preview)
 
-    def _load(self, subject: Subject, root: PathLike | None, watch: Watch) -> bool:
+    def _load(self, subject: Subject, options: RenderOptions, watcher: FileWatcher) -> bool:
         """If it cannot be read, the error is shown, and what was there stays."""
         try:
             with warnings.catch_warnings(record=True) as caught, recording() as read:
                 warnings.simplefilter("always", FileWarning)
-                stage = self._staged(subject, root=root)
-            self._upload(stage, _names(subject))
+                preview = PreviewScene(subject, options)
+            self._upload(preview, _names(subject))
         except FileError as error:
             self._hud.errors["model"] = str(error)
             return False
         finally:
-            watch.add(read)
-        self._exhibit, self._hud.errors["model"] = Exhibit(stage), ""
+            watcher.add(read)
+        self._styled, self._hud.errors["model"] = StyledScene(preview), ""
         self._hud.notify("\n".join([f"Loaded {_names(subject) or 'again'}", *(str(each.message) for each in caught)]))
-        self.scene, self.camera, self._has_changed = self._stage.scene, self._stage.camera, True
-        self._navigator.move_to(self._stage)
-        self._dress(self._style)
+        self.scene, self.camera, self._has_changed = self._preview.scene, self._preview.camera, True
+        self._navigator.move_to(self._preview)
+        self._apply_style(self._style)
         return True
 
-    def _upload(self, stage: Stage, name: str) -> None:
+    def _upload(self, preview: PreviewScene, name: str) -> None:
         """Find out now whether it passes a limit, as of lights or of texture size. Facing away, nothing is drawn."""
-        low, high = stage.scene.bounds
-        stage.camera.position = 2 * high - low
-        stage.camera.rotation = 0, 1, 0, 0
+        low, high = preview.scene.bounds
+        preview.camera.position = 2 * high - low
+        preview.camera.rotation = 0, 1, 0, 0
         try:
-            self._running.capture(stage.scene, stage.camera)
+            self._main_loop.capture(preview.scene, preview.camera)
         except (DeviceLostError, ValidationError):
             raise
         except (DeviceError, ValueError) as error:
             raise FileError(f"{name}: cannot be drawn: {error}") from None
 
-    def _dress(self, style: Style) -> None:
-        self._exhibit.dress(style, 1 if self.window is None else self.window.scale)
+    def _apply_style(self, style: DisplayStyle) -> None:
+        self._styled.apply(style, 1 if self.window is None else self.window.scale)
 
     def _without_grid(self, action: Callable[[tuple[int, int]], str | None]) -> str | None:
         """The grid is in the scene, but is not to be framed."""
-        self._dress(self._style._replace(grid=False))
+        self._apply_style(self._style._replace(grid=False))
         notice = action(self.size)
-        self._dress(self._style)
+        self._apply_style(self._style)
         self._has_changed = True
         return notice
 
@@ -195,11 +187,11 @@ class Viewer(App):
 
     def _toggle(self, option: str) -> None:
         self._style = self._style._replace(**{option: not getattr(self._style, option)})
-        self._dress(self._style)
+        self._apply_style(self._style)
 
     def _toggle_grid(self) -> str | None:
         self._toggle("grid")
-        return f"Cells of {self._exhibit.cell:g} m. X is red, Y green and Z blue" if self._style.grid else None
+        return f"Cells of {self._styled.cell:g} m. X is red, Y green and Z blue" if self._style.grid else None
 
     def _toggle_up(self) -> str:
         self._toggle("z_up")
@@ -211,7 +203,7 @@ class Viewer(App):
         names = (Path(f"{stem}-{number:03}.png") for number in itertools.count(1))
         path = next(name for name in names if not os.path.lexists(name))
         try:
-            self._running.capture(self.scene, self.camera).save(path)
+            self._main_loop.capture(self.scene, self.camera).save(path)
         except FileError as error:
             return str(error)
         return f"Saved {path.resolve()}"

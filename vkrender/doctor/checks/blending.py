@@ -20,10 +20,10 @@ from vkrender.doctor.scenes import (
     YELLOW,
     X,
     add_rectangle,
+    expected_image,
     flat_scene,
     from_srgb,
     inside,
-    painted,
     perspective_scene,
     to_srgb,
     unlit,
@@ -43,7 +43,7 @@ def alpha_mask(harness: Harness) -> Iterator[Comparison]:
     texture = Texture(np.array([[(*RED, 100), (*RED, 160)]], np.uint8), filter="nearest")
     add_rectangle(scene, (0, 0, 48, 48), UnlitMaterial(texture=texture, alpha_mode="mask"))
     add_rectangle(scene, (0, 0, 56, 16), unlit(GREEN, alpha_mode="mask"), z=-5)
-    expected = painted((inside((0, 0, 56, 16)), GREEN), (inside((12, 0, 24, 48)), RED))
+    expected = expected_image((inside((0, 0, 56, 16)), GREEN), (inside((12, 0, 24, 48)), RED))
     yield compare("colour", harness.color(scene, camera), expected, ROUNDING)
 
 
@@ -55,7 +55,7 @@ def blending(harness: Harness) -> Iterator[Comparison]:
     add_rectangle(scene, right, unlit(GREEN, 0.4, alpha_mode="add"), billboard="screen")
     blended, added = to_srgb(_over(RED / 255, 0.4, behind)), to_srgb(0.4 * GREEN / 255 + behind)
     # Blending need only be as precise as 8 bits, and a 255th of linear light is several levels of a dark colour.
-    expected = painted((inside(left), blended), (inside(right), added))
+    expected = expected_image((inside(left), blended), (inside(right), added))
     tolerance = SRGB_ROUNDING + (to_srgb(from_srgb(expected) + 1 / 255) - expected).max(axis=-1)
     yield compare("colour", harness.color(scene, camera), expected, tolerance)
 
@@ -74,7 +74,7 @@ def _slanted_pane(harness: Harness, samples: int) -> Comparison:
     scene.add(shapes.plane(9), unlit(YELLOW, 0.2)).rotate((1, 2, 0), 0.7)
     add_rectangle(scene, (1, 0, 2, 2), unlit(BLUE, 0.2), z=3)
     once = _over(YELLOW, 0.2, BACKGROUND)
-    expected = painted((X > 0, _over(BLUE, 0.2, once)), background=once)
+    expected = expected_image((X > 0, _over(BLUE, 0.2, once)), background=once)
     return compare("colour", harness.color(scene, camera, samples), expected, 4 * ROUNDING)
 
 
@@ -94,4 +94,4 @@ def transparency_order(harness: Harness) -> Iterator[Comparison]:
     left, right = (
         _over(near, 0.5, _over(GREEN, 0.5, _over(far, 0.5, BACKGROUND))) for near, far in ((RED, BLUE), (BLUE, RED))
     )
-    yield compare("colour", harness.color(scene, camera), painted((X < 0, left), (X > 0, right)), 4 * ROUNDING)
+    yield compare("colour", harness.color(scene, camera), expected_image((X < 0, left), (X > 0, right)), 4 * ROUNDING)

@@ -17,10 +17,10 @@ from vkrender.doctor.scenes import (
     X,
     Y,
     add_rectangle,
+    expected_image,
     flat_scene,
     hits,
     inside,
-    painted,
     perspective_scene,
     snapping_error,
     to_srgb,
@@ -78,7 +78,7 @@ def environment(harness: Harness) -> Iterator[Comparison]:
         mirror = Mesh(square.positions, square.indices, normals=[unit(np.add(direction, (0, 0, 1)))] * 4)
         scene.add(mirror, PbrMaterial(metallic=1, roughness=0), position=(12 * index - 24, 0, 0))
         layers.append((inside((12 * index - 24, 0, 8, 8)), FACE_COLORS[face]))
-    yield compare("colour", harness.color(scene, camera), painted(*layers), 2 * SRGB_ROUNDING)
+    yield compare("colour", harness.color(scene, camera), expected_image(*layers), 2 * SRGB_ROUNDING)
 
 
 def shadows(harness: Harness) -> Iterator[Comparison]:

@@ -12,10 +12,10 @@ from vkrender.doctor.harness import Harness
 from vkrender.doctor.scenes import (
     EYE,
     add_rectangle,
+    expected_image,
     flat_scene,
     hits,
     inside,
-    painted,
     perspective_scene,
     snapping_error,
     unit,
@@ -63,4 +63,4 @@ def ids(harness: Harness) -> Iterator[Comparison]:
         square = (16 * index - 24, 0, 12, 40)
         add_rectangle(scene, square, UnlitMaterial(cull="back" if index % 2 else "none"), id=number)
         layers.append((inside(square), number))
-    yield compare("id", harness.render(scene, camera, ["id"]).id, painted(*layers, background=0))
+    yield compare("id", harness.render(scene, camera, ["id"]).id, expected_image(*layers, background=0))

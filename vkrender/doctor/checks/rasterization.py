@@ -19,9 +19,9 @@ from vkrender.doctor.scenes import (
     X,
     Y,
     add_rectangle,
+    expected_image,
     flat_scene,
     inside,
-    painted,
     perspective_scene,
     unlit,
 )
@@ -34,7 +34,7 @@ def depth_test(harness: Harness) -> Iterator[Comparison]:
     scene, camera = perspective_scene()
     for color, angle in ((RED, 0.5), (GREEN, -0.5)):
         scene.add(shapes.plane(5), unlit(color)).rotate((0, 1, 0), angle)
-    yield compare("colour", harness.color(scene, camera), painted((X < 0, RED), (X > 0, GREEN)), ROUNDING)
+    yield compare("colour", harness.color(scene, camera), expected_image((X < 0, RED), (X > 0, GREEN)), ROUNDING)
 
 
 def culling(harness: Harness) -> Iterator[Comparison]:
@@ -45,7 +45,7 @@ def culling(harness: Harness) -> Iterator[Comparison]:
             add_rectangle(scene, (x, y, 12, 12), unlit(YELLOW, cull=cull), scale=scale)
             if cull != ("front" if is_front else "back"):
                 layers.append((inside((x, y, 12, 12)), YELLOW))
-    yield compare("colour", harness.color(scene, camera), painted(*layers), ROUNDING)
+    yield compare("colour", harness.color(scene, camera), expected_image(*layers), ROUNDING)
 
 
 def multisampling(harness: Harness) -> Iterator[Comparison]:
@@ -103,7 +103,7 @@ def points(harness: Harness) -> Iterator[Comparison]:
         places = [(x, y, 0) for x in (-19.5, 0.5, 20.5)]
         scene.add(Mesh(places, topology="points"), unlit(RED, point_size=size))
         layers += [(inside((x, y, size, size)), RED) for x, _, _ in places]
-    yield compare("colour", harness.color(scene, camera), painted(*layers), ROUNDING)
+    yield compare("colour", harness.color(scene, camera), expected_image(*layers), ROUNDING)
 
 
 def _has_color(image: Array, color: Array) -> Array:

@@ -21,9 +21,9 @@ from vkrender.doctor.scenes import (
     X,
     Y,
     add_rectangle,
+    expected_image,
     flat_scene,
     from_srgb,
-    painted,
     to_srgb,
 )
 from vkrender.images.image_data import ImageData
@@ -97,7 +97,7 @@ def mipmaps(harness: Harness) -> Iterator[Comparison]:
 
 def mipmap_generation(harness: Harness) -> Iterator[Comparison]:
     """Every smaller level of a checkerboard is the mean of its two colours, in linear light."""
-    texels = painted(((X + Y) % 2 == 0, RED), background=GREEN).astype(np.uint8)
+    texels = expected_image(((X + Y) % 2 == 0, RED), background=GREEN).astype(np.uint8)
     measured = _fill_image(harness, TextureMap(Texture(texels), scale=(3, 3)), "linear")
     expected = to_srgb((from_srgb(RED) + from_srgb(GREEN)) / 2)
     yield compare("colour", measured, expected, 2 * SRGB_ROUNDING)

@@ -16,9 +16,9 @@ from vkrender.doctor.scenes import (
     ROUNDING,
     SIZE,
     add_rectangle,
+    expected_image,
     flat_scene,
     inside,
-    painted,
     unlit,
 )
 from vkrender.scene import shapes
@@ -40,7 +40,9 @@ def instancing(harness: Harness) -> Iterator[Comparison]:
     for cull, half in (("back", slice(8)), ("none", slice(8, None))):
         scene.add_many(square, UnlitMaterial(cull=cull), positions[half], colors=_COLORS[half] / 255)
     layers = [(inside((x, y, 10, 10)), color) for (x, y), color in zip(_CELLS, _COLORS, strict=True)]
-    yield compare("colour", harness.color(scene, camera), painted(*layers), 2 * ROUNDING)  # tints are half floats
+    yield compare(
+        "colour", harness.color(scene, camera), expected_image(*layers), 2 * ROUNDING
+    )  # tints are half floats
 
 
 def multi_draw(harness: Harness) -> Iterator[Comparison]:
@@ -51,7 +53,7 @@ def multi_draw(harness: Harness) -> Iterator[Comparison]:
         rectangle = (x, y, 4 + index % 4 * 2, 4 + index // 4 * 2)
         add_rectangle(scene, rectangle, unlit(color))
         layers.append((inside(rectangle), color))
-    yield compare("colour", harness.color(scene, camera), painted(*layers), ROUNDING)
+    yield compare("colour", harness.color(scene, camera), expected_image(*layers), ROUNDING)
 
 
 def skinning(harness: Harness) -> Iterator[Comparison]:
@@ -71,7 +73,9 @@ def skinning(harness: Harness) -> Iterator[Comparison]:
     turning.rotate((0, 0, 1), np.pi)
     # The blend is 0.75 (p + (0, 16)) - 0.25 p, which also halves the square.
     squares = [(-20, 16, 8, 8), (-20, 0, 8, 8), (0, 20, 4, 4)]
-    yield compare("colour", harness.color(scene, camera), painted(*((inside(s), BLUE) for s in squares)), ROUNDING)
+    yield compare(
+        "colour", harness.color(scene, camera), expected_image(*((inside(s), BLUE) for s in squares)), ROUNDING
+    )
 
 
 def morphs(harness: Harness) -> Iterator[Comparison]:
@@ -83,7 +87,7 @@ def morphs(harness: Harness) -> Iterator[Comparison]:
     for lift, growth in ((0.5, 0.25), (-0.75, 1)):
         scene.add(mesh, unlit(BLUE)).morph_weights = [lift, growth]
         layers.append((inside((0, 32 * lift, 8 + 32 * growth, 8)), BLUE))
-    yield compare("colour", harness.color(scene, camera), painted(*layers), ROUNDING)
+    yield compare("colour", harness.color(scene, camera), expected_image(*layers), ROUNDING)
 
 
 def large_coordinates(harness: Harness) -> Iterator[Comparison]:
@@ -95,4 +99,4 @@ def large_coordinates(harness: Harness) -> Iterator[Comparison]:
     for x, y, color in ((-17, 11, RED), (13, -19, GREEN)):
         scene.add(shapes.plane(10 * pixel), unlit(color), position=origin + (x * pixel, y * pixel, 0))
         layers.append((inside((x, y, 10, 10)), color))
-    yield compare("colour", harness.color(scene, camera), painted(*layers), ROUNDING)
+    yield compare("colour", harness.color(scene, camera), expected_image(*layers), ROUNDING)

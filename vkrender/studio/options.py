@@ -1,0 +1,88 @@
+"""The options that `vr.render`, the viewer, data sets and the commands share.
+
+To add one, add a field here, read it where it takes effect (usually in `PreviewScene`), and add a command-line option
+of the same name in cli/options.py.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeAlias
+
+from numpy.typing import ArrayLike
+
+from vkrender.common import checks
+from vkrender.common.colors import ColorLike
+from vkrender.common.files import PathLike
+from vkrender.gpu.adapters import Choice
+from vkrender.rendering.renderer import Renderer, as_samples
+from vkrender.scene.backgrounds import Skybox
+from vkrender.scene.textures import Texture
+
+Background: TypeAlias = ColorLike | Texture | Skybox
+Environment: TypeAlias = PathLike | Texture
+
+DEFAULT_SIZE = (1024, 768)
+DEFAULT_FOV = math.radians(35)
+DEFAULT_FPS = 30.0
+
+_side = checks.integer(1)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class RenderOptions:
+    """How to load, frame, light and draw a subject. An option that is None is chosen to suit the subject."""
+
+    root: PathLike | None = None
+
+    size: tuple[int, int] = DEFAULT_SIZE
+    samples: int = 4
+    device: Choice = None
+
+    eye: ArrayLike | None = None
+    target: ArrayLike | None = None
+    fov_y: float = DEFAULT_FOV
+
+    background: Background | Path | None = None
+    """The commands give the path of an image, which must be loaded before a scene can use it."""
+    environment: Environment | None = None
+    tone_mapping: str | None = None
+    exposure: float | None = None
+    shadows: bool = False
+
+    time: float | None = None
+    animation: str | None = None
+    turntable: int | None = None
+    fps: float = DEFAULT_FPS
+
+    def __post_init__(self) -> None:
+        checks.floats(self.size, "size", 2)
+        # Plain integers, because a data set writes them as JSON.
+        object.__setattr__(self, "size", (_side(self.size[0], "the width"), _side(self.size[1], "the height")))
+        object.__setattr__(self, "samples", as_samples(self.samples))
+        checks.flag(self.shadows, "shadows")
+
+    @property
+    def plays_animation(self) -> bool:
+        """True if an animation was chosen without a moment to freeze it at."""
+        return self.animation is not None and self.time is None
+
+    def with_background_loaded(self) -> RenderOptions:
+        """Return a copy that holds the background image instead of its path.
+
+        A cube map becomes a skybox, and so does a panorama: a float image that is twice as wide as it is high.
+        """
+        if not isinstance(self.background, Path):
+            return self
+        texture = Texture(self.background)
+        is_panorama = texture.size[0] == 2 * texture.size[1] and texture.pixels.dtype.kind == "f"
+        return replace(self, background=Skybox(texture) if is_panorama else texture)
+
+    def load_environment(self) -> Texture | None:
+        return Texture(self.environment) if isinstance(self.environment, str | os.PathLike) else self.environment
+
+    def open_renderer(self) -> Renderer:
+        return Renderer(*self.size, samples=self.samples, device=self.device)
