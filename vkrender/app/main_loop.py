@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from vkrender.app.audio import Audio
 from vkrender.app.backends import Backend
 from vkrender.app.hot_reload import EffectReloader
 from vkrender.app.hud import Hud
+from vkrender.app.input import Input
+from vkrender.app.window import Window
 from vkrender.common import checks
 from vkrender.common.errors import DeviceError, DeviceLostError
 from vkrender.gpu.adapters import DeviceInfo, choose
 from vkrender.gpu.instance import ValidationError
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.view import Cameras
+from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
-
-if TYPE_CHECKING:
-    from vkrender.app.app import App
 
 _MAX_LOSSES = 3
 _FRAMES_TO_FORGET_LOSSES = 10  # a frame that hangs the device is only noticed a few frames later
@@ -32,10 +32,37 @@ _HELP_LINES = (
 )
 
 
+class AppHooks(Protocol):
+    """What the loop uses of an `App`, which documents each member."""
+
+    size: tuple[int, int]
+    show_hud: bool
+    help_lines: Sequence[str]
+    input: Input
+    time: float
+    device: DeviceInfo
+    window: Window | None
+    _loop: MainLoop | None
+
+    @property
+    def scene(self) -> Scene: ...
+    @property
+    def camera(self) -> Node: ...
+    def accept_device(self, info: DeviceInfo) -> bool: ...
+    def setup(self) -> None: ...
+    def create_device_objects(self) -> None: ...
+    def update(self, dt: float) -> None: ...
+    def render(self) -> None: ...
+    def release_device_objects(self) -> None: ...
+    def cleanup(self) -> None: ...
+    def _is_unchanged(self) -> bool: ...
+    def _check_files(self) -> None: ...
+
+
 class MainLoop:
     """As a context manager it sets the app up, and whatever happens, undoes each step that was completed."""
 
-    def __init__(self, app: App, backend: Backend, may_choose_device: bool) -> None:
+    def __init__(self, app: AppHooks, backend: Backend, may_choose_device: bool) -> None:
         self._app, self._backend, self._may_choose_device = app, backend, may_choose_device
         self.hud, self._effects = Hud(), EffectReloader()
         self.is_running = True

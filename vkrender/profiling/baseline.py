@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from vkrender.profiling import samples
-
-if TYPE_CHECKING:
-    from vkrender.profiling.report import Profile
+from vkrender.profiling.samples import ProfileData
 
 # Student's t at 99%, one-sided, by the number of blocks that the frames are cut into.
 _T = {2: 31.82, 3: 6.965, 4: 4.541, 5: 3.747, 6: 3.365, 7: 3.143, 8: 2.998}
@@ -80,7 +78,7 @@ class Comparison:
         return "\n".join([f"Baseline: {self.verdict}", *rows, *self.differences])
 
 
-def compare(profile: Profile, baseline: Profile, tolerance: float) -> Comparison:
+def compare(profile: ProfileData, baseline: ProfileData, tolerance: float) -> Comparison:
     before, after = samples.totals(baseline.frames), samples.totals(profile.frames)
     old, new = baseline.setup.facts, profile.setup.facts
     return Comparison(

@@ -5,15 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.profiling import samples, table
-
-if TYPE_CHECKING:
-    from vkrender.profiling.report import Profile
+from vkrender.profiling.samples import ProfileData
 
 _COLORS = ("#4477aa", "#ee7733", "#228833", "#ccbb44", "#aa3377", "#66ccee", "#cc3311", "#999999", "#7755cc", "#009988")
 _WIDTH, _HEIGHT, _LEFT, _TOP = 900, 170, 52, 10
@@ -35,7 +32,7 @@ i { display: inline-block; width: .8em; height: .8em; margin-right: .5em; border
 """
 
 
-def text(profile: Profile) -> str:
+def text(profile: ProfileData) -> str:
     title = escape(profile.setup.subject or "Profile")
     body = [f"<h1>{title}</h1>", f"<p>{escape(table.heading(profile))}</p>"]
     body += [f"<p>{escape(finding)}</p>" for finding in table.findings(profile)]

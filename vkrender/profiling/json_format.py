@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import json
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vkrender.common import checks, files
 from vkrender.common.errors import FileError
-from vkrender.profiling.samples import GROUPS, FrameRecord, Setup
-
-if TYPE_CHECKING:
-    from vkrender.profiling.report import Profile
+from vkrender.profiling.samples import GROUPS, FrameRecord, ProfileData, Setup
 
 FORMAT, VERSION = "vkrender profile", 1
 
@@ -19,7 +16,7 @@ _text, _list, _object = (checks.instance_of(kind) for kind in (str, list, dict))
 _time, _count = checks.number(0, 1e15), checks.integer(0, 2**63)
 
 
-def document(profile: Profile) -> dict[str, Any]:
+def document(profile: ProfileData) -> dict[str, Any]:
     def frames(records: list[FrameRecord]) -> list[dict[str, Any]]:
         return [{key: value for key, value in vars(record).items() if key != "events"} for record in records]
 

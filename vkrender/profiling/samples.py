@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -74,6 +74,28 @@ class Setup:
             "samples": str(self.samples),
             "target": "in a window" if self.in_window else "offscreen",
         }
+
+
+class ProfileData(Protocol):
+    """What the formatters read from a `Profile`. They cannot import that class, because it imports them."""
+
+    @property
+    def setup(self) -> Setup: ...
+
+    @property
+    def frames(self) -> list[FrameRecord]: ...
+
+    @property
+    def warm_up(self) -> list[FrameRecord]: ...
+
+    @property
+    def heaviest_nodes(self) -> list[tuple[str, int]]: ...
+
+    @property
+    def limit(self) -> str: ...
+
+    @property
+    def summary(self) -> dict[str, dict[str, dict[str, float]]]: ...
 
 
 class Spread(NamedTuple):

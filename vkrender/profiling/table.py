@@ -2,14 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from vkrender.profiling.samples import COUNTS, GROUPS, Spread
-
-if TYPE_CHECKING:
-    from vkrender.profiling.report import Profile
+from vkrender.profiling.samples import COUNTS, GROUPS, ProfileData, Spread
 
 Rows = list[tuple[str, ...]]
 
@@ -17,7 +12,7 @@ _TITLES = {"totals": "Time", **GROUPS}
 _NODES_IN_A_TERMINAL = 3
 
 
-def heading(profile: Profile) -> str:
+def heading(profile: ProfileData) -> str:
     facts = profile.setup.facts
     frames, samples = _several(len(profile.frames), "frame"), _several(profile.setup.samples, "sample")
     return f"{frames} of {facts['size']} with {samples}, {facts['target']}, on {facts['device']}"
@@ -27,7 +22,7 @@ def _several(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def findings(profile: Profile) -> list[str]:
+def findings(profile: ProfileData) -> list[str]:
     totals = {name: spread["p50"] for name, spread in profile.summary["totals"].items()}
     gpu = f"the GPU for {totals['GPU']:.2f} ms" if "GPU" in totals else "the GPU has no timestamps"
     work = f"In a frame of {totals['frame']:.2f} ms the CPU works for {totals['CPU']:.2f} ms, and {gpu}."
@@ -48,7 +43,7 @@ def _time(item: tuple[str, float]) -> float:
     return item[1]
 
 
-def sections(profile: Profile) -> dict[str, Rows]:
+def sections(profile: ProfileData) -> dict[str, Rows]:
     """The rows of each group of the summary that has any. The first is its header."""
     found = {}
     for group, spreads in profile.summary.items():
@@ -62,12 +57,12 @@ def sections(profile: Profile) -> dict[str, Rows]:
     return found
 
 
-def node_rows(profile: Profile) -> Rows:
+def node_rows(profile: ProfileData) -> Rows:
     rows: Rows = [(name or "(no name)", f"{count:,}") for name, count in profile.heaviest_nodes]
     return [("Heaviest nodes", "triangles"), *rows] if rows else []
 
 
-def lines(profile: Profile) -> list[str]:
+def lines(profile: ProfileData) -> list[str]:
     blocks = [rows for rows in (*sections(profile).values(), node_rows(profile)[: 1 + _NODES_IN_A_TERMINAL]) if rows]
     label = min(max(len(row[0]) for rows in blocks for row in rows), 40) + 2
     width = max(len(cell) for rows in blocks for row in rows for cell in row[1:]) + 2

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from vkrender.profiling.samples import COUNTS, GROUPS
-
-if TYPE_CHECKING:
-    from vkrender.profiling.report import Profile
+from vkrender.profiling.samples import COUNTS, GROUPS, ProfileData
 
 _TRACKS = {"frames": "Frames", **GROUPS}
 _THREAD_OF = {track: number for number, track in enumerate(_TRACKS, 1)}
 
 
-def document(profile: Profile) -> dict[str, Any]:
+def document(profile: ProfileData) -> dict[str, Any]:
     events = [_name("process_name", 0, profile.setup.subject or "vkrender")]
     events += [_name("thread_name", _THREAD_OF[track], title) for track, title in _TRACKS.items()]
     for kind, frames in (("warm-up", profile.warm_up), ("frame", profile.frames)):
