@@ -55,13 +55,13 @@ def vkrender_renderer(_vkrender_renderers: list[Renderer]) -> Renderer:
 
 @pytest.fixture
 def vkrender_assert_image(request: pytest.FixtureRequest) -> Callable[..., None]:
-    """`vkrender_assert_image(frame, "images/a.png", tolerance=2, outliers=0)`: the path is from the test's file."""
+    """`vkrender_assert_image(frame, "images/a.png", tolerance=2, outliers=0)`. Paths are relative to the test file."""
     from vkrender.testing import assert_image
 
     config, test = request.config, request.node.nodeid
     chosen = config.getoption("vkrender_failures")
     root = config.invocation_params.dir / chosen if chosen else config.rootpath / "vkrender-failures"
-    # The checksum parts tests whose names differ only in what a file's name cannot hold.
+    # The checksum separates tests whose names differ only in characters that a file name cannot hold.
     name = re.sub(r"[^A-Za-z0-9_]+", "-", test).strip("-")[-80:]
     failures = root / f"{name}-{zlib.crc32(test.encode(errors='replace')):08x}"
     # pytest 6 has only `fspath`, which later versions may lack.

@@ -1,4 +1,4 @@
-"""Works real windows from outside, as a user would."""
+"""Drives real windows from outside, as a user would."""
 
 import ctypes
 import ctypes.util
@@ -30,7 +30,7 @@ class Desktop:
         return np.abs(self.grab(image.shape[1::-1]).astype(int) - image[..., :3]).max() <= 1
 
     def set_minimized(self, is_minimized):
-        """What a window manager does: ICCCM's WM_STATE is 3 for an icon, and 1 otherwise."""
+        """Act as a window manager would. ICCCM's WM_STATE is 3 for an icon, and 1 otherwise."""
         xlib, long = ctypes.CDLL(ctypes.util.find_library("X11")), ctypes.c_ulong
         xlib.XOpenDisplay.restype, xlib.XInternAtom.restype = ctypes.c_void_p, long
         display = ctypes.c_void_p(xlib.XOpenDisplay(None))
@@ -47,7 +47,7 @@ def until(condition, step):
 
 
 def drive(app, steps, **options):
-    """Run `app` in a window. The generator `steps` yields conditions, and goes on in the frame when each is true."""
+    """Run `app` in a window. The generator `steps` yields conditions, and resumes in the frame when each is true."""
     update, state = app.update, {"condition": lambda: True, "deadline": None}
 
     def update_and_step(dt):

@@ -1,4 +1,4 @@
-"""Where GLFW, or its binding, does what a program would not expect."""
+"""Tests of the surprising behaviour of GLFW and its binding."""
 
 import ctypes
 import os
@@ -73,7 +73,8 @@ def test_an_event_ends_a_long_wait(window, desktop):
 def test_a_file_whose_name_is_not_utf8_can_be_dropped(window):
     import glfw
 
-    drop = glfw._glfw.glfwSetDropCallback(window._native._handle, glfw._GLFWdropfun(0))  # gives the one that was set
+    # This returns the previous callback.
+    drop = glfw._glfw.glfwSetDropCallback(window._native._handle, glfw._GLFWdropfun(0))
     drop(window._native._handle, 1, (ctypes.c_char_p * 1)(b"/models/caf\xe9.glb"))
     window.poll()
     assert window.input.dropped == (Path(os.fsdecode(b"/models/caf\xe9.glb")),)

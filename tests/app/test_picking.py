@@ -33,7 +33,7 @@ def test_points_and_lines_are_hit_from_a_few_pixels_away(stage, topology, ends):
     assert pick(root, camera, (120, 52), SIZE) is None
 
 
-def test_a_mesh_is_hit_where_it_is_bent_to(stage):
+def test_a_mesh_is_hit_in_its_deformed_pose(stage):
     scene, root, camera = stage
     corners = [(9, 9, 9), (-1, -1, 0), (1, -1, 0), (0, 1, 0)]
     mesh = vr.Mesh(corners, [1, 2, 3], morphs=[vr.Morph(positions=[(6, 0, 0)] * 4)])

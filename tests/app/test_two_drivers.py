@@ -41,7 +41,7 @@ class Hopping(vr.App):
 
 
 def lettering(draw, text):
-    """Where the strokes of `text` are brightest, and where there is nothing, at the HUD's size."""
+    """Return masks of the brightest strokes of `text` and of its background, at the HUD's size."""
     scene, camera = flat_scene()
     width, height = scene.overlay.add_text(text, (0, 0), size=15).extent
     image = draw(scene, camera, SIZE).color[:height, :width, 0]
@@ -49,7 +49,7 @@ def lettering(draw, text):
 
 
 def reads(image, letters):
-    """Whether they stand in the top right corner, within the HUD's margin and padding."""
+    """Return True if the letters are in the top right corner, within the HUD's margin and padding."""
     strokes, gaps = letters
     left = SIZE[0] - 21 - max(strokes.shape[1], 240)
     part = image[21 : 21 + strokes.shape[0], left : left + strokes.shape[1], 0]
@@ -67,7 +67,7 @@ def test_f2_goes_to_the_other_driver_and_back(desktop, draw, pair):
                 desktop.do("key F2")
             yield lambda info=info: app.device == info
             assert app.window.device == info
-            # No frame of the device before has this background.
+            # No frame from the previous device has this background.
             app.scene.background = (0, 0.25 * (visit + 1), 0)
             expected = (0, to_srgb(0.25 * (visit + 1)), 0)
             yield lambda expected=expected: np.abs(desktop.grab(SIZE)[160, 20] - expected).max() <= 1

@@ -18,7 +18,7 @@ SQUARE = np.float32([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, -1, 0), (1, 1, 0),
 
 
 class Session:
-    """Each call runs one frame, and gives its image."""
+    """Each call runs one frame, and returns its image."""
 
     def __init__(self, subject, size=SIZE):
         self.viewer, self.actions = Viewer(subject, RenderOptions(background="black", samples=1)), ()
@@ -33,7 +33,7 @@ class Session:
         return next(self.frames).color[..., :3]
 
     def wait(self):
-        """Until files have been seen twice, and messages have gone."""
+        """Run frames until files have been polled twice and notices have gone. Return the last image."""
         return [self() for _ in range(13)][-1]
 
 
@@ -58,18 +58,18 @@ def unlit(*meshes):
 
 
 def surface(image):
-    """The colour of a square, above the place of messages."""
+    """Return the square's colour, sampled above the messages."""
     return image[len(image) // 4, len(image) // 2].tolist()
 
 
 def has_error(image):
-    """Whether the dark red panel is at the bottom left."""
+    """Return True if the dark red error panel is at the bottom left."""
     red, green, _ = image[-15, 15].tolist()
     return 90 < red < 140 and green < 40
 
 
 def where(image, color):
-    """The mean (x, y) of the pixels of this colour."""
+    """Return the mean (x, y) of the pixels of this colour."""
     return np.argwhere((image == color).all(axis=2)).mean(axis=0)[::-1] + 0.5
 
 
@@ -119,7 +119,7 @@ def test_a_double_click_centres_what_is_under_it(watch):
     assert where(step("left"), GREEN) == pytest.approx((120, 120), abs=6)
 
 
-def test_the_files_own_cameras_take_turns(watch):
+def test_v_cycles_through_the_files_cameras(watch):
     scene, _ = unlit(vr.shapes.plane())
     scene.add(vr.OrthographicCamera(4), position=(1, 1, 3))
     scene.add(lens := vr.PerspectiveCamera(math.pi / 2), position=(0, 0, 2), scale=3)
@@ -173,7 +173,7 @@ def test_a_changed_texture_is_reloaded(watch, tmp_path):
 
 def test_a_dropped_file_is_shown_and_then_watched(watch, tmp_path):
     step = watch(None, ROOM_FOR_MESSAGES)
-    assert step().any()  # the invitation to drop one
+    assert step().any()  # The banner invites the user to drop a file.
     path = save_square(tmp_path, BLUE, "dropped.glb")
     assert surface(step(lambda input: input.drop(path))) == BLUE
     image = step(lambda input: input.drop(tmp_path / "absent.glb"))

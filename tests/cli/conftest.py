@@ -12,7 +12,7 @@ class Result(NamedTuple):
     err: str
 
     def fails(self, code, *words):
-        """Whether it ended with `code` and one line of error that holds `words`."""
+        """Return True if the command ended with `code` and one error line that holds `words`."""
         is_one_line = self.err.startswith("vkrender: error: ") and self.err.count("\n") == 1
         return self.code == code and is_one_line and all(word in self.err for word in words)
 

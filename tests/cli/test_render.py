@@ -137,7 +137,7 @@ def test_a_warning_is_one_line_and_the_model_still_draws(run):
     assert pixels("a.png").shape == (16, 16, 4)
 
 
-def test_a_model_with_nothing_to_draw_is_warned_of(run):
+def test_a_model_with_nothing_to_draw_gives_a_warning(run):
     gltf = Gltf(Path())
     gltf.add("nodes")
     gltf.view(b"1234")
@@ -165,6 +165,6 @@ def test_root_sets_the_boundary(run):
         (os.fsdecode(b"caf\xe9.glb"), r"caf\udce9.glb"),
     ],
 )
-def test_names_stay_text(run, name, shown):
+def test_control_characters_in_names_are_escaped(run, name, shown):
     assert run("render -o a.png", name).fails(1, shown)
     assert shown in run("info", square(name)).out

@@ -43,14 +43,14 @@ def test_a_bad_file_does_not_stop_the_rest(run):
     assert run("render -o out bad.glb").fails(1, "bad.glb")
 
 
-def test_what_is_wrong_for_every_file_is_said_once(run):
+def test_an_error_that_affects_every_file_is_reported_once(run):
     files = square("a.glb"), square("b.glb")
     assert run("render -o out --background absent.png", *files).fails(1, "absent.png")
     assert run("render -o out --device 77", *files).fails(1, "77")
     assert run("render -o a.glb/", *files).fails(1, "not a folder")
 
 
-def test_each_model_is_let_go_before_the_next():
+def test_each_model_is_freed_before_the_next():
     gc.collect()
     alive = []
     thumbnails = ThumbnailJob([square(f"{index}.glb") for index in range(4)], "out", RenderOptions(size=(8, 8)))

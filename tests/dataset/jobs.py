@@ -25,7 +25,7 @@ def still_life():
 
 
 def disturb(scene, camera, index, rng):
-    """Each kind of edit, in some samples only, and each building on what is there."""
+    """Make each kind of edit in only some samples. Each builds on the current state, so that a leak shows."""
     box, ball = scene.find("box"), scene.find("ball")
     ball.translate(rng.uniform(-0.3, 0.3, 3))
     if index % 2:
@@ -41,7 +41,8 @@ def disturb(scene, camera, index, rng):
     if index % 4 == 2:
         scene.remove(ball)
         scene.background = "white"
-        scene.add(box.content, vr.UnlitMaterial(color=(0, 1, 0)), name="twin")  # every pixel of it is a tie
+        # Every pixel of it ties in the depth test.
+        scene.add(box.content, vr.UnlitMaterial(color=(0, 1, 0)), name="twin")
     _report_and_perhaps_die(index)
 
 

@@ -97,7 +97,7 @@ def test_arrange_gets_its_generator_and_keeps_the_camera_that_it_places(tmp_path
         assert sample.depth[4, 4] == pytest.approx(1.5 + np.random.default_rng([9, sample.index]).random(), abs=1e-4)
 
 
-def test_what_arrange_adds_is_framed_and_labelled_but_for_scenery(tmp_path, models):
+def test_what_arrange_adds_is_framed_and_labelled_unless_its_id_is_0(tmp_path, models):
     wedge = vr.load(models[0])
 
     def arrange(scene, camera, index, rng):

@@ -15,7 +15,7 @@ SOFTWARE = vr.DeviceInfo(2, "llvmpipe", "software", (1, 3, 0), "")
 
 
 @pytest.mark.parametrize("spelling", [SECOND, SECOND.upper(), SECOND.replace("-", ""), f"GPU-{SECOND}", "GPU-abcd"])
-def test_a_uuid_tells_twins_apart(spelling):
+def test_a_uuid_distinguishes_identical_gpus(spelling):
     assert choose([SOFTWARE, *TWINS], spelling) == TWINS[1]
 
 

@@ -84,7 +84,7 @@ class Page(HTMLParser):
         self.texts.append(data)
 
 
-def test_names_stay_text_in_the_page(tmp_path):
+def test_names_are_escaped_in_the_html_report(tmp_path):
     name = '</title></svg><b id="x">Tom & Jerry\'s</b><!--'
 
     def page(text):

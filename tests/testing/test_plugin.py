@@ -61,7 +61,7 @@ def test_an_image_is_missing_then_stored_then_matched_then_changed(project):
     assert tuple(pixels(stored)[0, 0]) == RED
 
 
-def test_no_test_spoils_the_renderer_or_the_evidence_of_another(project):
+def test_tests_do_not_affect_each_others_renderer_or_failure_images(project):
     project.makepyfile("""
         import pytest
         import vkrender as vr

@@ -26,20 +26,20 @@ _count = checks.integer(1)
 class App:
     """Subclass it, override the hooks that you need, and call `run`. It owns the window, the loop and the clock.
 
-    Esc quits, F1 shows `help_lines`, F2 changes the device, F3 shows the HUD, and Alt+Enter fills the screen.
-    `title`, `samples`, `transparency` and `vsync` are as a `Window`'s, and are read when it opens.
+    Esc quits, F1 shows `help_lines`, F2 changes the device, F3 shows the HUD, and Alt+Enter toggles full screen.
+    `title`, `samples`, `transparency` and `vsync` are passed to the `Window` when it opens.
     """
 
     title: str = "vkrender"
     size: tuple[int, int] = (1024, 768)
-    """The window's first size. While the app runs, the image's size in pixels."""
+    """The window's initial size. While the app runs, this is the image's size in pixels."""
     samples: int = 4
     transparency: str = "sorted"
     vsync: bool = True
     show_hud: bool = False
-    """Whether the device, the frames a second and a graph of frame times are shown."""
+    """Whether the device, the frame rate and a graph of frame times are shown."""
     help_lines: Sequence[str] = ()
-    """What F1 shows. In a line, a tab parts the keys from what they do."""
+    """What F1 shows. In a line, a tab separates the keys from their description."""
 
     input: Input
     """This frame's keys, mouse and gamepads."""
@@ -48,22 +48,22 @@ class App:
     device: DeviceInfo
     """The device that is drawing. F2 changes it."""
     window: Window | None = None
-    """None in a simulation."""
+    """The window, or None in a simulation."""
     _loop: MainLoop | None = None
 
-    # Made on first use, so that a subclass need not call __init__, and can assign its own.
+    # These are created on first use, so that a subclass need not call __init__ and can assign its own.
     @functools.cached_property
     def scene(self) -> Scene:
-        """What is drawn. It starts empty."""
+        """The scene to draw. It starts empty."""
         return Scene()
 
     @functools.cached_property
     def camera(self) -> Node:
-        """What it is seen by. It starts at (0, 0, 5), facing the origin."""
+        """The camera's node. It starts at (0, 0, 5), facing the origin."""
         return self.scene.add(PerspectiveCamera(), position=(0, 0, 5))
 
     def accept_device(self, info: DeviceInfo) -> bool:
-        """Hook: whether the app can run on this device."""
+        """Hook: return True if the app can run on this device."""
         return True
 
     def setup(self) -> None:
@@ -76,7 +76,7 @@ class App:
         """Hook: read `self.input`, and move the scene on by `dt` seconds."""
 
     def render(self) -> None:
-        """Hook: draw the frame. An override that does not call `draw` is followed by this default."""
+        """Hook: draw the frame. If an override does not call `draw`, `scene` is drawn from `camera` after it."""
         self.draw(self.scene, self.camera)
 
     def release_device_objects(self) -> None:
@@ -86,14 +86,14 @@ class App:
         """Hook: undo `setup`. Called once, also after an exception or Ctrl+C."""
 
     def _is_unchanged(self) -> bool:
-        """Whether the frame that was just updated looks like the one before, and so need not be drawn."""
+        """Return True if the last update changed nothing visible, so that the frame need not be drawn."""
         return False
 
     def _check_files(self) -> None:
-        """Called a few times a second, for an app that reloads what it shows."""
+        """Reload changed files. This is called a few times a second."""
 
     def draw(self, scene: Scene, camera: Cameras) -> Stats:
-        """For use in `render`: draw this frame from any scene, with a camera or a list of `Viewport`s."""
+        """Draw this frame from any scene, with a camera or a list of `Viewport`s. Call it only from `render`."""
         if self._loop is None:
             raise ValueError("draw is for use in render, while the app runs")
         return self._loop.draw(scene, camera)
@@ -108,7 +108,7 @@ class App:
         frames = checks.optional(_count)(frames, "frames")
         self._check_unused()
         if screenshot is not None:
-            check_image(screenshot)  # now, not after the user's work in the window
+            check_image(screenshot)  # Fail now, not after the user has finished with the window.
         with (
             Window(
                 *as_size(self.size),
@@ -134,9 +134,9 @@ class App:
         size: tuple[int, int] | None = None,
         device: Choice = None,
     ) -> Generator[Frame, None, None]:
-        """Run with no display and no sound, at a fixed time step. Each step of the iteration runs and gives one frame.
+        """Run with no display and no sound, at a fixed time step, and yield each frame as it is drawn.
 
-        Before each, `script(input, index)` can press keys and move the mouse: `input.press("left")`.
+        Before each frame, `script(input, index)` can press keys and move the mouse, as in `input.press("left")`.
         """
         frames, dt = _count(frames, "frames"), checks.non_negative(dt, "dt")
         size = as_size(self.size if size is None else size)

@@ -1,4 +1,4 @@
-"""Where an app's frames go, and where its input and its time come from: a window, or a simulation."""
+"""The two backends of the main loop, which supply input and time and receive frames: a window and a simulation."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from vkrender.scene.scene import Scene
 
 Script = Callable[[Input, int], object]
 
-_MAX_TIME_STEP = 0.25  # after a stall, such as a breakpoint, things do not leap
+_MAX_TIME_STEP = 0.25  # This keeps the scene from jumping after a stall, such as a breakpoint.
 _IDLE_WAIT = _FILE_CHECK_PERIOD = 0.2
 
 
@@ -38,9 +38,9 @@ class Backend(Protocol):
     def use_device(self, device: DeviceInfo) -> None: ...
 
     def advance(self, is_idle: bool, run_frame: Callable[[float], object]) -> float:
-        """Take the input of the next frame, and give its time step.
+        """Collect the next frame's input, and return its time step.
 
-        If a resize holds that up, `run_frame` is called with a time step for each new size.
+        While a resize blocks polling, `run_frame` is called with a time step for each new size.
         """
 
     def is_time_to_check_files(self) -> bool: ...
@@ -78,7 +78,7 @@ class WindowBackend:
         try:
             self._window.poll(_IDLE_WAIT * is_idle)
         finally:
-            self._window._on_resize = None  # a hook that polls must not be entered again
+            self._window._on_resize = None  # A hook that polls must not be re-entered.
         return self._time_step(is_idle)
 
     def _time_step(self, is_idle: bool) -> float:

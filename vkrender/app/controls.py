@@ -1,4 +1,4 @@
-"""Moves a camera by the mouse, the keys or a gamepad."""
+"""Camera controls for the mouse, the keyboard and gamepads."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from vkrender.scene.node import Node
 from vkrender.spatial import quaternion
 from vkrender.spatial.vectors import Vector, basis
 
-_ORBIT_RATE = 1.5  # radians a second, by keys or stick
+_ORBIT_RATE = 1.5  # This is in radians per second, for keys and sticks.
 _ZOOM_PER_NOTCH = 0.88
 _NOTCHES_PER_SECOND = 8
 _MAX_ELEVATION = math.pi / 2 - 1e-3
@@ -50,7 +50,7 @@ class OrbitControls(Editable):
         self.camera, self.target = camera, target
 
     def update(self, input: Input, dt: float) -> bool:
-        """Move the camera by this frame's input. Gives whether it moved."""
+        """Move the camera by this frame's input. Return True if it moved."""
         drag, pan = np.array(input.drag()), np.add(input.drag("mouse_right"), input.drag("mouse_middle"))
         if input.held("shift"):
             drag, pan = 0 * drag, pan + drag
@@ -67,7 +67,7 @@ class OrbitControls(Editable):
         distance = math.hypot(*offset)
         right, up, _ = np.array(basis(tuple(offset), tuple(up)))
         self.target = self.target + (up * pan[1] - right * pan[0]) * self._pixel_size(input._size, distance)
-        # Straight above the target, only the camera's own right tells which way it faces.
+        # Directly above the target, only the camera's right axis shows which way it faces.
         side = (offset[0], offset[2]) if math.hypot(*offset[::2]) > 1e-9 * distance else (-right[2], right[0])
         azimuth = math.atan2(*side) + turn[0]
         elevation = min(max(math.atan2(offset[1], math.hypot(*offset[::2])) + turn[1], -_MAX_ELEVATION), _MAX_ELEVATION)
@@ -77,7 +77,7 @@ class OrbitControls(Editable):
         return True
 
     def _pixel_size(self, size: tuple[int, int], distance: float) -> float:
-        """In metres at the target, so that what is there keeps up with the mouse."""
+        """Return a pixel's size in metres at the target, so that a pan keeps the target under the mouse."""
         lens = self.camera.content
         if not isinstance(lens, Camera):
             return distance / size[1]
@@ -89,18 +89,18 @@ class OrbitControls(Editable):
         if isinstance(lens := self.camera.content, OrthographicCamera):
             lens.height = min(max(lens.height * factor, 1e-12), 1e15)
             return distance
-        # Any nearer, and rounding would put the camera on the target.
+        # If the camera came any nearer, rounding would put it on the target.
         return float(min(max(distance * factor, 1e-9 * np.abs(self.target).max(), 1e-12), 1e15))
 
 
 class FlyControls(Editable):
-    """The free camera. It turns about its own three axes at `turn_rate` radians a second, and moves along them.
+    """A free-flying camera. It turns about its own axes at `turn_rate` radians per second, and moves along them.
 
-    The arrows pitch and yaw, X and C roll, and a drag looks around. W and S move forward and back, A and D
-    sideways, and Q and E down and up, at `speed` metres a second, or faster with Shift.
-    `keys` replaces some of those: it maps "pitch", "yaw", "roll", "right", "up" or "forward" to a pair
-    (negative, positive), or to None.
-    `camera` is the node that it moves.
+    The arrows pitch and yaw, X and C roll, and a drag looks around. W and S move forward and back, A and D sideways,
+    and Q and E down and up, at `speed` metres per second, or faster with Shift.
+
+    `camera` is the node to move. `keys` rebinds keys: it maps "pitch", "yaw", "roll", "right", "up" or "forward" to a
+    pair (negative, positive), or to None.
     """
 
     camera: Setting[Node] = Setting(_node)
@@ -121,11 +121,11 @@ class FlyControls(Editable):
             if pair is not None:
                 if isinstance(pair, str) or len(pair) != 2:
                     raise ValueError(f"keys[{motion!r}] must be a pair of names or None, not {pair!r}")
-                Input().axis(*pair)  # refuses an unknown name now, not in the first frame
+                Input().axis(*pair)  # This rejects an unknown name now, not in the first frame.
         self._keys = tuple({**_FLY_KEYS, **(keys or {})}.values())
 
     def update(self, input: Input, dt: float) -> bool:
-        """Move the camera by this frame's input. Gives whether it moved."""
+        """Move the camera by this frame's input. Return True if it moved."""
         pitch, yaw, roll, right, up, forward = (input.axis(*pair) if pair else 0 for pair in self._keys)
         left_x, left_y, right_x, right_y, left_trigger, right_trigger = input._sticks.values()
         spin = pitch - right_y, yaw - right_x, roll
@@ -133,18 +133,18 @@ class FlyControls(Editable):
         (across, down), angle, per_pixel = input.drag(), self.turn_rate * dt, 1.5 / input._size[1]
         turn = spin[0] * angle - down * per_pixel, spin[1] * angle - across * per_pixel, spin[2] * angle
         if any(motion):
-            # Moving along the heading of the step's middle keeps a curve the same at any frame rate.
+            # Moving along the heading at the middle of the step keeps a curve the same at any frame rate.
             heading = _turned(quaternion.IDENTITY, tuple(part / 2 for part in turn))
             step = self.speed * dt * (_SHIFT_SPEED_FACTOR if input.held("shift") else 1)
             self.camera.translate(quaternion.rotate(heading, motion) * step)
         if any(turn):
-            # A quaternion is scaled to length 1 as it is assigned, so the axes cannot drift apart.
+            # A quaternion is normalised when it is assigned, so the axes stay orthonormal.
             self.camera.rotation = _turned(self.camera.rotation.tolist(), turn)
         return bool(any(spin) or any(motion) or across or down)
 
 
 def _turned(rotation: Vector, turn: Vector) -> Vector:
-    """`rotation`, then a turn about its own axes by the rotation vector `turn`. For one, NumPy takes far longer."""
+    """Return `rotation` followed by the local rotation vector `turn`. NumPy is far slower for one quaternion."""
     angle = math.hypot(*turn)
     share = math.sin(angle / 2) / angle if angle else 0.0
     (x, y, z, w), a, b, c, d = rotation, turn[0] * share, turn[1] * share, turn[2] * share, math.cos(angle / 2)

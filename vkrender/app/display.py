@@ -21,7 +21,7 @@ _users = _process = 0
 
 
 def has_display() -> bool:
-    """Whether a window can open."""
+    """Return True if a window can open."""
     try:
         connect()
     except DeviceError:
@@ -31,7 +31,7 @@ def has_display() -> bool:
 
 
 def connect() -> Any:
-    """The `glfw` module, ready for use until the matching `disconnect`."""
+    """Return the `glfw` module, initialised until the matching `disconnect`."""
     global _users, _process
     if sys.platform not in ("darwin", "win32") and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise no_window("there is no display (neither DISPLAY nor WAYLAND_DISPLAY is set)")
@@ -48,7 +48,7 @@ def connect() -> Any:
 
 
 def is_inherited() -> bool:
-    """After a fork the connection is still the parent's, and whatever is sent on it acts on the parent's windows."""
+    """Return True in a forked child, where using the connection would act on the parent's windows."""
     return bool(_users) and os.getpid() != _process
 
 
@@ -61,19 +61,19 @@ def check_caller() -> None:
 
 
 def _start(glfw: Any) -> None:
-    # That release crashes without a seat: https://github.com/glfw/glfw/issues/2517
+    # GLFW 3.4.0 crashes without a seat: https://github.com/glfw/glfw/issues/2517
     if glfw.get_version_string().startswith(b"3.4.0 Wayland") and os.environ.get("WAYLAND_DISPLAY"):
         from vkrender.app.wayland import lacks_seat
 
         if lacks_seat():
             raise no_window("the Wayland compositor has no seat (keyboard or mouse), and GLFW 3.4 needs one")
-    # Left to itself, GLFW looks for the loader under another name on macOS, and may find a second one, or none.
-    if hasattr(glfw, "init_vulkan_loader"):  # from GLFW 3.4
-        with suppress(DeviceError):  # opening the device will say what is missing
+    # By default GLFW looks for the loader under another name on macOS, and may find a different one, or none.
+    if hasattr(glfw, "init_vulkan_loader"):  # GLFW 3.4 added this.
+        with suppress(DeviceError):  # Opening the device will report what is missing.
             glfw.init_vulkan_loader(int(vk.ffi.cast("uintptr_t", vk.GetInstanceProcAddr)))
     try:
         is_ready = glfw.init()
-    except OSError as error:  # the binding notes the working folder, and goes back to it
+    except OSError as error:  # The binding saves the working folder and changes back to it.
         raise no_window(f"the working folder cannot be entered ({error.strerror})") from None
     if not is_ready:
         raise no_window(f"there is no display ({last_error(glfw)})")
@@ -98,8 +98,8 @@ def last_error(glfw: Any) -> str:
 
 @functools.cache
 def _library() -> Any:
-    # The package holds one build for X11 and one for Wayland, and goes by XDG_SESSION_TYPE, which is often
-    # unset, or describes another display than the one to use, as under xvfb-run.
+    # The package has one build for X11 and one for Wayland, and chooses by XDG_SESSION_TYPE. That is often unset, or
+    # describes a different display, as under xvfb-run.
     prefers_wayland = os.environ.get("XDG_SESSION_TYPE") == "wayland" or not os.environ.get("DISPLAY")
     is_ours = _VARIANT not in os.environ
     os.environ.setdefault(_VARIANT, "wayland" if prefers_wayland and os.environ.get("WAYLAND_DISPLAY") else "x11")
@@ -110,21 +110,22 @@ def _library() -> Any:
     finally:
         if is_ours:
             del os.environ[_VARIANT]
-    glfw.ERROR_REPORTING = "log"  # most are harmless, as Wayland's lack of window positions; the rest are checked
+    # Most errors are harmless, such as Wayland's lack of window positions. We check for the others.
+    glfw.ERROR_REPORTING = "log"
     return glfw
 
 
 @dataclass
 class Interrupts:
     held: list[Any] = field(default_factory=list)
-    """The stack frame at each Ctrl+C that is held back."""
+    """The stack frame at each deferred Ctrl+C."""
     may_raise: bool = False
     """Set by code that will catch the exception itself. It lets one Ctrl+C through."""
 
 
 @contextmanager
 def deferring_interrupts() -> Iterator[Interrupts]:
-    """Hold Ctrl+C back until the block ends. Raised inside one of GLFW's callbacks, it would be lost."""
+    """Defer Ctrl+C until the block ends. An exception raised inside a GLFW callback would be lost."""
     handler, interrupts = signal.getsignal(signal.SIGINT), Interrupts()
     if not callable(handler):
         yield interrupts

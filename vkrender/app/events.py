@@ -31,7 +31,7 @@ def is_processing() -> bool:
 
 
 def process(take_events: Callable[[], object]) -> None:
-    """Call `take_events`, and then raise what a callback could not."""
+    """Call `take_events`, and then raise any exception that a callback had to hold back."""
     global _current
     with display.deferring_interrupts() as interrupts:
         _current = state = _Processing(interrupts)
@@ -56,7 +56,7 @@ def run_in_callback(work: Callable[[], object]) -> None:
     state.is_in_callback = True
     try:
         try:
-            state.interrupts.may_raise = True  # the work may be a user's hook that never returns
+            state.interrupts.may_raise = True  # The work may be a user's hook that never returns.
             work()
         finally:
             state.interrupts.may_raise = False

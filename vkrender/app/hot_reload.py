@@ -1,4 +1,4 @@
-"""Notices when files change."""
+"""Watches files for changes, and reloads effects."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from vkrender.scene.scene import Scene
 
 
 class FileWatcher:
-    """It polls, which also works on network drives, and with editors that save by replacing the file."""
+    """Polls files. Unlike notifications, this works on network drives and with editors that replace the file."""
 
     def __init__(self, paths: Iterable[PathLike]) -> None:
         self.paths = tuple(paths)
@@ -26,7 +26,7 @@ class FileWatcher:
         self.paths, self._reported, self._latest = (*self.paths, *new), self._reported + stamps, self._latest + stamps
 
     def has_changed(self) -> bool:
-        """True once for each change, when two looks in a row agree: a file still being written is left alone."""
+        """Return True once per change, when two polls in a row agree, so that a half-written file is ignored."""
         previous, self._latest = self._latest, self._stamps()
         if self._latest != previous or self._latest == self._reported:
             return False
@@ -50,10 +50,10 @@ class EffectReloader:
         self._watchers: weakref.WeakKeyDictionary[Effect, FileWatcher] = weakref.WeakKeyDictionary()
         self._errors: weakref.WeakKeyDictionary[Effect, str] = weakref.WeakKeyDictionary()
         self.error = ""
-        """Why effects of the scene are still at their last good versions."""
+        """The errors of the effects that failed to reload, and so still use their last good version."""
 
     def check(self, scene: Scene) -> bool:
-        """Reload the scene's effects whose files have changed. Gives whether there were any."""
+        """Reload the scene's effects whose files have changed. Return True if there were any."""
         materials = queries.materials(scene)
         effects = dict.fromkeys(material.effect for material in materials if isinstance(material, EffectMaterial))
         changed = [effect for effect in effects if self._watcher_of(effect).has_changed()]
@@ -63,7 +63,7 @@ class EffectReloader:
                 effect.reload()
             except FileError as error:
                 self._errors[effect] = str(error)
-            self._watcher_of(effect)  # it may have gained a file, whose next change must not be missed
+            self._watcher_of(effect)  # It may include a new file now, whose next change must not be missed.
         self.error = "\n".join(self._errors[effect] for effect in effects if effect in self._errors)
         return bool(changed)
 

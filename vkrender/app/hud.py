@@ -1,4 +1,4 @@
-"""What the framework draws over an app's image: figures, help and messages."""
+"""The heads-up display over an app's image: frame statistics, help and messages."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _TEXT_SIZE, _MARGIN, _PADDING = 15, 12, 9
 _PANEL, _ERROR_PANEL, _ACCENT = "#14161ce8", "#6e1414f0", "#ffd479"
 _GRAPH_FRAMES, _GRAPH_HEIGHT, _GRAPH_SECONDS = 120, 40, 0.05
 _BAR_COLORS = np.array([(110, 214, 140, 255), (255, 212, 121, 255), (255, 110, 100, 255)], np.uint8)
-_BAR_LIMITS = (1 / 55, 1 / 28)  # a little under 60 and 30, so that jitter does not change the colour
+_BAR_LIMITS = (1 / 55, 1 / 28)  # These are just under 60 and 30 fps, so that jitter does not change the colour.
 _NOTICE_SECONDS, _STATS_SECONDS = 2.5, 0.5
 _MAX_ERROR_LINES = 12
 
@@ -34,11 +34,11 @@ class _Content(NamedTuple):
 
 
 class Hud:
-    """It borrows the overlay of the scene being drawn, and only while it has something to show."""
+    """Adds its items to the overlay of the scene being drawn, and only while it has something to show."""
 
     def __init__(self) -> None:
         self.errors: dict[str, str] = {}
-        """Messages that stay, by their source."""
+        """Persistent error messages, keyed by their source."""
         self.banner = ""
         self._notice = ""
         self._notice_ends: float | None = None
@@ -61,7 +61,7 @@ class Hud:
     def compose(
         self, now: float, size: tuple[int, int], scale: float, device: str | None, help_lines: Sequence[str]
     ) -> bool:
-        """Settle what the next frame shows, and give whether that is new. Without a `device` there are no figures."""
+        """Decide what the next frame shows, and return True if it has changed. A `device` turns the statistics on."""
         if self._notice_ends is None:
             self._notice_ends = now + _NOTICE_SECONDS
         notice, error = self._notice * (now < self._notice_ends), "\n".join(filter(None, self.errors.values()))
@@ -70,7 +70,7 @@ class Hud:
         return device is not None or self._wanted != previous
 
     def _rate(self) -> str:
-        """Over the last half second or so."""
+        """Return the frame rate as text, averaged over about the last half second."""
         elapsed = np.cumsum(list(reversed(self._seconds)))
         count = min(int(np.searchsorted(elapsed, _STATS_SECONDS)) + 1, len(elapsed))
         if not count:
@@ -78,7 +78,7 @@ class Hud:
         return f"{count / elapsed[count - 1]:.0f} frames a second, {1000 * elapsed[count - 1] / count:.1f} ms"
 
     def show(self, overlay: Overlay) -> None:
-        """Lay the HUD out anew if it has changed, or if the app has cleared the overlay or added to it."""
+        """Lay the HUD out again if it has changed, or if the app has cleared the overlay or added to it."""
         is_on_top = overlay is self._overlay and queries.additions(overlay) == self._additions
         if self._wanted != self._shown or (self._items and (not is_on_top or queries.is_removed(self._items[0]))):
             self.hide()
@@ -126,7 +126,7 @@ class Hud:
         self._stats = rate, graph
 
     def _lay_out_help(self, lines: Sequence[str], margin: int, size: float, room: int) -> None:
-        size = max(min(size, room / (1.3 * len(lines) + 2)), 6)  # smaller, rather than cut off
+        size = max(min(size, room / (1.3 * len(lines) + 2)), 6)  # Shrink the text so that it is not cut off.
         rows = [("", *line.split("\t", 1)) if "\t" in line else (line, "", "") for line in lines]
         panel, padding = self._panel(), round(size)
         inside = margin + padding
@@ -155,10 +155,10 @@ class Hud:
         return item
 
     def _bars(self) -> Array:
-        """One column for each frame, the newest at the right, and a line at a sixtieth of a second."""
+        """Return the frame-time graph: a column per frame, the newest at the right, and a line at 1/60 s."""
         seconds = np.array([0.0] * (_GRAPH_FRAMES - len(self._seconds)) + list(self._seconds))
         usual = np.median(self._seconds) if self._seconds else 0
-        doublings = np.ceil(np.log2(max(1.5 * usual / _GRAPH_SECONDS, 1)))  # so that slow frames still fit
+        doublings = np.ceil(np.log2(max(1.5 * usual / _GRAPH_SECONDS, 1)))  # Rescale so that slow frames still fit.
         row_seconds = np.arange(_GRAPH_HEIGHT)[::-1, None] * _GRAPH_SECONDS * 2**doublings / _GRAPH_HEIGHT
         pixels = np.full((_GRAPH_HEIGHT, _GRAPH_FRAMES, 4), (255, 255, 255, 3), np.uint8)
         pixels[np.abs(row_seconds - 1 / 60).argmin(), :, 3] = 40

@@ -1,4 +1,4 @@
-"""What the keyboard, mouse and gamepads did in one frame."""
+"""The state of the keyboard, mouse and gamepads in one frame."""
 
 from __future__ import annotations
 
@@ -35,17 +35,16 @@ class Joystick:
 
 
 class Input:
-    """The state of one frame. A window feeds it by `press`, `release`, `move_mouse` and the rest, and so can a script.
+    """The input of one frame. A window or a script feeds it through `press`, `release`, `move_mouse` and so on.
 
-    Keys and buttons have names such as "w", "left", "space", "f5", "shift", "mouse_left" and "gamepad_a".
-    A key is named by its place on a US keyboard.
-    `mouse_delta` is this frame's movement in pixels, and `double_clicked` is of the left button.
-    `joysticks` has each controller as a `Joystick`.
+    Keys and buttons have names such as "w", "left", "space", "f5", "shift", "mouse_left" and "gamepad_a". A key is
+    named by its position on a US keyboard. `mouse_delta` is this frame's movement in pixels, and `double_clicked` is
+    True after a double click of the left button. `joysticks` has each controller as a `Joystick`.
     """
 
     def __init__(self) -> None:
         self.mouse: Point = (0.0, 0.0)
-        """Pixels from the image's top left."""
+        """The pointer's position, in pixels from the image's top left."""
         self.joysticks: tuple[Joystick, ...] = ()
         self._down: set[str] = set()
         self._sticks = dict.fromkeys(STICKS, 0.0)
@@ -54,14 +53,14 @@ class Input:
         self._begin(0.0, (1, 1))
 
     def _begin(self, now: float, size: tuple[int, int]) -> None:
-        """Start a frame, of an image of `size`."""
+        """Start a new frame whose image has this `size`."""
         self._now, self._size = now, size
         self._pressed: set[str] = set()
         self._released: set[str] = set()
         self._drags: dict[str, Point] = {}
         self.mouse_delta: Point = (0.0, 0.0)
         self.wheel = 0.0
-        """Notches in this frame. Away from the user is positive."""
+        """The notches that the wheel turned in this frame. Away from the user is positive."""
         self.double_clicked = False
         self.dropped: tuple[Path, ...] = ()
         """The files dropped on the window in this frame."""
@@ -77,35 +76,35 @@ class Input:
             vars(self).update(events)
 
     def held(self, name: str) -> bool:
-        """Whether it is down. A tap that began and ended within the frame counts."""
+        """Return True if the key or button is down. A tap that began and ended within the frame counts."""
         keys = _keys_named(name)
         return not (self._down.isdisjoint(keys) and self._pressed.isdisjoint(keys))
 
     def pressed(self, name: str) -> bool:
-        """Whether it went down in this frame. A key's automatic repeat does not count."""
+        """Return True if the key or button went down in this frame. Automatic repeats do not count."""
         return not self._pressed.isdisjoint(_keys_named(name))
 
     def released(self, name: str) -> bool:
-        """Whether it came up in this frame."""
+        """Return True if the key or button came up in this frame."""
         return not self._released.isdisjoint(_keys_named(name))
 
     def axis(self, negative: str, positive: str) -> int:
-        """-1, 0 or 1, by which of two keys is held."""
+        """Return -1 if only `negative` is held, 1 if only `positive` is, and otherwise 0."""
         return self.held(positive) - self.held(negative)
 
     def drag(self, button: str = "mouse_left") -> Point:
-        """How many pixels the mouse moved in this frame while `button` was down."""
+        """Return how many pixels the mouse moved in this frame while `button` was down."""
         return self._drags.get(_mouse_button(button, "button"), (0.0, 0.0))
 
     def stick(self, name: str) -> float:
-        """A gamepad's "left_x", "left_y", "right_x" or "right_y", from -1 to 1 with right and down positive.
+        """Return a gamepad's "left_x", "left_y", "right_x" or "right_y", from -1 to 1.
 
-        "left_trigger" and "right_trigger" run from 0 to 1.
+        Right and down are positive. "left_trigger" and "right_trigger" run from 0 to 1.
         """
         return self._sticks[_stick(name, "the stick")]
 
     def press(self, name: str) -> None:
-        """Put a key or button down, until `release`."""
+        """Press a key or button, and hold it until `release`."""
         name = _keys_named(name)[0]
         if name in self._down:
             return
@@ -119,7 +118,7 @@ class Input:
             self._last_click = -math.inf if is_second else self._now, self.mouse
 
     def release(self, name: str) -> None:
-        """Let a key or button up. One that is not down is left alone."""
+        """Release a key or button. This does nothing if it is not down."""
         lifted = self._down.intersection(_keys_named(name))
         self._down -= lifted
         self._released |= lifted
@@ -132,7 +131,7 @@ class Input:
     def move_mouse(self, x: float, y: float) -> None:
         """Move the mouse to a pixel."""
         x, y = checks.real(x, "x"), checks.real(y, "y")
-        if self._has_mouse:  # its first place is not a movement
+        if self._has_mouse:  # The first position is not a movement.
             dx, dy = x - self.mouse[0], y - self.mouse[1]
             self.mouse_delta = self.mouse_delta[0] + dx, self.mouse_delta[1] + dy
             for button in self._down.intersection(MOUSE_BUTTONS):

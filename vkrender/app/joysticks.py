@@ -8,11 +8,11 @@ from typing import Any
 from vkrender.app.input import Input, Joystick
 from vkrender.app.key_names import GAMEPAD_BUTTONS, STICKS
 
-_DEAD_ZONE = 0.15  # a stick at rest is rarely at 0
+_DEAD_ZONE = 0.15  # A stick at rest is rarely exactly at 0.
 
 
 def poll(glfw: Any, input: Input) -> None:
-    """All gamepads act as one: a button is down if it is on any, and the furthest tilt of each stick counts."""
+    """Update `input`. All gamepads act as one: a button is down if it is down on any, and the largest tilt wins."""
     present = [slot for slot in range(glfw.JOYSTICK_LAST + 1) if glfw.joystick_present(slot)]
     if not present and not input.joysticks:
         return

@@ -1,4 +1,4 @@
-"""The names of keys, buttons and sticks. In capitals they are GLFW's."""
+"""The names of keys, buttons and sticks. In upper case, they are GLFW's names."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""One run of an app: the order in which its hooks are called."""
+"""The main loop of an app, which calls its hooks in order."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 
 _MAX_LOSSES = 3
-_FRAMES_TO_FORGET_LOSSES = 10  # a frame that hangs the device is only noticed a few frames later
+_FRAMES_TO_FORGET_LOSSES = 10  # A frame that hangs the device is only noticed a few frames later.
 _HELP_LINES = (
     "F1\tThis help",
     "F2\tNext device",
@@ -60,7 +60,7 @@ class AppHooks(Protocol):
 
 
 class MainLoop:
-    """As a context manager it sets the app up, and whatever happens, undoes each step that was completed."""
+    """A context manager that sets the app up. On exit it undoes each completed step, even after an exception."""
 
     def __init__(self, app: AppHooks, backend: Backend, may_choose_device: bool) -> None:
         self._app, self._backend, self._may_choose_device = app, backend, may_choose_device
@@ -92,7 +92,7 @@ class MainLoop:
         self._undo.close()
 
     def frames(self, count: int | None) -> Iterator[None]:
-        """Yields after each frame that is drawn. Without a `count`, an app with nothing new to show waits."""
+        """Yield after each frame that is drawn. Without a `count`, an app with nothing new to show waits."""
         backend = self._backend
         drawn, is_idle = 0, False
         while self.is_running and drawn != count:
@@ -119,7 +119,7 @@ class MainLoop:
             if not is_idle:
                 self._render()
         except DeviceLostError as error:
-            loss = error  # dealt with outside this block, so that no later error is chained to it
+            loss = error  # Recover outside this block, so that later errors are not chained to this one.
         while loss is not None:
             loss = self._recover(loss)
         if self._drawn is not None:
@@ -127,7 +127,7 @@ class MainLoop:
         return not is_idle
 
     def _update(self, dt: float) -> bool:
-        """Gives whether there is something new to draw."""
+        """Update the app and the HUD. Return True if there is something new to draw."""
         app, backend, window = self._app, self._backend, self._backend.window
         self._handle_shortcuts()
         app.size = backend.size
@@ -178,12 +178,12 @@ class MainLoop:
         return self._backend.show(scene, camera)
 
     def capture(self, scene: Scene, camera: Cameras) -> Frame:
-        """A frame that is not shown, without the HUD."""
+        """Return a frame that is drawn offscreen, without the HUD."""
         self.hud.hide()
         return self._backend.capture(scene, camera)
 
     def _recover(self, error: DeviceLostError) -> DeviceLostError | None:
-        """Open the device again, and draw. Gives the next loss, if there is one."""
+        """Reopen the device and draw. Return the error if the device is lost again."""
         self._losses = 1 + self._losses * (self._frames_since_loss < _FRAMES_TO_FORGET_LOSSES)
         self._frames_since_loss = 0
         if self._losses == _MAX_LOSSES:
@@ -212,7 +212,10 @@ class MainLoop:
         return [info for info in others if self._app.accept_device(info)]
 
     def _use_first(self, candidates: list[DeviceInfo]) -> bool:
-        """A device may turn out not to reach the display, or to lack the samples."""
+        """Switch to the first device that works, and return True if one does.
+
+        A device may be unable to present to the display, or may lack the sample count.
+        """
         for info in candidates:
             try:
                 self._backend.use_device(info)
@@ -231,7 +234,7 @@ class MainLoop:
             raise DeviceError(f"{type(self._app).__name__}.accept_device refused {self._backend.device.name}{rest}")
 
     def _next_device(self) -> None:
-        """With no other device, the same one is opened anew, which exercises the hooks."""
+        """Switch to the next device. If there is no other, reopen this one, which still exercises the hooks."""
         current = self._backend.device
         others = sorted(self._accepted_others(), key=lambda info: (info.index < current.index, info.index))
         self._release()

@@ -14,12 +14,12 @@ from vkrender.common.errors import DeviceError
 from vkrender.gpu.api import Handle, install_advice, vk
 from vkrender.gpu.device import Presentation
 
-# GLFW waits on through signals, so this many seconds is the longest that Ctrl+C goes unheard.
+# GLFW keeps waiting through signals, so this is the longest that Ctrl+C can go unnoticed, in seconds.
 _MAX_WAIT = 0.25
 
 
 class NativeWindow:
-    """`size` is in pixels, and keeps its last value while the window has no area."""
+    """A GLFW window. `size` is in pixels, and keeps its last value while the window has no area."""
 
     def __init__(self, width: int, height: int, title: str) -> None:
         self._glfw = glfw = display.connect()
@@ -92,7 +92,7 @@ class NativeWindow:
             self.size = self.input._size = size
 
     def poll(self, timeout: float) -> None:
-        if events.is_processing():  # GLFW forbids polling from a callback
+        if events.is_processing():  # GLFW forbids polling from a callback.
             return
         self.input._begin(time.perf_counter(), self.size)
         if timeout > _MAX_WAIT:
@@ -119,7 +119,7 @@ class NativeWindow:
                 self._glfw.wait_events_timeout(timeout)
             else:
                 self._glfw.poll_events()
-        except UnicodeDecodeError as error:  # the binding takes the name of a dropped file for UTF-8
+        except UnicodeDecodeError as error:  # The binding assumes that a dropped file's name is UTF-8.
             self.input.drop(os.fsdecode(error.object))
             self._has_events = True
 
@@ -139,7 +139,7 @@ class NativeWindow:
         return self._windowed is not None
 
     def toggle_fullscreen(self) -> None:
-        """The monitor keeps its video mode."""
+        """Enter or leave full screen, without changing the monitor's video mode."""
         glfw, handle = self._glfw, self._handle
         if self._windowed is not None:
             glfw.set_window_monitor(handle, None, *self._windowed, glfw.DONT_CARE)
@@ -178,5 +178,5 @@ class NativeWindow:
 
 
 def _encodable(title: str) -> str:
-    """A file's name may hold bytes that are not text."""
+    """Replace what cannot be encoded, because a file name may hold bytes that are not text."""
     return title.encode(errors="replace").decode()

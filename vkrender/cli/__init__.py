@@ -23,7 +23,8 @@ class _Commands(failures.Commands):
         return sorted(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:  # all, to suggest one for a misspelt name
+        # For an unknown name, load every command so that Click can suggest one.
+        for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:
             self.add_command(getattr(importlib.import_module(f"{__name__}.{name}"), name))
         return super().get_command(ctx, cmd_name)
 
@@ -47,7 +48,7 @@ def commands() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command, and give its exit code: 0, 2 for a wrong call, or 1 for any other failure."""
-    atexit.register(gc.freeze)  # or the interpreter spends a while collecting what is about to go anyway
+    """Run a command, and return its exit code: 0 for success, 2 for bad arguments, or 1 for any other failure."""
+    atexit.register(gc.freeze)  # This skips a slow and needless garbage collection at exit.
     with console.plain_output(), failures.stopping_cleanly():
         return failures.exit_code(lambda: commands.main(arguments, "vkrender", standalone_mode=False))

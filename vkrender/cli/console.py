@@ -1,4 +1,4 @@
-"""What the commands print. Results go to standard output, and all else to standard error."""
+"""Prints for the commands. Results go to standard output, and everything else to standard error."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ from contextlib import contextmanager, suppress
 from vkrender.common.errors import DeviceError, FileWarning
 from vkrender.gpu.adapters import choose, devices
 
-# Controls, the halves of undecodable names, line and paragraph breaks; and what reverses the direction of text.
+# Control characters, surrogates from undecodable names, line and paragraph separators, and bidirectional controls.
 _UNSAFE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
 _UNSAFE_DIRECTIONS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
 
 def plain(text: object) -> str:
-    """One line that a terminal shows and does not obey, whatever a file or its name holds."""
+    """Return `text` as one line with control characters escaped, so that a terminal does not act on them."""
     return "".join(ascii(letter)[1:-1] if _is_unsafe(letter) else letter for letter in str(text))
 
 
@@ -43,7 +43,7 @@ def error(message: object) -> None:
 
 
 def note(message: str) -> None:
-    """For someone at a terminal. A script is not told."""
+    """Print a note, but only to a terminal, so that scripts do not see it."""
     if _is_terminal():
         _print_to_stderr("note", message)
 
@@ -59,7 +59,7 @@ def _is_terminal() -> bool:
 
 @contextmanager
 def plain_output() -> Iterator[None]:
-    """Each warning is one line, said once, and a letter that the output's encoding lacks is escaped."""
+    """Print each distinct warning once, on one line, and escape characters that the output's encoding lacks."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     said = set()
@@ -76,16 +76,16 @@ def plain_output() -> Iterator[None]:
 
 
 def note_software(device: str | None) -> None:
-    """Tell someone at a terminal, who asked for no device, that the CPU will draw."""
+    """Print a note if no device was chosen and the default is a software driver."""
     if device is None and not os.environ.get("VKRENDER_DEVICE") and _is_terminal():
-        with suppress(DeviceError):  # the command itself is about to say so
+        with suppress(DeviceError):  # The command itself is about to report this.
             if (used := choose(devices(), None)).is_software:
                 note(f"drawing on the CPU, with {used.name}. `vkrender doctor` tells how to use a GPU")
 
 
 @contextmanager
 def progress(total: int, unit: str) -> Iterator[Callable[[], None]]:
-    """A bar, on a terminal alone. Call what it gives after each step."""
+    """Show a progress bar if standard error is a terminal. Yield a function to call after each step."""
     if total < 2 or not _is_terminal():
         yield lambda: None
         return

@@ -16,7 +16,7 @@ _LOCAL = "local"
 
 
 def _pair(text: str) -> list[float]:
-    """One number stands for both ends."""
+    """Parse LOW,HIGH. A single number is used for both."""
     ends = text.split(",", maxsplit=1)
     return [float(ends[0]), float(ends[-1])]
 
@@ -34,8 +34,8 @@ _DISTANCE = options.Value(
 @click.command(short_help="Draw many labelled views: colour, depth, ids, cameras and COCO annotations.")
 @click.argument("files", type=options.FILE, nargs=-1, required=True, metavar="FILE...")
 @click.option("-o", "--output", type=options.FILE, required=True, metavar="DIR", help="A new folder, or one to resume.")
-@click.option("--views", type=options.COUNT, required=True, help="How many samples.")
-@click.option("--seed", type=click.IntRange(0), default=0, metavar="S", show_default=True, help="Chooses the views.")
+@click.option("--views", type=options.COUNT, required=True, help="The number of samples.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="S", show_default=True, help="The random seed.")
 @options.size
 @options.samples
 @options.fov
@@ -44,7 +44,7 @@ _DISTANCE = options.Value(
     type=_ELEVATION,
     default="{:g},{:g}".format(*map(math.degrees, generate.DEFAULT_ELEVATION)),
     show_default=True,
-    help="The camera's degrees above the horizon.",
+    help="The camera's angle above the horizon, in degrees.",
 )
 @click.option(
     "--distance",
@@ -53,7 +53,7 @@ _DISTANCE = options.Value(
     show_default=True,
     help="The camera's distance. At 1 the scene just fills the image.",
 )
-@click.option("--scatter", is_flag=True, help="Stand the files apart, anew in each sample.")
+@click.option("--scatter", is_flag=True, help="Scatter the models on the ground, differently in each sample.")
 @click.option(
     "--categories",
     type=click.Choice(labels.KINDS),
@@ -71,7 +71,7 @@ _DISTANCE = options.Value(
     metavar="[ADDRESS]",
     help="Draw on Ray: on the cluster at this address, or else on a new local instance.",
 )
-@click.option("--workers", type=options.COUNT, help="How many renderers Ray runs. Unset, one for each GPU.")
+@click.option("--workers", type=options.COUNT, help="The number of Ray workers. The default is one per GPU.")
 def dataset(
     files: tuple[str, ...],
     output: str,
@@ -87,7 +87,7 @@ def dataset(
 ) -> None:
     """Draw seeded views of model files, with depth, ids, OpenCV cameras and COCO annotations.
 
-    If it is stopped, the same command carries on.
+    If it is interrupted, run the same command again to resume.
 
     \b
     One model:   vkrender dataset duck.glb -o ducks --views 1000

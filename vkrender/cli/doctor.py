@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from vkrender.doctor.runner import CheckRunner
 
 
-@click.command(short_help="Test each device, and tell what to install or change.")
+@click.command(short_help="Test each device, and suggest what to install or change.")
 @options.device
 @click.option(
     "--check",
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     "With --device, only that device is tried.",
 )
 def doctor(device: str | None, check: bool) -> None:
-    """List the Vulkan devices, draw a test image on each, and tell what to install or change."""
+    """List the Vulkan devices, draw a test image on each, and suggest what to install or change."""
     from vkrender.doctor.report import Report, settings
 
     console.say(f"vkrender {__version__}, Python {platform.python_version()}, {platform.system()} {platform.machine()}")
@@ -73,7 +73,7 @@ def _show_checks(runner: CheckRunner) -> None:
     width = max(map(len, runner.names))
     for result in runner.run():
         if result.status != "not run":
-            # One comparison is enough to show of a check that passed.
+            # For a check that passed, one comparison is enough to show.
             first, *others = result.details[-1:] if result.passed else result.details
             console.say(f"  {result.status}  {result.name:{width}}  {first}")
             for detail in others:

@@ -32,7 +32,7 @@ def _naming_closed_pipes() -> Iterator[None]:
 
 
 class Commands(click.Group):
-    """Click's own group meets a closed pipe by exiting without a word."""
+    """A group that reports a closed pipe. Click's own exits silently."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _naming_closed_pipes():
@@ -43,7 +43,7 @@ class Commands(click.Group):
             with _naming_closed_pipes():
                 return super().invoke(ctx)
         except click.UsageError as error:
-            if error.ctx is None and (name := ctx.invoked_subcommand):  # as for an option that lacks its value
+            if error.ctx is None and (name := ctx.invoked_subcommand):  # This happens when an option lacks its value.
                 error.ctx = click.Context(self.commands[name], ctx, name)
             raise
 
@@ -69,7 +69,7 @@ def _explain(error: BaseException) -> tuple[int, str]:
     if isinstance(error, click.UsageError):
         command = error.ctx.command_path if error.ctx else "vkrender"
         return USAGE_ERROR, f"{error.format_message().rstrip('.')} (see `{command} --help`)"
-    if type(error) is ValueError:  # its subclasses come from libraries, and say nothing about the call
+    if type(error) is ValueError:  # Its subclasses come from libraries, and do not indicate bad arguments.
         return USAGE_ERROR, str(error)
     if isinstance(error, click.Abort | KeyboardInterrupt):
         return FAILED, "interrupted"
@@ -81,7 +81,10 @@ def _explain(error: BaseException) -> tuple[int, str]:
 
 
 def _drop_unwritten_output() -> bool:
-    """Gives whether there was any. Python would try again as it exits, and complain."""
+    """Discard output that cannot be written, and return True if there was any.
+
+    Otherwise Python would try to write it again at exit, and print an error.
+    """
     try:
         print(end="", flush=True)
     except OSError:
@@ -92,12 +95,12 @@ def _drop_unwritten_output() -> bool:
 
 @contextmanager
 def stopping_cleanly() -> Iterator[None]:
-    """Take a request to terminate, a closed terminal and Ctrl+Break as Ctrl+C, so that scratch files are removed."""
+    """Treat SIGTERM, SIGHUP and Ctrl+Break as Ctrl+C, so that temporary files are removed."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
-    # One that is ignored, as under nohup, stays so.
+    # A signal that is ignored, as under nohup, stays ignored.
     previous = {each: signal.signal(each, _interrupt) for each in numbers if signal.getsignal(each) == signal.SIG_DFL}
     try:
         yield
@@ -107,6 +110,6 @@ def stopping_cleanly() -> Iterator[None]:
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
-    """Through Ctrl+C's present handler, because a window puts that off until it is safe."""
+    """Call the current SIGINT handler, because a window installs one that defers the exception until it is safe."""
     handler = signal.getsignal(signal.SIGINT)
     (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)

@@ -12,12 +12,12 @@ from vkrender.cli import console, options
 from vkrender.studio.summary import summarise
 
 
-@click.command(short_help="Tell what a model or a texture holds.")
+@click.command(short_help="Describe a model or a texture.")
 @click.argument("file", type=options.FILE)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @options.root
 def info(file: str, as_json: bool, root: str | None) -> None:
-    """Tell what a model file or a texture file holds. This needs no GPU and no driver."""
+    """Describe the contents of a model file or a texture file. This needs no GPU and no driver."""
     summary = summarise(file, root)
     if as_json:
         click.echo(json.dumps(summary, indent=2))

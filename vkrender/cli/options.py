@@ -1,4 +1,4 @@
-"""The kinds of value, and the options that several commands share."""
+"""The parameter types and the options that several commands share."""
 
 from __future__ import annotations
 
@@ -19,11 +19,11 @@ from vkrender.studio.options import DEFAULT_FOV, DEFAULT_SIZE
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
-_coordinate = checks.number(-1e30, 1e30)  # the device computes in float32
+_coordinate = checks.number(-1e30, 1e30)  # The device computes in float32.
 
 
 class Value(click.ParamType):  # type: ignore[type-arg]
-    """Text that `parse` turns into a value. If it raises `ValueError`, the user is told what is `wanted`."""
+    """A parameter that `parse` converts. If that raises `ValueError`, the message says what is `wanted`."""
 
     def __init__(self, name: str, wanted: str, parse: Callable[[str], Any]) -> None:
         self.name, self._wanted, self._parse = name, wanted, parse
@@ -94,7 +94,7 @@ samples = click.option(
     type=Value("N", "1, 2, 4, 8 or 16", lambda text: as_samples(int(text))),
     default="4",
     show_default=True,
-    help="Samples a pixel, for smooth edges.",
+    help="MSAA samples per pixel, for smooth edges.",
 )
 _APPEARANCE = (
     click.option(

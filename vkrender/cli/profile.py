@@ -29,12 +29,16 @@ _PERCENT = options.Value(
 @click.argument("subject", type=options.FILE, metavar="FILE|DEMO")
 @click.option("--frames", type=options.COUNT, default="100", show_default=True, help="Frames to measure.")
 @click.option(
-    "--warm-up", type=_FROM_ZERO, default=str(DEFAULT_WARM_UP), show_default=True, help="Frames to draw before those."
+    "--warm-up",
+    type=_FROM_ZERO,
+    default=str(DEFAULT_WARM_UP),
+    show_default=True,
+    help="Frames to draw before measuring.",
 )
 @click.option("--json", type=options.FILE, metavar="OUT", help="Write every figure, for programs and for --baseline.")
 @click.option("--trace", type=options.FILE, metavar="OUT", help="Write a timeline for Perfetto, in Chrome's format.")
 @click.option("--html", type=options.FILE, metavar="OUT", help="Write a page with plots.")
-@click.option("--baseline", type=options.FILE, metavar="JSON", help="Exit with 1 if frames are slower than in this.")
+@click.option("--baseline", type=options.FILE, metavar="JSON", help="Exit with 1 if slower than this saved profile.")
 @click.option(
     "--tolerance",
     type=_PERCENT,
@@ -65,8 +69,8 @@ def profile(
     """Draw a model file or a built-in demo many times, and print the CPU's and the GPU's time for each part.
 
     \b
-    Look:     vkrender profile helmet.glb --html helmet.html
-    Keep:     vkrender profile swarm --json before.json
+    Inspect:  vkrender profile helmet.glb --html helmet.html
+    Save:     vkrender profile swarm --json before.json
     Compare:  vkrender profile swarm --baseline before.json
     """
     savers = [(json, Profile.save_json), (trace, Profile.save_trace), (html, Profile.save_html)]

@@ -23,25 +23,25 @@ _MEASUREMENTS = ("depth", "normal", "id")
 @click.option("-o", "--output", type=options.FILE, metavar="OUT", help="Where to write the image.")
 @click.option("--depth", type=options.FILE, metavar="OUT", help="Write depth: .npy, .exr, or .png in millimetres.")
 @click.option("--normal", type=options.FILE, metavar="OUT", help="Write world normals: .npy, .exr or .png.")
-@click.option("--id", type=options.FILE, metavar="OUT", help="Write each mesh's number: .npy, .exr or .png.")
+@click.option("--id", type=options.FILE, metavar="OUT", help="Write mesh ids: .npy, .exr or .png.")
 @options.size
 @options.samples
-@click.option("--eye", type=options.POINT, help="Where the camera is. Unset, everything is in view.")
-@click.option("--target", type=options.POINT, help="What it looks at. Unset, the middle of the model.")
+@click.option("--eye", type=options.POINT, help="The camera's position. By default, everything is in view.")
+@click.option("--target", type=options.POINT, help="The point to look at. The default is the model's centre.")
 @options.fov
 @options.appearance
 @click.option("--shadows", is_flag=True, help="Let the key light cast shadows.")
 @click.option(
     "--time", type=options.number("S", "a number of seconds", checks.real), help="Seconds into the animation."
 )
-@click.option("--animation", metavar="NAME|INDEX", help="Which animation. `vkrender info` lists them.")
-@click.option("--turntable", type=options.COUNT, help="Turn the model once round, in this many frames.")
+@click.option("--animation", metavar="NAME|INDEX", help="The animation to play. `vkrender info` lists them.")
+@click.option("--turntable", type=options.COUNT, help="Rotate the model through one full turn in this many frames.")
 @click.option(
     "--fps",
     type=options.number("RATE", "a rate from 0.01 to 1000", checks.number(0.01, 1000)),
     default=f"{DEFAULT_FPS:g}",
     show_default=True,
-    help="A video's frames a second.",
+    help="A video's frame rate.",
 )
 @options.root
 @options.device

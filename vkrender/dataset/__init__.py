@@ -1,1 +1,1 @@
-"""Many labelled views of a scene, in a folder: drawn in this process or on Ray, and read back."""
+"""Writes and reads data sets of labelled views. They are drawn in this process or on Ray."""

@@ -14,8 +14,8 @@ from vkrender.dataset.reader import Dataset
 
 
 def regions(ids: Array) -> Iterator[tuple[int, Record]]:
-    """Each id but 0, in order, with its `bbox`, `area` and `segmentation`. The image is walked only once."""
-    height, pixels = len(ids), ids.ravel(order="F")  # COCO's runs go down the columns
+    """Yield each non-zero id in order, with its `bbox`, `area` and `segmentation`, in one pass over the image."""
+    height, pixels = len(ids), ids.ravel(order="F")  # COCO's runs go down the columns.
     edges = np.concatenate([[0], np.flatnonzero(pixels[1:] != pixels[:-1]) + 1, [pixels.size]])
     owners = pixels[edges[:-1]]
     order = np.argsort(owners, kind="stable")
@@ -35,9 +35,10 @@ def _box(starts: Array, ends: Array, height: int) -> list[int]:
 
 
 def _packed(counts: list[int]) -> str:
-    """Signed groups of five bits, the lowest first, as letters from "0". Bit 5 says that another follows.
+    """Encode run lengths as COCO's compressed string.
 
-    From the fourth on, a count is stored as its difference from the last but one.
+    Each is written in signed groups of five bits, lowest first, as characters from "0". Bit 5 means that another group
+    follows. From the fourth count on, the difference from the count two places earlier is stored.
     """
     letters = bytearray()
     for value in counts[:3] + [count - earlier for count, earlier in zip(counts[3:], counts[1:], strict=False)]:
@@ -49,7 +50,10 @@ def _packed(counts: list[int]) -> str:
 
 
 def write(dataset: Dataset, known: list[str], stream: BinaryIO) -> None:
-    """A sample at a time, so that memory stays flat. Categories are numbered from 1: `known`, then as they appear."""
+    """Write the annotation file one sample at a time, so that memory use stays flat.
+
+    Categories are numbered from 1: first those in `known`, and then the others as they appear.
+    """
     numbers = {name: number for number, name in enumerate(known, 1)}
     width, height = dataset.size
     images = (

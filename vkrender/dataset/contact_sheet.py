@@ -1,4 +1,4 @@
-"""One image by which to judge a data set."""
+"""Draws a contact sheet, which shows a data set at a glance."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ from vkrender.common.checks import Array
 from vkrender.dataset.reader import Dataset, Sample
 from vkrender.images import writing
 
-_MOST_SAMPLES, _COLUMNS = 24, 3
+_MAX_SAMPLES, _COLUMNS = 24, 3
 _LONGEST_SIDE, _GAP = 192, 6  # pixels
 
 
 def draw(dataset: Dataset) -> Array:
-    """Samples from first to last, each as its colour with boxes, its depth and its ids."""
-    chosen = np.linspace(0, len(dataset) - 1, min(len(dataset), _MOST_SAMPLES)).round().astype(int).tolist()
+    """Return a grid of evenly spaced samples, each as its colour image with boxes, its depth and its ids."""
+    chosen = np.linspace(0, len(dataset) - 1, min(len(dataset), _MAX_SAMPLES)).round().astype(int).tolist()
     scale = min(_LONGEST_SIDE / max(dataset.size), 1)
     width, height = (max(round(side * scale), 1) for side in dataset.size)
     columns, across, down = min(len(chosen), _COLUMNS), 3 * width + _GAP, height + _GAP
@@ -42,7 +42,7 @@ def _strip(sample: Sample, size: tuple[int, int], scale: float) -> Array:
 
 
 def _shades(depth: Array) -> Array:
-    """White for the nearest, grey for the furthest, and black for nothing."""
+    """Return white for the nearest depth, grey for the furthest, and black for the background."""
     shades, seen = np.zeros(depth.shape, np.uint8), depth > 0
     if len(values := depth[seen].astype(np.float64)):
         shades[seen] = 255 - 190 * (values - values.min()) / (np.ptp(values) or 1)
@@ -50,6 +50,6 @@ def _shades(depth: Array) -> Array:
 
 
 def _hues(ids: Array) -> Array:
-    """Steps of the golden ratio round the colour wheel keep neighbouring ids apart."""
+    """Return a colour for each id. Golden-ratio steps in hue keep neighbouring ids distinct."""
     turns = (ids * 0.6180339887)[..., None] + np.arange(3) / 3
     return np.where(ids[..., None] > 0, 150 + 105 * np.cos(2 * np.pi * turns), 0).astype(np.uint8)

@@ -1,4 +1,4 @@
-"""Makes a data set, or finishes one."""
+"""Generates a data set, or resumes one."""
 
 from __future__ import annotations
 
@@ -42,12 +42,13 @@ def make_dataset(
     workers: int | None = None,
     progress: Callable[[int], object] | None = None,
 ) -> Dataset:
-    """Write labelled views of a file, a model, a mesh, a list of those, or a scene. The same call resumes.
+    """Write labelled views of a file, a model, a mesh, a list of those, or a scene. Call it again to resume.
 
-    `arrange(scene, camera, index, rng)` may change anything in a fresh copy of the scene before it is drawn. If it
-    leaves the camera where it is, the view is framed again. `elevation` and `distance` are ranges for the camera, the
-    latter in units of the distance at which the scene fills the image. `scatter` stands the files apart.
-    `categories` is "files", for one object a model, or "nodes", for one a mesh node.
+    `arrange(scene, camera, index, rng)` may change anything in a fresh copy of the scene before each sample is drawn.
+    If it does not move the camera, the view is framed again. `elevation` and `distance` are ranges for the camera; at a
+    distance of 1 the scene fills the image. `scatter` spreads the models out on the ground. `categories` is "files" for
+    one object per model, or "nodes" for one per mesh node.
+
     `ray` is True for a local Ray instance, or a cluster's address, and `workers` is the number of renderers there.
     `progress` is called with the number of finished samples.
     """

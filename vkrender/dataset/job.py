@@ -1,4 +1,4 @@
-"""All that decides a data set's contents, and the drawing of one sample from it."""
+"""Describes a data set's contents, and draws its samples."""
 
 from __future__ import annotations
 
@@ -23,13 +23,14 @@ from vkrender.spatial.opencv import pose_to_opencv
 from vkrender.studio.options import RenderOptions
 from vkrender.studio.preview import PreviewScene, Subject
 
-Arrange = Callable[[Scene, Node, int, "np.random.Generator"], object]  # quoted, as NumPy imports it on first use
+# The generator's type is quoted because NumPy imports `random` on first use.
+Arrange = Callable[[Scene, Node, int, "np.random.Generator"], object]
 
 MAX_VIEWS = 10_000_000
 
 
 def release() -> str:
-    return str(sys.modules["vkrender"].__version__)  # importing the package would point up the layers
+    return str(sys.modules["vkrender"].__version__)  # Importing the package here would break the layering.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,7 +104,7 @@ class SampleRenderer:
         self._renderer = Renderer(*job.size, samples=job.samples, device=device)
 
     def draw(self, index: int) -> dict[str, bytes]:
-        """The contents of the sample's files."""
+        """Return the contents of the sample's files, by kind."""
         scene, camera = self._arranged(index)
         nodes = labels.assign(scene, self._job.categories)
         rotation, translation = pose_to_opencv(camera.world_matrix)

@@ -1,4 +1,4 @@
-"""Which nodes count as objects, and the category of each."""
+"""Decides which nodes count as objects, and the category of each."""
 
 from __future__ import annotations
 
@@ -21,7 +21,10 @@ _UNNAMED = "object"
 
 
 def assign(scene: Scene, kind: str) -> dict[int, Node]:
-    """Give an id to each model, if `kind` is "files", and to each other mesh that has none. Gives each id's node."""
+    """Assign ids, and return the node of each id.
+
+    If `kind` is "files", each model gets one id. Then every mesh that still has none gets its own.
+    """
     graph = graph_of(scene)
     if kind == "files":
         taken = set(graph.id.tolist())
@@ -30,7 +33,7 @@ def assign(scene: Scene, kind: str) -> dict[int, Node]:
         for row in graph.in_order(models).tolist():
             if (graph.id[graph.ancestry(row)] == NO_ID).all():
                 handle(graph, row).id = next(free)
-    # An id of 0 that was set on purpose makes scenery of all below it, which `assign_ids` would label.
+    # An explicit id of 0 marks everything below it as background, which `assign_ids` would otherwise label.
     graph.update_world()
     below = np.unique(graph.subtree(np.flatnonzero(graph.id == 0)))
     if len(scenery := below[graph.world_id[below] == 0]):
@@ -45,5 +48,5 @@ def assign(scene: Scene, kind: str) -> dict[int, Node]:
 
 
 def category(node: Node) -> str:
-    """Its name, or else that of the nearest node above it that has one."""
+    """Return the node's name, or else that of its nearest named ancestor."""
     return queries.nearest_name(node) or _UNNAMED

@@ -20,7 +20,7 @@ from vkrender.images import reading, repairs, writing
 
 FORMAT, VERSION = "vkrender-dataset", 1
 MANIFEST, ANNOTATIONS, CONTACT_SHEET = "dataset.json", "annotations.json", "contact-sheet.png"
-# A sample's files, in the order of writing: its record comes last.
+# A sample's files, in the order in which they are written. The record comes last.
 SUFFIXES = {"color": ".png", "depth": ".npz", "id": ".png", "samples": ".json"}
 
 Record = dict[str, Any]
@@ -38,7 +38,7 @@ def encode_json(value: object, indent: int | None = None) -> bytes:
 
 
 def encode_sample(color: Array, depth: Array, ids: Array, record: Record) -> dict[str, bytes]:
-    """The contents of a sample's files, by their kind."""
+    """Return the contents of a sample's files, by kind."""
     archive = io.BytesIO()
     np.savez_compressed(archive, depth=depth.astype("<f4"))
     return {
@@ -65,7 +65,7 @@ def read_manifest(folder: Path) -> Record:
         raise FileError(f"{folder}: this is not a data set: there is no {MANIFEST} in it")
     manifest = read_json(path)
     if manifest.get("format") != FORMAT:
-        raise FileError(f"{path}: this is not a data set of vkrender's")
+        raise FileError(f"{path}: this is not a data set that vkrender wrote")
     if manifest.get("version") != VERSION:
         found = manifest.get("version")
         raise FileError(f"{path}: the layout has version {found}, but this release reads {VERSION}. Upgrade vkrender")
@@ -79,7 +79,7 @@ def read_image(path: Path) -> Array:
     data = files.read_bytes(path)
     with suppress(FileError):
         if data.startswith(repairs.PNG_SIGNATURE):
-            pixels = reading.decode(data, str(path)).levels[0][0]  # Pillow alone would refuse the largest images
+            pixels = reading.decode(data, str(path)).levels[0][0]  # Pillow alone would refuse the largest images.
             if pixels.dtype == np.uint8:
                 return np.array(pixels)
     raise FileError(f"{path}: this is not a whole PNG file of 8 bits a channel")

@@ -14,14 +14,14 @@ from vkrender.dataset import fingerprint, ray_gpus, ray_session
 from vkrender.dataset.job import Job, SampleRenderer, release
 from vkrender.gpu.adapters import Choice, devices
 
-_RETRIES = 4  # of one sample
-_QUEUED = 2  # samples for each actor, so that none waits while files are written
+_RETRIES = 4  # This many retries are allowed for each sample.
+_QUEUED = 2  # Each actor has this many samples queued, so that none idles while files are written.
 _GRACE = 5  # seconds
-_CORES_EACH = 4  # a software driver draws on several
+_CORES_EACH = 4  # A software driver uses several cores.
 
 
 class Worker:
-    """It keeps nothing that Ray must restore: after a restart, the next sample opens a renderer again."""
+    """A Ray actor. It has no state to restore: after a restart, the next sample opens a renderer again."""
 
     def __init__(self, device: Choice, wanted_release: str) -> None:
         self._device, self._wanted_release = device, wanted_release
@@ -32,7 +32,7 @@ class Worker:
             raise Error(f"a worker has vkrender {release()}, but the job comes from {self._wanted_release}")
 
     def draw(self, job_reference: list[Any], index: int) -> tuple[int, dict[str, bytes]]:
-        """`job_reference` holds a reference to the job. In a list, Ray passes it on without fetching it each time."""
+        """Draw one sample. The reference is wrapped in a list, so that Ray does not fetch the job for every call."""
         if self._renderer is None:
             ray = ray_session.library()
             assigned = ray.get_gpu_ids()
@@ -48,7 +48,7 @@ class Worker:
 def draw(
     job: Job, indices: list[int], device: Choice, address: str | None, workers: int | None
 ) -> Iterator[tuple[int, dict[str, bytes]]]:
-    ray_session.endpoint_of(address)  # a wrong address is told before Ray, which is slow to import, is needed
+    ray_session.endpoint_of(address)  # Report a bad address before the slow import of Ray.
     packed = _pickle_job(job)
     if device is None and os.environ.get("VKRENDER_DEVICE", "").lower() == "cpu":
         device = "cpu"
@@ -68,20 +68,20 @@ def draw(
 
 
 def plan_workers(resources: dict[str, float], device: Choice, workers: int | None) -> tuple[int, float]:
-    """How many actors there are, and how much of a GPU each asks for."""
+    """Return the number of actors, and the fraction of a GPU that each requests."""
     gpus = 0 if str(device).lower() == "cpu" else int(resources.get("GPU", 0))
     if not gpus:
         return workers or max(math.ceil(resources.get("CPU", 0) / _CORES_EACH), 1), 0
     if device is not None:
         raise ValueError("Ray gives each worker its GPU, so the device must be unset or 'cpu'")
-    # Rounded down to Ray's finest step, or the last share of a GPU might not fit.
+    # Round down to Ray's finest step, or the last share of a GPU might not fit.
     return workers or gpus, 10_000 // math.ceil((workers or gpus) / gpus) / 10_000
 
 
 def _results(
     ray: Any, actors: list[Any], job_reference: list[Any], indices: list[int]
 ) -> Iterator[tuple[int, dict[str, bytes]]]:
-    # An actor gets work only once it has answered, so one that a busy cluster never places holds nothing up.
+    # An actor gets work only after it has answered, so one that a busy cluster never schedules delays nothing.
     calls = {actor.ready.remote(): actor for actor in actors for _ in range(_QUEUED)}
     drawing: set[Any] = set()
     waiting, left = iter(indices), len(indices)
@@ -99,12 +99,12 @@ def _results(
                     left -= 1
                     yield result
     finally:
-        if drawing:  # Ray would report each sample that is cut short as a failure
+        if drawing:  # Otherwise Ray would report each interrupted sample as a failure.
             ray.wait(list(drawing), num_returns=len(drawing), timeout=_GRACE, fetch_local=False)
 
 
 def _pickle_job(job: Job) -> bytes:
-    """The module of `arrange` goes by value, since the cluster's machines may not have its file."""
+    """Pickle the module of `arrange` by value, because the cluster's machines may not have its file."""
     pickler = ray_session.library().cloudpickle
     function = next(filter(inspect.isfunction, fingerprint.reached(job.arrange)), None)
     module = function and inspect.getmodule(function)

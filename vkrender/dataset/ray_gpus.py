@@ -12,7 +12,7 @@ from vkrender.gpu.adapters import DeviceInfo, choose
 
 
 def device_for(assigned: int | str, found: Sequence[DeviceInfo]) -> DeviceInfo:
-    """`assigned` is an entry of CUDA_VISIBLE_DEVICES: an index in CUDA's own order, or GPU- and a UUID."""
+    """Return the device for an entry of CUDA_VISIBLE_DEVICES: a CUDA index, or "GPU-" and a UUID."""
     uuid = str(assigned) if str(assigned).startswith("GPU-") else _cuda_uuid(str(assigned))
     gpus = [info for info in found if not info.is_software]
     if uuid is None and len(gpus) == 1:

@@ -1,4 +1,4 @@
-"""Starts a Ray instance that keeps to this machine, or joins a cluster."""
+"""Starts a Ray instance that is confined to this machine, or joins a cluster."""
 
 from __future__ import annotations
 
@@ -18,8 +18,8 @@ from urllib.parse import urlsplit
 from vkrender.common.errors import Error
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
-_PATIENCE = 10  # seconds
-# Each of these would tie a local instance to something outside it.
+_CONNECT_TIMEOUT = 10  # seconds
+# Each of these variables would connect a local instance to something outside it.
 _INHERITED = (
     "RAY_ADDRESS",
     "RAY_REDIS_ADDRESS",
@@ -39,7 +39,7 @@ def library() -> Any:
 
 
 def _missing() -> str:
-    """The extra installs nothing where Ray has no wheel, so it is not advised there."""
+    """Return what to install. The extra is not suggested where Ray has no wheel, because it would do nothing."""
     version = sys.version_info[:2]
     if (sys.platform, platform.machine()) in (("darwin", "x86_64"), ("win32", "ARM64")):
         return "Ray, which has no wheel for Intel Macs or for Windows on Arm. Run the job without Ray"
@@ -52,7 +52,7 @@ def _missing() -> str:
 
 @contextmanager
 def session(address: str | None, cpus: int | None = None) -> Iterator[Any]:
-    """The `ray` module, connected. A connection that the program already has is used, and left open."""
+    """Yield the connected `ray` module. An existing connection is used and left open."""
     endpoint = endpoint_of(address)
     ray = library()
     if ray.is_initialized():
@@ -75,7 +75,7 @@ def session(address: str | None, cpus: int | None = None) -> Iterator[Any]:
             raise Error(f"Ray cannot {'start' if address is None else f'join {address}'}: {error}") from error
         finally:
             if on_termination is not None and threading.current_thread() is threading.main_thread():
-                signal.signal(signal.SIGTERM, on_termination)  # Ray has put in a handler of its own
+                signal.signal(signal.SIGTERM, on_termination)  # Ray has installed a handler of its own.
         yield ray
 
 
@@ -93,8 +93,8 @@ def _local(ray: Any, stack: ExitStack, cpus: int | None) -> dict[str, Any]:
 
 
 def _keep_to_loopback(ray: Any, stack: ExitStack) -> None:
-    """Ray's mode for one machine. In the other, it swaps 127.0.0.1 for the address that routes to a public server."""
-    os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"  # for the processes that it starts, on Linux too
+    """Put Ray in single-machine mode. In cluster mode it replaces 127.0.0.1 with an address that others can reach."""
+    os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"  # Ray's child processes read this, on Linux too.
     _replace(stack, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
 
 
@@ -105,15 +105,15 @@ def _replace(stack: ExitStack, owner: object, name: str, value: object) -> None:
 
 
 def _check_answers(host: str, port: int) -> None:
-    """Ray itself would try for minutes."""
+    """Raise if nothing is listening at the address. Ray itself would retry for minutes."""
     try:
-        socket.create_connection((host, port), _PATIENCE).close()
+        socket.create_connection((host, port), _CONNECT_TIMEOUT).close()
     except OSError as error:
         raise Error(f"no Ray cluster answers at {host}:{port}: {str(error.strerror or error).lower()}") from None
 
 
 def endpoint_of(address: str | None) -> tuple[str, int] | None:
-    """The host and the port, if the address names them."""
+    """Return the host and the port, or None if the address does not name them."""
     if address is None or address == "auto":
         return None
     try:

@@ -17,11 +17,11 @@ from vkrender.dataset import layout
 
 
 class Sample:
-    """One view of a `Dataset`. Each image is read when it is first asked for.
+    """One view of a `Dataset`. Each image is read on first use.
 
-    `K`, `R` and `t` are OpenCV's camera: a world point X is at the pixel K (R X + t). `objects` has a dict for each
-    id in view, with its `id`, `category`, `matrix`, `bbox`, `area` and `segmentation`.
-    `index` is its place in the data set, from 0.
+    `K`, `R` and `t` are the camera in OpenCV's convention: a world point X projects to the pixel K (R X + t). `objects`
+    has a dict for each id in view, with its `id`, `category`, `matrix`, `bbox`, `area` and `segmentation`. `index` is
+    the sample's position in the data set, from 0.
     """
 
     def __init__(self, folder: Path, index: int) -> None:
@@ -61,7 +61,7 @@ class Sample:
 
 
 class Dataset:
-    """The samples in a `folder` that `make_dataset` or `vkrender dataset` wrote, by index or in a loop.
+    """The samples in a `folder` that `make_dataset` or `vkrender dataset` wrote. Index it or iterate over it.
 
     `size` is the width and height of the images.
     """

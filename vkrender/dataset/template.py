@@ -1,4 +1,4 @@
-"""A scene that can be had afresh, cheaply, any number of times."""
+"""Makes cheap, independent copies of a scene."""
 
 from __future__ import annotations
 
@@ -27,12 +27,12 @@ class SceneTemplate:
         stream = io.BytesIO()
         Pickler(stream).dump((preview.scene, preview.camera, preview.root))
         self._pickle = stream.getvalue()
-        # A shallow copy is enough: an edit replaces their arrays, and never writes into one.
+        # A shallow copy is enough, because an edit replaces an asset's arrays and never writes into them.
         self._originals = [copy.copy(asset) for asset in indices]
         self._shared: dict[int, Mesh | Texture] = {}
 
     def instantiate(self) -> tuple[Scene, Node, Node]:
-        """The scene, its camera, and the node above the subject."""
+        """Return a new copy of the scene, with its camera and the subject's root node."""
         originals, shared = self._originals, self._shared
 
         class Unpickler(pickle.Unpickler):

@@ -1,4 +1,4 @@
-"""The seeded part of each sample: where the files stand, and where the camera is."""
+"""The random part of each sample: the positions of the models and of the camera."""
 
 from __future__ import annotations
 
@@ -14,11 +14,11 @@ from vkrender.studio import framing
 
 Span = tuple[float, ...]
 
-_CELL_SIZE = 1.1  # a cell of the grid, in widths of the widest thing
+_CELL_SIZE = 1.1  # This is the side of a grid cell, in widths of the widest model.
 
 
 class Viewpoint(NamedTuple):
-    """`distance` is in units of the one at which the scene just fills the image."""
+    """A camera position. At a `distance` of 1 the scene just fills the image."""
 
     azimuth: float
     elevation: float
@@ -26,7 +26,7 @@ class Viewpoint(NamedTuple):
 
     @classmethod
     def choose(cls, rng: np.random.Generator, elevation: Span, distance: Span) -> Viewpoint:
-        """Directions are spread evenly over their band of the sphere."""
+        """Return a random viewpoint. Directions are uniform over their band of the sphere."""
         height = rng.uniform(math.sin(elevation[0]), math.sin(elevation[1]))
         return cls(rng.uniform(0, math.tau), math.asin(height), rng.uniform(distance[0], distance[1]))
 
@@ -51,7 +51,7 @@ def perspective_camera(camera: Node) -> Camera:
 
 
 def scatter(root: Node, rng: np.random.Generator) -> None:
-    """Stand each drawn child of `root` on y = 0, turned about the vertical, in a cell of a grid that is its own."""
+    """Place each visible child of `root` on y = 0 in a grid cell of its own, with a random turn about the Y axis."""
     widths = {node: math.hypot(*np.ptp(node.bounds, axis=0)[::2]) for node in root.children}
     things = {node: width for node, width in widths.items() if width}
     side, cell = math.ceil(math.sqrt(len(things))), _CELL_SIZE * max(things.values(), default=0)

@@ -1,4 +1,4 @@
-"""The folder of a data set while it is written: who may write there, and what is still to do."""
+"""Writes a data set's folder: locks it, finds the missing samples, and adds them."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from vkrender.images import writing
 from vkrender.studio.output_paths import check_folder
 
 _LOCK = ".lock"
-_SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part\.(json|npz|png)")  # as `replacing` names them
+_SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part\.(json|npz|png)")  # These are the temporary files of `replacing`.
 _CLUTTER = {"Thumbs.db", "desktop.ini", "lost+found"}
 _DIGESTS = {"scene": "the scene", "arrange": "the arrange function"}
 
@@ -31,7 +31,7 @@ class DatasetWriter:
         self._has_changed = False
 
     def missing(self) -> list[int]:
-        """The samples that lack a file."""
+        """Return the indices of the samples that lack a file."""
         sizes = {
             f"{kind}/{entry.name}": entry.stat().st_size for kind in layout.SUFFIXES for entry in self._entries(kind)
         }
@@ -40,13 +40,14 @@ class DatasetWriter:
 
     def add(self, index: int, contents: dict[str, bytes]) -> None:
         if not self._has_changed:
-            # Only now, so that a job which fails at its first sample can be mended and run in the same folder.
+            # The manifest waits for the first sample, so that a job that fails at once can be fixed and run again in
+            # the same folder.
             if not (self._path / layout.MANIFEST).exists():
                 write_bytes(self._path / layout.MANIFEST, layout.encode_json(self._manifest, indent=2))
             for name in (layout.ANNOTATIONS, layout.CONTACT_SHEET):
                 _remove(self._path / name)
             self._has_changed = True
-        _remove(self._path / layout.name_of("samples", index))  # it vouches for the other files
+        _remove(self._path / layout.name_of("samples", index))  # A record marks its sample as complete.
         for kind in layout.SUFFIXES:
             write_bytes(self._path / layout.name_of(kind, index), contents[kind])
 
@@ -60,13 +61,13 @@ class DatasetWriter:
         return dataset
 
     def remove_partial_files(self) -> None:
-        """Remove what a killed run was writing."""
+        """Remove the temporary files that a killed run left behind."""
         for entry in [entry for kind in (".", *layout.SUFFIXES) for entry in self._entries(kind)]:
             if _SCRATCH.fullmatch(entry.name):
                 _remove(Path(entry))
 
     def check_job(self) -> None:
-        """Raise unless the folder is empty or holds this very job."""
+        """Raise unless the folder is empty or holds the same job."""
         if (self._path / layout.MANIFEST).exists():
             if changes := _changes(layout.read_manifest(self._path), self._manifest):
                 raise ValueError(f"{self._path} holds a different data set ({changes}): choose another folder")
@@ -86,11 +87,11 @@ def _remove(path: Path) -> None:
 
 @contextmanager
 def open_writer(path: PathLike, manifest: Record) -> Iterator[DatasetWriter]:
-    """The folder, for this process alone. The system lets go of it however the process ends."""
+    """Lock the folder and yield its writer. The system releases the lock however the process ends."""
     check_folder(path, path)
     writer, lock = DatasetWriter(Path(path), manifest), Path(path, _LOCK)
     if not lock.exists():
-        writer.check_job()  # before anything is put among other people's files
+        writer.check_job()  # Do not leave a lock file in a folder that is not ours.
     with ExitStack() as held:
         with blaming(lock, "locked"):
             lock.parent.mkdir(parents=True, exist_ok=True)
@@ -115,10 +116,12 @@ def _try_lock(descriptor: int, folder: PathLike) -> bool:
     except (BlockingIOError, PermissionError):
         return False
     except OSError as error:
-        if error.errno not in (errno.ENOLCK, *UNSUPPORTED):  # as on the shared drives of some clusters
+        if error.errno not in (errno.ENOLCK, *UNSUPPORTED):  # Some clusters' shared drives have no locks.
             raise
         warnings.warn(
-            f"{folder}: this drive has no locks, so see that only one job writes here", RuntimeWarning, stacklevel=1
+            f"{folder}: this drive has no locks, so make sure that only one job writes here",
+            RuntimeWarning,
+            stacklevel=1,
         )
     return True
 

@@ -21,7 +21,7 @@ DEFAULT = "showcase"
 
 
 def create(name: str = DEFAULT) -> vr.App:
-    """A new app for one of `DEMOS`."""
+    """Return a new app for one of `DEMOS`."""
     if name not in DEMOS:
         raise ValueError(f"there is no demo named {name!r}. The demos are {', '.join(DEMOS)}")
     app: vr.App = getattr(importlib.import_module(f"{__name__}.{name}"), name.capitalize())()

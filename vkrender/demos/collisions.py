@@ -1,4 +1,4 @@
-"""Balls in a tray. `collide` gives the move that parts two shapes, and its direction is that of the bounce."""
+"""Balls in a tray. `collide` returns the translation that separates two shapes, which sets the bounce's direction."""
 
 from __future__ import annotations
 
@@ -42,7 +42,8 @@ class Collisions(vr.App):
         self.random = np.random.default_rng(2)
         self.places = self.random.uniform((-3.5, 1.6, -2.3), (3.5, 5, 2.3), (COUNT, 3))
         self.velocities = self.random.normal(size=(COUNT, 3))
-        self.heat, self.unspent = np.zeros(COUNT), 0.75  # a head start, so that the first frame shows bounces
+        # The simulation has a head start, so that the first frame shows bounces.
+        self.heat, self.unspent = np.zeros(COUNT), 0.75
         self.balls = scene.add_many(
             vr.shapes.sphere(RADIUS, segments=24, rings=12), vr.PbrMaterial(roughness=0.3), self.places
         )
@@ -60,7 +61,7 @@ class Collisions(vr.App):
     def update(self, dt: float) -> None:
         if self.input.pressed("space"):
             self.velocities += self.random.uniform((-2, 4, -2), (2, 8, 2), (COUNT, 3))
-        # Short, fixed steps: a ball never moves so far that its centre crosses a plane.
+        # The steps are short and fixed, so that a ball never moves so far that its centre crosses a plane.
         self.unspent += dt
         while self.unspent >= STEP:
             self.unspent -= STEP

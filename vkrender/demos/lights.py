@@ -1,4 +1,4 @@
-"""Every kind of light, on two copies of one stage: lit at the vertices on the left, and at each pixel on the right."""
+"""Every kind of light, on two copies of one scene: lit per vertex on the left, and per pixel on the right."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ import vkrender as vr
 from vkrender.demos.captions import Captions
 
 AMBIENT = (0.012, 0.014, 0.028)
-APART = 100  # further than any lamp reaches
+APART = 100  # This is further than any light reaches.
 
 
 def floor_mesh(size: float = 16, cells: int = 28) -> vr.Mesh:
-    """A grid, because light that is computed at the vertices needs some vertices to land on."""
+    """Return a grid, because per-vertex lighting needs enough vertices to show."""
     z, x = np.mgrid[: cells + 1, : cells + 1].reshape(2, -1) * size / cells - size / 2
     corners = np.arange(len(x)).reshape(cells + 1, -1)[:-1, :-1].reshape(-1, 1)
     triangles = corners + np.array([0, cells + 1, 1, 1, cells + 1, cells + 2])
@@ -35,12 +35,12 @@ class Lights(vr.App):
 
         self.materials: list[vr.PhongMaterial] = []
         self.carousels: list[vr.Node] = []
-        self.cameras = [self.add_stage("vertex", 0), self.add_stage("pixel", APART)]
+        self.cameras = [self.add_copy("vertex", 0), self.add_copy("pixel", APART)]
         self.captions = Captions(self, "1 ambient   2 directional (blue)   3 points (red, cyan)   4 spot")
         self.headings = [self.captions.add_text(f'shading="{shading}"') for shading in ("vertex", "pixel")]
 
-    def add_stage(self, shading: str, x: float) -> vr.Node:
-        """Gives the stage's camera."""
+    def add_copy(self, shading: str, x: float) -> vr.Node:
+        """Add one copy of the scene, and return its camera."""
         scene, stage = self.scene, self.scene.add(position=(x, 0, 0))
         matt = vr.PhongMaterial(diffuse=(0.45, 0.45, 0.45), shading=shading)
         glossy = vr.PhongMaterial(diffuse=(0.7, 0.7, 0.7), specular="white", power=70, shading=shading, cull="none")

@@ -1,4 +1,4 @@
-"""Attached frames. Only the arms are turned: the planets, the moon, a camera, a light and a sound ride along."""
+"""A node hierarchy. Only the arms are turned; the planets, the moon, a camera, a light and a sound follow them."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ FIRE: Stops = {-2: (1, 0.5, 0.06), 2: (1, 0.95, 0.55)}
 
 
 def hum(rate: int = 24000) -> vr.Sound:
-    """A chord of whole cycles, which loops without a click."""
+    """Return a chord of whole cycles, which loops without a click."""
     seconds = np.arange(rate)[:, None] / rate
     chord = 0.12 * np.sin(2 * np.pi * seconds * (110, 165, 221)).sum(axis=1)
     return vr.Sound(chord, rate=rate, loop=True, reference_distance=3)
@@ -73,7 +73,7 @@ class Orrery(vr.App):
     def add_body(
         self, center: vr.Node, colors: Stops, *, radius: float, orbit: float, drop: float, angle: float, speed: float
     ) -> vr.Node:
-        """A globe on an arm that turns about `center`, `drop` below it."""
+        """Add a globe on an arm that turns about `center`, `drop` below it."""
         scene, arm = self.scene, self.scene.add(parent=center).rotate(UP, angle)
         self.arms.append((arm, speed))
         scene.add(vr.shapes.box((orbit, 0.04, 0.06)), self.brass, position=(orbit / 2, -drop, 0), parent=arm)

@@ -1,4 +1,4 @@
-"""The images and stars that the demos compute, so that they need no files."""
+"""Procedural textures and stars, so that the demos need no files."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ Stops = Mapping[float, tuple[float, ...]]
 
 
 def ramp(values: ArrayLike, stops: Stops) -> Array:
-    """A colour for each value, blended between the `stops` on either side of it."""
+    """Return a colour for each value, interpolated between the `stops` on either side of it."""
     channels = zip(*stops.values(), strict=True)
     return np.stack([np.interp(np.asarray(values), list(stops), channel) for channel in channels], axis=-1)
 
 
 def noise(size: int, seed: int, smoothness: float = 1.7) -> Array:
-    """A cloudy square that tiles, with a mean of 0 and a standard deviation of 1."""
+    """Return a square of tileable noise, with a mean of 0 and a standard deviation of 1."""
     waves = np.fft.fftfreq(size, 1 / size)
     strength = np.maximum(np.hypot(waves, waves[:, None]), 3) ** -smoothness
     field = np.fft.ifft2(np.fft.fft2(np.random.default_rng(seed).normal(size=(size, size))) * strength).real
@@ -29,14 +29,14 @@ def noise(size: int, seed: int, smoothness: float = 1.7) -> Array:
 
 
 def glow(sharpness: float = 3) -> vr.Texture:
-    """White, with an alpha that falls from 1 in the middle to 0 at the edge."""
+    """Return a white texture whose alpha falls from 1 in the middle to 0 at the edge."""
     across = np.linspace(-1, 1, 128)
     alpha = np.clip(1 - np.hypot(across, across[:, None]), 0, 1) ** sharpness
     return vr.Texture(np.dstack([np.ones_like(alpha), alpha]), wrap="clamp")
 
 
 def sky(sun: ArrayLike, air: Stops, clouds: Stops, hills: tuple[float, ...], height: int = 768) -> Array:
-    """The upper half of an equirectangular image. `air` goes by the height, and `clouds` by their thickness."""
+    """Return the upper half of an equirectangular sky. `air` is keyed by height, and `clouds` by thickness."""
     toward_sun = np.asarray(sun) / np.linalg.norm(sun)
     elevation = np.linspace(np.pi / 2, 0, height // 2, dtype=np.float32)[:, None]
     azimuth = np.linspace(-np.pi, np.pi, 2 * height, endpoint=False, dtype=np.float32)
@@ -44,7 +44,7 @@ def sky(sun: ArrayLike, air: Stops, clouds: Stops, hills: tuple[float, ...], hei
     from_sun = np.arccos(np.clip(x * toward_sun[0] + y * toward_sun[1] + z * toward_sun[2], -1, 1))[..., None]
     image = ramp(y, air) + np.exp(-from_sun * 8) * (0.9, 0.42, 0.1)
 
-    # The clouds lie on a ceiling, so they crowd together towards the horizon.
+    # The clouds lie on a flat layer, so they crowd together towards the horizon.
     thickness = _sample(noise(512, seed=4, smoothness=1.6), 40 * x / (y + 0.12), 50 * z / (y + 0.12))
     cover = (np.clip(thickness * 0.7 - 0.1, 0, 1) * np.clip(y * 12, 0, 0.9))[..., None]
     image += cover * (ramp(thickness, clouds) * (1 + np.exp(-from_sun * 4)) - image)
@@ -57,7 +57,7 @@ def sky(sun: ArrayLike, air: Stops, clouds: Stops, hills: tuple[float, ...], hei
 
 
 def stars(count: int = 6000, distance: float = 400) -> vr.Mesh:
-    """Points all round, of which a few are bright."""
+    """Return points in every direction, of which a few are bright."""
     random = np.random.default_rng(1)
     directions = random.normal(size=(count, 3))
     colors = random.uniform(0.35, 1, (count, 1)) ** 3 * random.uniform(0.75, 1, (count, 3))
@@ -67,12 +67,12 @@ def stars(count: int = 6000, distance: float = 400) -> vr.Mesh:
 
 
 def gradient(stops: Stops) -> vr.Texture:
-    """A background whose colours run from 0 at the top to 1 at the bottom."""
+    """Return a vertical gradient whose stops run from 0 at the top to 1 at the bottom."""
     return vr.Texture(ramp(np.linspace(0, 1, 256)[:, None], stops), wrap="clamp")
 
 
 def _sample(field: Array, x: Array, y: Array) -> Array:
-    """A tiling square's values between its texels."""
+    """Sample a tileable square with bilinear filtering."""
     (left, across), (top, down) = np.divmod(x, 1), np.divmod(y, 1)
     columns, rows = ([(start.astype(int) + step) % len(field) for step in (0, 1)] for start in (left, top))
     upper, lower = (field[row, columns[0]] * (1 - across) + field[row, columns[1]] * across for row in rows)

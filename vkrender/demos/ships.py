@@ -62,7 +62,7 @@ class Ships(vr.App):
     def update(self, dt: float) -> None:
         for ship, (down, up, left, right) in ((self.yellow, "wsad"), (self.red, "ikjl")):
             pitch, yaw = self.input.axis(up, down) * TURN_RATE * dt, self.input.axis(left, right) * TURN_RATE * dt
-            # What stands on the left acts first, so these turns are about the ship's own axes.
+            # The matrix on the left is applied first, so these turns are about the ship's own axes.
             ship.matrix = d3d.matrix(d3d.rotation_x(pitch) @ d3d.rotation_y(yaw) @ d3d.row_matrix(ship.matrix))
         self.controls.update(self.input, dt)
         self.captions.update()

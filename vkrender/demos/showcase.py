@@ -31,7 +31,7 @@ class Showcase(vr.App):
         ):
             self.scene.add(vr.DirectionalLight(color=color), position=toward).look_at((0, 0, 0))
 
-        # The oldest trick for a reflection: an upside-down copy, seen through translucent water.
+        # The reflection is an upside-down copy, seen through translucent water.
         self.add_island().clone().scale = (1, -1, 1)
         water = vr.UnlitMaterial(color=(0.015, 0.03, 0.08, 0.7), texture=glow(0.6))
         self.scene.add(vr.shapes.plane(12), water, rotation=FLAT)
@@ -67,7 +67,7 @@ class Showcase(vr.App):
         return island
 
     def add_bubbles(self) -> vr.Nodes:
-        # A film shows most at its rim. As a billboard, the sphere keeps that rim towards the camera.
+        # A soap film is most visible at its rim. As a billboard, the sphere keeps that rim facing the camera.
         ball = vr.shapes.sphere(1, segments=40, rings=20)
         x, y, z = ball.positions.T
         hues = 0.62 + 0.38 * np.cos((3 * y + 2 * x + 4 * z)[:, None] + (0, 2, 4))

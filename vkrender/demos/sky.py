@@ -16,7 +16,7 @@ FOGS = ("exp", "exp2", "linear")
 
 
 def fir() -> vr.Texture:
-    """A tree, cut out by its alpha."""
+    """Return a tree texture, cut out by its alpha."""
     y, x = np.mgrid[0:1:256j, -1:1:256j]
     tier, needles = (y * 7) % 1, noise(256, seed=5, smoothness=0.9)
     is_leaf = (np.abs(x) < y**0.85 * (0.62 + 0.36 * tier) * (1 + 0.05 * needles)) & (y < 6 / 7)
@@ -27,7 +27,7 @@ def fir() -> vr.Texture:
 
 
 def pane(color: tuple[float, ...]) -> vr.Texture:
-    """Coloured glass, with a solid frame and an arrow that points up."""
+    """Return a texture of coloured glass, with a solid frame and an arrow that points up."""
     y, x = np.mgrid[1:-1:256j, -1:1:256j]
     is_arrow = ((np.abs(x) < 0.6 - y) & (y > 0.1)) | ((np.abs(x) < 0.16) & (np.abs(y + 0.2) < 0.4))
     is_solid = is_arrow | (np.maximum(np.abs(x), np.abs(y)) > 0.93)

@@ -22,7 +22,7 @@ class Swarm(vr.App):
         core = vr.UnlitMaterial(color=(1, 0.6, 0.25), texture=glow(4), alpha_mode="add", depth_test=False)
         self.scene.add(vr.shapes.plane(8), core, billboard="screen")
 
-        # Each goes round an ellipse. Larger ones are turned further, and where they crowd, spiral arms appear.
+        # Each node follows an ellipse. Larger ellipses are rotated further, and spiral arms appear where they crowd.
         random = np.random.default_rng(1)
         radii = 0.2 + 9.5 * random.beta(1.3, 1.5, COUNT)
         turns = 0.75 * radii + random.normal(0, 0.1, COUNT)
@@ -46,7 +46,8 @@ class Swarm(vr.App):
         self.captions = Captions(self, f"{COUNT:,} nodes, all moving   ·   F3 for frame times")
 
     def places(self) -> Array:
-        angles = (self.phases + self.speeds * self.time).astype(np.float32)  # whose sines are several times faster
+        # Sines are several times faster in float32.
+        angles = (self.phases + self.speeds * self.time).astype(np.float32)
         flat = self.long_axes * (np.cos(angles) + 0.68j * np.sin(angles))
         return np.column_stack([flat.real, self.heights, flat.imag])
 

@@ -33,7 +33,7 @@ INKS = {
 
 
 def bricks() -> tuple[Array, Array]:
-    """A wall's colours and its normal map."""
+    """Return a wall's colours and its normal map."""
     y, x = np.mgrid[:128, :128] + 0.5
     from_joint = np.minimum(16 - np.abs((x + y // 16 * 16) % 32 - 16), 8 - np.abs(y % 16 - 8))
     height = np.clip(from_joint, 0.5, 3) + 0.25 * noise(128, seed=3, smoothness=1.2)

@@ -1,1 +1,1 @@
-"""`vkrender doctor`: tries each device in a child process, with scenes whose right values come from formulas."""
+"""`vkrender doctor`: tests each device in a child process, with scenes whose expected values come from formulas."""

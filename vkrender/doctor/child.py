@@ -17,7 +17,7 @@ from vkrender.common.errors import Error
 from vkrender.gpu.watchdog import time_limit
 
 MARKER = "vkrender-doctor:"
-"""Starts each message, since drivers and layers print to standard output too."""
+"""The prefix of each message, needed because drivers and layers also print to standard output."""
 
 _STEP_SECONDS = 30.0
 _SLICE_SECONDS = 0.1
@@ -52,7 +52,8 @@ class Child:
         with pipe:
             for raw in pipe:
                 line = raw.decode(errors="replace").rstrip()
-                with suppress(OSError, ValueError):  # the child may have died amid a line, or stderr may be closed
+                # The child may have died in the middle of a line, or stderr may be closed.
+                with suppress(OSError, ValueError):
                     if line.startswith(MARKER):
                         self._messages.put(json.loads(line.removeprefix(MARKER)))
                     elif line and sys.stderr is not None:
@@ -60,7 +61,7 @@ class Child:
         self._messages.put(None)
 
     def receive(self) -> dict[str, Any]:
-        """The next message. Raises `ChildError` if none comes."""
+        """Return the next message. Raise `ChildError` if none comes."""
         for _ in self._slices():
             with suppress(queue.Empty):
                 if (message := self._messages.get(timeout=_SLICE_SECONDS)) is not None:
@@ -69,7 +70,7 @@ class Child:
         raise ChildError(describe_exit(self._wait()))
 
     def finish(self) -> None:
-        """Wait for the child to end. Raises `ChildError` unless it ends well."""
+        """Wait for the child to exit. Raise `ChildError` unless its exit code is 0."""
         if code := self._wait():
             raise ChildError(describe_exit(code))
 
@@ -81,7 +82,10 @@ class Child:
         return self._process.returncode
 
     def _slices(self) -> Iterator[None]:
-        """Short waits let Ctrl+C through on Windows, and counting them leaves out time spent suspended."""
+        """Yield once per short wait until the time limit.
+
+        Short waits let Ctrl+C through on Windows, and counting them excludes any time spent suspended.
+        """
         count = 0
         while count * _SLICE_SECONDS < self._seconds:
             count += 1
@@ -91,7 +95,10 @@ class Child:
 
 @contextmanager
 def started(**job: object) -> Iterator[Child]:
-    """The child is gone once the block is left. If this process is killed, the child sees its stdin close and exits."""
+    """Start a child, and kill it when the block ends.
+
+    If this process is killed, the child sees its stdin close and exits.
+    """
     seconds = max(_STEP_SECONDS, time_limit()) if os.environ.get("VKRENDER_TIMEOUT") else _STEP_SECONDS
     if not sys.executable:
         raise Error("a child process cannot be started, because this Python does not know its own executable")
@@ -109,7 +116,7 @@ def started(**job: object) -> Iterator[Child]:
             yield Child(process, seconds)
         finally:
             process.kill()
-            with suppress(subprocess.TimeoutExpired):  # one that is stuck in the kernel's driver cannot be killed
+            with suppress(subprocess.TimeoutExpired):  # A child that is stuck in a kernel driver cannot be killed.
                 process.wait(_KILL_SECONDS)
 
 

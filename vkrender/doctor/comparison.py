@@ -1,4 +1,4 @@
-"""Compares measured values with expected ones, and words the result."""
+"""Compares measured values with expected ones, and describes the result."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ class Comparison(NamedTuple):
     text: str
 
 
-@np.errstate(invalid="ignore")  # junk can hold signalling NaNs
+@np.errstate(invalid="ignore")  # Garbage from a driver can hold signalling NaNs.
 def compare(
     what: str, measured: ArrayLike, expected: ArrayLike, tolerance: ArrayLike = 0, where: ArrayLike = True
 ) -> Comparison:
@@ -31,7 +31,7 @@ def compare(
     excess = np.where(counts, np.where(np.isnan(error), np.inf, error - allowed), -np.inf)
     wrong = np.count_nonzero(excess > 0)
 
-    # Among equals, a value that stands out says more than the background does.
+    # Among equal errors, quote the value that differs most from the background, since it says more.
     contrast = np.abs(wanted - wanted[(0,) * len(shape)]).reshape(*shape, -1).max(axis=-1)
     worst = np.unravel_index(np.where(excess == excess.max(), contrast, -1).argmax(), shape)
     is_image = len(shape) == 2

@@ -1,4 +1,4 @@
-"""Finds the devices, decides which to try, and draws conclusions. No driver is loaded into this process."""
+"""Finds the devices, decides which to test, and interprets the results. No driver is loaded into this process."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from vkrender.doctor.runner import CheckRunner
 from vkrender.gpu.adapters import DeviceInfo, choose
 from vkrender.gpu.diagnosis import Finding, Machine, diagnose
 
-# What changes the drivers that are loaded, or how we use them.
+# These variables change which drivers are loaded, or how they are used.
 _SETTINGS = (
     *("VKRENDER_DEVICE", "VKRENDER_WITHOUT", "VKRENDER_VALIDATE", "VKRENDER_TIMEOUT"),
     *("VK_DRIVER_FILES", "VK_ICD_FILENAMES", "VK_INSTANCE_LAYERS"),
@@ -25,9 +25,9 @@ def settings() -> dict[str, str]:
 
 
 class Report:
-    """Run each of `runners`, and then read `findings` and `failure`.
+    """The doctor's results. Run each of `runners`, and then read `findings` and `failure`.
 
-    With `is_full` a runner has every check, and if a device was asked for, no other is tried.
+    With `is_full` every check is run, and if a device was asked for, no other is tested.
     """
 
     def __init__(self, choice: str | None, is_full: bool) -> None:
@@ -59,7 +59,7 @@ class Report:
             self.used, self._opening_error = self._preferred, message["error"]
             return
         self.used = self.devices[message["value"]["index"]]
-        with suppress(ChildError):  # the device's own runner reports a failure to close it
+        with suppress(ChildError):  # The device's own runner reports a failure to close it.
             child.finish()
 
     @property
@@ -86,7 +86,7 @@ class Report:
 
     @property
     def failure(self) -> str | None:
-        """Why the command fails, if it does."""
+        """The reason that the command fails, or None."""
         if self._selection_error is not None:
             could_draw = self._working or (self._is_one_device and self.devices)
             return "the device that was asked for cannot draw" if could_draw else "nothing can draw"
@@ -110,6 +110,6 @@ def _receive_devices(child: Child) -> list[DeviceInfo]:
 
 
 def _device_info(fields: dict[str, Any]) -> DeviceInfo:
-    """JSON turns tuples into lists."""
+    """Rebuild a `DeviceInfo` from JSON, which turns tuples into lists."""
     tuples: dict[str, Any] = {name: tuple(value) for name, value in fields.items() if isinstance(value, list)}
     return DeviceInfo(**fields | tuples)

@@ -1,4 +1,4 @@
-"""Runs checks on one device, and starts a new child for the rest whenever one dies."""
+"""Runs checks on one device. If the child process dies, a new one runs the remaining checks."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from vkrender.doctor.child import ChildError, ChildTimeoutError, started
 from vkrender.gpu.adapters import DeviceInfo
 
 CLOSING = "closing the device"
-# A device that hangs on this many checks before it finishes one is given up, or the user would wait for many minutes.
+# A device is abandoned if its first checks all hang, or the user would wait for many minutes.
 _MAX_HANGS = 3
 
 
@@ -34,7 +34,7 @@ class CheckRunner:
         self._waiting, self._hangs = list(names), 0
 
     def run(self) -> Iterator[Result]:
-        """Give each result as it comes, and keep it in `results`. A failure to close the device is one more."""
+        """Yield each result as it arrives, and keep it in `results`. A failure to close the device adds a result."""
         while self._waiting:
             for result in self._run_child():
                 self.results.append(result)

@@ -1,4 +1,4 @@
-"""What the checks build their scenes from, and the formulas for what each pixel sees."""
+"""Building blocks for the checks' scenes, and formulas for their expected pixels."""
 
 from __future__ import annotations
 
@@ -16,14 +16,15 @@ from vkrender.scene.scene import Scene
 
 SIZE = 64
 EYE = np.array([0.0, 0.0, 5.0])
-_HALF_VIEW = 0.25  # the tangent of half the perspective camera's field of view
+_HALF_VIEW = 0.25  # This is the tangent of half the perspective camera's field of view.
 
 # Vulkan may snap vertices to a grid this coarse, in pixels, and quantise filter weights as coarsely.
 SNAP = 1 / 16
-# In 255ths. Vulkan may round either way when it stores a colour, and it gives no bound for the sRGB curve.
+# These tolerances are in 8-bit levels. Vulkan may round either way when it stores a colour, and it gives no bound for
+# the sRGB curve.
 ROUNDING, SRGB_ROUNDING = 1, 2
 
-# No channel is 0, so that no region of an image is right by being blank.
+# No channel is 0, so that a blank region cannot pass by accident.
 BACKGROUND = np.array([20, 40, 60])
 RED, GREEN, BLUE, YELLOW = np.array([(220, 30, 50), (40, 200, 70), (60, 90, 240), (230, 210, 10)])
 
@@ -35,7 +36,7 @@ Rectangle = tuple[float, float, float, float]
 
 
 def flat_scene(color_space: str = "gamma", **settings: Any) -> tuple[Scene, Node]:
-    """A scene in which a metre is a pixel. In the gamma colour space, colours are stored as they are computed."""
+    """Return a scene in which a metre is a pixel. In the gamma colour space, colours are stored as computed."""
     scene = Scene(BACKGROUND.astype(np.uint8), color_space=color_space, **settings)
     return scene, scene.add(OrthographicCamera(SIZE), position=(0, 0, 100))
 
@@ -55,14 +56,14 @@ def add_rectangle(scene: Scene, rectangle: Rectangle, material: Material, z: flo
 
 
 def inside(rectangle: Rectangle, margin: float = 0) -> Array:
-    """The pixels of a flat scene whose centres lie in the rectangle, once that has grown by `margin`."""
+    """Return the mask of a flat scene's pixels whose centres lie in the rectangle, grown by `margin`."""
     x, y, width, height = rectangle
     mask: Array = (np.abs(X - x) < width / 2 + margin) & (np.abs(Y - y) < height / 2 + margin)
     return mask
 
 
 def expected_image(*layers: tuple[Array, ArrayLike], background: ArrayLike = BACKGROUND) -> Array:
-    """An image in which each mask in turn is filled with its value."""
+    """Return an image in which each mask in turn is filled with its value."""
     image = np.full((SIZE, SIZE, *np.shape(background)), background, np.float64)
     for mask, value in layers:
         image[mask] = np.broadcast_to(value, image.shape)[mask]
@@ -70,7 +71,7 @@ def expected_image(*layers: tuple[Array, ArrayLike], background: ArrayLike = BAC
 
 
 def hits(normal: ArrayLike = (0, 0, 1)) -> Array:
-    """Where the ray of each pixel of a perspective scene meets the plane through the origin that has this normal."""
+    """Return where each pixel's ray in a perspective scene meets the plane through the origin with this normal."""
     step = _HALF_VIEW / (SIZE / 2)
     rays = np.stack([X * step, Y * step, -np.ones_like(X)], axis=-1)
     points: Array = EYE - rays * (np.dot(EYE, normal) / np.dot(rays, normal))[..., None]
@@ -78,7 +79,7 @@ def hits(normal: ArrayLike = (0, 0, 1)) -> Array:
 
 
 def snapping_error(image: Array) -> Array:
-    """How far each pixel of a smooth image can change if its triangle moves by `SNAP` in x and in y."""
+    """Return how much each pixel of a smooth image can change if its triangle moves by `SNAP` in x and in y."""
     change = np.sum(np.abs(np.gradient(image, axis=(0, 1))), axis=0)
     error: Array = SNAP * change.reshape(SIZE, SIZE, -1).max(axis=-1)
     return error
@@ -89,9 +90,9 @@ def unit(vectors: ArrayLike) -> Array:
     return normalized
 
 
-@np.errstate(invalid="ignore")  # it is also given measured values, which may be junk
+@np.errstate(invalid="ignore")  # It is also given measured values, which may be garbage.
 def to_srgb(light: ArrayLike) -> Array:
-    """From linear light to 255ths."""
+    """Convert linear light to sRGB levels from 0 to 255."""
     clipped = np.clip(light, 0, 1)
     levels: Array = 255 * np.where(clipped <= 0.0031308, 12.92 * clipped, 1.055 * clipped ** (1 / 2.4) - 0.055)
     return levels

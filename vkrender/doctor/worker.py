@@ -23,7 +23,7 @@ _NO_CRASH_DIALOG = 0x0002  # SEM_NOGPFAULTERRORBOX
 
 
 def main(job_text: str) -> None:
-    """The job has a `device`, and the names of `checks` to run on it. Without those it lists the devices."""
+    """Run a job, which names a `device` and the `checks` to run on it. Without `checks`, list the devices."""
     _exit_with_parent()
     if sys.platform == "win32":
         import ctypes
@@ -37,13 +37,13 @@ def main(job_text: str) -> None:
         for name in job.get("checks", ()):
             if not _step(_check, harness, name):
                 with suppress(Error):
-                    harness.close()  # the device may be lost, so the next check opens it anew
+                    harness.close()  # The device may be lost, so the next check reopens it.
         _step(harness.close)
 
 
 def _open(harness: Harness) -> dict[str, Any]:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # that a device was passed over, which the report says
+        warnings.simplefilter("ignore", RuntimeWarning)  # The report already says if a device was skipped.
         device = harness.device
     return {"index": device.info.index, "unused": sorted(set(OPTIONAL_FEATURES) - device.features)}
 
@@ -57,7 +57,7 @@ def _step(work: Callable[..., object], *arguments: object) -> bool:
         message = {"value": work(*arguments)}
     except Error as error:
         message = {"error": str(error)}
-    except Exception as error:  # junk from a driver can break our own code in any way
+    except Exception as error:  # Garbage from a driver can break our own code in any way.
         message = {"error": f"unexpected {type(error).__name__}: {error}"}
     # A driver may have left a line unfinished.
     sys.stdout.buffer.write(f"\n{MARKER}{json.dumps(message)}\n".encode())

@@ -1,1 +1,1 @@
-"""Where the time of a frame goes. `profiler` measures, `report` holds the result, and the rest present it."""
+"""Frame profiling. `profiler` measures, `report` holds the result, and the other modules format it."""

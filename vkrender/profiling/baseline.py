@@ -1,4 +1,4 @@
-"""Tells a slowdown from noise."""
+"""Compares a profile with a baseline, and distinguishes a slowdown from noise."""
 
 from __future__ import annotations
 
@@ -25,19 +25,19 @@ class Change(NamedTuple):
 
     @classmethod
     def of(cls, before: Sequence[float], after: Sequence[float]) -> Change:
-        doubt = math.hypot(_doubt(before), _doubt(after))
-        # Runs differ in ways that no one run shows, so the middle halves of their frames must also lie apart.
+        margin = math.hypot(_margin_of_error(before), _margin_of_error(after))
+        # Runs differ in ways that a single run cannot show, so their interquartile ranges must also be disjoint.
         old, old_upper = np.percentile(before, (50, 75)).tolist()
         new_lower, new = np.percentile(after, (25, 50)).tolist()
-        return cls(old, new, max(doubt, old_upper - old + new - new_lower))
+        return cls(old, new, max(margin, old_upper - old + new - new_lower))
 
     def __str__(self) -> str:
         share = f" ({self.after / self.before - 1:+.1%})" if self.before else ""
         return f"{self.before:.3f} ms to {self.after:.3f} ms{share}"
 
 
-def _doubt(times: Sequence[float]) -> float:
-    """How far off the median may be. Neighbouring frames are alike, so the evidence is whole blocks of them."""
+def _margin_of_error(times: Sequence[float]) -> float:
+    """Return the median's margin of error. Neighbouring frames are correlated, so it uses blocks of frames."""
     if (count := min(len(times), max(_T))) < min(_T):
         return math.inf
     medians = [np.median(block) for block in np.array_split(np.array(times), count)]
@@ -46,17 +46,17 @@ def _doubt(times: Sequence[float]) -> float:
 
 @dataclass(frozen=True)
 class Comparison:
-    """What `Profile.compare` gives. The time of a "frame" decides; the "CPU" and "GPU" in `changes` explain it."""
+    """The result of `Profile.compare`. In `changes`, "frame" decides the verdict, and "CPU" and "GPU" explain it."""
 
     changes: dict[str, Change]
     tolerance: float
-    """The share by which a frame may grow: 0.1 is 10%."""
+    """The fraction by which the frame time may grow: 0.1 is 10%."""
     differences: list[str]
-    """A sentence for each way in which the two runs are not alike, such as their device or size."""
+    """A sentence for each difference between the setups of the two runs, such as their device or size."""
 
     @property
     def is_slower(self) -> bool:
-        """Whether the median frame has grown by more than the fraction `tolerance`, and than the noise."""
+        """True if the median frame time has grown by more than both the fraction `tolerance` and the noise."""
         before, after, noise = self.changes["frame"]
         return after - before > max(self.tolerance * before, noise)
 

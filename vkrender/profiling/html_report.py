@@ -14,7 +14,7 @@ from vkrender.profiling.samples import ProfileData
 
 _COLORS = ("#4477aa", "#ee7733", "#228833", "#ccbb44", "#aa3377", "#66ccee", "#cc3311", "#999999", "#7755cc", "#009988")
 _WIDTH, _HEIGHT, _LEFT, _TOP = 900, 170, 52, 10
-_MOST_POINTS = 900
+_MAX_POINTS = 900
 _STYLE = """
 :root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif }
 body { max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
@@ -55,7 +55,7 @@ def text(profile: ProfileData) -> str:
 
 
 def _aligned(series: dict[str, list[float]], timed: Array) -> dict[str, list[float]]:
-    """Give the GPU's series a value for every frame. Those without timestamps lie on the plot's axis."""
+    """Pad the GPU's series with zeros for the frames that have no timestamps."""
     aligned = np.zeros((len(series), len(timed)))
     for row, values in zip(aligned, series.values(), strict=True):
         row[slice(None) if len(values) == len(timed) else timed] = values
@@ -75,11 +75,11 @@ def _table(rows: table.Rows, has_key: bool) -> str:
 
 
 def _plot(series: dict[str, list[float]], is_stacked: bool) -> str:
-    """Milliseconds against frames. Of a long run, each step shows the worst of the frames that it stands for."""
+    """Return an SVG plot of time against frame number. In a long run, each step shows the worst of its frames."""
     values = np.array(list(series.values()), float)
     count = values.shape[1]
     tops = values.cumsum(axis=0) if is_stacked else values
-    groups = np.array_split(np.arange(count), min(count, _MOST_POINTS))
+    groups = np.array_split(np.arange(count), min(count, _MAX_POINTS))
     tops = tops[:, [group[tops[:, group].max(axis=0).argmax()] for group in groups]]
     step = _round_step(float(tops.max()) / 4)
     ticks = max(math.ceil(tops.max() / step), 1)
@@ -87,7 +87,7 @@ def _plot(series: dict[str, list[float]], is_stacked: bool) -> str:
     xs = np.linspace(_LEFT, _LEFT + _WIDTH, len(groups) + 1).repeat(2)[1:-1]
 
     shapes = []
-    for index, name in reversed(list(enumerate(series))):  # the tallest first, for the others to cover
+    for index, name in reversed(list(enumerate(series))):  # Draw the tallest first, so that the others stay visible.
         line = list(zip(xs.tolist(), (bottom - scale * tops[index]).repeat(2).tolist(), strict=True))
         if is_stacked:
             line += [(_LEFT + _WIDTH, bottom), (_LEFT, bottom)]

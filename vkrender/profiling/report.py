@@ -1,4 +1,4 @@
-"""The result of profiling. What presents it is imported on first use."""
+"""The result of profiling. The formatters are imported on first use."""
 
 from __future__ import annotations
 
@@ -18,25 +18,28 @@ DEFAULT_TOLERANCE = 0.1
 
 @dataclass(frozen=True, repr=False)
 class Profile:
-    """The `frames` that a `Profiler` measured. Printing it gives the table. All times are in milliseconds.
+    """The `frames` that a `Profiler` measured. Print it to see a table. All times are in milliseconds.
 
-    `warm_up` has the frames before those, and `setup` tells what was drawn, and on what.
+    `warm_up` holds the frames drawn before those, and `setup` describes the subject and the device.
     """
 
     setup: Setup
     frames: list[FrameRecord]
     warm_up: list[FrameRecord]
     heaviest_nodes: list[tuple[str, int]]
-    """The name and the triangles of each."""
+    """The name and triangle count of the nodes with the most triangles."""
 
     @property
     def limit(self) -> str:
-        """What holds the frame rate back: "CPU", "GPU" or "display"."""
+        """What limits the frame rate: "CPU", "GPU" or "display"."""
         return samples.limit(self.frames)
 
     @property
     def summary(self) -> dict[str, dict[str, dict[str, float]]]:
-        """`summary["passes"]["opaque"]["p95"]`. The groups are totals, stages, passes, techniques and counts."""
+        """Percentiles, as in `summary["passes"]["opaque"]["p95"]`.
+
+        The groups are totals, stages, passes, techniques and counts.
+        """
         groups = {name: samples.parts(self.frames, name) for name in (*samples.GROUPS, "counts")}
         return {
             group: {name: Spread.of(values)._asdict() for name, values in series.items()}
@@ -44,7 +47,10 @@ class Profile:
         }
 
     def compare(self, baseline: Profile, tolerance: float = DEFAULT_TOLERANCE) -> Comparison:
-        """Its `is_slower` is true if frames take longer by more than the fraction `tolerance`, and than the noise."""
+        """Compare the frame times with those of `baseline`.
+
+        The result's `is_slower` is True if they have grown by more than both the fraction `tolerance` and the noise.
+        """
         from vkrender.profiling.baseline import compare
 
         checks.instance_of(Profile)(baseline, "baseline")
@@ -91,4 +97,4 @@ def _write_json(path: PathLike, document: dict[str, Any]) -> None:
 
 
 def _write(path: PathLike, text: str) -> None:
-    files.write_bytes(path, text.encode(errors="backslashreplace"))  # a file's name need not be Unicode
+    files.write_bytes(path, text.encode(errors="backslashreplace"))  # A file name may not be valid Unicode.

@@ -1,4 +1,4 @@
-"""Draws a file or a demo for the sake of measuring it."""
+"""Draws a file or a demo under the profiler."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a profile is made of, and the figures that follow from it."""
+"""The records that make up a profile, and the statistics computed from them."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ class FrameRecord:
 
     @property
     def cpu_ms(self) -> float:
-        """The host's work, without its waiting."""
+        """The CPU's time, excluding waits."""
         return sum(ms for name, ms in self.stages.items() if name not in _IDLE_STAGES)
 
     @property
@@ -55,7 +55,7 @@ class FrameRecord:
 
 @dataclass(frozen=True)
 class Setup:
-    """What was drawn, and on what."""
+    """What was drawn, and on which device."""
 
     subject: str
     device: str
@@ -110,7 +110,7 @@ class Spread(NamedTuple):
 
 
 def totals(frames: Sequence[FrameRecord]) -> dict[str, list[float]]:
-    """Each frame's time in all, on the CPU, and on the GPU for those frames that have timestamps."""
+    """Return each frame's total time, its CPU time and, if it has timestamps, its GPU time."""
     series = {"frame": [frame.frame_ms for frame in frames], "CPU": [frame.cpu_ms for frame in frames]}
     if timed := [frame.gpu_ms for frame in frames if frame.passes]:
         series["GPU"] = timed
@@ -118,9 +118,9 @@ def totals(frames: Sequence[FrameRecord]) -> dict[str, list[float]]:
 
 
 def parts(frames: Sequence[FrameRecord], group: str) -> dict[str, list[float]]:
-    """Each frame's value for each name of a group, which is 0 in a frame that lacks it.
+    """Return each frame's value for each name in a group, with 0 where a frame lacks the name.
 
-    The GPU's groups leave out the frames that have no timestamps.
+    The GPU's groups omit the frames that have no timestamps.
     """
     is_gpu = group in ("passes", "techniques")
     tables: list[dict[str, float]] = [getattr(frame, group) for frame in frames if frame.passes or not is_gpu]
@@ -129,7 +129,7 @@ def parts(frames: Sequence[FrameRecord], group: str) -> dict[str, list[float]]:
 
 
 def limit(frames: Sequence[FrameRecord]) -> str:
-    """The busier of "CPU" and "GPU"; or "display" if both are idle for most of the frame, which goes in presenting."""
+    """Return the busier of "CPU" and "GPU", or "display" if both are mostly idle while the frame is presented."""
     series, stages = totals(frames), parts(frames, "stages")
     frame, cpu, gpu, present = (
         float(np.median(values))

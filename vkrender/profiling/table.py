@@ -1,4 +1,4 @@
-"""A profile in words and rows, for the terminal and for the page."""
+"""Formats a profile as sentences and tables, for the terminal and the HTML report."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def _time(item: tuple[str, float]) -> float:
 
 
 def sections(profile: ProfileData) -> dict[str, Rows]:
-    """The rows of each group of the summary that has any. The first is its header."""
+    """Return a table for each non-empty group of the summary. Its first row is the header."""
     found = {}
     for group, spreads in profile.summary.items():
         is_time = group in _TITLES

@@ -13,8 +13,8 @@ from vkrender.spatial.vectors import unit
 _ROWS = 128
 _FLOOR, _HORIZON, _CEILING = 0.2, 0.34, 0.5
 _EDGE = 0.06
-# Where each lamp is, the tangents of half its width and height, and its radiance. They stand all round,
-# so that no side of a model is dark.
+# Each lamp's direction, the tangents of half its width and height, and its radiance. They surround the model, so that
+# no side of it is dark.
 _LAMPS = (
     ((-0.5, 0.7, 0.8), (0.36, 0.28), 3.6),
     ((1.0, 0.25, 0.25), (0.14, 0.5), 2.6),
@@ -25,7 +25,7 @@ _LAMPS = (
 
 @functools.cache
 def studio(brightness: float = 1.0) -> Texture:
-    """It has no colour of its own, so a model shows its own."""
+    """Return the environment map. It is grey, so that it does not tint the model."""
     rays = _directions()
     light = np.interp(rays[..., 1], (-0.25, 0.05, 1), (_FLOOR, _HORIZON, _CEILING))
     for place, extent, radiance in _LAMPS:
@@ -34,7 +34,7 @@ def studio(brightness: float = 1.0) -> Texture:
 
 
 def _directions() -> Array:
-    """Those of the texels of an equirectangular image."""
+    """Return the direction of each texel of an equirectangular image."""
     angles = (np.arange(2 * _ROWS) + 0.5) * np.pi / _ROWS
     down, around = angles[:_ROWS, None], angles - np.pi
     rays = np.broadcast_arrays(np.sin(down) * np.cos(around), np.cos(down), np.sin(down) * np.sin(around))
@@ -42,7 +42,7 @@ def _directions() -> Array:
 
 
 def _lamp(rays: Array, axis: Array, extent: tuple[float, float]) -> Array:
-    """1 inside an upright rectangle that faces the middle of the room, fading to 0 at its edge."""
+    """Return 1 inside an upright rectangle that faces the room's centre, fading to 0 at its edge."""
     across = unit(np.cross((0, 1, 0), axis), "across")
     ahead = np.maximum(rays @ axis, 1e-6)
     inside = np.ones(rays.shape[:2])

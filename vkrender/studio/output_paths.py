@@ -1,4 +1,4 @@
-"""Checks on where images go, made before any is drawn. No output may replace a file that was read."""
+"""Checks output paths before anything is drawn. No output may replace a file that was read."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from vkrender.studio.options import RenderOptions
 
 
 class InputFiles:
-    """Files to keep safe, known by identity, so that no link and no other spelling gets past."""
+    """The files that must not be overwritten. They are compared by inode, to catch links and other spellings."""
 
     def __init__(self, models: Iterable[PathLike], options: RenderOptions) -> None:
         images = options.background, options.environment

@@ -1,4 +1,4 @@
-"""What a model file or a texture file holds, as plain data."""
+"""Summarises a model file or a texture file as plain data."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _PLAIN_FORMATS = {"uint8": "RGBA8", "uint16": "RGBA16", "float32": "RGBA32F"}
 
 
 def summarise(path: files.PathLike, root: files.PathLike | None = None) -> dict[str, Any]:
-    """The extension tells a model from a texture. If it is not a known one, the content does."""
+    """Return the summary. The extension decides between model and texture; if it is unknown, the content does."""
     suffix, name = Path(path).suffix.lower(), {"file": os.fspath(path)}
     is_model = any(suffix in known.suffixes for known in FORMATS)
     if not is_model and suffix in _image_suffixes():

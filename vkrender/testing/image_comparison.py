@@ -1,4 +1,4 @@
-"""Compares an image with a stored one, and leaves the evidence when they differ."""
+"""Compares an image with a stored one, and saves both and their difference if they do not match."""
 
 from __future__ import annotations
 
@@ -27,11 +27,11 @@ def assert_image(
     update: bool = False,
     failures: PathLike = "vkrender-failures",
 ) -> None:
-    """Raise `AssertionError` unless a frame, or a uint8 RGB or RGBA array, looks like the PNG file `stored`.
+    """Raise `AssertionError` unless a frame, or a uint8 RGB or RGBA array, matches the PNG file `stored`.
 
-    A pixel differs if a channel is off by more than `tolerance` of 255, and the share `outliers` of the pixels may.
-    A failure writes the expected, actual and difference images in the folder `failures`.
-    With `update`, a stored image that is missing or does not match is replaced instead.
+    A pixel differs if a channel is off by more than `tolerance` out of 255. The fraction `outliers` of the pixels may
+    differ. A failure writes the expected, actual and difference images to the folder `failures`. With `update`, a
+    stored image that is missing or does not match is replaced instead.
     """
     __tracebackhide__ = True
     pixels, path = _as_rgba(actual), Path(stored)
@@ -42,7 +42,7 @@ def assert_image(
         raise ValueError(f"{path}: a stored image must be a .png, which loses nothing")
     evidence = {kind: Path(failures, f"{path.stem}-{kind}.png") for kind in _EVIDENCE}
     for earlier in evidence.values():
-        with suppress(OSError):  # the verdict does not hang on the folder of failures
+        with suppress(OSError):  # The result must not depend on whether this folder is writable.
             if earlier.is_file() and earlier.resolve() != path.resolve():
                 earlier.unlink()
 
@@ -72,7 +72,7 @@ def _as_rgba(actual: Frame | Array) -> Array:
 
 
 def _compare(actual: Array, path: Path, tolerance: int, outliers: float) -> tuple[str | None, dict[str, Array]]:
-    """What is wrong, if anything, and the images that show it."""
+    """Return a description of the mismatch, or None, and the images that show it."""
     try:
         expected = _read(path)
     except FileError as error:
@@ -82,7 +82,8 @@ def _compare(actual: Array, path: Path, tolerance: int, outliers: float) -> tupl
         sizes = (f"{each.shape[1]}×{each.shape[0]}" for each in (expected, actual))
         return "{}: the stored image is {}, but the actual one is {}".format(path, *sizes), images
     errors = np.abs(actual.astype(np.int16) - expected).max(axis=2)
-    errors[(actual[..., 3] == 0) & (expected[..., 3] == 0)] = 0  # optimisers change the colours that nobody sees
+    # PNG optimisers change the colour of fully transparent pixels.
+    errors[(actual[..., 3] == 0) & (expected[..., 3] == 0)] = 0
     count = np.count_nonzero(errors > tolerance)
     if count / errors.size <= outliers:
         return None, {}
@@ -105,7 +106,7 @@ def _read(path: Path) -> Array:
 
 
 def _marked(expected: Array, errors: Array, tolerance: int) -> Array:
-    """The expected image in dim grey, with the pixels that differ from red, for the least, to yellow."""
+    """Return the expected image in dim grey, with differing pixels from red (a small error) to yellow (a large one)."""
     marked = np.full_like(expected, 255)
     marked[..., :3] = expected[..., :3].mean(axis=2, keepdims=True) * expected[..., 3:] / (3 * 255)
     wrong = errors > tolerance

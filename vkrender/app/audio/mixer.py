@@ -1,4 +1,4 @@
-"""Adds up the sounds of a scene."""
+"""Mixes the sounds of a scene."""
 
 from __future__ import annotations
 
@@ -19,42 +19,42 @@ _BLOCK_FRAMES = 8192
 
 
 class Mixer:
-    """Renders what a camera hears into arrays of `rate` frames a second. It needs no device and no extra."""
+    """Renders what a camera hears to arrays, at `rate` frames per second. It needs no device or optional package."""
 
-    __slots__ = ("_cursors", "_lock", "_owed", "_rate", "_voices")
+    __slots__ = ("_cursors", "_lock", "_rate", "_remainder", "_voices")
 
     def __init__(self, rate: int = 48000) -> None:
         self._rate = as_rate(rate, "rate")
         self._lock = threading.Lock()
-        """A device takes the mix from its own thread."""
+        """An audio device pulls the mix from its own thread."""
         self._voices: dict[Performance, Voice] = {}
         self._cursors: weakref.WeakKeyDictionary[Performance, float] = weakref.WeakKeyDictionary()
-        """Where the sounds that have left the scene will go on from."""
-        self._owed = 0.0
+        """The positions at which sounds that have left the scene will resume."""
+        self._remainder = 0.0
 
     @property
     def rate(self) -> int:
-        """Frames a second in what `render` gives."""
+        """The sample rate of the arrays that `render` returns."""
         return self._rate
 
     def render(self, scene: Scene, camera: Cameras | None, seconds: float) -> Array:
-        """The next `seconds` of sound, with the scene as it is now: N×2 float32, left and right, from -1 to 1.
+        """Return the next `seconds` of the scene's sound as N×2 float32: left and right, from -1 to 1.
 
-        Each call goes on where the last one ended, so move the scene between calls and join the results.
+        Each call continues where the last one ended, so move the scene between calls and concatenate the results.
         """
         seconds = checks.non_negative(seconds, "seconds")
         self._listen(scene, camera)
         return self._mix(self._frames_in(seconds))
 
     def _frames_in(self, seconds: float) -> int:
-        """The fraction of a frame is carried over, so that many short steps do not drift."""
-        exact = seconds * self._rate + self._owed
+        """Return the number of frames in `seconds`. The remainder carries over, so that short steps do not drift."""
+        exact = seconds * self._rate + self._remainder
         frames = max(round(exact), 0)
-        self._owed = exact - frames
+        self._remainder = exact - frames
         return frames
 
     def _listen(self, scene: Scene, camera: Cameras | None) -> bool:
-        """Take in the scene as it is now. Gives whether anything is playing."""
+        """Update the voices from the scene. Return True if anything is playing."""
         sounds = sound_gains(scene, camera)
         with self._lock:
             absent = dict(self._voices)
@@ -75,7 +75,7 @@ class Mixer:
             return bool(self._voices)
 
     def _fade_out(self) -> bool:
-        """Gives whether there is anything to fade."""
+        """Start to fade out every voice. Return True if any is still audible."""
         with self._lock:
             for voice in self._voices.values():
                 voice.fade_out()

@@ -1,4 +1,4 @@
-"""Sends the mix to the speakers, or keeps its time where there are none."""
+"""Sends the mix to the speakers. Without speakers, it advances the sounds silently."""
 
 from __future__ import annotations
 
@@ -16,19 +16,19 @@ from vkrender.rendering.view import Cameras
 from vkrender.scene.scene import Scene
 from vkrender.scene.sounds import INSTALL
 
-# The device's thread needs Python's lock for each period, so a period must outlast a wait for that lock.
+# The device's thread needs the GIL for each period, so a period must be longer than a wait for the GIL.
 _PERIOD_MS, _PERIODS = 20, 3
-# Seconds without a request for sound, after which the device counts as stopped, and after which the user is told.
+# After _STALLED seconds without a request for sound the device counts as stopped, and after _LOST the user is warned.
 _STALLED, _LOST = 0.5, 3.0
 
 _playing: weakref.WeakSet[Audio] = weakref.WeakSet()
 
 
 class Audio:
-    """An application's sound. The device is opened when the first sound plays.
+    """An app's audio output. The device is opened when the first sound plays.
 
-    Without `output`, or without a device, sounds run by the `dt` of `update` and are not heard.
-    `backends` names the miniaudio backends to try; unset, it is all that make a sound.
+    Without `output`, or without a device, sounds advance silently by the `dt` of `update`. `backends` names the
+    miniaudio backends to try. The default is all that produce sound.
     """
 
     def __init__(self, output: bool = True, *, backends: Sequence[str] | None = None) -> None:
@@ -53,12 +53,12 @@ class Audio:
             self._mixer._advance(self._mixer._frames_in(dt))
 
     def close(self) -> None:
-        """Fade out and let go of the device. Closing twice does no harm."""
+        """Fade out and close the device. Closing twice does no harm."""
         self._may_open = False
         if self._device is not None:
             try:
                 if self._device.running and self._feed.is_flowing and self._mixer._fade_out():
-                    time.sleep((_PERIODS + 1) * _PERIOD_MS / 1000)  # until the fade has been played
+                    time.sleep((_PERIODS + 1) * _PERIOD_MS / 1000)  # Wait until the fade has been played.
             finally:
                 self._device = None
                 self._close_device()
@@ -79,15 +79,16 @@ class Audio:
     def _abandon_device(self) -> None:
         if self._device is not None:
             self._close_device.detach()
-            self._device.close = lambda: None  # its destructor calls this
+            self._device.close = lambda: None  # Its destructor calls this.
             self._device = None
 
 
 class _Feed:
-    """Gives the mix to the device, and tracks whether the device is taking it.
+    """Feeds the mix to the device, and tracks whether the device is taking it.
 
     miniaudio stops and restarts a device by itself when Windows changes to headphones or PulseAudio suspends. Its
-    binding passes on no restart, and a device that fails may give no notice at all, so the requests are watched too.
+    binding does not report a restart, and a device that fails may give no notice at all, so the requests are watched
+    too.
     """
 
     def __init__(self, mixer: Mixer) -> None:
@@ -131,7 +132,7 @@ def _open(feed: _Feed, backends: Sequence[str] | None) -> Any:
         import miniaudio
     except ImportError:
         raise DeviceError(f"it needs miniaudio. {INSTALL}") from None
-    # Left to itself, miniaudio falls back on its null backend and says nothing.
+    # By default, miniaudio silently falls back on its null backend.
     names = backends or [backend.name for backend in miniaudio.Backend if backend.name not in ("NULL", "CUSTOM")]
     stream = feed.stream()
     next(stream)
@@ -144,7 +145,8 @@ def _open(feed: _Feed, backends: Sequence[str] | None) -> Any:
             callback_periods=_PERIODS,
             backends=[miniaudio.Backend[name.upper()] for name in names],
         )
-        device._stop_callback = feed.on_stop  # the binding's own drops the stream, so a restart would be silent
+        # The binding's own callback drops the stream, so a restarted device would be silent.
+        device._stop_callback = feed.on_stop
         device.start(stream)
     except miniaudio.MiniaudioError as error:
         raise DeviceError(f"no audio device could be opened ({error.args[0]})") from None

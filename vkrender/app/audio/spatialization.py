@@ -1,4 +1,4 @@
-"""How loudly the camera hears each sound, on the left and on the right."""
+"""Distance attenuation and stereo panning."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from vkrender.spatial.vectors import Vector, basis
 
 
 def sound_gains(scene: Scene, camera: Cameras | None) -> dict[Sound, Array]:
-    """For each sound that was played, the gains from its channels to left and right, summed over its nodes."""
+    """Return each started sound's gains from its channels to left and right, summed over its nodes."""
     graph = graph_of(checks.instance_of(Scene)(scene, "scene"))
     sounds = [(row, held) for row, held in graph.contents.items() if isinstance(held, Sound) and held._performance]
     if not sounds:
@@ -32,7 +32,7 @@ def sound_gains(scene: Scene, camera: Cameras | None) -> dict[Sound, Array]:
 
 
 def _listener(camera: Cameras | None) -> tuple[Array, Vector]:
-    """Its position and its right. Of several viewports, the first listens."""
+    """Return the listener's position and right axis. With several viewports, the first camera is the listener."""
     first = camera[0] if isinstance(camera, list | tuple) and camera else camera
     node = first.camera if isinstance(first, Viewport) else first
     if node is None:

@@ -1,4 +1,4 @@
-"""A sound while it is heard: its place in the recording, and its gains on their way to new values."""
+"""A playing sound: its position in the recording, and its gain ramp."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from vkrender.common.checks import Array
 
-# A jump in gain is heard as a click. The first rise is shorter, so that a drum keeps its attack.
+# A jump in gain is heard as a click. The first ramp is shorter, so that a drum keeps its attack.
 _RAMP_SECONDS, _ONSET_SECONDS = 0.010, 0.002
 
 
@@ -40,7 +40,7 @@ class Voice:
         self.ramp_to(np.zeros_like(self._target))
 
     def add_to(self, mix: Array) -> None:
-        """Add the next frames to `mix`, without moving on."""
+        """Add the next frames to `mix`, without advancing the cursor."""
         signal = self._resampled(len(mix))
         mix += signal @ self._target
         if count := min(self._ramp_frames, len(mix)):

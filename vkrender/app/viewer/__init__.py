@@ -24,7 +24,7 @@ def view(
 ) -> None:
     """Show a file, a model, a mesh, a list of those, or a scene in a window, until it is closed. F1 lists the keys.
 
-    With `frames` it closes after that many. The last frame is saved to `screenshot`.
+    With `frames`, it closes after that many frames. The last frame is saved to `screenshot`.
     """
     options = RenderOptions(
         size=size,

@@ -12,17 +12,17 @@ from vkrender.scene.mesh import Mesh
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 
-_CELLS = 16  # from the grid's centre to its edge
+_CELLS = 16  # There are this many cells from the grid's centre to its edge.
 _AXIS_COLORS = ((1, 0.06, 0.06), (0.1, 0.8, 0.1), (0.08, 0.25, 1))
 
 
 def add_guides(scene: Scene, model: Node, line_width: float) -> tuple[Node, float]:
-    """A grid under `model`, and its own axes at its origin. Gives their node, and the side of a cell."""
+    """Add a grid under `model`, and axes at its origin. Return their parent node and the side of a cell."""
     low, high = model.bounds
     extent = float((high - low).max()) or 1.0
     cell = _round_length(extent / 8)
     centre = np.round((low + high) / 2 / cell) * cell
-    centre[1] = low[1] - extent * 1e-3  # just below a flat base, so that the two do not fight
+    centre[1] = low[1] - extent * 1e-3  # This is just below a flat base, to avoid z-fighting.
     guides = scene.add()
     scene.add(
         _grid(), UnlitMaterial(alpha_mode="blend", line_width=line_width), position=centre, scale=cell, parent=guides
@@ -35,13 +35,13 @@ def add_guides(scene: Scene, model: Node, line_width: float) -> tuple[Node, floa
 
 
 def _round_length(length: float) -> float:
-    """The nearest of 1, 2 and 5 times a power of ten."""
+    """Round `length` to 1, 2 or 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(length))
     return min((step * power for step in (1, 2, 5, 10)), key=lambda candidate: abs(math.log(candidate / length)))
 
 
 def _grid() -> Mesh:
-    """Unit cells in XZ, which fade towards the edge."""
+    """Return a grid of unit cells in the XZ plane that fades towards its edge."""
     steps = np.arange(-_CELLS, _CELLS + 1)
     x, z = np.meshgrid(steps, steps)
     index = np.arange(x.size).reshape(x.shape)

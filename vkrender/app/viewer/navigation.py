@@ -1,4 +1,4 @@
-"""Where the viewer's camera is: orbiting, flying, or riding on one of the file's own."""
+"""Moves the viewer's camera: it orbits, flies, or follows one of the file's cameras."""
 
 from __future__ import annotations
 
@@ -21,18 +21,18 @@ from vkrender.studio.preview import PreviewScene
 
 _FLY_TURN_RATE = 1.0
 _SPEED_PER_NOTCH = 1.25
-_FOCUS_SHARE = 0.6  # of the distance to what was clicked
+_FOCUS_SHARE = 0.6  # Focusing leaves this fraction of the distance to the clicked point.
 
 
 class Navigator:
-    """Only the preview's camera ever draws, since the lights ride on it."""
+    """Moves the preview's camera. No other camera is ever drawn from, because the lights are attached to this one."""
 
     def __init__(self, preview: PreviewScene, size: tuple[int, int]) -> None:
         self._orbit, self._fly = OrbitControls(preview.camera), FlyControls(preview.camera, turn_rate=_FLY_TURN_RATE)
         self.is_flying = False
         self._followed_index: int | None = None
         self.fitted_size: tuple[int, int] | None = None
-        """None once the camera has left the place that `fit` chose."""
+        """The size that `fit` framed for, or None once the camera has moved."""
         self._set_scene(preview)
         self.fit(size)
 
@@ -42,7 +42,7 @@ class Navigator:
         self._file_cameras = queries.cameras_under(preview.root)
 
     def move_to(self, preview: PreviewScene) -> None:
-        """Keep the same view of a new version of the model."""
+        """Switch to a reloaded model, and keep the view."""
         preview.camera.matrix, preview.camera.content = self._camera.matrix, self._camera.content
         self._set_scene(preview)
         self.fitted_size = None
@@ -58,7 +58,7 @@ class Navigator:
         self.fitted_size = size
 
     def next_camera(self, size: tuple[int, int]) -> str:
-        """Gives a description of the choice."""
+        """Switch to the file's next camera, and return a notice that names it."""
         index, count = 0 if self._followed_index is None else self._followed_index + 1, len(self._file_cameras)
         if not count:
             return "The file has no cameras"
@@ -70,14 +70,14 @@ class Navigator:
         return f"Camera {index + 1} of {count}" + (f": {name}" if name else "")
 
     def focus(self, pixel: tuple[float, float], size: tuple[int, int]) -> None:
-        """Bring what is under `pixel` to the middle, and nearer, and orbit about it."""
+        """Centre the point under `pixel`, move closer to it, and orbit about it."""
         if (point := pick(self._preview.root, self._camera, pixel, size)) is not None:
             self._distance = _FOCUS_SHARE * math.dist(self._camera.position, point)
             self._camera.position = point - self._distance * self._heading()
             self._orbit.target, self._followed_index, self.fitted_size = point, None, None
 
     def update(self, input: Input, dt: float) -> bool:
-        """Gives whether the user moved the camera."""
+        """Apply this frame's input. Return True if the user moved the camera."""
         if self._followed_index is not None:
             self._follow(self._file_cameras[self._followed_index])
         if self.is_flying:
@@ -91,11 +91,11 @@ class Navigator:
         return has_moved
 
     def _follow(self, camera: Node) -> None:
-        if not camera.world_matrix[:3, 1:3].any(axis=0).all():  # an animation has scaled it to nothing
+        if not camera.world_matrix[:3, 1:3].any(axis=0).all():  # An animation has scaled it to zero.
             return
         view = View.of(camera, (0, 0, 1, 1))
         self._camera.matrix = affine.square(view.axes, view.eye)
-        self._camera.content = copy.copy(camera.content)  # zooming changes an orthographic lens
+        self._camera.content = copy.copy(camera.content)  # This is a copy because zooming edits an orthographic camera.
         ahead = float((self._preview.target - view.eye) @ self._heading())
         self._orbit.target = view.eye + (ahead if ahead > 0 else self._distance) * self._heading()
 

@@ -1,4 +1,4 @@
-"""Which animation the viewer plays, and how far it has got."""
+"""Animation playback in the viewer."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from vkrender.studio.preview import PreviewScene
 
 
 class Playback:
-    """A model stays at rest until it is first played. Each command gives a description of what it did."""
+    """A model keeps its rest pose until it is first played. Each command returns a notice to show."""
 
     def __init__(self) -> None:
         self.is_playing = False
@@ -24,7 +24,7 @@ class Playback:
         return self._description(preview)
 
     def resume(self, preview: PreviewScene) -> None:
-        """Pose a new version of the model as the last one was."""
+        """Give a reloaded model the pose that the previous one had."""
         if self._clip >= len(preview.clip_names):
             self._clip, self._seconds, self.is_playing = 0, None, False
         elif self._seconds is not None:

@@ -1,4 +1,4 @@
-"""One version of what the viewer shows, and the ways in which it can be dressed."""
+"""The viewer's display styles: wireframe, normals, the grid and the up axis."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class DisplayStyle(NamedTuple):
 
 
 class StyledScene:
-    """The preview's nodes are copies. Their materials are shared with the caller, so they are swapped, never edited."""
+    """Applies styles to a preview scene. Its materials are shared with the caller, so they are swapped, not edited."""
 
     def __init__(self, preview: PreviewScene) -> None:
         self.preview, self.cell = preview, 0.0
@@ -37,7 +37,7 @@ class StyledScene:
         self._original_renderables = [graph.renderables[slot] for slot in graph.renderable[self._rows].tolist()]
 
     def apply(self, style: DisplayStyle, line_width: float = 1) -> None:
-        """The guides are laid out anew each time."""
+        """Switch to `style`. The grid and the axes are rebuilt each time."""
         preview, previous, self._style = self.preview, self._style, style
         if (style.wireframe, style.normals) != (previous.wireframe, previous.normals):
             self._swap_materials(style, line_width)

@@ -132,7 +132,7 @@ class Viewer(App):
             self._playback.resume(self._preview)
 
     def _load(self, subject: Subject, options: RenderOptions, watcher: FileWatcher) -> bool:
-        """If it cannot be read, the error is shown, and what was there stays."""
+        """Load `subject`, and return True on success. On failure, show the error and keep the current model."""
         try:
             with warnings.catch_warnings(record=True) as caught, recording() as read:
                 warnings.simplefilter("always", FileWarning)
@@ -151,7 +151,10 @@ class Viewer(App):
         return True
 
     def _upload(self, preview: PreviewScene, name: str) -> None:
-        """Find out now whether it passes a limit, as of lights or of texture size. Facing away, nothing is drawn."""
+        """Raise now if the scene exceeds a limit, such as the number of lights or the size of a texture.
+
+        The camera faces away, so the scene is uploaded but not drawn.
+        """
         low, high = preview.scene.bounds
         preview.camera.position = 2 * high - low
         preview.camera.rotation = 0, 1, 0, 0
@@ -166,7 +169,7 @@ class Viewer(App):
         self._styled.apply(style, 1 if self.window is None else self.window.scale)
 
     def _without_grid(self, action: Callable[[tuple[int, int]], str | None]) -> str | None:
-        """The grid is in the scene, but is not to be framed."""
+        """Run `action` with the grid removed, so that framing ignores it."""
         self._apply_style(self._style._replace(grid=False))
         notice = action(self.size)
         self._apply_style(self._style)

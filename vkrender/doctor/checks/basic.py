@@ -19,7 +19,7 @@ from vkrender.scene.scene import Scene
 from vkrender.scene.textures import Texture
 
 _CELL = 16  # pixels
-# From left to right. A half of linear light is 188 in sRGB.
+# The cells run from left to right. A linear value of 0.5 is 188 in sRGB.
 _EXPECTED = {
     "the background": (0, 0, 255),
     "a texture": (51, 102, 153),

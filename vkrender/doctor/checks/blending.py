@@ -38,7 +38,7 @@ def _over(color: Array, alpha: float, behind: Array) -> Array:
 
 
 def alpha_mask(harness: Harness) -> Iterator[Comparison]:
-    """A hole must leave the depth buffer alone too, so that what is drawn behind it later shows."""
+    """A masked pixel must not write depth either, so that something drawn behind it later still shows."""
     scene, camera = flat_scene()
     texture = Texture(np.array([[(*RED, 100), (*RED, 160)]], np.uint8), filter="nearest")
     add_rectangle(scene, (0, 0, 48, 48), UnlitMaterial(texture=texture, alpha_mode="mask"))
@@ -66,7 +66,7 @@ def blending(harness: Harness) -> Iterator[Comparison]:
 
 
 def _slanted_pane(harness: Harness, samples: int) -> Comparison:
-    """Each sample must be blended once. It is not if the depth that a shader sees differs from the one stored.
+    """Check that each sample is blended once, which fails if a shader's depth differs from the stored depth.
 
     That shows only when a second layer is peeled, so another pane covers the right half of the image.
     """

@@ -21,7 +21,7 @@ from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.textures import Texture
 
 _TEXELS = np.arange(16)
-_WEIGHTS = np.round(_TEXELS * 64 / 15)  # of the four-bit indices of BC6H and BC7, in 64ths
+_WEIGHTS = np.round(_TEXELS * 64 / 15)  # These are the weights of BC6H's and BC7's four-bit indices, in 64ths.
 # GPUs interpolate BC1 to BC5 with short fixed-point weights. This is the share of the range that they may be off by.
 _INTERPOLATION = 0.04
 
@@ -85,7 +85,7 @@ def _interpolated(first: Array, second: Array) -> Array:
 
 
 def _bc6h() -> Block:
-    """The mode with one region and two plain endpoints of 10 bits. What is interpolated is a half float's bits."""
+    """Return a block in the mode with one region and two 10-bit endpoints. It interpolates a half float's bits."""
     ends = np.array([(490, 400, 430), (410, 485, 470)])
     first, second = ((ends << 16) + 0x8000) >> 10
     halves = (_interpolated(first, second) * 31 // 64).astype(np.uint16).view(np.float16)
@@ -93,7 +93,7 @@ def _bc6h() -> Block:
 
 
 def _bc7() -> Block:
-    """Mode 6: two RGBA endpoints of 7 bits, each with one more low bit that its channels share."""
+    """Return a mode 6 block: two 7-bit RGBA endpoints, each with one more low bit that its channels share."""
     ends = np.array([(120, 10, 30, 127), (15, 100, 90, 127)])
     first, second = ends[:, :3] * 2 + 1
     block = _pack((1 << 6, 7), *((int(end), 7) for end in ends.T.flat), (1, 1), (1, 1), *_four_bit_indices())

@@ -42,7 +42,7 @@ def _lit_wall(harness: Harness, material: PhongMaterial | PbrMaterial, intensity
 
 
 def _lighting_terms(intensity: float) -> tuple[Array, Array, Array, Array]:
-    """The unit vectors to the light, to the eye and halfway between, and the light that arrives at `_lit_wall`."""
+    """Return the light, view and half vectors at `_lit_wall`, and the light that arrives there."""
     points = hits()
     to_light, to_eye = unit(_LIGHT - points), unit(EYE - points)
     return to_light, to_eye, unit(to_light + to_eye), intensity / np.sum((_LIGHT - points) ** 2, axis=-1, keepdims=True)
@@ -57,7 +57,7 @@ def phong(harness: Harness) -> Iterator[Comparison]:
 
 
 def pbr(harness: Harness) -> Iterator[Comparison]:
-    """A dielectric, by glTF's formulas. They lack energy compensation, which is worth under a level here."""
+    """Check a dielectric against glTF's formulas. They omit energy compensation, which adds under one level here."""
     base, roughness, reflectance = np.array([0.5, 0.2, 0.05]), 0.4, 0.04
     measured = _lit_wall(harness, PbrMaterial(base_color=base, roughness=roughness), 4)
     to_light, to_eye, halfway, arriving = _lighting_terms(4)

@@ -40,7 +40,7 @@ def depth(harness: Harness) -> Iterator[Comparison]:
 
 def normals(harness: Harness) -> Iterator[Comparison]:
     def normal_at(points: Array) -> Array:
-        """A linear function of position, so that interpolation gives it exactly."""
+        """Return a linear function of position, which interpolation reproduces exactly."""
         return points * (0.25, 0.25, 0) + (0, 0, 0.5**0.5)
 
     scene, camera = perspective_scene()
@@ -50,13 +50,13 @@ def normals(harness: Harness) -> Iterator[Comparison]:
     measured = harness.render(scene, camera, ["normal"]).normal
     yield compare("smooth normal", measured, expected, snapping_error(expected) + _ARITHMETIC)
 
-    # These come from the differences between neighbouring pixels, each a hundredth of the position or so.
+    # Flat normals come from differences between neighbouring pixels, each about a hundredth of the position.
     mesh.normals = None
     yield compare("flat normal", harness.render(scene, camera, ["normal"]).normal, _NORMAL, 100 * _ARITHMETIC)
 
 
 def ids(harness: Harness) -> Iterator[Comparison]:
-    """Among the ids are some that would not survive a float: one too long for it, a NaN and a denormal."""
+    """Some of the ids would not survive conversion to a float: one that is too long, a NaN and a denormal."""
     scene, camera = flat_scene()
     layers = []
     for index, number in enumerate((1, 2**24 + 1, 0x7F800001, 2**32 - 1)):

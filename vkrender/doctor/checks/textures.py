@@ -49,7 +49,7 @@ def _fill_image(harness: Harness, texture: Texture | TextureMap, color_space: st
 
 
 def srgb(harness: Harness) -> Iterator[Comparison]:
-    """Decoding and encoding are checked apart, since a device that did neither would give a texture back unchanged."""
+    """Check decoding and encoding separately, since a device that did neither would return the texture unchanged."""
     ramp = np.arange(256).reshape(16, 16)
     levels = np.stack([ramp, 255 - ramp, ramp.T], axis=-1)
     expected = levels.repeat(4, axis=0).repeat(4, axis=1)

@@ -42,11 +42,11 @@ def instancing(harness: Harness) -> Iterator[Comparison]:
     layers = [(inside((x, y, 10, 10)), color) for (x, y), color in zip(_CELLS, _COLORS, strict=True)]
     yield compare(
         "colour", harness.color(scene, camera), expected_image(*layers), 2 * ROUNDING
-    )  # tints are half floats
+    )  # Tints are stored as half floats.
 
 
 def multi_draw(harness: Harness) -> Iterator[Comparison]:
-    """Different meshes with like materials share one indirect draw, where the device has that."""
+    """Different meshes with similar materials share one indirect draw, if the device supports that."""
     scene, camera = flat_scene()
     layers = []
     for index, ((x, y), color) in enumerate(zip(_CELLS, _COLORS, strict=True)):
