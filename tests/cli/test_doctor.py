@@ -34,7 +34,7 @@ def test_each_device_is_listed_and_tried(run):
     code, out, err = run("doctor")
     assert (code, err, out.count("(used)")) == (0, "", 1)
     assert all(f"Device {device.index}: {device.name}" in out for device in vr.devices())
-    assert out.count("test image  correct") == sum(device.is_supported for device in vr.devices())
+    assert out.count("test image    correct") == sum(device.is_supported for device in vr.devices())
 
 
 def test_a_device_that_is_not_there_fails(run):

@@ -60,7 +60,7 @@ def beside_software(doctor, simulator, monkeypatch, tmp_path):
 
 def test_a_gpu_is_preferred_and_both_are_tried(doctor, beside_software):
     code, out, _ = doctor()
-    assert (code, out.count("test image  correct")) == (0, 2)
+    assert (code, out.count("test image    correct")) == (0, 2)
     assert "Simulated GPU (used)" in out
     assert "All is well" in out
 
@@ -107,7 +107,7 @@ def test_an_old_software_driver_is_not_offered_as_its_own_cure(doctor, simulator
 def test_an_old_gpu_leaves_the_software_driver_to_draw(doctor, beside_software, simulator):
     simulator.report(apiVersion=VULKAN_1_2)
     code, out, _ = doctor()
-    assert (code, out.count("test image  correct")) == (0, 1)
+    assert (code, out.count("test image    correct")) == (0, 1)
     assert "Simulated GPU is too old" in out
     assert "Simulated GPU (used)" not in out
 
@@ -127,7 +127,7 @@ def test_one_failing_device_does_not_hide_the_other(doctor, beside_software, sim
     simulator.spare_first_device(from_faults=True)
     simulator.fail(function, result)
     out = doctor().out
-    assert (out.count("test image  FAILED"), out.count("test image  correct")) == (1, 1)
+    assert (out.count("test image    FAILED"), out.count("test image    correct")) == (1, 1)
     assert f"vk{function}" in out
 
 
@@ -141,7 +141,7 @@ def test_a_driver_that_finds_no_hardware(doctor, simulator, function):
 
 def test_an_nvidia_container_without_graphics(doctor):
     code, out, _ = doctor(files=".dockerenv dev/nvidiactl")
-    assert (code, out.count("test image  correct")) == (0, 1)
+    assert (code, out.count("test image    correct")) == (0, 1)
     assert "NVIDIA_DRIVER_CAPABILITIES=compute,utility,graphics" in out
 
 
@@ -244,7 +244,7 @@ def test_a_crash_on_one_device_does_not_hide_the_other(doctor, beside_software, 
     simulator.spare_first_device(from_faults=True)
     simulator.crash(function, number=signal.SIGABRT)
     code, out, _ = doctor()
-    assert (code, out.count("test image  correct"), out.count(f"test image  FAILED: {words}")) == (0, 1, 1)
+    assert (code, out.count("test image    correct"), out.count(f"test image    FAILED: {words}")) == (0, 1, 1)
     assert "Simulated GPU does not draw the test image" in out
     result = doctor("--check")
     assert result.fails(1, "checks failed on Simulated GPU")
