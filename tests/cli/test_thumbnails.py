@@ -5,8 +5,8 @@ import pytest
 
 import vkrender as vr
 from tests.cli.samples import GREEN, RED, flat_image, listing, painted, pixels, square
-from vkrender.studio.shots import Shot
-from vkrender.studio.thumbnails import Thumbnails
+from vkrender.studio.jobs import ThumbnailJob
+from vkrender.studio.options import RenderOptions
 
 
 def middles(folder):
@@ -43,17 +43,17 @@ def test_a_bad_file_does_not_stop_the_rest(run):
     assert run("render -o out bad.glb").fails(1, "bad.glb")
 
 
-def test_what_is_wrong_for_every_file_is_said_once(run):
+def test_an_error_that_affects_every_file_is_reported_once(run):
     files = square("a.glb"), square("b.glb")
     assert run("render -o out --background absent.png", *files).fails(1, "absent.png")
     assert run("render -o out --device 77", *files).fails(1, "77")
     assert run("render -o a.glb/", *files).fails(1, "not a folder")
 
 
-def test_each_model_is_let_go_before_the_next():
+def test_each_model_is_freed_before_the_next():
     gc.collect()
     alive = []
-    thumbnails = Thumbnails([square(f"{index}.glb") for index in range(4)], "out", Shot(size=(8, 8)))
+    thumbnails = ThumbnailJob([square(f"{index}.glb") for index in range(4)], "out", RenderOptions(size=(8, 8)))
     thumbnails.save(lambda _: alive.append(sum(type(each) is vr.Mesh for each in gc.get_objects())))
     assert alive[3] == alive[1]
 

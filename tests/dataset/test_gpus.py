@@ -15,7 +15,7 @@ SOFTWARE = vr.DeviceInfo(2, "llvmpipe", "software", (1, 3, 0), "")
 
 
 @pytest.mark.parametrize("spelling", [SECOND, SECOND.upper(), SECOND.replace("-", ""), f"GPU-{SECOND}", "GPU-abcd"])
-def test_a_uuid_tells_twins_apart(spelling):
+def test_a_uuid_distinguishes_identical_gpus(spelling):
     assert choose([SOFTWARE, *TWINS], spelling) == TWINS[1]
 
 
@@ -78,4 +78,4 @@ def test_an_assigned_gpu_is_never_guessed_among_several(monkeypatch):
     ],
 )
 def test_workers_share_the_gpus(resources, device, workers, wanted):
-    assert on_ray.shares(resources, device, workers) == wanted
+    assert on_ray.plan_workers(resources, device, workers) == wanted

@@ -1,4 +1,4 @@
-"""What the keyboard, mouse and gamepads did in one frame."""
+"""The state of the keyboard, mouse and gamepads in one frame."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from vkrender.app.names import MEANINGS, MOUSE_BUTTONS, STICKS
+from vkrender.app.key_names import KEYS_BY_NAME, MOUSE_BUTTONS, STICKS
 from vkrender.common import checks
 from vkrender.common.files import PathLike
 
 Point = tuple[float, float]
 
 _DOUBLE_CLICK_SECONDS, _DOUBLE_CLICK_PIXELS = 0.4, 6
-_OF_ONE_FRAME = ("_pressed", "_released", "_drags", "mouse_delta", "wheel", "double_clicked", "dropped")
+_PER_FRAME_STATE = ("_pressed", "_released", "_drags", "mouse_delta", "wheel", "double_clicked", "dropped")
 _stick = checks.one_of(*STICKS)
 _mouse_button = checks.one_of(*MOUSE_BUTTONS)
 _tilt = checks.number(-1, 1)
@@ -35,17 +35,16 @@ class Joystick:
 
 
 class Input:
-    """The state of one frame. A window feeds it by `press`, `release`, `move_mouse` and the rest, and so can a script.
+    """The input of one frame. A window or a script feeds it through `press`, `release`, `move_mouse` and so on.
 
-    Keys and buttons have names such as "w", "left", "space", "f5", "shift", "mouse_left" and "gamepad_a".
-    A key is named by its place on a US keyboard.
-    `mouse_delta` is this frame's movement in pixels, and `double_clicked` is of the left button.
-    `joysticks` has each controller as a `Joystick`.
+    Keys and buttons have names such as "w", "left", "space", "f5", "shift", "mouse_left" and "gamepad_a". A key is
+    named by its position on a US keyboard. `mouse_delta` is this frame's movement in pixels, and `double_clicked` is
+    True after a double click of the left button. `joysticks` has each controller as a `Joystick`.
     """
 
     def __init__(self) -> None:
         self.mouse: Point = (0.0, 0.0)
-        """Pixels from the image's top left."""
+        """The pointer's position, in pixels from the image's top left."""
         self.joysticks: tuple[Joystick, ...] = ()
         self._down: set[str] = set()
         self._sticks = dict.fromkeys(STICKS, 0.0)
@@ -54,14 +53,14 @@ class Input:
         self._begin(0.0, (1, 1))
 
     def _begin(self, now: float, size: tuple[int, int]) -> None:
-        """Start a frame, of an image of `size`."""
+        """Start a new frame whose image has this `size`."""
         self._now, self._size = now, size
         self._pressed: set[str] = set()
         self._released: set[str] = set()
         self._drags: dict[str, Point] = {}
         self.mouse_delta: Point = (0.0, 0.0)
         self.wheel = 0.0
-        """Notches in this frame. Away from the user is positive."""
+        """The notches that the wheel turned in this frame. Away from the user is positive."""
         self.double_clicked = False
         self.dropped: tuple[Path, ...] = ()
         """The files dropped on the window in this frame."""
@@ -69,7 +68,7 @@ class Input:
     @contextmanager
     def _without_events(self, now: float) -> Iterator[None]:
         """Hide the events so far from a frame that is drawn in the middle of a poll. The next frame gets them."""
-        events = {name: getattr(self, name) for name in _OF_ONE_FRAME}
+        events = {name: getattr(self, name) for name in _PER_FRAME_STATE}
         self._begin(now, self._size)
         try:
             yield
@@ -77,36 +76,36 @@ class Input:
             vars(self).update(events)
 
     def held(self, name: str) -> bool:
-        """Whether it is down. A tap that began and ended within the frame counts."""
-        meant = _meaning(name)
-        return not (self._down.isdisjoint(meant) and self._pressed.isdisjoint(meant))
+        """Return True if the key or button is down. A tap that began and ended within the frame counts."""
+        keys = _keys_named(name)
+        return not (self._down.isdisjoint(keys) and self._pressed.isdisjoint(keys))
 
     def pressed(self, name: str) -> bool:
-        """Whether it went down in this frame. A key's automatic repeat does not count."""
-        return not self._pressed.isdisjoint(_meaning(name))
+        """Return True if the key or button went down in this frame. Automatic repeats do not count."""
+        return not self._pressed.isdisjoint(_keys_named(name))
 
     def released(self, name: str) -> bool:
-        """Whether it came up in this frame."""
-        return not self._released.isdisjoint(_meaning(name))
+        """Return True if the key or button came up in this frame."""
+        return not self._released.isdisjoint(_keys_named(name))
 
     def axis(self, negative: str, positive: str) -> int:
-        """-1, 0 or 1, by which of two keys is held."""
+        """Return -1 if only `negative` is held, 1 if only `positive` is, and otherwise 0."""
         return self.held(positive) - self.held(negative)
 
     def drag(self, button: str = "mouse_left") -> Point:
-        """How many pixels the mouse moved in this frame while `button` was down."""
+        """Return how many pixels the mouse moved in this frame while `button` was down."""
         return self._drags.get(_mouse_button(button, "button"), (0.0, 0.0))
 
     def stick(self, name: str) -> float:
-        """A gamepad's "left_x", "left_y", "right_x" or "right_y", from -1 to 1 with right and down positive.
+        """Return a gamepad's "left_x", "left_y", "right_x" or "right_y", from -1 to 1.
 
-        "left_trigger" and "right_trigger" run from 0 to 1.
+        Right and down are positive. "left_trigger" and "right_trigger" run from 0 to 1.
         """
         return self._sticks[_stick(name, "the stick")]
 
     def press(self, name: str) -> None:
-        """Put a key or button down, until `release`."""
-        name = _meaning(name)[0]
+        """Press a key or button, and hold it until `release`."""
+        name = _keys_named(name)[0]
         if name in self._down:
             return
         self._down.add(name)
@@ -119,8 +118,8 @@ class Input:
             self._last_click = -math.inf if is_second else self._now, self.mouse
 
     def release(self, name: str) -> None:
-        """Let a key or button up. One that is not down is left alone."""
-        lifted = self._down.intersection(_meaning(name))
+        """Release a key or button. This does nothing if it is not down."""
+        lifted = self._down.intersection(_keys_named(name))
         self._down -= lifted
         self._released |= lifted
 
@@ -132,7 +131,7 @@ class Input:
     def move_mouse(self, x: float, y: float) -> None:
         """Move the mouse to a pixel."""
         x, y = checks.real(x, "x"), checks.real(y, "y")
-        if self._has_mouse:  # its first place is not a movement
+        if self._has_mouse:  # The first position is not a movement.
             dx, dy = x - self.mouse[0], y - self.mouse[1]
             self.mouse_delta = self.mouse_delta[0] + dx, self.mouse_delta[1] + dy
             for button in self._down.intersection(MOUSE_BUTTONS):
@@ -153,11 +152,11 @@ class Input:
         self.dropped += tuple(map(Path, paths))
 
 
-def _meaning(name: str) -> tuple[str, ...]:
+def _keys_named(name: str) -> tuple[str, ...]:
     try:
-        return MEANINGS[name]
+        return KEYS_BY_NAME[name]
     except (KeyError, TypeError):
         lower = checks.instance_of(str)(name, "the name of a key or button").lower()
-    if lower not in MEANINGS:
-        raise ValueError(f"no key or button is named {name!r}.{checks.suggestion(lower, MEANINGS)}")
-    return MEANINGS[lower]
+    if lower not in KEYS_BY_NAME:
+        raise ValueError(f"no key or button is named {name!r}.{checks.suggestion(lower, KEYS_BY_NAME)}")
+    return KEYS_BY_NAME[lower]

@@ -15,8 +15,9 @@ from vkrender.common.errors import Error, FileError
 from vkrender.profiling import runs, table
 from vkrender.profiling.profiler import DEFAULT_WARM_UP
 from vkrender.profiling.report import DEFAULT_TOLERANCE, Profile
-from vkrender.studio.destinations import Inputs, check_file
-from vkrender.studio.shots import Performance, Shot
+from vkrender.studio.options import RenderOptions
+from vkrender.studio.output_paths import InputFiles, check_file
+from vkrender.studio.sequence import FrameSequence
 
 _FROM_ZERO = options.Value("N", "a whole number from 0", lambda text: checks.integer(0, 2**31 - 1)(int(text), "N"))
 _PERCENT = options.Value(
@@ -28,12 +29,16 @@ _PERCENT = options.Value(
 @click.argument("subject", type=options.FILE, metavar="FILE|DEMO")
 @click.option("--frames", type=options.COUNT, default="100", show_default=True, help="Frames to measure.")
 @click.option(
-    "--warm-up", type=_FROM_ZERO, default=str(DEFAULT_WARM_UP), show_default=True, help="Frames to draw before those."
+    "--warm-up",
+    type=_FROM_ZERO,
+    default=str(DEFAULT_WARM_UP),
+    show_default=True,
+    help="Frames to draw before measuring.",
 )
 @click.option("--json", type=options.FILE, metavar="OUT", help="Write every figure, for programs and for --baseline.")
 @click.option("--trace", type=options.FILE, metavar="OUT", help="Write a timeline for Perfetto, in Chrome's format.")
 @click.option("--html", type=options.FILE, metavar="OUT", help="Write a page with plots.")
-@click.option("--baseline", type=options.FILE, metavar="JSON", help="Exit with 1 if frames are slower than in this.")
+@click.option("--baseline", type=options.FILE, metavar="JSON", help="Exit with 1 if slower than this saved profile.")
 @click.option(
     "--tolerance",
     type=_PERCENT,
@@ -64,8 +69,8 @@ def profile(
     """Draw a model file or a built-in demo many times, and print the CPU's and the GPU's time for each part.
 
     \b
-    Look:     vkrender profile helmet.glb --html helmet.html
-    Keep:     vkrender profile swarm --json before.json
+    Inspect:  vkrender profile helmet.glb --html helmet.html
+    Save:     vkrender profile swarm --json before.json
     Compare:  vkrender profile swarm --baseline before.json
     """
     savers = [(json, Profile.save_json), (trace, Profile.save_trace), (html, Profile.save_html)]
@@ -74,10 +79,11 @@ def profile(
         raise click.UsageError("--json, --trace and --html each need a file of their own")
     for path in outputs:
         check_file(path)
-    inputs = Inputs([])
+    render_options = RenderOptions(size=size, root=root)
+    inputs = InputFiles([], render_options)
     with inputs.watching():
         earlier = None if baseline is None else Profile.load(baseline)
-        app = _app(subject, Shot(size=size, root=root), window)
+        app = _app(subject, render_options, window)
     inputs.protect(outputs)
     app.size, app.samples = size, samples
 
@@ -96,12 +102,12 @@ def profile(
             raise Error(f"frames are slower than in {baseline}: from {comparison.changes['frame']}")
 
 
-def _app(subject: str, shot: Shot, in_window: bool) -> App:
+def _app(subject: str, render_options: RenderOptions, in_window: bool) -> App:
     if subject in demos.DEMOS:
         return demos.create(subject)
     if not os.path.lexists(subject) and subject == Path(subject).stem:
         hint = checks.suggestion(subject, demos.DEMOS)
         raise FileError(f"{subject}: there is no such file or demo.{hint} `vkrender demo --list` lists the demos")
-    performance = Performance([subject], shot)
-    performance.frame()
-    return runs.Exhibit(performance.stage, App.transparency if in_window else "exact")
+    sequence = FrameSequence([subject], render_options)
+    sequence.place_camera()
+    return runs.PreviewApp(sequence.preview, App.transparency if in_window else "exact")

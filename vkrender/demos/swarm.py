@@ -6,7 +6,7 @@ import numpy as np
 
 import vkrender as vr
 from vkrender.demos.captions import Captions
-from vkrender.demos.painting import Array, glow, ramp
+from vkrender.demos.procedural import Array, glow, ramp
 
 COUNT = 50_000
 COLORS = {0: (1, 0.9, 0.6), 2: (1, 0.45, 0.12), 4: (0.9, 0.12, 0.4), 6.5: (0.25, 0.2, 1), 9: (0.05, 0.65, 1)}
@@ -22,7 +22,7 @@ class Swarm(vr.App):
         core = vr.UnlitMaterial(color=(1, 0.6, 0.25), texture=glow(4), alpha_mode="add", depth_test=False)
         self.scene.add(vr.shapes.plane(8), core, billboard="screen")
 
-        # Each goes round an ellipse. Larger ones are turned further, and where they crowd, spiral arms appear.
+        # Each node follows an ellipse. Larger ellipses are rotated further, and spiral arms appear where they crowd.
         random = np.random.default_rng(1)
         radii = 0.2 + 9.5 * random.beta(1.3, 1.5, COUNT)
         turns = 0.75 * radii + random.normal(0, 0.1, COUNT)
@@ -46,7 +46,8 @@ class Swarm(vr.App):
         self.captions = Captions(self, f"{COUNT:,} nodes, all moving   ·   F3 for frame times")
 
     def places(self) -> Array:
-        angles = (self.phases + self.speeds * self.time).astype(np.float32)  # whose sines are several times faster
+        # Sines are several times faster in float32.
+        angles = (self.phases + self.speeds * self.time).astype(np.float32)
         flat = self.long_axes * (np.cos(angles) + 0.68j * np.sin(angles))
         return np.column_stack([flat.real, self.heights, flat.imag])
 

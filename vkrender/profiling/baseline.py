@@ -1,18 +1,16 @@
-"""Tells a slowdown from noise."""
+"""Compares a profile with a baseline, and distinguishes a slowdown from noise."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from vkrender.profiling import samples
-
-if TYPE_CHECKING:
-    from vkrender.profiling.report import Profile
+from vkrender.profiling.samples import ProfileData
 
 # Student's t at 99%, one-sided, by the number of blocks that the frames are cut into.
 _T = {2: 31.82, 3: 6.965, 4: 4.541, 5: 3.747, 6: 3.365, 7: 3.143, 8: 2.998}
@@ -27,19 +25,19 @@ class Change(NamedTuple):
 
     @classmethod
     def of(cls, before: Sequence[float], after: Sequence[float]) -> Change:
-        doubt = math.hypot(_doubt(before), _doubt(after))
-        # Runs differ in ways that no one run shows, so the middle halves of their frames must also lie apart.
+        margin = math.hypot(_margin_of_error(before), _margin_of_error(after))
+        # Runs differ in ways that a single run cannot show, so their interquartile ranges must also be disjoint.
         old, old_upper = np.percentile(before, (50, 75)).tolist()
         new_lower, new = np.percentile(after, (25, 50)).tolist()
-        return cls(old, new, max(doubt, old_upper - old + new - new_lower))
+        return cls(old, new, max(margin, old_upper - old + new - new_lower))
 
     def __str__(self) -> str:
         share = f" ({self.after / self.before - 1:+.1%})" if self.before else ""
         return f"{self.before:.3f} ms to {self.after:.3f} ms{share}"
 
 
-def _doubt(times: Sequence[float]) -> float:
-    """How far off the median may be. Neighbouring frames are alike, so the evidence is whole blocks of them."""
+def _margin_of_error(times: Sequence[float]) -> float:
+    """Return the median's margin of error. Neighbouring frames are correlated, so it uses blocks of frames."""
     if (count := min(len(times), max(_T))) < min(_T):
         return math.inf
     medians = [np.median(block) for block in np.array_split(np.array(times), count)]
@@ -48,17 +46,17 @@ def _doubt(times: Sequence[float]) -> float:
 
 @dataclass(frozen=True)
 class Comparison:
-    """What `Profile.compare` gives. The time of a "frame" decides; the "CPU" and "GPU" in `changes` explain it."""
+    """The result of `Profile.compare`. In `changes`, "frame" decides the verdict, and "CPU" and "GPU" explain it."""
 
     changes: dict[str, Change]
     tolerance: float
-    """The share by which a frame may grow: 0.1 is 10%."""
+    """The fraction by which the frame time may grow: 0.1 is 10%."""
     differences: list[str]
-    """A sentence for each way in which the two runs are not alike, such as their device or size."""
+    """A sentence for each difference between the setups of the two runs, such as their device or size."""
 
     @property
     def is_slower(self) -> bool:
-        """Whether the median frame has grown by more than the fraction `tolerance`, and than the noise."""
+        """True if the median frame time has grown by more than both the fraction `tolerance` and the noise."""
         before, after, noise = self.changes["frame"]
         return after - before > max(self.tolerance * before, noise)
 
@@ -80,7 +78,7 @@ class Comparison:
         return "\n".join([f"Baseline: {self.verdict}", *rows, *self.differences])
 
 
-def compare(profile: Profile, baseline: Profile, tolerance: float) -> Comparison:
+def compare(profile: ProfileData, baseline: ProfileData, tolerance: float) -> Comparison:
     before, after = samples.totals(baseline.frames), samples.totals(profile.frames)
     old, new = baseline.setup.facts, profile.setup.facts
     return Comparison(

@@ -1,4 +1,4 @@
-"""What a model file or a texture file holds, as plain data."""
+"""Summarises a model file or a texture file as plain data."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from vkrender.common import files
 from vkrender.common.errors import FileError
 from vkrender.formats import FORMATS, load
 from vkrender.images.image_data import ImageData
+from vkrender.scene.access import graph_of
 from vkrender.scene.cameras import Camera
 from vkrender.scene.model import Model
 from vkrender.scene.renderables import NO_RENDERABLE
@@ -21,7 +22,7 @@ _PLAIN_FORMATS = {"uint8": "RGBA8", "uint16": "RGBA16", "float32": "RGBA32F"}
 
 
 def summarise(path: files.PathLike, root: files.PathLike | None = None) -> dict[str, Any]:
-    """The extension tells a model from a texture. If it is not a known one, the content does."""
+    """Return the summary. The extension decides between model and texture; if it is unknown, the content does."""
     suffix, name = Path(path).suffix.lower(), {"file": os.fspath(path)}
     is_model = any(suffix in known.suffixes for known in FORMATS)
     if not is_model and suffix in _image_suffixes():
@@ -52,7 +53,7 @@ def _of_image(image: ImageData) -> dict[str, Any]:
 
 
 def _of_model(model: Model) -> dict[str, Any]:
-    graph, bounds = model._graph, model.bounds
+    graph, bounds = graph_of(model), model.bounds
     vertices, by_corners = 0, Counter[int]()
     for slot, copies in Counter(graph.renderable[graph.renderable != NO_RENDERABLE].tolist()).items():
         mesh = graph.renderables[slot].mesh

@@ -5,8 +5,8 @@ from __future__ import annotations
 from vkrender.app.viewer.viewer import Viewer
 from vkrender.common.files import PathLike
 from vkrender.gpu.adapters import Choice
-from vkrender.studio.snapshot import DEFAULT_SIZE
-from vkrender.studio.stage import Backdrop, Environment, Subject
+from vkrender.studio.options import DEFAULT_SIZE, Background, Environment, RenderOptions
+from vkrender.studio.preview import Subject
 
 
 def view(
@@ -15,7 +15,7 @@ def view(
     size: tuple[int, int] = DEFAULT_SIZE,
     samples: int = 4,
     device: Choice = None,
-    background: Backdrop | None = None,
+    background: Background | None = None,
     environment: Environment | None = None,
     tone_mapping: str | None = None,
     root: PathLike | None = None,
@@ -24,8 +24,15 @@ def view(
 ) -> None:
     """Show a file, a model, a mesh, a list of those, or a scene in a window, until it is closed. F1 lists the keys.
 
-    With `frames` it closes after that many. The last frame is saved to `screenshot`.
+    With `frames`, it closes after that many frames. The last frame is saved to `screenshot`.
     """
-    viewer = Viewer(subject, background=background, environment=environment, tone_mapping=tone_mapping, root=root)
-    viewer.size, viewer.samples = size, samples
-    viewer.run(frames=frames, device=device, screenshot=screenshot)
+    options = RenderOptions(
+        size=size,
+        samples=samples,
+        device=device,
+        background=background,
+        environment=environment,
+        tone_mapping=tone_mapping,
+        root=root,
+    )
+    Viewer(subject, options).run(frames=frames, device=options.device, screenshot=screenshot)

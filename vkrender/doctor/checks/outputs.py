@@ -12,10 +12,10 @@ from vkrender.doctor.harness import Harness
 from vkrender.doctor.scenes import (
     EYE,
     add_rectangle,
+    expected_image,
     flat_scene,
     hits,
     inside,
-    painted,
     perspective_scene,
     snapping_error,
     unit,
@@ -40,7 +40,7 @@ def depth(harness: Harness) -> Iterator[Comparison]:
 
 def normals(harness: Harness) -> Iterator[Comparison]:
     def normal_at(points: Array) -> Array:
-        """A linear function of position, so that interpolation gives it exactly."""
+        """Return a linear function of position, which interpolation reproduces exactly."""
         return points * (0.25, 0.25, 0) + (0, 0, 0.5**0.5)
 
     scene, camera = perspective_scene()
@@ -50,17 +50,17 @@ def normals(harness: Harness) -> Iterator[Comparison]:
     measured = harness.render(scene, camera, ["normal"]).normal
     yield compare("smooth normal", measured, expected, snapping_error(expected) + _ARITHMETIC)
 
-    # These come from the differences between neighbouring pixels, each a hundredth of the position or so.
+    # Flat normals come from differences between neighbouring pixels, each about a hundredth of the position.
     mesh.normals = None
     yield compare("flat normal", harness.render(scene, camera, ["normal"]).normal, _NORMAL, 100 * _ARITHMETIC)
 
 
 def ids(harness: Harness) -> Iterator[Comparison]:
-    """Among the ids are some that would not survive a float: one too long for it, a NaN and a denormal."""
+    """Some of the ids would not survive conversion to a float: one that is too long, a NaN and a denormal."""
     scene, camera = flat_scene()
     layers = []
     for index, number in enumerate((1, 2**24 + 1, 0x7F800001, 2**32 - 1)):
         square = (16 * index - 24, 0, 12, 40)
         add_rectangle(scene, square, UnlitMaterial(cull="back" if index % 2 else "none"), id=number)
         layers.append((inside(square), number))
-    yield compare("id", harness.render(scene, camera, ["id"]).id, painted(*layers, background=0))
+    yield compare("id", harness.render(scene, camera, ["id"]).id, expected_image(*layers, background=0))

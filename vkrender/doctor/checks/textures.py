@@ -21,9 +21,9 @@ from vkrender.doctor.scenes import (
     X,
     Y,
     add_rectangle,
+    expected_image,
     flat_scene,
     from_srgb,
-    painted,
     to_srgb,
 )
 from vkrender.images.image_data import ImageData
@@ -49,7 +49,7 @@ def _fill_image(harness: Harness, texture: Texture | TextureMap, color_space: st
 
 
 def srgb(harness: Harness) -> Iterator[Comparison]:
-    """Decoding and encoding are checked apart, since a device that did neither would give a texture back unchanged."""
+    """Check decoding and encoding separately, since a device that did neither would return the texture unchanged."""
     ramp = np.arange(256).reshape(16, 16)
     levels = np.stack([ramp, 255 - ramp, ramp.T], axis=-1)
     expected = levels.repeat(4, axis=0).repeat(4, axis=1)
@@ -97,7 +97,7 @@ def mipmaps(harness: Harness) -> Iterator[Comparison]:
 
 def mipmap_generation(harness: Harness) -> Iterator[Comparison]:
     """Every smaller level of a checkerboard is the mean of its two colours, in linear light."""
-    texels = painted(((X + Y) % 2 == 0, RED), background=GREEN).astype(np.uint8)
+    texels = expected_image(((X + Y) % 2 == 0, RED), background=GREEN).astype(np.uint8)
     measured = _fill_image(harness, TextureMap(Texture(texels), scale=(3, 3)), "linear")
     expected = to_srgb((from_srgb(RED) + from_srgb(GREEN)) / 2)
     yield compare("colour", measured, expected, 2 * SRGB_ROUNDING)

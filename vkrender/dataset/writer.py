@@ -1,4 +1,4 @@
-"""The folder of a data set while it is written: who may write there, and what is still to do."""
+"""Writes a data set's folder: locks it, finds the missing samples, and adds them."""
 
 from __future__ import annotations
 
@@ -17,34 +17,37 @@ from vkrender.dataset import coco, contact_sheet, layout
 from vkrender.dataset.layout import Record
 from vkrender.dataset.reader import Dataset
 from vkrender.images import writing
-from vkrender.studio.destinations import check_folder
+from vkrender.studio.output_paths import check_folder
 
 _LOCK = ".lock"
-_SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part\.(json|npz|png)")  # as `replacing` names them
+_SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part\.(json|npz|png)")  # These are the temporary files of `replacing`.
 _CLUTTER = {"Thumbs.db", "desktop.ini", "lost+found"}
 _DIGESTS = {"scene": "the scene", "arrange": "the arrange function"}
 
 
-class Folder:
+class DatasetWriter:
     def __init__(self, path: Path, manifest: Record) -> None:
         self._path, self._manifest = path, manifest
         self._has_changed = False
 
     def missing(self) -> list[int]:
-        """The samples that lack a file."""
-        sizes = {f"{kind}/{entry.name}": entry.stat().st_size for kind in layout.SUFFIXES for entry in self._in(kind)}
+        """Return the indices of the samples that lack a file."""
+        sizes = {
+            f"{kind}/{entry.name}": entry.stat().st_size for kind in layout.SUFFIXES for entry in self._entries(kind)
+        }
         indices = range(self._manifest["views"])
         return [i for i in indices if not all(sizes.get(layout.name_of(kind, i)) for kind in layout.SUFFIXES)]
 
     def add(self, index: int, contents: dict[str, bytes]) -> None:
         if not self._has_changed:
-            # Only now, so that a job which fails at its first sample can be mended and run in the same folder.
+            # The manifest waits for the first sample, so that a job that fails at once can be fixed and run again in
+            # the same folder.
             if not (self._path / layout.MANIFEST).exists():
                 write_bytes(self._path / layout.MANIFEST, layout.encode_json(self._manifest, indent=2))
             for name in (layout.ANNOTATIONS, layout.CONTACT_SHEET):
                 _remove(self._path / name)
             self._has_changed = True
-        _remove(self._path / layout.name_of("samples", index))  # it vouches for the other files
+        _remove(self._path / layout.name_of("samples", index))  # A record marks its sample as complete.
         for kind in layout.SUFFIXES:
             write_bytes(self._path / layout.name_of(kind, index), contents[kind])
 
@@ -57,21 +60,21 @@ class Folder:
                 coco.write(dataset, self._manifest["categories"], stream)
         return dataset
 
-    def sweep(self) -> None:
-        """Remove what a killed run was writing."""
-        for entry in [entry for kind in (".", *layout.SUFFIXES) for entry in self._in(kind)]:
+    def remove_partial_files(self) -> None:
+        """Remove the temporary files that a killed run left behind."""
+        for entry in [entry for kind in (".", *layout.SUFFIXES) for entry in self._entries(kind)]:
             if _SCRATCH.fullmatch(entry.name):
                 _remove(Path(entry))
 
     def check_job(self) -> None:
-        """Raise unless the folder is empty or holds this very job."""
+        """Raise unless the folder is empty or holds the same job."""
         if (self._path / layout.MANIFEST).exists():
             if changes := _changes(layout.read_manifest(self._path), self._manifest):
                 raise ValueError(f"{self._path} holds a different data set ({changes}): choose another folder")
-        elif names := sorted(e.name for e in self._in(".") if e.name[0] != "." and e.name not in _CLUTTER):
+        elif names := sorted(e.name for e in self._entries(".") if e.name[0] != "." and e.name not in _CLUTTER):
             raise ValueError(f"{self._path} is not a data set, and holds {names[0]}: choose a new or empty folder")
 
-    def _in(self, name: str) -> Iterator[os.DirEntry[str]]:
+    def _entries(self, name: str) -> Iterator[os.DirEntry[str]]:
         folder = self._path / name
         with blaming(folder, "read"), suppress(FileNotFoundError), os.scandir(folder) as entries:
             yield from entries
@@ -83,21 +86,21 @@ def _remove(path: Path) -> None:
 
 
 @contextmanager
-def claimed(path: PathLike, manifest: Record) -> Iterator[Folder]:
-    """The folder, for this process alone. The system lets go of it however the process ends."""
+def open_writer(path: PathLike, manifest: Record) -> Iterator[DatasetWriter]:
+    """Lock the folder and yield its writer. The system releases the lock however the process ends."""
     check_folder(path, path)
-    folder, lock = Folder(Path(path), manifest), Path(path, _LOCK)
+    writer, lock = DatasetWriter(Path(path), manifest), Path(path, _LOCK)
     if not lock.exists():
-        folder.check_job()  # before anything is put among other people's files
+        writer.check_job()  # Do not leave a lock file in a folder that is not ours.
     with ExitStack() as held:
         with blaming(lock, "locked"):
             lock.parent.mkdir(parents=True, exist_ok=True)
             is_ours = _try_lock(held.enter_context(lock.open("ab")).fileno(), path)
         if not is_ours:
             raise FileError(f"{path}: another process is writing this data set. Wait for it, or choose another folder")
-        folder.check_job()
-        folder.sweep()
-        yield folder
+        writer.check_job()
+        writer.remove_partial_files()
+        yield writer
 
 
 def _try_lock(descriptor: int, folder: PathLike) -> bool:
@@ -113,10 +116,12 @@ def _try_lock(descriptor: int, folder: PathLike) -> bool:
     except (BlockingIOError, PermissionError):
         return False
     except OSError as error:
-        if error.errno not in (errno.ENOLCK, *UNSUPPORTED):  # as on the shared drives of some clusters
+        if error.errno not in (errno.ENOLCK, *UNSUPPORTED):  # Some clusters' shared drives have no locks.
             raise
         warnings.warn(
-            f"{folder}: this drive has no locks, so see that only one job writes here", RuntimeWarning, stacklevel=1
+            f"{folder}: this drive has no locks, so make sure that only one job writes here",
+            RuntimeWarning,
+            stacklevel=1,
         )
     return True
 

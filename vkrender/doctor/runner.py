@@ -1,4 +1,4 @@
-"""Runs checks on one device, and starts a new child for the rest whenever one dies."""
+"""Runs checks on one device. If the child process dies, a new one runs the remaining checks."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from vkrender.doctor.child import ChildError, ChildTimeoutError, started
 from vkrender.gpu.adapters import DeviceInfo
 
 CLOSING = "closing the device"
-# A device that hangs on this many checks before it finishes one is given up, or the user would wait for many minutes.
-_MOST_HANGS = 3
+# A device is abandoned if its first checks all hang, or the user would wait for many minutes.
+_MAX_HANGS = 3
 
 
 class Result(NamedTuple):
@@ -25,7 +25,7 @@ class Result(NamedTuple):
         return self.status == "passed"
 
 
-class Trial:
+class CheckRunner:
     def __init__(self, device: DeviceInfo, names: Sequence[str]) -> None:
         self.device, self.names = device, names
         self.results: list[Result] = []
@@ -34,7 +34,7 @@ class Trial:
         self._waiting, self._hangs = list(names), 0
 
     def run(self) -> Iterator[Result]:
-        """Give each result as it comes, and keep it in `results`. A failure to close the device is one more."""
+        """Yield each result as it arrives, and keep it in `results`. A failure to close the device adds a result."""
         while self._waiting:
             for result in self._run_child():
                 self.results.append(result)
@@ -63,7 +63,7 @@ class Trial:
             except ChildError as error:
                 yield Result(name, "FAILED", [str(error)])
                 self._hangs += isinstance(error, ChildTimeoutError)
-                if self._hangs == len(self.results) == _MOST_HANGS:
+                if self._hangs == len(self.results) == _MAX_HANGS:
                     yield from self._give_up()
 
     def _give_up(self) -> Iterator[Result]:

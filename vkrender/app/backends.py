@@ -1,4 +1,4 @@
-"""Where an app's frames go, and where its input and its time come from: a window, or a simulation."""
+"""The two backends of the main loop, which supply input and time and receive frames: a window and a simulation."""
 
 from __future__ import annotations
 
@@ -17,11 +17,11 @@ from vkrender.scene.scene import Scene
 
 Script = Callable[[Input, int], object]
 
-_LONGEST_STEP = 0.25  # after a stall, such as a breakpoint, things do not leap
+_MAX_TIME_STEP = 0.25  # This keeps the scene from jumping after a stall, such as a breakpoint.
 _IDLE_WAIT = _FILE_CHECK_PERIOD = 0.2
 
 
-class Output(Protocol):
+class Backend(Protocol):
     window: Window | None
     input: Input
     frame_seconds: float
@@ -38,9 +38,9 @@ class Output(Protocol):
     def use_device(self, device: DeviceInfo) -> None: ...
 
     def advance(self, is_idle: bool, run_frame: Callable[[float], object]) -> float:
-        """Take the input of the next frame, and give its time step.
+        """Collect the next frame's input, and return its time step.
 
-        If a resize holds that up, `run_frame` is called with a time step for each new size.
+        While a resize blocks polling, `run_frame` is called with a time step for each new size.
         """
 
     def is_time_to_check_files(self) -> bool: ...
@@ -51,7 +51,7 @@ class Output(Protocol):
         """Draw a frame that is not shown."""
 
 
-class Live:
+class WindowBackend:
     def __init__(self, window: Window) -> None:
         self._window = window
         self.window: Window | None = window
@@ -78,13 +78,13 @@ class Live:
         try:
             self._window.poll(_IDLE_WAIT * is_idle)
         finally:
-            self._window._on_resize = None  # a hook that polls must not be entered again
+            self._window._on_resize = None  # A hook that polls must not be re-entered.
         return self._time_step(is_idle)
 
     def _time_step(self, is_idle: bool) -> float:
         previous, self._started = self._started, time.perf_counter()
         self.frame_seconds = 0.0 if is_idle or previous is None else self._started - previous
-        return min(self.frame_seconds, _LONGEST_STEP)
+        return min(self.frame_seconds, _MAX_TIME_STEP)
 
     def is_time_to_check_files(self) -> bool:
         now = time.perf_counter()
@@ -93,7 +93,7 @@ class Live:
         return is_time
 
 
-class Simulated:
+class OffscreenBackend:
     def __init__(
         self, size: tuple[int, int], samples: int, transparency: str, device: Choice, dt: float, script: Script | None
     ) -> None:

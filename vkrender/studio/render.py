@@ -1,0 +1,64 @@
+"""`vr.render`: an image in one call."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from vkrender.common import files
+from vkrender.gpu.adapters import Choice
+from vkrender.rendering.frame import Frame
+from vkrender.scene.scene import Scene
+from vkrender.studio.options import DEFAULT_FOV, DEFAULT_SIZE, Background, Environment, RenderOptions
+from vkrender.studio.preview import PreviewScene, Subject
+
+
+def render(
+    subject: Subject,
+    *,
+    size: tuple[int, int] = DEFAULT_SIZE,
+    samples: int = 4,
+    outputs: Sequence[str] = ("color",),
+    eye: ArrayLike | None = None,
+    target: ArrayLike | None = None,
+    fov_y: float = DEFAULT_FOV,
+    background: Background | None = None,
+    environment: Environment | None = None,
+    tone_mapping: str | None = None,
+    exposure: float | None = None,
+    shadows: bool = False,
+    device: Choice = None,
+    root: files.PathLike | None = None,
+) -> Frame:
+    """Frame, light and draw a file, a model, a mesh, a list of those, or a scene. `size` is the width and height.
+
+    `environment`, a texture or its path, replaces the built-in studio. By default, `tone_mapping` suits the lighting.
+    In the "id" output a scene keeps its own ids, and the meshes of any other subject are numbered from 1.
+
+    With `shadows`, the key light casts shadows. In a scene with its own lights, that is the brightest directional
+    light, or else the brightest light of any kind; a scene with no light that is on gets one. A scene in which a light
+    already casts shadows is drawn as it is, whatever `shadows` says. The scene that you pass is never changed.
+
+    Each call opens and closes a device. To draw many images, keep a `Renderer`.
+    """
+    options = RenderOptions(
+        size=size,
+        samples=samples,
+        eye=eye,
+        target=target,
+        fov_y=fov_y,
+        background=background,
+        environment=environment,
+        tone_mapping=tone_mapping,
+        exposure=exposure,
+        shadows=shadows,
+        device=device,
+        root=root,
+    )
+    preview = PreviewScene(subject, options)
+    if not isinstance(subject, Scene):
+        preview.scene.assign_ids()
+    preview.frame(options.size, options.eye, options.target)
+    with options.open_renderer() as renderer:
+        return renderer.render(preview.scene, preview.camera, outputs)
