@@ -11,6 +11,8 @@ from typing import Any
 
 MOVED = {
     "vkrender.images.picture": {"Picture": "vkrender.images.image_data.ImageData"},
+    "vkrender.scene.links": {"Links": "vkrender.scene.handles.Links"},
+    "vkrender.scene.reading": {"Reading": "vkrender.scene.readonly_array.Reading"},
     "vkrender.scene.looks": {"Look": "vkrender.scene.renderables.Renderable"},
 }
 """For each module that no longer exists, where its pickled classes and functions are now."""

@@ -9,7 +9,7 @@ from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.formats import assembly, surfaces
 from vkrender.formats.resources import Resources
-from vkrender.formats.words import Words, key
+from vkrender.formats.tokenizer import Words, key
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import Model
 from vkrender.scene.scene import Scene

@@ -29,7 +29,7 @@ def decode(data: bytes, name: str) -> ImageData:
         raise FileError(f"{name}: the file is empty")
     if data.startswith(b"\xabKTX 11\xbb"):
         raise FileError(f"{name}: KTX 1 is not supported: convert it to KTX2")
-    reader = next((module for start, module in _READERS.items() if data.startswith(start)), "ordinary")
+    reader = next((module for start, module in _READERS.items() if data.startswith(start)), "pillow")
     try:
         image: ImageData = importlib.import_module(f"vkrender.images.{reader}").read(data)
     except FileError as error:
@@ -41,11 +41,11 @@ def decode(data: bytes, name: str) -> ImageData:
 
 def from_pillow(image: Image.Image) -> Array:
     """An H×W×4 copy of an image of any mode."""
-    from vkrender.images import ordinary
+    from vkrender.images import pillow
 
     if 0 in image.size:
         raise ValueError(f"the image is empty: {image.width}×{image.height}")
-    return ordinary.pixels_of(image)
+    return pillow.pixels_of(image)
 
 
 def from_array(source: ArrayLike) -> Array:

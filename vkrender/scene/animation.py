@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.scene import deformation
-from vkrender.scene.links import Links
+from vkrender.scene.handles import Links
 from vkrender.spatial import quaternion
 from vkrender.spatial.vectors import unit
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from vkrender.common import checks
 from vkrender.common.checks import Array
-from vkrender.scene.links import Links
+from vkrender.scene.handles import Links
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable
 from vkrender.spatial import affine

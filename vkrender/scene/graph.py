@@ -14,12 +14,12 @@ from vkrender.common.arrays import grown
 from vkrender.common.checks import Array
 from vkrender.common.locks import process_lock
 from vkrender.common.sharing import Interned
-from vkrender.scene import settling
+from vkrender.scene import world_transforms
 from vkrender.scene.lights import Light
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable
-from vkrender.scene.settling import NO_ID as NO_ID
-from vkrender.scene.settling import NO_PARENT as NO_PARENT
 from vkrender.scene.transforms import Transforms
+from vkrender.scene.world_transforms import NO_ID as NO_ID
+from vkrender.scene.world_transforms import NO_PARENT as NO_PARENT
 
 if TYPE_CHECKING:
     from vkrender.scene.animation import Clip
@@ -87,7 +87,7 @@ class Graph:
         """Weak, so that a scene that is let go frees its meshes and textures at once."""
         self._next_serial = 0
         self._free: list[int] = []
-        self.levels: settling.Levels | None = None
+        self.levels: world_transforms.Levels | None = None
         """Found when they are needed, and forgotten when the tree changes."""
 
     def __getstate__(self) -> dict[str, Any]:
@@ -276,4 +276,4 @@ class Graph:
     def update_world(self) -> None:
         """Bring the world state up to date. Renderers in several threads may call this together."""
         with _lock:
-            settling.update_world(self)
+            world_transforms.update_world(self)

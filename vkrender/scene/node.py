@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import Color, ColorLike, as_colors
-from vkrender.scene import animation, deformation, extent, misplaced, placement, tints
+from vkrender.scene import animation, attribute_hints, deformation, extent, placement, tints
 from vkrender.scene.editable import Placed
 from vkrender.scene.graph import NO_ID, NO_PARENT, Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.reading import reading
+from vkrender.scene.readonly_array import reading
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable, with_billboard, with_materials
 from vkrender.spatial import affine
 
@@ -327,4 +327,4 @@ def find(graph: Graph, rows: Array, name: str) -> Node | None:
     return next((handle(graph, row) for row in rows.tolist() if graph.names.get(row) == name), None)
 
 
-misplaced.add_pointers(Node)
+attribute_hints.add_pointers(Node)

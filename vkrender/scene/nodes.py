@@ -15,7 +15,7 @@ from vkrender.scene import placement, tints
 from vkrender.scene.graph import Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.node import MAX_ID, Node, handle, row_in
-from vkrender.scene.reading import reading
+from vkrender.scene.readonly_array import reading
 from vkrender.scene.renderables import NO_RENDERABLE, with_billboard, with_materials
 from vkrender.spatial import affine
 from vkrender.spatial.vectors import unit

@@ -11,7 +11,7 @@ import numpy as np
 from vkrender.common.errors import FileError
 from vkrender.formats.obj.statements import Statements, split
 from vkrender.formats.resources import Resources
-from vkrender.formats.words import Words, key, to_number
+from vkrender.formats.tokenizer import Words, key, to_number
 
 LARGEST_VALUE = 1e9
 

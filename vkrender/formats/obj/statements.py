@@ -13,7 +13,7 @@ from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.formats import assembly
 from vkrender.formats.resources import Resources
-from vkrender.formats.words import JOINED_LINE, Words, key
+from vkrender.formats.tokenizer import JOINED_LINE, Words, key
 
 ABSENT = -1
 

@@ -16,7 +16,7 @@ from vkrender.common.errors import FileError
 from vkrender.formats.assembly import Where
 from vkrender.formats.ply.header import Element, Header
 from vkrender.formats.resources import Resources
-from vkrender.formats.words import Words
+from vkrender.formats.tokenizer import Words
 
 _DOUBLE = np.dtype("=f8")
 _STRUCT_CODES = {"i": "bhiq", "u": "BHIQ", "f": "?efd"}

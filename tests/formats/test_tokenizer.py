@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from vkrender.formats.words import Words
+from vkrender.formats.tokenizer import Words
 
 
 def numbers(text):
