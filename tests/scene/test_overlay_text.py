@@ -162,7 +162,7 @@ def test_changing_text_keeps_nothing_old(show):
         images.add(text._texture._image)
         show(scene)
     gc.collect()
-    assert (len(images), len(text._lettering.lines), scene.overlay._graph.length) == (1, 1, 2)
+    assert (len(images), len(text._layout.lines), scene.overlay._graph.length) == (1, 1, 2)
 
 
 @pytest.mark.parametrize(

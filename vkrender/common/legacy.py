@@ -1,21 +1,24 @@
-"""Translates the names that released pickles hold. Add to these tables whenever a pickled name changes."""
+"""Translates the names that released pickles and data sets hold. Add to these tables when a pickled name changes."""
 
 from __future__ import annotations
 
+import functools
 import importlib
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 MOVED = {
-    "vkrender.images.picture": {"Picture": "vkrender.images.image_data.ImageData"},
-    "vkrender.scene.links": {"Links": "vkrender.scene.handles.Links"},
-    "vkrender.scene.reading": {"Reading": "vkrender.scene.readonly_array.Reading"},
-    "vkrender.scene.looks": {"Look": "vkrender.scene.renderables.Renderable"},
+    "vkrender.images.picture.Picture": "vkrender.images.image_data.ImageData",
+    "vkrender.images.text.Ink": "vkrender.images.text.Bitmap",
+    "vkrender.images.text.Lettering": "vkrender.images.text.TextLayout",
+    "vkrender.scene.links.Links": "vkrender.scene.handles.NodeRefs",
+    "vkrender.scene.looks.Look": "vkrender.scene.renderables.Renderable",
+    "vkrender.scene.reading.Reading": "vkrender.scene.readonly_array.ReadOnlyArray",
+    "vkrender.scene.sounds.Performance": "vkrender.scene.sounds.SoundInstance",
 }
-"""For each module that no longer exists, where its pickled classes and functions are now."""
+"""The present path of each released class or function. If its old module remains, that calls `add_released_names`."""
 
 RENAMED_ATTRIBUTES = {
     "Graph": {
@@ -26,38 +29,48 @@ RENAMED_ATTRIBUTES = {
         "world_label": "world_id",
         "world_shown": "world_visible",
     },
+    "Text": {"_lettering": "_layout"},
     "Texture": {"_picture": "_image"},
 }
 """For each class, the present names of its released instance attributes."""
 
-
-def upgraded(class_name: str, state: Mapping[str, Any]) -> dict[str, Any]:
-    renamed = RENAMED_ATTRIBUTES.get(class_name, {})
-    return {renamed.get(name, name): value for name, value in state.items()}
+_RELEASED_PATHS = {new: old for old, new in MOVED.items()}
 
 
-def released_class_name(name: str) -> str:
-    moves = (move for module in MOVED.values() for move in module.items())
-    return next((old for old, new in moves if new.endswith(f".{name}")), name)
+def add_released_names(module_name: str) -> None:
+    """Add to a module the names that it had when it was released, because `pickle.loads` looks for them there."""
+    for old, new in MOVED.items():
+        (old_module, old_name), (new_module, new_name) = old.rsplit(".", 1), new.rsplit(".", 1)
+        if old_module == module_name:
+            setattr(sys.modules[module_name], old_name, getattr(importlib.import_module(new_module), new_name))
 
 
-def released_attribute_name(class_name: str, name: str) -> str:
-    return next((old for old, new in RENAMED_ATTRIBUTES.get(class_name, {}).items() if new == name), name)
+def released_class_name(kind: type) -> str:
+    return _RELEASED_PATHS.get(f"{kind.__module__}.{kind.__name__}", kind.__name__).rpartition(".")[2]
 
 
-class _MovedModules:
-    """Makes the modules of `MOVED` importable, because that is how `pickle.loads` finds a class."""
+@functools.cache
+def renamed_attributes(kind: type) -> dict[str, str]:
+    """Return the present name of each renamed attribute of a class or its bases, by its released name."""
+    return {old: new for base in _own_bases(kind) for old, new in RENAMED_ATTRIBUTES.get(base, {}).items()}
+
+
+def _own_bases(kind: type) -> list[str]:
+    return [base.__name__ for base in kind.__mro__ if base.__module__.startswith("vkrender.")]
+
+
+class _RemovedModules:
+    """Makes the removed modules of `MOVED` importable. Python asks it last, so it never hides a real module."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
+        is_released = any(old.rpartition(".")[0] == name for old in MOVED)
+        return ModuleSpec(name, self) if is_released else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        for old, new in MOVED[module.__name__].items():
-            home, _, name = new.rpartition(".")
-            setattr(module, old, getattr(importlib.import_module(home), name))
+        add_released_names(module.__name__)
 
 
-sys.meta_path.append(_MovedModules())
+sys.meta_path.append(_RemovedModules())

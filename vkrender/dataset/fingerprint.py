@@ -43,7 +43,7 @@ def digest(value: object) -> str:
             if not isinstance(item, tuple | frozenset):  # whether equal ones are shared is up to Python
                 seen[id(item)] = len(seen), item
             parts = _parts(item)
-            state.update(f"{legacy.released_class_name(type(item).__name__)}({len(parts)})".encode())
+            state.update(f"{legacy.released_class_name(type(item))}({len(parts)})".encode())
             waiting += parts
     return state.hexdigest()
 
@@ -70,7 +70,8 @@ def _parts(item: object) -> list[object]:
         return [rows, item.transforms.matrices(rows), item.renderables.slots, *columns, *tables]
     if type(item).__module__.partition(".")[0] == "vkrender":
         names = {*getattr(item, "__dict__", ()), *getattr(item, "__slots__", ())} - _HISTORY
-        released = {legacy.released_attribute_name(type(item).__name__, name): name for name in names}
+        old_names = {new: old for old, new in legacy.renamed_attributes(type(item)).items()}
+        released = {old_names.get(name, name): name for name in names}
         return [(old, getattr(item, released[old], None)) for old in sorted(released) if not old.startswith("__")]
     return []
 

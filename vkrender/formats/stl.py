@@ -9,7 +9,7 @@ from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.formats import assembly, surfaces
 from vkrender.formats.resources import Resources
-from vkrender.formats.tokenizer import Words, key
+from vkrender.formats.tokenizer import Tokens, key
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import Model
 from vkrender.scene.scene import Scene
@@ -67,54 +67,54 @@ def _facet_colors(title: bytes, attributes: Array) -> Array | None:
 
 
 def _text(data: bytes, resources: Resources) -> Scene:
-    words = Words(files.decode_text(data).encode(), str(resources.path))
-    keys = words.keys(slice(None))
-    solids = _solids(words, keys, resources)
-    facets, corners = _facets(words, keys)
-    positions = words.numbers(corners[:, None] + np.arange(1, 4))
-    assembly.check_positions(positions, lambda row: words.where(corners[row]))
+    tokens = Tokens(files.decode_text(data).encode(), str(resources.path))
+    keys = tokens.keys(slice(None))
+    solids = _solids(tokens, keys, resources)
+    facets, corners = _facets(tokens, keys)
+    positions = tokens.numbers(corners[:, None] + np.arange(1, 4))
+    assembly.check_positions(positions, lambda row: tokens.where(corners[row]))
     counts = np.diff(np.searchsorted(corners, facets), append=len(corners))
     if (counts < 3).any():
-        raise words.error(facets[counts.argmin()], f"a facet needs 3 vertices, but this has {counts.min()}")
+        raise tokens.error(facets[counts.argmin()], f"a facet needs 3 vertices, but this has {counts.min()}")
     triangles, owners = assembly.triangulate(
-        positions, counts, np.arange(len(positions)), resources, lambda row: words.where(facets[row])
+        positions, counts, np.arange(len(positions)), resources, lambda row: tokens.where(facets[row])
     )
     scene, material = Scene(), surfaces.plain_material()
     parts = np.split(triangles, np.searchsorted(facets[owners], solids[1:]))
     for solid, part in zip(solids.tolist(), parts, strict=True):
         if len(part):
-            scene.add(Mesh(positions.take(part.ravel(), axis=0)), material, name=words.rest_of_line(solid) or None)
+            scene.add(Mesh(positions.take(part.ravel(), axis=0)), material, name=tokens.rest_of_line(solid) or None)
     return scene
 
 
-def _solids(words: Words, keys: Array, resources: Resources) -> Array:
-    """The word that opens each solid. Comments and names are blanked in `keys`, as they may hold any keyword."""
-    heads = keys[words.firsts]
-    solids = words.firsts[heads == key("solid")]
+def _solids(tokens: Tokens, keys: Array, resources: Resources) -> Array:
+    """The token that opens each solid. Comments and names are blanked in `keys`, as they may hold any keyword."""
+    heads = keys[tokens.firsts]
+    solids = tokens.firsts[heads == key("solid")]
     if not len(solids):
         raise FileError(f"{resources.path}: this is not an STL file: it is not binary, and no line starts with 'solid'")
     resources.nodes.spend(len(solids), str(resources.path))
     is_named = (heads == key("solid")) | (heads == key("endsolid"))
-    stops, nexts = words.firsts + np.where(is_named, 1, words.counts), np.append(words.firsts[1:], len(keys))
-    keys[: words.firsts[0]] = 0
+    stops, nexts = tokens.firsts + np.where(is_named, 1, tokens.counts), np.append(tokens.firsts[1:], len(keys))
+    keys[: tokens.firsts[0]] = 0
     for line in np.flatnonzero(stops < nexts).tolist():
         keys[stops[line] : nexts[line]] = 0
     if not (keys[solids[-1] :] == key("endsolid")).any():
-        raise words.error(len(keys) - 1, "the file is cut short: it ends with no 'endsolid'")
+        raise tokens.error(len(keys) - 1, "the file is cut short: it ends with no 'endsolid'")
     return np.array(solids)
 
 
-def _facets(words: Words, keys: Array) -> tuple[Array, Array]:
-    """The word that opens each facet, and that of each vertex."""
+def _facets(tokens: Tokens, keys: Array) -> tuple[Array, Array]:
+    """The token that opens each facet, and that of each vertex."""
     marks = np.flatnonzero((keys == key("facet")) | (keys == key("endfacet")))
     is_misplaced = (keys[marks] == key("facet")) != (np.arange(len(marks)) % 2 == 0)
     if is_misplaced.any() or len(marks) % 2:
-        word = marks[is_misplaced.argmax() if is_misplaced.any() else -1]
-        raise words.error(word, f"this {words.quoted(word)} breaks the pairing of 'facet' and 'endfacet'")
+        token = marks[is_misplaced.argmax() if is_misplaced.any() else -1]
+        raise tokens.error(token, f"this {tokens.quoted(token)} breaks the pairing of 'facet' and 'endfacet'")
     corners = np.flatnonzero(keys == key("vertex"))
     if len(strays := corners[np.searchsorted(marks, corners) % 2 == 0]):
-        raise words.error(strays[0], "this vertex is in no facet")
+        raise tokens.error(strays[0], "this vertex is in no facet")
     following = keys.take(corners + 4, mode="clip")
     if len(odd := corners[(following != key("vertex")) & (following != key("endloop"))]):
-        raise words.error(odd[0], "a vertex must have 3 numbers, and then come 'vertex' or 'endloop'")
+        raise tokens.error(odd[0], "a vertex must have 3 numbers, and then come 'vertex' or 'endloop'")
     return marks[::2], corners

@@ -1,4 +1,4 @@
-"""Text as arrays of words and lines, so that a large file needs no Python loop and an error can name its line."""
+"""Text as arrays of tokens and lines, so that a large file needs no Python loop and an error can name its line."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ JOINED_LINE = b"\v"
 """Stands for a line break within a statement: it is a space, but counts in the numbers of lines."""
 
 _LONGEST_NUMBER = 400
-_WORDS_AT_ONCE = 1 << 15
+_TOKENS_AT_ONCE = 1 << 15
 _EXACT_WIDTH = 15  # so many digits, and their power of ten, are exact in a double
 _POWERS = 10.0 ** np.arange(_EXACT_WIDTH + 1)
 _KEY_MASKS = np.array([(1 << 8 * length) - 1 for length in range(9)], np.uint64)
@@ -27,17 +27,17 @@ _COMMENT_AFTER_NAME = re.compile(r"(?<!\S)#(?!\S).*")
 
 
 def key(keyword: str) -> np.uint64:
-    """What `Words.keys` gives for this word."""
+    """What `Tokens.keys` gives for this token."""
     start = keyword.encode()[:8]
     return np.uint64(int.from_bytes(bytes(byte | 0x20 for byte in start), "little"))
 
 
-def to_number(word: bytes) -> float | None:
+def to_number(token: bytes) -> float | None:
     """Also what C's printf writes on Windows for a NaN, and in a locale with decimal commas."""
     try:
-        return float(word.replace(b",", b".").replace(b"_", b"?"))
+        return float(token.replace(b",", b".").replace(b"_", b"?"))
     except ValueError:
-        return math.nan if _WINDOWS_NAN.fullmatch(word) else None
+        return math.nan if _WINDOWS_NAN.fullmatch(token) else None
 
 
 def as_name(text: str) -> str:
@@ -45,10 +45,10 @@ def as_name(text: str) -> str:
     return _COMMENT_AFTER_NAME.sub("", text).strip()
 
 
-class Words:
-    """`text` is UTF-8 whose lines end in `\\n`. Word i runs from `starts[i]` to `ends[i]`.
+class Tokens:
+    """`text` is UTF-8 whose lines end in `\\n`. Token i runs from `starts[i]` to `ends[i]`.
 
-    Of the lines that hold words before any `#`, line j has `counts[j]` such words, from word `firsts[j]` on.
+    Of the lines that hold tokens before any `#`, line j has `counts[j]` such tokens, from token `firsts[j]` on.
     """
 
     def __init__(self, text: bytes, name: str, first_line: int = 1) -> None:
@@ -56,11 +56,11 @@ class Words:
         self._text = b"".join([b" ", text, b"\n", bytes(_LONGEST_NUMBER)])
         self.chars = np.frombuffer(self._text, np.uint8)
         self.ends_mid_line = text[-1:] != b"\n"
-        is_word = self.chars > ord(" ")
+        is_token = self.chars > ord(" ")
         comments = self.find("#")
         comments = comments[self.chars[comments - 1] != ord(".")]
-        is_word[comments] = False
-        edges = np.flatnonzero(is_word[1:] != is_word[:-1])
+        is_token[comments] = False
+        edges = np.flatnonzero(is_token[1:] != is_token[:-1])
         edges += 1
         self.starts, self.ends = edges[::2], edges[1::2]
         breaks = self.find("\n")
@@ -72,8 +72,8 @@ class Words:
     def find(self, char: str) -> Array:
         return np.flatnonzero(self.chars == ord(char)) if char.encode() in self._text else np.zeros(0, np.intp)
 
-    def where(self, word: int) -> str:
-        return self._where(self.starts[word])
+    def where(self, token: int) -> str:
+        return self._where(self.starts[token])
 
     def _where(self, offset: int) -> str:
         return f"{self._name}, line {self._first_line + np.searchsorted(self._breaks, offset)}"
@@ -82,33 +82,33 @@ class Words:
     def _breaks(self) -> Array:
         return np.sort(np.append(self.find("\n"), self.find(JOINED_LINE.decode())), kind="stable")
 
-    def error(self, word: int, cause: str) -> FileError:
-        return FileError(f"{self.where(word)}: {cause}")
+    def error(self, token: int, cause: str) -> FileError:
+        return FileError(f"{self.where(token)}: {cause}")
 
-    def quoted(self, word: int) -> str:
-        return _quoted(self._text[self.starts[word] : self.ends[word]])
+    def quoted(self, token: int) -> str:
+        return _quoted(self._text[self.starts[token] : self.ends[token]])
 
-    def rest_of_line(self, word: int) -> str:
-        start = self.ends[word]
+    def rest_of_line(self, token: int) -> str:
+        start = self.ends[token]
         rest = self._text[start : self._text.index(b"\n", start)]
         return as_name(rest.replace(JOINED_LINE, b"").decode(errors="replace"))
 
-    def keys(self, words: Array | slice) -> Array:
-        """A number for each word's first eight letters, whatever their case."""
-        starts = self.starts[words]
+    def keys(self, tokens: Array | slice) -> Array:
+        """A number for each token's first eight letters, whatever their case."""
+        starts = self.starts[tokens]
         eights: Array = np.ndarray(len(self.chars) - 7, "<u8", self._text, strides=(1,))
-        keys: Array = (eights[starts] | _LOWER_CASE) & _KEY_MASKS[np.minimum(self.ends[words] - starts, 8)]
+        keys: Array = (eights[starts] | _LOWER_CASE) & _KEY_MASKS[np.minimum(self.ends[tokens] - starts, 8)]
         return keys
 
-    def numbers(self, words: Array) -> Array:
-        """The value of each word, in the shape of `words`."""
-        return self.numbers_between(self.starts[words].ravel(), self.ends[words].ravel()).reshape(words.shape)
+    def numbers(self, tokens: Array) -> Array:
+        """The value of each token, in the shape of `tokens`."""
+        return self.numbers_between(self.starts[tokens].ravel(), self.ends[tokens].ravel()).reshape(tokens.shape)
 
     def numbers_between(self, starts: Array, ends: Array) -> Array:
-        """The values of parts of words. An empty part is 0."""
+        """The values of parts of tokens. An empty part is 0."""
         values = np.empty(len(starts))
-        for first in range(0, len(starts), _WORDS_AT_ONCE):
-            part = slice(first, first + _WORDS_AT_ONCE)
+        for first in range(0, len(starts), _TOKENS_AT_ONCE):
+            part = slice(first, first + _TOKENS_AT_ONCE)
             lengths = ends[part] - starts[part]
             values[part], is_plain = _plain_decimals(self.chars, starts[part], lengths)
             if len(others := np.flatnonzero(~is_plain)):
@@ -129,20 +129,20 @@ class Words:
         return np.array([self._number(*span) for span in zip(starts.tolist(), lengths.tolist(), strict=True)])
 
     def _number(self, start: int, length: int) -> float:
-        word = self._text[start : start + length]
-        if (value := to_number(word)) is None:
+        token = self._text[start : start + length]
+        if (value := to_number(token)) is None:
             is_last = self.ends_mid_line and start + length == self.ends[-1]
             hint = ". The file may be cut short" if is_last else ""
-            raise FileError(f"{self._where(start)}: {_quoted(word)} is not a number{hint}")
+            raise FileError(f"{self._where(start)}: {_quoted(token)} is not a number{hint}")
         return value
 
 
-def _quoted(word: bytes) -> str:
-    return repr(word[:40].decode(errors="replace"))
+def _quoted(token: bytes) -> str:
+    return repr(token[:40].decode(errors="replace"))
 
 
 def _plain_decimals(chars: Array, starts: Array, lengths: Array) -> tuple[Array, Array]:
-    """Values, and which are right: those of short words such as -12.5. It is faster than NumPy's own conversion."""
+    """Values, and which are right: those of short tokens such as -12.5. It is faster than NumPy's own conversion."""
     is_short = lengths <= _EXACT_WIDTH
     sizes = np.where(is_short, lengths, 0).astype(np.uint8)
     whole = np.zeros(len(starts))

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from vkrender.common import files
+from vkrender.common import files, legacy
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 
@@ -39,7 +39,7 @@ _FALLBACK_FILES = (
 )
 
 
-class Ink(NamedTuple):
+class Bitmap(NamedTuple):
     """Coverage from 0 to 255, and where its top left lies. A glyph may reach outside the room that it takes."""
 
     coverage: Array
@@ -48,16 +48,16 @@ class Ink(NamedTuple):
 
 
 class Line(NamedTuple):
-    """Its ink is placed from the start of its baseline."""
+    """Its bitmap is placed from the start of its baseline."""
 
-    ink: Ink
+    bitmap: Bitmap
     width: int
 
 
-class Lettering(NamedTuple):
-    """Its ink is placed from the top left of a box of `size`."""
+class TextLayout(NamedTuple):
+    """Its bitmap is placed from the top left of a box of `size`."""
 
-    ink: Ink
+    bitmap: Bitmap
     size: tuple[int, int]
     lines: dict[str, Line]
 
@@ -71,7 +71,7 @@ def read_font(path: files.PathLike) -> bytes:
     return data
 
 
-def letter(text: str, font: Font, size: float, known: dict[str, Line]) -> Lettering:
+def rasterize(text: str, font: Font, size: float, known: dict[str, Line]) -> TextLayout:
     """Draw `text` with `size` pixels to the em. `known` holds lines already drawn in this font and size."""
     rows = re.split(r"\r\n|[\n\r\v\f\x85\u2028\u2029]", unicodedata.normalize("NFC", text)) if text else []
     ascent, descent = _face(font, size).getmetrics()
@@ -81,15 +81,17 @@ def letter(text: str, font: Font, size: float, known: dict[str, Line]) -> Letter
         lines = {row: known.get(row) or _line(row.expandtabs(4), font, size) for row in set(rows)}
     except OSError as error:
         raise ValueError(f"the font cannot draw this text at size {size:g}: {error}") from None
-    inks = [lines[row].ink for row in rows]
-    placed = [ink._replace(top=ink.top + ascent + index * (ascent + descent)) for index, ink in enumerate(inks)]
-    return Lettering(_merged(placed), (max((line.width for line in lines.values()), default=0), height), lines)
+    bitmaps = [lines[row].bitmap for row in rows]
+    placed = [
+        bitmap._replace(top=bitmap.top + ascent + index * (ascent + descent)) for index, bitmap in enumerate(bitmaps)
+    ]
+    return TextLayout(_merged(placed), (max((line.width for line in lines.values()), default=0), height), lines)
 
 
 def _line(text: str, font: Font, size: float) -> Line:
     from PIL import Image, ImageDraw
 
-    inks, pen = [], 0.0
+    bitmaps, pen = [], 0.0
     for run, run_font in _runs(text, font):
         face, start = _face(run_font, size), round(pen)
         pen += face.getlength(run)
@@ -98,23 +100,23 @@ def _line(text: str, font: Font, size: float) -> Line:
         _check_side(bottom - top, "high")
         image = Image.new("L", (right - left, bottom - top))
         ImageDraw.Draw(image).text((-left, -top), run, fill=255, font=face, anchor="ls")
-        inks.append(Ink(np.asarray(image), start + left, top))
-    return Line(_merged(inks), math.ceil(pen))
+        bitmaps.append(Bitmap(np.asarray(image), start + left, top))
+    return Line(_merged(bitmaps), math.ceil(pen))
 
 
-def _merged(inks: list[Ink]) -> Ink:
-    inks = [ink for ink in inks if ink.coverage.size]
-    if len(inks) < 2:
-        return inks[0] if inks else Ink(np.zeros((1, 1), np.uint8), 0, 0)
-    left, top = min(ink.left for ink in inks), min(ink.top for ink in inks)
-    right = max(ink.left + ink.coverage.shape[1] for ink in inks)
-    bottom = max(ink.top + ink.coverage.shape[0] for ink in inks)
+def _merged(bitmaps: list[Bitmap]) -> Bitmap:
+    bitmaps = [bitmap for bitmap in bitmaps if bitmap.coverage.size]
+    if len(bitmaps) < 2:
+        return bitmaps[0] if bitmaps else Bitmap(np.zeros((1, 1), np.uint8), 0, 0)
+    left, top = min(bitmap.left for bitmap in bitmaps), min(bitmap.top for bitmap in bitmaps)
+    right = max(bitmap.left + bitmap.coverage.shape[1] for bitmap in bitmaps)
+    bottom = max(bitmap.top + bitmap.coverage.shape[0] for bitmap in bitmaps)
     coverage = np.zeros((bottom - top, right - left), np.uint8)
-    for ink in inks:
-        height, width = ink.coverage.shape
-        area = coverage[ink.top - top :, ink.left - left :][:height, :width]
-        np.maximum(area, ink.coverage, out=area)
-    return Ink(coverage, left, top)
+    for bitmap in bitmaps:
+        height, width = bitmap.coverage.shape
+        area = coverage[bitmap.top - top :, bitmap.left - left :][:height, :width]
+        np.maximum(area, bitmap.coverage, out=area)
+    return Bitmap(coverage, left, top)
 
 
 def _check_side(pixels: int, direction: str) -> None:
@@ -137,7 +139,7 @@ def _runs(text: str, font: Font) -> list[tuple[str, Font]]:
 
 def _pieces(word: str, font: Font) -> list[tuple[str, Font]]:
     found = [(character, _font_for(character, font)) for character in word]
-    found = [(character, chosen) for character, chosen in found if _covers(chosen, character) or _has_ink(character)]
+    found = [(character, chosen) for character, chosen in found if _covers(chosen, character) or _is_visible(character)]
     word = "".join(character for character, _ in found)
     for chosen in dict.fromkeys(chosen for _, chosen in found):
         if all(_covers(chosen, character) for character in word):
@@ -145,7 +147,7 @@ def _pieces(word: str, font: Font) -> list[tuple[str, Font]]:
     return found
 
 
-def _has_ink(character: str) -> bool:
+def _is_visible(character: str) -> bool:
     """Joiners, direction marks and variation selectors get no box where they are missing."""
     return unicodedata.category(character) != "Cf" and not "\ufe00" <= character <= "\ufe0f"
 
@@ -210,3 +212,6 @@ def _font_folders() -> Iterator[Path]:
         shared = os.environ.get("XDG_DATA_DIRS") or "/usr/local/share:/usr/share"
         yield from (Path(folder, "fonts") for folder in shared.split(":") if folder)
         yield from (Path(os.environ.get("XDG_DATA_HOME") or home / ".local/share", "fonts"), home / ".fonts")
+
+
+legacy.add_released_names(__name__)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.scene import deformation
-from vkrender.scene.handles import Links
+from vkrender.scene.handles import NodeRefs
 from vkrender.spatial import quaternion
 from vkrender.spatial.vectors import unit
 
@@ -37,7 +37,7 @@ class Track:
     ) -> None:
         from vkrender.scene.node import Node
 
-        Links.to([checks.instance_of(Node)(node, "node")], "node")
+        NodeRefs.to([checks.instance_of(Node)(node, "node")], "node")
         width = _WIDTHS[checks.one_of(*_WIDTHS)(property, "property")] or len(node.morph_weights)
         if not width:
             raise ValueError("morph_weights are for a node whose mesh has morphs")
@@ -93,7 +93,7 @@ class Clip:
     def __init__(self, tracks: Iterable[Track], name: str = "") -> None:
         members = [checks.instance_of(Track)(track, "each of the tracks") for track in tracks]
         self._name: str = checks.instance_of(str)(name, "name")
-        self._targets = Links.to([track._node for track in members], "tracks")
+        self._targets = NodeRefs.to([track._node for track in members], "tracks")
         self._duration = max(0.0, *(float(track._times[-1]) for track in members))
         self._end = max(float(track._times[-1] + track._slack[-1]) for track in members)
         last = {(track._node, track._kind[0]): index for index, track in enumerate(members)}

@@ -14,14 +14,14 @@ _HOLDERS = {
 }
 
 
-def add_pointers(node_class: type) -> None:
+def add_hints(node_class: type) -> None:
     """Properties, not __setattr__, because that would slow down every ordinary assignment."""
     for holder, kinds in _HOLDERS.items():
         for name in frozenset().union(*(settable(kind) for kind in kinds)).difference(dir(node_class)):
-            setattr(node_class, name, _pointer(name, holder))
+            setattr(node_class, name, _hint(name, holder))
 
 
-def _pointer(name: str, holder: str) -> property:
+def _hint(name: str, holder: str) -> property:
     def refuse(node: object, value: object = None) -> NoReturn:
         raise AttributeError(f"a Node has no {name!r}: use node.{holder}.{name}")
 

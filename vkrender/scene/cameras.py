@@ -10,12 +10,12 @@ import numpy as np
 
 from vkrender.common import checks
 from vkrender.common.checks import Array
-from vkrender.scene.editable import Placed, Setting
+from vkrender.scene.editable import NodeContent, Setting
 
 Window = tuple[float, float, float, float]
 
 
-class Camera(Placed):
+class Camera(NodeContent):
     """The base of the cameras. An unset `near` or `far` is fitted to the scene in each frame."""
 
     is_perspective: ClassVar[bool] = True

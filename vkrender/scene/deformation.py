@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from vkrender.common import checks
 from vkrender.common.checks import Array
-from vkrender.scene.handles import Links
+from vkrender.scene.handles import NodeRefs
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable
 from vkrender.spatial import affine
@@ -27,7 +27,7 @@ class Skin:
     """
 
     def __init__(self, joints: Iterable[Node], inverse_bind_matrices: ArrayLike | None = None) -> None:
-        self._joints = Links.to(joints, "joints")
+        self._joints = NodeRefs.to(joints, "joints")
         if inverse_bind_matrices is None:
             self._joints.graph.update_world()
             inverse_bind_matrices = affine.inverse(_square(self._joints.graph.world[self._joints.rows]), "a joint")

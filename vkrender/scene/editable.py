@@ -6,6 +6,7 @@ import functools
 import weakref
 from typing import Any, Generic, TypeVar
 
+from vkrender.common import legacy
 from vkrender.common.checks import Check, suggestion
 from vkrender.common.locks import process_lock
 
@@ -53,6 +54,9 @@ class Editable:
             raise AttributeError(f"{kind.__name__} has no {name!r} that can be set.{suggestion(name, settable(kind))}")
         super().__setattr__(name, value)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({legacy.renamed_attributes(type(self)).get(name, name): state[name] for name in state})
+
     def _check_together(self) -> None:
         """Raise if the settings contradict each other."""
 
@@ -64,7 +68,7 @@ class Editable:
                 watcher.edited.add(self)
 
 
-class Placed(Editable):
+class NodeContent(Editable):
     """What a node can hold besides a mesh or a model: a light, a camera or a sound."""
 
 

@@ -41,8 +41,8 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
     offsets = graph.world[rows, :, 3] @ directions.T
     limits = offsets + np.maximum(local * boxes[:, None, 0], local * boxes[:, None, 1]).sum(axis=2)
     exact = np.count_nonzero(local, axis=2) <= 1
-    bent = np.array([deformation.deforms(renderable) for renderable in renderables])[which]
-    limits[bent], exact[bent] = np.inf, False
+    deformed = np.array([deformation.deforms(renderable) for renderable in renderables])[which]
+    limits[deformed], exact[deformed] = np.inf, False
     if (turning := np.array([renderable.billboard is not None for renderable in renderables])[which]).any():
         radii = np.array([_radius(renderable) for renderable in renderables])[which] * affine.largest_stretch(
             graph.world[rows, :, :3]

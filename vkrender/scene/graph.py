@@ -94,7 +94,7 @@ class Graph:
         return vars(self) | {"handles": [None] * self.length}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = legacy.upgraded("Graph", state)
+        state = {legacy.renamed_attributes(Graph).get(name, name): value for name, value in state.items()}
         # Unpickled arrays can be read-only views of shared memory.
         vars(self).update({key: value.copy() if key in _DEFAULTS else value for key, value in state.items()})
         self.renderables.stamps = self.renderables.stamps.copy()

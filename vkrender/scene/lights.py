@@ -8,7 +8,7 @@ from typing import Any
 
 from vkrender.common import checks
 from vkrender.common.colors import Color, as_color
-from vkrender.scene.editable import Placed, Setting
+from vkrender.scene.editable import NodeContent, Setting
 
 
 def _attenuation(value: Any, name: str) -> tuple[float, ...]:
@@ -19,7 +19,7 @@ def _attenuation(value: Any, name: str) -> tuple[float, ...]:
 
 
 @dataclass(eq=False, kw_only=True)
-class Light(Placed):
+class Light(NodeContent):
     """The base of the lights. `intensity` scales all three colours; an unset `specular` is `color`.
 
     `ambient` reaches a surface whichever way it faces. A light that is not `enabled` does nothing.

@@ -76,7 +76,7 @@ class Model:
         return f"<Model {self.name!r} of {self.triangle_count} triangles>"
 
 
-class Foreign(Protocol):
+class ForeignGeometry(Protocol):
     """Another library's mesh or scene, such as trimesh's."""
 
     @property

@@ -13,11 +13,11 @@ from vkrender.common import checks
 from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import Color, ColorLike, as_colors
 from vkrender.scene import animation, attribute_hints, deformation, extent, placement, tints
-from vkrender.scene.editable import Placed
+from vkrender.scene.editable import NodeContent
 from vkrender.scene.graph import NO_ID, NO_PARENT, Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.readonly_array import reading
+from vkrender.scene.readonly_array import readonly_copy
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable, with_billboard, with_materials
 from vkrender.spatial import affine
 
@@ -64,7 +64,7 @@ class Node:
     @property
     def position(self) -> Array:
         """x, y and z in the parent's space."""
-        return reading(self._graph.transforms.translation[self._row])
+        return readonly_copy(self._graph.transforms.translation[self._row])
 
     @position.setter
     def position(self, value: ArrayLike) -> None:
@@ -74,7 +74,7 @@ class Node:
     def rotation(self) -> Array:
         """A unit quaternion (x, y, z, w)."""
         self._graph.transforms.decompose(self._rows)
-        return reading(self._graph.transforms.rotation[self._row])
+        return readonly_copy(self._graph.transforms.rotation[self._row])
 
     @rotation.setter
     def rotation(self, value: ArrayLike) -> None:
@@ -83,7 +83,7 @@ class Node:
     @property
     def scale(self) -> Array:
         """Three factors. One number may be assigned."""
-        return reading(self._graph.transforms.scale_of(self._row))
+        return readonly_copy(self._graph.transforms.scale_of(self._row))
 
     @scale.setter
     def scale(self, value: ArrayLike) -> None:
@@ -92,7 +92,7 @@ class Node:
     @property
     def matrix(self) -> Array:
         """The affine 4×4 matrix, shear included."""
-        return reading(self._graph.transforms.matrices(self._rows)[0])
+        return readonly_copy(self._graph.transforms.matrices(self._rows)[0])
 
     @matrix.setter
     def matrix(self, value: ArrayLike) -> None:
@@ -101,12 +101,12 @@ class Node:
     @property
     def world_matrix(self) -> Array:
         """The 4×4 matrix from this node's space to the world's."""
-        return reading(self._graph.world_matrix(self._row))
+        return readonly_copy(self._graph.world_matrix(self._row))
 
     @property
     def world_position(self) -> Array:
         """Where this node's origin is in the world."""
-        return reading(self._graph.world_matrix(self._row)[:3, 3])
+        return readonly_copy(self._graph.world_matrix(self._row)[:3, 3])
 
     @property
     def bounds(self) -> Array:
@@ -154,14 +154,14 @@ class Node:
         return self._graph.contents.get(self._row) if renderable is None else renderable.mesh
 
     @content.setter
-    def content(self, value: Mesh | Placed | None) -> None:
+    def content(self, value: Mesh | NodeContent | None) -> None:
         renderable = None
         if isinstance(value, Mesh):
             renderable = (self._renderable or Renderable(value))._replace(mesh=value)
             renderable.check_subsets()
             if self.skin is not None:
                 self.skin._joint_rows(value)
-        elif value is not None and not isinstance(value, Placed):
+        elif value is not None and not isinstance(value, NodeContent):
             raise TypeError(f"content must be a mesh, a light, a camera or a sound, not a {type(value).__name__}")
         if renderable is None:
             self._graph.skins.pop(self._row, None)
@@ -214,7 +214,7 @@ class Node:
     def morph_weights(self) -> Array:
         """One for each of the mesh's morphs. On a group, those of the meshes just below it."""
         rows = deformation.morphing_rows(self._graph, self._row)
-        return reading(deformation.morph_weights(self._graph, rows[0] if rows else self._row))
+        return readonly_copy(deformation.morph_weights(self._graph, rows[0] if rows else self._row))
 
     @morph_weights.setter
     def morph_weights(self, value: ArrayLike) -> None:
@@ -327,4 +327,4 @@ def find(graph: Graph, rows: Array, name: str) -> Node | None:
     return next((handle(graph, row) for row in rows.tolist() if graph.names.get(row) == name), None)
 
 
-attribute_hints.add_pointers(Node)
+attribute_hints.add_hints(Node)

@@ -15,7 +15,7 @@ from vkrender.scene import placement, tints
 from vkrender.scene.graph import Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.node import MAX_ID, Node, handle, row_in
-from vkrender.scene.readonly_array import reading
+from vkrender.scene.readonly_array import readonly_copy
 from vkrender.scene.renderables import NO_RENDERABLE, with_billboard, with_materials
 from vkrender.spatial import affine
 from vkrender.spatial.vectors import unit
@@ -78,7 +78,7 @@ class Nodes:
     @property
     def position(self) -> Array:
         """N×3, each relative to its parent."""
-        return reading(self._graph.transforms.translation[self._rows])
+        return readonly_copy(self._graph.transforms.translation[self._rows])
 
     @position.setter
     def position(self, value: ArrayLike) -> None:
@@ -88,7 +88,7 @@ class Nodes:
     def rotation(self) -> Array:
         """N×4 unit quaternions (x, y, z, w)."""
         self._graph.transforms.decompose(self._rows)
-        return reading(self._graph.transforms.rotation[self._rows])
+        return readonly_copy(self._graph.transforms.rotation[self._rows])
 
     @rotation.setter
     def rotation(self, value: ArrayLike) -> None:
@@ -98,7 +98,7 @@ class Nodes:
     def scale(self) -> Array:
         """N×3. Assign one number, three, N or N×3. With three nodes, three numbers are one for each node."""
         self._graph.transforms.decompose(self._rows)
-        return reading(self._graph.transforms.scale[self._rows])
+        return readonly_copy(self._graph.transforms.scale[self._rows])
 
     @scale.setter
     def scale(self, value: ArrayLike) -> None:
@@ -110,7 +110,7 @@ class Nodes:
     @property
     def matrix(self) -> Array:
         """N×4×4, each relative to its parent."""
-        return reading(self._graph.transforms.matrices(self._rows))
+        return readonly_copy(self._graph.transforms.matrices(self._rows))
 
     @matrix.setter
     def matrix(self, value: ArrayLike) -> None:
@@ -120,17 +120,17 @@ class Nodes:
     @property
     def world_matrix(self) -> Array:
         """N×4×4, from each node's space to the world's."""
-        return reading(placement.world_matrices(self._graph, self._rows))
+        return readonly_copy(placement.world_matrices(self._graph, self._rows))
 
     @property
     def world_position(self) -> Array:
         """N×3: where each origin is in the world."""
-        return reading(placement.world_matrices(self._graph, self._rows)[:, :3, 3])
+        return readonly_copy(placement.world_matrices(self._graph, self._rows)[:, :3, 3])
 
     @property
     def visible(self) -> Array:
         """N flags, each the node's own: a hidden parent does not change it."""
-        return reading(self._graph.visible[self._rows])
+        return readonly_copy(self._graph.visible[self._rows])
 
     @visible.setter
     def visible(self, value: ArrayLike) -> None:
@@ -141,7 +141,7 @@ class Nodes:
     def id(self) -> Array:
         """N labels. A node with none of its own gives its parent's."""
         self._graph.update_world()
-        return reading(self._graph.world_id[self._rows])
+        return readonly_copy(self._graph.world_id[self._rows])
 
     @id.setter
     def id(self, value: ArrayLike) -> None:
@@ -151,7 +151,7 @@ class Nodes:
     @property
     def color(self) -> Array:
         """N×4, linear."""
-        return reading(tints.read(self._graph, self._rows))
+        return readonly_copy(tints.read(self._graph, self._rows))
 
     @color.setter
     def color(self, value: Any) -> None:

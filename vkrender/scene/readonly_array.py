@@ -15,7 +15,7 @@ def _augmented(fresh: Callable[[Any, Any], Any], in_place: Callable[[Any, Any], 
     return lambda self, other: (in_place if self.flags.writeable else fresh)(np.asarray(self), other)
 
 
-class Reading(np.ndarray[Any, Any]):
+class ReadOnlyArray(np.ndarray[Any, Any]):
     """`node.position += v` makes a new array for Python to assign, and `node.position[0] = 1` raises."""
 
     __iadd__ = _augmented(operator.add, operator.iadd)
@@ -38,5 +38,5 @@ class Reading(np.ndarray[Any, Any]):
         return repr(np.asarray(self))
 
 
-def reading(values: Array) -> Array:
-    return frozen(np.array(values)).view(Reading)
+def readonly_copy(values: Array) -> Array:
+    return frozen(np.array(values)).view(ReadOnlyArray)

@@ -15,11 +15,11 @@ from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import ColorLike, as_color
 from vkrender.scene import extent
 from vkrender.scene.backgrounds import Fog, Skybox, as_background
-from vkrender.scene.editable import Editable, Placed, Setting
+from vkrender.scene.editable import Editable, NodeContent, Setting
 from vkrender.scene.graph import NO_ID, Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.model import Foreign, Model, converted
+from vkrender.scene.model import ForeignGeometry, Model, converted
 from vkrender.scene.node import Node, find, handle, row_in
 from vkrender.scene.nodes import Nodes, remove
 from vkrender.scene.overlay import Overlay
@@ -71,7 +71,7 @@ class Scene(Editable):
 
     def add(
         self,
-        content: Mesh | Model | Placed | Foreign | None = None,
+        content: Mesh | Model | NodeContent | ForeignGeometry | None = None,
         material: Materials = None,
         *,
         position: ArrayLike | None = None,
@@ -121,7 +121,7 @@ class Scene(Editable):
         if isinstance(content := converted(content), Model):
             content._copy_to(graph, node._row)
             node.name = content.name
-        elif content is not None and not isinstance(content, Placed):
+        elif content is not None and not isinstance(content, NodeContent):
             hint = ": read a file with vr.load(path)" if isinstance(content, str | os.PathLike) else ""
             raise TypeError(f"a scene takes a mesh, model, light, camera or sound, not {type(content).__name__}{hint}")
         graph.set_content(node._row, content)

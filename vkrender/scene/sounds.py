@@ -9,23 +9,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vkrender.common import checks, files
+from vkrender.common import checks, files, legacy
 from vkrender.common.checks import Array, frozen
 from vkrender.common.errors import FileError
-from vkrender.scene.editable import Placed, Setting
+from vkrender.scene.editable import NodeContent, Setting
 
 INSTALL = 'Run: pip install "vkrender[sound]"'
 
 as_rate = checks.integer(1, 1_000_000)
 
 
-class Performance:
+class SoundInstance:
     """One call of `Sound.play`. Each mixer keeps its own place in it, and says here when it reaches the end."""
 
     has_ended = False
 
 
-class Sound(Placed):
+class Sound(NodeContent):
     """A recording, from a WAV, FLAC, MP3 or Ogg Vorbis file, or from an array of `rate` samples a second.
 
     An array is N, N×1 or N×2: floats from -1 to 1, or uint8, int16 or int32 over their whole range.
@@ -54,7 +54,7 @@ class Sound(Placed):
         self.placed, self.loop, self.volume = placed, loop, volume
         self.frequency_ratio, self.reference_distance = frequency_ratio, reference_distance
         self._samples, self._rate = _recording(source, rate)
-        self._performance: Performance | None = None
+        self._performance: SoundInstance | None = None
         self.__post_init__()
 
     @property
@@ -79,7 +79,7 @@ class Sound(Placed):
 
     def play(self) -> Sound:
         """Start from the beginning, even if it is playing."""
-        self._performance = Performance()
+        self._performance = SoundInstance()
         return self
 
     def stop(self) -> None:
@@ -141,3 +141,6 @@ def _read(path: files.PathLike) -> tuple[Array, int]:
         return checks.finite(decoded.samples, "samples", dtype=np.float32).reshape(-1, channels), rate
     except (miniaudio.MiniaudioError, ValueError) as error:
         raise FileError(f"{path}: cannot be decoded: {error.args[0]}") from None
+
+
+legacy.add_released_names(__name__)

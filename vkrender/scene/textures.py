@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vkrender.common import checks, files, legacy
+from vkrender.common import checks, files
 from vkrender.common.checks import Array
 from vkrender.images import reading
 from vkrender.images.image_data import ImageData
@@ -150,9 +150,6 @@ class Texture(Editable):
         """The filter and the wrap in their long forms, and the anisotropy."""
         steps = _FILTERS[self.filter] if isinstance(self.filter, str) else self.filter
         return steps, (self.wrap, self.wrap) if isinstance(self.wrap, str) else self.wrap, self.anisotropy
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(legacy.upgraded("Texture", state))
 
     def __repr__(self) -> str:
         return f"<Texture {self._image.describe()}>"

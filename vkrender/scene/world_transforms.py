@@ -28,13 +28,13 @@ def update_world(graph: Graph) -> None:
     graph.version += 1
     graph.transforms.compose(rows)
     for tops in quick_indices(rows[graph.parent[rows] == NO_PARENT] if graph.children else rows):
-        _settle_tops(graph, tops)
-    if graph.children and (levels := list(_spread(graph, dirty, graph.depth[rows]))):
-        _settle_children(graph, levels)
+        _update_tops(graph, tops)
+    if graph.children and (levels := list(_propagate_dirty(graph, dirty, graph.depth[rows]))):
+        _update_children(graph, levels)
     dirty.fill(False)
 
 
-def _settle_tops(graph: Graph, rows: Array | slice) -> None:
+def _update_tops(graph: Graph, rows: Array | slice) -> None:
     graph.world[rows, :, :3] = graph.transforms.linear[rows]
     graph.world[rows, :, 3] = graph.transforms.translation[rows]
     graph.world_id[rows] = np.maximum(graph.id[rows], 0)
@@ -42,7 +42,7 @@ def _settle_tops(graph: Graph, rows: Array | slice) -> None:
     graph.stamp[rows] = graph.version
 
 
-def _spread(graph: Graph, dirty: Array, depths: Array) -> Iterator[Array]:
+def _propagate_dirty(graph: Graph, dirty: Array, depths: Array) -> Iterator[Array]:
     """Marks all below the dirty rows, which lie at `depths`. Gives the dirty rows of each level below the top."""
     first, deepest = max(int(depths.min()), 1), int(depths.max())
     for depth, (level, parents) in enumerate(_levels(graph)[first - 1 :], first):
@@ -53,7 +53,7 @@ def _spread(graph: Graph, dirty: Array, depths: Array) -> Iterator[Array]:
             return
 
 
-def _settle_children(graph: Graph, levels: list[Array]) -> None:
+def _update_children(graph: Graph, levels: list[Array]) -> None:
     """The loop does as little as it can, because a tree can be hundreds deep."""
     rows, transforms = np.concatenate(levels), graph.transforms
     parents = graph.parent[rows].astype(np.intp)

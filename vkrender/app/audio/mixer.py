@@ -13,7 +13,8 @@ from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.rendering.view import Cameras
 from vkrender.scene.scene import Scene
-from vkrender.scene.sounds import Performance, as_rate
+from vkrender.scene.sounds import SoundInstance as Performance
+from vkrender.scene.sounds import as_rate
 
 _BLOCK_FRAMES = 8192
 

@@ -11,7 +11,7 @@ import numpy as np
 from vkrender.common.errors import FileError
 from vkrender.formats.obj.statements import Statements, split
 from vkrender.formats.resources import Resources
-from vkrender.formats.tokenizer import Words, key, to_number
+from vkrender.formats.tokenizer import Tokens, key, to_number
 
 LARGEST_VALUE = 1e9
 
@@ -21,26 +21,26 @@ _AFTER_SUFFIX = re.compile(r'(?<=\.mtl)"?\s+"?', re.IGNORECASE)
 _MOST_WARNINGS = 100
 
 
-def as_number(word: str) -> float | None:
-    value = to_number(word.encode())
+def as_number(token: str) -> float | None:
+    value = to_number(token.encode())
     return value if value is not None and abs(value) <= LARGEST_VALUE else None
 
 
 class Definition:
     """One material's statements, by their keywords in lower case."""
 
-    def __init__(self, words: Words, folder: Path, resources: Resources) -> None:
+    def __init__(self, tokens: Tokens, folder: Path, resources: Resources) -> None:
         self.folder, self.statements = folder, dict[str, int]()
-        self._words, self._resources = words, resources
+        self._tokens, self._resources = tokens, resources
 
     def __contains__(self, keyword: str) -> bool:
         return keyword in self.statements
 
     def text(self, keyword: str) -> str:
-        return self._words.rest_of_line(self.statements[keyword])
+        return self._tokens.rest_of_line(self.statements[keyword])
 
     def where(self, keyword: str) -> str:
-        return self._words.where(self.statements[keyword])
+        return self._tokens.where(self.statements[keyword])
 
     def number(self, keyword: str, default: float, highest: float = LARGEST_VALUE) -> float:
         return min(self._numbers(keyword, (1,), (default,))[0], highest)
@@ -53,9 +53,9 @@ class Definition:
     def _numbers(self, keyword: str, counts: tuple[int, ...], default: tuple[float, ...]) -> tuple[float, ...]:
         if keyword not in self:
             return default
-        words = self.text(keyword).partition("#")[0].removeprefix("-halo").split()
-        values = tuple(max(value, 0) for value in map(as_number, words) if value is not None)
-        if len(values) == len(words) and len(values) in counts:
+        tokens = self.text(keyword).partition("#")[0].removeprefix("-halo").split()
+        values = tuple(max(value, 0) for value in map(as_number, tokens) if value is not None)
+        if len(values) == len(tokens) and len(values) in counts:
             return values
         wanted = "a number" if counts == (1,) else "three numbers"
         if len(self._resources.warnings) < _MOST_WARNINGS:
@@ -71,9 +71,9 @@ def definitions(statements: Statements, resources: Resources) -> tuple[dict[str,
     def read(reference: str, where: str) -> None:
         path = resources.find(reference, where)
         if path not in seen:
-            words = split(resources.read(reference, where), str(path))
+            tokens = split(resources.read(reference, where), str(path))
             seen.add(path)
-            for name, definition in _parse(words, path.parent, resources).items():
+            for name, definition in _parse(tokens, path.parent, resources).items():
                 found.setdefault(name, definition)
 
     lines, texts = statements.names("mtllib")
@@ -103,16 +103,16 @@ def _references(text: str, where: str, resources: Resources) -> list[str]:
     return _AFTER_SUFFIX.split(text) if ".mtl" in text.lower() else text.split()
 
 
-def _parse(words: Words, folder: Path, resources: Resources) -> dict[str, Definition]:
+def _parse(tokens: Tokens, folder: Path, resources: Resources) -> dict[str, Definition]:
     keywords = {int(key(keyword)): _SYNONYMS.get(keyword, keyword) for keyword in _KEYWORDS.split()}
-    keys = words.keys(words.firsts)
+    keys = tokens.keys(tokens.firsts)
     is_known = np.isin(keys, np.array(list(keywords), np.uint64))
     found: dict[str, Definition] = {}
-    current = Definition(words, folder, resources)
-    for word, code in zip(words.firsts[is_known].tolist(), keys[is_known].tolist(), strict=True):
+    current = Definition(tokens, folder, resources)
+    for token, code in zip(tokens.firsts[is_known].tolist(), keys[is_known].tolist(), strict=True):
         if keywords[code] == "newmtl":
-            current = Definition(words, folder, resources)
-            found.setdefault(words.rest_of_line(word), current)
+            current = Definition(tokens, folder, resources)
+            found.setdefault(tokens.rest_of_line(token), current)
         else:
-            current.statements[keywords[code]] = word
+            current.statements[keywords[code]] = token
     return found

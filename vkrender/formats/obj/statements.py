@@ -1,4 +1,4 @@
-"""An OBJ file's lines, read in bulk for each keyword. A `line` here is a number among the lines that hold words."""
+"""An OBJ file's lines, read in bulk for each keyword. A `line` here is a number among the lines that hold tokens."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.formats import assembly
 from vkrender.formats.resources import Resources
-from vkrender.formats.tokenizer import JOINED_LINE, Words, key
+from vkrender.formats.tokenizer import JOINED_LINE, Tokens, key
 
 ABSENT = -1
 
@@ -35,19 +35,19 @@ class Elements(NamedTuple):
     normals: Array
 
 
-def split(data: bytes, name: str) -> Words:
-    """The words of an OBJ or MTL file, in which a backslash continues a line."""
+def split(data: bytes, name: str) -> Tokens:
+    """The tokens of an OBJ or MTL file, in which a backslash continues a line."""
     text = files.decode_text(data).encode()
     if b"\\" in text:
         text = _CONTINUATION.sub(lambda found: found[0] if found[0][:1] == b"#" else b" " + JOINED_LINE, text)
-    return Words(text, name)
+    return Tokens(text, name)
 
 
 class Statements:
     def __init__(self, data: bytes, resources: Resources) -> None:
         self._resources = resources
-        self._words = split(data, str(resources.path))
-        self._keys = self._words.keys(self._words.firsts)
+        self._tokens = split(data, str(resources.path))
+        self._keys = self._tokens.keys(self._tokens.firsts)
         self._listed = {keyword: self.lines(keyword) for keyword in _THINGS}
         if not len(self._listed["v"]):
             raise FileError(f"{resources.path}: this is not an OBJ model, or it is cut short: it has no vertices")
@@ -56,37 +56,37 @@ class Statements:
     def _warn_of_unread(self) -> None:
         if len(curved := self.lines("curv", "surf")):
             self._resources.warn(f"{self.where(curved[0])}: free-form curves and surfaces are left out")
-        known = [key(word) for word in f"{_READ} {_IGNORED} {_FREE_FORM}".split()]
+        known = [key(token) for token in f"{_READ} {_IGNORED} {_FREE_FORM}".split()]
         if len(unknown := np.flatnonzero(~np.isin(self._keys, known))):
-            word = self._words.quoted(self._words.firsts[unknown[0]])
+            token = self._tokens.quoted(self._tokens.firsts[unknown[0]])
             others = f", with {len(unknown) - 1:,} more such lines" if len(unknown) > 1 else ""
-            self._resources.warn(f"{self.where(unknown[0])}: the unknown statement {word} is left out{others}")
+            self._resources.warn(f"{self.where(unknown[0])}: the unknown statement {token} is left out{others}")
 
     def lines(self, *keywords: str) -> Array:
         return np.flatnonzero(np.logical_or.reduce([self._keys == key(keyword) for keyword in keywords]))
 
     def where(self, line: int) -> str:
-        return self._words.where(self._words.firsts[line])
+        return self._tokens.where(self._tokens.firsts[line])
 
     def names(self, keyword: str) -> tuple[Array, list[str]]:
         """The lines with this keyword, and the rest of each."""
         lines = self.lines(keyword)
-        return lines, [self._words.rest_of_line(word) for word in self._words.firsts[lines].tolist()]
+        return lines, [self._tokens.rest_of_line(token) for token in self._tokens.firsts[lines].tolist()]
 
     def _error(self, line: int, cause: str) -> FileError:
         return FileError(f"{self.where(line)}: {'the file is cut short: ' if self._is_cut(line) else ''}{cause}")
 
     def _is_cut(self, line: int) -> bool:
-        return self._words.ends_mid_line and line == len(self._keys) - 1
+        return self._tokens.ends_mid_line and line == len(self._keys) - 1
 
     def _numbers(self, keyword: str, least: int, width: int) -> Array:
         """The first `width` numbers of each such line, with 0 for those past the `least` that a line lacks."""
         lines = self._listed[keyword]
-        counts = self._words.counts[lines, None] - 1
+        counts = self._tokens.counts[lines, None] - 1
         if len(short := np.flatnonzero(counts < least)):
             raise self._error(lines[short[0]], f"'{keyword}' needs {least} numbers, but has {counts[short[0], 0]}")
         columns = np.arange(1, width + 1)
-        values = self._words.numbers(self._words.firsts[lines, None] + np.minimum(columns, counts))
+        values = self._tokens.numbers(self._tokens.firsts[lines, None] + np.minimum(columns, counts))
         values[columns > counts] = 0
         return values
 
@@ -98,8 +98,8 @@ class Statements:
     def colors(self) -> tuple[Array, Array]:
         """Which vertices have a colour after their position, and those colours."""
         lines = self._listed["v"]
-        has_color = self._words.counts[lines] > 6
-        return has_color, self._words.numbers(self._words.firsts[lines[has_color], None] + np.arange(4, 7))
+        has_color = self._tokens.counts[lines] > 6
+        return has_color, self._tokens.numbers(self._tokens.firsts[lines[has_color], None] + np.arange(4, 7))
 
     def normals(self) -> Array:
         return self._numbers("vn", 3, 3)
@@ -110,17 +110,17 @@ class Statements:
 
     def elements(self, least: int, *keywords: str) -> Elements:
         """The statements with these keywords, each of which needs `least` corners."""
-        words, lines = self._words, self.lines(*keywords)
-        if len(short := lines[words.counts[lines] <= least]):
+        tokens, lines = self._tokens, self.lines(*keywords)
+        if len(short := lines[tokens.counts[lines] <= least]):
             cause = f"'{keywords[0]}' needs {least} vertices"
             if self._is_cut(short[-1]):
                 raise self._error(short[-1], cause)
             self._resources.warn(f"{self.where(short[0])}: {cause}. Those with fewer are left out")
-            lines = lines[words.counts[lines] > least]
-        counts = words.counts[lines] - 1
-        corners = spans(words.firsts[lines] + 1, counts)
-        starts, ends = words.starts[corners], words.ends[corners]
-        slashes = np.append(words.find("/") if len(lines) else [], [len(words.chars)] * 2).astype(np.intp)
+            lines = lines[tokens.counts[lines] > least]
+        counts = tokens.counts[lines] - 1
+        corners = spans(tokens.firsts[lines] + 1, counts)
+        starts, ends = tokens.starts[corners], tokens.ends[corners]
+        slashes = np.append(tokens.find("/") if len(lines) else [], [len(tokens.chars)] * 2).astype(np.intp)
         nearest = np.searchsorted(slashes, starts)
         first, second = np.minimum(slashes[nearest], ends), np.minimum(slashes[nearest + 1], ends)
         fields = {"v": (starts, first), "vt": (np.minimum(first + 1, second), second)}
@@ -128,7 +128,7 @@ class Statements:
         if len(corners) > 1 and self._is_cut(lines[-1]) and counts[-1] > 1:
             is_given = np.array([stop[-2:] > start[-2:] for start, stop in fields.values()])
             if (is_given[:, 0] > is_given[:, 1]).any():
-                raise self._error(lines[-1], f"the last corner, {words.quoted(corners[-1])}, lacks an index")
+                raise self._error(lines[-1], f"the last corner, {tokens.quoted(corners[-1])}, lacks an index")
         return Elements(lines, counts, *(self._rows(name, *span, lines, counts) for name, span in fields.items()))
 
     def _rows(self, keyword: str, starts: Array, ends: Array, lines: Array, counts: Array) -> Array:
@@ -136,7 +136,7 @@ class Statements:
         listed, is_optional = self._listed[keyword], keyword != "v"
         if is_optional and (starts == ends).all():
             return np.broadcast_to(ABSENT, len(starts))
-        stated = self._words.numbers_between(starts, ends)
+        stated = self._tokens.numbers_between(starts, ends)
         if is_optional and not len(listed):
             if stated.any():
                 where = self.where(np.repeat(lines, counts)[(stated != 0).argmax()])

@@ -16,7 +16,7 @@ from vkrender.common.errors import FileError
 from vkrender.formats.assembly import Where
 from vkrender.formats.ply.header import Element, Header
 from vkrender.formats.resources import Resources
-from vkrender.formats.tokenizer import Words
+from vkrender.formats.tokenizer import Tokens
 
 _DOUBLE = np.dtype("=f8")
 _STRUCT_CODES = {"i": "bhiq", "u": "BHIQ", "f": "?efd"}
@@ -77,18 +77,18 @@ class _Body:
     def __init__(self, header: Header, resources: Resources) -> None:
         self._resources, self._order, self._offset = resources, header.byte_order, 0
         self._bytes: Array = np.frombuffer(header.data, np.uint8)[header.body_start :]
-        self._words = None
+        self._tokens = None
         if header.byte_order is None:
             text = files.decode_text(header.data[header.body_start :]).encode()
-            self._words = words = Words(text, str(resources.path), header.line_count + 1)
-            self._word_of = spans(words.firsts, words.counts)
-            self._bytes = words.numbers(self._word_of).view(np.uint8)
-            self._starts_line = np.zeros(len(self._word_of), bool)
-            self._starts_line[np.cumsum(words.counts) - words.counts] = True
+            self._tokens = tokens = Tokens(text, str(resources.path), header.line_count + 1)
+            self._token_of = spans(tokens.firsts, tokens.counts)
+            self._bytes = tokens.numbers(self._token_of).view(np.uint8)
+            self._starts_line = np.zeros(len(self._token_of), bool)
+            self._starts_line[np.cumsum(tokens.counts) - tokens.counts] = True
 
     def close(self) -> None:
         rest = self._bytes[self._offset :]
-        if self._words and len(rest):
+        if self._tokens and len(rest):
             raise FileError(f"{self._line(self._offset)}: there are more values than the header declares")
         if rest.tobytes().strip(b"\0\x1a \t\r\n"):
             self._resources.warn(f"{self._resources.path}: {len(rest):,} bytes after the last element are left out")
@@ -114,7 +114,7 @@ class _Body:
         def where(row: int) -> str:
             return self._where(element, row, int(starts[row]))
 
-        if self._words:
+        if self._tokens:
             offsets = np.arange(start, self._offset, size) if isinstance(starts, range) else starts
             if len(adrift := np.flatnonzero(~self._starts_line[offsets // _DOUBLE.itemsize])):
                 cause = f"the line does not have the values that the header declares for a {element.name}"
@@ -127,7 +127,7 @@ class _Body:
         return _DOUBLE if self._order is None else kind.newbyteorder("<" if self._order == "<" else ">")
 
     def _line(self, offset: int) -> str:
-        return self._words.where(self._word_of[offset // _DOUBLE.itemsize]) if self._words else ""
+        return self._tokens.where(self._token_of[offset // _DOUBLE.itemsize]) if self._tokens else ""
 
     def _where(self, element: Element, row: int, offset: int) -> str:
         return self._line(offset) or f"{self._resources.path}, {element.name} {row}"

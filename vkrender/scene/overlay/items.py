@@ -118,7 +118,7 @@ class Text(Item):
 
     def __post_init__(self, graph: Graph) -> None:
         self._font: bytes | None = None
-        self._letter("font")
+        self._rasterize("font")
         self._texture = Texture(self._image(), filter="nearest", wrap="clamp")
         self._nodes = _add_square(graph), _add_square(graph, _part_of(self._texture))
         self._paint()
@@ -128,7 +128,7 @@ class Text(Item):
     @property
     def extent(self) -> tuple[int, int]:
         """The width and height in pixels, padding included."""
-        width, height = self._lettering.size
+        width, height = self._layout.size
         return width + 2 * self._margin(), height + 2 * self._margin()
 
     def _margin(self) -> int:
@@ -138,23 +138,23 @@ class Text(Item):
 
     def _show(self, changed: str) -> None:
         if changed in ("text", "size", "font"):
-            self._letter(changed)
+            self._rasterize(changed)
             self._texture.update(self._image())
         elif changed in ("color", "background"):
             self._paint()
         self._place()
 
-    def _letter(self, changed: str) -> None:
+    def _rasterize(self, changed: str) -> None:
         font = self._font
         if changed == "font":
             font = None if self.font is None else texts.read_font(self.font)
-        known = self._lettering.lines if changed == "text" else {}
-        self._lettering: texts.Lettering = texts.letter(self.text, font, self.size, known)
+        known = self._layout.lines if changed == "text" else {}
+        self._layout: texts.TextLayout = texts.rasterize(self.text, font, self.size, known)
         self._font = font
 
     def _image(self) -> ImageData:
         # White even where nothing is covered, so that no edge takes on a darker colour.
-        coverage = self._lettering.ink.coverage
+        coverage = self._layout.bitmap.coverage
         pixels = np.full((*coverage.shape, 4), 255, np.uint8)
         pixels[..., 3] = coverage
         return ImageData.of(pixels)
@@ -164,12 +164,12 @@ class Text(Item):
         panel.material.color, glyphs.material.color = self.background or (0, 0, 0, 0), self.color
 
     def _place(self) -> None:
-        (panel, glyphs), ink, (width, height) = self._nodes, self._lettering.ink, self.extent
+        (panel, glyphs), bitmap, (width, height) = self._nodes, self._layout.bitmap, self.extent
         x = math.floor(self.position[0] - self.anchor[0] * width + 0.5)
         y = math.floor(self.position[1] - self.anchor[1] * height + 0.5)
         panel.position, panel.scale = (x, y, 0), (width, height, 1)
-        glyphs.position = x + self._margin() + ink.left, y + self._margin() + ink.top, 0
-        glyphs.scale = *ink.coverage.shape[::-1], 1
+        glyphs.position = x + self._margin() + bitmap.left, y + self._margin() + bitmap.top, 0
+        glyphs.scale = *bitmap.coverage.shape[::-1], 1
         glyphs.visible = self.visible and bool(self.text)
         panel.visible = glyphs.visible and self.background is not None
 

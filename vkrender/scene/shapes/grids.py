@@ -11,29 +11,29 @@ from vkrender.common.checks import Array
 from vkrender.scene.mesh import Mesh
 
 
-class Sheet(NamedTuple):
+class Grid(NamedTuple):
     """A grid of vertices. Seen from its front, the rows run downwards and the columns to the right."""
 
     positions: Array
     normals: Array
     uvs: Array
 
-    def from_behind(self) -> Sheet:
+    def flipped(self) -> Grid:
         """The same surface facing the other way, with its image unmirrored from there."""
-        return Sheet(self.positions[:, ::-1], -self.normals[:, ::-1], self.uvs)
+        return Grid(self.positions[:, ::-1], -self.normals[:, ::-1], self.uvs)
 
 
 def uv_grid(u: Array, v: Array) -> Array:
     return np.stack(np.meshgrid(u, v), axis=-1)
 
 
-def join(sheets: Sequence[Sheet], *, subsets: bool = False) -> Mesh:
-    """One mesh of all the sheets; with `subsets`, each takes its own material."""
+def join(grids: Sequence[Grid], *, subsets: bool = False) -> Mesh:
+    """One mesh of all the grids; with `subsets`, each takes its own material."""
     positions, normals, uvs = (
-        np.concatenate([grid.reshape(-1, grid.shape[-1]) for grid in grids]) for grids in zip(*sheets, strict=True)
+        np.concatenate([array.reshape(-1, array.shape[-1]) for array in arrays]) for arrays in zip(*grids, strict=True)
     )
-    triangles = [_triangles(sheet.positions) for sheet in sheets]
-    starts = np.cumsum([0, *(sheet.positions[..., 0].size for sheet in sheets[:-1])])
+    triangles = [_triangles(grid.positions) for grid in grids]
+    starts = np.cumsum([0, *(grid.positions[..., 0].size for grid in grids[:-1])])
     corners = np.concatenate([own + start for own, start in zip(triangles, starts, strict=True)])
     used, indices = np.unique(corners, return_inverse=True)
     return Mesh(
@@ -41,7 +41,7 @@ def join(sheets: Sequence[Sheet], *, subsets: bool = False) -> Mesh:
         indices.reshape(-1, 3),
         normals=normals[used] + 0.0,
         uvs=uvs[used],
-        subsets=np.repeat(np.arange(len(sheets)), [len(own) for own in triangles]) if subsets else None,
+        subsets=np.repeat(np.arange(len(grids)), [len(own) for own in triangles]) if subsets else None,
     )
 
 

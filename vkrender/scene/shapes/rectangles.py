@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.shapes.grids import Sheet, join, uv_grid
+from vkrender.scene.shapes.grids import Grid, join, uv_grid
 
 _X, _Y, _Z = np.eye(3)
 # The normal of each face of a box, and where the top of its image points.
@@ -29,16 +29,16 @@ def box(size: ArrayLike = 1, *, tiling: ArrayLike = 1, subsets: bool = False, in
     extent, repeats = _per_axis(size, "size", 3), _per_axis(tiling, "tiling", 2)
     if checks.flag(inverted, "inverted"):
         # The floor's and the ceiling's images are turned round, to be upright for someone who faces -Z.
-        faces = [_face(normal, up * (1, 1, -1), extent, repeats).from_behind() for normal, up in _FACES]
+        faces = [_face(normal, up * (1, 1, -1), extent, repeats).flipped() for normal, up in _FACES]
     else:
         faces = [_face(normal, up, extent, repeats) for normal, up in _FACES]
     return join(faces, subsets=checks.flag(subsets, "subsets"))
 
 
-def _face(normal: Array, up: Array, extent: Array, repeats: Array) -> Sheet:
+def _face(normal: Array, up: Array, extent: Array, repeats: Array) -> Grid:
     uvs = uv_grid(np.arange(2.0), np.arange(2.0))
     corners = normal / 2 + (uvs - 0.5) @ np.array([np.cross(up, normal), -up])
-    return Sheet(corners * extent, np.broadcast_to(normal, corners.shape), uvs * repeats)
+    return Grid(corners * extent, np.broadcast_to(normal, corners.shape), uvs * repeats)
 
 
 def _per_axis(value: ArrayLike, name: str, count: int) -> Array:

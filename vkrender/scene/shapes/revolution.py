@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.shapes.grids import Sheet, join, uv_grid
+from vkrender.scene.shapes.grids import Grid, join, uv_grid
 
 _three_or_more = checks.integer(3)
 
@@ -19,14 +19,14 @@ def sphere(radius: float = 0.5, *, segments: int = 48, rings: int = 24, inverted
     If `inverted`, it is seen from inside.
     """
     normals = _circle(np.linspace(0, np.pi, checks.integer(2)(rings, "rings") + 1))
-    surface = _turn(normals * checks.positive(radius, "radius"), normals, segments)
-    return join([surface.from_behind() if checks.flag(inverted, "inverted") else surface])
+    surface = _revolve(normals * checks.positive(radius, "radius"), normals, segments)
+    return join([surface.flipped() if checks.flag(inverted, "inverted") else surface])
 
 
 def cylinder(radius: float = 0.5, height: float = 1, *, segments: int = 48, caps: bool = True) -> Mesh:
     """A cylinder along Y. Without `caps` it is an open tube."""
     radius, top = checks.positive(radius, "radius"), checks.positive(height, "height") / 2
-    side = _turn([(radius, top), (radius, -top)], [(1, 0)] * 2, segments)
+    side = _revolve([(radius, top), (radius, -top)], [(1, 0)] * 2, segments)
     ends = [_disc(radius, top, segments), _disc(radius, -top, segments)] if checks.flag(caps, "caps") else []
     return join([side, *ends])
 
@@ -39,7 +39,7 @@ def cone(radius: float = 0.5, height: float = 1, *, segments: int = 48, rings: i
     radius, height = checks.positive(radius, "radius"), checks.positive(height, "height")
     normal = np.array([height, radius]) / np.hypot(height, radius)
     slope = np.linspace((0, height / 2), (radius, -height / 2), checks.integer(1)(rings, "rings") + 1)
-    side = _turn(slope, [normal] * len(slope), segments)
+    side = _revolve(slope, [normal] * len(slope), segments)
     return join([side, _disc(radius, -height / 2, segments)] if checks.flag(caps, "caps") else [side])
 
 
@@ -49,7 +49,7 @@ def torus(radius: float = 0.35, tube_radius: float = 0.15, *, segments: int = 48
     if tube_radius >= radius:
         raise ValueError(f"tube_radius ({tube_radius:g}) must be less than radius ({radius:g}), to leave a hole")
     normals = _circle(np.linspace(-np.pi / 2, 3 * np.pi / 2, _three_or_more(rings, "rings") + 1))
-    return join([_turn(normals * tube_radius + (radius, 0), normals, segments)])
+    return join([_revolve(normals * tube_radius + (radius, 0), normals, segments)])
 
 
 def _circle(angles: Array) -> Array:
@@ -57,7 +57,7 @@ def _circle(angles: Array) -> Array:
     return np.stack([np.sin(angles), np.cos(angles)], axis=-1).round(14)
 
 
-def _turn(profile: ArrayLike, normals: ArrayLike, segments: int) -> Sheet:
+def _revolve(profile: ArrayLike, normals: ArrayLike, segments: int) -> Grid:
     """The surface swept by a profile of (distance from the axis, y), which runs from the image's top down."""
     points = np.asarray(profile, float)
     uvs = uv_grid(np.linspace(0, 1, _three_or_more(segments, "segments") + 1), np.linspace(0, 1, len(points)))
@@ -66,11 +66,11 @@ def _turn(profile: ArrayLike, normals: ArrayLike, segments: int) -> Sheet:
     uvs[-1, :, 0] -= (points[-1, 0] == 0) * 0.5 / segments
     x, z = np.moveaxis(_circle((uvs[..., 0] - 0.5) * 2 * np.pi), -1, 0)
     around = np.stack([x, np.ones_like(x), z], axis=-1)
-    return Sheet(points[:, None, [0, 1, 0]] * around, np.asarray(normals)[:, None, [0, 1, 0]] * around, uvs)
+    return Grid(points[:, None, [0, 1, 0]] * around, np.asarray(normals)[:, None, [0, 1, 0]] * around, uvs)
 
 
-def _disc(radius: float, y: float, segments: int) -> Sheet:
+def _disc(radius: float, y: float, segments: int) -> Grid:
     """A cap that faces away from the origin. Its image lies as on the top or bottom of a box."""
     side = 1 if y > 0 else -1
-    disc = _turn([(0, y), (radius, y)][::side], [(0, side)] * 2, segments)
+    disc = _revolve([(0, y), (radius, y)][::side], [(0, side)] * 2, segments)
     return disc._replace(uvs=0.5 + disc.positions[..., ::2] * (1, side) / (2 * radius))

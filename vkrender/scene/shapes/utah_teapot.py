@@ -10,7 +10,7 @@ import numpy as np
 from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.shapes.grids import Sheet, join, uv_grid
+from vkrender.scene.shapes.grids import Grid, join, uv_grid
 
 # Distance from the axis, and height.
 _LID = ((0, 3.15), (0.8, 3.15), (0, 2.85), (0.2, 2.7), (0.4, 2.55), (1.3, 2.55), (1.3, 2.4))
@@ -45,7 +45,7 @@ def teapot(size: float = 1, *, segments: int = 10) -> Mesh:
     As in the original, it has no inside, and there is a gap around the lid.
     """
     size, segments = checks.positive(size, "size"), checks.integer(2)(segments, "segments")
-    nets = _turned(_LID), _turned(_RIM + _BODY + _BASE), _tube(_HANDLE)[:, ::-1], _tube(_SPOUT)
+    nets = _revolved(_LID), _revolved(_RIM + _BODY + _BASE), _tube(_HANDLE)[:, ::-1], _tube(_SPOUT)
     parts = [_evaluate(net, segments) for net in nets]
     points = np.concatenate([part.positions.reshape(-1, 3) for part in parts])
     low, high = points.min(axis=0), points.max(axis=0)
@@ -53,7 +53,7 @@ def teapot(size: float = 1, *, segments: int = 10) -> Mesh:
     return join([part._replace(positions=(part.positions - (low + high) / 2) * scale) for part in parts])
 
 
-def _turned(profile: tuple[tuple[float, float], ...]) -> Array:
+def _revolved(profile: tuple[tuple[float, float], ...]) -> Array:
     """The control points of four patches around the axis, starting at -Z."""
     radius, y = np.array(profile).T
     arm = np.where(radius == 0.8, 0.45, 0.56 * radius)  # Newell rounded this one, on the knob
@@ -70,7 +70,7 @@ def _tube(rows: tuple[tuple[float, ...], ...]) -> Array:
     return np.dstack([xy, table[:, 4:] * (0, 1, 1, 0, -1, -1, 0)])
 
 
-def _evaluate(net: Array, segments: int) -> Sheet:
+def _evaluate(net: Array, segments: int) -> Grid:
     (rows, row_slopes), (columns, column_slopes) = (_weights(count, segments) for count in net.shape[:2])
 
     def blend(down: Array, across: Array) -> Array:
@@ -78,14 +78,14 @@ def _evaluate(net: Array, segments: int) -> Sheet:
         return blended.round(12)  # so that the points of a pole are equal
 
     downwards, sideways = blend(row_slopes, columns), blend(rows, column_slopes)
-    # At a pole the sideways tangent vanishes. Its rate of change down the sheet gives its limit.
+    # At a pole the sideways tangent vanishes. Its rate of change down the grid gives its limit.
     twist = blend(row_slopes, column_slopes)
     for row, sign in ((0, 1), (-1, -1)):
         if not sideways[row].any():
             sideways[row] = sign * twist[row]
     normals = np.cross(downwards, sideways)
     normals /= np.linalg.norm(normals, axis=-1, keepdims=True)
-    return Sheet(blend(rows, columns), normals, uv_grid(np.linspace(0, 1, len(columns)), np.linspace(0, 1, len(rows))))
+    return Grid(blend(rows, columns), normals, uv_grid(np.linspace(0, 1, len(columns)), np.linspace(0, 1, len(rows))))
 
 
 def _weights(count: int, segments: int) -> tuple[Array, Array]:
