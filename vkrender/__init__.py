@@ -17,7 +17,6 @@ from vkrender.scene import shapes
 from vkrender.scene.animation import Clip, Track
 from vkrender.scene.backgrounds import Fog, Skybox
 from vkrender.scene.cameras import Camera, OrthographicCamera, PerspectiveCamera, PinholeCamera
-from vkrender.scene.deformation import Skin
 from vkrender.scene.effects.effect import Effect, EffectMaterial
 from vkrender.scene.lights import DirectionalLight, Light, PointLight, SpotLight
 from vkrender.scene.materials import Material, NormalMaterial, PbrMaterial, PhongMaterial, UnlitMaterial
@@ -28,6 +27,7 @@ from vkrender.scene.node import Node
 from vkrender.scene.nodes import Nodes
 from vkrender.scene.overlay import Overlay, Sprite, Text
 from vkrender.scene.scene import Scene
+from vkrender.scene.skinning import Skin
 from vkrender.scene.sounds import Sound
 from vkrender.scene.textures import Texture, TextureMap
 from vkrender.shading.techniques import Pass, Technique

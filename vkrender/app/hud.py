@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.scene.node import _Removed
+from vkrender.scene.handles import _Removed
 from vkrender.scene.overlay import Overlay, Sprite, Text
 from vkrender.scene.textures import Texture
 

@@ -143,10 +143,13 @@ def one_of(*choices: str) -> Check[str]:
     return check
 
 
-def instance_of(*kinds: type) -> Check[Any]:
+def instance_of(*kinds: type, called: str = "") -> Check[Any]:
+    """Return a check for an instance of one of `kinds`. `called` replaces their names in the message."""
+
     def check(value: Any, name: str) -> Any:
         if not isinstance(value, kinds):
-            raise TypeError(f"{name} must be a {' or '.join(kind.__name__ for kind in kinds)}, not {_brief(value)}")
+            wanted = called or " or ".join(kind.__name__ for kind in kinds)
+            raise TypeError(f"{name} must be a {wanted}, not {_brief(value)}")
         return value
 
     return check

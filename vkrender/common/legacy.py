@@ -13,6 +13,7 @@ MOVED = {
     "vkrender.images.picture.Picture": "vkrender.images.image_data.ImageData",
     "vkrender.images.text.Ink": "vkrender.images.text.Bitmap",
     "vkrender.images.text.Lettering": "vkrender.images.text.TextLayout",
+    "vkrender.scene.deformation.Skin": "vkrender.scene.skinning.Skin",
     "vkrender.scene.links.Links": "vkrender.scene.handles.NodeRefs",
     "vkrender.scene.looks.Look": "vkrender.scene.renderables.Renderable",
     "vkrender.scene.reading.Reading": "vkrender.scene.readonly_array.ReadOnlyArray",

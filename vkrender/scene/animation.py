@@ -4,22 +4,18 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vkrender.common import checks
 from vkrender.common.checks import Array
-from vkrender.scene import deformation
-from vkrender.scene.handles import NodeRefs
+from vkrender.scene import morphing
+from vkrender.scene.handles import NodeHandle, NodeRefs, as_node
+from vkrender.scene.hierarchy import Hierarchy
+from vkrender.scene.transforms import Transforms
 from vkrender.spatial import quaternion
 from vkrender.spatial.vectors import unit
-
-if TYPE_CHECKING:
-    from vkrender.scene.graph import Graph
-    from vkrender.scene.node import Node
-    from vkrender.scene.transforms import Transforms
 
 _WIDTHS = {"position": 3, "rotation": 4, "scale": 3, "morph_weights": 0}
 _interpolation = checks.one_of("step", "linear", "cubic")
@@ -33,12 +29,10 @@ class Track:
     """
 
     def __init__(
-        self, node: Node, property: str, times: ArrayLike, values: ArrayLike, interpolation: str = "linear"
+        self, node: NodeHandle, property: str, times: ArrayLike, values: ArrayLike, interpolation: str = "linear"
     ) -> None:
-        from vkrender.scene.node import Node
-
-        NodeRefs.to([checks.instance_of(Node)(node, "node")], "node")
-        width = _WIDTHS[checks.one_of(*_WIDTHS)(property, "property")] or len(node.morph_weights)
+        graph = NodeRefs.to([as_node(node, "node")], "node").graph
+        width = _WIDTHS[checks.one_of(*_WIDTHS)(property, "property")] or len(morphing.weights_below(graph, node._row))
         if not width:
             raise ValueError("morph_weights are for a node whose mesh has morphs")
         self._times = checks.finite(times, "times", (None,))
@@ -112,7 +106,7 @@ class Clip:
         """The time of its last key, in seconds."""
         return self._duration
 
-    def _copied(self, graph: Graph, new_rows: Array) -> Clip:
+    def _copied(self, graph: Hierarchy, new_rows: Array) -> Clip:
         clip = copy.copy(self)
         clip._targets = self._targets.copied(graph, new_rows)
         return clip
@@ -126,8 +120,8 @@ class Clip:
             rows, values = self._targets.rows[curves.members][kept], curves.at(seconds)[kept]
             if curves.property == "morph_weights":
                 for row, weights in zip(rows.tolist(), values, strict=True):
-                    for member in deformation.morphing_rows(graph, row):
-                        deformation.store_morph_weights(graph, member, weights)
+                    for member in morphing.morphing_rows(graph, row):
+                        morphing.store_morph_weights(graph, member, weights)
             else:
                 _place(graph.transforms, curves.property, rows, values)
 
@@ -147,7 +141,7 @@ def _place(transforms: Transforms, property: str, rows: Array, values: Array) ->
     assign(rows[changed], values[changed])
 
 
-def as_clips(clips: Iterable[Clip], graph: Graph) -> tuple[Clip, ...]:
+def as_clips(clips: Iterable[Clip], graph: Hierarchy) -> tuple[Clip, ...]:
     checked = tuple(checks.instance_of(Clip)(clip, "each of the clips") for clip in clips)
     if any(clip._targets.graph is not graph for clip in checked):
         raise ValueError("a clip moves nodes of another scene")

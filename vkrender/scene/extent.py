@@ -13,9 +13,7 @@ from vkrender.spatial import affine
 
 def triangle_count(graph: Graph) -> int:
     slots, counts = np.unique(graph.renderable[graph.renderable != NO_RENDERABLE], return_counts=True)
-    return sum(
-        graph.renderables[slot].mesh.triangle_count * int(count) for slot, count in zip(slots, counts, strict=True)
-    )
+    return sum(graph.renderables[slot].mesh.triangle_count * int(n) for slot, n in zip(slots, counts, strict=True))
 
 
 def bounds(graph: Graph, rows: Array) -> Array | None:
@@ -43,12 +41,11 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
     exact = np.count_nonzero(local, axis=2) <= 1
     deformed = np.array([deformation.deforms(renderable) for renderable in renderables])[which]
     limits[deformed], exact[deformed] = np.inf, False
-    if (turning := np.array([renderable.billboard is not None for renderable in renderables])[which]).any():
-        radii = np.array([_radius(renderable) for renderable in renderables])[which] * affine.largest_stretch(
-            graph.world[rows, :, :3]
-        )
-        limits[turning] = (offsets + radii[:, None] * np.linalg.norm(directions, axis=1))[turning]
-        exact[turning] = True
+    if (billboards := np.array([renderable.billboard is not None for renderable in renderables])[which]).any():
+        stretch = affine.largest_stretch(graph.world[rows, :, :3])
+        radii = np.array([_radius(renderable) for renderable in renderables])[which] * stretch
+        limits[billboards] = (offsets + radii[:, None] * np.linalg.norm(directions, axis=1))[billboards]
+        exact[billboards] = True
     best: Array = np.where(exact, limits, -np.inf).max(axis=0)
     for direction in range(len(directions)):
         while limits[winner := limits[:, direction].argmax(), direction] > best[direction]:

@@ -1,94 +1,44 @@
-"""The hierarchy, as arrays with one row a node. `Node` and `Nodes` are handles to its rows."""
+"""The scene graph: a hierarchy whose rows can be added, removed and copied, along with what they hold."""
 
 from __future__ import annotations
 
 import copy
 import weakref
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vkrender.common import legacy
 from vkrender.common.arrays import grown
 from vkrender.common.checks import Array
-from vkrender.common.locks import process_lock
-from vkrender.common.sharing import Interned
 from vkrender.scene import world_transforms
+from vkrender.scene.animation import Clip
+from vkrender.scene.handles import NodeHandle
+from vkrender.scene.hierarchy import COLUMNS, WORLD_COLUMNS, Hierarchy
+from vkrender.scene.hierarchy import NO_ID as NO_ID
+from vkrender.scene.hierarchy import NO_PARENT as NO_PARENT
 from vkrender.scene.lights import Light
-from vkrender.scene.renderables import NO_RENDERABLE, Renderable
-from vkrender.scene.transforms import Transforms
-from vkrender.scene.world_transforms import NO_ID as NO_ID
-from vkrender.scene.world_transforms import NO_PARENT as NO_PARENT
+from vkrender.scene.skinning import Skin
 
-if TYPE_CHECKING:
-    from vkrender.scene.animation import Clip
-    from vkrender.scene.deformation import Skin
-    from vkrender.scene.node import Node
-
-UNUSED = -1
-
-_DEFAULTS: dict[str, Any] = {
-    "serial": np.int64(UNUSED),
-    "parent": np.int32(NO_PARENT),
-    "depth": np.int32(0),
-    "renderable": np.int32(NO_RENDERABLE),
-    "id": np.int64(NO_ID),
-    "visible": np.True_,
-    "tint": np.ones(4, np.float32),
-    "tint_is_srgb": np.False_,
-    "world": np.eye(4)[:3],
-    "world_id": np.uint32(0),
-    "world_visible": np.True_,
-    "stamp": np.int64(0),
-}
 _COPIED_TABLES = ("names", "contents", "lights", "morph_weights")
-_lock = process_lock()
 
 
-class Graph:
-    """Edits only mark rows as dirty. `update_world` then works out the world state, a level of the tree at a time."""
-
-    serial: Array
-    """The order of adding, or UNUSED. Rows are reused, but serials are not."""
-    parent: Array
-    depth: Array
-    renderable: Array
-    id: Array
-    visible: Array
-    tint: Array
-    tint_is_srgb: Array
-    world: Array
-    """The top three rows of each world matrix."""
-    world_id: Array
-    world_visible: Array
-    stamp: Array
-    """The `version` at which each row's world state last changed."""
+class Graph(Hierarchy):
+    """The storage of a scene, a model or an overlay. `Node` and `Nodes` are handles to its rows."""
 
     def __init__(self) -> None:
-        for name, default in _DEFAULTS.items():
-            setattr(self, name, np.empty((0, *default.shape), default.dtype))
-        self.transforms = Transforms()
-        self.renderables: Interned[Renderable] = Interned()
-        self.length = 0
-        self.version = 0
-        self.structure_version = 0
-        """Changes when a node gains, loses or changes its look."""
+        super().__init__()
         self.removals = 0
-        self.children: dict[int, dict[int, None]] = {}
         self.names: dict[int, str] = {}
         self.contents: dict[int, Any] = {}
-        """What a node holds, unless that is a mesh."""
+        """What each node holds, unless that is a mesh."""
         self.lights: dict[int, Light] = {}
         self.skins: dict[int, Skin] = {}
-        self.morph_weights: dict[int, Array] = {}
         self.clips: dict[int, tuple[Clip, ...]] = {}
-        self.handles: list[weakref.ref[Node] | None] = []
-        """Weak, so that a scene that is let go frees its meshes and textures at once."""
+        self.handles: list[weakref.ref[NodeHandle] | None] = []
+        """These are weak, so that dropping a scene frees its meshes and textures at once."""
         self._next_serial = 0
         self._free: list[int] = []
-        self.levels: world_transforms.Levels | None = None
-        """Found when they are needed, and forgotten when the tree changes."""
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"handles": [None] * self.length}
@@ -96,13 +46,13 @@ class Graph:
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = {legacy.renamed_attributes(Graph).get(name, name): value for name, value in state.items()}
         # Unpickled arrays can be read-only views of shared memory.
-        vars(self).update({key: value.copy() if key in _DEFAULTS else value for key, value in state.items()})
+        vars(self).update({key: value.copy() if key in COLUMNS else value for key, value in state.items()})
         self.renderables.stamps = self.renderables.stamps.copy()
 
     def movable_copy(self) -> Graph:
         """One with its own transforms and world state. It shares the rest, so only move its rows."""
         other = Graph.__new__(Graph)
-        own = {name: getattr(self, name).copy() for name in ("world", "world_id", "world_visible", "stamp")}
+        own = {name: getattr(self, name).copy() for name in WORLD_COLUMNS}
         vars(other).update(vars(self), **own, transforms=copy.copy(self.transforms))
         return other
 
@@ -131,7 +81,7 @@ class Graph:
         self.length += count
         self.handles += [None] * count
         if self.length > len(self.serial):
-            for name, default in _DEFAULTS.items():
+            for name, default in COLUMNS.items():
                 setattr(self, name, grown(getattr(self, name), self.length, default))
             self.transforms.reserve(len(self.serial))
 
@@ -148,7 +98,7 @@ class Graph:
         for table in (getattr(self, name) for name in (*_COPIED_TABLES, "children", "skins", "clips")):
             for row in table.keys() & gone:
                 del table[row]
-        for name, default in _DEFAULTS.items():
+        for name, default in COLUMNS.items():
             getattr(self, name)[rows] = default
         self.transforms.reset(rows)
         self._free += rows[::-1].tolist()
@@ -179,54 +129,6 @@ class Graph:
         self.set_parent(copy_of[tops], parent)
         return copy_of
 
-    def in_order(self, rows: Array) -> Array:
-        """`rows` in the order of their adding."""
-        ordered: Array = rows[np.argsort(self.serial[rows], kind="stable")]
-        return ordered
-
-    def all_rows(self) -> Array:
-        return self.in_order(np.flatnonzero(self.serial != UNUSED))
-
-    def top_rows(self) -> Array:
-        rows = self.all_rows()
-        tops: Array = rows[self.parent[rows] == NO_PARENT]
-        return tops
-
-    def subtree(self, tops: Array) -> Array:
-        """`tops` and everything below them, parents before their children."""
-        return np.array([row for level in self._generations(tops) for row in level], np.intp)
-
-    def _generations(self, tops: Array) -> Iterator[list[int]]:
-        level = tops.tolist()
-        while level:
-            yield level
-            level = [child for row in level for child in self.children.get(row, ())] if self.children else []
-
-    def ancestry(self, row: int) -> list[int]:
-        """`row`, its parent, and so on to the top."""
-        rows = []
-        while row != NO_PARENT:
-            rows.append(row)
-            row = self.parent.item(row)
-        return rows
-
-    def set_parent(self, rows: Array, parent: int) -> None:
-        self._unlink(rows)
-        self.parent[rows] = parent
-        if parent != NO_PARENT and len(rows):
-            self.children.setdefault(parent, {}).update(dict.fromkeys(rows.tolist()))
-        for depth, level in enumerate(self._generations(rows), 0 if parent == NO_PARENT else self.depth[parent] + 1):
-            self.depth[level] = depth
-        self.transforms.dirty[rows] = 1
-
-    def _unlink(self, rows: Array) -> None:
-        self.levels = None
-        for row, parent in zip(rows.tolist(), self.parent[rows].tolist(), strict=True):
-            if siblings := self.children.get(parent):
-                siblings.pop(row, None)
-                if not siblings:
-                    del self.children[parent]
-
     def set_content(self, row: int, content: object | None) -> None:
         self.contents.pop(row, None)
         self.lights.pop(row, None)
@@ -235,45 +137,6 @@ class Graph:
         if isinstance(content, Light):
             self.lights[row] = content
 
-    def set_renderable(self, row: int, renderable: Renderable | None) -> None:
-        old = self.renderable.item(row)
-        self.renderable[row] = NO_RENDERABLE if renderable is None else self.renderables.acquire(renderable)
-        if old != NO_RENDERABLE:
-            self.renderables.release(old)
-        self.transforms.touch_one(row)
-        self.structure_version += 1
-
-    def change_renderables(self, rows: Array, change: Callable[[Renderable], Renderable | None]) -> None:
-        """Change the looks of those `rows` that have one. If `change` raises, nothing has changed."""
-        rows = np.unique(rows[self.renderable[rows] != NO_RENDERABLE])
-        old = self.renderable[rows]
-        new = self._acquired(old, lambda slot: change(self.renderables[slot]))
-        for slot, count in zip(*(values.tolist() for values in np.unique(old, return_counts=True)), strict=True):
-            self.renderables.release(slot, count)
-        if (new != old).any():
-            self.renderable[rows], self.transforms.dirty[rows] = new, 1
-            self.structure_version += 1
-
-    def _acquired(self, slots: Array, renderable_for: Callable[[int], Renderable | None]) -> Array:
-        """A slot of this graph's for each of `slots`."""
-        distinct, which, counts = np.unique(slots, return_inverse=True, return_counts=True)
-        renderables = [None if slot == NO_RENDERABLE else renderable_for(slot) for slot in distinct.tolist()]
-        users = counts.tolist()
-        new = [
-            NO_RENDERABLE if renderable is None else self.renderables.acquire(renderable, n)
-            for renderable, n in zip(renderables, users, strict=True)
-        ]
-        return np.array(new, np.int32)[which]
-
-    def world_matrix(self, row: int) -> Array:
-        """One row's 4×4 world matrix, at the cost of its ancestors alone. NO_PARENT gives the identity."""
-        matrix = np.eye(4)
-        with _lock:
-            for local in self.transforms.matrices(np.array(self.ancestry(row)[::-1], np.intp)):
-                matrix = matrix @ local
-        return matrix
-
     def update_world(self) -> None:
-        """Bring the world state up to date. Renderers in several threads may call this together."""
-        with _lock:
-            world_transforms.update_world(self)
+        """Bring the world state up to date. Renderers in several threads may call this at once."""
+        world_transforms.update_world(self)

@@ -14,9 +14,12 @@ from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import as_colors
 from vkrender.scene import topology as topologies
 from vkrender.scene.editable import Editable
-from vkrender.scene.morphs import MORPHED, Morph, as_joints, as_morphs, as_weights
+from vkrender.scene.morphs import MORPHED, Morph, as_morphs
 
 T = TypeVar("T")
+
+MAX_INFLUENCES = 16
+MAX_JOINTS = 1 << 16
 
 # Vertices further from the origin than this many times their own extent lose visible detail in float32.
 _FAR_FROM_ORIGIN = 256
@@ -191,6 +194,24 @@ def _tangents(value: Any, name: str) -> Array:
     return frozen(checks.finite(given, name, (None, 4), np.float32))
 
 
+def _weights(value: Any, name: str) -> Array:
+    """Scaled to sum to 1. A vertex with no weight follows its first joint."""
+    weights = checks.finite(_influences(value, name), name, dtype=np.float32)
+    if (weights < 0).any():
+        raise ValueError(f"{name} must not be negative")
+    weights[~weights.any(axis=1), 0] = 1
+    weights /= weights.sum(axis=1, keepdims=True, dtype=np.float64)
+    return frozen(weights)
+
+
+def _influences(value: Any, name: str) -> Array:
+    array = checks.numeric(value, name)
+    array = array[:, None] if array.ndim == 1 else array
+    if array.ndim != 2 or not 1 <= array.shape[1] <= MAX_INFLUENCES:
+        raise ValueError(f"{name} must have the shape (N, 1 to {MAX_INFLUENCES}), not {array.shape}")
+    return array
+
+
 def _attributes(value: Any, name: str) -> dict[str, Array]:
     checked = {}
     for key, given in ({} if value is None else checks.instance_of(Mapping)(value, name)).items():
@@ -212,8 +233,10 @@ _CHECKS: dict[str, checks.Check[Any]] = {
     "tangents": checks.optional(_tangents),
     "subsets": checks.optional(lambda value, name: frozen(checks.whole_numbers(value, name, 1 << 16))),
     "attributes": _attributes,
-    "joints": checks.optional(as_joints),
-    "weights": checks.optional(as_weights),
+    "joints": checks.optional(
+        lambda value, name: frozen(checks.whole_numbers(_influences(value, name), name, MAX_JOINTS))
+    ),
+    "weights": checks.optional(_weights),
     "morphs": as_morphs,
     "topology": checks.one_of(*topologies.CORNERS),
 }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -14,8 +14,11 @@ from vkrender.scene.graph import NO_PARENT, Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
 
-if TYPE_CHECKING:
-    from vkrender.scene.scene import Scene
+
+class HasGraph(Protocol):
+    """A `Scene`, which cannot be named here because it is built on `Model`."""
+
+    _graph: Graph
 
 
 class Model:
@@ -26,9 +29,10 @@ class Model:
 
     __slots__ = ("_clips", "_graph", "name")
 
-    def __init__(self, scene: Scene, *, name: str | None = None, clips: Iterable[Clip] = ()) -> None:
-        self.name = name
-        self._graph = Graph()
+    def __init__(self, scene: HasGraph, *, name: str | None = None, clips: Iterable[Clip] = ()) -> None:
+        if not hasattr(scene, "_graph"):
+            raise TypeError(f"scene must be a Scene, not a {type(scene).__name__}: to read a file, use vr.load(path)")
+        self.name, self._graph = name, Graph()
         copies = self._graph.copy_from(scene._graph, scene._graph.top_rows(), NO_PARENT)
         self._clips = tuple(clip._copied(self._graph, copies) for clip in as_clips(clips, scene._graph))
 
@@ -66,11 +70,8 @@ class Model:
     @property
     def materials(self) -> tuple[Material, ...]:
         """Each once. An edit to one shows in every copy of the model."""
-        return tuple(
-            dict.fromkeys(
-                item for renderable in self._graph.renderables.slots if renderable for item in renderable.materials
-            )
-        )
+        renderables = filter(None, self._graph.renderables.slots)
+        return tuple(dict.fromkeys(material for renderable in renderables for material in renderable.materials))
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} of {self.triangle_count} triangles>"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Iterable
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,15 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import Color, ColorLike, as_colors
-from vkrender.scene import animation, attribute_hints, deformation, extent, placement, tints
+from vkrender.scene import animation, attribute_hints, extent, morphing, placement, tints
 from vkrender.scene.editable import NodeContent
 from vkrender.scene.graph import NO_ID, NO_PARENT, Graph
+from vkrender.scene.handles import NodeHandle, _Removed
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.readonly_array import readonly_copy
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable, with_billboard, with_materials
+from vkrender.scene.skinning import Skin
 from vkrender.spatial import affine
 
 MAX_ID = 2**32 - 1
@@ -27,39 +29,21 @@ as_id = checks.integer(0, MAX_ID)
 as_name = checks.instance_of(str)
 
 
-class _Removed:
-    """Stands in for the graph of a removed node, so that live nodes pay for no check."""
-
-    def __getattr__(self, name: str) -> NoReturn:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        raise ValueError("this node was removed from its scene")
-
-
-class Node:
+class Node(NodeHandle, placement.Movable):
     """A place in a scene, made by `Scene.add`. It holds a mesh, a model, a light, a camera or nothing.
 
     `position`, `rotation`, `scale` and `matrix` are relative to the parent. Assign to change them.
     """
 
-    __slots__ = ("__weakref__", "_graph", "_row")
+    __slots__ = ()
     _graph: Graph
-    _row: int
 
     def __reduce__(self) -> tuple[Any, ...]:
         return (_removed_node, ()) if isinstance(self._graph, _Removed) else (handle, (self._graph, self._row))
 
-    def _forget(self) -> None:
-        self._graph = _Removed()  # type: ignore[assignment]
-
-    @property
-    def _rows(self) -> Array:
-        return np.array([self._row])
-
     @property
     def _renderable(self) -> Renderable | None:
-        slot = self._graph.renderable.item(self._row)
-        return None if slot == NO_RENDERABLE else self._graph.renderables[slot]
+        return self._graph.renderable_at(self._row)
 
     @property
     def position(self) -> Array:
@@ -139,8 +123,8 @@ class Node:
     @property
     def id(self) -> int:
         """The user's label. Unset, or set to None, it is the parent's, and 0 at the top."""
-        labels = self._graph.id[self._graph.ancestry(self._row)].tolist()
-        return next((int(label) for label in labels if label != NO_ID), 0)
+        ids = self._graph.id[self._graph.ancestry(self._row)].tolist()
+        return next((int(own) for own in ids if own != NO_ID), 0)
 
     @id.setter
     def id(self, value: int | None) -> None:
@@ -202,23 +186,31 @@ class Node:
         tints.write(self._graph, self._rows, as_colors([value], "color"))
 
     @property
-    def skin(self) -> deformation.Skin | None:
+    def skin(self) -> Skin | None:
         """The joints that bend this node's mesh."""
         return self._graph.skins.get(self._row)
 
     @skin.setter
-    def skin(self, value: deformation.Skin | None) -> None:
-        deformation.set_skin(self._graph, self._row, value)
+    def skin(self, value: Skin | None) -> None:
+        if (renderable := self._renderable) is None:
+            raise ValueError("a skin is for a node that holds a mesh")
+        if value is None:
+            self._graph.skins.pop(self._row, None)
+        else:
+            if checks.instance_of(Skin)(value, "skin")._joints.graph is not self._graph:
+                raise ValueError("the skin's joints belong to another scene")
+            value._joint_rows(renderable.mesh)
+            self._graph.skins[self._row] = value
+        self._graph.set_renderable(self._row, renderable._replace(skinned=value is not None))
 
     @property
     def morph_weights(self) -> Array:
         """One for each of the mesh's morphs. On a group, those of the meshes just below it."""
-        rows = deformation.morphing_rows(self._graph, self._row)
-        return readonly_copy(deformation.morph_weights(self._graph, rows[0] if rows else self._row))
+        return readonly_copy(morphing.weights_below(self._graph, self._row))
 
     @morph_weights.setter
     def morph_weights(self, value: ArrayLike) -> None:
-        deformation.set_morph_weights(self._graph, self._row, value)
+        morphing.set_morph_weights(self._graph, self._row, value)
 
     @property
     def clips(self) -> tuple[animation.Clip, ...]:
@@ -260,26 +252,6 @@ class Node:
         placement.look_at(self._graph, self._row, target, up)
         return self
 
-    def translate(self, offset: ArrayLike, space: str = "local") -> Node:
-        """Move along the node's own axes (whatever its scale), or those of its "parent" or the "world"."""
-        placement.translate(self._graph, self._rows, checks.finite(offset, "offset", (3,)), space)
-        return self
-
-    def rotate(self, axis: ArrayLike, angle: float, space: str = "local") -> Node:
-        """Turn on the spot by `angle` radians, about an axis in "local", "parent" or "world" space."""
-        angles = np.array(checks.real(angle, "angle"))
-        placement.rotate(self._graph, self._rows, checks.finite(axis, "axis", (3,)), angles, space)
-        return self
-
-    def attach(self, parent: Node | None, keep_world: bool = False) -> Node:
-        """Move with `parent` from now on. With `keep_world` the node stays where it is in the world."""
-        placement.attach(self._graph, self._rows, row_in(self._graph, parent, "parent"), keep_world)
-        return self
-
-    def detach(self) -> Node:
-        """Leave the parent, and stay in the same place in the world."""
-        return self.attach(None, keep_world=True)
-
     def clone(self) -> Node:
         """A copy of this subtree under the same parent. It shares meshes, materials, lights and cameras."""
         copies = self._graph.copy_from(self._graph, self._rows, self._graph.parent.item(self._row))
@@ -300,7 +272,7 @@ def handle(graph: Graph, row: int) -> Node:
     """The one `Node` for this row."""
     known = graph.handles[row]
     node = None if known is None else known()
-    if node is None:
+    if not isinstance(node, Node):
         node = Node()
         node._graph, node._row, graph.handles[row] = graph, row, weakref.ref(node)
     return node
@@ -311,15 +283,6 @@ def _removed_node() -> Node:
     node._forget()
     node._row = 0
     return node
-
-
-def row_in(graph: Graph, node: Node | None, name: str) -> int:
-    if node is None:
-        return NO_PARENT
-    if checks.instance_of(Node)(node, name)._graph is not graph:
-        cause = "was removed from its scene" if isinstance(node._graph, _Removed) else "belongs to another scene"
-        raise ValueError(f"{name} {cause}")
-    return node._row
 
 
 def find(graph: Graph, rows: Array, name: str) -> Node | None:

@@ -13,24 +13,26 @@ from vkrender.common.checks import Array
 from vkrender.common.colors import as_colors
 from vkrender.scene import placement, tints
 from vkrender.scene.graph import Graph
+from vkrender.scene.handles import as_node, row_in
 from vkrender.scene.materials import Material
-from vkrender.scene.node import MAX_ID, Node, handle, row_in
+from vkrender.scene.node import MAX_ID, Node, handle
 from vkrender.scene.readonly_array import readonly_copy
 from vkrender.scene.renderables import NO_RENDERABLE, with_billboard, with_materials
 from vkrender.spatial import affine
 from vkrender.spatial.vectors import unit
 
 
-class Nodes:
+class Nodes(placement.Movable):
     """Any nodes of one scene as a batch: `Node`'s properties with one row a node, and no Python loop.
 
     Assigning one value gives it to every node. Indexing gives a `Node`, or `Nodes` for a slice, mask or list.
     """
 
     __slots__ = ("_checked_at", "_graph", "_indices", "_serials")
+    _graph: Graph
 
     def __init__(self, nodes: Iterable[Node]) -> None:
-        members = [checks.instance_of(Node)(node, "each of the nodes") for node in nodes]
+        members = [as_node(node, "each of the nodes") for node in nodes]
         graph = members[0]._graph if members else Graph()
         self._hold(graph, np.array([row_in(graph, node, "one of the nodes") for node in members], np.intp))
 
@@ -70,8 +72,7 @@ class Nodes:
     def __repr__(self) -> str:
         return f"<{len(self)} Nodes>"
 
-    def _each(self, value: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
-        """`value`, checked to be one value of `shape` or one for each node."""
+    def _checked(self, value: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
         array = checks.numeric(value, name)
         return checks.finite(array, name, shape if array.ndim <= len(shape) else (len(self), *shape))
 
@@ -82,7 +83,7 @@ class Nodes:
 
     @position.setter
     def position(self, value: ArrayLike) -> None:
-        self._graph.transforms.set_translations(self._rows, self._each(value, "position", (3,)))
+        self._graph.transforms.set_translations(self._rows, self._checked(value, "position", (3,)))
 
     @property
     def rotation(self) -> Array:
@@ -92,7 +93,7 @@ class Nodes:
 
     @rotation.setter
     def rotation(self, value: ArrayLike) -> None:
-        self._graph.transforms.set_rotations(self._rows, unit(self._each(value, "rotation", (4,)), "rotation", 4))
+        self._graph.transforms.set_rotations(self._rows, unit(self._checked(value, "rotation", (4,)), "rotation", 4))
 
     @property
     def scale(self) -> Array:
@@ -105,7 +106,7 @@ class Nodes:
         given = checks.numeric(value, "scale")
         if given.shape in ((), (len(self),), (len(self), 1)):
             given = np.broadcast_to(given.reshape(-1, 1), (len(self), 3))
-        self._graph.transforms.set_scales(self._rows, self._each(given, "scale", (3,)))
+        self._graph.transforms.set_scales(self._rows, self._checked(given, "scale", (3,)))
 
     @property
     def matrix(self) -> Array:
@@ -114,7 +115,7 @@ class Nodes:
 
     @matrix.setter
     def matrix(self, value: ArrayLike) -> None:
-        matrices = affine.checked(self._each(value, "matrix", (4, 4)), "matrix", (...,))
+        matrices = affine.checked(self._checked(value, "matrix", (4, 4)), "matrix", (...,))
         self._graph.transforms.set_matrices(self._rows, matrices)
 
     @property
@@ -134,7 +135,7 @@ class Nodes:
 
     @visible.setter
     def visible(self, value: ArrayLike) -> None:
-        self._graph.visible[self._rows] = self._each(value, "visible", ()) != 0
+        self._graph.visible[self._rows] = self._checked(value, "visible", ()) != 0
         self._graph.transforms.dirty[self._rows] = 1
 
     @property
@@ -145,7 +146,7 @@ class Nodes:
 
     @id.setter
     def id(self, value: ArrayLike) -> None:
-        self._graph.id[self._rows] = checks.whole_numbers(self._each(value, "id", ()), "id", MAX_ID + 1)
+        self._graph.id[self._rows] = checks.whole_numbers(self._checked(value, "id", ()), "id", MAX_ID + 1)
         self._graph.transforms.dirty[self._rows] = 1
 
     @property
@@ -202,26 +203,6 @@ class Nodes:
     @parent.setter
     def parent(self, value: Node | None) -> None:
         self.attach(value)
-
-    def translate(self, offset: ArrayLike, space: str = "local") -> Nodes:
-        """As `Node.translate`, by one offset or one for each."""
-        placement.translate(self._graph, self._rows, self._each(offset, "offset", (3,)), space)
-        return self
-
-    def rotate(self, axis: ArrayLike, angle: ArrayLike, space: str = "local") -> Nodes:
-        """As `Node.rotate`, with one axis and angle or one for each."""
-        placement.rotate(self._graph, self._rows, self._each(axis, "axis", (3,)), self._each(angle, "angle", ()), space)
-        return self
-
-    def attach(self, parent: Node | None, keep_world: bool = False) -> Nodes:
-        """As `Node.attach`."""
-        if len(self):
-            placement.attach(self._graph, self._rows, row_in(self._graph, parent, "parent"), keep_world)
-        return self
-
-    def detach(self) -> Nodes:
-        """As `Node.detach`."""
-        return self.attach(None, keep_world=True)
 
 
 def remove(graph: Graph, node: Node | Nodes) -> None:

@@ -1,45 +1,87 @@
-"""Moves and re-parents rows of a graph. `Node` and `Nodes` share these."""
+"""Moves, rotates and reparents nodes."""
 
 from __future__ import annotations
 
 import math
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vkrender.common import checks
 from vkrender.common.checks import Array
-from vkrender.scene.graph import NO_PARENT, Graph
+from vkrender.scene import world_transforms
+from vkrender.scene.handles import NodeHandle, row_in
+from vkrender.scene.hierarchy import NO_PARENT, Hierarchy
 from vkrender.spatial import affine, quaternion
 from vkrender.spatial.vectors import Vector, basis, unit
+
+M = TypeVar("M", bound="Movable")
 
 _space = checks.one_of("local", "parent", "world")
 
 
-def translate(graph: Graph, rows: Array, offsets: Array, space: str) -> None:
-    transforms = graph.transforms
-    if _space(space, "space") == "local":
+class Movable:
+    """The methods that `Node` and `Nodes` share."""
+
+    __slots__ = ()
+    _graph: Hierarchy
+
+    @property
+    def _rows(self) -> Array:
+        raise NotImplementedError
+
+    def _checked(self, value: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
+        """Check that `value` has `shape`. A batch also accepts one such value per node."""
+        return checks.finite(value, name, shape) if shape else np.array(checks.real(value, name))
+
+    def translate(self: M, offset: ArrayLike, space: str = "local") -> M:
+        """Move by `offset` along the "local" axes, ignoring scale, or along those of the "parent" or the "world"."""
+        rows, offsets, transforms = self._rows, self._checked(offset, "offset", (3,)), self._graph.transforms
+        if _space(space, "space") == "local":
+            transforms.decompose(rows)
+            offsets = (affine.rotation_matrices(transforms.rotation[rows]) @ offsets[..., None])[..., 0]
+        elif space == "world":
+            offsets = (_world_to_parent(self._graph, rows) @ offsets[..., None])[..., 0]
+        transforms.set_translations(rows, transforms.translation[rows] + offsets)
+        return self
+
+    def rotate(self: M, axis: ArrayLike, angle: ArrayLike, space: str = "local") -> M:
+        """Rotate in place by `angle` radians, about an axis in "local", "parent" or "world" space."""
+        rows, transforms = self._rows, self._graph.transforms
+        axes, angles = self._checked(axis, "axis", (3,)), self._checked(angle, "angle", ())
+        if _space(space, "space") == "world":
+            to_parent = _world_to_parent(self._graph, rows)
+            # A mirroring parent reverses the direction of rotation.
+            axes = (to_parent @ axes[..., None])[..., 0] * np.sign(affine.determinants(to_parent))[:, None]
+        change = quaternion.from_axis_angle(axes, angles)
         transforms.decompose(rows)
-        offsets = (affine.rotation_matrices(transforms.rotation[rows]) @ offsets[..., None])[..., 0]
-    elif space == "world":
-        offsets = (_world_to_parent(graph, rows) @ offsets[..., None])[..., 0]
-    transforms.set_translations(rows, transforms.translation[rows] + offsets)
+        own = transforms.rotation[rows]
+        rotated = quaternion.multiply(own, change) if space == "local" else quaternion.multiply(change, own)
+        transforms.set_rotations(rows, unit(rotated, "rotation", 4))
+        return self
+
+    def attach(self: M, parent: NodeHandle | None, keep_world: bool = False) -> M:
+        """Make the node `parent` the new parent. `keep_world` keeps the world transform instead of the local one."""
+        graph, rows = self._graph, self._rows
+        if not len(rows):
+            return self
+        parent_row = row_in(graph, parent, "parent")
+        if np.isin(rows, graph.ancestry(parent_row)).any():
+            raise ValueError("a node cannot be attached to itself or to one of its own descendants")
+        if keep_world:
+            to_parent = affine.inverse(graph.world_matrix(parent_row), "the new parent")
+            moving = rows[graph.parent[rows] != parent_row]
+            graph.transforms.set_matrices(moving, to_parent @ world_matrices(graph, moving))
+        graph.set_parent(rows, parent_row)
+        return self
+
+    def detach(self: M) -> M:
+        """Leave the parent, and keep the world transform."""
+        return self.attach(None, keep_world=True)
 
 
-def rotate(graph: Graph, rows: Array, axes: Array, angles: Array, space: str) -> None:
-    transforms = graph.transforms
-    if _space(space, "space") == "world":
-        to_parent = _world_to_parent(graph, rows)
-        # A mirror reverses the sense of a turn.
-        axes = (to_parent @ axes[..., None])[..., 0] * np.sign(affine.determinants(to_parent))[:, None]
-    turn = quaternion.from_axis_angle(axes, angles)
-    transforms.decompose(rows)
-    own = transforms.rotation[rows]
-    turned = quaternion.multiply(own, turn) if space == "local" else quaternion.multiply(turn, own)
-    transforms.set_rotations(rows, unit(turned, "rotation", 4))
-
-
-def look_at(graph: Graph, row: int, target: ArrayLike, up: ArrayLike) -> None:
+def look_at(graph: Hierarchy, row: int, target: ArrayLike, up: ArrayLike) -> None:
     to, upward = checks.floats(target, "target", 3), checks.floats(up, "up", 3)
     if not any(upward):
         raise ValueError("up must not be zero")
@@ -55,24 +97,13 @@ def look_at(graph: Graph, row: int, target: ArrayLike, up: ArrayLike) -> None:
     graph.transforms.turn_one(row, _quaternion_of(*basis(back, upward)))
 
 
-def attach(graph: Graph, rows: Array, parent: int, keep_world: bool) -> None:
-    if np.isin(rows, graph.ancestry(parent)).any():
-        raise ValueError("a node cannot be attached to itself or to one of its own descendants")
-    if keep_world:
-        to_parent = affine.inverse(graph.world_matrix(parent), "the new parent")
-        moving = rows[graph.parent[rows] != parent]
-        graph.transforms.set_matrices(moving, to_parent @ world_matrices(graph, moving))
-    graph.set_parent(rows, parent)
-
-
-def world_matrices(graph: Graph, rows: Array) -> Array:
+def world_matrices(graph: Hierarchy, rows: Array) -> Array:
     if len(rows) == 1:
         return graph.world_matrix(int(rows[0]))[None]
-    graph.update_world()
-    return affine.square(graph.world[rows, :, :3], graph.world[rows, :, 3])
+    return world_transforms.updated_matrices(graph, rows)
 
 
-def _world_to_parent(graph: Graph, rows: Array) -> Array:
+def _world_to_parent(graph: Hierarchy, rows: Array) -> Array:
     parents = graph.parent[rows]
     linear = np.tile(np.eye(3), (len(rows), 1, 1))
     if (nested := parents != NO_PARENT).any():

@@ -17,10 +17,11 @@ from vkrender.scene import extent
 from vkrender.scene.backgrounds import Fog, Skybox, as_background
 from vkrender.scene.editable import Editable, NodeContent, Setting
 from vkrender.scene.graph import NO_ID, Graph
+from vkrender.scene.handles import row_in
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import ForeignGeometry, Model, converted
-from vkrender.scene.node import Node, find, handle, row_in
+from vkrender.scene.node import Node, find, handle
 from vkrender.scene.nodes import Nodes, remove
 from vkrender.scene.overlay import Overlay
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable, as_billboard, as_materials
@@ -188,7 +189,7 @@ class Scene(Editable):
         rows = graph.all_rows()
         rows = rows[(graph.renderable[rows] != NO_RENDERABLE) & (graph.id[rows] == NO_ID) & (graph.world_id[rows] == 0)]
         taken = set(graph.id.tolist())
-        free = (label for label in itertools.count(1) if label not in taken)
+        free = (number for number in itertools.count(1) if number not in taken)
         Nodes._of(graph, rows).id = np.fromiter(free, np.int64, len(rows))
 
     def __repr__(self) -> str:

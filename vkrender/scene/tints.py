@@ -7,7 +7,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.colors import decode_srgb, rgba_rows
 from vkrender.scene.graph import Graph
-from vkrender.scene.renderables import NO_RENDERABLE, Renderable
+from vkrender.scene.renderables import NO_RENDERABLE
 
 
 def read(graph: Graph, rows: Array, gamma: bool = False) -> Array:
@@ -24,13 +24,5 @@ def write(graph: Graph, rows: Array, colors: Array) -> None:
     graph.tint[rows], graph.tint_is_srgb[rows] = rgba_rows(colors, gamma=True), colors.dtype == np.uint8
     graph.transforms.dirty[rows] = 1
     blends = graph.tint[rows, 3] < 1
-    graph.change_renderables(rows[blends], _blending)
-    graph.change_renderables(rows[~blends], _solid)
-
-
-def _blending(renderable: Renderable) -> Renderable:
-    return renderable._replace(tinted=True, tint_blends=True)
-
-
-def _solid(renderable: Renderable) -> Renderable:
-    return renderable._replace(tinted=True, tint_blends=False)
+    graph.change_renderables(rows[blends], lambda renderable: renderable._replace(tinted=True, tint_blends=True))
+    graph.change_renderables(rows[~blends], lambda renderable: renderable._replace(tinted=True, tint_blends=False))

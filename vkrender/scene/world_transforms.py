@@ -3,38 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vkrender.common.arrays import quick_indices, run_edges
 from vkrender.common.checks import Array
+from vkrender.scene.hierarchy import NO_ID, NO_PARENT, Hierarchy, world_lock
 from vkrender.spatial import affine
 
-if TYPE_CHECKING:
-    from vkrender.scene.graph import Graph
 
-NO_PARENT = NO_ID = -1
-
-Levels = list[tuple[Array, Array]]
-"""For each level below the top: its rows, and their parents."""
-
-
-def update_world(graph: Graph) -> None:
-    dirty = graph.transforms.dirty.view(bool)
-    rows = dirty.nonzero()[0]
-    if not len(rows):
-        return
-    graph.version += 1
-    graph.transforms.compose(rows)
-    for tops in quick_indices(rows[graph.parent[rows] == NO_PARENT] if graph.children else rows):
-        _update_tops(graph, tops)
-    if graph.children and (levels := list(_propagate_dirty(graph, dirty, graph.depth[rows]))):
-        _update_children(graph, levels)
-    dirty.fill(False)
+def update_world(graph: Hierarchy) -> None:
+    with world_lock:
+        dirty = graph.transforms.dirty.view(bool)
+        rows = dirty.nonzero()[0]
+        if not len(rows):
+            return
+        graph.version += 1
+        graph.transforms.compose(rows)
+        for tops in quick_indices(rows[graph.parent[rows] == NO_PARENT] if graph.children else rows):
+            _update_tops(graph, tops)
+        if graph.children and (levels := list(_propagate_dirty(graph, dirty, graph.depth[rows]))):
+            _update_children(graph, levels)
+        dirty.fill(False)
 
 
-def _update_tops(graph: Graph, rows: Array | slice) -> None:
+def updated_matrices(graph: Hierarchy, rows: Array) -> Array:
+    """Update the world state, and return the N×4×4 world matrices of `rows`."""
+    update_world(graph)
+    return affine.square(graph.world[rows, :, :3], graph.world[rows, :, 3])
+
+
+def _update_tops(graph: Hierarchy, rows: Array | slice) -> None:
     graph.world[rows, :, :3] = graph.transforms.linear[rows]
     graph.world[rows, :, 3] = graph.transforms.translation[rows]
     graph.world_id[rows] = np.maximum(graph.id[rows], 0)
@@ -42,7 +41,7 @@ def _update_tops(graph: Graph, rows: Array | slice) -> None:
     graph.stamp[rows] = graph.version
 
 
-def _propagate_dirty(graph: Graph, dirty: Array, depths: Array) -> Iterator[Array]:
+def _propagate_dirty(graph: Hierarchy, dirty: Array, depths: Array) -> Iterator[Array]:
     """Marks all below the dirty rows, which lie at `depths`. Gives the dirty rows of each level below the top."""
     first, deepest = max(int(depths.min()), 1), int(depths.max())
     for depth, (level, parents) in enumerate(_levels(graph)[first - 1 :], first):
@@ -53,29 +52,29 @@ def _propagate_dirty(graph: Graph, dirty: Array, depths: Array) -> Iterator[Arra
             return
 
 
-def _update_children(graph: Graph, levels: list[Array]) -> None:
+def _update_children(graph: Hierarchy, levels: list[Array]) -> None:
     """The loop does as little as it can, because a tree can be hundreds deep."""
     rows, transforms = np.concatenate(levels), graph.transforms
     parents = graph.parent[rows].astype(np.intp)
     local = affine.square(transforms.linear.take(rows, axis=0), transforms.translation.take(rows, axis=0))
-    labels, shown = _inherited(graph, rows, parents)
-    has_only_moved = np.array_equal(labels, graph.world_id[rows]) and np.array_equal(shown, graph.world_visible[rows])
+    ids, visible = _inherited(graph, rows, parents)
+    only_moved = np.array_equal(ids, graph.world_id[rows]) and np.array_equal(visible, graph.world_visible[rows])
     end = 0
     for level in levels:
         here = slice(end, end := end + len(level))
         graph.world[level] = graph.world.take(parents[here], axis=0) @ local[here]
-        if not has_only_moved:
+        if not only_moved:
             graph.world_id[level], graph.world_visible[level] = _inherited(graph, level, parents[here])
     graph.stamp[rows] = graph.version
 
 
-def _inherited(graph: Graph, rows: Array, parents: Array) -> tuple[Array, Array]:
+def _inherited(graph: Hierarchy, rows: Array, parents: Array) -> tuple[Array, Array]:
     """The rows' labels, and whether they are shown."""
     own = graph.id[rows]
     return np.where(own == NO_ID, graph.world_id[parents], own), graph.visible[rows] & graph.world_visible[parents]
 
 
-def _levels(graph: Graph) -> Levels:
+def _levels(graph: Hierarchy) -> list[tuple[Array, Array]]:
     if graph.levels is None:
         rows = np.flatnonzero(graph.parent != NO_PARENT)
         rows = rows[np.argsort(graph.depth[rows], kind="stable")]

@@ -23,11 +23,11 @@ from vkrender.doctor.scenes import (
 )
 from vkrender.scene import shapes
 from vkrender.scene.cameras import OrthographicCamera
-from vkrender.scene.deformation import Skin
 from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.morphs import Morph
 from vkrender.scene.scene import Scene
+from vkrender.scene.skinning import Skin
 
 _CELLS = [(x, y) for y in (24, 8, -8, -24) for x in (-24, -8, 8, 24)]
 _COLORS = np.array([(240 - 12 * index, 30 + 13 * index, 90 + 100 * (index % 2)) for index in range(len(_CELLS))])

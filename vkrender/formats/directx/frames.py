@@ -12,9 +12,9 @@ from vkrender.formats.directx import meshes, skins
 from vkrender.formats.directx.materials import Materials
 from vkrender.formats.directx.objects import DataObject, Document
 from vkrender.formats.directx.values import Values
-from vkrender.scene.deformation import Skin
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
+from vkrender.scene.skinning import Skin
 
 Members = dict[DataObject, list[DataObject]]
 """The meshes and frames in each frame."""

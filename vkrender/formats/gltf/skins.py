@@ -10,9 +10,9 @@ from vkrender.common.checks import Array
 from vkrender.formats.gltf.accessors import Accessors
 from vkrender.formats.gltf.attributes import Attributes
 from vkrender.formats.gltf.entries import Entry
-from vkrender.scene.deformation import Skin, joints_needed
-from vkrender.scene.morphs import MAX_INFLUENCES, MAX_JOINTS
+from vkrender.scene.mesh import MAX_INFLUENCES, MAX_JOINTS
 from vkrender.scene.node import Node
+from vkrender.scene.skinning import Skin, joints_needed
 
 _BYTES_PER_JOINT = 256
 

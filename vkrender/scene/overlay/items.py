@@ -16,9 +16,10 @@ from vkrender.images import text as texts
 from vkrender.images.image_data import ImageData
 from vkrender.scene.editable import Editable, Setting
 from vkrender.scene.graph import Graph
+from vkrender.scene.handles import _Removed
 from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.node import Node, _Removed, handle
+from vkrender.scene.node import Node, handle
 from vkrender.scene.renderables import Renderable
 from vkrender.scene.textures import Texture, TextureMap, flat_map
 
