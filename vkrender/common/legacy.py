@@ -35,6 +35,40 @@ RENAMED_ATTRIBUTES = {
 }
 """For each class, the present names of its released instance attributes."""
 
+RELEASED_SETTINGS = {
+    "BoxCamera": "left right bottom top",
+    "Camera": "near far",
+    "FlyControls": "camera speed turn_rate",
+    "Fog": "color mode start end density",
+    "Light": "color intensity specular ambient enabled shadows",
+    "LocalLight": "range attenuation",
+    "Material": "name alpha_mode alpha_cutoff cull fill depth_test depth_write point_size line_width",
+    "OrbitControls": "camera target",
+    "OrthographicCamera": "height",
+    "PbrMaterial": """
+        base_color metallic roughness emissive base_color_texture metallic_roughness_texture normal_texture normal_scale
+        occlusion_texture occlusion_strength emissive_texture clearcoat clearcoat_texture clearcoat_roughness
+        clearcoat_roughness_texture clearcoat_normal_texture clearcoat_normal_scale sheen_color sheen_color_texture
+        sheen_roughness sheen_roughness_texture ior specular specular_texture specular_color specular_color_texture
+        transmission transmission_texture
+    """,
+    "PerspectiveCamera": "fov_y",
+    "PhongMaterial": """
+        diffuse ambient specular emissive power texture texture2 texture2_op normal_texture normal_scale shading
+        highlight local_viewer separate_specular two_sided
+    """,
+    "PinholeCamera": "fx fy cx cy",
+    "Scene": "background ambient environment fog tone_mapping exposure color_space",
+    "Skybox": "texture rotation",
+    "Sound": "placed loop volume frequency_ratio reference_distance",
+    "SpotLight": "inner_angle outer_angle falloff",
+    "Sprite": "texture position size region color anchor rotation visible",
+    "Text": "text position size color font anchor background padding visible",
+    "Texture": "srgb filter anisotropy wrap",
+    "UnlitMaterial": "color texture",
+}
+"""The settings of the first release. Never add to this: a data set's digest skips later ones at their defaults."""
+
 _RELEASED_PATHS = {new: old for old, new in MOVED.items()}
 
 
@@ -54,6 +88,11 @@ def released_class_name(kind: type) -> str:
 def renamed_attributes(kind: type) -> dict[str, str]:
     """Return the present name of each renamed attribute of a class or its bases, by its released name."""
     return {old: new for base in _own_bases(kind) for old, new in RENAMED_ATTRIBUTES.get(base, {}).items()}
+
+
+@functools.cache
+def released_settings(kind: type) -> frozenset[str]:
+    return frozenset(name for base in _own_bases(kind) for name in RELEASED_SETTINGS.get(base, "").split())
 
 
 def _own_bases(kind: type) -> list[str]:

@@ -15,13 +15,14 @@ import numpy as np
 
 from vkrender.common import legacy
 from vkrender.images.image_data import ImageData
-from vkrender.scene.editable import Editable
+from vkrender.scene.editable import Editable, defaults
 from vkrender.scene.graph import Graph
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node
 
 _PLAIN = (type(None), numbers.Number, str, bytes, PurePath, range, np.generic)
-_HISTORY = {"_edits", "_built", "_bounds"}  # these tell what was done with an object, not what it is
+# These record how an object was made or used, not what it is. A new cache or the like must be added here.
+_IGNORED = {"_edits", "_built", "_bounds", "_sources"}
 _COLUMNS = ("parent", "renderable", "id", "visible", "tint", "tint_is_srgb")
 _TABLES = ("names", "contents", "skins", "morph_weights", "clips")
 
@@ -69,11 +70,20 @@ def _parts(item: object) -> list[object]:
         tables = [sorted(getattr(item, name).items()) for name in _TABLES]
         return [rows, item.transforms.matrices(rows), item.renderables.slots, *columns, *tables]
     if type(item).__module__.partition(".")[0] == "vkrender":
-        names = {*getattr(item, "__dict__", ()), *getattr(item, "__slots__", ())} - _HISTORY
-        old_names = {new: old for old, new in legacy.renamed_attributes(type(item)).items()}
-        released = {old_names.get(name, name): name for name in names}
-        return [(old, getattr(item, released[old], None)) for old in sorted(released) if not old.startswith("__")]
+        return _attributes(item)
     return []
+
+
+def _attributes(item: object) -> list[object]:
+    """Return name and value pairs as the first release listed them, so that its data sets can still be resumed."""
+    kind: type = type(item)
+    names = {*getattr(item, "__dict__", ()), *getattr(item, "__slots__", ())} - _IGNORED
+    for name, default in defaults(kind).items():
+        if name not in legacy.released_settings(kind) and digest(getattr(item, name)) == digest(default):
+            names.discard(name)
+    old_names = {new: old for old, new in legacy.renamed_attributes(kind).items()}
+    released = {old_names.get(name, name): name for name in names}
+    return [(old, getattr(item, released[old], None)) for old in sorted(released) if not old.startswith("__")]
 
 
 def of_function(function: object) -> str:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import functools
 import weakref
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
-from vkrender.common import legacy
 from vkrender.common.checks import Check, suggestion
 from vkrender.common.locks import process_lock
+from vkrender.common.pickling import Versioned
 
 T = TypeVar("T")
 E = TypeVar("E", bound="Editable")
@@ -38,9 +38,10 @@ class Watcher(Generic[E]):
         return [self.edited.pop() for _ in range(len(self.edited))]
 
 
-class Editable:
+class Editable(Versioned):
     """Refuses unknown attributes, so that a misspelt edit is not silently lost."""
 
+    _TRANSIENT: ClassVar[tuple[str, ...]] = ("_edits",)
     _built = False
     _edits = 0
 
@@ -54,8 +55,9 @@ class Editable:
             raise AttributeError(f"{kind.__name__} has no {name!r} that can be set.{suggestion(name, settable(kind))}")
         super().__setattr__(name, value)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({legacy.renamed_attributes(type(self)).get(name, name): state[name] for name in state})
+    def __setstate__(self, state: Any) -> None:
+        vars(self).update(defaults(type(self)))  # The pickle lacks the settings that were added since it was written.
+        super().__setstate__(state)
 
     def _check_together(self) -> None:
         """Raise if the settings contradict each other."""
@@ -73,16 +75,16 @@ class NodeContent(Editable):
 
 
 class Setting(Generic[T]):
-    """A checked attribute of an `Editable`. It also serves as a dataclass field with a default."""
+    """A checked attribute of an `Editable`, or a dataclass field. A new one needs a `default`, for older pickles."""
 
     def __init__(self, check: Check[T], default: Any = REQUIRED) -> None:
-        self._check, self._default = check, default
+        self.check, self.default = check, default
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
     def __get__(self, instance: Editable | None, owner: type | None = None) -> T:
-        value: T = self._default if instance is None else instance.__dict__[self._name]
+        value: T = self.default if instance is None else instance.__dict__[self._name]
         if value is REQUIRED:
             raise AttributeError(self._name)  # how a descriptor tells a dataclass that it has no default
         return value
@@ -90,7 +92,7 @@ class Setting(Generic[T]):
     def __set__(self, instance: Editable, value: Any) -> None:
         values = instance.__dict__
         previous = values.get(self._name)
-        values[self._name] = self._check(value, self._name)
+        values[self._name] = self.check(value, self._name)
         if instance._built:
             try:
                 instance._check_together()
@@ -106,3 +108,11 @@ def settable(kind: type) -> frozenset[str]:
     members = (member for base in kind.__mro__ for member in vars(base).items())
     writable = (name for name, value in members if hasattr(value, "__set__") and getattr(value, "fset", True))
     return frozenset(name for name in writable if not name.startswith("_"))
+
+
+@functools.cache
+def defaults(kind: type) -> dict[str, Any]:
+    """Return the checked default of each `Setting` that has one."""
+    members = {name: item for base in reversed(kind.__mro__) for name, item in vars(base).items()}
+    settings = {name: item for name, item in members.items() if isinstance(item, Setting)}
+    return {name: item.check(item.default, name) for name, item in settings.items() if item.default is not REQUIRED}

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from vkrender.common import legacy
 from vkrender.common.arrays import grown
 from vkrender.common.checks import Array
 from vkrender.scene import world_transforms
@@ -26,6 +25,8 @@ _COPIED_TABLES = ("names", "contents", "lights", "morph_weights")
 class Graph(Hierarchy):
     """The storage of a scene, a model or an overlay. `Node` and `Nodes` are handles to its rows."""
 
+    _TRANSIENT = (*Hierarchy._TRANSIENT, "handles")
+
     def __init__(self) -> None:
         super().__init__()
         self.removals = 0
@@ -40,14 +41,9 @@ class Graph(Hierarchy):
         self._next_serial = 0
         self._free: list[int] = []
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"handles": [None] * self.length}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        state = {legacy.renamed_attributes(Graph).get(name, name): value for name, value in state.items()}
-        # Unpickled arrays can be read-only views of shared memory.
-        vars(self).update({key: value.copy() if key in COLUMNS else value for key, value in state.items()})
-        self.renderables.stamps = self.renderables.stamps.copy()
+    def __setstate__(self, state: Any) -> None:
+        super().__setstate__(state)
+        self.handles = [None] * self.length
 
     def movable_copy(self) -> Graph:
         """One with its own transforms and world state. It shares the rest, so only move its rows."""

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.locks import process_lock
+from vkrender.common.pickling import Versioned
 from vkrender.common.sharing import Interned
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable
 from vkrender.scene.transforms import Transforms
@@ -33,9 +34,10 @@ WORLD_COLUMNS = ("world", "world_id", "world_visible", "stamp")
 world_lock = process_lock()  # Reading a world transform fills caches, and renderers in several threads do so at once.
 
 
-class Hierarchy:
+class Hierarchy(Versioned):
     """Edits only mark rows as dirty. `world_transforms.update_world` then recomputes the `WORLD_COLUMNS`."""
 
+    _TRANSIENT: ClassVar[tuple[str, ...]] = (*WORLD_COLUMNS, "version", "levels")
     serial: Array
     """The order in which the rows were added, or UNUSED. Rows are reused, but serials are not."""
     parent: Array
@@ -65,6 +67,16 @@ class Hierarchy:
         self.morph_weights: dict[int, Array] = {}
         self.levels: list[tuple[Array, Array]] | None = None
         """The rows at each depth below the top, with their parents. It is a cache, cleared when the tree changes."""
+
+    def __setstate__(self, state: Any) -> None:
+        super().__setstate__(state)
+        # Arrays are copied, because unpickled ones can be read-only views of shared memory.
+        for name, default in COLUMNS.items():
+            shape = (len(self.serial), *default.shape)
+            setattr(self, name, np.full(shape, default) if name in WORLD_COLUMNS else getattr(self, name).copy())
+        self.renderables.stamps = self.renderables.stamps.copy()
+        self.version, self.levels = 0, None
+        self.transforms.dirty[np.flatnonzero(self.serial != UNUSED)] = 1
 
     def in_order(self, rows: Array) -> Array:
         """`rows` in the order of their adding."""

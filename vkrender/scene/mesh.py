@@ -55,6 +55,7 @@ class Mesh(Editable):
     `positions` are N×3. `uvs` and `uvs2` are N×2 texture coordinates, with (0, 0) at an image's top left.
     """
 
+    _TRANSIENT = (*Editable._TRANSIENT, "_primitives", "_subset_count", "_bounds")
     positions = _Field[Array]()
     indices = _Field[Array | None]()
     normals = _Field[Array | None]()
@@ -115,14 +116,21 @@ class Mesh(Editable):
         if fields["indices"] is not None:
             hint = f"the mesh has {count} vertices"
             fields["indices"] = frozen(checks.whole_numbers(fields["indices"], "indices", count, hint))
-        primitives = topologies.primitives(fields["topology"], fields["indices"], count)
+        self._store(fields)
+        self._announce()
+
+    def __setstate__(self, state: Any) -> None:
+        super().__setstate__(state)
+        self._store(self._fields)
+
+    def _store(self, fields: dict[str, Any]) -> None:
+        primitives = topologies.primitives(fields["topology"], fields["indices"], len(fields["positions"]))
         subsets = fields["subsets"]
         if subsets is not None and subsets.shape != (len(primitives),):
             raise ValueError(f"subsets must hold one index for each of {len(primitives)} primitives: {subsets.shape}")
         self._fields, self._primitives = fields, primitives
         self._subset_count = 1 if subsets is None else int(subsets.max(initial=0)) + 1
         self._bounds: Array | None = None
-        self._announce()
 
     @property
     def primitives(self) -> Array:

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from vkrender.common.checks import Array, frozen
+from vkrender.common.pickling import Versioned
 from vkrender.scene import extent
 from vkrender.scene.animation import Clip, as_clips
 from vkrender.scene.graph import NO_PARENT, Graph
@@ -21,7 +22,7 @@ class HasGraph(Protocol):
     _graph: Graph
 
 
-class Model:
+class Model(Versioned):
     """A copy of a scene's nodes. `vr.load` gives one. Its copies in scenes share its meshes and materials.
 
     `name` goes to the node that holds a copy.

@@ -13,6 +13,7 @@ from vkrender.common import checks
 from vkrender.common.errors import FileWarning
 from vkrender.common.files import PathLike
 from vkrender.scene.editable import Editable
+from vkrender.scene.effects import interface
 from vkrender.scene.effects.parameters import KINDS, Parameter
 from vkrender.scene.materials import Material
 from vkrender.shading.techniques import Technique
@@ -40,8 +41,18 @@ class Effect(Editable):
             file.read()
         finally:
             self._files = tuple(dict.fromkeys([*file.files, *self._files]))
-        self._techniques, self._parameters = file.techniques, file.parameters
+        self._techniques, self._parameters, self._sources = file.techniques, file.parameters, file.sources
         self._announce()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_interface": interface.VERSION}
+
+    def __setstate__(self, state: Any) -> None:
+        super().__setstate__({"_sources": {}, "_interface": 1} | state)  # The first release pickled neither.
+        if vars(self).pop("_interface") != interface.VERSION:
+            from vkrender.scene.effects.reader import recompile
+
+            self._techniques = recompile(self._path, self._techniques, self._sources, list(self._parameters.values()))
 
     @property
     def files(self) -> tuple[Path, ...]:

@@ -8,6 +8,10 @@ from vkrender.scene.effects.parameters import SAMPLERS, Parameter, samplers
 from vkrender.shading.library import shader
 from vkrender.shading.reflection import Interface, reflect
 
+VERSION = 1
+"""The version of what compiled effects rely on: bindings, push constants, the layouts of the frame, node and material
+data, and the names of inputs and constants. Raise it when one changes, and pickled effects are then recompiled."""
+
 # Matrix, Shader, SampledBuffer, ImageQuery and DerivativeControl: those that need no feature of the device.
 _PLAIN_CAPABILITIES = {0, 1, 46, 50, 51}
 _FLOATS = ("float", "vec2", "vec3", "vec4")

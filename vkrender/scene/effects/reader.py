@@ -6,17 +6,19 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from vkrender.common import checks, files
-from vkrender.common.errors import FileError
+from vkrender.common.errors import Error, FileError
 from vkrender.scene.effects import interface
 from vkrender.scene.effects.parameters import KINDS, SAMPLERS, Parameter, header, samplers
+from vkrender.scene.materials import Material
 from vkrender.scene.textures import Texture
 from vkrender.shading import user_shaders
 from vkrender.shading.library import shader
-from vkrender.shading.techniques import ALPHA_MODES, CULL_MODES, FILL_MODES, TEXTURE_SLOTS, Pass, Technique
+from vkrender.shading.techniques import TEXTURE_SLOTS, Pass, Technique
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -25,13 +27,11 @@ else:
 
 FORMAT_VERSION = 1
 
-_STATE: dict[str, checks.Check[Any]] = {
-    "alpha_mode": checks.one_of(*ALPHA_MODES),
-    "cull": checks.one_of(*CULL_MODES),
-    "fill": checks.one_of(*FILL_MODES),
-    "depth_test": checks.flag,
-    "depth_write": checks.flag,
-}
+PassSources = dict[str, dict[Path, str]]
+"""For each stage that a pass names, the GLSL of its shader and then of the user's files that it includes."""
+
+_STAGES = {"vertex": "vert", "fragment": "frag"}
+_STATE = ("alpha_mode", "cull", "fill", "depth_test", "depth_write")
 
 
 class EffectFile:
@@ -42,6 +42,7 @@ class EffectFile:
         self.files = {path: None}
         self.parameters: dict[str, Parameter] = {}
         self.techniques: dict[str, Technique] = {}
+        self.sources: dict[str, list[PassSources]] = {}
 
     def read(self) -> None:
         with self._at(""):
@@ -95,33 +96,25 @@ class EffectFile:
         passes = []
         for number, step in enumerate(entry["passes"], 1):
             with self._at(f"technique {name!r}, pass {number}"):
-                passes.append(self._pass(_table(step, ("vertex", "fragment", *_STATE))))
+                passes.append(self._pass(name, _table(step, (*_STAGES, *_STATE))))
         return Technique(name, tuple(passes), margin)
 
-    def _pass(self, entry: dict[str, Any]) -> Pass:
+    def _pass(self, technique: str, entry: dict[str, Any]) -> Pass:
         if "fragment" not in entry:
             raise ValueError('it names no fragment shader. Add fragment = "FILE"')
-        state = {key: check(entry[key], key) for key, check in _STATE.items() if key in entry}
-        vertex = self._shader(entry["vertex"], "vert") if "vertex" in entry else shader("surface.vert")
-        fragment = self._shader(entry["fragment"], "frag")
-        interface.check_pair(vertex, fragment)
-        return Pass(vertex, fragment, **state)
-
-    def _shader(self, name: Any, stage: str) -> bytes:
-        parameters = list(self.parameters.values())
-        sources = user_shaders.sources_of(self._beside(name))
-        self.files.update(dict.fromkeys(sources))
+        state = {key: vars(Material)[key].check(entry[key], key) for key in _STATE if key in entry}
+        sources: PassSources = {}
+        for key in (key for key in _STAGES if key in entry):
+            sources[key] = user_shaders.sources_of(self._beside(entry[key]))
+            self.files.update(dict.fromkeys(sources[key]))
+        self.sources.setdefault(technique, []).append(sources)
         try:
-            code = user_shaders.compile_sources(sources, stage, {"parameters.glsl": header(parameters)})
+            return Pass(**_compile(sources, list(self.parameters.values())), **state)
         except FileError as error:
-            wanted = (path for source in sources.items() for path in user_shaders.included_by(*source))
+            texts = (source for stage in sources.values() for source in stage.items())
+            wanted = (path for source in texts for path in user_shaders.included_by(*source))
             self.files.update((path, None) for path in wanted if path.name in str(error))
             raise self._explained(error) from None
-        try:
-            interface.check_shader(code, stage, parameters)
-        except ValueError as error:
-            raise ValueError(f"{name} does not fit: {error}") from None
-        return code
 
     def _explained(self, error: FileError) -> FileError:
         """Users never see the generated header, so an error about it is put in terms of their parameters."""
@@ -132,6 +125,36 @@ class EffectFile:
         if "no such field in structure 'params'" in str(error):
             return FileError(f"{error}\nThe effect's parameters are: {checks.listing(self.parameters)}")
         return error
+
+
+def _compile(sources: PassSources, parameters: list[Parameter]) -> dict[str, Any]:
+    """Return the checked SPIR-V of both stages, as arguments for `Pass`."""
+    code = {"vertex": shader("surface.vert")}
+    for key, texts in sources.items():
+        code[key] = user_shaders.compile_sources(texts, _STAGES[key], {"parameters.glsl": header(parameters)})
+        try:
+            interface.check_shader(code[key], _STAGES[key], parameters)
+        except ValueError as error:
+            raise ValueError(f"{next(iter(texts)).name} does not fit: {error}") from None
+    interface.check_pair(**code)
+    return code
+
+
+def recompile(
+    path: Path, techniques: dict[str, Technique], sources: dict[str, list[PassSources]], parameters: list[Parameter]
+) -> dict[str, Technique]:
+    """Compile the techniques of a pickled effect for the present shader interface. This reads none of its files."""
+    problem = f"{path}: this effect was pickled by a vkrender with another shader interface"
+    if not sources:
+        raise FileError(f"{problem}, and without its GLSL. Load it again with Effect.load")
+    compiled = {}
+    for name, technique in techniques.items():
+        try:
+            pairs = zip(technique.passes, sources[name], strict=True)
+            compiled[name] = replace(technique, passes=tuple(replace(a, **_compile(b, parameters)) for a, b in pairs))
+        except (Error, ValueError) as error:
+            raise FileError(f"{problem}, and its technique {name!r} cannot be recompiled: {error}") from None
+    return compiled
 
 
 def _table(value: Any, keys: Iterable[str] | None = None) -> dict[str, Any]:
