@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from vkrender.scene.graph import Graph
-from vkrender.scene.model import Model
+from vkrender.scene.model import HasGraph
 from vkrender.scene.node import Node
-from vkrender.scene.overlay import Overlay
-from vkrender.scene.scene import Scene
 
 
-def graph_of(owner: Scene | Overlay | Model | Node) -> Graph:
+def graph_of(owner: HasGraph) -> Graph:
     return owner._graph
 
 

@@ -50,10 +50,7 @@ class Fog(Editable):
             raise ValueError(f"the fog's start ({self.start:g}) must be less than its end ({self.end:g})")
 
 
-Background = Color | Texture | Skybox
-
-
-def as_background(value: Any, name: str) -> Background:
+def as_background(value: Any, name: str) -> Color | Texture | Skybox:
     if isinstance(value, Texture):
         return Skybox(value) if value.is_cube else value
     return value if isinstance(value, Skybox) else as_color(value, name)

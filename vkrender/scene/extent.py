@@ -1,4 +1,4 @@
-"""How far the meshes of a graph reach, and how many triangles they hold."""
+"""Exact world bounds of the meshes in a graph."""
 
 from __future__ import annotations
 
@@ -7,13 +7,8 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.scene import deformation
 from vkrender.scene.graph import Graph
-from vkrender.scene.renderables import NO_RENDERABLE, Renderable
+from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.spatial import affine
-
-
-def triangle_count(graph: Graph) -> int:
-    slots, counts = np.unique(graph.renderable[graph.renderable != NO_RENDERABLE], return_counts=True)
-    return sum(graph.renderables[slot].mesh.triangle_count * int(n) for slot, n in zip(slots, counts, strict=True))
 
 
 def bounds(graph: Graph, rows: Array) -> Array | None:
@@ -42,8 +37,12 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
     deformed = np.array([deformation.deforms(renderable) for renderable in renderables])[which]
     limits[deformed], exact[deformed] = np.inf, False
     if (billboards := np.array([renderable.billboard is not None for renderable in renderables])[which]).any():
-        stretch = affine.largest_stretch(graph.world[rows, :, :3])
-        radii = np.array([_radius(renderable) for renderable in renderables])[which] * stretch
+        # A billboard can face any way, so it fills a sphere about its node.
+        radii = np.zeros(len(renderables))
+        for index in np.unique(which[billboards]):
+            mesh = renderables[index].mesh
+            radii[index] = np.linalg.norm(mesh._used(mesh.positions), axis=1).max()
+        radii = radii[which] * affine.largest_stretch(graph.world[rows, :, :3])
         limits[billboards] = (offsets + radii[:, None] * np.linalg.norm(directions, axis=1))[billboards]
         exact[billboards] = True
     best: Array = np.where(exact, limits, -np.inf).max(axis=0)
@@ -53,10 +52,3 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
             limits[winner] = offsets[winner] + (local[winner] @ vertices.T).max(axis=1)
             best = np.maximum(best, limits[winner])
     return best
-
-
-def _radius(renderable: Renderable) -> float:
-    """A billboard can turn any way, so it fills the sphere about its node."""
-    if renderable.billboard is None:
-        return 0.0
-    return float(np.linalg.norm(renderable.mesh._used(renderable.mesh.positions), axis=1).max(initial=0))

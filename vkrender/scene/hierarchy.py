@@ -80,16 +80,14 @@ class Hierarchy(Versioned):
 
     def in_order(self, rows: Array) -> Array:
         """`rows` in the order of their adding."""
-        ordered: Array = rows[np.argsort(self.serial[rows], kind="stable")]
-        return ordered
+        return rows[np.argsort(self.serial[rows], kind="stable")]
 
     def all_rows(self) -> Array:
         return self.in_order(np.flatnonzero(self.serial != UNUSED))
 
     def top_rows(self) -> Array:
         rows = self.all_rows()
-        tops: Array = rows[self.parent[rows] == NO_PARENT]
-        return tops
+        return rows[self.parent[rows] == NO_PARENT]
 
     def subtree(self, tops: Array) -> Array:
         """`tops` and everything below them, parents before their children."""

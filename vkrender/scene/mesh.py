@@ -28,6 +28,9 @@ _FAR_FROM_ORIGIN = 256
 class _Field(Generic[T]):
     """An argument of the mesh, which can be read and assigned."""
 
+    def __init__(self, check: checks.Check[T]) -> None:
+        self.check = check
+
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
@@ -44,6 +47,60 @@ class _Field(Generic[T]):
         mesh.update(**{self._name: value})
 
 
+def _positions(value: Any, name: str) -> Array:
+    given = checks.numeric(value, name)
+    positions = checks.finite(given.reshape(0, 3) if given.shape == (0,) else given, name, (None, 3), np.float32)
+    if given.dtype.itemsize > 4 and len(positions):
+        low, high = _extremes(positions)
+        if np.abs(low).max() > _FAR_FROM_ORIGIN * (high - low).max():
+            positions = np.array(given, np.float64, order="C")
+    return frozen(positions)
+
+
+def _rows_of(width: int) -> checks.Check[Array | None]:
+    return checks.optional(lambda value, name: frozen(checks.finite(value, name, (None, width), np.float32)))
+
+
+def _tangents(value: Any, name: str) -> Array:
+    given = checks.numeric(value, name)
+    if given.ndim == 2 and given.shape[1] == 3:
+        given = np.column_stack([given, np.ones(len(given))])
+    return frozen(checks.finite(given, name, (None, 4), np.float32))
+
+
+def _joints(value: Any, name: str) -> Array:
+    return frozen(checks.whole_numbers(_influences(value, name), name, MAX_JOINTS))
+
+
+def _weights(value: Any, name: str) -> Array:
+    """Scaled to sum to 1. A vertex with no weight follows its first joint."""
+    weights = checks.finite(_influences(value, name), name, dtype=np.float32)
+    if (weights < 0).any():
+        raise ValueError(f"{name} must not be negative")
+    weights[~weights.any(axis=1), 0] = 1
+    weights /= weights.sum(axis=1, keepdims=True, dtype=np.float64)
+    return frozen(weights)
+
+
+def _influences(value: Any, name: str) -> Array:
+    array = checks.numeric(value, name)
+    array = array[:, None] if array.ndim == 1 else array
+    if array.ndim != 2 or not 1 <= array.shape[1] <= MAX_INFLUENCES:
+        raise ValueError(f"{name} must have the shape (N, 1 to {MAX_INFLUENCES}), not {array.shape}")
+    return array
+
+
+def _attributes(value: Any, name: str) -> dict[str, Array]:
+    checked = {}
+    for key, given in ({} if value is None else checks.instance_of(Mapping)(value, name)).items():
+        label = f"{name}[{checks.instance_of(str)(key, 'the name of an attribute')!r}]"
+        array = checks.finite(given, label, dtype=np.float32)
+        if array.ndim != 1 and not (array.ndim == 2 and 1 <= array.shape[1] <= 4):
+            raise ValueError(f"{label} must have the shape (N,) or (N, 1 to 4), not {array.shape}")
+        checked[key] = frozen(array)
+    return checked
+
+
 class Mesh(Editable):
     """Vertices, and the triangles, lines or points made of them.
 
@@ -56,19 +113,19 @@ class Mesh(Editable):
     """
 
     _TRANSIENT = (*Editable._TRANSIENT, "_primitives", "_subset_count", "_bounds")
-    positions = _Field[Array]()
-    indices = _Field[Array | None]()
-    normals = _Field[Array | None]()
-    uvs = _Field[Array | None]()
-    uvs2 = _Field[Array | None]()
-    colors = _Field[Array | None]()
-    tangents = _Field[Array | None]()
-    subsets = _Field[Array | None]()
-    attributes = _Field[Mapping[str, Array]]()
-    topology = _Field[str]()
-    joints = _Field[Array | None]()
-    weights = _Field[Array | None]()
-    morphs = _Field[tuple[Morph, ...]]()
+    positions = _Field(_positions)
+    indices = _Field(checks.optional(checks.numeric))
+    normals = _Field(_rows_of(3))
+    uvs = _Field(_rows_of(2))
+    uvs2 = _Field(_rows_of(2))
+    colors = _Field(checks.optional(as_colors))
+    tangents = _Field(checks.optional(_tangents))
+    subsets = _Field(checks.optional(lambda value, name: frozen(checks.whole_numbers(value, name, 1 << 16))))
+    attributes: _Field[Mapping[str, Array]] = _Field(_attributes)
+    topology = _Field(checks.one_of(*topologies.CORNERS))
+    joints = _Field(checks.optional(_joints))
+    weights = _Field(checks.optional(_weights))
+    morphs = _Field(as_morphs)
 
     def __init__(
         self,
@@ -87,22 +144,9 @@ class Mesh(Editable):
         weights: ArrayLike | None = None,
         morphs: Sequence[Morph] = (),
     ) -> None:
+        arguments = locals()
         self._fields: dict[str, Any] = {}
-        self.update(
-            positions=positions,
-            indices=indices,
-            normals=normals,
-            uvs=uvs,
-            uvs2=uvs2,
-            colors=colors,
-            tangents=tangents,
-            subsets=subsets,
-            attributes=attributes,
-            topology=topology,
-            joints=joints,
-            weights=weights,
-            morphs=morphs,
-        )
+        self.update(**{name: arguments[name] for name in _CHECKS})
 
     def update(self, **changes: Any) -> None:
         """Replace any of the constructor's arguments together. If one is wrong, nothing changes."""
@@ -164,6 +208,9 @@ class Mesh(Editable):
         return f"<Mesh of {len(self.positions)} vertices and {len(self._primitives)} {kind}>"
 
 
+_CHECKS = {name: field.check for name, field in vars(Mesh).items() if isinstance(field, _Field)}
+
+
 def _check_lengths(fields: dict[str, Any], count: int) -> None:
     arrays = [(name, fields[name]) for name in ("normals", "uvs", "uvs2", "colors", "tangents", "joints")]
     arrays += [(f"a morph's {name}", getattr(morph, name)) for morph in fields["morphs"] for name in MORPHED]
@@ -179,72 +226,3 @@ def _extremes(points: Array) -> Array:
         return np.zeros((2, 3))
     columns = np.ascontiguousarray(points.T)  # NumPy reduces a long row much faster than a long column
     return np.array([columns.min(axis=1), columns.max(axis=1)], np.float64)
-
-
-def _positions(value: Any, name: str) -> Array:
-    given = checks.numeric(value, name)
-    positions = checks.finite(given.reshape(0, 3) if given.shape == (0,) else given, name, (None, 3), np.float32)
-    if given.dtype.itemsize > 4 and len(positions):
-        low, high = _extremes(positions)
-        if np.abs(low).max() > _FAR_FROM_ORIGIN * (high - low).max():
-            positions = np.array(given, np.float64, order="C")
-    return frozen(positions)
-
-
-def _rows_of(width: int) -> checks.Check[Array | None]:
-    return checks.optional(lambda value, name: frozen(checks.finite(value, name, (None, width), np.float32)))
-
-
-def _tangents(value: Any, name: str) -> Array:
-    given = checks.numeric(value, name)
-    if given.ndim == 2 and given.shape[1] == 3:
-        given = np.column_stack([given, np.ones(len(given))])
-    return frozen(checks.finite(given, name, (None, 4), np.float32))
-
-
-def _weights(value: Any, name: str) -> Array:
-    """Scaled to sum to 1. A vertex with no weight follows its first joint."""
-    weights = checks.finite(_influences(value, name), name, dtype=np.float32)
-    if (weights < 0).any():
-        raise ValueError(f"{name} must not be negative")
-    weights[~weights.any(axis=1), 0] = 1
-    weights /= weights.sum(axis=1, keepdims=True, dtype=np.float64)
-    return frozen(weights)
-
-
-def _influences(value: Any, name: str) -> Array:
-    array = checks.numeric(value, name)
-    array = array[:, None] if array.ndim == 1 else array
-    if array.ndim != 2 or not 1 <= array.shape[1] <= MAX_INFLUENCES:
-        raise ValueError(f"{name} must have the shape (N, 1 to {MAX_INFLUENCES}), not {array.shape}")
-    return array
-
-
-def _attributes(value: Any, name: str) -> dict[str, Array]:
-    checked = {}
-    for key, given in ({} if value is None else checks.instance_of(Mapping)(value, name)).items():
-        label = f"{name}[{checks.instance_of(str)(key, 'the name of an attribute')!r}]"
-        array = checks.finite(given, label, dtype=np.float32)
-        if array.ndim != 1 and not (array.ndim == 2 and 1 <= array.shape[1] <= 4):
-            raise ValueError(f"{label} must have the shape (N,) or (N, 1 to 4), not {array.shape}")
-        checked[key] = frozen(array)
-    return checked
-
-
-_CHECKS: dict[str, checks.Check[Any]] = {
-    "positions": _positions,
-    "indices": checks.optional(checks.numeric),
-    "normals": _rows_of(3),
-    "uvs": _rows_of(2),
-    "uvs2": _rows_of(2),
-    "colors": checks.optional(as_colors),
-    "tangents": checks.optional(_tangents),
-    "subsets": checks.optional(lambda value, name: frozen(checks.whole_numbers(value, name, 1 << 16))),
-    "attributes": _attributes,
-    "joints": checks.optional(
-        lambda value, name: frozen(checks.whole_numbers(_influences(value, name), name, MAX_JOINTS))
-    ),
-    "weights": checks.optional(_weights),
-    "morphs": as_morphs,
-    "topology": checks.one_of(*topologies.CORNERS),
-}

@@ -14,10 +14,11 @@ from vkrender.scene.animation import Clip, as_clips
 from vkrender.scene.graph import NO_PARENT, Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
+from vkrender.scene.renderables import NO_RENDERABLE
 
 
 class HasGraph(Protocol):
-    """A `Scene`, which cannot be named here because it is built on `Model`."""
+    """Anything that has a graph. It stands for `Scene` here, because that is built on `Model`."""
 
     _graph: Graph
 
@@ -56,7 +57,8 @@ class Model(Versioned):
     @property
     def triangle_count(self) -> int:
         """As drawn, so a mesh counts once for each node that holds it."""
-        return extent.triangle_count(self._graph)
+        counts = np.bincount(self._graph.renderable[self._graph.renderable != NO_RENDERABLE]).tolist()
+        return sum(self._graph.renderables[slot].mesh.triangle_count * n for slot, n in enumerate(counts) if n)
 
     @property
     def node_count(self) -> int:

@@ -42,10 +42,6 @@ class Node(NodeHandle, placement.Movable):
         return (_removed_node, ()) if isinstance(self._graph, _Removed) else (handle, (self._graph, self._row))
 
     @property
-    def _renderable(self) -> Renderable | None:
-        return self._graph.renderable_at(self._row)
-
-    @property
     def position(self) -> Array:
         """x, y and z in the parent's space."""
         return readonly_copy(self._graph.transforms.translation[self._row])
@@ -134,14 +130,14 @@ class Node(NodeHandle, placement.Movable):
     @property
     def content(self) -> Any:
         """The mesh, model, light or camera here, or None."""
-        renderable = self._renderable
+        renderable = self._graph.renderable_at(self._row)
         return self._graph.contents.get(self._row) if renderable is None else renderable.mesh
 
     @content.setter
     def content(self, value: Mesh | NodeContent | None) -> None:
         renderable = None
         if isinstance(value, Mesh):
-            renderable = (self._renderable or Renderable(value))._replace(mesh=value)
+            renderable = (self._graph.renderable_at(self._row) or Renderable(value))._replace(mesh=value)
             renderable.check_subsets()
             if self.skin is not None:
                 self.skin._joint_rows(value)
@@ -158,7 +154,7 @@ class Node(NodeHandle, placement.Movable):
 
         Assigned on a node without a mesh, such as a model's root, it goes to every mesh below.
         """
-        found = renderable.materials if (renderable := self._renderable) else ()
+        found = renderable.materials if (renderable := self._graph.renderable_at(self._row)) else ()
         return found if len(found) > 1 else next(iter(found), None)
 
     @material.setter
@@ -168,7 +164,7 @@ class Node(NodeHandle, placement.Movable):
     @property
     def billboard(self) -> str | None:
         """How the mesh turns to the camera: "screen", "view_plane", "viewpoint", "axial" or None."""
-        return renderable.billboard if (renderable := self._renderable) else None
+        return renderable.billboard if (renderable := self._graph.renderable_at(self._row)) else None
 
     @billboard.setter
     def billboard(self, value: str | None) -> None:
@@ -177,7 +173,7 @@ class Node(NodeHandle, placement.Movable):
     @property
     def color(self) -> Color:
         """Multiplies the material's colour for this node alone, as a vertex colour does."""
-        if self._renderable is None:
+        if self._graph.renderable_at(self._row) is None:
             raise AttributeError("only a node that holds a mesh has a color. For a light, use node.content.color")
         return tuple(tints.read(self._graph, self._rows)[0].tolist())
 
@@ -192,7 +188,7 @@ class Node(NodeHandle, placement.Movable):
 
     @skin.setter
     def skin(self, value: Skin | None) -> None:
-        if (renderable := self._renderable) is None:
+        if (renderable := self._graph.renderable_at(self._row)) is None:
             raise ValueError("a skin is for a node that holds a mesh")
         if value is None:
             self._graph.skins.pop(self._row, None)
@@ -227,7 +223,7 @@ class Node(NodeHandle, placement.Movable):
         return self
 
     def _meshes(self, setting: str) -> Array:
-        rows = self._rows if self._renderable else self._graph.subtree(self._rows)
+        rows = self._rows if self._graph.renderable_at(self._row) else self._graph.subtree(self._rows)
         if (self._graph.renderable[rows] == NO_RENDERABLE).all():
             raise ValueError(f"{setting} is for meshes, and there is none at or below this node")
         return rows

@@ -14,7 +14,7 @@ from vkrender.scene import world_transforms
 from vkrender.scene.handles import NodeHandle, row_in
 from vkrender.scene.hierarchy import NO_PARENT, Hierarchy
 from vkrender.spatial import affine, quaternion
-from vkrender.spatial.vectors import Vector, basis, unit
+from vkrender.spatial.vectors import basis, unit
 
 M = TypeVar("M", bound="Movable")
 
@@ -94,7 +94,7 @@ def look_at(graph: Hierarchy, row: int, target: ArrayLike, up: ArrayLike) -> Non
         raise ValueError("the target is at the node's own position, so it gives no direction")
     if graph.transforms.scale_of(row)[2] < 0:
         back = (-back[0], -back[1], -back[2])
-    graph.transforms.turn_one(row, _quaternion_of(*basis(back, upward)))
+    graph.transforms.turn_one(row, affine.basis_quaternion(*basis(back, upward)))
 
 
 def world_matrices(graph: Hierarchy, rows: Array) -> Array:
@@ -109,15 +109,3 @@ def _world_to_parent(graph: Hierarchy, rows: Array) -> Array:
     if (nested := parents != NO_PARENT).any():
         linear[nested] = affine.inverse(world_matrices(graph, parents[nested])[:, :3, :3], "the node's parent")
     return linear
-
-
-def _quaternion_of(x: Vector, y: Vector, z: Vector) -> Vector:
-    """`affine.rotation_quaternions` for one matrix, unscaled. Cameras do this every frame, and NumPy is slow at it."""
-    rows = (
-        (1 + x[0] - y[1] - z[2], x[1] + y[0], x[2] + z[0], y[2] - z[1]),
-        (x[1] + y[0], 1 - x[0] + y[1] - z[2], y[2] + z[1], z[0] - x[2]),
-        (x[2] + z[0], y[2] + z[1], 1 - x[0] - y[1] + z[2], x[1] - y[0]),
-        (y[2] - z[1], z[0] - x[2], x[1] - y[0], 1 + x[0] + y[1] + z[2]),
-    )
-    diagonal = [rows[0][0], rows[1][1], rows[2][2], rows[3][3]]
-    return rows[diagonal.index(max(diagonal))]

@@ -120,15 +120,9 @@ def _read(path: files.PathLike) -> tuple[Array, int]:
         import miniaudio
     except ImportError:
         raise FileError(f"{path}: sound files need miniaudio. {INSTALL}") from None
-    # MP3 has no signature, so it comes last.
-    for describe in (
-        miniaudio.wav_get_info,
-        miniaudio.flac_get_info,
-        miniaudio.vorbis_get_info,
-        miniaudio.mp3_get_info,
-    ):
+    for kind in ("wav", "flac", "vorbis", "mp3"):  # MP3 has no signature, so it comes last.
         with suppress(miniaudio.MiniaudioError, ZeroDivisionError):
-            info = describe(data)
+            info = getattr(miniaudio, f"{kind}_get_info")(data)
             break
     else:
         raise FileError(f"{path}: this is not a WAV, FLAC, MP3 or Ogg Vorbis file, or its header is damaged")

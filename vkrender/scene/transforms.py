@@ -135,15 +135,12 @@ class Transforms:
         if len(rows) <= _FEW:
             for row in rows.tolist():
                 if self._form_view[row] == _PARTS:
-                    self._compose_one(row)
+                    parts = (column[row].tolist() for column in (self.rotation, self.shear, self.scale))
+                    _pack9(self._linear_view, 72 * row, *affine.composed_entries(*parts))
+                    self._form_view[row] = _BOTH
         elif len(rows := rows[self.form[rows] == _PARTS]):
             self.linear[rows] = affine.compose(self.rotation[rows], self.shear[rows], self.scale[rows])
             self.form[rows] = _BOTH
-
-    def _compose_one(self, row: int) -> None:
-        parts = (column[row].tolist() for column in (self.rotation, self.shear, self.scale))
-        _pack9(self._linear_view, 72 * row, *affine.composed_entries(*parts))
-        self._form_view[row] = _BOTH
 
     def decompose(self, rows: Array) -> None:
         """Bring `rotation`, `shear` and `scale` up to date."""

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from vkrender.common.arrays import product
 from vkrender.common.checks import Array, finite
+from vkrender.spatial.vectors import Vector
 
 
 def _rotation_terms() -> Array:
@@ -122,3 +123,15 @@ def inverse(matrices: Array, what: str) -> Array:
         return np.linalg.inv(matrices)
     except np.linalg.LinAlgError:
         raise ValueError(f"{what} has a scale of zero, so nothing can be placed relative to it") from None
+
+
+def basis_quaternion(x: Vector, y: Vector, z: Vector) -> Vector:
+    """`rotation_quaternions` for one matrix, unscaled. Cameras do this every frame, and NumPy is slow at it."""
+    rows = (
+        (1 + x[0] - y[1] - z[2], x[1] + y[0], x[2] + z[0], y[2] - z[1]),
+        (x[1] + y[0], 1 - x[0] + y[1] - z[2], y[2] + z[1], z[0] - x[2]),
+        (x[2] + z[0], y[2] + z[1], 1 - x[0] - y[1] + z[2], x[1] - y[0]),
+        (y[2] - z[1], z[0] - x[2], x[1] - y[0], 1 + x[0] + y[1] + z[2]),
+    )
+    diagonal = [rows[0][0], rows[1][1], rows[2][2], rows[3][3]]
+    return rows[diagonal.index(max(diagonal))]

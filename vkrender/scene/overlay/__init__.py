@@ -50,17 +50,7 @@ class Overlay:
         `anchor` is the point of the text's box, as fractions of its size, that lies at `position`.
         `background` fills that box. Unset, `padding` is a quarter of `size` with a background, and 0 without.
         """
-        return Text(
-            self._graph,
-            text=text,
-            position=position,
-            size=size,
-            color=color,
-            font=font,
-            anchor=anchor,
-            background=background,
-            padding=padding,
-        )
+        return Text(self._graph, text, position, size, color, font, anchor, background, padding)
 
     def add_sprite(
         self,
@@ -79,16 +69,7 @@ class Overlay:
         `anchor` is the point of the sprite, as fractions of its size, that lies at `position`.
         `rotation` turns it clockwise about that point, in radians.
         """
-        return Sprite(
-            self._graph,
-            texture=texture,
-            position=position,
-            size=size,
-            region=region,
-            color=color,
-            anchor=anchor,
-            rotation=rotation,
-        )
+        return Sprite(self._graph, texture, position, size, region, color, anchor, rotation)
 
     def add_mesh(
         self,
@@ -117,8 +98,7 @@ class Overlay:
         attributes = {"rhw": given[:, 3]} if given.shape[1] == 4 else None
         mesh = Mesh(positions, indices, uvs=uvs, colors=colors, topology=topology, attributes=attributes)
         material = UnlitMaterial(color=color, texture=texture, alpha_mode="blend", cull="none", depth_test=depth_test)
-        row = self._graph.add_row()
-        self._graph.set_renderable(row, Renderable(mesh, (material,)))
+        self._graph.set_renderable(row := self._graph.add_row(), Renderable(mesh, (material,)))
         return handle(self._graph, row)
 
     def remove(self, item: Text | Sprite | Node | Nodes) -> None:

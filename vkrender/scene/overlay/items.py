@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 import os
-from dataclasses import KW_ONLY, InitVar, dataclass
+from dataclasses import InitVar, dataclass
 from typing import Any
 
 import numpy as np
@@ -66,9 +66,8 @@ def _part_of(texture: Texture, region: Numbers | None = None) -> TextureMap:
 
 
 def _add_square(graph: Graph, texture: TextureMap | None = None) -> Node:
-    row = graph.add_row()
     material = UnlitMaterial(texture=texture, alpha_mode="blend", cull="none", depth_test=False)
-    graph.set_renderable(row, Renderable(_square(), (material,)))
+    graph.set_renderable(row := graph.add_row(), Renderable(_square(), (material,)))
     return handle(graph, row)
 
 
@@ -106,7 +105,6 @@ class Text(Item):
     """
 
     graph: InitVar[Graph]
-    _: KW_ONLY
     text: Setting[str] = Setting(checks.instance_of(str))
     position: Setting[Numbers] = Setting(_pair)
     size: Setting[float] = Setting(checks.number(1, 2048))
@@ -184,7 +182,6 @@ class Sprite(Item):
     """
 
     graph: InitVar[Graph]
-    _: KW_ONLY
     texture: Setting[Texture] = Setting(_texture)
     position: Setting[Numbers] = Setting(_pair)
     size: Setting[Numbers | None] = Setting(checks.optional(_size))
