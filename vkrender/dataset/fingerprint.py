@@ -1,4 +1,4 @@
-"""Digests that tell one job from another. Unlike a pickle, each is the same in every process."""
+"""Digests that distinguish one job from another. Unlike a pickle, a digest is the same in every process."""
 
 from __future__ import annotations
 
@@ -21,16 +21,16 @@ from vkrender.scene.model import Model
 from vkrender.scene.node import Node
 
 _PLAIN = (type(None), numbers.Number, str, bytes, PurePath, range, np.generic)
-# These record how an object was made or used, not what it is. A new cache or the like must be added here.
+# These record how an object was made or used, not what it is. Add any new cache attribute here.
 _IGNORED = {"_edits", "_built", "_bounds", "_sources"}
 _COLUMNS = ("parent", "renderable", "id", "visible", "tint", "tint_is_srgb")
 _TABLES = ("names", "contents", "skins", "morph_weights", "clips")
 
 
 def digest(value: object) -> str:
-    """Of plain data, and of what scenes are made of. Of any other object, only its type counts."""
+    """Return a digest of plain data and scene objects. For any other object, only its type counts."""
     state = hashlib.sha256()
-    seen: dict[int, tuple[int, object]] = {}  # holding each object keeps its id from being reused
+    seen: dict[int, tuple[int, object]] = {}  # Holding each object keeps its id from being reused.
     waiting = [value]
     while waiting:
         item = waiting.pop()
@@ -41,7 +41,7 @@ def digest(value: object) -> str:
         elif id(item) in seen:
             state.update(f"#{seen[id(item)][0]},".encode())
         else:
-            if not isinstance(item, tuple | frozenset):  # whether equal ones are shared is up to Python
+            if not isinstance(item, tuple | frozenset):  # Python may or may not share equal ones.
                 seen[id(item)] = len(seen), item
             parts = _parts(item)
             state.update(f"{legacy.released_class_name(type(item))}({len(parts)})".encode())
@@ -87,13 +87,13 @@ def _attributes(item: object) -> list[object]:
 
 
 def of_function(function: object) -> str:
-    """Its code, and the fixed values that it reads. A list or a dict may be a cache, and so does not count."""
+    """Return a digest of its code and the constants that it reads. Lists and dicts may be caches, so are skipped."""
     fixed = (*_PLAIN, tuple, frozenset, np.ndarray, CodeType, Editable, Model)
     return digest([value for value in reached(function) if isinstance(value, fixed)])
 
 
 def reached(function: object) -> Iterator[object]:
-    """The code of a callable and of its module's functions that it names, and what they take from outside."""
+    """Yield a callable's code, that of the functions of its module that it names, and the outer values they use."""
     waiting, followed, home = [function], set(), None
     while waiting:
         yield (item := waiting.pop())
@@ -114,7 +114,7 @@ def _outside(function: FunctionType) -> Iterator[object]:
     yield function.__code__
     yield from (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
     for cell in function.__closure__ or ():
-        with suppress(ValueError):  # a variable that has no value yet
+        with suppress(ValueError):  # The variable may have no value yet.
             yield cell.cell_contents
     yield from (function.__globals__[name] for name in _globals(function.__code__) if name in function.__globals__)
 

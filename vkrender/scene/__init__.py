@@ -1,1 +1,1 @@
-"""The scene as plain data. Nothing here knows of the GPU."""
+"""The scene as plain data. Nothing in this package depends on the GPU."""

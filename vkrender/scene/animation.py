@@ -22,10 +22,10 @@ _interpolation = checks.one_of("step", "linear", "cubic")
 
 
 class Track:
-    """One property of one node through time: "position", "rotation", "scale" or "morph_weights".
+    """Keyframes for one property of one node: "position", "rotation", "scale" or "morph_weights".
 
-    `values` has a row for each of `times`, which are seconds, in order. With "cubic" each row is three, as in glTF:
-    the slope into the key, its value, and the slope out. Outside its times a track holds its first or last value.
+    `times` are seconds in ascending order, and `values` has one row per time. With "cubic", each row holds an
+    in-tangent, a value and an out-tangent, as in glTF. Outside its times, a track holds its first or last value.
     """
 
     def __init__(
@@ -38,7 +38,7 @@ class Track:
         self._times = checks.finite(times, "times", (None,))
         if not len(self._times) or (self._times[1:] < self._times[:-1]).any():
             raise ValueError("times must hold at least one time, and be in order")
-        # In float32, 0.1 is a little more than 0.1, and asking for 0.1 must still reach that key.
+        # In float32, 0.1 is slightly more than 0.1, but asking for the time 0.1 must still reach that key.
         precision = np.finfo(np.float32 if np.asarray(times).dtype == np.float32 else np.float64).eps
         self._slack = np.abs(self._times) * precision
         row = (3, width) if _interpolation(interpolation, "interpolation") == "cubic" else (width,)
@@ -50,7 +50,7 @@ class Track:
 
 
 class _Curves:
-    """Tracks of one kind, end to end, so that they are evaluated together."""
+    """Tracks of one property and interpolation, concatenated so that they are evaluated together."""
 
     def __init__(self, tracks: Sequence[Track], members: list[int]) -> None:
         self.members = np.array(members)
@@ -79,9 +79,9 @@ class _Curves:
 
 
 class Clip:
-    """Tracks that play together. Put it in a node's `clips`, or in a `Model`, and call `node.animate`.
+    """A set of tracks that play together. Put it in a node's `clips` or in a `Model`, and call `node.animate`.
 
-    Of several tracks for one property of one node, the last is played.
+    If several tracks animate the same property of the same node, the last one is played.
     """
 
     def __init__(self, tracks: Iterable[Track], name: str = "") -> None:
@@ -98,7 +98,7 @@ class Clip:
 
     @property
     def name(self) -> str:
-        """What `node.animate` finds it by."""
+        """The name by which `node.animate` selects this clip."""
         return self._name
 
     @property
@@ -130,7 +130,7 @@ class Clip:
 
 
 def _place(transforms: Transforms, property: str, rows: Array, values: Array) -> None:
-    """Rows that already have their value are left clean, so that a held pose costs a renderer nothing."""
+    """Set a property of the rows. Unchanged rows stay clean, so that a held pose costs a renderer nothing."""
     transforms.decompose(rows)
     current, assign = {
         "position": (transforms.translation, transforms.set_translations),

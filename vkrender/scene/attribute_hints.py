@@ -1,4 +1,4 @@
-"""Turns a slip such as `node.intensity = 2` into an error that says where the setting is."""
+"""Turns a mistake such as `node.intensity = 2` into an error that says which object has that attribute."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _HOLDERS = {
 
 
 def add_hints(node_class: type) -> None:
-    """Properties, not __setattr__, because that would slow down every ordinary assignment."""
+    """Add properties that raise the hints. A `__setattr__` would slow down every ordinary assignment."""
     for holder, kinds in _HOLDERS.items():
         for name in frozenset().union(*(settable(kind) for kind in kinds)).difference(dir(node_class)):
             setattr(node_class, name, _hint(name, holder))

@@ -1,4 +1,4 @@
-"""What fills the distance: the sky and fog."""
+"""Skyboxes and fog."""
 
 from __future__ import annotations
 
@@ -23,9 +23,9 @@ def _rotation(value: Any, name: str) -> tuple[float, ...]:
 
 @dataclass(eq=False)
 class Skybox(Editable):
-    """A background that is infinitely far away. `texture` is a cube map, or an equirectangular image as a sky dome.
+    """An infinitely distant background. `texture` is a cube map or an equirectangular image.
 
-    `rotation` is a quaternion, or one angle in radians about +Y.
+    `rotation` is a quaternion, or a single angle in radians about +Y.
     """
 
     texture: Setting[Texture] = Setting(checks.instance_of(Texture))
@@ -34,9 +34,9 @@ class Skybox(Editable):
 
 @dataclass(eq=False)
 class Fog(Editable):
-    """Fades surfaces to `color` by their distance along the camera's axis.
+    """Fades surfaces to `color` according to their distance along the camera's axis.
 
-    The `mode` "linear" runs from `start` to `end`; "exp" and "exp2" go by `density`.
+    With the `mode` "linear", fog increases from `start` to `end`. The modes "exp" and "exp2" use `density`.
     """
 
     color: Setting[Color] = Setting(as_color, (1, 1, 1))

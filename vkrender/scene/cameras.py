@@ -1,4 +1,4 @@
-"""Cameras. Each looks along its node's -Z, with +Y up; the aspect ratio is the image's."""
+"""Cameras. Each looks along its node's -Z, with +Y up, and takes its aspect ratio from the image."""
 
 from __future__ import annotations
 
@@ -16,19 +16,19 @@ Window = tuple[float, float, float, float]
 
 
 class Camera(NodeContent):
-    """The base of the cameras. An unset `near` or `far` is fitted to the scene in each frame."""
+    """The base class of cameras. If `near` or `far` is unset, it is fitted to the scene in each frame."""
 
     is_perspective: ClassVar[bool] = True
-    """False if its rays are parallel."""
+    """False for an orthographic camera."""
     near: Setting[float | None]
     far: Setting[float | None]
 
     def window(self, width: int, height: int) -> Window:
-        """Left, right, bottom and top of what an image of this size shows: 1 m away, if in perspective."""
+        """Return the left, right, bottom and top of the view for this image size, at 1 m if in perspective."""
         raise NotImplementedError
 
     def intrinsics(self, width: int, height: int) -> Array:
-        """OpenCV's 3×3 camera matrix for an image of this size: the centre of the top-left pixel is (0, 0)."""
+        """Return OpenCV's 3×3 camera matrix for this image size. The centre of the top-left pixel is (0, 0)."""
         if not self.is_perspective:
             raise TypeError("an orthographic camera has no intrinsic matrix: use vr.project to find pixels")
         left, right, bottom, top = self.window(_side(width, "width"), _side(height, "height"))
@@ -77,7 +77,7 @@ class OrthographicCamera(Camera):
 
 @dataclass(eq=False)
 class PinholeCamera(Camera):
-    """OpenCV's intrinsics, in pixels: focal lengths `fx` and `fy`, and the principal point `cx`, `cy`.
+    """A camera with OpenCV's intrinsics in pixels: the focal lengths `fx`, `fy` and the principal point `cx`, `cy`.
 
     The centre of the top-left pixel is (0, 0).
     """
@@ -94,7 +94,7 @@ class PinholeCamera(Camera):
         return -left / self.fx, (width - left) / self.fx, (top - height) / self.fy, top / self.fy
 
     def intrinsics(self, width: int, height: int) -> Array:
-        """OpenCV's 3×3 camera matrix, which holds this camera's own four numbers whatever the size."""
+        """Return OpenCV's 3×3 camera matrix, which holds `fx`, `fy`, `cx` and `cy` whatever the image size."""
         matrix = super().intrinsics(width, height)
-        matrix[:2] = (self.fx, 0, self.cx), (0, self.fy, self.cy)  # free of the rounding that the window brings
+        matrix[:2] = (self.fx, 0, self.cx), (0, self.fy, self.cy)  # This avoids the rounding errors of `window`.
         return matrix

@@ -17,7 +17,7 @@ def deforms(renderable: Renderable) -> bool:
 
 
 def drawn_positions(graph: Graph, row: int) -> Array:
-    """The vertices that a settled node draws, in its mesh's space."""
+    """Return the deformed vertices that a node draws, in mesh space. The world state must be up to date."""
     mesh = graph.renderables[graph.renderable.item(row)].mesh
     positions = mesh.positions
     for morph, weight in zip(mesh.morphs, morph_weights(graph, row).tolist(), strict=True):

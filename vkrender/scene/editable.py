@@ -20,7 +20,7 @@ _watchers_lock = process_lock()
 
 
 class Watcher(Generic[E]):
-    """Collects the edits to chosen objects, so that nobody has to walk over them all to find one."""
+    """Collects the edits to the watched objects, so that a renderer need not visit them all to find one."""
 
     def __init__(self) -> None:
         global _watchers
@@ -34,12 +34,12 @@ class Watcher(Generic[E]):
         self.edited.discard(subject)
 
     def take_edits(self) -> list[E]:
-        # Popping, not swapping the set, keeps an edit that another thread makes meanwhile.
+        # Popping, unlike replacing the set, keeps an edit that another thread makes meanwhile.
         return [self.edited.pop() for _ in range(len(self.edited))]
 
 
 class Editable(Versioned):
-    """Refuses unknown attributes, so that a misspelt edit is not silently lost."""
+    """An object that rejects unknown attributes, so that a misspelt edit is not silently lost."""
 
     _TRANSIENT: ClassVar[tuple[str, ...]] = ("_edits",)
     _built = False
@@ -56,7 +56,7 @@ class Editable(Versioned):
         super().__setattr__(name, value)
 
     def __setstate__(self, state: Any) -> None:
-        vars(self).update(defaults(type(self)))  # The pickle lacks the settings that were added since it was written.
+        vars(self).update(defaults(type(self)))  # An older pickle lacks the settings that were added since.
         super().__setstate__(state)
 
     def _check_together(self) -> None:
@@ -71,7 +71,7 @@ class Editable(Versioned):
 
 
 class NodeContent(Editable):
-    """What a node can hold besides a mesh or a model: a light, a camera or a sound."""
+    """The base class of lights, cameras and sounds, which a node can hold in place of a mesh or a model."""
 
 
 class Setting(Generic[T]):
@@ -86,7 +86,7 @@ class Setting(Generic[T]):
     def __get__(self, instance: Editable | None, owner: type | None = None) -> T:
         value: T = self.default if instance is None else instance.__dict__[self._name]
         if value is REQUIRED:
-            raise AttributeError(self._name)  # how a descriptor tells a dataclass that it has no default
+            raise AttributeError(self._name)  # This tells a dataclass that the field has no default.
         return value
 
     def __set__(self, instance: Editable, value: Any) -> None:
@@ -104,7 +104,7 @@ class Setting(Generic[T]):
 
 @functools.cache
 def settable(kind: type) -> frozenset[str]:
-    """The public attributes that can be assigned."""
+    """Return the names of the public attributes that can be assigned."""
     members = (member for base in kind.__mro__ for member in vars(base).items())
     writable = (name for name, value in members if hasattr(value, "__set__") and getattr(value, "fset", True))
     return frozenset(name for name in writable if not name.startswith("_"))

@@ -12,13 +12,13 @@ from vkrender.spatial import affine
 
 
 def bounds(graph: Graph, rows: Array) -> Array | None:
-    """The exact world box (2×3) around the visible meshes among `rows`, or None if there are none."""
+    """Return the exact world box (2×3) around the visible meshes among `rows`, or None if there are none."""
     reaches = reach(graph, rows, np.vstack([-np.eye(3), np.eye(3)]))
     return None if reaches is None else reaches.reshape(2, 3) * [[-1], [1]] + 0.0
 
 
 def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
-    """The greatest `direction · vertex` over the visible meshes among `rows`, for each direction."""
+    """Return, for each direction, the greatest `direction · vertex` over the visible meshes among `rows`."""
     graph.update_world()
     rows = rows[(graph.renderable[rows] != NO_RENDERABLE) & graph.world_visible[rows]]
     slots, which = np.unique(graph.renderable[rows], return_inverse=True)
@@ -28,7 +28,7 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
     if not len(rows):
         return None
 
-    # A mesh's box gives a cheap limit on its reach. Only the meshes whose limit could win are measured.
+    # A mesh's bounding box gives a cheap upper limit. Only meshes whose limit exceeds the best so far are measured.
     boxes = np.array([renderable.mesh.bounds for renderable in renderables])[which]
     local = directions @ graph.world[rows, :, :3]
     offsets = graph.world[rows, :, 3] @ directions.T

@@ -46,7 +46,7 @@ class Graph(Hierarchy):
         self.handles = [None] * self.length
 
     def movable_copy(self) -> Graph:
-        """One with its own transforms and world state. It shares the rest, so only move its rows."""
+        """Return a copy with its own transforms and world state. It shares the rest, so only move its nodes."""
         other = Graph.__new__(Graph)
         own = {name: getattr(self, name).copy() for name in WORLD_COLUMNS}
         vars(other).update(vars(self), **own, transforms=copy.copy(self.transforms))
@@ -82,7 +82,7 @@ class Graph(Hierarchy):
             self.transforms.reserve(len(self.serial))
 
     def remove(self, tops: Array) -> None:
-        """Remove these rows and all below them."""
+        """Remove these rows and all their descendants."""
         rows = np.unique(self.subtree(tops))
         self._unlink(tops)
         self.change_renderables(rows, lambda renderable: None)
@@ -101,7 +101,7 @@ class Graph(Hierarchy):
         self.removals += 1
 
     def copy_from(self, source: Graph, tops: Array, parent: int) -> Array:
-        """Copy subtrees of `source`, which may be this graph, to under `parent`. Gives each row's copy, or -1."""
+        """Copy subtrees of `source`, which may be this graph, under `parent`. Return each source row's copy, or -1."""
         old = source.in_order(source.subtree(tops))
         copy_of = np.full(source.length, -1)
         copy_of[old] = new = self.add_rows(len(old))

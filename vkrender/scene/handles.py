@@ -14,7 +14,7 @@ from vkrender.scene.hierarchy import NO_PARENT, Hierarchy
 
 
 class _Removed:
-    """Stands in for the graph of a removed node, so that live nodes pay for no check."""
+    """Replaces the graph of a removed node and raises on any use, so that live nodes need no check."""
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("__"):
@@ -80,7 +80,7 @@ class NodeRefs:
         return result
 
     def copied(self, graph: Hierarchy, new_rows: Array) -> NodeRefs:
-        """For a copy in `graph`. `new_rows` gives each row's copy, or -1, and such a row stays linked if it can."""
+        """Return these for a copy in `graph`. `new_rows` has each row's copy, or -1, which keeps the row if it can."""
         alive, copies = self.alive, new_rows[self.rows]
         rows = np.where(copies >= 0, copies, self.rows if graph is self.graph else 0)
         return NodeRefs(graph, rows, np.where(alive & ((copies >= 0) | (graph is self.graph)), graph.serial[rows], -2))

@@ -31,7 +31,7 @@ COLUMNS: dict[str, Any] = {
 }
 WORLD_COLUMNS = ("world", "world_id", "world_visible", "stamp")
 
-world_lock = process_lock()  # Reading a world transform fills caches, and renderers in several threads do so at once.
+world_lock = process_lock()  # Renderers in several threads can fill the transform caches at once.
 
 
 class Hierarchy(Versioned):
@@ -79,7 +79,7 @@ class Hierarchy(Versioned):
         self.transforms.dirty[np.flatnonzero(self.serial != UNUSED)] = 1
 
     def in_order(self, rows: Array) -> Array:
-        """`rows` in the order of their adding."""
+        """Return `rows` in the order in which they were added."""
         return rows[np.argsort(self.serial[rows], kind="stable")]
 
     def all_rows(self) -> Array:
@@ -90,7 +90,7 @@ class Hierarchy(Versioned):
         return rows[self.parent[rows] == NO_PARENT]
 
     def subtree(self, tops: Array) -> Array:
-        """`tops` and everything below them, parents before their children."""
+        """Return `tops` and all their descendants, with parents before their children."""
         return np.array([row for level in self._generations(tops) for row in level], np.intp)
 
     def _generations(self, tops: Array) -> Iterator[list[int]]:
@@ -100,7 +100,7 @@ class Hierarchy(Versioned):
             level = [child for row in level for child in self.children.get(row, ())] if self.children else []
 
     def ancestry(self, row: int) -> list[int]:
-        """`row`, its parent, and so on to the top."""
+        """Return `row`, its parent, and so on up to the top."""
         rows = []
         while row != NO_PARENT:
             rows.append(row)
@@ -137,7 +137,7 @@ class Hierarchy(Versioned):
         self.structure_version += 1
 
     def change_renderables(self, rows: Array, change: Callable[[Renderable], Renderable | None]) -> None:
-        """Change the looks of those `rows` that have one. If `change` raises, nothing has changed."""
+        """Apply `change` to the renderable of each row that has one. If it raises, nothing is changed."""
         rows = np.unique(rows[self.renderable[rows] != NO_RENDERABLE])
         old = self.renderable[rows]
         new = self._acquired(old, lambda slot: change(self.renderables[slot]))
@@ -148,7 +148,7 @@ class Hierarchy(Versioned):
             self.structure_version += 1
 
     def _acquired(self, slots: Array, renderable_for: Callable[[int], Renderable | None]) -> Array:
-        """A slot of this graph's for each of `slots`."""
+        """Acquire a slot in this graph for the renderable that `renderable_for` returns for each of `slots`."""
         distinct, which, counts = np.unique(slots, return_inverse=True, return_counts=True)
         renderables = [None if slot == NO_RENDERABLE else renderable_for(slot) for slot in distinct.tolist()]
         users = counts.tolist()
@@ -159,7 +159,7 @@ class Hierarchy(Versioned):
         return np.array(new, np.int32)[which]
 
     def world_matrix(self, row: int) -> Array:
-        """One row's 4×4 world matrix, at the cost of its ancestors alone. NO_PARENT gives the identity."""
+        """Return one row's 4×4 world matrix, computed from its ancestors alone. NO_PARENT gives the identity."""
         matrix = np.eye(4)
         with world_lock:
             for local in self.transforms.matrices(np.array(self.ancestry(row)[::-1], np.intp)):

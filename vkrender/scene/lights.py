@@ -20,10 +20,10 @@ def _attenuation(value: Any, name: str) -> tuple[float, ...]:
 
 @dataclass(eq=False, kw_only=True)
 class Light(NodeContent):
-    """The base of the lights. `intensity` scales all three colours; an unset `specular` is `color`.
+    """The base class of lights. `intensity` scales `color`, `ambient` and `specular`, which defaults to `color`.
 
-    `ambient` reaches a surface whichever way it faces. A light that is not `enabled` does nothing.
-    Up to 8 that are on can have `shadows`.
+    `ambient` light reaches a surface whichever way it faces. A light that is not `enabled` has no effect. Up to 8
+    enabled lights can have `shadows`.
     """
 
     color: Setting[Color] = Setting(as_color, (1, 1, 1))
@@ -41,12 +41,12 @@ class DirectionalLight(Light):
 
 @dataclass(eq=False, kw_only=True)
 class LocalLight(Light):
-    """A light with a place."""
+    """A light that has a position."""
 
     range: Setting[float] = Setting(checks.number(0, inf=True), math.inf)
     """The distance in metres at which the light ends, with a hard edge."""
     attenuation: Setting[tuple[float, ...]] = Setting(_attenuation, (0, 0, 1))
-    """(a0, a1, a2): at distance d the light is divided by `a0 + a1·d + a2·d²`."""
+    """The terms (a0, a1, a2). At a distance d, the light is divided by `a0 + a1·d + a2·d²`."""
 
 
 @dataclass(eq=False, kw_only=True)
@@ -56,10 +56,7 @@ class PointLight(LocalLight):
 
 @dataclass(eq=False, kw_only=True)
 class SpotLight(LocalLight):
-    """A cone of light: full within `inner_angle` of the axis, and none beyond `outer_angle`.
-
-    Between them it fades, with the exponent `falloff`.
-    """
+    """A cone of light that fades, with the exponent `falloff`, from `inner_angle` to `outer_angle` off its axis."""
 
     inner_angle: Setting[float] = Setting(checks.angle(math.pi), 0)
     outer_angle: Setting[float] = Setting(checks.angle(math.pi), math.pi / 4)

@@ -28,12 +28,12 @@ def _ior(value: Any, name: str) -> float:
 
 @dataclass(eq=False, kw_only=True)
 class Material(Editable):
-    """The base of the materials: the render state that they share.
+    """The base class of materials, which holds the render state that they share.
 
-    Unset, `alpha_mode` blends when the colour's alpha is under 1, and `depth_write` is on unless it blends.
-    "mask" drops what has an alpha under `alpha_cutoff`. `point_size` and `line_width` are in pixels.
-    `cull` is "back", "front" or "none", and `fill` is "solid", "wireframe" or "points".
-    Without `depth_test` it is drawn over the rest of the scene. `name` is a label, such as a file gives.
+    If `alpha_mode` is unset, the material blends when its colour's alpha is under 1. If `depth_write` is unset, it is
+    on unless the material blends. The mode "mask" discards fragments whose alpha is under `alpha_cutoff`. `point_size`
+    and `line_width` are in pixels. `cull` is "back", "front" or "none", and `fill` is "solid", "wireframe" or "points".
+    Without `depth_test`, the material is drawn over the rest of the scene. `name` is a label.
     """
 
     name: Setting[str] = Setting(checks.instance_of(str), "")
@@ -49,7 +49,7 @@ class Material(Editable):
 
 @dataclass(eq=False, kw_only=True)
 class UnlitMaterial(Material):
-    """`color` times `texture`, whatever the lights."""
+    """A material that ignores lights, and shows `color` times `texture`."""
 
     color: Setting[Color] = Setting(as_color, _WHITE)
     texture: Setting[Map] = Setting(flat_map, None)
@@ -57,14 +57,14 @@ class UnlitMaterial(Material):
 
 @dataclass(eq=False, kw_only=True)
 class PhongMaterial(Material):
-    """The classic lighting model, with Direct3D's numbers: `diffuse`, `ambient`, `specular` and `emissive` colours.
+    """Direct3D's fixed-function lighting model, with `diffuse`, `ambient`, `specular` and `emissive` colours.
 
-    An unset `ambient` is the diffuse colour. `shading` is "pixel", "vertex" (Gouraud) or "flat".
-    `highlight` is "blinn" or "phong", with the exponent `power`. Without `local_viewer` the eye is infinitely far.
-    `texture` multiplies the lit colour, and `separate_specular` adds the highlight after that.
-    `texture2` is combined by `texture2_op`: "modulate", "modulate2x", "add" or "blend".
-    `normal_texture` is a tangent-space map, whose red and green are multiplied by `normal_scale`.
-    Where back faces are drawn, `two_sided` lights them by the reversed normal. Direct3D never did.
+    `ambient` defaults to the diffuse colour. `shading` is "pixel", "vertex" (Gouraud) or "flat". `highlight` is "blinn"
+    or "phong", with the exponent `power`. Without `local_viewer`, the eye is infinitely far away. `texture` multiplies
+    the lit colour, and `separate_specular` adds the highlight afterwards. `texture2` is combined by `texture2_op`:
+    "modulate", "modulate2x", "add" or "blend". `normal_texture` is a tangent-space normal map, whose red and green are
+    multiplied by `normal_scale`. `two_sided` lights back faces, where they are drawn, with the reversed normal, which
+    Direct3D did not do.
     """
 
     diffuse: Setting[Color] = Setting(as_color, _WHITE)
@@ -86,18 +86,18 @@ class PhongMaterial(Material):
 
 @dataclass(eq=False, kw_only=True)
 class PbrMaterial(Material):
-    """glTF's metallic-roughness material, with its extensions. Each map multiplies its factor.
+    """glTF's metallic-roughness material, with its extensions. Each texture multiplies its factor.
 
-    `base_color` and `emissive` have `base_color_texture` and `emissive_texture`. `metallic` and `roughness`, from 0
-    to 1, are the blue and green of `metallic_roughness_texture`. `normal_scale` deepens `normal_texture`.
-    The red of `occlusion_texture` dims ambient and environment light, by `occlusion_strength`.
+    `base_color` and `emissive` have `base_color_texture` and `emissive_texture`. `metallic` and `roughness`, from 0 to
+    1, use the blue and green of `metallic_roughness_texture`. `normal_scale` scales `normal_texture`. The red of
+    `occlusion_texture` dims ambient and environment light, weighted by `occlusion_strength`.
 
-    `clearcoat` adds a varnish of `clearcoat_roughness`, with `clearcoat_texture`, `clearcoat_roughness_texture`, and
-    its own `clearcoat_normal_texture` and `clearcoat_normal_scale`. `sheen_color` adds the glow of cloth, spread by
-    `sheen_roughness`, with `sheen_color_texture` and `sheen_roughness_texture`. `ior`, `specular` and
-    `specular_color` set how much a non-metal reflects, with `specular_texture` and `specular_color_texture`.
-    `transmission`, with `transmission_texture`, turns its diffuse light into a view through a thin wall.
-    The maps of these may use six textures beside those of the five core maps. See docs/pbr-extensions.md.
+    The `clearcoat` layer has `clearcoat_texture`, `clearcoat_roughness`, `clearcoat_roughness_texture`,
+    `clearcoat_normal_texture` and `clearcoat_normal_scale`. The sheen layer has `sheen_color`, `sheen_color_texture`,
+    `sheen_roughness` and `sheen_roughness_texture`. `ior`, `specular`, `specular_color`, `specular_texture` and
+    `specular_color_texture` set a dielectric's reflectance. `transmission` and `transmission_texture` replace diffuse
+    light with light that passes through a thin surface. Together, the extensions can use six textures besides those of
+    the five core maps. See docs/pbr-extensions.md.
     """
 
     base_color: Setting[Color] = Setting(as_color, _WHITE)
@@ -142,4 +142,4 @@ class PbrMaterial(Material):
 
 @dataclass(eq=False, kw_only=True)
 class NormalMaterial(Material):
-    """Shows the world normal as a colour, from -1 as 0 to +1 as 255."""
+    """Shows the world-space normal as a colour, mapping -1 to 0 and +1 to 255."""

@@ -21,12 +21,12 @@ T = TypeVar("T")
 MAX_INFLUENCES = 16
 MAX_JOINTS = 1 << 16
 
-# Vertices further from the origin than this many times their own extent lose visible detail in float32.
+# Positions stay float64 if they are this many times their own extent from the origin, where float32 loses detail.
 _FAR_FROM_ORIGIN = 256
 
 
 class _Field(Generic[T]):
-    """An argument of the mesh, which can be read and assigned."""
+    """A constructor argument of the mesh, exposed as an attribute that can be read and assigned."""
 
     def __init__(self, check: checks.Check[T]) -> None:
         self.check = check
@@ -73,7 +73,7 @@ def _joints(value: Any, name: str) -> Array:
 
 
 def _weights(value: Any, name: str) -> Array:
-    """Scaled to sum to 1. A vertex with no weight follows its first joint."""
+    """Return the weights scaled to sum to 1. A vertex with no weight follows its first joint."""
     weights = checks.finite(_influences(value, name), name, dtype=np.float32)
     if (weights < 0).any():
         raise ValueError(f"{name} must not be negative")
@@ -104,12 +104,12 @@ def _attributes(value: Any, name: str) -> dict[str, Array]:
 class Mesh(Editable):
     """Vertices, and the triangles, lines or points made of them.
 
-    `topology` is "triangles", "triangle_strip", "triangle_fan", "lines", "line_strip" or "points".
-    Without `indices` the vertices are taken in order, and without `normals` the faces are flat.
-    `colors` are linear floats or sRGB uint8. `tangents` are glTF's: a direction, and the bitangent's sign.
-    `subsets` gives each primitive's material index. `attributes` names further per-vertex arrays, for effects.
-    `joints` and `weights` (N×K) tie each vertex to joints of its node's `skin`; `morphs` go by its `morph_weights`.
-    `positions` are N×3. `uvs` and `uvs2` are N×2 texture coordinates, with (0, 0) at an image's top left.
+    `positions` are N×3. `uvs` and `uvs2` are N×2 texture coordinates, with (0, 0) at an image's top left. `topology` is
+    "triangles", "triangle_strip", "triangle_fan", "lines", "line_strip" or "points". Without `indices`, the vertices
+    are used in order, and without `normals`, the faces are flat. `colors` are linear floats or sRGB uint8. `tangents`
+    hold a direction and the bitangent's sign, as in glTF. `subsets` holds each primitive's material index. `attributes`
+    holds further per-vertex arrays by name, for effects. `joints` and `weights` (N×K) bind each vertex to its node's
+    `skin`, and the node's `morph_weights` blend the `morphs`.
     """
 
     _TRANSIENT = (*Editable._TRANSIENT, "_primitives", "_subset_count", "_bounds")
@@ -149,7 +149,7 @@ class Mesh(Editable):
         self.update(**{name: arguments[name] for name in _CHECKS})
 
     def update(self, **changes: Any) -> None:
-        """Replace any of the constructor's arguments together. If one is wrong, nothing changes."""
+        """Replace any of the constructor's arguments at once. If one is invalid, nothing changes."""
         fields = dict(self._fields)
         for name, value in changes.items():
             if name not in _CHECKS:
@@ -183,17 +183,17 @@ class Mesh(Editable):
 
     @property
     def triangle_count(self) -> int:
-        """With strips and fans unrolled; 0 for lines and points."""
+        """The number of triangles, with strips and fans unrolled. It is 0 for lines and points."""
         return len(self._primitives) if self._primitives.shape[1] == 3 else 0
 
     @property
     def subset_count(self) -> int:
-        """How many materials a list for this mesh must have."""
+        """The number of subsets, which is the length that a list of materials for this mesh must have."""
         return self._subset_count
 
     @property
     def bounds(self) -> Array:
-        """The least and greatest corner (2×3) of the vertices that are drawn; zeros if there are none."""
+        """The minimum and maximum corners (2×3) of the vertices that are drawn, or zeros if there are none."""
         if self._bounds is None:
             self._bounds = _extremes(self._used(self.positions))
         return frozen(self._bounds)
@@ -224,5 +224,5 @@ def _check_lengths(fields: dict[str, Any], count: int) -> None:
 def _extremes(points: Array) -> Array:
     if not len(points):
         return np.zeros((2, 3))
-    columns = np.ascontiguousarray(points.T)  # NumPy reduces a long row much faster than a long column
+    columns = np.ascontiguousarray(points.T)  # NumPy reduces a long row much faster than a long column.
     return np.array([columns.min(axis=1), columns.max(axis=1)], np.float64)

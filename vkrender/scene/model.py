@@ -1,4 +1,4 @@
-"""A loaded file: a tree of nodes that can be added to any scene, any number of times."""
+"""Models: trees of nodes, usually loaded from a file, that can be added to any scene any number of times."""
 
 from __future__ import annotations
 
@@ -24,9 +24,9 @@ class HasGraph(Protocol):
 
 
 class Model(Versioned):
-    """A copy of a scene's nodes. `vr.load` gives one. Its copies in scenes share its meshes and materials.
+    """A reusable copy of a scene's nodes, such as `vr.load` returns.
 
-    `name` goes to the node that holds a copy.
+    Its instances in scenes share its meshes and materials. The root node of each instance is called `name`.
     """
 
     __slots__ = ("_clips", "_graph", "name")
@@ -50,29 +50,29 @@ class Model(Versioned):
 
     @property
     def bounds(self) -> Array:
-        """The least and greatest corner (2×3) of the model at rest; zeros if it draws nothing."""
+        """The minimum and maximum corners (2×3) of the model in its rest pose, or zeros if it draws nothing."""
         box = extent.bounds(self._graph, self._graph.all_rows())
         return frozen(np.zeros((2, 3)) if box is None else box)
 
     @property
     def triangle_count(self) -> int:
-        """As drawn, so a mesh counts once for each node that holds it."""
+        """The number of triangles drawn. A mesh counts once for each node that holds it."""
         counts = np.bincount(self._graph.renderable[self._graph.renderable != NO_RENDERABLE]).tolist()
         return sum(self._graph.renderables[slot].mesh.triangle_count * n for slot, n in enumerate(counts) if n)
 
     @property
     def node_count(self) -> int:
-        """Groups, lights and cameras count too."""
+        """The number of nodes, including groups, lights and cameras."""
         return self._graph.length
 
     @property
     def meshes(self) -> tuple[Mesh, ...]:
-        """Each once, however many nodes hold it."""
+        """The distinct meshes."""
         return tuple(dict.fromkeys(renderable.mesh for renderable in self._graph.renderables.slots if renderable))
 
     @property
     def materials(self) -> tuple[Material, ...]:
-        """Each once. An edit to one shows in every copy of the model."""
+        """The distinct materials. An edit to one shows in every instance of the model."""
         renderables = filter(None, self._graph.renderables.slots)
         return tuple(dict.fromkeys(material for renderable in renderables for material in renderable.materials))
 
@@ -88,7 +88,7 @@ class ForeignGeometry(Protocol):
 
 
 CONVERTERS: dict[str, Callable[[Any], Model]] = {}
-"""By the name of the package that defines the object's class, so that it need not be imported."""
+"""Converters are keyed by the name of the package that defines the object's class, so that it need not be imported."""
 
 
 def converted(content: object) -> object:

@@ -11,7 +11,7 @@ from vkrender.scene.hierarchy import Hierarchy
 
 
 def morphing_rows(graph: Hierarchy, row: int) -> list[int]:
-    """Return the node if its mesh morphs. For a group, return the children that do, as glTF's primitives are kept."""
+    """Return the row if its mesh morphs. For a group, such as a glTF mesh's primitives, return the children that do."""
     rows = [row] if graph.renderable_at(row) else graph.children.get(row, ())
     return [row for row in rows if _morph_count(graph, row)]
 
@@ -27,7 +27,7 @@ def morph_weights(graph: Hierarchy, row: int) -> Array:
 
 
 def weights_below(graph: Hierarchy, row: int) -> Array:
-    """Return the weights of the first of `morphing_rows`, or none."""
+    """Return the weights of the first of the `morphing_rows`, or an empty array."""
     return morph_weights(graph, next(iter(morphing_rows(graph, row)), row))
 
 

@@ -16,9 +16,9 @@ MORPHED = ("positions", "normals", "tangents")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Morph:
-    """A morph target: N×3 offsets of `positions`, `normals` and `tangents`, each optional. `name` is a label.
+    """A morph target: optional N×3 offsets of `positions`, `normals` and `tangents`. `name` is a label.
 
-    They are added to the mesh's arrays, times the node's weight for the morph.
+    The offsets are multiplied by the node's weight for this target, and added to the mesh's arrays.
     """
 
     positions: Any = None

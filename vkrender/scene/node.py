@@ -30,9 +30,9 @@ as_name = checks.instance_of(str)
 
 
 class Node(NodeHandle, placement.Movable):
-    """A place in a scene, made by `Scene.add`. It holds a mesh, a model, a light, a camera or nothing.
+    """A node of a scene, made by `Scene.add`. It holds a mesh, a model, a light, a camera, a sound or nothing.
 
-    `position`, `rotation`, `scale` and `matrix` are relative to the parent. Assign to change them.
+    `position`, `rotation`, `scale` and `matrix` are relative to the parent. Assign to them to change them.
     """
 
     __slots__ = ()
@@ -43,7 +43,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def position(self) -> Array:
-        """x, y and z in the parent's space."""
+        """The translation (x, y, z), in the parent's space."""
         return readonly_copy(self._graph.transforms.translation[self._row])
 
     @position.setter
@@ -62,7 +62,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def scale(self) -> Array:
-        """Three factors. One number may be assigned."""
+        """The scale along each axis. Assign one number to scale uniformly."""
         return readonly_copy(self._graph.transforms.scale_of(self._row))
 
     @scale.setter
@@ -80,23 +80,23 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def world_matrix(self) -> Array:
-        """The 4×4 matrix from this node's space to the world's."""
+        """The 4×4 matrix from this node's space to world space."""
         return readonly_copy(self._graph.world_matrix(self._row))
 
     @property
     def world_position(self) -> Array:
-        """Where this node's origin is in the world."""
+        """The position of this node's origin in world space."""
         return readonly_copy(self._graph.world_matrix(self._row)[:3, 3])
 
     @property
     def bounds(self) -> Array:
-        """The world box (2×3) around the visible meshes here and below; the node's position if there are none."""
+        """The world box (2×3) around the visible meshes in this subtree. With none, both corners are at the node."""
         box = extent.bounds(self._graph, self._graph.subtree(self._rows))
         return frozen(np.tile(self._graph.world_matrix(self._row)[:3, 3], (2, 1)) if box is None else box)
 
     @property
     def visible(self) -> bool:
-        """False hides this node and all below it, lights included."""
+        """False hides this node and all its descendants, including lights."""
         return bool(self._graph.visible[self._row])
 
     @visible.setter
@@ -106,7 +106,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def name(self) -> str | None:
-        """What `find` looks for, or None. It may repeat."""
+        """The name that `find` looks for, or None. It need not be unique."""
         return self._graph.names.get(self._row)
 
     @name.setter
@@ -118,7 +118,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def id(self) -> int:
-        """The user's label. Unset, or set to None, it is the parent's, and 0 at the top."""
+        """The user's id for this node. If it is unset or None, it is inherited from the parent, or is 0 at the top."""
         ids = self._graph.id[self._graph.ancestry(self._row)].tolist()
         return next((int(own) for own in ids if own != NO_ID), 0)
 
@@ -129,7 +129,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def content(self) -> Any:
-        """The mesh, model, light or camera here, or None."""
+        """The mesh, model, light, camera or sound that this node holds, or None."""
         renderable = self._graph.renderable_at(self._row)
         return self._graph.contents.get(self._row) if renderable is None else renderable.mesh
 
@@ -150,9 +150,9 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def material(self) -> Any:
-        """The material, a tuple with one for each subset, or None for the default.
+        """The material, a tuple with one material per subset, or None for the default.
 
-        Assigned on a node without a mesh, such as a model's root, it goes to every mesh below.
+        Assigning it on a node without a mesh, such as a model's root, sets it on every mesh below.
         """
         found = renderable.materials if (renderable := self._graph.renderable_at(self._row)) else ()
         return found if len(found) > 1 else next(iter(found), None)
@@ -163,7 +163,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def billboard(self) -> str | None:
-        """How the mesh turns to the camera: "screen", "view_plane", "viewpoint", "axial" or None."""
+        """How the mesh turns to face the camera: "screen", "view_plane", "viewpoint", "axial" or None."""
         return renderable.billboard if (renderable := self._graph.renderable_at(self._row)) else None
 
     @billboard.setter
@@ -172,7 +172,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def color(self) -> Color:
-        """Multiplies the material's colour for this node alone, as a vertex colour does."""
+        """A tint that multiplies the material's colour for this node alone, as a vertex colour does."""
         if self._graph.renderable_at(self._row) is None:
             raise AttributeError("only a node that holds a mesh has a color. For a light, use node.content.color")
         return tuple(tints.read(self._graph, self._rows)[0].tolist())
@@ -183,7 +183,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def skin(self) -> Skin | None:
-        """The joints that bend this node's mesh."""
+        """The `Skin` that deforms this node's mesh, or None."""
         return self._graph.skins.get(self._row)
 
     @skin.setter
@@ -201,7 +201,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def morph_weights(self) -> Array:
-        """One for each of the mesh's morphs. On a group, those of the meshes just below it."""
+        """One weight per morph target of the mesh. On a group, these are the weights of its children's meshes."""
         return readonly_copy(morphing.weights_below(self._graph, self._row))
 
     @morph_weights.setter
@@ -210,7 +210,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def clips(self) -> tuple[animation.Clip, ...]:
-        """What `animate` chooses from. A model's root has the model's."""
+        """The clips that `animate` chooses from. The root of a model has the model's clips."""
         return self._graph.clips.get(self._row, ())
 
     @clips.setter
@@ -218,7 +218,7 @@ class Node(NodeHandle, placement.Movable):
         self._graph.clips[self._row] = animation.as_clips(value, self._graph)
 
     def animate(self, seconds: float, clip: int | str = 0, *, loop: bool = True) -> Node:
-        """Set what a clip moves to its state at a time, and leave the rest. Past its end it repeats, or else holds."""
+        """Apply a clip's pose at a time, to what it animates only. Past its end, it holds unless `loop` is set."""
         animation.pick(self.clips, clip)._apply(checks.real(seconds, "seconds"), loop)
         return self
 
@@ -230,7 +230,7 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def parent(self) -> Node | None:
-        """Assigning is `attach`: the node keeps its local transform."""
+        """The parent node, or None. Assigning one calls `attach`, so the node keeps its local transform."""
         row = self._graph.parent.item(self._row)
         return None if row == NO_PARENT else handle(self._graph, row)
 
@@ -240,21 +240,21 @@ class Node(NodeHandle, placement.Movable):
 
     @property
     def children(self) -> tuple[Node, ...]:
-        """The nodes just below this one. `attach` and `detach` change them."""
+        """The child nodes. Use `attach` and `detach` to change them."""
         return tuple(handle(self._graph, row) for row in self._graph.children.get(self._row, ()))
 
     def look_at(self, target: ArrayLike, up: ArrayLike = (0, 1, 0)) -> Node:
-        """Turn so that -Z points at `target`. Both arguments are in world space."""
+        """Rotate so that -Z points at `target`. Both arguments are in world space."""
         placement.look_at(self._graph, self._row, target, up)
         return self
 
     def clone(self) -> Node:
-        """A copy of this subtree under the same parent. It shares meshes, materials, lights and cameras."""
+        """Copy this subtree under the same parent, sharing meshes, materials, lights and cameras. Return the copy."""
         copies = self._graph.copy_from(self._graph, self._rows, self._graph.parent.item(self._row))
         return handle(self._graph, copies.item(self._row))
 
     def find(self, name: str) -> Node | None:
-        """The nearest node of this name, here or below, or None."""
+        """Return the nearest node with this name in this subtree, or None."""
         return find(self._graph, self._graph.subtree(self._rows), name)
 
     def __repr__(self) -> str:
@@ -265,7 +265,7 @@ class Node(NodeHandle, placement.Movable):
 
 
 def handle(graph: Graph, row: int) -> Node:
-    """The one `Node` for this row."""
+    """Return the `Node` for this row. A row has only one at a time."""
     known = graph.handles[row]
     node = None if known is None else known()
     if not isinstance(node, Node):

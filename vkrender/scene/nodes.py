@@ -23,9 +23,10 @@ from vkrender.spatial.vectors import unit
 
 
 class Nodes(placement.Movable):
-    """Any nodes of one scene as a batch: `Node`'s properties with one row a node, and no Python loop.
+    """A batch of nodes of one scene. It has `Node`'s properties, as arrays with one row per node and no Python loop.
 
-    Assigning one value gives it to every node. Indexing gives a `Node`, or `Nodes` for a slice, mask or list.
+    Assign one value for all the nodes, or one for each. `translate` and `rotate` take their arguments likewise.
+    Indexing returns a `Node`, or `Nodes` for a slice, mask or list.
     """
 
     __slots__ = ("_checked_at", "_graph", "_indices", "_serials")
@@ -78,7 +79,7 @@ class Nodes(placement.Movable):
 
     @property
     def position(self) -> Array:
-        """N×3, each relative to its parent."""
+        """N×3 translations, each relative to the node's parent."""
         return readonly_copy(self._graph.transforms.translation[self._rows])
 
     @position.setter
@@ -97,7 +98,7 @@ class Nodes(placement.Movable):
 
     @property
     def scale(self) -> Array:
-        """N×3. Assign one number, three, N or N×3. With three nodes, three numbers are one for each node."""
+        """N×3 scales. Assign 1, 3, N or N×3 numbers. If there are three nodes, three numbers mean one per node."""
         self._graph.transforms.decompose(self._rows)
         return readonly_copy(self._graph.transforms.scale[self._rows])
 
@@ -110,7 +111,7 @@ class Nodes(placement.Movable):
 
     @property
     def matrix(self) -> Array:
-        """N×4×4, each relative to its parent."""
+        """N×4×4 matrices, each relative to the node's parent."""
         return readonly_copy(self._graph.transforms.matrices(self._rows))
 
     @matrix.setter
@@ -120,17 +121,17 @@ class Nodes(placement.Movable):
 
     @property
     def world_matrix(self) -> Array:
-        """N×4×4, from each node's space to the world's."""
+        """N×4×4 matrices from each node's space to world space."""
         return readonly_copy(placement.world_matrices(self._graph, self._rows))
 
     @property
     def world_position(self) -> Array:
-        """N×3: where each origin is in the world."""
+        """N×3 positions of the nodes' origins in world space."""
         return readonly_copy(placement.world_matrices(self._graph, self._rows)[:, :3, 3])
 
     @property
     def visible(self) -> Array:
-        """N flags, each the node's own: a hidden parent does not change it."""
+        """N flags. Each is the node's own, so a hidden parent does not change it."""
         return readonly_copy(self._graph.visible[self._rows])
 
     @visible.setter
@@ -140,7 +141,7 @@ class Nodes(placement.Movable):
 
     @property
     def id(self) -> Array:
-        """N labels. A node with none of its own gives its parent's."""
+        """N ids. A node without its own inherits its parent's."""
         self._graph.update_world()
         return readonly_copy(self._graph.world_id[self._rows])
 
@@ -151,7 +152,7 @@ class Nodes(placement.Movable):
 
     @property
     def color(self) -> Array:
-        """N×4, linear."""
+        """N×4 linear tints."""
         return readonly_copy(tints.read(self._graph, self._rows))
 
     @color.setter
@@ -164,7 +165,7 @@ class Nodes(placement.Movable):
 
     @property
     def material(self) -> tuple[Any, ...]:
-        """Each node's. What is assigned goes to every node."""
+        """The material of each node. An assigned value is set on every node."""
         return tuple(node.material for node in self)
 
     @material.setter
@@ -173,7 +174,7 @@ class Nodes(placement.Movable):
 
     @property
     def billboard(self) -> tuple[str | None, ...]:
-        """Each node's. What is assigned goes to every node."""
+        """The billboard mode of each node. An assigned value is set on every node."""
         return tuple(node.billboard for node in self)
 
     @billboard.setter
@@ -187,7 +188,7 @@ class Nodes(placement.Movable):
 
     @property
     def name(self) -> tuple[str | None, ...]:
-        """Each node's, or None."""
+        """The name of each node, or None."""
         return tuple(node.name for node in self)
 
     @property
@@ -197,7 +198,7 @@ class Nodes(placement.Movable):
 
     @property
     def parent(self) -> tuple[Node | None, ...]:
-        """Each node's. Assigning one is `attach`."""
+        """The parent of each node. Assigning one node calls `attach`."""
         return tuple(node.parent for node in self)
 
     @parent.setter

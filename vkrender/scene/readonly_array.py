@@ -1,4 +1,4 @@
-"""The array that a node's property gives: an edit to it either reaches the node or raises."""
+"""The arrays that a node's properties return. An edit to one either reaches the node or raises an error."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ def _augmented(fresh: Callable[[Any, Any], Any], in_place: Callable[[Any, Any], 
 
 
 class ReadOnlyArray(np.ndarray[Any, Any]):
-    """`node.position += v` makes a new array for Python to assign, and `node.position[0] = 1` raises."""
+    """With this, `node.position += v` makes a new array for Python to assign, and `node.position[0] = 1` raises."""
 
     __iadd__ = _augmented(operator.add, operator.iadd)
     __isub__ = _augmented(operator.sub, operator.isub)
@@ -32,7 +32,7 @@ class ReadOnlyArray(np.ndarray[Any, Any]):
         super().__setitem__(key, value)
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        return np.asarray(array)[()]  # what is computed from a reading is an ordinary array
+        return np.asarray(array)[()]  # Results of arithmetic are ordinary arrays.
 
     def __repr__(self) -> str:
         return repr(np.asarray(self))

@@ -1,4 +1,4 @@
-"""What nodes look like. Nodes that look alike share one record, so renderers work on looks, not nodes."""
+"""A renderable is a mesh with its materials and flags. Nodes share equal ones, so renderers prepare each once."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ as_billboard = checks.optional(checks.one_of(*BILLBOARDS))
 
 
 class Renderable(NamedTuple):
-    """`materials` holds none (the default), one for all subsets, or one for each."""
+    """What a node draws. `materials` is empty for the default, or holds one for all subsets, or one per subset."""
 
     mesh: Mesh
     materials: tuple[Material, ...] = ()

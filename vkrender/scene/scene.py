@@ -1,4 +1,4 @@
-"""The scene: its nodes, and the settings that hold for all of them."""
+"""The scene: its nodes, and the settings that apply to all of them."""
 
 from __future__ import annotations
 
@@ -33,13 +33,12 @@ TONE_MAPPINGS = ("none", "neutral", "aces")
 
 
 class Scene(Editable):
-    """A tree of nodes. It is plain data: it pickles, and any number of renderers can draw it.
+    """A tree of nodes. It is plain data, so it can be pickled, and any number of renderers can draw it.
 
-    `background` is a colour, a `Texture` or a `Skybox`. `ambient` is light from all directions.
-    `environment`, an equirectangular image or a cube map, lights `PbrMaterial`s. It turns with a skybox of itself.
-    Light is multiplied by `exposure`, and then fitted to the display by `tone_mapping`: "none", "neutral" or "aces".
-    `color_space` is "linear", or "gamma", which decodes and encodes nothing, as Direct3D 9 did.
-    `fog` is a `Fog`, or None.
+    `background` is a colour, a `Texture` or a `Skybox`. `ambient` is light from all directions. `fog` is a `Fog` or
+    None. `environment` is an equirectangular image or a cube map that lights `PbrMaterial`s, and rotates with a skybox
+    of the same texture. Light is multiplied by `exposure`, and then passes through `tone_mapping`: "none", "neutral" or
+    "aces". `color_space` is "linear", or "gamma", which skips sRGB conversion as Direct3D 9 did.
     """
 
     background = Setting(as_background)
@@ -67,7 +66,7 @@ class Scene(Editable):
 
     @property
     def overlay(self) -> Overlay:
-        """What is drawn over the scene, in pixels."""
+        """The 2D items that are drawn over the scene."""
         return self._overlay
 
     def add(
@@ -84,9 +83,9 @@ class Scene(Editable):
         id: int | None = None,
         billboard: str | None = None,
     ) -> Node:
-        """Add a node that holds `content`, or an empty group. If an argument is wrong, nothing is added.
+        """Add a node that holds `content`, or an empty group. If an argument is invalid, nothing is added.
 
-        `material` is one material, or a list with one for each subset. Given with a model, it replaces the model's.
+        `material` is one material, or a list with one per subset. With a model, it replaces the model's materials.
         """
         if matrix is not None and not (position is None and rotation is None and scale is None):
             raise ValueError("give either matrix, or position, rotation and scale")
@@ -144,7 +143,7 @@ class Scene(Editable):
         parent: Node | None = None,
         billboard: str | None = None,
     ) -> Nodes:
-        """Add one node for each row of `positions`, with no Python loop. `colors` multiply the material's."""
+        """Add one node per row of `positions`, without a Python loop. `colors` multiply the material's colour."""
         checks.instance_of(Mesh)(mesh, "mesh")
         renderable = Renderable(mesh, as_materials(material, mesh), as_billboard(billboard, "billboard"))
         places = checks.finite(positions, "positions", (None, 3))
@@ -164,26 +163,26 @@ class Scene(Editable):
         return nodes
 
     def remove(self, node: Node | Nodes) -> None:
-        """Remove a node, or a batch, with everything below. Using a removed node raises."""
+        """Remove a node or a batch, with all descendants. Using a removed node raises an error."""
         remove(self._graph, node)
 
     @property
     def nodes(self) -> Nodes:
-        """Every node, in the order of adding."""
+        """Every node, in the order in which they were added."""
         return Nodes._of(self._graph, self._graph.all_rows())
 
     @property
     def bounds(self) -> Array:
-        """The least and greatest corner (2×3) of the visible meshes; zeros if there are none."""
+        """The minimum and maximum corners (2×3) of the visible meshes, or zeros if there are none."""
         box = extent.bounds(self._graph, np.flatnonzero(self._graph.renderable != NO_RENDERABLE))
         return frozen(np.zeros((2, 3)) if box is None else box)
 
     def find(self, name: str) -> Node | None:
-        """The first node of this name, or None."""
+        """Return the first node with this name, or None."""
         return find(self._graph, self._graph.all_rows(), name)
 
     def assign_ids(self) -> None:
-        """Give each mesh node with no id, its own or a parent's, the next free one, in the order of adding."""
+        """Give the next free id to each mesh node that has no own or inherited id, in the order they were added."""
         graph = self._graph
         graph.update_world()
         rows = graph.all_rows()

@@ -17,8 +17,9 @@ from vkrender.spatial import affine
 
 
 class Skin:
-    """The nodes that a mesh's `joints` count. As in glTF, a vertex goes to the weighted sum of
-    `joint.world_matrix @ inverse_bind_matrix @ vertex`. Unset, the matrices bind each joint where it now stands.
+    """The joint nodes that a mesh's `joints` index. By default, each joint is bound in its current pose.
+
+    As in glTF, a vertex moves to the weighted sum of `joint.world_matrix @ inverse_bind_matrix @ vertex`.
     """
 
     def __init__(self, joints: Iterable[NodeHandle], inverse_bind_matrices: ArrayLike | None = None) -> None:
@@ -54,7 +55,7 @@ def joints_needed(mesh: Mesh) -> int:
 
 
 def joint_matrices(graph: Hierarchy, owners: Array, which: Array, joints: Array, inverse_binds: Array) -> Array:
-    """The N×3×4 matrices that move a vertex within its mesh's space. `owners[which]` is each one's mesh node."""
+    """Return the N×3×4 skinning matrices, in mesh space. `owners[which]` is the mesh node of each joint."""
     to_mesh = np.linalg.pinv(graph.world[owners, :, :3])[which]
     relative = graph.world[joints]
     relative[:, :, 3] -= graph.world[owners, :, 3][which]

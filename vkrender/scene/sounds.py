@@ -20,18 +20,18 @@ as_rate = checks.integer(1, 1_000_000)
 
 
 class SoundInstance:
-    """One call of `Sound.play`. Each mixer keeps its own place in it, and says here when it reaches the end."""
+    """One call of `Sound.play`. Each mixer keeps its own position in it, and sets `has_ended` at the end."""
 
     has_ended = False
 
 
 class Sound(NodeContent):
-    """A recording, from a WAV, FLAC, MP3 or Ogg Vorbis file, or from an array of `rate` samples a second.
+    """A recording, from a WAV, FLAC, MP3 or Ogg Vorbis file, or from an array of `rate` samples per second.
 
-    An array is N, N×1 or N×2: floats from -1 to 1, or uint8, int16 or int32 over their whole range.
-    Add it to a scene and call `play`. If `placed`, it comes from its node, and fades beyond `reference_distance`;
-    if not, it is the same everywhere. `frequency_ratio` multiplies its pitch and its speed.
-    `volume` multiplies its samples. With `loop` it starts again at its end.
+    An array is N, N×1 or N×2, and holds floats from -1 to 1, or full-range uint8, int16 or int32. Add the sound to a
+    scene and call `play`. If `placed`, it comes from its node and fades beyond `reference_distance`; otherwise it is
+    the same everywhere. `frequency_ratio` multiplies its pitch and speed, and `volume` multiplies its samples. With
+    `loop`, it repeats.
     """
 
     placed = Setting(checks.flag)
@@ -59,17 +59,17 @@ class Sound(NodeContent):
 
     @property
     def samples(self) -> Array:
-        """Read-only float32, N×1 or N×2."""
+        """The read-only float32 samples, N×1 or N×2."""
         return frozen(self._samples)
 
     @property
     def rate(self) -> int:
-        """Samples a second."""
+        """The number of samples per second."""
         return self._rate
 
     @property
     def duration(self) -> float:
-        """In seconds, at a `frequency_ratio` of 1."""
+        """The length in seconds, at a `frequency_ratio` of 1."""
         return len(self._samples) / self._rate
 
     @property
@@ -78,12 +78,12 @@ class Sound(NodeContent):
         return self._performance is not None and not self._performance.has_ended
 
     def play(self) -> Sound:
-        """Start from the beginning, even if it is playing."""
+        """Play from the beginning, even if it is already playing."""
         self._performance = SoundInstance()
         return self
 
     def stop(self) -> None:
-        """Fall silent."""
+        """Stop playing."""
         self._performance = None
 
     def __repr__(self) -> str:

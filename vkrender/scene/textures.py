@@ -1,4 +1,4 @@
-"""Textures: pixels, how they are sampled, and how they lie on a mesh."""
+"""Textures: their pixels, sampler settings and UV transforms."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ def _image_of(source: Source) -> ImageData:
         return source._image
     if isinstance(source, str | os.PathLike):
         return reading.decode(files.read_bytes(source), os.fspath(source))
-    if hasattr(source, "getbands"):  # a Pillow image, known without importing Pillow
+    if hasattr(source, "getbands"):  # This detects a Pillow image without importing Pillow.
         return ImageData.of(reading.from_pillow(source))  # type: ignore[arg-type]
     return ImageData.of(reading.from_array(source))
 
@@ -73,10 +73,10 @@ def _cube_of(six: Sequence[Source]) -> ImageData:
 class Texture(Editable):
     """An image for a material or a background, from a path, an array, a Pillow image or another texture.
 
-    Unset, `srgb` follows the use: colours are decoded, data such as normals is not, and floats are linear.
-    `filter` is "nearest", "linear", "trilinear" or `(mag, min, mip)`, where a `mip` of None uses no mipmaps.
-    `wrap` is "repeat", "clamp", "mirror", or a pair for u and v.
-    An `anisotropy` above 1 keeps a slanted surface sharp, on a device that can.
+    If `srgb` is unset, it follows the use: colours are decoded, data such as normals is not, and floats are linear.
+    `filter` is "nearest", "linear", "trilinear" or `(mag, min, mip)`, where a `mip` of None uses no mipmaps. `wrap` is
+    "repeat", "clamp", "mirror", or a pair for u and v. An `anisotropy` above 1 keeps a slanted surface sharp, on
+    devices that support it.
     """
 
     srgb = Setting(checks.optional(checks.flag))
@@ -99,12 +99,12 @@ class Texture(Editable):
 
     @classmethod
     def cube(cls, six: Sequence[Source], **settings: Any) -> Texture:
-        """A cube map from square faces in Direct3D's order: +X, -X, +Y, -Y, +Z, -Z."""
+        """Return a cube map made from square faces in Direct3D's order: +X, -X, +Y, -Y, +Z, -Z."""
         return cls(_cube_of(six), **settings)
 
     @property
     def pixels(self) -> Array:
-        """Read-only RGBA, H×W×4, or 6×H×W×4 for a cube map. Assign a new image to change it."""
+        """The read-only RGBA pixels: H×W×4, or 6×H×W×4 for a cube map. Assign a new image to change them."""
         return self._image.pixels
 
     @pixels.setter
@@ -113,16 +113,16 @@ class Texture(Editable):
 
     @property
     def size(self) -> tuple[int, int]:
-        """Width and height."""
+        """The width and height, in texels."""
         return self._image.size
 
     @property
     def is_cube(self) -> bool:
-        """Whether it has six faces, as a skybox or an environment may."""
+        """True for a cube map, which a skybox or an environment can use."""
         return self._image.is_cube
 
     def update(self, source: Any, *, at: tuple[int, int] | None = None) -> None:
-        """Replace the image (all six faces of a cube map), or paste `source` with its top left `at` (x, y)."""
+        """Replace the image, or all six faces of a cube map. With `at`, paste `source` with its top left at (x, y)."""
         if self.is_cube:
             if at is not None:
                 raise ValueError("a cube map is updated whole: give six faces and no `at`")
@@ -147,7 +147,7 @@ class Texture(Editable):
         return ImageData.of(pixels, known_linear=self._image.is_linear)
 
     def _sampling(self) -> tuple[Filter, tuple[str, str], float]:
-        """The filter and the wrap in their long forms, and the anisotropy."""
+        """Return the (mag, min, mip) filters, the (u, v) wrap modes and the anisotropy."""
         steps = _FILTERS[self.filter] if isinstance(self.filter, str) else self.filter
         return steps, (self.wrap, self.wrap) if isinstance(self.wrap, str) else self.wrap, self.anisotropy
 
@@ -157,9 +157,9 @@ class Texture(Editable):
 
 @dataclass(frozen=True)
 class TextureMap:
-    """A `texture` with the coordinates that it is read at. It can stand wherever a material takes a texture.
+    """A `texture` with a UV set and a UV transform. A material accepts it wherever it accepts a texture.
 
-    `uv_set` 1 reads the mesh's `uvs2`. The coordinates are multiplied by `scale`, turned by `rotation` and then
+    A `uv_set` of 1 uses the mesh's `uvs2`. The coordinates are multiplied by `scale`, rotated by `rotation` and then
     moved by `offset`, as in glTF's KHR_texture_transform.
     """
 
@@ -179,13 +179,13 @@ class TextureMap:
 
     @property
     def matrix(self) -> tuple[tuple[float, ...], ...]:
-        """The 2×3 matrix that takes (u, v, 1) to the texture."""
+        """The 2×3 matrix that maps (u, v, 1) to texture coordinates."""
         cos, sin, (su, sv) = math.cos(self.rotation), math.sin(self.rotation), self.scale
         return (cos * su, sin * sv, self.offset[0]), (-sin * su, cos * sv, self.offset[1])
 
 
 def flat_map(value: Any, name: str) -> Texture | TextureMap | None:
-    """The check for a material's texture."""
+    """Check that a material's texture is None or a 2D texture."""
     if value is None:
         return None
     if not isinstance(value, Texture | TextureMap):

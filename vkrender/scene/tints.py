@@ -1,4 +1,4 @@
-"""A node's own colour, which multiplies its material's as a vertex colour does."""
+"""Per-node tints, which multiply the material's colour as a vertex colour does."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def read(graph: Graph, rows: Array, gamma: bool = False) -> Array:
 
 
 def write(graph: Graph, rows: Array, colors: Array) -> None:
-    """`colors` is from `as_colors`, with one row in all or one for each."""
+    """Set the tints. `colors` comes from `as_colors`, and has one row for all the nodes or one for each."""
     if (graph.renderable[rows] == NO_RENDERABLE).any():
         raise AttributeError("only a node that holds a mesh has a color. For a light, set node.content.color")
     graph.tint[rows], graph.tint_is_srgb[rows] = rgba_rows(colors, gamma=True), colors.dtype == np.uint8

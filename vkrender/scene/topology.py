@@ -1,4 +1,4 @@
-"""Unrolls every topology to a plain list, which all devices draw and which batches with any other."""
+"""Converts strips and fans to plain lists, which every device can draw and which can be batched together."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ CORNERS = {"triangles": 3, "triangle_strip": 3, "triangle_fan": 3, "lines": 2, "
 
 
 def primitives(topology: str, indices: Array | None, vertex_count: int) -> Array:
-    """One row of vertex indices for each triangle, line or point."""
+    """Return one row of vertex indices for each triangle, line or point."""
     corners = CORNERS[topology]
     order = np.arange(vertex_count, dtype=np.uint32) if indices is None else indices
     is_list = "_" not in topology
@@ -30,5 +30,5 @@ def primitives(topology: str, indices: Array | None, vertex_count: int) -> Array
     if topology == "triangle_fan":
         triangles[:, 0] = order[:1]
     else:
-        triangles[1::2, 1:] = triangles[1::2, :0:-1]  # every other triangle of a strip winds the other way
+        triangles[1::2, 1:] = triangles[1::2, :0:-1]  # Every other triangle of a strip has the opposite winding.
     return triangles

@@ -1,4 +1,4 @@
-"""The local transforms of a graph's nodes, one row each."""
+"""The local transforms of a graph's nodes, one per row."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from vkrender.common.arrays import grown
 from vkrender.common.checks import Array
 from vkrender.spatial import affine, quaternion
 
-# Which form of a row's linear part is current. The other is worked out when it is needed, for many rows at once.
+# These say which form of a row's linear part is current. The other is computed on demand, for many rows at once.
 _BOTH, _MATRIX, _PARTS = range(3)
 
 _DEFAULTS: dict[str, Any] = {
@@ -25,12 +25,12 @@ _DEFAULTS: dict[str, Any] = {
     "form": np.uint8(_BOTH),
     "dirty": np.uint8(0),
 }
-_FEW = 12  # rows, which plain Python is quicker at than NumPy
+_FEW = 12  # Up to this many rows, plain Python is faster than NumPy.
 _pack3, _pack4, _pack9 = (struct.Struct(f"{count}d").pack_into for count in (3, 4, 9))
 
 
 class Transforms:
-    """Keeps the parts beside the matrix, so that a scale of zero or a mirror does not disturb the rotation.
+    """Keeps rotation, shear and scale beside the matrix, so that a zero or negative scale cannot lose the rotation.
 
     The `*_one` methods write through memory views, because NumPy's indexing costs several times as much.
     """

@@ -1,4 +1,4 @@
-"""Works out the world state of a graph's edited rows, a level of the tree at a time."""
+"""Updates the world transform, id and visibility of a graph's dirty rows, one level of the tree at a time."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ def _update_tops(graph: Hierarchy, rows: Array | slice) -> None:
 
 
 def _propagate_dirty(graph: Hierarchy, dirty: Array, depths: Array) -> Iterator[Array]:
-    """Marks all below the dirty rows, which lie at `depths`. Gives the dirty rows of each level below the top."""
+    """Mark the descendants of the dirty rows, which are at `depths`. Yield the dirty rows of each lower level."""
     first, deepest = max(int(depths.min()), 1), int(depths.max())
     for depth, (level, parents) in enumerate(_levels(graph)[first - 1 :], first):
         if len(changed := level[dirty[level] | dirty[parents]]):
@@ -53,7 +53,7 @@ def _propagate_dirty(graph: Hierarchy, dirty: Array, depths: Array) -> Iterator[
 
 
 def _update_children(graph: Hierarchy, levels: list[Array]) -> None:
-    """The loop does as little as it can, because a tree can be hundreds deep."""
+    """Update the levels in order. Work is kept out of the loop, because a tree can be hundreds of levels deep."""
     rows, transforms = np.concatenate(levels), graph.transforms
     parents = graph.parent[rows].astype(np.intp)
     local = affine.square(transforms.linear.take(rows, axis=0), transforms.translation.take(rows, axis=0))
@@ -69,7 +69,7 @@ def _update_children(graph: Hierarchy, levels: list[Array]) -> None:
 
 
 def _inherited(graph: Hierarchy, rows: Array, parents: Array) -> tuple[Array, Array]:
-    """The rows' labels, and whether they are shown."""
+    """Return the rows' ids and visibility, after inheritance from their parents."""
     own = graph.id[rows]
     return np.where(own == NO_ID, graph.world_id[parents], own), graph.visible[rows] & graph.world_visible[parents]
 

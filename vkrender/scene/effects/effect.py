@@ -20,7 +20,7 @@ from vkrender.shading.techniques import Technique
 
 
 class Effect(Editable):
-    """Named techniques and their parameters, from `Effect.load`. It holds compiled shaders, and pickles."""
+    """Named techniques and their parameters, from `Effect.load`. Its pickles hold its shaders, so need no files."""
 
     def __init__(self, path: PathLike) -> None:
         self._path = Path(os.path.abspath(path))  # noqa: PTH100  links stay, so that files beside one are found
@@ -29,11 +29,11 @@ class Effect(Editable):
 
     @classmethod
     def load(cls, path: PathLike) -> Effect:
-        """Read a TOML file and compile its shaders. A fault raises `FileError`, with the file and the line."""
+        """Read a TOML file and compile its shaders. A mistake raises `FileError`, which names the file and line."""
         return cls(path)
 
     def reload(self) -> None:
-        """Read the files again, for every material that uses this. If that raises, the last good version stays."""
+        """Read the files again, and update every material that uses them. On an error, the last good version stays."""
         from vkrender.scene.effects.reader import EffectFile
 
         file = EffectFile(self._path)
@@ -56,7 +56,7 @@ class Effect(Editable):
 
     @property
     def files(self) -> tuple[Path, ...]:
-        """The files that it has been built from."""
+        """The files that the effect was built from."""
         return self._files
 
     @property
@@ -66,7 +66,7 @@ class Effect(Editable):
 
     @property
     def parameters(self) -> Mapping[str, str]:
-        """The type of each parameter."""
+        """The type of each parameter, by its name."""
         return MappingProxyType({name: parameter.type for name, parameter in self._parameters.items()})
 
     def __repr__(self) -> str:
@@ -74,7 +74,7 @@ class Effect(Editable):
 
 
 class Params(MutableMapping[str, Any]):
-    """A material's value for each parameter of its effect. Deleting one brings back its default."""
+    """A material's value for each parameter of its effect. Deleting a value restores its default."""
 
     __slots__ = ("_material",)
 
@@ -85,7 +85,7 @@ class Params(MutableMapping[str, Any]):
         parameters = self._material.effect._parameters
         if name not in parameters:
             raise KeyError(_unknown(name, parameters))
-        # A reload may have changed the parameter's type, and then the value no longer fits.
+        # Values are keyed by type too, because a reload can change a parameter's type.
         return self._material._values.get((name, parameters[name].type), parameters[name].default)
 
     def __setitem__(self, name: str, value: Any) -> None:
@@ -111,9 +111,9 @@ class Params(MutableMapping[str, Any]):
 
 
 class EffectMaterial(Material):
-    """Draws with one technique of an effect: the first, unless another is named.
+    """A material that draws with one technique of an effect: the first, unless another is named.
 
-    It takes every material's render state too, which holds wherever a pass does not set its own.
+    It also takes the render state of `Material`, which applies wherever a pass does not set its own.
     """
 
     def __init__(
@@ -126,7 +126,7 @@ class EffectMaterial(Material):
 
     @property
     def effect(self) -> Effect:
-        """Assigning another keeps the technique and the values that it also has."""
+        """The effect. Assigning another keeps the technique and the parameter values that the two share."""
         return self._effect
 
     @effect.setter
@@ -136,7 +136,7 @@ class EffectMaterial(Material):
 
     @property
     def technique(self) -> str:
-        """The name of the one that draws. Assigning None chooses the effect's first."""
+        """The name of the technique that is drawn. Assigning None selects the effect's first."""
         return self._technique
 
     @technique.setter
@@ -147,7 +147,7 @@ class EffectMaterial(Material):
 
     @property
     def params(self) -> Params:
-        """Set one with `material.params["name"] = value`. Assigning a mapping resets those that it leaves out."""
+        """The parameter values. Set one with `params["name"] = value`. Assigning a mapping resets those it omits."""
         return Params(self)
 
     @params.setter

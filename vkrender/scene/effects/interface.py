@@ -1,4 +1,4 @@
-"""Checks that a pass's shaders fit what the renderer gives them. A driver would crash on some that do not."""
+"""Checks that a pass's shaders match what the renderer provides, because a mismatch can crash a driver."""
 
 from __future__ import annotations
 
@@ -12,15 +12,15 @@ VERSION = 1
 """The version of what compiled effects rely on: bindings, push constants, the layouts of the frame, node and material
 data, and the names of inputs and constants. Raise it when one changes, and pickled effects are then recompiled."""
 
-# Matrix, Shader, SampledBuffer, ImageQuery and DerivativeControl: those that need no feature of the device.
+# These need no device feature: Matrix, Shader, SampledBuffer, ImageQuery and DerivativeControl.
 _PLAIN_CAPABILITIES = {0, 1, 46, 50, 51}
 _FLOATS = ("float", "vec2", "vec3", "vec4")
 _VARYING_TYPES = (*_FLOATS, "int", "uint", *(prefix + kind for prefix in "iu" for kind in _FLOATS[1:]))
-_LAST_ATTRIBUTE, _LAST_VARYING = 15, 13  # what every device has
+_LAST_ATTRIBUTE, _LAST_VARYING = 15, 13  # Every device supports these locations.
 
 
 def check_shader(code: bytes, stage: str, parameters: Sequence[Parameter]) -> None:
-    """Raises ValueError with the cause."""
+    """Raise ValueError, with the cause, if the shader does not match the renderer's interface."""
     found, ours = reflect(code), reflect(shader("surface.vert"))
     if extra := found.capabilities - _PLAIN_CAPABILITIES:
         raise ValueError(f"it uses a GLSL feature that not every device has (SPIR-V capability {min(extra)})")

@@ -11,10 +11,10 @@ from vkrender.common import checks
 from vkrender.common.colors import as_color, rgba
 from vkrender.scene.textures import Texture
 
-FIRST_TEXEL = 2  # the two before it are those that every material has
+FIRST_TEXEL = 2  # Texels 0 and 1 are common to all materials.
 SAMPLERS = {"texture": "sampler2D", "data_texture": "sampler2D", "cube_texture": "samplerCube"}
 
-_LARGEST_EXACT_INT = 2**24  # the table holds floats
+_LARGEST_EXACT_INT = 2**24  # The material table holds float32.
 
 
 def _array(*shape: int) -> checks.Check[Any]:
@@ -31,7 +31,7 @@ def _texture(is_cube: bool) -> checks.Check[Any]:
 
 
 class Kind(NamedTuple):
-    """`reader` is GLSL, with {0} and so on for the texels."""
+    """A parameter type. `reader` is the GLSL that reads one, with {0} and so on standing for its texels."""
 
     check: checks.Check[Any]
     blank: Any
@@ -57,7 +57,7 @@ KINDS = {
 
 
 class Parameter(NamedTuple):
-    """`type` is a key of KINDS."""
+    """A declared parameter. `type` is a key of KINDS."""
 
     name: str
     type: str
@@ -65,12 +65,12 @@ class Parameter(NamedTuple):
 
 
 def samplers(parameters: Iterable[Parameter]) -> list[Parameter]:
-    """The textures, in the order of their bindings."""
+    """Return the texture parameters, in the order of their bindings."""
     return [parameter for parameter in parameters if parameter.type in SAMPLERS]
 
 
 def header(parameters: Sequence[Parameter]) -> str:
-    """parameters.glsl: `params.NAME` for each number, and a sampler called NAME for each texture."""
+    """Return parameters.glsl, which declares `params.NAME` for each value and a sampler NAME for each texture."""
     lines = ["#ifndef PARAMETERS_GLSL", "#define PARAMETERS_GLSL", "vec4 materialTexel(int index);"]
     for binding, texture in enumerate(samplers(parameters)):
         lines.append(f"layout(set = 1, binding = {binding}) uniform {SAMPLERS[texture.type]} {texture.name};")
@@ -82,13 +82,13 @@ def header(parameters: Sequence[Parameter]) -> str:
             texel += kind.texels
     if members:
         lines += ["struct Parameters {", *members, "};"]
-        # A variable, because glslc crashes on a misspelt member of a function's result.
+        # This is a variable, because glslc crashes on a misspelt member of a function's result.
         lines += [f"Parameters params = Parameters({', '.join(readers)});"]
     return "\n".join([*lines, "#endif", ""])
 
 
 def texels(parameters: Iterable[Parameter], values: Mapping[str, Any], gamma: bool) -> list[Sequence[float]]:
-    """What `header` reads."""
+    """Return the values packed into the texels that the GLSL of `header` reads."""
     rows: list[Sequence[float]] = []
     for parameter in parameters:
         if count := KINDS[parameter.type].texels:

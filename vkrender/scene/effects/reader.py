@@ -35,7 +35,7 @@ _STATE = ("alpha_mode", "cull", "fill", "depth_test", "depth_write")
 
 
 class EffectFile:
-    """`files` lists all that was read, also when `read` fails, so that a mended one can be noticed."""
+    """A reader for one effect. `files` is filled even if `read` fails, so that a corrected file can be noticed."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -117,7 +117,7 @@ class EffectFile:
             raise self._explained(error) from None
 
     def _explained(self, error: FileError) -> FileError:
-        """Users never see the generated header, so an error about it is put in terms of their parameters."""
+        """Restate an error in the generated header in terms of the parameters, because users never see that header."""
         if place := re.search(r"(?:^|\s)parameters\.glsl:(\d+):", str(error)):
             line = header(list(self.parameters.values())).splitlines()[int(place[1]) - 1]
             if (name := line.split()[-1].rstrip(";")) in self.parameters:

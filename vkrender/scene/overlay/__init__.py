@@ -1,4 +1,4 @@
-"""What is drawn over the scene, in pixels."""
+"""The 2D overlay, which is drawn over the scene in pixel coordinates."""
 
 from __future__ import annotations
 
@@ -22,9 +22,9 @@ __all__ = ["Overlay", "Sprite", "Text"]
 
 
 class Overlay:
-    """Drawn last, in the order of adding, with no light and no fog.
+    """Text, sprites and 2D meshes, drawn over the scene in the order in which they were added, without light or fog.
 
-    X runs right and Y down, and the centre of the top-left pixel is (0.5, 0.5).
+    X runs right and Y runs down, and the centre of the top-left pixel is (0.5, 0.5).
     """
 
     __slots__ = ("_graph",)
@@ -44,11 +44,11 @@ class Overlay:
         background: ColorLike | None = None,
         padding: int | None = None,
     ) -> Text:
-        """Add one or more lines of text, on whole pixels. `size` is the font's em, in pixels.
+        """Add one or more lines of text, aligned to whole pixels. `size` is the font's em size, in pixels.
 
-        `font` is the path of a TrueType or OpenType file; unset, it is the built-in one.
-        `anchor` is the point of the text's box, as fractions of its size, that lies at `position`.
-        `background` fills that box. Unset, `padding` is a quarter of `size` with a background, and 0 without.
+        `font` is the path of a TrueType or OpenType file, or None for the built-in font. `anchor` is the point of the
+        text's box, in fractions of its size, that is placed at `position`. `background` fills that box. `padding`
+        defaults to a quarter of `size` if there is a background, and otherwise to 0.
         """
         return Text(self._graph, text, position, size, color, font, anchor, background, padding)
 
@@ -63,11 +63,10 @@ class Overlay:
         anchor: ArrayLike = (0, 0),
         rotation: float = 0,
     ) -> Sprite:
-        """Add `texture`, or its `region` (x, y, width, height) in texels, times `color`.
+        """Add a sprite that shows `texture`, or its `region` (x, y, width, height) in texels, multiplied by `color`.
 
-        `size` is the width and height in pixels; unset, a texel is a pixel.
-        `anchor` is the point of the sprite, as fractions of its size, that lies at `position`.
-        `rotation` turns it clockwise about that point, in radians.
+        `size` is the width and height in pixels, and defaults to one pixel per texel. `anchor` is the point of the
+        sprite, in fractions of its size, that is placed at `position`. `rotation` is clockwise about it, in radians.
         """
         return Sprite(self._graph, texture, position, size, region, color, anchor, rotation)
 
@@ -83,10 +82,10 @@ class Overlay:
         texture: Map = None,
         depth_test: bool = False,
     ) -> Node:
-        """Add pre-transformed vertices: rows of (x, y), (x, y, z) or (x, y, z, rhw).
+        """Add pre-transformed vertices, given as rows of (x, y), (x, y, z) or (x, y, z, rhw).
 
-        `z` is Direct3D's, 0 at the camera's `near` and 1 at its `far`; `depth_test` compares it with the scene.
-        `rhw` gives textures and colours their perspective. The node has an `UnlitMaterial`, and moves in pixels.
+        As in Direct3D, `z` is 0 at the camera's `near` and 1 at its `far`, and `depth_test` compares it with the scene.
+        `rhw` makes interpolation perspective-correct. The returned node has an `UnlitMaterial`, and moves in pixels.
         """
         given = checks.finite(vertices, "vertices", (None, None))
         if given.shape[1] not in (2, 3, 4):
@@ -102,7 +101,7 @@ class Overlay:
         return handle(self._graph, row)
 
     def remove(self, item: Text | Sprite | Node | Nodes) -> None:
-        """Remove what an `add_` method gave. Changing it afterwards raises."""
+        """Remove an item that an `add_` method returned. Changing it afterwards raises an error."""
         checks.instance_of(Text, Sprite, Node, Nodes)(item, "item")
         for node in item._nodes if isinstance(item, Item) else (item,):
             remove(self._graph, node)

@@ -1,4 +1,4 @@
-"""Text and sprites: handles that keep a few rectangles of the overlay's graph up to date."""
+"""Text and sprites, which are handles that keep a few quads in the overlay's graph up to date."""
 
 from __future__ import annotations
 
@@ -53,7 +53,7 @@ def _path(value: Any, name: str) -> Any:
 
 @functools.cache
 def _square() -> Mesh:
-    """Its texture coordinates run from -1 to 1. So every item maps them, and none needs a pipeline of its own."""
+    """Return the unit quad. Its UVs run from -1 to 1, so every item transforms them and all share one pipeline."""
     corners = np.array([(0, 0, 0), (0, 1, 0), (1, 0, 0), (1, 1, 0)])
     return Mesh(corners, [0, 1, 2, 2, 1, 3], uvs=corners[:, :2] * 2 - 1)
 
@@ -72,7 +72,7 @@ def _add_square(graph: Graph, texture: TextureMap | None = None) -> Node:
 
 
 class Item(Editable):
-    """Shows each edit at once, and does nothing for one that changes nothing."""
+    """The base class of text and sprites. It applies each edit at once, and skips an edit that changes nothing."""
 
     _nodes: tuple[Node, ...]
 
@@ -92,16 +92,15 @@ class Item(Editable):
                 raise
 
     def _show(self, changed: str) -> None:
-        """Bring the nodes up to date with one setting, or raise and leave them as they are."""
+        """Update the nodes for one changed setting, or raise and leave them unchanged."""
         raise NotImplementedError
 
 
 @dataclass(eq=False)
 class Text(Item):
-    """Text in the overlay, made by `Overlay.add_text`. Assign to change it.
+    """Text in the overlay, made by `Overlay.add_text`. It is drawn while `visible` is True.
 
-    `text`, `position`, `size`, `color`, `font`, `anchor`, `background` and `padding` are that call's arguments.
-    It is drawn while `visible`.
+    Assign to `text`, `position`, `size`, `color`, `font`, `anchor`, `background` or `padding` to change that argument.
     """
 
     graph: InitVar[Graph]
@@ -152,7 +151,7 @@ class Text(Item):
         self._font = font
 
     def _image(self) -> ImageData:
-        # White even where nothing is covered, so that no edge takes on a darker colour.
+        # Uncovered texels are white too, so that the edges of glyphs do not darken.
         coverage = self._layout.bitmap.coverage
         pixels = np.full((*coverage.shape, 4), 255, np.uint8)
         pixels[..., 3] = coverage
@@ -175,10 +174,9 @@ class Text(Item):
 
 @dataclass(eq=False)
 class Sprite(Item):
-    """An image in the overlay, made by `Overlay.add_sprite`. Assign to change it.
+    """An image in the overlay, made by `Overlay.add_sprite`. It is drawn while `visible` is True.
 
-    `texture`, `position`, `size`, `region`, `color`, `anchor` and `rotation` are that call's arguments.
-    It is drawn while `visible`.
+    Assign to `texture`, `position`, `size`, `region`, `color`, `anchor` or `rotation` to change that argument.
     """
 
     graph: InitVar[Graph]

@@ -1,6 +1,6 @@
-"""Stock meshes, centred on the origin, with normals and texture coordinates.
+"""Primitive meshes, centred on the origin, with normals and texture coordinates.
 
-Each faces outwards, and shows a texture upright and unmirrored. By default each fits the unit cube.
+Each faces outwards, and shows a texture upright and unmirrored. By default, each fits in the unit cube.
 """
 
 from vkrender.scene.shapes.rectangles import box, plane

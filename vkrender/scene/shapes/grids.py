@@ -19,7 +19,7 @@ class Grid(NamedTuple):
     uvs: Array
 
     def flipped(self) -> Grid:
-        """The same surface facing the other way, with its image unmirrored from there."""
+        """Return the same surface facing the other way, with its texture unmirrored from that side."""
         return Grid(self.positions[:, ::-1], -self.normals[:, ::-1], self.uvs)
 
 
@@ -28,7 +28,7 @@ def uv_grid(u: Array, v: Array) -> Array:
 
 
 def join(grids: Sequence[Grid], *, subsets: bool = False) -> Mesh:
-    """One mesh of all the grids; with `subsets`, each takes its own material."""
+    """Return one mesh made of all the grids. With `subsets`, each grid takes its own material."""
     positions, normals, uvs = (
         np.concatenate([array.reshape(-1, array.shape[-1]) for array in arrays]) for arrays in zip(*grids, strict=True)
     )
@@ -46,7 +46,7 @@ def join(grids: Sequence[Grid], *, subsets: bool = False) -> Mesh:
 
 
 def _triangles(positions: Array) -> Array:
-    """Two for each cell of the grid, or one where a row has shrunk to a pole."""
+    """Return two triangles for each cell of the grid, or one where a row has collapsed to a pole."""
     index = np.arange(positions[..., 0].size).reshape(positions.shape[:2])
     top_left, top_right, bottom_left, bottom_right = index[:-1, :-1], index[:-1, 1:], index[1:, :-1], index[1:, 1:]
     pairs = np.stack([top_left, bottom_left, bottom_right, top_left, bottom_right, top_right], axis=-1)

@@ -11,24 +11,24 @@ from vkrender.scene.mesh import Mesh
 from vkrender.scene.shapes.grids import Grid, join, uv_grid
 
 _X, _Y, _Z = np.eye(3)
-# The normal of each face of a box, and where the top of its image points.
+# Each entry is the normal of a face of the box, and the direction of the top of its texture.
 _FACES = ((_X, _Y), (-_X, _Y), (_Y, -_Z), (-_Y, _Z), (_Z, _Y), (-_Z, _Y))
 
 
 def plane(size: ArrayLike = 1, *, tiling: ArrayLike = 1) -> Mesh:
-    """A rectangle in XY that faces +Z. `size`, and how often a texture repeats, are each one number or two."""
+    """Return a rectangle in XY that faces +Z. `size` and `tiling`, the texture's repeats, are one number or two."""
     extent = np.append(_per_axis(size, "size", 2), 0)
     return join([_face(_Z, _Y, extent, _per_axis(tiling, "tiling", 2))])
 
 
 def box(size: ArrayLike = 1, *, tiling: ArrayLike = 1, subsets: bool = False, inverted: bool = False) -> Mesh:
-    """A box of 24 vertices. `size` is one number or three; `tiling` repeats a texture on each face, in u and v.
+    """Return a box of 24 vertices. `size` is one number or three. `tiling` repeats each face's texture in u and v.
 
-    With `subsets` it takes six materials, for +X, -X, +Y, -Y, +Z and -Z. If `inverted`, it is seen from inside.
+    With `subsets`, it takes six materials, for +X, -X, +Y, -Y, +Z and -Z. If `inverted`, it is seen from inside.
     """
     extent, repeats = _per_axis(size, "size", 3), _per_axis(tiling, "tiling", 2)
     if checks.flag(inverted, "inverted"):
-        # The floor's and the ceiling's images are turned round, to be upright for someone who faces -Z.
+        # The floor and ceiling textures are rotated, so that they are upright for a viewer who faces -Z.
         faces = [_face(normal, up * (1, 1, -1), extent, repeats).flipped() for normal, up in _FACES]
     else:
         faces = [_face(normal, up, extent, repeats) for normal, up in _FACES]

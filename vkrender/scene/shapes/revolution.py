@@ -1,4 +1,4 @@
-"""Shapes made by turning a profile about +Y. An image wraps once around, with its middle facing +Z."""
+"""Surfaces of revolution about +Y. A texture wraps around each once, with its middle facing +Z."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _three_or_more = checks.integer(3)
 
 
 def sphere(radius: float = 0.5, *, segments: int = 48, rings: int = 24, inverted: bool = False) -> Mesh:
-    """A sphere of `segments` around and `rings` from pole to pole, mapped for an equirectangular image.
+    """Return a sphere with `segments` around and `rings` from pole to pole, mapped for an equirectangular image.
 
     If `inverted`, it is seen from inside.
     """
@@ -24,7 +24,7 @@ def sphere(radius: float = 0.5, *, segments: int = 48, rings: int = 24, inverted
 
 
 def cylinder(radius: float = 0.5, height: float = 1, *, segments: int = 48, caps: bool = True) -> Mesh:
-    """A cylinder along Y. Without `caps` it is an open tube."""
+    """Return a cylinder along Y. Without `caps`, it is an open tube."""
     radius, top = checks.positive(radius, "radius"), checks.positive(height, "height") / 2
     side = _revolve([(radius, top), (radius, -top)], [(1, 0)] * 2, segments)
     ends = [_disc(radius, top, segments), _disc(radius, -top, segments)] if checks.flag(caps, "caps") else []
@@ -32,9 +32,9 @@ def cylinder(radius: float = 0.5, height: float = 1, *, segments: int = 48, caps
 
 
 def cone(radius: float = 0.5, height: float = 1, *, segments: int = 48, rings: int = 12, caps: bool = True) -> Mesh:
-    """A cone with its tip at +Y, half its height above the origin. Without `caps` its base is open.
+    """Return a cone with its tip at +Y, half its height above the origin. Without `caps`, its base is open.
 
-    `rings` divide the slope, which keeps its shading and its image smooth.
+    `rings` subdivide the slope, which keeps its shading and its texture smooth.
     """
     radius, height = checks.positive(radius, "radius"), checks.positive(height, "height")
     normal = np.array([height, radius]) / np.hypot(height, radius)
@@ -44,7 +44,7 @@ def cone(radius: float = 0.5, height: float = 1, *, segments: int = 48, rings: i
 
 
 def torus(radius: float = 0.35, tube_radius: float = 0.15, *, segments: int = 48, rings: int = 24) -> Mesh:
-    """A ring about Y. `radius` reaches the middle of the tube; `rings` divide the way around the tube."""
+    """Return a torus about Y. `radius` is measured to the middle of the tube, and `rings` go around the tube."""
     radius, tube_radius = checks.positive(radius, "radius"), checks.positive(tube_radius, "tube_radius")
     if tube_radius >= radius:
         raise ValueError(f"tube_radius ({tube_radius:g}) must be less than radius ({radius:g}), to leave a hole")
@@ -53,12 +53,12 @@ def torus(radius: float = 0.35, tube_radius: float = 0.15, *, segments: int = 48
 
 
 def _circle(angles: Array) -> Array:
-    """Sines and cosines, rounded so that poles and seams close exactly."""
+    """Return sines and cosines, rounded so that poles and seams close exactly."""
     return np.stack([np.sin(angles), np.cos(angles)], axis=-1).round(14)
 
 
 def _revolve(profile: ArrayLike, normals: ArrayLike, segments: int) -> Grid:
-    """The surface swept by a profile of (distance from the axis, y), which runs from the image's top down."""
+    """Return the surface swept by a profile of (distance from the axis, y), listed from the texture's top down."""
     points = np.asarray(profile, float)
     uvs = uv_grid(np.linspace(0, 1, _three_or_more(segments, "segments") + 1), np.linspace(0, 1, len(points)))
     # Each triangle at a pole has its own vertex there, which belongs midway between the other two.
@@ -70,7 +70,7 @@ def _revolve(profile: ArrayLike, normals: ArrayLike, segments: int) -> Grid:
 
 
 def _disc(radius: float, y: float, segments: int) -> Grid:
-    """A cap that faces away from the origin. Its image lies as on the top or bottom of a box."""
+    """Return a cap that faces away from the origin. It is textured like the top or bottom of a box."""
     side = 1 if y > 0 else -1
     disc = _revolve([(0, y), (radius, y)][::side], [(0, side)] * 2, segments)
     return disc._replace(uvs=0.5 + disc.positions[..., ::2] * (1, side) / (2 * radius))

@@ -12,13 +12,13 @@ from vkrender.common.checks import Array
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.shapes.grids import Grid, join, uv_grid
 
-# Distance from the axis, and height.
+# Each point is a distance from the axis and a height.
 _LID = ((0, 3.15), (0.8, 3.15), (0, 2.85), (0.2, 2.7), (0.4, 2.55), (1.3, 2.55), (1.3, 2.4))
 _RIM = ((1.4, 2.4), (1.3375, 2.53125), (1.4375, 2.53125))
 _BODY = ((1.5, 2.4), (1.75, 1.875), (2, 1.35), (2, 0.9), (2, 0.45), (1.5, 0.225), (1.5, 0.15))
 _BASE = ((1.5, 0.075), (1.425, 0), (0, 0))
 
-# The two places (x, y) where a tube's row meets the plane of symmetry, and how far it stands out from that plane.
+# Each row is the two points (x, y) where the tube meets the plane of symmetry, and its half-width across that plane.
 _HANDLE = (
     (-1.6, 2.025, -1.5, 2.25, 0.3),
     (-2.3, 2.025, -2.5, 2.25, 0.3),
@@ -40,9 +40,9 @@ _SPOUT = (
 
 
 def teapot(size: float = 1, *, segments: int = 10) -> Mesh:
-    """The Utah teapot, `size` long from handle to spout, which points to +X. `segments` divide each patch's sides.
+    """Return the Utah teapot, `size` long from handle to spout, which points to +X.
 
-    As in the original, it has no inside, and there is a gap around the lid.
+    `segments` subdivide each side of a patch. As in the original, it has no inside, and there is a gap around the lid.
     """
     size, segments = checks.positive(size, "size"), checks.integer(2)(segments, "segments")
     nets = _revolved(_LID), _revolved(_RIM + _BODY + _BASE), _tube(_HANDLE)[:, ::-1], _tube(_SPOUT)
@@ -54,9 +54,9 @@ def teapot(size: float = 1, *, segments: int = 10) -> Mesh:
 
 
 def _revolved(profile: tuple[tuple[float, float], ...]) -> Array:
-    """The control points of four patches around the axis, starting at -Z."""
+    """Return the control points of four patches around the axis, starting at -Z."""
     radius, y = np.array(profile).T
-    arm = np.where(radius == 0.8, 0.45, 0.56 * radius)  # Newell rounded this one, on the knob
+    arm = np.where(radius == 0.8, 0.45, 0.56 * radius)  # Newell rounded this one value, on the knob.
     zero = np.zeros_like(y)
     x = np.array([zero, -arm, -radius, -radius, -radius, -arm, zero, arm, radius, radius, radius, arm, zero]).T
     z = x[:, (np.arange(13) + 3) % 12]
@@ -64,7 +64,7 @@ def _revolved(profile: tuple[tuple[float, float], ...]) -> Array:
 
 
 def _tube(rows: tuple[tuple[float, ...], ...]) -> Array:
-    """The control points of two patches around a tube."""
+    """Return the control points of two patches around a tube."""
     table = np.array(rows)
     xy = table[:, :4].reshape(-1, 2, 2)[:, [0, 0, 1, 1, 1, 0, 0]]
     return np.dstack([xy, table[:, 4:] * (0, 1, 1, 0, -1, -1, 0)])
@@ -75,7 +75,7 @@ def _evaluate(net: Array, segments: int) -> Grid:
 
     def blend(down: Array, across: Array) -> Array:
         blended: Array = across @ np.tensordot(down, net, axes=1)
-        return blended.round(12)  # so that the points of a pole are equal
+        return blended.round(12)  # Rounding makes the points of a pole equal.
 
     downwards, sideways = blend(row_slopes, columns), blend(rows, column_slopes)
     # At a pole the sideways tangent vanishes. Its rate of change down the grid gives its limit.
@@ -89,7 +89,7 @@ def _evaluate(net: Array, segments: int) -> Grid:
 
 
 def _weights(count: int, segments: int) -> tuple[Array, Array]:
-    """The matrices that take the `count` control points of a chain of cubic curves to its points and tangents."""
+    """Return the matrices that map the `count` control points of a cubic spline to its points and tangents."""
     t = np.linspace(0, 1, segments + 1)
     s = 1 - t
     cubic = np.column_stack([s**3, 3 * s * s * t, 3 * s * t * t, t**3])
