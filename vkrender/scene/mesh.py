@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import as_colors
-from vkrender.scene import topology as topologies
 from vkrender.scene.editable import Editable
 from vkrender.scene.morphs import MORPHED, Morph, as_morphs
+from vkrender.spatial import topology as topologies
 
 T = TypeVar("T")
 

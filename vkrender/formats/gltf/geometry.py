@@ -11,9 +11,9 @@ from vkrender.formats.gltf import draco, morphs, skins
 from vkrender.formats.gltf.accessors import Accessors, check_indices
 from vkrender.formats.gltf.attributes import Attributes
 from vkrender.formats.gltf.entries import Entry
-from vkrender.scene import topology as topologies
 from vkrender.scene.mesh import Mesh
 from vkrender.spatial import tangents
+from vkrender.spatial import topology as topologies
 
 LINE_LOOP, TRIANGLES = 2, 4
 
