@@ -1,4 +1,4 @@
-"""Small array idioms that stand in for Python loops."""
+"""Small array idioms that replace Python loops."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from vkrender.common.checks import Array
 
 _IN_A_PIECE, _WORTH_A_SLICE = 8192, 256
-_MOST_FOR_ONE_THREAD = 250_000  # multiplications in one product
+_MOST_FOR_ONE_THREAD = 250_000  # This counts the multiplications in one product.
 
 
 def grown(array: Array, length: int, fill: ArrayLike = 0) -> Array:
-    """`array` if it has `length` rows; else a copy with room to spare, whose new rows hold `fill`."""
+    """Return `array` if it has `length` rows, or else a copy with room to spare, whose new rows hold `fill`."""
     if len(array) >= length:
         return array
     larger = np.empty((max(length, len(array) * 3 // 2, 16), *array.shape[1:]), array.dtype)
@@ -24,28 +24,28 @@ def grown(array: Array, length: int, fill: ArrayLike = 0) -> Array:
 
 
 def spans(starts: Array, counts: Array) -> Array:
-    """`range(start, start + count)` for each pair, end to end."""
+    """Return the concatenation of `range(start, start + count)` for each pair."""
     ends = np.cumsum(counts)
     result: Array = np.repeat(starts - ends + counts, counts) + np.arange(ends[-1] if len(ends) else 0)
     return result
 
 
 def run_edges(values: Array) -> Array:
-    """Where each run of equal values starts, and then where the last one ends."""
+    """Return the start of each run of equal values, followed by the end of the last run."""
     edges = np.ones(len(values) + 1, bool)
     np.not_equal(values[1:], values[:-1], out=edges[1:-1])
     return edges.nonzero()[0]
 
 
 def quick_index(ascending: Array) -> Array | slice:
-    """A slice where distinct, ascending indices have no gap. NumPy is several times quicker with one."""
+    """Return a slice if the distinct, ascending indices have no gap. NumPy is several times faster with one."""
     if len(ascending) and ascending[-1] - ascending[0] == len(ascending) - 1:
         return slice(int(ascending[0]), int(ascending[-1]) + 1)
     return ascending
 
 
 def quick_indices(ascending: Array) -> list[Array | slice]:
-    """`quick_index`, cut at the gaps if they are few."""
+    """Return the indices as a list of slices if they have few gaps, or else as a list of one array."""
     whole = quick_index(ascending)
     if isinstance(whole, slice) or len(ascending) < _WORTH_A_SLICE:
         return [whole]
@@ -56,12 +56,12 @@ def quick_indices(ascending: Array) -> list[Array | slice]:
 
 
 def pieces(length: int) -> list[slice]:
-    """Slices that cover `length` rows, each so short that the work on it stays in the cache."""
+    """Return slices that cover `length` rows, each short enough for the work on it to stay in the cache."""
     return [slice(start, min(start + _IN_A_PIECE, length)) for start in range(0, length, _IN_A_PIECE)]
 
 
 def product(left: Array, right: Array) -> Array:
-    """`left @ right` for two matrices, in pieces so small that BLAS keeps to one thread.
+    """Return `left @ right` for two matrices, computed in pieces small enough for BLAS to use one thread.
 
     Once woken, its other threads spin for many frames, on the cores that a software driver needs.
     """

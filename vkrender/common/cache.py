@@ -14,7 +14,7 @@ _DIGEST_SIZE = hashlib.sha256().digest_size
 
 
 def folder() -> Path | None:
-    """None for a user who has no home, as in many containers."""
+    """Return the cache folder, or None for a user who has no home, as in many containers."""
     if named := os.environ.get("VKRENDER_CACHE"):
         return Path(named)
     import platformdirs
@@ -23,14 +23,14 @@ def folder() -> Path | None:
         usual = Path(platformdirs.user_cache_dir("vkrender", appauthor=False))
     except (OSError, RuntimeError, ValueError):
         return None
-    return usual if usual.is_absolute() else None  # its older releases leave the "~" in place
+    return usual if usual.is_absolute() else None  # Older releases of platformdirs leave the "~" in place.
 
 
 def load(name: str) -> bytes | None:
-    """The entry's bytes, or None if it is absent or damaged. Drivers can crash on damaged data."""
+    """Return the entry's bytes, or None if it is absent or damaged. Drivers can crash on damaged data."""
     stored = b""
     with suppress(OSError):
-        if (top := folder()) and (top / name).is_file():  # reading a pipe would never end
+        if (top := folder()) and (top / name).is_file():  # Reading a pipe would never end.
             stored = (top / name).read_bytes()
     digest, data = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
     return data if hashlib.sha256(data).digest() == digest else None

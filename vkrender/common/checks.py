@@ -1,4 +1,4 @@
-"""Turns arguments into values that can be trusted, or raises with the argument's name."""
+"""Argument checks. Each returns a value that can be trusted, or raises an error that names the argument."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def frozen(array: Array) -> Array:
 
 
 def numeric(value: ArrayLike, name: str) -> Array:
-    """`value` as an array of real numbers. It may share memory with `value`."""
+    """Return `value` as an array of real numbers. It may share memory with `value`."""
     try:
         array = np.asarray(value)
     except ValueError:
@@ -34,7 +34,7 @@ def numeric(value: ArrayLike, name: str) -> Array:
 
 
 def finite(value: ArrayLike, name: str, shape: tuple[Any, ...] | None = None, dtype: DTypeLike = np.float64) -> Array:
-    """A checked copy of `value`. In `shape`, None is any length and a leading `...` is any leading axes."""
+    """Return a checked copy of `value`. In `shape`, None matches any length, and a first `...` any leading axes."""
     array = numeric(value, name)
     if shape is not None and not _fits(array.shape, shape):
         wanted = ", ".join("N" if n is None else "..." if n is ... else str(n) for n in shape)
@@ -50,7 +50,7 @@ def finite(value: ArrayLike, name: str, shape: tuple[Any, ...] | None = None, dt
 
 
 def whole_numbers(value: ArrayLike, name: str, limit: int, hint: str = "") -> Array:
-    """A uint32 copy of `value`, whose elements must be whole, at least 0 and under `limit`."""
+    """Return a uint32 copy of `value`, whose elements must be whole, at least 0 and under `limit`."""
     array = numeric(value, name)
     if array.dtype.kind == "f" and (finite(array, name) % 1).any():
         raise ValueError(f"{name} must be whole numbers")
@@ -63,7 +63,7 @@ def whole_numbers(value: ArrayLike, name: str, limit: int, hint: str = "") -> Ar
 
 
 def floats(value: Any, name: str, count: int) -> tuple[float, ...]:
-    """`count` finite numbers. Much quicker than `finite`, for calls made once for each node."""
+    """Return `count` finite numbers. This is much faster than `finite`, for calls that are made once per node."""
     try:
         values = tuple(value.tolist() if isinstance(value, np.ndarray) else value)
         if len(values) == count and math.isfinite(sum(values)):
@@ -74,7 +74,7 @@ def floats(value: Any, name: str, count: int) -> tuple[float, ...]:
 
 
 def number(low: float = -math.inf, high: float = math.inf, *, above: bool = False, inf: bool = False) -> Check[float]:
-    """A check for one number from `low` (or `above` it) to `high`."""
+    """Return a check for one number from `low` (or `above` it) to `high`."""
 
     def check(value: Any, name: str) -> float:
         if isinstance(value, np.ndarray) and value.ndim == 0:
@@ -100,7 +100,7 @@ fraction = number(0, 1)
 
 
 def integer(low: int, high: int | None = None) -> Check[int]:
-    """A check for one integer from `low` to `high`."""
+    """Return a check for one integer from `low` to `high`."""
 
     def check(value: Any, name: str) -> int:
         if isinstance(value, bool) or not isinstance(value, int | np.integer):
@@ -114,7 +114,7 @@ def integer(low: int, high: int | None = None) -> Check[int]:
 
 
 def angle(high: float, *, open_ended: bool = False) -> Check[float]:
-    """A check for an angle in radians from 0 to `high`, or strictly between them if `open_ended`."""
+    """Return a check for an angle in radians from 0 to `high`, or strictly between them if `open_ended`."""
 
     def check(value: Any, name: str) -> float:
         result = number(0, above=open_ended)(value, name)
@@ -164,7 +164,7 @@ def listing(names: Iterable[str]) -> str:
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known name, or nothing."""
+    """Return a sentence that suggests the nearest known name, or an empty string."""
     close = difflib.get_close_matches(name, list(known), n=1)
     return f" Did you mean {close[0]!r}?" if close else ""
 

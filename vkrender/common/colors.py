@@ -1,4 +1,4 @@
-"""Colours: numbers are linear; strings and uint8 arrays are sRGB."""
+"""Colours. Floats are linear, whereas strings and uint8 arrays are sRGB."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ ColorLike = str | Sequence[float] | Array
 
 
 class SrgbColor(tuple[float, ...]):
-    """A linear colour that remembers its sRGB form, which the gamma colour space uses as it stands."""
+    """A linear colour that remembers its sRGB form, which the gamma colour space uses unconverted."""
 
     encoded: Color
 
     @classmethod
     def of(cls, encoded: ArrayLike, share: float = 1) -> SrgbColor:
-        """From sRGB of 0 to 1, and perhaps an alpha. `share` dims the colour alike in either colour space."""
+        """Make one from sRGB of 0 to 1, with an optional alpha. `share` multiplies it in both colour spaces."""
         values = np.asarray(encoded, np.float64)
         rgb, alpha = values[:3], values[3:].tolist()
         color = cls([*(share * decode_srgb(rgb)).tolist(), *alpha])
@@ -30,14 +30,14 @@ class SrgbColor(tuple[float, ...]):
 
 
 def decode_srgb(encoded: ArrayLike) -> Array:
-    """The linear value of sRGB from 0 to 1 (IEC 61966-2-1)."""
+    """Return the linear value of sRGB from 0 to 1 (IEC 61966-2-1)."""
     value = np.asarray(encoded)
     linear: Array = np.where(value <= 0.04045, value / 12.92, ((np.maximum(value, 0) + 0.055) / 1.055) ** 2.4)
     return linear
 
 
 def as_color(value: Any, name: str) -> Color:
-    """A checked linear RGB or RGBA tuple."""
+    """Return a checked linear RGB or RGBA tuple."""
     if isinstance(value, SrgbColor):
         return value
     if isinstance(value, str):
@@ -54,14 +54,14 @@ def as_color(value: Any, name: str) -> Color:
 
 
 def rgba(color: Color, gamma: bool = False) -> Color:
-    """The four numbers that a shader computes with."""
+    """Return the four numbers that a shader computes with."""
     if gamma and isinstance(color, SrgbColor):
         color = color.encoded
     return (*color, 1.0)[:4]
 
 
 def as_colors(value: Any, name: str) -> Array:
-    """A checked, read-only N×3 or N×4 array: uint8 where it is sRGB, else linear float32."""
+    """Return a checked, read-only N×3 or N×4 array: uint8 where it is sRGB, else linear float32."""
     if isinstance(value, list | tuple) and value and all(isinstance(text, str) for text in value):
         value = [(*_parse(text, name), np.uint8(255))[:4] for text in value]
     array = numeric(value, name)
@@ -71,7 +71,7 @@ def as_colors(value: Any, name: str) -> Array:
 
 
 def rgba_rows(colors: Array, gamma: bool = False) -> Array:
-    """`rgba` for an array from `as_colors`."""
+    """Return what `rgba` would, for each row of an array from `as_colors`."""
     rows = np.ones((len(colors), 4), np.float32)
     rows[:, : colors.shape[1]] = colors / np.float32(255) if colors.dtype == np.uint8 else colors
     if colors.dtype == np.uint8 and not gamma:

@@ -1,8 +1,8 @@
-"""The errors that are not a wrong call. A wrong call raises `ValueError` or `TypeError`."""
+"""Errors that arise at run time. An invalid argument raises `ValueError` or `TypeError` instead."""
 
 
 class Error(Exception):
-    """The base of vkrender's own errors."""
+    """The base class of vkrender's own errors."""
 
 
 class FileError(Error):

@@ -1,4 +1,4 @@
-"""Reading files with clear errors, and writing them whole or not at all."""
+"""Reads files with clear errors, and writes them atomically."""
 
 from __future__ import annotations
 
@@ -17,9 +17,9 @@ from vkrender.common.errors import FileError
 PathLike = str | os.PathLike[str]
 
 UNSUPPORTED = (errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
-"""How a file system says that it lacks a feature."""
+"""The error numbers with which a file system reports that it lacks a feature."""
 
-_RENAME_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.3, 0.5, 1)  # seconds
+_RENAME_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.3, 0.5, 1)  # These are in seconds.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,7 +31,7 @@ _recordings: dict[int, list[Path]] = {}
 
 @contextmanager
 def recording() -> Iterator[list[Path]]:
-    """Gives a list that gains each file read meanwhile, in any thread. Only reading a model shows what it names."""
+    """Yield a list of the files read meanwhile, in any thread. Only reading a model reveals the files it names."""
     paths: list[Path] = []
     _recordings[id(paths)] = paths
     try:
@@ -53,7 +53,7 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def decode_text(data: bytes) -> str:
-    """Text however an editor saved it, with `\\n` ending each line."""
+    """Decode text in whichever encoding an editor saved it, and end each line with `\\n`."""
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
         encoding = "utf-16-le" if data[0] else "utf-16-be"
@@ -71,7 +71,7 @@ def write_bytes(path: PathLike, data: bytes) -> None:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Give a scratch path to write, which takes the place of `path` only if the block succeeds."""
+    """Yield a temporary path to write, which replaces `path` only if the block succeeds."""
     with blaming(path, "written"):
         final = Path(os.path.realpath(path))
         older = _prepare(final)
@@ -80,11 +80,12 @@ def replacing(path: PathLike) -> Iterator[Path]:
         yield scratch
         if older is not None:
             _flush(scratch)
-            with suppress(OSError):  # FAT, and many network drives, keep no permissions
+            with suppress(OSError):  # FAT, and many network drives, keep no permissions.
                 scratch.chmod(stat.S_IMODE(older))
         _rename(scratch, final)
     except OSError as error:
-        if error.filename not in (None, str(scratch)):  # whatever feeds the block has failed, on a file of its own
+        # The code that feeds the block has failed, on a file of its own.
+        if error.filename not in (None, str(scratch)):
             raise
         raise FileError(f"{path}: cannot be written: {_cause(error)}") from None
     finally:
@@ -94,7 +95,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
 @contextmanager
 def blaming(path: PathLike, action: str) -> Iterator[None]:
-    """Turn the system's errors into "`path`: cannot be `action`", with the cause."""
+    """Turn an OSError into a FileError that says "`path`: cannot be `action`", followed by the cause."""
     try:
         yield
     except OSError as error:
@@ -102,7 +103,7 @@ def blaming(path: PathLike, action: str) -> Iterator[None]:
 
 
 def _prepare(final: Path) -> int | None:
-    """Make the file's folder. Gives the mode of the file that is there now, if there is one."""
+    """Create the file's folder. Return the mode of the existing file, or None if there is none."""
     try:
         mode = final.stat().st_mode
     except (FileNotFoundError, NotADirectoryError):
@@ -113,13 +114,13 @@ def _prepare(final: Path) -> int | None:
         return None
     if not stat.S_ISREG(mode):
         raise OSError("it is not an ordinary file")
-    if not mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH):  # a rename gets past this, except on Windows
+    if not mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH):  # A rename ignores this, except on Windows.
         raise OSError("it is read-only")
     return mode
 
 
 def _flush(scratch: Path) -> None:
-    """Some disks admit only now that they are full. And a power cut must not take the older file with the new."""
+    """Sync the file. Some disks only now report that they are full, and a power cut must not lose both versions."""
     with scratch.open("r+b") as file:
         try:
             os.fsync(file.fileno())
@@ -129,7 +130,7 @@ def _flush(scratch: Path) -> None:
 
 
 def _rename(scratch: Path, final: Path) -> None:
-    """Windows refuses while either is open elsewhere, as virus scanners and indexers have new files for a moment."""
+    """Rename, with retries on Windows, which refuses while a virus scanner or an indexer has either file open."""
     for pause in _RENAME_PAUSES if sys.platform == "win32" else ():
         with suppress(PermissionError):
             scratch.replace(final)

@@ -7,6 +7,6 @@ import sys
 
 
 def hand_back_free_memory() -> None:
-    """glibc keeps what is freed, for the thread that freed it alone. Elsewhere this does nothing."""
+    """Return freed memory to the system. glibc otherwise keeps it for the freeing thread. Elsewhere, do nothing."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -1,4 +1,4 @@
-"""Locks that a whole process shares."""
+"""Locks that are shared by a whole process."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import threading
 
 
 def process_lock() -> threading.RLock:
-    """A fork waits for it. Otherwise the child could inherit it held, by a thread that the child does not have."""
+    """Return a lock that a fork waits for. Otherwise a child could inherit it held, by a thread that it lacks."""
     lock = threading.RLock()
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release)

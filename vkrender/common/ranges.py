@@ -1,4 +1,4 @@
-"""Hands out ranges of a linear space: device memory, a buffer or a table."""
+"""Allocates ranges of a linear space, such as device memory, a buffer or a table."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ class Ranges:
         self._gaps: list[tuple[int, int]] = []
 
     def take(self, size: int, alignment: int = 1) -> int:
-        """The start of a free range. `end` grows if no gap fits."""
+        """Return the start of a free range. `end` grows if no gap fits."""
         if size == 0:
             return 0
         for index, (low, high) in enumerate(self._gaps):

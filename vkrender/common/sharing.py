@@ -1,4 +1,4 @@
-"""Values that are kept once, however many use them, and only for as long as any does."""
+"""Reference-counted values, which are stored once and dropped when their last user releases them."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ V = TypeVar("V")
 
 
 class Interned(Generic[K]):
-    """Gives each distinct value a small number, its slot, so that arrays can refer to it."""
+    """Assigns each distinct value a small number, its slot, so that arrays can refer to it."""
 
     def __init__(self) -> None:
         self.slots: list[K | None] = []
@@ -56,7 +56,7 @@ class Interned(Generic[K]):
 
 
 class Shared(Generic[K, V]):
-    """Makes a value for a key's first user, and drops it after its last."""
+    """Creates a value for a key's first user, and drops it after its last."""
 
     def __init__(self, make: Callable[[K], V], drop: Callable[[K, V], None]) -> None:
         self._make, self._drop = make, drop

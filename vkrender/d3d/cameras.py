@@ -54,7 +54,7 @@ def add_camera(
 
 
 def pose(view: ArrayLike) -> Array:
-    """The `matrix` of a camera's node from a Direct3D view matrix, or from each of an array of them."""
+    """Return the `matrix` of a camera's node from a Direct3D view matrix, or from each of an array of them."""
     to_camera = convert(view, "view")
     linear = to_camera[..., :3, :3].reshape(-1, 3, 3)
     stretch = np.abs(linear @ linear.swapaxes(1, 2) - np.eye(3))
@@ -64,10 +64,10 @@ def pose(view: ArrayLike) -> Array:
 
 
 def camera(projection: ArrayLike, width: int | None = None, height: int | None = None) -> Camera:
-    """The camera for a left-handed projection, in an image of this size.
+    """Return the camera for a left-handed projection, in an image of this size.
 
-    The size may be left out if the image has the projection's own aspect ratio, unless it is a perspective
-    that is off centre.
+    The size may be left out if the image has the projection's own aspect ratio, unless it is a perspective that is off
+    centre.
     """
     if (width is None) != (height is None):
         raise ValueError("give both width and height, or neither")
@@ -93,7 +93,7 @@ def camera(projection: ArrayLike, width: int | None = None, height: int | None =
 
 
 def _normalised(projection: ArrayLike) -> tuple[Array, bool]:
-    """The checked projection, scaled so that its w is the distance or 1, and whether it is a perspective."""
+    """Return the checked projection, scaled so that its w is the distance or 1, and whether it is a perspective."""
     matrix = checks.finite(projection, "projection", (4, 4))
     is_perspective = bool(matrix[2, 3])
     w = matrix[2 if is_perspective else 3, 3]
@@ -108,8 +108,8 @@ def _normalised(projection: ArrayLike) -> tuple[Array, bool]:
 
 
 def _distance(matrix: Array, depth: float) -> float:
-    """How far along the view axis z/w has this value."""
+    """Return the distance along the view axis at which z/w equals `depth`."""
     slope, start = (matrix[2:, 2] - depth * matrix[2:, 3]).tolist()
     distance: float = -start / slope if slope else math.inf
-    # An endless projection is often given a margin, so that its depth never quite gets there.
+    # An infinite projection is often given a margin, so that its depth never quite reaches the limit.
     return math.inf if matrix[2, 3] and distance < 0 and abs(slope) < 1e-3 else distance + 0.0

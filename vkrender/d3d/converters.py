@@ -1,4 +1,4 @@
-"""Carries Direct3D's data into vkrender's space, by mirroring Z. The image stays the same."""
+"""Converts Direct3D's data to vkrender's space by mirroring Z. The image stays the same."""
 
 from __future__ import annotations
 
@@ -16,30 +16,30 @@ _MIRROR = np.array([1.0, 1.0, -1.0, 1.0])
 
 
 def vector(vectors: ArrayLike) -> Array:
-    """Points or directions, from Direct3D's space to vkrender's, or back."""
+    """Convert points or directions from Direct3D's space to vkrender's, or back."""
     mirrored: Array = checks.finite(vectors, "vectors", (..., 3)) * _MIRROR[:3] + 0.0
     return mirrored
 
 
 def matrix(world: ArrayLike) -> Array:
-    """A node's `matrix` from a Direct3D world matrix, or from each of an array of them."""
+    """Return a node's `matrix` from a Direct3D world matrix, or from each of an array of them."""
     return convert(world, "world")
 
 
 def row_matrix(matrix: ArrayLike) -> Array:
-    """The Direct3D world matrix for a node's matrix: the reverse of `matrix`."""
+    """Return the Direct3D world matrix for a node's matrix: the reverse of `matrix`."""
     return _mirrored_transpose(affine.checked(matrix, "matrix", (...,)))
 
 
 def color(argb: ArrayLike) -> Array:
-    """The sRGB bytes (r, g, b, a) of a D3DCOLOR, 0xAARRGGBB, or of each of an array of them."""
+    """Return the sRGB bytes (r, g, b, a) of a D3DCOLOR, 0xAARRGGBB, or of each of an array of them."""
     packed = checks.whole_numbers(argb, "argb", 1 << 32, "a D3DCOLOR is from 0 to 0xFFFFFFFF")
     channels: Array = (packed[..., None] >> np.array([16, 8, 0, 24], np.uint32)).astype(np.uint8)
     return channels
 
 
 def mesh(positions: ArrayLike, indices: ArrayLike | None = None, **arguments: Any) -> Mesh:
-    """A mesh from Direct3D's vertices, whose front faces are clockwise. The arguments are those of `Mesh`.
+    """Return a mesh from Direct3D's vertices, whose front faces are clockwise. The arguments are those of `Mesh`.
 
     `colors` may also be one D3DCOLOR for each vertex. Strips and fans become lists. Vertices keep their order.
     """
@@ -50,7 +50,7 @@ def mesh(positions: ArrayLike, indices: ArrayLike | None = None, **arguments: An
     if result.normals is not None:
         changes["normals"] = vector(result.normals)
     if result.tangents is not None:
-        changes["tangents"] = result.tangents * (1, 1, -1, -1)  # a mirror reverses the cross product too
+        changes["tangents"] = result.tangents * (1, 1, -1, -1)  # A mirror reverses the cross product too.
     if result.triangle_count:
         changes.update(indices=result.primitives[:, [0, 2, 1]], topology="triangles")
     result.update(**changes)
@@ -58,7 +58,7 @@ def mesh(positions: ArrayLike, indices: ArrayLike | None = None, **arguments: An
 
 
 def convert(value: ArrayLike, name: str, leading: tuple[object, ...] = (...,)) -> Array:
-    """`matrix`, for an argument of any name."""
+    """Do what `matrix` does, with `name` as the argument's name in errors."""
     matrices = checks.finite(value, name, (*leading, 4, 4))
     if (np.abs(matrices[..., 3] - (0, 0, 0, 1)) > 1e-5).any():
         raise ValueError(

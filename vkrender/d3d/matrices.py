@@ -17,45 +17,45 @@ _LEAST = 0.01
 
 
 def translation(x: float, y: float, z: float) -> Array:
-    """A move, held in the last row."""
+    """Return a translation, which is held in the last row."""
     result = np.eye(4)
     result[3, :3] = real(x, "x"), real(y, "y"), real(z, "z")
     return result
 
 
 def scaling(x: float, y: float, z: float) -> Array:
-    """A scale along each axis."""
+    """Return a scaling along each axis."""
     return np.diag([real(x, "x"), real(y, "y"), real(z, "z"), 1.0])
 
 
 def rotation_x(angle: float) -> Array:
-    """A turn that takes +Y towards +Z."""
+    """Return a rotation that takes +Y towards +Z."""
     return _turn(1, 2, real(angle, "angle"))
 
 
 def rotation_y(angle: float) -> Array:
-    """A turn that takes +Z towards +X."""
+    """Return a rotation that takes +Z towards +X."""
     return _turn(2, 0, real(angle, "angle"))
 
 
 def rotation_z(angle: float) -> Array:
-    """A turn that takes +X towards +Y."""
+    """Return a rotation that takes +X towards +Y."""
     return _turn(0, 1, real(angle, "angle"))
 
 
 def rotation_axis(axis: ArrayLike, angle: float) -> Array:
-    """A turn that is clockwise, in left-handed space, when `axis` points at the viewer."""
+    """Return a rotation that is clockwise, in left-handed space, when `axis` points at the viewer."""
     return quaternion.to_matrix(quaternion.from_axis_angle(finite(axis, "axis", (3,)), real(angle, "angle"))).T.copy()
 
 
 def rotation_yaw_pitch_roll(yaw: float, pitch: float, roll: float) -> Array:
-    """Roll about Z, then pitch about X, then yaw about Y."""
+    """Return a rotation that rolls about Z, then pitches about X, then yaws about Y."""
     result: Array = rotation_z(real(roll, "roll")) @ rotation_x(real(pitch, "pitch")) @ rotation_y(real(yaw, "yaw"))
     return result
 
 
 def look_at_lh(eye: ArrayLike, at: ArrayLike, up: ArrayLike) -> Array:
-    """The view from `eye` towards `at`."""
+    """Return the view from `eye` towards `at`."""
     position = finite(eye, "eye", (3,))
     heading = finite(at, "at", (3,)) - position
     if not heading.any():
@@ -72,7 +72,7 @@ def look_at_lh(eye: ArrayLike, at: ArrayLike, up: ArrayLike) -> Array:
 
 
 def perspective_fov_lh(fov_y: float, aspect: float, near: float, far: float) -> Array:
-    """A perspective with a vertical field of view of `fov_y` radians. `aspect` is width over height."""
+    """Return a perspective with a vertical field of view of `fov_y` radians. `aspect` is width over height."""
     half = real(fov_y, "fov_y") / 2
     if abs(math.sin(half)) < _LEAST:
         raise ValueError(f"fov_y of {fov_y:g} is too narrow: |sin(fov_y / 2)| must be at least {_LEAST}")
@@ -82,7 +82,7 @@ def perspective_fov_lh(fov_y: float, aspect: float, near: float, far: float) -> 
 
 
 def perspective_off_center_lh(left: float, right: float, bottom: float, top: float, near: float, far: float) -> Array:
-    """A perspective through this rectangle of the near plane."""
+    """Return a perspective through this rectangle of the near plane."""
     width, height = _span(left, right, "left", "right"), _span(bottom, top, "bottom", "top")
     near = positive(near, "near")
     return _perspective(
@@ -91,13 +91,13 @@ def perspective_off_center_lh(left: float, right: float, bottom: float, top: flo
 
 
 def ortho_lh(width: float, height: float, near: float, far: float) -> Array:
-    """A parallel projection of this size, centred on the view axis."""
+    """Return a parallel projection of this size, centred on the view axis."""
     x, y = positive(width, "width") / 2, positive(height, "height") / 2
     return ortho_off_center_lh(-x, x, -y, y, near, far)
 
 
 def ortho_off_center_lh(left: float, right: float, bottom: float, top: float, near: float, far: float) -> Array:
-    """A parallel projection of this box."""
+    """Return a parallel projection of this box."""
     width, height = _span(left, right, "left", "right"), _span(bottom, top, "bottom", "top")
     depth = _span(near, far, "near", "far")
     result = scaling(2 / width, 2 / height, 1 / depth)
@@ -108,7 +108,7 @@ def ortho_off_center_lh(left: float, right: float, bottom: float, top: float, ne
 def transform_to_screen(
     points: ArrayLike, world: ArrayLike, view: ArrayLike, projection: ArrayLike, width: float, height: float
 ) -> Array:
-    """(sx, sy, sz, rhw) for each point. The centre of the top-left pixel is (0.5, 0.5).
+    """Return (sx, sy, sz, rhw) for each point. The centre of the top-left pixel is (0.5, 0.5).
 
     Nothing is clipped: a point behind the eye has a negative rhw, and one level with it is not finite.
     """

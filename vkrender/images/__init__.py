@@ -1,1 +1,1 @@
-"""Reading and writing images. Everything here gives or takes arrays."""
+"""Reads and writes images, as NumPy arrays."""

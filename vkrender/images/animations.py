@@ -1,4 +1,4 @@
-"""Writes GIF and animated WebP files, a frame at a time."""
+"""Writes GIF and animated WebP files, one frame at a time."""
 
 from __future__ import annotations
 
@@ -12,27 +12,27 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.images import writing
 
-_GIF_CLEAR = 255  # the palette entry that is kept for transparency
+_GIF_CLEAR = 255  # This palette entry is reserved for transparency.
 
 
 def write_gif(frames: Iterable[Array], path: Path, size: tuple[int, int], fps: float) -> None:
-    # Pillow's own writers of animations keep every frame in memory, so it encodes only single frames here.
+    # Pillow's animation writers keep every frame in memory, so here it only encodes single frames.
     from PIL import GifImagePlugin
 
     with path.open("wb") as file:
         file.write(b"GIF89a" + struct.pack("<HHBBB", *size, 0xF7, _GIF_CLEAR, 0) + bytes(768))
-        file.write(b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0")  # loop for ever
+        file.write(b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0")  # This makes it loop forever.
         for frame, hundredths in _timed(frames, 100 / fps, shortest=2):
             # Disposal 2 clears the frame afterwards, so that it does not show through the next.
             options: dict[str, Any] = {"transparency": _GIF_CLEAR, "disposal": 2, "include_color_table": True}
             pieces = GifImagePlugin.getdata(_with_palette(frame), duration=10 * hundredths, **options)
             file.writelines(pieces)
-            pieces.clear()  # Pillow keeps the list in a cycle, which would wait for the collector
+            pieces.clear()  # Pillow keeps the list in a reference cycle, which only the garbage collector would free.
         file.write(b";")
 
 
 def _with_palette(frame: Array) -> Any:
-    """The frame in 255 colours, chosen from the pixels that show."""
+    """Return the frame quantised to 255 colours, chosen from its visible pixels."""
     from PIL import Image
 
     shows = frame[..., 3] >= 128
@@ -48,12 +48,13 @@ def _with_palette(frame: Array) -> Any:
 def write_webp(frames: Iterable[Array], path: Path, size: tuple[int, int], fps: float) -> None:
     extent = b"".join((side - 1).to_bytes(3, "little") for side in size)
     with path.open("wb") as file:
-        file.write(b"RIFF\0\0\0\0WEBP" + _chunk(b"VP8X", b"\x12\0\0\0" + extent))  # animated, with alpha
-        file.write(_chunk(b"ANIM", bytes(6)))  # a transparent background; loop for ever
+        # The flags mean animated, with alpha.
+        file.write(b"RIFF\0\0\0\0WEBP" + _chunk(b"VP8X", b"\x12\0\0\0" + extent))
+        file.write(_chunk(b"ANIM", bytes(6)))  # The background is transparent, and it loops forever.
         for frame, milliseconds in _timed(frames, 1000 / fps, shortest=11):
             still = writing.encode(frame, "WEBP")[12:]
             image = still[18:] if still.startswith(b"VP8X") else still
-            # At (0, 0), and replacing the frame before instead of blending with it.
+            # Each frame is at (0, 0), and replaces the previous one instead of blending with it.
             file.write(_chunk(b"ANMF", bytes(6) + extent + milliseconds.to_bytes(3, "little") + b"\x02" + image))
             if file.tell() >= 1 << 32:
                 raise OSError("the format holds at most 4 gigabytes")
@@ -67,9 +68,9 @@ def _chunk(name: bytes, payload: bytes) -> bytes:
 
 
 def _timed(frames: Iterable[Array], ticks_a_frame: float, shortest: int) -> Iterator[tuple[Array, int]]:
-    """Frames with whole durations whose sum keeps to the true time.
+    """Yield frames with whole-number durations, whose running sum follows the true time.
 
-    Browsers slow a frame under `shortest` to a tenth of a second, so at such rates some frames are left out.
+    Browsers slow a frame that is under `shortest` to a tenth of a second, so at such rates some frames are dropped.
     """
     shown = 0
     for count, frame in enumerate(frames, 1):

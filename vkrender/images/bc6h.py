@@ -8,8 +8,8 @@ import numpy as np
 
 from vkrender.common.checks import Array
 
-# What follows each mode's number, lowest bit first. "gy0-3" is bits 0 to 3 of green in endpoint y.
-# The endpoints of the first region are w and x, and those of the second are y and z.
+# These list the bits that follow each mode's number, lowest first. "gy0-3" is bits 0 to 3 of green in endpoint y. The
+# endpoints of the first region are w and x, and those of the second are y and z.
 _TEN = "rw0-9 gw0-9 bw0-9"
 _MODES = {
     0: f"gy4 by4 bz4 {_TEN} rx0-4 gz4 gy0-3 gx0-4 bz0 gz0-3 bx0-4 bz1 by0-3 ry0-4 bz2 rz0-4 bz3",
@@ -27,18 +27,18 @@ _MODES = {
     11: f"{_TEN} rx0-7 rw11-10 gx0-7 gw11-10 bx0-7 bw11-10",
     15: f"{_TEN} rx0-3 rw15-10 gx0-3 gw15-10 bx0-3 bw15-10",
 }
-# For each partition: a bit for each texel of the second region, and that region's anchor texel.
+# Each partition has a bit set for each texel of the second region, and the index of that region's anchor texel.
 _PARTITIONS = (
     *(0xCCCC, 0x8888, 0xEEEE, 0xECC8, 0xC880, 0xFEEC, 0xFEC8, 0xEC80, 0xC800, 0xFFEC, 0xFE80, 0xE800, 0xFFE8, 0xFF00),
     *(0xFFF0, 0xF000, 0xF710, 0x008E, 0x7100, 0x08CE, 0x008C, 0x7310, 0x3100, 0x8CCE, 0x088C, 0x3110, 0x6666, 0x366C),
     *(0x17E8, 0x0FF0, 0x718E, 0x399C),
 )
 _ANCHORS = (15,) * 17 + (2, 8, 2, 2, 8, 8, 15, 2, 8, 2, 2, 8, 8, 2, 2)
-_BATCH = 8192  # blocks, so that the working arrays stay small
+_BATCH = 8192  # Decoding this many blocks at a time keeps the working arrays small.
 
 
 def decode(blocks: Array, signed: bool) -> Array:
-    """N×16×4 float32 texels from N×16 bytes. Blocks of a reserved mode are black."""
+    """Return N×16×4 float32 texels from N×16 bytes. Blocks of a reserved mode are black."""
     texels = np.zeros((len(blocks), 16, 4), np.float32)
     texels[..., 3] = 1
     modes = blocks[:, 0] & np.where(blocks[:, 0] & 2, 31, 1)
@@ -61,7 +61,7 @@ def _decode_mode(blocks: Array, mode: int, signed: bool) -> Array:
     else:
         region = np.zeros((len(blocks), 16), np.int64)
         first, depth, anchors = 1, 4, texel == 0
-    widths = depth - anchors.astype(np.int64)  # an anchor's top bit is zero, and is not stored
+    widths = depth - anchors.astype(np.int64)  # An anchor's top bit is zero, and is not stored.
     starts = first + np.cumsum(widths, axis=-1) - widths
     indices = (high >> starts.astype(np.uint64)).astype(np.int64) & ((1 << widths) - 1)
     weights = np.rint(indices * (64 / (2**depth - 1))).astype(np.int32)[..., None]
@@ -74,12 +74,12 @@ def _decode_mode(blocks: Array, mode: int, signed: bool) -> Array:
 
 
 def _endpoints(blocks: Array, mode: int, signed: bool) -> Array:
-    """N × (2 or 4) × 3 endpoints, widened to 16 bits."""
+    """Return n × (2 or 4) × 3 endpoints, widened to 16 bits."""
     places, widths = _layout(mode)
     bits = np.unpackbits(blocks, axis=1, bitorder="little").astype(np.float32)
     values = (bits @ places).astype(np.int32).reshape(len(blocks), -1, 3)
     precision = int(widths[0, 0])
-    if widths[1, 0] != precision:  # the others are stored as differences from the first
+    if widths[1, 0] != precision:  # The others are stored as differences from the first.
         values[:, 1:] = (values[:, :1] + _extend_sign(values[:, 1:], widths[1:])) & ((1 << precision) - 1)
     if signed:
         values = _extend_sign(values, widths[0])
@@ -100,7 +100,7 @@ def _extend_sign(values: Array, widths: Array) -> Array:
 
 @functools.cache
 def _layout(mode: int) -> tuple[Array, Array]:
-    """The worth of each of a block's bits to each endpoint channel, and how many bits each channel has."""
+    """Return the weight of each bit of a block in each endpoint channel, and each channel's number of bits."""
     places = np.zeros((128, 4, 3), np.float32)
     position = 2 if mode < 2 else 5
     for field in _MODES[mode].split():

@@ -7,7 +7,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.images import bc6h
 
-# Vulkan's names, less the colour space where a format has two.
+# These are Vulkan's format names, without the colour space where a format has two.
 BLOCK_BYTES = {
     "BC1_RGBA": 8,
     "BC2": 16,
@@ -23,7 +23,7 @@ BLOCK_BYTES = {
 
 
 def decode(level: Array, compression: str, size: tuple[int, int]) -> Array:
-    """The faces×H×W×4 pixels of a level of blocks. BC4 is grey, BC5 has a blue of zero, and signed bytes gain 128."""
+    """Return a level's faces×H×W×4 pixels. BC4 is grey, BC5 has zero blue, and 128 is added to signed bytes."""
     if not compression.startswith("BC6H"):
         return np.stack([_decode_face(face, compression, size) for face in level])
     faces, rows, columns = level.shape[:3]
@@ -33,7 +33,7 @@ def decode(level: Array, compression: str, size: tuple[int, int]) -> Array:
 
 
 def has_cut_outs(level: Array) -> bool:
-    """Whether any texel of these BC1 blocks is transparent: index 3, in a block of three colours."""
+    """Return True if any texel of these BC1 blocks is transparent, which is index 3 in a three-colour block."""
     colors, indices = level.view("<u2"), level.view("<u4")[..., 1]
     return bool(((colors[..., 0] <= colors[..., 1]) & (indices & indices >> 1 & 0x55555555 != 0)).any())
 
@@ -41,7 +41,7 @@ def has_cut_outs(level: Array) -> bool:
 def _decode_face(face: Array, compression: str, size: tuple[int, int]) -> Array:
     from PIL import Image
 
-    if compression == "BC4_SNORM":  # Pillow has no signed BC4, but a BC5 block is two of them
+    if compression == "BC4_SNORM":  # Pillow cannot decode signed BC4, but a BC5 block is two BC4 blocks.
         return _decode_face(np.tile(face, 2), "BC5_SNORM", size)[..., [0, 0, 0, 3]]
     number = int(compression[2])
     mode = {4: "L", 5: "RGB"}.get(number, "RGBA")

@@ -9,12 +9,12 @@ from vkrender.common.floats import LARGEST_HALF
 
 
 def full_scale(pixels: Array) -> int:
-    """The value that stands for 1."""
+    """Return the value that represents 1 in the type of `pixels`."""
     return 1 if pixels.dtype.kind == "f" else int(np.iinfo(pixels.dtype).max)
 
 
 def to_rgba(values: Array, names: str) -> Array:
-    """RGBA from channels named by letter. L, or an R with no G, is grey; X is unused."""
+    """Return RGBA from channels that are named by letter. L, or R without G, is grey, and X is unused."""
     if "G" not in names:
         names = names.replace("R", "L")
     sources = names.replace("L", "R")
@@ -23,7 +23,7 @@ def to_rgba(values: Array, names: str) -> Array:
 
 
 def swizzled(values: Array, pattern: str) -> Array:
-    """A copy with four channels, each picked by a letter of "rgba" (the first to the fourth), or 0 or 1."""
+    """Return a four-channel copy. Each character of `pattern` is a source channel from "rgba", or 0 or 1."""
     if pattern == "rgba":
         return values.copy()
     pixels = np.empty((*values.shape[:-1], 4), values.dtype)
@@ -34,7 +34,7 @@ def swizzled(values: Array, pattern: str) -> Array:
 
 
 def finite_floats(values: Array) -> Array:
-    """float32 with no NaN or infinity, either of which would spread through every filter."""
+    """Return float32 values without NaN or infinity, either of which would spread through every filter."""
     with np.errstate(invalid="ignore", over="ignore"):
         floats = values.astype(np.float32)
     if not np.isfinite(floats).all():
@@ -42,8 +42,8 @@ def finite_floats(values: Array) -> Array:
     return floats
 
 
-def straightened(pixels: Array) -> Array:
-    """Undo premultiplied alpha. Where alpha is zero, the colour stays."""
+def unpremultiplied(pixels: Array) -> Array:
+    """Undo premultiplied alpha. Where alpha is zero, the colour is unchanged."""
     alpha = pixels[..., 3:] / np.float32(full_scale(pixels))
     result = pixels.astype(np.float32)
     with np.errstate(over="ignore"):

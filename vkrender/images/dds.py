@@ -9,7 +9,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.images import texels
-from vkrender.images.channels import straightened
+from vkrender.images.channels import unpremultiplied
 from vkrender.images.image_data import ImageData, level_size
 from vkrender.images.limits import check_size, part
 from vkrender.images.texels import Layout, compressed, masked, packed, plain
@@ -19,7 +19,7 @@ _ALPHA, _ALPHA_ONLY, _FOUR_CC, _PALETTE, _YUV, _LUMINANCE, _SIGNED = 0x1, 0x2, 0
 _CUBE, _ALL_FACES, _VOLUME = 0x200, 0xFC00, 0x200000
 _DX10_VOLUME, _DX10_CUBE, _DX10_PREMULTIPLIED = 4, 0x4, 2
 
-# DXGI_FORMAT numbers. The typeless, UNORM and sRGB forms of a format are stored alike.
+# The keys are DXGI_FORMAT numbers. The typeless, UNORM and sRGB forms of a format are stored alike.
 _DXGI: dict[tuple[int, ...], Layout] = {
     (1, 2): plain("RGBA", "f4"),
     (5, 6): plain("RGB", "f4"),
@@ -61,7 +61,7 @@ _DXGI: dict[tuple[int, ...], Layout] = {
     (115,): packed("A4 R4 G4 B4"),
     (191,): packed("R4 G4 B4 A4"),
 }
-# A legacy code is four letters or a D3DFORMAT number. Each has a DXGI twin.
+# A legacy code is four letters or a D3DFORMAT number. Each has a DXGI equivalent.
 _LETTER_CODES = {
     b"DXT1": 71,
     b"DXT2": 74,
@@ -108,14 +108,14 @@ def read(data: bytes) -> ImageData:
     shapes = [layout.shape(level_size(size, index)) for index in range(min(max(count, 1), 32))]
     room = (len(data) - start) // faces
     if not flags & _HAS_MIP_COUNT and _face_bytes(shapes, 1) > room:
-        shapes = shapes[:1]  # writers differ on whether an unflagged count means anything
-    # Old writers pad rows to four bytes, and some that do not still say so.
+        shapes = shapes[:1]  # Writers differ on whether an unflagged count means anything.
+    # Old writers pad rows to four bytes, and some declare a padded pitch without padding.
     padded = flags & _HAS_PITCH and pitch == _row_bytes(shapes[0], 4) != _row_bytes(shapes[0], 1)
     alignment = 4 if padded and _face_bytes(shapes, 4) <= room else 1
     stored = part(data, start, faces * _face_bytes(shapes, alignment), "the pixels")
     levels = _split(np.frombuffer(stored, np.uint8).reshape(faces, -1), shapes[: max(size).bit_length()], alignment)
     image = layout.image(levels, size)
-    return image.changed(straightened) if premultiplied else image
+    return image.changed(unpremultiplied) if premultiplied else image
 
 
 def _row_bytes(shape: tuple[int, int, int], alignment: int) -> int:
@@ -127,7 +127,7 @@ def _face_bytes(shapes: list[tuple[int, int, int]], alignment: int) -> int:
 
 
 def _split(faces: Array, shapes: list[tuple[int, int, int]], alignment: int) -> list[Array]:
-    """The levels, from faces that each hold all of theirs in turn."""
+    """Return the mip levels, from data in which each face holds all its levels in turn."""
     levels, start = [], 0
     for shape in shapes:
         end = start + _face_bytes([shape], alignment)
@@ -170,9 +170,9 @@ def _mask_layout(kind: int, bits: int, masks: list[int]) -> Layout:
     if kind & _ALPHA_ONLY and not red:
         return masked(bits, {"A": alpha})
     if kind & _LUMINANCE:
-        if bits == 8 and alpha == 0xFF00:  # one writer leaves alpha out of the count
+        if bits == 8 and alpha == 0xFF00:  # One writer leaves alpha out of the bit count.
             bits = 16
-        if bits in (8, 16) and (not red or red >> bits):  # another puts its masks outside the pixel
+        if bits in (8, 16) and (not red or red >> bits):  # Another writer puts its masks outside the pixel.
             red, alpha = (0xFF, 0xFF00) if alpha and bits == 16 else ((1 << bits) - 1, 0)
         return masked(bits, {"L": red, "A": alpha})
     return masked(bits, {"R": red, "G": green, "B": blue, "A": alpha}, signed=bool(kind & _SIGNED))

@@ -9,7 +9,7 @@ import numpy as np
 
 from vkrender.common.checks import Array, listing
 from vkrender.common.errors import FileError
-from vkrender.images.channels import finite_floats, straightened, to_rgba
+from vkrender.images.channels import finite_floats, unpremultiplied, to_rgba
 from vkrender.images.image_data import ImageData
 from vkrender.images.limits import MAX_PIXELS, check_size
 
@@ -24,17 +24,17 @@ def read(data: bytes) -> ImageData:
         _check(headers)
         names = _chosen([channel.name for channel in headers[0]["channels"]])
         parts = OpenEXR.File(io.BytesIO(data), separate_channels=True).parts
-        if len(parts) != len(headers):  # the library leaves out a part that it cannot read
+        if len(parts) != len(headers):  # The library leaves out a part that it cannot read.
             raise FileError("the EXR pixels are damaged or cut short")
         planes: list[Array] = [finite_floats(parts[0].channels[name].pixels) for name in names.values()]
     except (RuntimeError, ValueError, LookupError, TypeError, OverflowError, OpenEXR.error) as error:
         raise FileError(f"the EXR file is damaged or cut short: {error}") from None
     pixels = to_rgba(np.stack(planes, axis=-1), "".join(names))
-    return ImageData.of(straightened(pixels) if "A" in names else pixels)
+    return ImageData.of(unpremultiplied(pixels) if "A" in names else pixels)
 
 
 def _check(headers: list[dict[str, Any]]) -> None:
-    """The library reads every channel of every part, so all of them count."""
+    """Check the size against the limits. The library reads every channel of every part, so all of them count."""
     samples = 0
     for header in headers:
         if "deep" in str(header.get("type")):
@@ -49,7 +49,7 @@ def _check(headers: list[dict[str, Any]]) -> None:
 
 
 def _chosen(names: list[str]) -> dict[str, str]:
-    """The file's channel for each letter: the unnamed layer's colours, else the first layer's that has some."""
+    """Return the channel for each letter, from the unnamed layer or else the first layer that has colours."""
     layers: dict[str, dict[str, str]] = {"": {}}
     for name in names:
         layer, _, letter = name.rpartition(".")

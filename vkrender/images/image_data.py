@@ -1,4 +1,4 @@
-"""An image as a device takes it: mip levels of one face or six, plain or block-compressed."""
+"""An image in the form that a device takes: mip levels of one face or six, plain or block-compressed."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ from vkrender.images import blocks
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ImageData:
-    """Pixels that never change. It takes its arrays without copying them, and makes them read-only.
+    """Immutable pixels. It takes its arrays without copying them, and makes them read-only.
 
-    `levels` holds the mip levels, largest first; with only one, the renderer makes the rest. Each is
-    faces×H×W×4 RGBA of uint8, uint16 or float32, or, if compressed, faces × blocks high × blocks wide ×
-    bytes a block. There is one face, or six in the order +X, -X, +Y, -Y, +Z, -Z.
-    `size` is the width and height of the first level. `compression` is a key of `blocks.BLOCK_BYTES`.
-    `known_linear` marks integers that came from a format with no sRGB meaning, such as BC5.
+    `levels` holds the mip levels, largest first. If there is only one, the renderer generates the rest. Each is
+    faces×H×W×4 RGBA of uint8, uint16 or float32, or, if compressed, faces × blocks high × blocks wide × bytes per
+    block. There is one face, or six in the order +X, -X, +Y, -Y, +Z, -Z. `size` is the width and height of the first
+    level. `compression` is a key of `blocks.BLOCK_BYTES`. `known_linear` marks integers that came from a format that is
+    never sRGB, such as BC5.
     """
 
     levels: tuple[Array, ...]
@@ -35,7 +35,7 @@ class ImageData:
 
     @classmethod
     def of(cls, pixels: Array, *, known_linear: bool = False) -> ImageData:
-        """An image of one level, from H×W×4 or 6×H×W×4 pixels."""
+        """Return an image of one level, from H×W×4 or 6×H×W×4 pixels."""
         level = np.ascontiguousarray(pixels if pixels.ndim == 4 else pixels[None])
         return cls((level,), (level.shape[2], level.shape[1]), None, known_linear)
 
@@ -45,7 +45,7 @@ class ImageData:
 
     @property
     def is_linear(self) -> bool:
-        """Whether the data can only be linear, so that it is never decoded as sRGB."""
+        """True if the data can only be linear, so that it is never decoded as sRGB."""
         linear_blocks = (self.compression or "").startswith(("BC4_SNORM", "BC5", "BC6H"))
         return self.known_linear or linear_blocks or self.levels[0].dtype.kind == "f"
 
@@ -56,13 +56,13 @@ class ImageData:
         return level if self.is_cube else level[0]
 
     def decoded(self) -> ImageData:
-        """The image with every level uncompressed."""
+        """Return the image with every level uncompressed."""
         if self.compression is None:
             return self
         return ImageData(tuple(map(self._decoded_level, range(len(self.levels)))), self.size, None, self.is_linear)
 
     def changed(self, change: Callable[[Array], Array]) -> ImageData:
-        """The image uncompressed, with `change` applied to each level."""
+        """Return the image uncompressed, with `change` applied to each level."""
         levels = tuple(np.ascontiguousarray(change(level)) for level in self.decoded().levels)
         return ImageData(levels, self.size, None, self.is_linear)
 
@@ -72,7 +72,7 @@ class ImageData:
         return frozen(blocks.decode(self.levels[index], self.compression, level_size(self.size, index)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Built anew, so that the copy is read-only too and carries no cache.
+        # Going through the constructor makes the copy read-only too, and leaves out the cache.
         return ImageData, (self.levels, self.size, self.compression, self.known_linear)
 
     def __repr__(self) -> str:
@@ -84,5 +84,5 @@ class ImageData:
 
 
 def level_size(size: tuple[int, int], index: int) -> tuple[int, int]:
-    """The width and height of a mip level."""
+    """Return the width and height of a mip level."""
     return max(size[0] >> index, 1), max(size[1] >> index, 1)

@@ -14,15 +14,15 @@ import numpy as np
 
 from vkrender.common.errors import FileError
 from vkrender.images import blocks, texels
-from vkrender.images.channels import straightened, swizzled
+from vkrender.images.channels import unpremultiplied, swizzled
 from vkrender.images.image_data import ImageData, level_size
 from vkrender.images.limits import check_size, part
 from vkrender.images.texels import Layout, compressed, packed, plain
 
 _ZSTANDARD, _ZLIB = 2, 3
 _BC1_RGB = (131, 132)
-_ETC1S, _UASTC = 163, 166  # colour models of the data format descriptor
-_ETC1S_GREEN, _UASTC_RED_AND_GREEN = 4, 5  # its channel numbers
+_ETC1S, _UASTC = 163, 166  # These are colour models of the data format descriptor.
+_ETC1S_GREEN, _UASTC_RED_AND_GREEN = 4, 5  # These are its channel numbers.
 
 _BYTE_FORMATS = {9: "R", 16: "RG", 23: "RGB", 30: "BGR", 37: "RGBA", 44: "BGRA", 51: "RGBA"}
 _WIDE_NAMES = ("R", "RG", "RGB", "RGBA")
@@ -30,7 +30,7 @@ _BC_FORMATS = (
     *(["BC1_RGBA"] * 4 + ["BC2"] * 2 + ["BC3"] * 2),
     *("BC4_UNORM", "BC4_SNORM", "BC5_UNORM", "BC5_SNORM", "BC6H_UFLOAT", "BC6H_SFLOAT", "BC7", "BC7"),
 )
-# VkFormat numbers. Each family runs UNORM, SNORM, four scaled and integer forms, and then SRGB or SFLOAT.
+# The keys are VkFormat numbers. Each family runs UNORM, SNORM, four scaled and integer forms, and then SRGB or SFLOAT.
 _LAYOUTS: dict[int, Layout] = {
     2: packed("R4 G4 B4 A4"),
     3: packed("B4 G4 R4 A4"),
@@ -78,7 +78,7 @@ class _Header(NamedTuple):
 
     @property
     def size(self) -> tuple[int, int]:
-        return self.width, max(self.height, 1)  # a one-dimensional texture has no height
+        return self.width, max(self.height, 1)  # A one-dimensional texture has no height.
 
 
 class _Level(NamedTuple):
@@ -141,12 +141,12 @@ def _stored(header: _Header, levels: list[_Level]) -> ImageData:
         arrays.append(np.frombuffer(raw, np.uint8).reshape(shape))
     image = layout.image(arrays, header.size)
     if header.format in _BC1_RGB and any(map(blocks.has_cut_outs, image.levels)):
-        return image.changed(lambda level: swizzled(level, "rgb1"))  # without alpha, those texels are black
+        return image.changed(lambda level: swizzled(level, "rgb1"))  # Without alpha, those texels are black.
     return image
 
 
 def _inflated(stored: memoryview, scheme: int, length: int, number: int) -> bytes:
-    """At most one byte more than `length`, however much the stream holds."""
+    """Decompress at most one byte more than `length`, however much the stream holds."""
     if scheme not in (_ZSTANDARD, _ZLIB):
         raise FileError(f"supercompression scheme {scheme} is not supported for this format")
     if scheme == _ZSTANDARD:
@@ -155,7 +155,7 @@ def _inflated(stored: memoryview, scheme: int, length: int, number: int) -> byte
         stream, failure = zlib.decompressobj(), zlib.error
     try:
         raw: bytes = stream.decompress(stored, length + 1)
-        if scheme == _ZSTANDARD and len(raw) < length and stream.unused_data:  # a decompressor reads only one frame
+        if scheme == _ZSTANDARD and len(raw) < length and stream.unused_data:  # A decompressor reads only one frame.
             with _zstd().ZstdFile(io.BytesIO(stored)) as frames:
                 raw = frames.read(length + 1)
     except (failure, EOFError) as error:
@@ -186,11 +186,11 @@ def _transcoded(data: bytes, header: _Header, levels: list[_Level]) -> ImageData
             "(on Python 3.15 or later, and on Linux or Windows on Arm, that needs a C++ compiler)"
         ) from None
     for number, level in enumerate(levels):
-        # The transcoder takes this much memory unchecked. No codec needs more than UASTC's 16 bytes a block.
+        # The transcoder allocates the declared size unchecked. No codec needs more than UASTC's 16 bytes per block.
         most = header.faces * math.prod(compressed("BC7").shape(level_size(header.size, number)))
         if level.inflated_length > most:
             raise FileError(f"level {number} declares {level.inflated_length:,} bytes, but can hold only {most:,}")
-    # The renderer makes missing mipmaps from pixels, so blocks would only cost quality.
+    # The renderer generates missing mipmaps from pixels, so compressing to blocks would only lose quality.
     compression = "BC7" if len(levels) > 1 else None
     target = opengl_basisu.Target.BC7 if compression else opengl_basisu.Target.RGBA8
     try:
@@ -205,7 +205,7 @@ def _transcoded(data: bytes, header: _Header, levels: list[_Level]) -> ImageData
 
 
 def _as_described(image: ImageData, descriptor: bytes, keys: dict[bytes, bytes]) -> ImageData:
-    """Apply what the file says of its channels and orientation. Each step costs the compression."""
+    """Apply the file's channel mapping and orientation. Any such change decompresses the image."""
     model, premultiplied, channels = descriptor[12], descriptor[15] & 1, (descriptor[31] & 15, descriptor[47] & 15)
     if (model, channels[1]) == (_ETC1S, _ETC1S_GREEN) or (model, channels[0]) == (_UASTC, _UASTC_RED_AND_GREEN):
         image = image.changed(lambda level: swizzled(level, "ra01"))
@@ -213,7 +213,7 @@ def _as_described(image: ImageData, descriptor: bytes, keys: dict[bytes, bytes])
     if swizzle != b"rgba" and re.fullmatch(rb"[rgba01]{4}", swizzle):
         image = image.changed(lambda level: swizzled(level, swizzle.decode()))
     if premultiplied:
-        image = image.changed(straightened)
+        image = image.changed(unpremultiplied)
     orientation = keys.get(b"KTXorientation", b"rd")
     axes = tuple(axis for axis, letter in ((1, b"u"), (2, b"l")) if letter in orientation[:2])
     return image.changed(lambda level: np.flip(level, axes)) if axes and not image.is_cube else image

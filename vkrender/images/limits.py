@@ -1,6 +1,6 @@
-"""What an image file may declare. Readers check here before they take memory.
+"""Limits on what an image file may declare. Readers check them before they allocate memory.
 
-A reader's `FileError` gives the place and the cause; `reading.decode` adds the file's name.
+A reader's `FileError` gives the place and the cause, and `reading.decode` adds the file's name.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ def check_size(width: int, height: int, faces: int = 1) -> None:
 
 
 def part(data: bytes, start: int, length: int, what: str) -> memoryview:
-    """`length` bytes from `start`, all of which must be there."""
+    """Return `length` bytes from `start`, all of which must be there."""
     if start + length > len(data):
         raise FileError(f"the file is cut short: {what} would end at byte {start + length:,} of {len(data):,}")
     return memoryview(data)[start : start + length]

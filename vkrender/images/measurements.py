@@ -1,4 +1,4 @@
-"""Encodes depth, normals, ids and linear light as files. What a format cannot hold is refused, never clamped."""
+"""Encodes depth, normals, ids and linear light as files. Values that a format cannot hold raise an error."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _MOST_IN_PNG = 65535
 
 
 def check_path(name: str, path: PathLike) -> None:
-    """Raise unless the extension names a format for the output `name`, and that format's library is here."""
+    """Raise unless the extension names a format for the output `name`, and that format's library is installed."""
     suffix = Path(path).suffix.lower()
     known = (".npy", ".exr") if name == "linear" else (".npy", ".exr", ".png")
     if suffix not in known:
@@ -27,7 +27,7 @@ def check_path(name: str, path: PathLike) -> None:
 
 
 def encode(name: str, values: Array, path: PathLike) -> bytes:
-    """The file for one view's output `name`, in the format that the extension of `path` names."""
+    """Return the file for one view's output `name`, in the format that the extension of `path` names."""
     check_path(name, path)
     try:
         return {".npy": _npy, ".exr": _exr, ".png": _png}[Path(path).suffix.lower()](name, values)
@@ -45,7 +45,7 @@ def _exr(name: str, values: Array) -> bytes:
 
     planes: Array = np.atleast_3d(values).astype(np.uint32 if name == "id" else np.float32)
     if name == "linear":
-        planes[..., :3] *= planes[..., 3:]  # EXR's colours are premultiplied
+        planes[..., :3] *= planes[..., 3:]  # EXR's colours are premultiplied.
     channels = {letter: planes[..., index].copy() for index, letter in enumerate(_EXR_CHANNELS[name])}
     header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
     OpenEXR.File(header, channels).write(stream := io.BytesIO())
@@ -79,6 +79,6 @@ def _short_ids(ids: Array) -> Array:
 
 
 def _normal_colors(normals: Array) -> Array:
-    """Black stands for nothing: no unit vector maps to it."""
+    """Return normals as colours. Black marks an empty pixel, since no unit vector maps to it."""
     colors: Array = np.rint((np.clip(normals, -1, 1) + 1) * 127.5) * normals.any(axis=-1, keepdims=True)
     return colors.astype(np.uint8)

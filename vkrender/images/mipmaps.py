@@ -1,4 +1,4 @@
-"""Mipmaps made on the host."""
+"""Generates mipmaps on the CPU."""
 
 from __future__ import annotations
 
@@ -9,13 +9,12 @@ from vkrender.images.image_data import ImageData, level_size
 
 
 def of_bytes(image_data: ImageData) -> list[Array]:
-    """Every level of a flat uint8 image, each channel averaged on its own and as it stands."""
+    """Return every level of a 2D uint8 image. Each channel is averaged separately, without sRGB decoding."""
     from PIL import Image
 
     levels = [image_data.levels[0]]
-    image = Image.frombuffer(
-        "CMYK", image_data.size, np.ascontiguousarray(levels[0]), "raw", "CMYK", 0, 1
-    )  # RGBA would be premultiplied
+    # The mode is CMYK because Pillow would premultiply RGBA.
+    image = Image.frombuffer("CMYK", image_data.size, np.ascontiguousarray(levels[0]), "raw", "CMYK", 0, 1)
     for index in range(1, max(image_data.size).bit_length()):
         is_even = image.width % 2 == image.height % 2 == 0
         image = image.reduce(2) if is_even else image.resize(level_size(image_data.size, index), Image.Resampling.BOX)

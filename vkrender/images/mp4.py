@@ -20,7 +20,7 @@ _ENCODERS = ("libx264", "h264")
 
 def write(frames: Iterable[Array], scratch: Path, size: tuple[int, int], fps: float, path: PathLike) -> None:
     av = library(path)
-    # Players want 4:2:0 chroma, which needs even sides. The tags name the conversion that PyAV makes.
+    # Players expect 4:2:0 chroma, which needs an even width and height. The tags name the conversion that PyAV makes.
     padding = ((0, size[1] % 2), (0, size[0] % 2), (0, 0))
     options = {"crf": "18", "colorspace": "smpte170m", "color_primaries": "bt709", "color_trc": "iec61966-2-1"}
     try:
@@ -33,7 +33,7 @@ def write(frames: Iterable[Array], scratch: Path, size: tuple[int, int], fps: fl
                 container.mux(stream.encode(av.VideoFrame.from_ndarray(even, format="rgb24")))
             container.mux(stream.encode())
     except av.FFmpegError as error:
-        if isinstance(error, OSError):  # the disk's doing, not the codec's
+        if isinstance(error, OSError):  # This is the disk's failure, not the codec's.
             raise OSError(error.strerror) from None
         raise FileError(f"{path}: cannot be written as H.264 of {size[0]}×{size[1]}: {error.strerror}") from None
 
@@ -49,7 +49,7 @@ def library(path: PathLike) -> Any:
 
 
 def _encoder(av: Any) -> str | None:
-    """Builds that leave out GPL code may have another encoder, or only the decoder."""
+    """Return an H.264 encoder's name, or None. Builds without GPL code may have another one, or only the decoder."""
     for name in _ENCODERS:
         with suppress(ValueError):
             return str(av.Codec(name, "w").name)

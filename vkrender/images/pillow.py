@@ -1,4 +1,4 @@
-"""Reads the formats that Pillow knows, and makes up for what it drops or refuses in them."""
+"""Reads the formats that Pillow supports, and works around what it drops or rejects in them."""
 
 from __future__ import annotations
 
@@ -42,25 +42,25 @@ def read(data: bytes) -> ImageData:
         raise FileError("this is not an image in a known format, or its header is damaged") from None
     except Image.DecompressionBombError:
         raise FileError(f"the header declares more than the limit of {MAX_PIXELS:,} pixels") from None
-    except Exception as error:  # Pillow's decoders raise errors of nearly every type on damaged files
+    except Exception as error:  # Pillow's decoders raise errors of nearly every type on damaged files.
         raise FileError(f"the image cannot be decoded: {str(error) or type(error).__name__}") from None
 
 
 def pixels_of(image: Image.Image) -> Array:
-    """The H×W×4 pixels of an image of any mode."""
+    """Return the H×W×4 pixels of an image of any mode."""
     if image.mode == "F":
         return to_rgba(finite_floats(np.asarray(image))[..., None], "L")
     if image.mode.startswith("I"):
         return _keyed(to_rgba(np.asarray(image).clip(0, 65535).astype(np.uint16)[..., None], "L"), image)
     if image.mode == "La":
         image = image.convert("LA")
-    # Read-only, which saves a copy of what may be a very large image.
+    # The result is read-only, which saves a copy of what may be a very large image.
     return np.asarray(image if image.mode == "RGBA" else image.convert("RGBA"))
 
 
 @contextmanager
 def _without_warnings() -> Iterator[None]:
-    # Unlike warnings.catch_warnings, this holds when several threads decode at once.
+    # Unlike warnings.catch_warnings, this is safe when several threads decode at once.
     filters: Any = warnings.filters
     entry = ("ignore", None, Warning, re.compile(r"PIL\."), 0)
     filters.insert(0, entry)
@@ -73,7 +73,7 @@ def _without_warnings() -> Iterator[None]:
 
 @contextmanager
 def _our_limit() -> Iterator[None]:
-    """Pillow's limit is a global, and too low for a texture of 16,384×16,384. It refuses at twice its value."""
+    """Raise Pillow's global size limit, which is too low for 16,384×16,384. Pillow rejects at twice its value."""
     with _limit_lock:
         previous, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, MAX_PIXELS // 2
         try:
@@ -84,22 +84,22 @@ def _our_limit() -> Iterator[None]:
 
 def _decode(data: bytes) -> Array:
     if data.startswith(b"BM") and (pixels := repairs.bmp_with_masks(data)) is not None:
-        return _visible(pixels)
+        return _opaque_if_unused(pixels)
     if data.startswith(repairs.PNG_SIGNATURE):
-        data = repairs.png_without_notes(data)
+        data = repairs.png_without_metadata(data)
     with Image.open(io.BytesIO(data)) as image:
         check_size(*image.size)
         if image.format == "TGA":
-            return _visible(_tga(data, image))
+            return _opaque_if_unused(_tga(data, image))
         if image.format in ("PNG", "TIFF") and (pixels := _sixteen_bit_color(data, image)) is not None:
             return pixels
         if image.mode == "RGB" and "transparency" not in image.info:
-            image.putalpha(255)  # in place, where converting would copy
+            image.putalpha(255)  # This works in place, whereas converting would copy.
         return pixels_of(image)
 
 
-def _visible(pixels: Array) -> Array:
-    """Many writers of TGA and BMP fill an unused alpha channel with zeros."""
+def _opaque_if_unused(pixels: Array) -> Array:
+    """Make an all-zero alpha channel opaque. Many TGA and BMP writers fill an unused one with zeros."""
     if not pixels[..., 3].any():
         pixels = pixels.copy()
         pixels[..., 3] = full_scale(pixels)
@@ -114,7 +114,7 @@ def _keyed(pixels: Array, image: Image.Image) -> Array:
 
 
 def _sixteen_bit_color(data: bytes, image: Any) -> Array | None:
-    """Pillow keeps only the high bytes. Told that the byte order is the other one, it gives the low ones."""
+    """Return 16-bit pixels. Pillow keeps only the high bytes, but gives the low ones if told the other byte order."""
     raw_modes = {tile[3] if isinstance(tile[3], str) else tile[3][0] for tile in image.tile}
     if raw_modes == {"LA;16B"}:
         return to_rgba(_unpacked_as(data, "RGBA").view(">u2").astype(np.uint16), "LA")
@@ -142,7 +142,7 @@ def _tga(data: bytes, image: Image.Image) -> Array:
     except OSError:
         if not data[2] & 8:
             raise
-        with Image.open(io.BytesIO(repairs.tga_without_runs(data, image.width * image.height))) as flat:
+        with Image.open(io.BytesIO(repairs.tga_without_rle(data, image.width * image.height))) as flat:
             pixels = pixels_of(flat)
     true_color, depth, alpha_bits = data[2] & 7 == 2, data[16], data[17] & 15
     if true_color and depth == 16 and not alpha_bits:

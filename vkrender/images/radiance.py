@@ -14,7 +14,8 @@ from vkrender.images.limits import check_size, part
 
 _LONGEST_HEADER = 1 << 20
 _RESOLUTION = re.compile(rb"\n([-+])([XY]) +(\d{1,10}) +([-+])([XY]) +(\d{1,10})[ \t]*\r?\n")
-_XYZ_TO_RGB = ((3.2406, -1.5372, -0.4986), (-0.9689, 1.8758, 0.0415), (0.0557, -0.2040, 1.0570))  # IEC 61966-2-1
+# The matrix is from IEC 61966-2-1.
+_XYZ_TO_RGB = ((3.2406, -1.5372, -0.4986), (-0.9689, 1.8758, 0.0415), (0.0557, -0.2040, 1.0570))
 
 
 def read(data: bytes) -> ImageData:
@@ -41,14 +42,14 @@ def _floats(stored: Array) -> Array:
     scales = np.ldexp(1.0, np.arange(256) - 136).astype(np.float32)
     scales[0] = 0
     pixels = np.empty(stored.shape, np.float32)
-    for source, row in zip(stored, pixels, strict=True):  # by rows, which stay in the cache
+    for source, row in zip(stored, pixels, strict=True):  # Single rows stay in the cache.
         np.multiply(source, scales[source[:, 3:]], out=row)
         row[:, 3] = 1
     return pixels
 
 
 def _scanlines(data: bytes, start: int, count: int, length: int) -> Array:
-    """count×length×4 bytes. Each line chooses its own encoding."""
+    """Return count×length×4 bytes. Each scanline chooses its own encoding."""
     lines = []
     marker = bytes((2, 2)) + length.to_bytes(2, "big") if length < 0x8000 else None
     for number in range(count):
@@ -66,7 +67,7 @@ def _scanlines(data: bytes, start: int, count: int, length: int) -> Array:
 
 
 def _channel_runs(data: bytes, start: int, length: int) -> tuple[Array, int]:
-    """A line stored channel by channel, where a code over 128 repeats a byte and any other counts literal ones."""
+    """Decode a line stored channel by channel. A code over 128 repeats a byte, and any other counts literal bytes."""
     places, end, left = [], start, 4 * length
     while left > 0 and (code := data[end]):
         places.append(end)
@@ -88,7 +89,7 @@ def _channel_runs(data: bytes, start: int, length: int) -> tuple[Array, int]:
 
 
 def _pixel_runs(data: bytes, start: int, length: int) -> tuple[Array, int]:
-    """A line of whole pixels, where (1, 1, 1, n) repeats the one before. Several such make the digits of a count."""
+    """Decode a line of pixels in which (1, 1, 1, n) repeats the last one. A series of these forms one larger count."""
     line = data[start : start + 4 * length]
     if len(line) == 4 * length and not (np.frombuffer(line, "<u4") & 0xFFFFFF == 0x010101).any():
         return np.frombuffer(line, np.uint8).reshape(length, 4), start + len(line)

@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 
 __all__ = ["decode", "from_array", "from_pillow", "full_scale"]
 
-# How a file starts, and the module that reads it. Each is imported on first use.
+# This maps a file's signature to the module that reads it. Each module is imported on first use.
 _READERS = {b"DDS ": "dds", b"\xabKTX 20\xbb": "ktx2", b"#?": "radiance", b"\x76\x2f\x31\x01": "exr"}
 
 
 def decode(data: bytes, name: str) -> ImageData:
-    """The image in a file's bytes, whose format is known by content. `name` is for messages."""
+    """Return the image in a file's bytes, detecting the format from its content. `name` is for messages."""
     data = bytes(data)
     if not data:
         raise FileError(f"{name}: the file is empty")
@@ -40,7 +40,7 @@ def decode(data: bytes, name: str) -> ImageData:
 
 
 def from_pillow(image: Image.Image) -> Array:
-    """An H×W×4 copy of an image of any mode."""
+    """Return an H×W×4 copy of an image of any mode."""
     from vkrender.images import pillow
 
     if 0 in image.size:
@@ -49,7 +49,7 @@ def from_pillow(image: Image.Image) -> Array:
 
 
 def from_array(source: ArrayLike) -> Array:
-    """An H×W×4 copy of grey, grey with alpha, RGB or RGBA pixels: uint8, uint16 or float32."""
+    """Return an H×W×4 copy of grey, grey with alpha, RGB or RGBA pixels: uint8, uint16 or float32."""
     array = numeric(source, "pixels")
     if array.ndim == 2:
         array = array[..., None]

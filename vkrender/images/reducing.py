@@ -1,4 +1,4 @@
-"""Makes an image small enough for a device."""
+"""Downsamples an image that is too large for a device."""
 
 from __future__ import annotations
 
@@ -11,13 +11,14 @@ from vkrender.images.image_data import ImageData, level_size
 
 
 def reduced(image: ImageData, side: int, is_srgb: bool) -> ImageData:
-    """Its own mip levels from the first that is within `side`, or else a copy with each longer side averaged down."""
+    """Return the image from its first mip level that fits `side`, or else a copy that is averaged down to fit."""
     for index in range(len(image.levels)):
         if max(size := level_size(image.size, index)) <= side:
             return ImageData(image.levels[index:], size, image.compression, image.known_linear)
     whole, (width, height) = image.decoded().levels[0], (min(length, side) for length in image.size)
     small = np.empty((len(whole), height, width, 4), whole.dtype)
-    for face, channel in np.ndindex(len(whole), 4):  # a plane at a time, since the whole in floats can be gigabytes
+    # One plane is done at a time, since the whole image in floats can take gigabytes.
+    for face, channel in np.ndindex(len(whole), 4):
         small[face, ..., channel] = _averaged(whole[face, ..., channel], (width, height), is_srgb and channel < 3)
     return ImageData.of(small, known_linear=image.is_linear)
 
@@ -26,7 +27,8 @@ def _averaged(plane: Array, size: tuple[int, int], is_srgb: bool) -> Array:
     from PIL import Image
 
     scale, is_float = np.float32(full_scale(plane)), plane.dtype.kind == "f"
-    values = plane if is_float else np.arange(scale + 1, dtype=np.float32) / scale  # integers go through a table
+    # Integers are converted through a lookup table.
+    values = plane if is_float else np.arange(scale + 1, dtype=np.float32) / scale
     light = np.asarray(decode_srgb(values) if is_srgb else values, np.float32)
     mean = np.asarray(Image.fromarray(light if is_float else light[plane]).resize(size, Image.Resampling.BOX))
     stored: Array = (_encoded(mean) if is_srgb else mean) * scale

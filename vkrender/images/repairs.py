@@ -1,4 +1,4 @@
-"""The variants of PNG, TGA and BMP that other programs open, and Pillow refuses."""
+"""Repairs the variants of PNG, TGA and BMP that other programs open but Pillow rejects."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _BMP_BIT_FIELDS, _BMP_ALPHA_BIT_FIELDS = 3, 6
 
 
-def png_without_notes(data: bytes) -> bytes:
-    """The same pixels. Pillow refuses a file for a profile or a text that is over a megabyte, or has a bad checksum."""
+def png_without_metadata(data: bytes) -> bytes:
+    """Strip a PNG's metadata. Pillow rejects a profile or text that is over a megabyte or has a bad checksum."""
     view, start = memoryview(data), len(PNG_SIGNATURE)
     kept = [view[:start]]
     while start + 8 <= len(data):
         length, name = struct.unpack_from(">I4s", data, start)
-        if not name.isalpha():  # damage, which is for Pillow to judge
+        if not name.isalpha():  # The file is damaged, which is left for Pillow to report.
             break
         if name[:1].isupper() or name == b"tRNS":
             kept.append(view[start : start + length + 12])
@@ -29,8 +29,8 @@ def png_without_notes(data: bytes) -> bytes:
     return b"".join([*kept, view[start:]])
 
 
-def tga_without_runs(data: bytes, count: int) -> bytes:
-    """The same file uncompressed. The first TGA specification lets a run cross rows, which Pillow refuses."""
+def tga_without_rle(data: bytes, count: int) -> bytes:
+    """Return the file uncompressed. The first TGA specification lets a run cross rows, which Pillow rejects."""
     palette_length, palette_bits = struct.unpack_from("<HB", data, 5)
     start = 18 + data[0] + data[1] * palette_length * -(-palette_bits // 8)
     stride = -(-data[16] // 8)
@@ -45,7 +45,7 @@ def tga_without_runs(data: bytes, count: int) -> bytes:
 
 
 def bmp_with_masks(data: bytes) -> Array | None:
-    """Pillow knows only a few of the masks that a BMP may declare."""
+    """Decode a BMP that has bit masks, or return None. Pillow supports only a few of the possible masks."""
     if len(data) < 66:
         return None
     start, header_length, width, height, _, bits, method = struct.unpack_from("<IIiiHHI", data, 10)

@@ -1,4 +1,4 @@
-"""The ways in which texture files store texels, and how each becomes a level of a `ImageData`."""
+"""The texel layouts of texture files, and how each is unpacked into a level of an `ImageData`."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from vkrender.images.image_data import ImageData
 
 @dataclass(frozen=True)
 class Layout:
-    """`unpack` turns an array whose last axis is the `stride` bytes of a texel, or of a block, into a level."""
+    """A texel format.
+
+    `unpack` makes a level from an array whose last axis is the `stride` bytes of a texel or block.
+    """
 
     stride: int
     unpack: Callable[[Array], Array]
@@ -24,7 +27,7 @@ class Layout:
     signed: bool = False
 
     def shape(self, size: tuple[int, int]) -> tuple[int, int, int]:
-        """The rows and columns that one face of this size is stored in, and the stride."""
+        """Return the rows and columns in which one face of this size is stored, and the stride."""
         side = 4 if self.compression else 1
         return -(-size[1] // side), -(-size[0] // side), self.stride
 
@@ -38,7 +41,10 @@ def compressed(name: str) -> Layout:
 
 
 def plain(names: str, code: str) -> Layout:
-    """Channels of one little-endian NumPy type, such as "BGRA" of "u1". Signed integers are moved up to unsigned."""
+    """Return the layout of channels of one NumPy type, such as "BGRA" of "u1".
+
+    The type is little-endian, and signed integers are offset to be unsigned.
+    """
     kind = np.dtype(f"<{code}")
 
     def unpack(raw: Array) -> Array:
@@ -51,7 +57,7 @@ def plain(names: str, code: str) -> Layout:
 
 
 def packed(fields: str) -> Layout:
-    """Fields of one integer, highest first, such as "R5 G6 B5"."""
+    """Return the layout of fields packed into one integer, highest first, such as "R5 G6 B5"."""
     masks, shift = {}, 0
     for field in reversed(fields.split()):
         masks[field[0]] = ((1 << int(field[1:])) - 1) << shift
@@ -60,7 +66,7 @@ def packed(fields: str) -> Layout:
 
 
 def masked(bits: int, masks: dict[str, int], *, signed: bool = False) -> Layout:
-    """Channels that bit masks pick from a little-endian integer. Those of over 8 bits give uint16."""
+    """Return the layout of channels that bit masks pick from a little-endian integer. Over 8 bits gives uint16."""
     masks = {name: mask for name, mask in masks.items() if mask}
     shifts = [(mask & -mask).bit_length() - 1 for mask in masks.values()]
     tops = [mask >> shift for mask, shift in zip(masks.values(), shifts, strict=True)]

@@ -1,4 +1,4 @@
-"""Text as an image of its coverage, drawn by Pillow's FreeType."""
+"""Rasterises text to a coverage bitmap, with Pillow's FreeType."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from PIL.ImageFont import FreeTypeFont
 
 Font = bytes | Path | None
-"""The contents of a font file, a font of the system, or None for the built-in one."""
+"""The contents of a font file, the path of a system font, or None for the built-in font."""
 
 MAX_SIDE = 16384
 
@@ -40,7 +40,7 @@ _FALLBACK_FILES = (
 
 
 class Bitmap(NamedTuple):
-    """Coverage from 0 to 255, and where its top left lies. A glyph may reach outside the room that it takes."""
+    """Coverage from 0 to 255, and the position of its top left. A glyph may extend beyond its advance."""
 
     coverage: Array
     left: int
@@ -48,14 +48,14 @@ class Bitmap(NamedTuple):
 
 
 class Line(NamedTuple):
-    """Its bitmap is placed from the start of its baseline."""
+    """One line of text. Its bitmap is positioned relative to the start of its baseline."""
 
     bitmap: Bitmap
     width: int
 
 
 class TextLayout(NamedTuple):
-    """Its bitmap is placed from the top left of a box of `size`."""
+    """A block of text. Its bitmap is positioned relative to the top left of a box of `size`."""
 
     bitmap: Bitmap
     size: tuple[int, int]
@@ -72,7 +72,7 @@ def read_font(path: files.PathLike) -> bytes:
 
 
 def rasterize(text: str, font: Font, size: float, known: dict[str, Line]) -> TextLayout:
-    """Draw `text` with `size` pixels to the em. `known` holds lines already drawn in this font and size."""
+    """Draw `text` with an em of `size` pixels. `known` holds lines that are already drawn in this font and size."""
     rows = re.split(r"\r\n|[\n\r\v\f\x85\u2028\u2029]", unicodedata.normalize("NFC", text)) if text else []
     ascent, descent = _face(font, size).getmetrics()
     height = len(rows) * (ascent + descent)
@@ -125,7 +125,7 @@ def _check_side(pixels: int, direction: str) -> None:
 
 
 def _runs(text: str, font: Font) -> list[tuple[str, Font]]:
-    """Stretches of one font. A word stays in one where it can, so that its letters match, join and take accents."""
+    """Split text into runs of one font. A word stays in one if it can, so its letters match, join and take accents."""
     if all(_covers(font, character) for character in set(text)):
         return [(text, font)]
     pieces = [piece for word in re.findall(r" +|[^ ]+", text) for piece in _pieces(word, font)]
@@ -148,7 +148,7 @@ def _pieces(word: str, font: Font) -> list[tuple[str, Font]]:
 
 
 def _is_visible(character: str) -> bool:
-    """Joiners, direction marks and variation selectors get no box where they are missing."""
+    """Return False for joiners, direction marks and variation selectors, which get no box if a font lacks them."""
     return unicodedata.category(character) != "Cf" and not "\ufe00" <= character <= "\ufe0f"
 
 
@@ -161,7 +161,10 @@ def _font_for(character: str, font: Font) -> Font:
 
 @functools.lru_cache(maxsize=8192)
 def _covers(font: Font, character: str) -> bool:
-    """Pillow does not give a font's character map, but what is missing looks like a character that cannot exist."""
+    """Return True if the font has the character.
+
+    Pillow does not expose the character map, but a missing character is drawn like one that cannot exist.
+    """
     try:
         return character == " " or _glyph(font, character) != _glyph(font, _NO_CHARACTER)
     except OSError:
@@ -185,7 +188,7 @@ def _face(font: Font, size: float, shapes: bool = True) -> FreeTypeFont:
 
 @functools.lru_cache(maxsize=8)
 def _kept_once(data: bytes) -> bytes:
-    """Texts in one font share its bytes, in memory and in a pickle."""
+    """Intern a font's bytes, so that texts in one font share them, in memory and in a pickle."""
     return data
 
 

@@ -1,4 +1,4 @@
-"""Writes a run of frames as GIF, animated WebP, MP4 or numbered PNGs, holding one frame at a time."""
+"""Writes a sequence of frames as GIF, animated WebP, MP4 or numbered PNGs, holding one frame at a time."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ _NUMBER_PLACE = re.compile(r"#+|%(\d{0,2})d")
 
 
 def check_path(path: PathLike) -> None:
-    """Raise if `save_frames` cannot write this kind of file, so that nobody draws frames in vain."""
+    """Raise if `save_frames` cannot write this kind of file, so that frames are not rendered in vain."""
     suffix = Path(path).suffix.lower()
     if suffix not in _FORMATS:
         raise ValueError(f"{path}: the extension of an animation must be .gif, .webp, .mp4, or .png for numbered files")
@@ -72,7 +72,7 @@ def is_numbered(path: Path) -> bool:
 
 
 def numbered_path(path: Path, number: int) -> Path:
-    """Where `save_frames` puts one frame."""
+    """Return the path at which `save_frames` writes one frame."""
     before, digits, after = f"{path.stem}_", 4, path.suffix
     if places := list(_NUMBER_PLACE.finditer(path.name)):
         place = places[-1]

@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from PIL import Image
 
 _WITHOUT_ALPHA = {"JPEG", "MPO", "BMP", "DIB", "PPM", "PDF", "EPS", "PCX"}
-# Pillow lists these, but they hold no full colour, or only at sizes of their own, or need a plug-in.
+# Pillow lists these, but they cannot hold full colour, or allow only certain sizes, or need a plug-in.
 _UNFIT = {"BLP", "BUFR", "GRIB", "HDF5", "ICNS", "MSP", "PALM", "SPIDER", "WMF", "XBM"}
 _LONGEST_SIDE = {"ICO": 256, "WEBP": 16383, "JPEG": 65500, "MPO": 65500, "GIF": 65535, "TGA": 65535, "PCX": 65534}
 
 
 def format_of(path: PathLike) -> str:
-    """Pillow's name for the format that the file's extension asks for."""
+    """Return Pillow's name for the format that the file's extension asks for."""
     from PIL import Image
 
     suffix = Path(path).suffix.lower()
@@ -49,7 +49,7 @@ def check_fit(pixels: Array, format_name: str) -> None:
 
 
 def over_white(pixels: Array) -> Image.Image:
-    """An RGB image, for a format with no alpha."""
+    """Return an RGB image, for a format with no alpha."""
     from PIL import Image
 
     image = Image.fromarray(pixels)
@@ -57,7 +57,7 @@ def over_white(pixels: Array) -> Image.Image:
 
 
 def encode(pixels: Array, format_name: str) -> bytes:
-    """The file for H×W×4 uint8 pixels. A format with no alpha shows them over white."""
+    """Return the file for H×W×4 uint8 pixels. A format with no alpha shows them over white."""
     from PIL import Image
 
     check_pixels(pixels)
@@ -65,7 +65,7 @@ def encode(pixels: Array, format_name: str) -> bytes:
     image = over_white(pixels) if format_name in _WITHOUT_ALPHA else Image.fromarray(pixels)
     options: dict[str, Any] = {"quality": 95} if format_name in ("JPEG", "WEBP") else {}
     if format_name == "ICO":
-        options["sizes"] = [image.size]  # else Pillow scales it to the usual icon sizes
+        options["sizes"] = [image.size]  # Otherwise Pillow scales it to the usual icon sizes.
     stream = io.BytesIO()
     image.save(stream, format_name, **options)
     return stream.getvalue()

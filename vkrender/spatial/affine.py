@@ -18,7 +18,7 @@ from vkrender.spatial.vectors import Vector
 
 
 def _rotation_terms() -> Array:
-    """The table that takes a quaternion's 16 products to its matrix's 9 entries."""
+    """Return the table that maps a quaternion's 16 products to its matrix's 9 entries."""
     terms = np.zeros((4, 4, 3, 3))
     for i in range(3):
         j, k = (i + 1) % 3, (i + 2) % 3
@@ -33,7 +33,7 @@ _ROTATION_TERMS = _rotation_terms()
 
 
 def checked(value: ArrayLike, name: str, leading: tuple[object, ...] = ()) -> Array:
-    """A copy of 4×4 matrices, which must be affine and for column vectors."""
+    """Return a copy of 4×4 matrices, which must be affine and for column vectors."""
     matrices = finite(value, name, (*leading, 4, 4))
     if (np.abs(matrices[..., 3, :] - (0, 0, 0, 1)) > 1e-5).any():
         raise ValueError(
@@ -44,20 +44,20 @@ def checked(value: ArrayLike, name: str, leading: tuple[object, ...] = ()) -> Ar
 
 
 def square(linear: Array, translation: Array) -> Array:
-    """4×4 matrices from their two parts."""
+    """Return 4×4 matrices from their two parts."""
     matrices = np.zeros((*linear.shape[:-2], 4, 4))
     matrices[..., :3, :3], matrices[..., :3, 3], matrices[..., 3, 3] = linear, translation, 1
     return matrices
 
 
 def rotation_matrices(quaternions: Array) -> Array:
-    """3×3 matrices from unit quaternions."""
+    """Return 3×3 matrices from unit quaternions."""
     products = quaternions[..., :, None] * quaternions[..., None, :]
     return product(products.reshape(-1, 16), _ROTATION_TERMS).reshape(*quaternions.shape[:-1], 3, 3)
 
 
 def rotation_quaternions(matrices: Array) -> Array:
-    """Unit quaternions, with w ≥ 0, from 3×3 rotation matrices."""
+    """Return unit quaternions, with w ≥ 0, from 3×3 rotation matrices."""
     # The inverse table gives the outer product q qᵀ, and its largest row is the best-conditioned multiple of q.
     outer = product(matrices.reshape(-1, 9), _ROTATION_TERMS.T).reshape(-1, 4, 4)
     outer = (outer + outer.transpose(0, 2, 1)) / 2 + np.eye(4)
@@ -68,13 +68,13 @@ def rotation_quaternions(matrices: Array) -> Array:
 
 
 def compose(rotation: Array, shear: Array, scale: Array) -> Array:
-    """N×3×3 linear parts."""
+    """Return N×3×3 linear parts."""
     entries = composed_entries(*(np.ascontiguousarray(part.T) for part in (rotation, shear, scale)))
     return np.stack(entries, axis=1).reshape(-1, 3, 3)
 
 
 def composed_entries(rotation: Iterable[Any], shear: Iterable[Any], scale: Iterable[Any]) -> list[Any]:
-    """Those of a linear part, row by row. Floats and arrays give the same bits, so it is no matter which was used."""
+    """Return the entries of a linear part, row by row. Floats and arrays give bit-identical results."""
     (x, y, z, w), (xy, xz, yz), (sx, sy, sz) = rotation, shear, scale
     rows = (
         (w * w + x * x - y * y - z * z, 2 * (x * y - z * w), 2 * (x * z + y * w)),
@@ -85,8 +85,8 @@ def composed_entries(rotation: Iterable[Any], shear: Iterable[Any], scale: Itera
 
 
 def decompose(linear: Array) -> tuple[Array, Array, Array]:
-    """The rotation, shear and scale of N×3×3 linear parts. A mirror becomes a negative X scale."""
-    # An axis scaled to nothing gets the direction that the others leave free, so that it brings no shear.
+    """Return the rotation, shear and scale of N×3×3 linear parts. A mirror becomes a negative X scale."""
+    # An axis scaled to zero gets the direction that the others leave free, so that it adds no shear.
     collapsed = ~linear.any(axis=1, keepdims=True)
     free = np.cross(np.roll(linear, -1, axis=2), np.roll(linear, -2, axis=2), axis=1)
     axes, upper = np.linalg.qr(np.where(collapsed, free, linear))
@@ -102,17 +102,17 @@ def decompose(linear: Array) -> tuple[Array, Array, Array]:
 
 
 def determinants(linear: Array) -> Array:
-    """Of N×3×3 matrices. Several times quicker than `np.linalg.det`."""
+    """Return the determinants of N×3×3 matrices. This is several times faster than `np.linalg.det`."""
     (a, b, c), (d, e, f), (g, h, i) = linear.transpose(1, 2, 0)
     result: Array = a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
     return result
 
 
 def largest_stretch(linear: Array) -> Array:
-    """An upper bound on how much each N×3×3 matrix lengthens a vector. It is exact without shear."""
+    """Return an upper bound on how much each N×3×3 matrix lengthens a vector. It is exact without shear."""
     x, y, z = np.ascontiguousarray(linear.transpose(2, 1, 0))
     xy, xz, yz = np.abs((x * y).sum(0)), np.abs((x * z).sum(0)), np.abs((y * z).sum(0))
-    # Gershgorin's bound on the largest eigenvalue of MᵀM.
+    # This is Gershgorin's bound on the largest eigenvalue of MᵀM.
     rows = (x * x).sum(0) + xy + xz, (y * y).sum(0) + xy + yz, (z * z).sum(0) + xz + yz
     result: Array = np.sqrt(np.maximum(np.maximum(rows[0], rows[1]), rows[2]))
     return result
@@ -126,7 +126,7 @@ def inverse(matrices: Array, what: str) -> Array:
 
 
 def basis_quaternion(x: Vector, y: Vector, z: Vector) -> Vector:
-    """`rotation_quaternions` for one matrix, unscaled. Cameras do this every frame, and NumPy is slow at it."""
+    """Return the unnormalised quaternion of three axes. Cameras need one per frame, and NumPy is slow for one."""
     rows = (
         (1 + x[0] - y[1] - z[2], x[1] + y[0], x[2] + z[0], y[2] - z[1]),
         (x[1] + y[0], 1 - x[0] + y[1] - z[2], y[2] + z[1], z[0] - x[2]),

@@ -1,4 +1,4 @@
-"""Whether two shapes meet, and the shortest move that parts them."""
+"""Collision tests between two shapes, and the minimum translation that separates them."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from vkrender.common.checks import Array
 from vkrender.spatial.products import dot, lengths
 from vkrender.spatial.volumes import AABB, OBB, Box, Plane, Solid, Sphere, common_shape
 
-# How deep two shapes overlap (negative if they are apart), and the unit direction in which the first gets out.
+# An overlap is the penetration depth (negative if apart), and the unit direction in which the first shape gets out.
 Overlap = tuple[Array, Array]
 
 _ROUNDING = 1e-12
@@ -20,7 +20,7 @@ _as_shape = checks.instance_of(Sphere, Plane, AABB, OBB)
 
 
 class Collision(NamedTuple):
-    """Whether the shapes `hit`, and the `translation` of the first that parts them. It is true if they hit."""
+    """Whether the shapes `hit`, and the `translation` of the first that separates them. It is true if they hit."""
 
     hit: Array
     translation: Array
@@ -30,10 +30,10 @@ class Collision(NamedTuple):
 
 
 def collide(a: Solid | Plane, b: Solid | Plane) -> Collision:
-    """Whether `a` and `b` overlap or touch, and the shortest translation of `a` that leaves them only touching.
+    """Return whether `a` and `b` overlap or touch, and the shortest translation of `a` that leaves them touching.
 
-    The translation is zero where they miss. A plane is a thin sheet, which a shape leaves by the nearer side.
-    Two planes hit unless they are parallel and apart, and their translation is always zero.
+    The translation is zero where they miss. A plane has no thickness, and a shape leaves it by the nearer side. Two
+    planes hit unless they are parallel and apart, and their translation is always zero.
     """
     shape = common_shape(a=_as_shape(a, "a").shape, b=_as_shape(b, "b").shape)
     depth, direction = _overlap(a, b)
@@ -79,7 +79,7 @@ def _sphere_box(sphere: Sphere, box: Box) -> Overlap:
 
 
 def _box_box(a: Box, b: Box) -> Overlap:
-    """The separating axis test: the least overlap is along a face's normal, or square to an edge of each box."""
+    """Run the separating axis test. The least overlap is along a face normal, or normal to an edge of each box."""
     own, other = np.moveaxis(a._axes, -2, 0), np.moveaxis(b._axes, -2, 0)
     axes = list(own)
     if isinstance(a, OBB) or isinstance(b, OBB):
@@ -100,7 +100,7 @@ def _side(values: Array) -> Array:
 
 
 def _direction(vectors: Array, otherwise: Array) -> Array:
-    """`vectors` at length 1, and `otherwise` where they are too short to square."""
+    """Return `vectors` normalised, or `otherwise` where they are so short that their squares underflow."""
     length = lengths(vectors)[..., None]
     usable = length > 1e-150
     return np.where(usable, vectors / np.where(usable, length, 1), otherwise)

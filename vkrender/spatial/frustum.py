@@ -1,4 +1,4 @@
-"""What a camera can see, as six planes."""
+"""View frustums, as six planes."""
 
 from __future__ import annotations
 
@@ -27,12 +27,12 @@ class Frustum:
 
     @property
     def planes(self) -> Plane:
-        """A far plane at infinity has an infinite offset."""
+        """The six planes. A far plane at infinity has an infinite offset."""
         return self._planes
 
     @classmethod
     def from_matrix(cls, view_projection: ArrayLike, *, depth_range: ArrayLike = (0, 1)) -> Frustum:
-        """From `projection @ view`, for column vectors.
+        """Return the frustum of `projection @ view`, for column vectors.
 
         `depth_range` is z/w at the near and the far plane: (-1, 1) for OpenGL, and (1, 0) for reversed depth.
         """
@@ -51,7 +51,7 @@ class Frustum:
 
     @classmethod
     def from_camera(cls, node: Any, width: int, height: int) -> Frustum:
-        """What the camera at `node` shows in an image of this size. An unset near is 0, an unset far infinite."""
+        """Return the frustum of the camera at `node`, for this image size. An unset near is 0, and far is infinite."""
         camera: Any = getattr(node, "content", None)
         if not hasattr(camera, "window"):
             raise TypeError(f"node must be a node that holds a camera, as scene.add(camera) returns, not {node!r}")
@@ -69,16 +69,16 @@ class Frustum:
 
     @classmethod
     def _of(cls, normals: Array, offsets: Array) -> Frustum:
-        planes = object.__new__(Plane)  # its constructor refuses an infinite offset
+        planes = object.__new__(Plane)  # Its constructor refuses an infinite offset.
         planes._store(normal=(normals, 1), offset=(offsets, 0))
         return cls(planes)
 
     def contains(self, shapes: Solid | ArrayLike) -> Array:
-        """Whether each point, sphere or box is wholly inside."""
+        """Return whether each point, sphere or box is wholly inside."""
         return self._inside_every_plane(shapes, -1)
 
     def intersects(self, shapes: Solid | ArrayLike) -> Array:
-        """Whether each point, sphere or box may be partly inside: the test for culling.
+        """Return whether each point, sphere or box may be partly inside. This is the test for frustum culling.
 
         False means that it is wholly behind one plane. A shape just outside an edge or a corner gives True.
         """

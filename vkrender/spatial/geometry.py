@@ -1,4 +1,4 @@
-"""Spheres, planes, boxes and view frustums, and whether they meet.
+"""Spheres, planes, boxes and view frustums, and collision tests between them.
 
 One object holds one shape or an array of them, and arrays of shapes broadcast as NumPy's do.
 """

@@ -10,14 +10,14 @@ from vkrender.spatial import affine, quaternion
 from vkrender.spatial.vectors import unit
 
 _HALF_TURN_ABOUT_X = np.array([1.0, -1.0, -1.0])
-_ROUNDING = 2e-3  # calibration files often keep only a few digits
+_ROUNDING = 2e-3  # Calibration files often keep only a few digits.
 
 
 def pose_from_opencv(R: ArrayLike, t: ArrayLike) -> Array:  # noqa: N803
-    """The `matrix` of a camera's node, where OpenCV's camera sees the world point `p` at `R @ p + t`.
+    """Return the `matrix` of a camera's node, where OpenCV's camera sees the world point `p` at `R @ p + t`.
 
-    `R` is a 3×3 matrix or a Rodrigues vector. Vectors may be columns, as OpenCV gives them.
-    N of each give N×4×4, which `render_views` takes.
+    `R` is a 3×3 matrix or a Rodrigues vector. Vectors may be columns, as OpenCV returns them. N of each give N×4×4
+    matrices, which `render_views` takes.
     """
     translations = _without_column_axis(finite(t, "t"))
     if translations.shape[-1:] != (3,):
@@ -28,7 +28,7 @@ def pose_from_opencv(R: ArrayLike, t: ArrayLike) -> Array:  # noqa: N803
 
 
 def pose_to_opencv(matrix: ArrayLike) -> tuple[Array, Array]:
-    """OpenCV's 3×3 `R` and 3-vector `t` from a camera's `world_matrix`, or from each of an array of them.
+    """Return OpenCV's 3×3 `R` and 3-vector `t` from a camera's `world_matrix`, or from each of an array of them.
 
     Scale is left out, as it is in drawing.
     """
@@ -44,7 +44,7 @@ def _without_column_axis(vectors: Array) -> Array:
 
 
 def _rotations(given: Array, t_shape: tuple[int, ...]) -> Array:
-    """The shape of `t` tells one 3×3 matrix from three Rodrigues vectors."""
+    """Return rotation matrices. The shape of `t` distinguishes one 3×3 matrix from three Rodrigues vectors."""
     if given.shape == (*t_shape, 3):
         stretch = np.abs(given @ given.swapaxes(-1, -2) - np.eye(3))
         if (stretch > _ROUNDING).any() or (np.linalg.det(given) < 0).any():

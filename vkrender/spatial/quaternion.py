@@ -28,20 +28,20 @@ __all__ = [
 ]
 
 IDENTITY = (0.0, 0.0, 0.0, 1.0)
-"""The rotation that turns nothing."""
+"""The identity rotation."""
 
 _LOCKED = 1e-9
 
 
 def from_axis_angle(axis: ArrayLike, angle: ArrayLike) -> Array:
-    """A turn of `angle` radians, counter-clockwise when `axis` points at the viewer."""
+    """Return a rotation by `angle` radians, counter-clockwise when `axis` points at the viewer."""
     half = finite(angle, "angle")[..., None] / 2
     vector = unit(axis, "axis") * np.sin(half)
     return np.concatenate([vector, np.broadcast_to(np.cos(half), (*vector.shape[:-1], 1))], axis=-1)
 
 
 def to_axis_angle(rotation: ArrayLike) -> tuple[Array, Array]:
-    """The unit axis, and the angle from 0 to π. No turn at all has the axis +X."""
+    """Return the unit axis, and the angle from 0 to π. The identity has the axis +X."""
     q = unit(rotation, "rotation", 4)
     vector = np.where(q[..., 3:] < 0, -q[..., :3], q[..., :3])
     axis = unit(np.where(vector.any(axis=-1, keepdims=True), vector, (1, 0, 0)), "axis")
@@ -49,7 +49,7 @@ def to_axis_angle(rotation: ArrayLike) -> tuple[Array, Array]:
 
 
 def from_matrix(matrix: ArrayLike) -> Array:
-    """The rotation of a 3×3 or 4×4 matrix for column vectors. Translation and scale are left out."""
+    """Return the rotation of a 3×3 or 4×4 matrix for column vectors. Translation and scale are left out."""
     given = finite(matrix, "matrix")
     if given.shape[-2:] not in ((3, 3), (4, 4)):
         raise ValueError(f"matrix must have the shape (..., 3, 3) or (..., 4, 4), not {given.shape}")
@@ -62,14 +62,14 @@ def from_matrix(matrix: ArrayLike) -> Array:
 
 
 def to_matrix(rotation: ArrayLike) -> Array:
-    """The 4×4 matrix, for column vectors."""
+    """Return the 4×4 matrix, for column vectors."""
     return affine.square(affine.rotation_matrices(unit(rotation, "rotation", 4)), np.zeros(3))
 
 
 def from_euler(angles: ArrayLike, order: str = "YXZ") -> Array:
-    """Three turns, by default (yaw, pitch, roll): about Y, then the turned X, then the twice-turned Z.
+    """Return the rotation for Euler angles: by default (yaw, pitch, roll), about Y, the new X, then the new Z.
 
-    As in SciPy, capitals in `order` are axes that turn along, and small letters are fixed axes.
+    As in SciPy, capitals in `order` are intrinsic axes, which rotate with the object, and small letters are fixed axes.
     """
     axes, turns = _turning_axes(order), finite(angles, "angles", (..., 3))
     each = from_axis_angle(np.eye(3)[axes], turns if order.isupper() else turns[..., ::-1])
@@ -77,7 +77,7 @@ def from_euler(angles: ArrayLike, order: str = "YXZ") -> Array:
 
 
 def to_euler(rotation: ArrayLike, order: str = "YXZ") -> Array:
-    """The angles that `from_euler` takes. In gimbal lock the last is 0.
+    """Return the angles that `from_euler` takes. In gimbal lock, the last is 0.
 
     The first and last are within ±π. The middle one is within ±π/2, or from 0 to π if `order` repeats an axis.
     """
@@ -99,16 +99,16 @@ def to_euler(rotation: ArrayLike, order: str = "YXZ") -> Array:
 
 
 def between(start: ArrayLike, end: ArrayLike) -> Array:
-    """The least rotation that takes the direction `start` to the direction `end`."""
+    """Return the smallest rotation that takes the direction `start` to the direction `end`."""
     a, b = np.broadcast_arrays(unit(start, "start"), unit(end, "end"))
-    axis = np.cross(a, a + b)  # a × b, but still square to `a` when they are nearly opposite
+    axis = np.cross(a, a + b)  # This equals a × b, but stays perpendicular to `a` when they are nearly opposite.
     any_square_axis = np.cross(a, np.eye(3)[np.abs(a).argmin(axis=-1)])
     in_line = lengths(axis)[..., None] <= 1e-15
     return from_axis_angle(np.where(in_line, any_square_axis, axis), 2 * np.arctan2(lengths(a - b), lengths(a + b)))
 
 
 def multiply(first: ArrayLike, second: ArrayLike) -> Array:
-    """The product `first * second`: the rotation that applies `second`, then `first`."""
+    """Return the product `first * second`: the rotation that applies `second`, then `first`."""
     x1, y1, z1, w1 = np.moveaxis(finite(first, "first", (..., 4)), -1, 0)
     x2, y2, z2, w2 = np.moveaxis(finite(second, "second", (..., 4)), -1, 0)
     return np.stack(
@@ -123,26 +123,26 @@ def multiply(first: ArrayLike, second: ArrayLike) -> Array:
 
 
 def inverse(rotation: ArrayLike) -> Array:
-    """The rotation that undoes this one."""
+    """Return the rotation that undoes this one."""
     return unit(rotation, "rotation", 4) * (-1, -1, -1, 1) + 0.0
 
 
 def rotate(rotation: ArrayLike, vectors: ArrayLike) -> Array:
-    """`vectors`, turned."""
+    """Return the rotated `vectors`."""
     matrices = affine.rotation_matrices(unit(rotation, "rotation", 4))
     turned: Array = np.einsum("...ij,...j->...i", matrices, finite(vectors, "vectors", (..., 3)))
     return turned
 
 
 def slerp(start: ArrayLike, end: ArrayLike, t: ArrayLike) -> Array:
-    """Turns at a steady rate, the short way, from `start` at `t` = 0 to `end` at 1, and on beyond them."""
+    """Interpolate at a steady rate along the shorter arc, from `start` at `t` = 0 to `end` at 1, or beyond."""
     first = unit(start, "start", 4)
     axis, angle = to_axis_angle(multiply(inverse(first), unit(end, "end", 4)))
     return multiply(first, from_axis_angle(axis, angle * finite(t, "t")))
 
 
 def _turning_axes(order: str) -> list[int]:
-    """The axes of an Euler order. Turns about fixed axes equal those about turning axes in reverse."""
+    """Return the intrinsic axes of an Euler order. Rotations about fixed axes equal intrinsic ones in reverse."""
     if not isinstance(order, str) or not re.fullmatch(r"(?!.*(.)\1)([XYZ]{3}|[xyz]{3})", order):
         raise ValueError(f"order must be three axes such as 'YXZ' or 'zxz', with none twice in a row, not {order!r}")
     axes = ["xyz".index(letter) for letter in order.lower()]

@@ -1,8 +1,8 @@
-"""Tangents for normal maps, by the rules of MikkTSpace, in which most maps are baked.
+"""Generates tangents for normal maps by the rules of MikkTSpace, in which most maps are baked.
 
-The rules (Mikkelsen, "Simulation of Wrinkled Surfaces Revisited", 2008): around a vertex, triangles that share
-edges and whose textures are not mirrored against each other share a tangent. It is the mean of their own tangents,
-each projected across the normal and weighted by the angle of its corner. Vectors here are 3×N: NumPy is faster so.
+The rules are from Mikkelsen, "Simulation of Wrinkled Surfaces Revisited", 2008. Around a vertex, triangles that share
+edges and whose textures are not mirrored against each other share a tangent. It is the mean of their own tangents, each
+projected across the normal and weighted by the angle of its corner. Vectors here are 3×N, which is faster in NumPy.
 """
 
 from __future__ import annotations
@@ -20,14 +20,14 @@ class Tangents(NamedTuple):
     """A mesh in which each vertex that needs several tangents has been split."""
 
     rows: Array
-    """For each vertex, the one that it is a copy of."""
+    """The index of the original vertex that each vertex is a copy of."""
     triangles: Array
     tangents: Array
     """N×4, as in glTF: the bitangent, `cross(normal, xyz) * w`, points up the image."""
 
 
 def generate(positions: Array, normals: Array | None, uvs: Array, triangles: Array) -> Tangents:
-    """Tangents for at least one triangle (N×3 indices). Without `normals` the faces are flat."""
+    """Return tangents for at least one triangle (N×3 indices). Without `normals`, the faces are flat."""
     if normals is None:
         rows = triangles.ravel()
         a, b, c = positions[triangles.T].astype(np.float64)
@@ -45,7 +45,7 @@ def generate(positions: Array, normals: Array | None, uvs: Array, triangles: Arr
         shares[:, part], signs[part] = _shares(places, directions, coordinates, triangles[part].T)
 
     welded = _welded(np.hstack([positions, normals, uvs], dtype=np.float32))[triangles]
-    # A triangle with no area in the texture has no side of its own, and takes that of its neighbours.
+    # A triangle with no area in the texture has no handedness of its own, and takes that of its neighbours.
     votes = np.bincount(welded.ravel(), np.repeat(signs, 3))
     is_upright = np.where(signs == 0, votes[welded].sum(axis=1), signs) >= 0
     fans = _fans(2 * welded + is_upright[:, None])
@@ -61,9 +61,9 @@ def generate(positions: Array, normals: Array | None, uvs: Array, triangles: Arr
 
 
 def _shares(places: Array, normals: Array, uvs: Array, corners: Array) -> tuple[Array, Array]:
-    """Each corner's weighted tangent (axis × triangle × corner), and each triangle's handedness, or 0."""
+    """Return each corner's weighted tangent (axis × triangle × corner), and each triangle's handedness, or 0."""
     points, normal, (u, v) = places.take(corners, axis=1), normals.take(corners, axis=1), uvs.take(corners, axis=1)
-    u, v = u[1:] - u[0], v[0] - v[1:]  # MikkTSpace's v runs up the image, and glTF's down
+    u, v = u[1:] - u[0], v[0] - v[1:]  # MikkTSpace's v runs up the image, and glTF's down.
     signs = np.sign(u[0] * v[1] - u[1] * v[0])
     edges = np.roll(points, -1, axis=1) - points
     along_u = (v[1] * edges[:, 0] + v[0] * edges[:, 2]) * signs
@@ -74,17 +74,17 @@ def _shares(places: Array, normals: Array, uvs: Array, corners: Array) -> tuple[
 
 
 def _welded(vertices: Array) -> Array:
-    """A number for each vertex, which is the same for those with equal values."""
-    exact = np.ascontiguousarray(vertices + np.float32(0))  # adding makes -0 into 0
+    """Return a label for each vertex, which is the same for vertices with equal values."""
+    exact = np.ascontiguousarray(vertices + np.float32(0))  # Adding 0 turns -0 into 0.
     return np.unique(exact.view(f"V{exact.strides[0]}").ravel(), return_inverse=True)[1].astype(np.int64)
 
 
 def _fans(triangles: Array) -> Array:
-    """A label for each corner, which is the same for corners at one vertex that are joined through shared edges."""
+    """Return a label for each corner, shared by the corners at one vertex that are joined through shared edges."""
     own, following, before = (np.roll(triangles, shift, axis=1).ravel() for shift in (0, -1, 1))
     span = int(own.max()) + 1
     leaving, arriving = own * span + following, own * span + before
-    # A corner's neighbour is the one that arrives by the edge by which it leaves. Sorted, both are found quickly.
+    # A corner's neighbour is the one whose incoming edge is its outgoing edge. Sorting makes both quick to find.
     by_leaving, by_arriving = leaving.argsort(), arriving.argsort()
     leaving, arriving = leaving[by_leaving], arriving[by_arriving]
     match = np.minimum(np.searchsorted(arriving, leaving), len(own) - 1)
@@ -98,7 +98,7 @@ def _fans(triangles: Array) -> Array:
 
 
 def _split(corners: Array, fans: Array, count: int) -> tuple[Array, Array, Array]:
-    """Give a vertex a copy for each further fan. Gives each vertex's source, the new corners, and a corner of each."""
+    """Copy a vertex for each extra fan. Return each vertex's source, the new corners, and one corner per vertex."""
     examples = np.zeros(count, np.intp)
     examples[corners] = np.arange(len(corners))
     others = np.flatnonzero(fans != fans[examples[corners]])
@@ -109,7 +109,7 @@ def _split(corners: Array, fans: Array, count: int) -> tuple[Array, Array, Array
 
 
 def _across(vectors: Array, normals: Array) -> Array:
-    """The unit part of each vector that is at right angles to its normal, or zero if only rounding is left."""
+    """Return each vector's normalised component perpendicular to its normal, or zero if only rounding is left."""
     along = (vectors * normals).sum(axis=0)
     return _unit(vectors - normals * along, 1e-7 * np.abs(along))
 

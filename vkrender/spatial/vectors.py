@@ -13,22 +13,22 @@ Vector = tuple[float, ...]
 
 
 def unit(value: ArrayLike, name: str, size: int = 3) -> Array:
-    """Checked vectors, scaled to length 1. A zero vector raises."""
+    """Return checked vectors, scaled to length 1. A zero vector raises."""
     vectors = finite(value, name, (..., size))
     largest = np.abs(vectors).max(axis=-1, keepdims=True)
     if not largest.all():
         raise ValueError(f"{name} must not be zero")
-    vectors /= largest  # so that the squares neither overflow nor vanish
+    vectors /= largest  # This keeps the squares from overflowing or underflowing.
     vectors /= np.sqrt((vectors * vectors).sum(axis=-1, keepdims=True))
     return vectors
 
 
 def basis(back: Vector, up: Vector) -> tuple[Vector, Vector, Vector]:
-    """Right-handed unit axes X, Y, Z, with Z along `back` and Y as near `up` as it can be."""
+    """Return right-handed unit axes X, Y and Z, with Z along `back` and Y as close to `up` as possible."""
     z = _scaled_to_one(back)
     x = _cross(_scaled_to_one(up), z)
     if math.hypot(*x) < 1e-9:
-        # Looking along `up`: turn as a camera would that tilted there from facing -Z.
+        # The view is along `up`, so orient it like a camera that has tilted there from facing -Z.
         x = _cross((0.0, 0.0, -z[1]) if abs(z[1]) > 0.5 else (0.0, 1.0, 0.0), z)
     x = _scaled_to_one(x)
     return x, _cross(z, x), z

@@ -17,7 +17,7 @@ S = TypeVar("S", bound="Shapes")
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
-    """What the named array shapes broadcast to."""
+    """Return the shape to which the named array shapes broadcast."""
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
@@ -26,13 +26,13 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 
 class Shapes:
-    """Arrays that share their leading axes. `shape` is those axes, and indexing picks along them."""
+    """Arrays that share their leading axes. `shape` is those axes, and indexing selects along them."""
 
     shape: tuple[int, ...]
     _fields: tuple[str, ...]
 
     def _store(self, **fields: tuple[Array, int]) -> None:
-        """Each field comes with the number of trailing axes that one shape takes up."""
+        """Store the fields. Each comes with the number of trailing axes that one shape occupies."""
         leading = {name: array.shape[: array.ndim - own] for name, (array, own) in fields.items()}
         shape = common_shape(**leading)
         vars(self).update(shape=shape, _fields=tuple(fields))
@@ -56,7 +56,7 @@ class Shapes:
         raise AttributeError(f"{type(self).__name__} is read-only: make a new one")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Pickling and copying make arrays writable again."""
+        """Freeze the arrays again, because pickling and copying make them writable."""
         vars(self).update(state, **{name: frozen(state[name]) for name in state["_fields"]})
 
     def __repr__(self) -> str:
@@ -79,13 +79,13 @@ class Plane(Shapes):
 
     @classmethod
     def from_point_normal(cls, point: ArrayLike, normal: ArrayLike) -> Plane:
-        """The plane through `point` that faces along `normal`."""
+        """Return the plane through `point` that faces along `normal`."""
         direction = unit(normal, "normal")
         return cls(direction, 0.0 - dot(direction, finite(point, "point", (..., 3))))
 
     @classmethod
     def from_points(cls, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Plane:
-        """The plane through three points. It faces the side from which they run counter-clockwise."""
+        """Return the plane through three points. It faces the side from which they run counter-clockwise."""
         corner = finite(a, "a", (..., 3))
         first, second = finite(b, "b", (..., 3)) - corner, finite(c, "c", (..., 3)) - corner
         normal = np.cross(first, second)
@@ -94,7 +94,7 @@ class Plane(Shapes):
         return cls.from_point_normal(corner, normal)
 
     def distance(self, points: ArrayLike) -> Array:
-        """The signed distance of `points`: positive on the side that the normal points to."""
+        """Return the signed distance of `points`: positive on the side that the normal points to."""
         distances: Array = dot(self.normal, finite(points, "points", (..., 3))) + self.offset
         return distances
 
@@ -109,12 +109,12 @@ class Sphere(Shapes):
         self._store(center=(finite(center, "center", (..., 3)), 1), radius=(_sizes(radius, "radius"), 0))
 
     def _reach(self, direction: Array) -> Array:
-        """How far the shape stands out from its centre along a unit direction."""
+        """Return how far the shape extends from its centre along a unit direction."""
         return self.radius
 
 
 class AABB(Shapes):
-    """A solid box along the world's axes, from its least corner `low` to its greatest corner `high`."""
+    """A solid axis-aligned box, from its minimum corner `low` to its maximum corner `high`."""
 
     low: Array
     high: Array
@@ -126,13 +126,13 @@ class AABB(Shapes):
 
     @classmethod
     def from_bounds(cls, bounds: ArrayLike) -> AABB:
-        """From a 2×3 array of the two corners, such as `node.bounds`."""
+        """Return the box for a 2×3 array of its two corners, such as `node.bounds`."""
         corners = finite(bounds, "bounds", (..., 2, 3))
         return cls(corners[..., 0, :], corners[..., 1, :])
 
     @classmethod
     def from_points(cls, points: ArrayLike) -> AABB:
-        """The least box around N×3 points."""
+        """Return the smallest box around N×3 points."""
         cloud = finite(points, "points", (..., None, 3))
         if not cloud.shape[-2]:
             raise ValueError("points must hold at least one point")
@@ -140,12 +140,12 @@ class AABB(Shapes):
 
     @property
     def center(self) -> Array:
-        """Halfway from `low` to `high`."""
+        """The point halfway between `low` and `high`."""
         return np.broadcast_to((self.low + self.high) / 2, self.low.shape)
 
     @property
     def half_size(self) -> Array:
-        """From the centre to `high`."""
+        """The offset from the centre to `high`."""
         return np.broadcast_to((self.high - self.low) / 2, self.low.shape)
 
     @property
@@ -157,7 +157,7 @@ class AABB(Shapes):
 
 
 class OBB(Shapes):
-    """A solid box that reaches `half_size` from its `center` along each axis, turned by the quaternion `rotation`."""
+    """A solid box that extends `half_size` from its `center` along each axis, rotated by the quaternion `rotation`."""
 
     center: Array
     half_size: Array
@@ -172,9 +172,9 @@ class OBB(Shapes):
 
     @classmethod
     def from_bounds(cls, bounds: ArrayLike, matrix: ArrayLike) -> OBB:
-        """A 2×3 box such as `mesh.bounds`, placed by a matrix such as `node.world_matrix`.
+        """Return a 2×3 box such as `mesh.bounds`, transformed by a matrix such as `node.world_matrix`.
 
-        If the matrix shears, this is a box around the sheared one.
+        If the matrix shears, the result is a box around the sheared one.
         """
         box, matrices = AABB.from_bounds(bounds), affine.checked(matrix, "matrix", (...,))
         common_shape(bounds=box.shape, matrix=matrices.shape[:-2])
