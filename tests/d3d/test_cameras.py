@@ -50,7 +50,7 @@ def test_endless_and_reversed_depth(q, shift, far):
     assert (camera.near, camera.far) == pytest.approx((2, far), rel=1e-5)
 
 
-def test_pose_stands_at_the_mirrored_eye():
+def test_pose_is_at_the_mirrored_eye():
     assert_allclose(d3d.pose([VIEW, VIEW])[:, :3, 3], [(2, 1.5, 5)] * 2)
 
 

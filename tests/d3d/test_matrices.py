@@ -79,7 +79,7 @@ def test_the_narrowest_perspective_that_direct3d_accepts():
     [
         (lambda: d3d.rotation_axis((0, 0, 0), 1), "axis must not be zero"),
         (lambda: d3d.look_at_lh((1, 2, 3), (1, 2, 3), (0, 1, 0)), "same point"),
-        (lambda: d3d.look_at_lh((0, 5, 0), (0, 0, 0), (0, 1, 0)), "up lies along the view"),
+        (lambda: d3d.look_at_lh((0, 5, 0), (0, 0, 0), (0, 1, 0)), "up is parallel to the view"),
         (lambda: d3d.look_at_lh((0, 0, 5), (0, 0, 0), (0, 0, 0)), "up must not be zero"),
         (lambda: d3d.perspective_fov_lh(1, 1, 1, 1.0099), "at least 0.01 apart"),
         (lambda: d3d.perspective_fov_lh(0.0199, 1, 1, 2), "too narrow"),

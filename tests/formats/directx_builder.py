@@ -185,6 +185,6 @@ def summary(model):
     """What a model holds, in a form that compares."""
     fields = ("positions", "indices", "normals", "uvs", "uvs2", "colors", "subsets", "joints", "weights")
     arrays = [getattr(found, name) for found in model.meshes for name in fields]
-    looks = [(found.name, found.diffuse, found.specular, found.power) for found in model.materials]
+    materials = [(found.name, found.diffuse, found.specular, found.power) for found in model.materials]
     lists = [None if array is None else array.tolist() for array in arrays]
-    return model.triangle_count, model.node_count, model.bounds.tolist(), list(model.animations), looks, lists
+    return model.triangle_count, model.node_count, model.bounds.tolist(), list(model.animations), materials, lists

@@ -44,7 +44,7 @@ def test_scale_and_position_keys_have_their_own_times(tmp_path):
 
 @pytest.mark.parametrize("kind", [3, 4])
 @pytest.mark.parametrize("mirror", [1, -1])
-def test_matrix_keys_turn_between_their_times_and_do_not_shrink(tmp_path, kind, mirror):
+def test_matrix_keys_rotate_between_their_times_and_do_not_shrink(tmp_path, kind, mirror):
     def at(share):
         return d3d.scaling(1, 2 + share, 3 * mirror) @ d3d.rotation_y(3 * share) @ d3d.translation(1, 2, 8 * share)
 

@@ -67,7 +67,7 @@ def test_missing_normals_are_smooth_and_do_not_depend_on_how_faces_are_split(tmp
     assert mesh.normals == pytest.approx(np.sign(mesh.positions) / np.sqrt(3))
 
 
-def test_normals_and_coordinates_that_are_not_numbers_are_mended(tmp_path):
+def test_normals_and_coordinates_that_are_not_numbers_are_replaced(tmp_path):
     normals = "MeshNormals { 2; -1.#IND00;1.#QNAN0;-nan(ind);, 1;0;0;; 1; 3;0,0,1;; }"
     coordinates = "MeshTextureCoords { 3; 1.#INF00;1;, nan;2;, 3;4;; }"
     (mesh,) = x.load_text(

@@ -180,7 +180,7 @@ def test_integer_rotations(gltf, dtype):
     assert_allclose(placed(gltf).animate(1).children[0].rotation, [0, 0, 0.5**0.5, 0.5**0.5])
 
 
-def test_a_rotation_of_zeros_turns_nothing(gltf):
+def test_a_rotation_of_zeros_is_the_identity(gltf):
     gltf.channel(gltf.shape(), "rotation", [0], [[0, 0, 0, 0]])
     assert_allclose(placed(gltf).animate(0).bounds, FLAT)
 

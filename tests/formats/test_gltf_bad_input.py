@@ -136,7 +136,7 @@ def test_a_cut_buffer_is_named(rich):
         ("accessors", {"type": "VEC2"}, "type must be VEC3"),
     ],
 )
-def test_a_fault_is_named_with_its_place(rich, table, change, message):
+def test_an_error_names_its_place(rich, table, change, message):
     rich.json[table][0] |= change
     with pytest.raises(vr.FileError, match=rf"model\.glb.*{message}"):
         rich.load()

@@ -24,7 +24,7 @@ def test_transforms_compose_down_the_hierarchy(gltf):
     assert_allclose(gltf.load().bounds, [[-1, 10, 3], [0, 12, 3]], atol=1e-12)
 
 
-def test_a_quaternion_of_zeros_turns_nothing(gltf):
+def test_a_quaternion_of_zeros_is_the_identity(gltf):
     gltf.add("nodes", rotation=[0, 0, 0, 0])
     assert_allclose(gltf.tops()[0].matrix, np.eye(4))
 

@@ -73,8 +73,10 @@ def summary(model):
     arrays = [
         corners(mesh, name).tolist() for mesh in model.meshes for name in fields if getattr(mesh, name) is not None
     ]
-    looks = [repr(getattr(material, name)) for material in model.materials for name in sorted(settable(type(material)))]
-    return outline(model), arrays, looks
+    materials = [
+        repr(getattr(material, name)) for material in model.materials for name in sorted(settable(type(material)))
+    ]
+    return outline(model), arrays, materials
 
 
 @pytest.mark.parametrize("saving", SAVINGS)

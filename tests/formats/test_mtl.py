@@ -40,7 +40,7 @@ def test_offset_and_scale_are_for_a_v_that_runs_up(load, draw):
 
 
 @pytest.mark.parametrize("text", ['-clamp on "my image.png"', "my image.png -CLAMP on # note"])
-def test_options_stand_on_either_side_of_the_name(load, text):
+def test_options_may_precede_or_follow_the_name(load, text):
     assert load(f"map_Kd {text}").materials[0].texture.wrap == "clamp"
 
 

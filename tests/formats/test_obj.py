@@ -126,7 +126,7 @@ def test_survey_coordinates_keep_their_detail(load):
         ("vn 0 0 1\nf 1//1 2//1 3/", "line 6: the file is cut short"),
     ],
 )
-def test_a_fault_is_named_with_its_line(load, text, message):
+def test_an_error_names_its_line(load, text, message):
     with pytest.raises(vr.FileError, match=f"a.obj, {message}"):
         load(VERTICES + text)
 

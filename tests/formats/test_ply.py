@@ -155,7 +155,7 @@ def test_binary_data_may_start_with_a_line_feed(tmp_path, ending):
     ],
     ids=lambda text: text[:20],
 )
-def test_a_fault_is_named_with_its_line(tmp_path, old, new, message):
+def test_an_error_names_its_line(tmp_path, old, new, message):
     with pytest.raises(vr.FileError, match=f"a.ply.*{message}"):
         vr.load(write(tmp_path / "a.ply", TEXT.replace(old, new, 1)))
 

@@ -101,7 +101,7 @@ def test_buffers_come_from_the_models_own_tree(gltf):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
-def test_a_link_does_not_lead_out(gltf, tmp_path):
+def test_a_symlink_cannot_escape_the_root(gltf, tmp_path):
     gltf.shape()
     gltf.save().with_name("data.bin").symlink_to(put(tmp_path / "private.bin", gltf.binary))
     with pytest.raises(vr.FileError, match="is outside"):
@@ -121,7 +121,7 @@ def test_a_cache_of_links_into_one_folder_loads(gltf, tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="there are no named pipes in folders")
-def test_only_ordinary_files_are_read(gltf):
+def test_only_regular_files_are_read(gltf):
     gltf.shape()
     os.mkfifo(gltf.save().with_name("pipe"))
     for uri in ("pipe", ".", "a\0b"):

@@ -75,7 +75,7 @@ def test_one_colour_for_all_is_the_materials(load):
     ],
     ids=lambda value: str(len(value)),
 )
-def test_a_fault_is_named_with_its_place(load, content, message):
+def test_an_error_names_its_place(load, content, message):
     with pytest.raises(vr.FileError, match=f"a.stl.*{message}"):
         load(content)
 

@@ -121,7 +121,7 @@ def test_refusals(data, cause):
     ],
     ids=["long text", "long profile", "bad checksum"],
 )
-def test_what_a_png_holds_beside_its_pixels_cannot_spoil_it(chunk, damage):
+def test_bad_png_metadata_is_ignored(chunk, damage):
     source = noise(3, 5, 4)
     data, after_header = saved(source, "PNG"), 33
     framed = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk) ^ damage)

@@ -98,7 +98,7 @@ def test_the_last_track_for_a_property_plays():
     assert node.animate(0).position[0] == 2
 
 
-def test_a_skin_binds_its_joints_where_they_stand():
+def test_a_skin_binds_its_joints_in_their_current_pose():
     scene = vr.Scene()
     joints = [scene.add(position=(5, 0, 0)), scene.add(position=(0, 1, 0), scale=3)]
     body = scene.add(vr.Mesh(TRIANGLE, joints=[[0, 1]] * 3, weights=[[3, 1]] * 3))

@@ -88,13 +88,28 @@ def test_look_at_keeps_level_and_copes_with_straight_down(scene):
         node.look_at((1, 2, 3))
 
 
-def test_matrix_is_the_truth_and_parts_leave_its_shear(scene):
+def test_a_sheared_matrix_is_kept_exactly_and_a_new_rotation_keeps_the_shear(scene):
     sheared = np.array([[2, 1, 0, 5], [0, 3, 0, 6], [0, 0, 4, 7], [0, 0, 0, 1.0]])
     node = scene.add(matrix=sheared)
     assert np.array_equal(node.matrix, sheared)
     assert node.scale == pytest.approx([2, 3, 4])
     node.rotation = turn = Rotation.from_euler("z", 0.5).as_quat()
     assert node.matrix[:3, :3] == pytest.approx(Rotation.from_quat(turn).as_matrix() @ sheared[:3, :3])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda node: vr.Skin([node, 1]), "each of the nodes must be a Node, not 1"),
+        (lambda node: vr.Track(None, "scale", [0], [(1, 1, 1)]), "node must be a Node, not None"),
+        (lambda node: node.attach("root"), "parent must be a Node, not 'root'"),
+        (lambda node: node.rotate((0, 1, 0), [1, 2]), "angle must be a number"),
+        (lambda node: vr.Model("duck.glb"), r"scene must be a Scene, not a str.*vr\.load"),
+    ],
+)
+def test_a_wrong_type_is_reported_with_the_public_name(scene, call, message):
+    with pytest.raises(TypeError, match=message):
+        call(scene.add())
 
 
 def test_scale_of_zero_or_a_mirror_does_not_disturb_the_rotation(scene):

@@ -114,7 +114,7 @@ def test_sampling_in_its_long_form():
         texture.wrap = "border"
 
 
-def test_a_map_scales_then_turns_then_offsets():
+def test_a_map_scales_then_rotates_then_offsets():
     placed = TextureMap(Texture([[0]]), offset=(10, 20), rotation=math.pi / 2, scale=(2, 3))
     # Counter-clockwise with v pointing down takes +u to -v, and +v to +u.
     assert np.array(placed.matrix) @ (1, 1, 1) == pytest.approx([13, 18])

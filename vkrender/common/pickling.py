@@ -27,7 +27,8 @@ class Versioned:
         return new_instance, (type(self), VERSION), self.__getstate__()
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {name: getattr(self, name) for name in _slots(type(self)) if hasattr(self, name)}
+        kind: type = type(self)
+        state = {name: getattr(self, name) for name in _slots(kind) if hasattr(self, name)}
         state.update(getattr(self, "__dict__", ()))
         for name in self._TRANSIENT:
             state.pop(name, None)
@@ -36,7 +37,8 @@ class Versioned:
     def __setstate__(self, state: Any) -> None:
         if isinstance(state, tuple):  # This is Python's own form for a class with slots, which the first release used.
             state = (state[0] or {}) | state[1]
-        renamed, slots = legacy.renamed_attributes(type(self)), _slots(type(self))
+        kind: type = type(self)
+        renamed, slots = legacy.renamed_attributes(kind), _slots(kind)
         for stored_name, value in state.items():
             if (name := renamed.get(stored_name, stored_name)) in slots:
                 object.__setattr__(self, name, value)

@@ -63,7 +63,7 @@ def look_at_lh(eye: ArrayLike, at: ArrayLike, up: ArrayLike) -> Array:
     look = unit(heading, "at")
     right = np.cross(unit(finite(up, "up", (3,)), "up"), look)
     if np.linalg.norm(right) < 1e-9:
-        raise ValueError("up lies along the view from eye to at: choose another up")
+        raise ValueError("up is parallel to the view from eye to at: choose another up")
     right = unit(right, "up")
     result = np.eye(4)
     result[:3, :3] = np.column_stack([right, np.cross(look, right), look])

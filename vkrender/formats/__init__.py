@@ -16,7 +16,7 @@ from vkrender.scene.model import CONVERTERS, Model
 
 
 class Format(NamedTuple):
-    """`module` is imported when it is first needed. `magic` is a pattern for the start of the file, read as text."""
+    """A model format. `module` is imported on first use. `magic` is a pattern for the file's start, read as text."""
 
     module: str
     suffixes: tuple[str, ...]
@@ -35,10 +35,10 @@ CONVERTERS["trimesh"] = lambda source: importlib.import_module(f"{__name__}.from
 
 
 def load(path: files.PathLike, *, root: files.PathLike | None = None, scene: int | str | None = None) -> Model:
-    """Read a model file. A file that cannot be read raises `FileError`; a part left out gives a `FileWarning`.
+    """Read a model file. A file that cannot be read raises `FileError`, and a skipped part gives a `FileWarning`.
 
-    `root` is the folder outside which nothing that the file names is read. Unset, that is the model's folder,
-    and for images the one above. `scene` picks one of the file's scenes, by index or by name.
+    Files that the model names are read only from within the folder `root`. It defaults to the model's folder, and for
+    images to the one above. `scene` selects one of the file's scenes, by index or by name.
     """
     from vkrender.formats.resources import Resources
 

@@ -1,4 +1,4 @@
-"""The steps from a plain mesh file's arrays to a model, which the readers share."""
+"""The steps that turn a mesh file's arrays into a model, which the readers share."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ MAX_MATERIALS = 1 << 16
 
 Piece = tuple[Mesh, Sequence[Material]]
 Where = Callable[[int], str]
-"""The file and the place of a row, for a message."""
+"""A function that returns the file and the place of a row, for a message."""
 
 
 def check_only_scene(resources: Resources, wanted: int | str | None) -> None:
@@ -32,7 +32,7 @@ def check_only_scene(resources: Resources, wanted: int | str | None) -> None:
 
 
 def unusable_rows(values: Array) -> Array:
-    """The rows that hold a NaN, an infinity or a number too large for 32 bits."""
+    """Return the rows that hold a NaN, an infinity or a number too large for 32 bits."""
     with np.errstate(invalid="ignore"):
         if not values.size or (float(values.min()) >= -LARGEST_FLOAT and float(values.max()) <= LARGEST_FLOAT):
             return np.zeros(0, np.intp)
@@ -46,7 +46,7 @@ def check_positions(positions: Array, where: Where) -> None:
 
 
 def usable_normals(normals: Array) -> tuple[Array, Array]:
-    """Unit normals, and which are of use. Exporters write zeros or NaN where they know of none."""
+    """Return unit normals, and which of them are usable. Exporters write zeros or NaN for unknown normals."""
     with np.errstate(all="ignore"):
         wide = normals.astype(np.float64)
         lengths = np.sqrt(np.einsum("ij,ij->i", wide, wide))
@@ -55,7 +55,7 @@ def usable_normals(normals: Array) -> tuple[Array, Array]:
 
 
 def top_down_uvs(uvs: Array, resources: Resources, where: Where) -> Array:
-    """Texture coordinates whose v runs down the image, from those whose v runs up."""
+    """Return texture coordinates whose v runs down the image, from those whose v runs up."""
     if len(bad := unusable_rows(uvs)):
         resources.warn(f"{where(bad[0])}: texture coordinates that are not finite are read as 0")
         uvs = uvs.copy()
@@ -66,7 +66,7 @@ def top_down_uvs(uvs: Array, resources: Resources, where: Where) -> Array:
 def triangulate(
     positions: Array, counts: Array, indices: Array, resources: Resources, where: Where
 ) -> tuple[Array, Array]:
-    """`polygons.triangulate`, with a warning if a polygon is past its limit."""
+    """Call `polygons.triangulate`, and warn if a polygon is over its limit."""
     if counts.max(initial=0) > polygons.MAX_CONCAVE_CORNERS:
         cause = f"a polygon of over {polygons.MAX_CONCAVE_CORNERS:,} corners is drawn as if it were convex"
         resources.warn(f"{where(int(counts.argmax()))}: {cause}")
@@ -74,7 +74,7 @@ def triangulate(
 
 
 def distinct(*columns: Array) -> tuple[Array, Array]:
-    """One place for each distinct row of these integer columns, and each row's number among those places."""
+    """Return one index for each distinct row of these integer columns, and each row's position among those."""
     numbers = _ranks(columns[0])
     examples = _examples(numbers)
     for column in columns[1:]:
@@ -104,7 +104,7 @@ def _examples(numbers: Array) -> Array:
 def piece(
     vertices: dict[str, Array], primitives: Array, materials: Sequence[Material], subsets: Array | None = None
 ) -> Piece:
-    """A mesh of N×3 triangles, N×2 lines or N×1 points, with tangents if a material has a normal map."""
+    """Return a mesh of N×3 triangles, N×2 lines or N×1 points, with tangents if a material has a normal map."""
     topology = ("points", "lines", "triangles")[primitives.shape[1] - 1]
     is_mapped = any(getattr(material, "normal_texture", None) for material in materials)
     fields: dict[str, Any] = vertices
@@ -118,7 +118,7 @@ def piece(
 
 
 def place(scene: Scene, pieces: Sequence[Piece], name: str | None, parent: Node | None = None) -> Node:
-    """A node that holds its one piece, or has a child for each."""
+    """Add a node that holds the only piece, or that has a child for each piece."""
     if len(pieces) == 1:
         return scene.add(*pieces[0], name=name, parent=parent)
     node = scene.add(name=name, parent=parent)

@@ -1,4 +1,4 @@
-"""Models from trimesh's objects. trimesh is never imported here: its objects are known by their class names."""
+"""Converts trimesh's objects to models. They are recognised by class name, so trimesh is never imported here."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _PBR_MAPS = {
 
 
 def convert(source: Any) -> Model:
-    """A copy: later changes to `source` do not reach it."""
+    """Return a model that is a copy of `source`, so later changes to `source` do not affect it."""
     scene, converter = Scene(), _Converter()
     if _is(source, "Scene"):
         _add_graph(scene, source, converter)
@@ -41,7 +41,7 @@ def _is(thing: object, class_name: str) -> bool:
 
 def _add_graph(scene: Scene, source: Any, converter: _Converter) -> None:
     forest, top = source.graph.transforms, source.graph.base_frame
-    for _ in forest.parents:  # the base frame may be any node
+    for _ in forest.parents:  # The base frame may be any node.
         top = forest.parents.get(top, top)
     children, seen = forest.children, set()
     pieces: dict[Any, list[Piece]] = {}
@@ -63,7 +63,7 @@ def _add_graph(scene: Scene, source: Any, converter: _Converter) -> None:
 
 
 class _Converter:
-    """What trimesh's objects share stays shared. They are keyed by identity, as their hashes are slow."""
+    """Converts each shared trimesh object once. Objects are keyed by identity, because their hashes are slow."""
 
     def __init__(self) -> None:
         self._textures: dict[int, Texture] = {}
@@ -79,7 +79,8 @@ class _Converter:
         vertices, triangles, visual = {"positions": np.asarray(mesh.vertices)}, np.asarray(mesh.faces), mesh.visual
         if not triangles.size:
             return []
-        # Asking for normals would smooth every edge. trimesh's own exporters also take only those that it holds.
+        # Asking for normals would smooth every edge. trimesh's own exporters also use only normals that it already
+        # holds.
         if "vertex_normals" in mesh._cache:
             vertices["normals"] = assembly.usable_normals(np.asarray(mesh.vertex_normals))[0]
         if visual.kind == "texture":
@@ -95,7 +96,7 @@ class _Converter:
     def _textured(self, vertices: dict[str, Array], triangles: Array, visual: Any) -> Piece:
         if has_uvs := visual.uv is not None and len(visual.uv) > 0:
             vertices["uvs"] = np.nan_to_num(np.asarray(visual.uv)[:, :2]) * (1, -1) + (0, 1)
-        if "color" in visual.vertex_attributes:  # glTF's, and so linear
+        if "color" in visual.vertex_attributes:  # These come from glTF, and so are linear.
             colors = np.asarray(visual.vertex_attributes["color"])
             vertices["colors"] = colors / np.iinfo(colors.dtype).max if colors.dtype.kind == "u" else colors
         sources: Sequence[Any] = (
@@ -129,12 +130,12 @@ class _Converter:
         *diffuse, alpha = (source.diffuse / 255).tolist()
         color = surfaces.srgb_color(surfaces.tint(diffuse) if texture else diffuse, alpha)
         specular, name = (source.specular[:3] / 255).tolist(), str(source.name or "")
-        # An unset exponent reads as 1, with which the highlight is a haze over everything.
+        # An unset exponent reads as 1, which would spread the highlight over the whole surface.
         power = source.glossiness if source.glossiness > 1 else 0
         return surfaces.classic_material(specular, power, diffuse=color, texture=texture, name=name)
 
     def _pbr(self, source: Any, has_uvs: bool) -> Material:
-        """What is unset has glTF's default. The base colour is glTF's linear factor, though it is kept in bytes."""
+        """Convert a PBR material. Unset values get glTF's defaults. The base colour is linear, though kept in bytes."""
 
         def stated(name: str, default: Any) -> Any:
             return default if (value := getattr(source, name)) is None else value

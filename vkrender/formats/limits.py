@@ -1,4 +1,4 @@
-"""How much a file may ask for. The limits are far above real files; docs/formats.md states them."""
+"""Limits on what a file may ask for. They are far above what real files need, and docs/formats.md states them."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ MAX_ELEMENTS = 1 << 30
 MAX_PATH_LENGTH = 4096
 MAX_IMAGE_BYTES = 16 << 30
 
-# Geometry may take this much memory, and so much more for each byte of the files that it comes from.
+# Geometry may take a fixed amount of memory, plus an amount for each byte of the files that it comes from.
 GEOMETRY_BYTES = 1 << 30
 GEOMETRY_BYTES_PER_BYTE_READ = 100
 
 
 class Budget:
-    """A running total with a limit. Spend before taking the memory, so that a refusal is quick."""
+    """A running total with a limit. Spend from it before allocating, so that a refusal is quick."""
 
     def __init__(self, limit: int, unit: str) -> None:
         self.limit, self._unit, self._spent = limit, unit, 0

@@ -1,4 +1,4 @@
-"""Splits polygons into triangles, many at a time."""
+"""Triangulates polygons, many at a time."""
 
 from __future__ import annotations
 
@@ -7,17 +7,17 @@ import numpy as np
 from vkrender.common.arrays import spans
 from vkrender.common.checks import Array
 
-# Clipping ears takes quadratic time, so a concave polygon with more corners than this stays a fan.
+# Ear clipping takes quadratic time, so a concave polygon with more corners than this stays a fan.
 MAX_CONCAVE_CORNERS = 16_384
 # A polygon that does not cross itself needs at most three tries for each corner.
 _TRIES_PER_CORNER = 4
 
 
 def triangulate(positions: Array, counts: Array, indices: Array) -> tuple[Array, Array]:
-    """The triangles (N×3, as places in `indices`) of the polygons, in order, and the polygon of each.
+    """Return the polygons' triangles in order (N×3, as positions in `indices`), and the polygon of each.
 
-    `indices` holds the polygons' rows of `positions` end to end, all in range, and `counts` how many each has.
-    A polygon of n corners gives n - 2 triangles that wind as it does, or none if n is under 3.
+    `indices` is the polygons' vertex indices, concatenated and all in range, and `counts` is how many each has. A
+    polygon of n corners gives n - 2 triangles with its winding, or none if n is under 3.
     """
     counts = np.asarray(counts, np.intp)
     if (counts == 3).all():
@@ -40,15 +40,15 @@ def triangulate(positions: Array, counts: Array, indices: Array) -> tuple[Array,
 
 
 def _area_normals(positions: Array, triangles: Array) -> Array:
-    """Each triangle's normal, with twice its area as its length."""
+    """Return each triangle's normal, with twice its area as its length."""
     first, second, third = (positions.take(corner, axis=0).astype(np.float64) for corner in triangles.T)
     return np.cross(second - first, third - first)
 
 
 def smooth_normals(positions: Array, triangles: Array, rows: Array, count: int) -> Array:
-    """`count` normals, not of unit length. `rows` says which of them each corner of `triangles` adds to.
+    """Return `count` unnormalised normals. `rows` says which of them each corner of `triangles` adds to.
 
-    A triangle counts by its angle at the corner, so the result does not depend on how a polygon was split.
+    A triangle is weighted by its angle at the corner, so the result does not depend on how a polygon was split.
     """
     facing = _area_normals(positions, triangles)
     areas = np.linalg.norm(facing, axis=1, keepdims=True)
@@ -60,12 +60,12 @@ def smooth_normals(positions: Array, triangles: Array, rows: Array, count: int) 
 
 
 def _row_sums(rows: Array, groups: Array, count: int) -> Array:
-    """For each of `count` groups, the sum of its rows."""
+    """Return the sum of the rows of each of `count` groups."""
     return np.column_stack([np.bincount(groups, column, count) for column in rows.T])
 
 
 def _fan_normals(positions: Array, triangles: Array, polygons: Array, count: int) -> tuple[Array, Array]:
-    """Each polygon's normal, and whether a triangle of its fan faces the other way, and so lies outside it."""
+    """Return each polygon's normal, and whether a triangle of its fan faces the other way, and so is outside it."""
     own = _area_normals(positions, triangles)
     normals = _row_sums(own, polygons, count)
     is_folded = np.zeros(count, bool)
@@ -74,7 +74,7 @@ def _fan_normals(positions: Array, triangles: Array, polygons: Array, count: int
 
 
 def _flattened(points: Array, normals: Array) -> Array:
-    """P×C×3 corners as complex numbers that run counter-clockwise. Dropping an axis keeps straight lines exact."""
+    """Project P×C×3 corners to counter-clockwise complex numbers. Dropping an axis keeps straight lines exact."""
     rows, axis = np.arange(len(points)), np.abs(normals).argmax(axis=1)
     across, up = points[rows, :, (axis + 1) % 3], points[rows, :, (axis + 2) % 3]
     flat: Array = across + 1j * up * np.sign(normals[rows, axis])[:, None]
@@ -82,17 +82,17 @@ def _flattened(points: Array, normals: Array) -> Array:
 
 
 def _turn(start: Array, end: Array, point: Array) -> Array:
-    """Positive where `point` is left of the line from `start` to `end`."""
+    """Return a value that is positive where `point` is left of the line from `start` to `end`."""
     along, out = end - start, point - start
     turn: Array = along.real * out.imag - along.imag * out.real
     return turn
 
 
 def _clip_ears(points: Array, sizes: Array) -> Array:
-    """Ear clipping of all the polygons in step. Each row of `points` is padded to the longest."""
+    """Clip the ears of all the polygons in lockstep. Each row of `points` is padded to the longest."""
     places = np.arange(points.shape[1])
     before, after = (places - 1) % sizes[:, None], (places + 1) % sizes[:, None]
-    # An ear that holds any corner holds an inward one, and clipping never turns a corner inward.
+    # An ear that contains any corner contains a reflex one, and clipping never makes a corner reflex.
     is_inward = _turn(np.take_along_axis(points, before, 1), points, np.take_along_axis(points, after, 1)) <= 0
     is_inward &= places < sizes[:, None]
     order = np.argsort(~is_inward, axis=1, kind="stable")[:, : is_inward.sum(axis=1).max()]
@@ -119,6 +119,6 @@ def _is_ear(triangles: Array, others: Array) -> Array:
     a, b, c = triangles.T[:, :, None]
     turn = _turn(a, b, c)[:, 0]
     inside = (_turn(a, b, others) >= 0) & (_turn(b, c, others) >= 0) & (_turn(c, a, others) >= 0)
-    inside &= (others != a) & (others != b) & (others != c)  # the seam to a hole visits its ends twice
+    inside &= (others != a) & (others != b) & (others != c)  # The bridge to a hole visits its ends twice.
     is_ear: Array = (turn == 0) | ((turn > 0) & ~inside.any(axis=1))
     return is_ear

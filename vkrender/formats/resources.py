@@ -1,4 +1,4 @@
-"""The files that a model names: finding them, and keeping them within a boundary. Nothing here uses the network."""
+"""Finds the files that a model names, and keeps them within a root folder. Nothing here uses the network."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _LONGEST_TAIL = 8
 
 
 class Resources:
-    """What a reader needs beside the model's own bytes: side files, textures, budgets and a place for warnings.
+    """What a reader needs besides the model's own bytes: side files, textures, budgets and a place for warnings.
 
     A `reference` is a path as the model spells it. `where` is the place that names it, for messages.
     """
@@ -36,21 +36,21 @@ class Resources:
         self._root = None if root is None else _real(checks.instance_of(str, os.PathLike)(root, "root"))
         if self._root is not None and not self._root.is_dir():
             raise ValueError(f"root must be a folder, and {root} is not one")
-        # A model that is a link has two homes. Caches of downloads link every file into one such second folder.
+        # A symlinked model has two home folders. Download caches link every file into one such second folder.
         self._homes = list(dict.fromkeys([_real(self.path.parent), _real(self.path).parent]))
         self._listings: dict[Path, dict[str, str]] = {}
         self._contents: dict[Path, bytes] = {}
         self._textures: dict[Path, Texture] = {}
 
     def warn(self, message: str) -> None:
-        """Note that a part was left out. `load` issues each note once, when the model is complete."""
+        """Record that a part was skipped. `load` issues each warning once, when the model is complete."""
         self.warnings[message] = None
 
     def read_model(self) -> bytes:
         return self._read(self.path)
 
     def read(self, reference: str, where: str, *, is_uri: bool = False) -> bytes:
-        """The bytes of a side file, such as a buffer or a material library."""
+        """Return the bytes of a side file, such as a buffer or a material library."""
         return self._read(self.find(reference, where, is_uri=is_uri))
 
     def _read(self, path: Path) -> bytes:
@@ -60,7 +60,7 @@ class Resources:
         return self._contents[path]
 
     def texture(self, reference: str, where: str) -> Texture | None:
-        """The image in a side file, decoded once. If it is missing or bad: a warning, and None."""
+        """Return the image in a side file, decoded once. If it is missing or bad, warn and return None."""
         try:
             path = self.find(reference, where, is_image=True)
             if path not in self._textures:
@@ -74,7 +74,7 @@ class Resources:
         self.warn(f"{error}. The model is drawn without this texture")
 
     def decode(self, source: Path | bytes | memoryview, where: str) -> Texture:
-        """A texture from a file that `find` gave, or from embedded bytes. Several threads may call this together."""
+        """Return a texture from a file that `find` returned, or from embedded bytes. This is thread-safe."""
         self.images.spend(0, where)
         if isinstance(source, Path):
             texture = Texture(reading.decode(files.read_bytes(source), str(source)))
@@ -86,7 +86,10 @@ class Resources:
         return texture
 
     def find(self, reference: str, where: str, *, is_image: bool = False, is_uri: bool = False) -> Path:
-        """The ordinary file, within the boundary, that `reference` means. In a URI, percent escapes come first."""
+        """Return the regular file within the root that `reference` means.
+
+        For a URI, percent escapes are tried first.
+        """
         if len(reference) > limits.MAX_PATH_LENGTH:
             raise FileError(f"{where}: the path is longer than the limit of {limits.MAX_PATH_LENGTH} characters")
         trees = [self._root] if self._root else [home.parent if is_image else home for home in self._homes]
@@ -96,7 +99,7 @@ class Resources:
         guesses = [guess for text in texts for guess in self._guesses(text, is_image)]
         is_outside = not all(_tree_of(path, trees) for path in stated)
         for path in (*stated, *guesses):
-            # The name is judged before the disk is asked, because even looking at //host/share is a network request.
+            # The name is checked before the disk is touched, because even looking at //host/share is a network request.
             if (tree := _tree_of(path, trees)) and (found := self._match(tree, path)):
                 if _tree_of(found := _real(found), trees):
                     return found
@@ -108,7 +111,7 @@ class Resources:
         raise FileError(f"{where}: {reference!r} was not found in {self._homes[0]}")
 
     def _guesses(self, text: str, is_image: bool) -> Iterator[Path]:
-        """Where a file may be whose path was written for another machine: ever shorter tails of that path."""
+        """Yield ever shorter tails of a path that was written for another machine, as places where the file may be."""
         if not is_image and not _ABSOLUTE.match(text):
             return
         parts = [part for part in text.split("/") if part not in ("", ".", "..") and not part.endswith(":")]
@@ -122,7 +125,7 @@ class Resources:
                 yield home.parent / "textures" / parts[-1]
 
     def _match(self, tree: Path, path: Path) -> Path | None:
-        """The ordinary file at `path`, whatever the letter case of the names below `tree`."""
+        """Return the regular file at `path`, ignoring the case of the names below `tree`."""
         found = tree
         try:
             for part in path.relative_to(tree).parts:

@@ -1,4 +1,4 @@
-"""STL, as binary or as text. Faces are flat, so the stored normals, which are often wrong, are not read."""
+"""Reads STL, as binary or as text. Faces are flat, so the stored normals, which are often wrong, are ignored."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _UNCOLORED = (218, 218, 218)
 def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
     assembly.check_only_scene(resources, scene)
     declared = int.from_bytes(data[_TITLE_SIZE:_HEADER_SIZE], "little")
-    # Binary files too may start with "solid". Their count of facets holds a zero byte, or else gives their size.
+    # Binary files may also start with "solid". Their facet count contains a zero byte, or else matches their size.
     fits = len(data) == _HEADER_SIZE + declared * _FACET.itemsize
     is_binary = fits or "\0" in files.decode_text(data[:1024]).rstrip("\0")
     return assembly.finished(_binary(data, declared, resources) if is_binary else _text(data, resources), resources)
@@ -37,7 +37,8 @@ def _binary(data: bytes, declared: int, resources: Resources) -> Scene:
     present, spare = divmod(len(data) - _HEADER_SIZE, _FACET.itemsize)
     if declared > present:
         raise FileError(f"{path}: the file is cut short: it declares {declared:,} triangles, but holds {present:,}")
-    count = declared or (0 if spare else present)  # a program that writes to a pipe cannot go back to the count
+    # A program that writes to a pipe cannot go back to fill in the count.
+    count = declared or (0 if spare else present)
     if present > count:
         resources.warn(f"{path}: what follows the {count:,} triangles that the file declares is left out")
     if count:
@@ -54,7 +55,10 @@ def _binary(data: bytes, declared: int, resources: Resources) -> Scene:
 
 
 def _facet_colors(title: bytes, attributes: Array) -> Array | None:
-    """One colour for all, or one each. Magics has red in the low bits; VisCAM has blue there, and the opposite flag."""
+    """Return one colour for all facets, or one each. Magics has red in the low bits.
+
+    VisCAM has blue there, and gives the flag the opposite meaning.
+    """
     stated = title.partition(b"COLOR=")[2][:3]
     is_magics = len(stated) == 3
     shared = np.array([tuple(stated) if is_magics else _UNCOLORED], np.uint8)
@@ -88,7 +92,7 @@ def _text(data: bytes, resources: Resources) -> Scene:
 
 
 def _solids(tokens: Tokens, keys: Array, resources: Resources) -> Array:
-    """The token that opens each solid. Comments and names are blanked in `keys`, as they may hold any keyword."""
+    """Return the token that opens each solid. Blank comments and names in `keys`, as they may hold any keyword."""
     heads = keys[tokens.firsts]
     solids = tokens.firsts[heads == key("solid")]
     if not len(solids):
@@ -105,7 +109,7 @@ def _solids(tokens: Tokens, keys: Array, resources: Resources) -> Array:
 
 
 def _facets(tokens: Tokens, keys: Array) -> tuple[Array, Array]:
-    """The token that opens each facet, and that of each vertex."""
+    """Return the token that opens each facet, and that of each vertex."""
     marks = np.flatnonzero((keys == key("facet")) | (keys == key("endfacet")))
     is_misplaced = (keys[marks] == key("facet")) != (np.arange(len(marks)) % 2 == 0)
     if is_misplaced.any() or len(marks) % 2:

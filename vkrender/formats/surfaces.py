@@ -1,4 +1,4 @@
-"""Colours and materials for plain mesh files, which state colours as a screen shows them: in sRGB."""
+"""Colours and materials for plain mesh files, which store colours in sRGB."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def srgb_color(encoded: Sequence[float], alpha: float = 1) -> Color:
 
 
 def srgb_bytes(values: Array) -> Array:
-    """Rows of 8-bit colours, from floats of 0 to 1 or from numbers up to 255 or 65,535."""
+    """Return rows of 8-bit colours, from floats of 0 to 1 or from numbers up to 255 or 65,535."""
     if values.dtype == np.uint8:
         return values
     with np.errstate(invalid="ignore"):
@@ -33,32 +33,35 @@ def srgb_bytes(values: Array) -> Array:
 
 
 def without_idle_alpha(colors: Array) -> Array:
-    """Programs that make no use of alpha write 255 for it, or 0."""
+    """Drop an unused alpha channel. Programs that do not use alpha write 255 or 0 for it."""
     is_idle = colors.shape[1] == 4 and (colors[:, 3].min(initial=255) == 255 or not colors[:, 3].any())
     return colors[:, :3] if is_idle else colors
 
 
 def point_size(count: int) -> int:
-    """In pixels: the fewer the points, the larger."""
+    """Return a point size in pixels, which is larger for fewer points."""
     return min(max(round(600 / math.sqrt(max(count, 1))), 2), 6)
 
 
 def plain_material(colors: Array | None = None, texture: Map = None, **settings: Any) -> PbrMaterial:
-    """For a mesh with no material: light grey, unless it has vertex `colors` or a `texture` to show."""
+    """Return the material for a mesh without one. It is light grey unless there are vertex `colors` or a `texture`."""
     settings.setdefault("base_color", _LIGHT_GREY if colors is None and texture is None else _WHITE)
     if texture is not None:
-        settings["roughness"] = 1  # a scan's photographs hold their own highlights
+        settings["roughness"] = 1  # A scan's photographs already contain highlights.
     if colors is not None and colors.shape[1] == 4:
         settings["alpha_mode"] = "blend"
     return PbrMaterial(base_color_texture=texture, cull="none", **settings)
 
 
 def tint(diffuse: Sequence[float]) -> Sequence[float]:
-    """What multiplies a map or vertex colours. Exporters write a grey or black stand-in for a colour that is mapped."""
+    """Return the factor for a map or vertex colours.
+
+    Exporters write a grey or black placeholder for a mapped colour.
+    """
     return _WHITE if min(diffuse) == max(diffuse) else diffuse
 
 
 def classic_material(specular: Sequence[float], power: float, **settings: Any) -> PhongMaterial:
-    """An exponent under 1 would spread the highlight over the whole surface; exporters mean none by it."""
+    """Return a Phong material. Exporters mean no highlight by an exponent under 1, which would cover everything."""
     highlight = srgb_color(specular if power >= 1 else (0, 0, 0))
     return PhongMaterial(specular=highlight, power=power, separate_specular=True, cull="none", **settings)

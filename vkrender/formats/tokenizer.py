@@ -1,4 +1,4 @@
-"""Text as arrays of tokens and lines, so that a large file needs no Python loop and an error can name its line."""
+"""Splits text into arrays of tokens and lines, so that large files need no Python loop and errors can name a line."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 
 JOINED_LINE = b"\v"
-"""Stands for a line break within a statement: it is a space, but counts in the numbers of lines."""
+"""Marks a line break within a statement. It acts as a space, but counts in line numbers."""
 
 _LONGEST_NUMBER = 400
 _TOKENS_AT_ONCE = 1 << 15
-_EXACT_WIDTH = 15  # so many digits, and their power of ten, are exact in a double
+_EXACT_WIDTH = 15  # This many digits, and their power of ten, are exact in a double.
 _POWERS = 10.0 ** np.arange(_EXACT_WIDTH + 1)
 _KEY_MASKS = np.array([(1 << 8 * length) - 1 for length in range(9)], np.uint64)
 _LOWER_CASE = np.uint64(0x2020202020202020)
@@ -27,13 +27,13 @@ _COMMENT_AFTER_NAME = re.compile(r"(?<!\S)#(?!\S).*")
 
 
 def key(keyword: str) -> np.uint64:
-    """What `Tokens.keys` gives for this token."""
+    """Return the value that `Tokens.keys` gives for this keyword."""
     start = keyword.encode()[:8]
     return np.uint64(int.from_bytes(bytes(byte | 0x20 for byte in start), "little"))
 
 
 def to_number(token: bytes) -> float | None:
-    """Also what C's printf writes on Windows for a NaN, and in a locale with decimal commas."""
+    """Parse a number, or return None. This accepts decimal commas, and the NaN that printf writes on Windows."""
     try:
         return float(token.replace(b",", b".").replace(b"_", b"?"))
     except ValueError:
@@ -41,14 +41,14 @@ def to_number(token: bytes) -> float | None:
 
 
 def as_name(text: str) -> str:
-    """The rest of a line as a name: it may hold spaces."""
+    """Return the rest of a line as a name, which may contain spaces."""
     return _COMMENT_AFTER_NAME.sub("", text).strip()
 
 
 class Tokens:
-    """`text` is UTF-8 whose lines end in `\\n`. Token i runs from `starts[i]` to `ends[i]`.
+    """The tokens of `text`, which is UTF-8 with `\\n` line ends. Token i runs from `starts[i]` to `ends[i]`.
 
-    Of the lines that hold tokens before any `#`, line j has `counts[j]` such tokens, from token `firsts[j]` on.
+    Among the lines that have tokens before any `#`, line j has `counts[j]` such tokens, starting at token `firsts[j]`.
     """
 
     def __init__(self, text: bytes, name: str, first_line: int = 1) -> None:
@@ -94,18 +94,18 @@ class Tokens:
         return as_name(rest.replace(JOINED_LINE, b"").decode(errors="replace"))
 
     def keys(self, tokens: Array | slice) -> Array:
-        """A number for each token's first eight letters, whatever their case."""
+        """Return a number for each token that encodes its first eight letters, ignoring case."""
         starts = self.starts[tokens]
         eights: Array = np.ndarray(len(self.chars) - 7, "<u8", self._text, strides=(1,))
         keys: Array = (eights[starts] | _LOWER_CASE) & _KEY_MASKS[np.minimum(self.ends[tokens] - starts, 8)]
         return keys
 
     def numbers(self, tokens: Array) -> Array:
-        """The value of each token, in the shape of `tokens`."""
+        """Return the value of each token, in the shape of `tokens`."""
         return self.numbers_between(self.starts[tokens].ravel(), self.ends[tokens].ravel()).reshape(tokens.shape)
 
     def numbers_between(self, starts: Array, ends: Array) -> Array:
-        """The values of parts of tokens. An empty part is 0."""
+        """Return the values of parts of tokens. An empty part is 0."""
         values = np.empty(len(starts))
         for first in range(0, len(starts), _TOKENS_AT_ONCE):
             part = slice(first, first + _TOKENS_AT_ONCE)
@@ -119,7 +119,7 @@ class Tokens:
         width = int(lengths.max())
         if width <= _LONGEST_NUMBER:
             letters = sliding_window_view(self.chars, width)[starts] * (np.arange(width) < lengths[:, None])
-            letters[letters == ord("_")] = ord("?")  # Python would read 1_0 as 10
+            letters[letters == ord("_")] = ord("?")  # Python would read 1_0 as 10.
             try:
                 with np.errstate(over="ignore"):
                     values: Array = letters.view(f"S{width}")[:, 0].astype(np.float64)
@@ -142,7 +142,7 @@ def _quoted(token: bytes) -> str:
 
 
 def _plain_decimals(chars: Array, starts: Array, lengths: Array) -> tuple[Array, Array]:
-    """Values, and which are right: those of short tokens such as -12.5. It is faster than NumPy's own conversion."""
+    """Parse short tokens such as -12.5, faster than NumPy does. Return the values, and which of them are valid."""
     is_short = lengths <= _EXACT_WIDTH
     sizes = np.where(is_short, lengths, 0).astype(np.uint8)
     whole = np.zeros(len(starts))

@@ -9,7 +9,7 @@ import numpy as np
 
 from vkrender.common.checks import Array, listing
 from vkrender.common.errors import FileError
-from vkrender.images.channels import finite_floats, unpremultiplied, to_rgba
+from vkrender.images.channels import finite_floats, to_rgba, unpremultiplied
 from vkrender.images.image_data import ImageData
 from vkrender.images.limits import MAX_PIXELS, check_size
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from vkrender.common.errors import FileError
 from vkrender.images import blocks, texels
-from vkrender.images.channels import unpremultiplied, swizzled
+from vkrender.images.channels import swizzled, unpremultiplied
 from vkrender.images.image_data import ImageData, level_size
 from vkrender.images.limits import check_size, part
 from vkrender.images.texels import Layout, compressed, packed, plain

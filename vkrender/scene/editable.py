@@ -56,7 +56,8 @@ class Editable(Versioned):
         super().__setattr__(name, value)
 
     def __setstate__(self, state: Any) -> None:
-        vars(self).update(defaults(type(self)))  # An older pickle lacks the settings that were added since.
+        kind: type = type(self)
+        vars(self).update(defaults(kind))  # An older pickle lacks the settings that were added since.
         super().__setstate__(state)
 
     def _check_together(self) -> None:

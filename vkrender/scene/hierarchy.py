@@ -87,7 +87,7 @@ class Hierarchy(Versioned):
 
     def top_rows(self) -> Array:
         rows = self.all_rows()
-        return rows[self.parent[rows] == NO_PARENT]
+        return rows.compress(self.parent[rows] == NO_PARENT)
 
     def subtree(self, tops: Array) -> Array:
         """Return `tops` and all their descendants, with parents before their children."""

@@ -23,10 +23,9 @@ from vkrender.spatial.vectors import unit
 
 
 class Nodes(placement.Movable):
-    """A batch of nodes of one scene. It has `Node`'s properties, as arrays with one row per node and no Python loop.
+    """A batch of nodes of one scene, with `Node`'s properties as arrays of one row per node, and no Python loop.
 
-    Assign one value for all the nodes, or one for each. `translate` and `rotate` take their arguments likewise.
-    Indexing returns a `Node`, or `Nodes` for a slice, mask or list.
+    Assign or pass one value for all the nodes, or one each. An index gives a `Node`, and a slice, mask or list `Nodes`.
     """
 
     __slots__ = ("_checked_at", "_graph", "_indices", "_serials")

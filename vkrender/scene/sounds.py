@@ -94,7 +94,7 @@ def _recording(source: Any, rate: int | None) -> tuple[Array, int]:
     if not isinstance(source, str | os.PathLike | Sound):
         samples = _samples_of(source)
         if rate is None:
-            raise TypeError("a sound from an array needs its samples a second, such as rate=48000")
+            raise TypeError("a sound from an array needs a sample rate, such as rate=48000")
         return samples, as_rate(rate, "rate")
     if rate is not None:
         raise TypeError("rate is for an array: a file or a sound has its own. To change the pitch, set frequency_ratio")

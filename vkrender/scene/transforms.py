@@ -90,7 +90,7 @@ class Transforms:
         x, y, z, w = checks.floats(rotation, "rotation", 4)
         length = math.hypot(x, y, z, w)
         if length == 0:
-            raise ValueError("rotation must not be zero: the quaternion that turns nothing is (0, 0, 0, 1)")
+            raise ValueError("rotation must not be zero: the identity quaternion is (0, 0, 0, 1)")
         self._edit_parts_of(row)
         _pack4(self._rotation_view, 32 * row, x / length, y / length, z / length, w / length)
 

@@ -1,4 +1,4 @@
-"""DirectX .x, as text or binary, compressed or not."""
+"""Reads DirectX .x files, as text or binary, compressed or not."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The binary encoding: the text's tokens as 16-bit codes, some of them followed by a record."""
+"""Parses the binary encoding, in which tokens are 16-bit codes and some are followed by a record."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from vkrender.formats.resources import Resources
 
 _NAME, _STRING, _INTEGER, _GUID, _INTEGER_LIST, _FLOAT_LIST = 1, 2, 3, 5, 6, 7
 _OPEN, _CLOSE, _TEMPLATE = 10, 11, 31
-# Punctuation and the names of types. 0 is padding: by the specification, a string's terminator has 32 bits.
+# These are punctuation and type names. 0 is padding, because the specification gives a string's terminator 32 bits.
 _PASSED_OVER = frozenset((0, *range(12, 21), *range(40, 53)))
 
 _COUNT = struct.Struct("<I")

@@ -1,4 +1,4 @@
-"""Animation sets."""
+"""Reads animation sets."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ Nodes = dict[DataObject, list[Node]]
 
 
 def read(document: Document, nodes: Nodes) -> list[Clip]:
-    """A clip for each set, and one for the animations outside any. A rate holds until the next one."""
+    """Return a clip per set, and one for the animations outside any set. A tick rate applies until the next one."""
     rate = _rate(document.top.part("animtickspersecond"), _DEFAULT_TICKS_PER_SECOND)
     clips, in_sets, loose = [], set(), []
     for item in dict.fromkeys(document.top.parts("animtickspersecond", "animationset", "animation")):
@@ -49,7 +49,7 @@ def _rate(item: DataObject | None, default: float) -> float:
 
 
 def _clip(animations: list[tuple[DataObject, float]], nodes: Nodes, name: str) -> list[Clip]:
-    """One clip, or none if nothing moves."""
+    """Return a list of one clip, or an empty list if nothing moves."""
     tracks: dict[tuple[Node, str], Track] = {}
     for animation, rate in animations:
         targets = [node for item in animation.parts("frame") or animation.parts("mesh") for node in nodes.get(item, ())]
@@ -65,7 +65,7 @@ def _channels(item: DataObject) -> Iterator[tuple[str, Array, Array]]:
     if not len(ticks):
         return
     if kind == _ROTATION:
-        # The file has w first, and the conjugate of the turn. Undoing that and mirroring Z leaves only z negated.
+        # The file stores w first, and the rotation's conjugate. Undoing that and mirroring Z leaves only z negated.
         turns = keys[:, [1, 2, 3, 0]] * (1, 1, -1, 1)
         yield "rotation", ticks, np.where(turns.any(axis=1, keepdims=True), turns, quaternion.IDENTITY)
     elif kind == _SCALE:
@@ -79,7 +79,7 @@ def _channels(item: DataObject) -> Iterator[tuple[str, Array, Array]]:
 
 
 def _keys(item: DataObject) -> tuple[int, Array, Array]:
-    """The type of the keys, their rising times and their values. Of keys at one time, the last holds."""
+    """Return the keys' type, ascending times and values. Of several keys at one time, the last is kept."""
     values = Values(item)
     if (kind := values.integer("the type of the keys")) not in _KEY_WIDTHS:
         raise values.error(0, f"the type of the keys must be from 0 to 4, not {kind}")

@@ -1,4 +1,4 @@
-"""The header, which names the encoding, and MSZIP compression."""
+"""Reads the header, which names the encoding, and decompresses MSZIP."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def parse(data: bytes, resources: Resources) -> Document:
 
 
 def _inflate(data: bytes, resources: Resources) -> bytes:
-    """What follows the header. Each block is a deflate stream that may refer to the output of those before it."""
+    """Decompress the body. Each block is a deflate stream that may refer to the output of earlier blocks."""
     blocks = _blocks(data, resources)
     resources.geometry.spend(sum(size for _, _, size in blocks), f"{resources.path}, offset {_HEADER_SIZE}")
     output = bytearray()
@@ -64,7 +64,7 @@ def _inflate(data: bytes, resources: Resources) -> bytes:
 
 
 def _blocks(data: bytes, resources: Resources) -> list[tuple[int, int, int]]:
-    """Where each block starts and ends, and its size once decompressed."""
+    """Return the start, end and decompressed size of each block."""
     at = _HEADER_SIZE + 4
     # Writers differ on whether the total counts the header, so blocks are read for as long as there are any.
     total = int.from_bytes(data[_HEADER_SIZE:at], "little")

@@ -1,4 +1,4 @@
-"""DeclData and FVFData: further vertex data, as the raw words of a Direct3D vertex buffer."""
+"""Reads DeclData and FVFData, which hold further vertex data as the raw words of a Direct3D vertex buffer."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from vkrender.common.checks import Array
 from vkrender.formats.directx.objects import DataObject
 from vkrender.formats.directx.values import Values
 
-# D3DDECLUSAGE
+# These are values of D3DDECLUSAGE.
 NORMAL, TEXCOORD, TANGENT, BINORMAL, COLOR = 3, 5, 6, 7, 10
 _POINT_SIZE = 4
 
-# D3DDECLTYPE: how many words it takes, the type of its components, and the value that stands for 1.
+# For each D3DDECLTYPE, this gives its size in words, the type of its components, and the value that represents 1.
 _FLOAT1, _FLOAT2, _FLOAT3, _FLOAT4, _D3DCOLOR, _UDEC3, _DEC3N, _UNUSED = 0, 1, 2, 3, 4, 13, 14, 17
 _TYPES = {
     _FLOAT1: (1, "<f4", 1),
@@ -35,7 +35,7 @@ _TYPES = {
     15: (1, "<f2", 1),
     16: (2, "<f2", 1),
 }
-_MAX_ELEMENTS = 64  # MAXD3DDECLLENGTH
+_MAX_ELEMENTS = 64  # This is MAXD3DDECLLENGTH.
 
 _FVF_POSITION = 0x400E
 _FVF_TEXCOORD_TYPES = (_FLOAT2, _FLOAT3, _FLOAT4, _FLOAT1)
@@ -55,7 +55,7 @@ _FVF_FLAGS = {
 }
 
 Columns = dict[tuple[int, int], Array]
-"""A row for each vertex, by usage and usage index. What is not finite reads as 0."""
+"""Per-vertex arrays, keyed by usage and usage index. Values that are not finite are read as 0."""
 
 
 def read(mesh: DataObject, vertex_count: int) -> Columns:
@@ -91,7 +91,7 @@ def _declared(values: Values) -> list[_Element]:
 
 
 def _flexible(values: Values) -> tuple[list[_Element], bool]:
-    """The elements of an FVF code, and whether it names a position, whose words may come before them or not."""
+    """Return the elements of an FVF code, and whether it names a position, whose words may or may not precede them."""
     code = values.integer("the FVF code")
     elements = [element for flag, element in _FVF_FLAGS.items() if code & flag]
     for index in range(code >> 8 & 0xF):

@@ -21,7 +21,7 @@ Members = dict[DataObject, list[DataObject]]
 
 
 class SceneBuilder:
-    """A frame holds its only mesh itself. With more than one, each gets a child."""
+    """Makes a node for each frame. It holds the frame's mesh if there is one, or has a child for each of several."""
 
     def __init__(self, document: Document) -> None:
         self.scene = Scene()
@@ -46,7 +46,7 @@ class SceneBuilder:
                 self._bind(item, shape.bones)
 
     def _add(self, item: DataObject, members: list[DataObject], parent: Node | None) -> tuple[Node, list[DataObject]]:
-        """The node, and the members that need nodes of their own."""
+        """Add a node, and return it with the members that need nodes of their own."""
         held = [member for member in (item, *members) if member.kind == "mesh"]
         held = held if len(held) == 1 else []
         shape = self._shape(held[0]) if held else None
@@ -68,7 +68,10 @@ class SceneBuilder:
         return self._shapes[item]
 
     def _bind(self, item: DataObject, bones: list[skins.Bone]) -> None:
-        """A bone whose frame is repeated is the first copy. One whose frame is not placed stays with the mesh."""
+        """Attach a skin.
+
+        A repeated frame's bone is its first copy, and an unplaced frame's bone stays with the mesh.
+        """
         inverse_binds = np.array([bone.inverse_bind for bone in bones])
         item.document.resources.geometry.spend(len(self.nodes[item]) * inverse_binds.nbytes, item.where)
         placed = {bone.frame for bone in bones if bone.frame is not item and bone.frame in self.nodes}
@@ -87,7 +90,7 @@ def _members(frame: DataObject) -> Iterator[DataObject]:
 
 
 def _tops(document: Document, members: Members) -> list[DataObject]:
-    """What is written outside any frame is drawn there, unless a frame refers to it."""
+    """Return the top-level objects to draw, which are those that no frame refers to."""
     sizes = _sizes(members)
     placed = {member for below in members.values() for member in below}
     tops = [item for item in dict.fromkeys(document.top.parts("mesh", "frame")) if item not in placed]
@@ -97,7 +100,7 @@ def _tops(document: Document, members: Members) -> list[DataObject]:
 
 
 def _sizes(members: Members) -> dict[DataObject, int]:
-    """How many nodes each frame makes, with all below it. A few references can make very many, or a cycle."""
+    """Return how many nodes each frame's subtree makes. A few references can make very many, or form a cycle."""
     sizes: dict[DataObject, int] = {}
     entered: set[DataObject] = set()
     stack = [(frame, True) for frame in members]

@@ -1,4 +1,4 @@
-"""Materials. Their colours are gamma-space numbers, as everything was in Direct3D 9."""
+"""Reads materials. Their colours are in gamma space, as everything was in Direct3D 9."""
 
 from __future__ import annotations
 
@@ -15,14 +15,14 @@ _MAX_SUBSETS = 1 << 16
 
 
 class Materials:
-    """An object becomes one material, however many lists refer to it."""
+    """Makes one material per object, however many lists refer to it."""
 
     def __init__(self) -> None:
         self._default = PhongMaterial(ambient=SrgbColor.of(np.ones(3), _AMBIENT_SHARE))
         self._made: dict[DataObject, PhongMaterial] = {}
 
     def of_faces(self, mesh: DataObject, face_count: int) -> tuple[list[PhongMaterial], Array]:
-        """A mesh's materials, and each face's index among them."""
+        """Return a mesh's materials, and each face's index among them."""
         plain = [self._default], np.zeros(face_count, np.int64)
         if (item := mesh.part("meshmateriallist")) is None:
             return plain
@@ -30,7 +30,7 @@ class Materials:
         if (declared := values.integer("the count of materials")) > _MAX_SUBSETS:
             raise values.error(0, f"the mesh has {declared:,} materials, over the limit of {_MAX_SUBSETS:,}")
         indices = values.integers(values.integer("the count of faces"), "the faces' materials")[:face_count]
-        # A reference to nothing keeps its place, so that the materials after it keep their indices.
+        # A dangling reference keeps its place, so that the materials after it keep their indices.
         members = [child.resolved("material") for child in item.children if child.kind in ("material", "")]
         count = min(max(declared, len(members)), _MAX_SUBSETS)
         if count and (is_beyond := indices >= count).any():
@@ -43,7 +43,7 @@ class Materials:
             item.warn(f"{item.label} declares {declared} materials, but holds {len(members)}. The others are white")
         materials = [self._material(member) if member else self._default for member in members]
         materials += [self._default] * (int(indices.max(initial=0)) + 1 - len(members))
-        # The last index holds for the faces that remain. Exporters write a single one for a mesh of one material.
+        # The last index applies to the remaining faces. Exporters write a single one for a mesh with one material.
         return materials, np.pad(indices, (0, face_count - len(indices)), "edge") if len(indices) else plain[1]
 
     def _material(self, item: DataObject) -> PhongMaterial:
@@ -66,10 +66,10 @@ def _read(item: DataObject) -> PhongMaterial:
                 diffuse = np.ones(3)
     return PhongMaterial(
         name=item.name,
-        # Direct3D ignored alpha unless told to blend, so exporters write 0 for solid things.
+        # Direct3D ignored alpha unless told to blend, so exporters write 0 for opaque surfaces.
         diffuse=SrgbColor.of([*diffuse, alpha if 0 < alpha < 1 else 1]),
         ambient=SrgbColor.of(diffuse, _AMBIENT_SHARE),
-        # A power of 0 is written for no highlight. Taken at its word, it would be a highlight that covers everything.
+        # A power of 0 means no highlight. Used as an exponent, it would give a highlight that covers everything.
         specular=SrgbColor.of(specular if power else np.zeros(3)),
         emissive=SrgbColor.of(emissive),
         power=power,

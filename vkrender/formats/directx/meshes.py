@@ -1,4 +1,4 @@
-"""Mesh objects, with what they hold."""
+"""Reads mesh objects and their child objects."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class Shape(NamedTuple):
 
 
 def read(item: DataObject, materials: Materials) -> Shape | None:
-    """None if there is nothing to draw."""
+    """Return the mesh with its materials, or None if there is nothing to draw."""
     values = Values(item)
     count = values.integer("the count of vertices")
     positions = values.floats(count, 3, "the vertices")
@@ -66,7 +66,7 @@ def read(item: DataObject, materials: Materials) -> Shape | None:
 
 
 def _split(triangles: Array, count: int, directions: Array, chosen: Array) -> tuple[Array, Array, Array]:
-    """One vertex for each pair of a position and a normal: the new triangles, each vertex's old row, and its normal."""
+    """Make a vertex per (position, normal) pair. Return the new triangles, and each vertex's old row and normal."""
     one_each = np.zeros(count, np.int64)
     one_each[triangles] = chosen
     if np.array_equal(one_each[triangles], chosen):
@@ -95,7 +95,7 @@ def _uv_sets(mesh: DataObject, vertex_count: int, columns: Columns) -> list[Arra
 
 
 def _colors(mesh: DataObject, vertex_count: int, columns: Columns) -> Array | None:
-    """As bytes, which is what Direct3D made of them, and which marks them as gamma-space numbers."""
+    """Return vertex colours as bytes, as Direct3D stored them. The type also marks them as gamma-space values."""
     colors = columns.get((COLOR, 0))
     if item := mesh.part("meshvertexcolors"):
         values = Values(item)

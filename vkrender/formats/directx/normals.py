@@ -1,4 +1,4 @@
-"""A mesh's normals: its own, or smooth ones where it has none."""
+"""Reads a mesh's normals, or computes smooth ones if it has none."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from vkrender.formats.directx.values import Faces, Values
 
 
 def read(mesh: DataObject, faces: Faces, vertex_count: int) -> tuple[Array, Array] | None:
-    """The normals of MeshNormals, and which of them each corner of `faces` has."""
+    """Return the normals of MeshNormals, and the index among them of each corner of `faces`."""
     if (item := mesh.part("meshnormals")) is None:
         return None
     values = Values(item)
@@ -29,12 +29,12 @@ def read(mesh: DataObject, faces: Faces, vertex_count: int) -> tuple[Array, Arra
 
 
 def smooth(positions: Array, triangles: Array) -> Array:
-    """As Direct3D made them: over the faces that share a vertex, weighted by their angles there."""
+    """Return normals as Direct3D made them, averaged over the faces at a vertex and weighted by their angles."""
     return unit(polygons.smooth_normals(positions, triangles, triangles, len(positions)))
 
 
 def unit(vectors: Array) -> Array:
-    """Zero stays zero."""
+    """Return the vectors normalised. A zero vector stays zero."""
     lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
     result: Array = vectors / np.where(lengths > 0, lengths, 1)
     return result

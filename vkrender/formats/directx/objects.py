@@ -1,7 +1,7 @@
 """The tree of data objects that both encodings describe.
 
-An object's numbers stay in the file until a reader asks for them. So templates need no interpreting: the standard
-ones have a fixed layout, and the objects of any other are passed over.
+An object's numbers stay in the file until a reader asks for them. Templates therefore need no interpreting: the
+standard ones have a fixed layout, and objects of any other template are skipped.
 """
 
 from __future__ import annotations
@@ -18,12 +18,12 @@ from vkrender.formats.resources import Resources
 MAX_OBJECTS = 5_000_000
 
 Run = tuple[int, int]
-"""Where a stretch of numbers starts and ends."""
+"""The start and end of a sequence of numbers."""
 
 
 @dataclass(eq=False, slots=True, repr=False)
 class DataObject:
-    """`template` is as the file spells it. A reference to another object has none."""
+    """One object of the file. `template` is spelt as in the file. A reference to another object has no template."""
 
     document: Document
     position: int
@@ -53,7 +53,7 @@ class DataObject:
         self.document.resources.warn(f"{self.where}: {message}")
 
     def resolved(self, *kinds: str) -> DataObject | None:
-        """This object, or the one that it refers to, if that is of one of `kinds`."""
+        """Return this object, or the one that it refers to, if that is of one of `kinds`."""
         if self.template:
             return self if self.kind in kinds else None
         return self.document.find(self.guid, kinds, self.position) or self.document.find(
@@ -61,7 +61,7 @@ class DataObject:
         )
 
     def parts(self, *kinds: str) -> list[DataObject]:
-        """The children of these kinds, whether they are written in place or referred to."""
+        """Return the children of these kinds, whether they are written in place or referred to."""
         return [part for child in self.children if (part := child.resolved(*kinds))]
 
     def part(self, kind: str) -> DataObject | None:
@@ -81,14 +81,14 @@ class Document(ABC):
 
     @abstractmethod
     def where(self, position: int) -> str:
-        """The file and the place, for a message."""
+        """Return the file and the place, for a message."""
 
     @abstractmethod
     def numbers(self, run: Run) -> Array: ...
 
     @abstractmethod
     def position_of(self, run: Run, index: int) -> int:
-        """Where one of a run's numbers is."""
+        """Return the position in the file of one of a run's numbers."""
 
     def error(self, position: int, cause: str) -> FileError:
         return FileError(f"{self.where(position)}: {cause}")
@@ -125,7 +125,7 @@ class Document(ABC):
                 item.warn(f"the reference to {item.name or item.guid!r} is left out: no object has that name")
 
     def find(self, name: str, kinds: tuple[str, ...], position: int) -> DataObject | None:
-        """By name or GUID. Names repeat, so earlier `kinds` win, and then the last object before `position`."""
+        """Find an object by name or GUID. Names repeat, so earlier `kinds` win, then the last before `position`."""
         for key in (name, name.casefold()):
             for kind in kinds:
                 if found := self._named.get((key, kind)):

@@ -1,4 +1,4 @@
-"""SkinWeights: the file lists each bone's vertices, and a mesh needs each vertex's bones."""
+"""Reads SkinWeights. The file lists each bone's vertices, whereas a mesh needs each vertex's bones."""
 
 from __future__ import annotations
 
@@ -16,12 +16,12 @@ MAX_BONES = 65_535
 
 class Bone(NamedTuple):
     frame: DataObject
-    """Or the mesh itself, for the vertices that no bone moves."""
+    """The bone's frame, or the mesh itself for the vertices that no bone moves."""
     inverse_bind: Array
 
 
 def read(mesh: DataObject, vertex_count: int) -> tuple[list[Bone], dict[str, Array]]:
-    """The bones, and the `joints` and `weights` of `Mesh`. Both are empty if the mesh has no skin."""
+    """Return the bones, and the `joints` and `weights` of `Mesh`. Both are empty if the mesh has no skin."""
     bones, vertices, weights = [], [], []
     if len(items := mesh.parts("skinweights")) > MAX_BONES:
         raise mesh.error(f"the mesh has {len(items):,} bones, over the limit of {MAX_BONES:,}")
@@ -60,7 +60,7 @@ def _read_bone(item: DataObject, vertex_count: int) -> tuple[str, Array, Array, 
 
 
 def _by_vertex(vertices: Array, joints: Array, weights: Array, mesh: DataObject) -> dict[str, Array]:
-    """A row for each vertex, heaviest first. Every vertex must be among `vertices`."""
+    """Return joints and weights with a row per vertex, heaviest first. Every vertex must be among `vertices`."""
     order = np.lexsort((-weights, vertices))
     vertices, joints, weights = vertices[order], joints[order], weights[order]
     counts = np.bincount(vertices)

@@ -1,6 +1,6 @@
-"""The text encoding.
+"""Parses the text encoding.
 
-Exporters disagree on where commas and semicolons go, and the counts make them needless, so both count as spaces.
+Exporters disagree on where commas and semicolons go, and the counts make them redundant, so both count as spaces.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from vkrender.formats.resources import Resources
 
 # Some writers escape a quote, and others end a path with a bare backslash.
 _STRING = r'"[^"]*(?:(?<=\\)"(?!\s*[;,}])[^"]*)*"'
-# Within a word, # starts no comment: "Material_#25" is a name, and "-1.#IND00" is how Visual C++ prints a NaN.
+# A # within a token starts no comment: "Material_#25" is a name, and "-1.#IND00" is how Visual C++ prints a NaN.
 _STRING_OR_COMMENT = re.compile(rf"({_STRING})|//[^\n]*|#(?<![\w.]#)[^\n]*")
 _MARK = re.compile(r'[{}"]')
 _QUOTED = re.compile(_STRING)
@@ -32,7 +32,7 @@ _CHUNK = 1 << 18
 
 class TextDocument(Document):
     def __init__(self, text: str, start: int, resources: Resources) -> None:
-        """The objects begin at `start`, after the header."""
+        """Parse the objects, which begin at `start`, after the header."""
         super().__init__(resources)
         if "#" in text or "/" in text:
             text = text[:start] + _STRING_OR_COMMENT.sub(r"\1", text[start:])
@@ -61,7 +61,10 @@ class TextDocument(Document):
             raise self.error(word.start(), f"the file is truncated: it ends with {word[0][:40]!r}, outside any object")
 
     def _open(self, start: int, brace: int) -> None:
-        """The text before a brace is the enclosing object's numbers, and then a heading, unless it is a reference."""
+        """Handle an opening brace.
+
+        Before it are the enclosing object's numbers, and a heading unless it is a reference.
+        """
         text = self._text
         tail = max(start, text.rfind(";", start, brace) + 1, text.rfind(",", start, brace) + 1)
         if heading := _HEADING.search(text, tail, brace):
@@ -82,7 +85,7 @@ class TextDocument(Document):
             return
         if guid := _GUID.match(text, word.start(), end):
             item.guid, start = guid[1].lower(), guid.end()
-        # Long lists are cut up, so that the words of only one piece are in memory at a time.
+        # Long lists are split, so that only one chunk's tokens are in memory at a time.
         while gap := _GAP.search(text, min(start + _CHUNK, end), end):
             item.runs.append((start, gap.start()))
             start = gap.start()

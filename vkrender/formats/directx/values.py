@@ -20,12 +20,12 @@ _BYTES_PER_CHILD = 64
 
 class Faces(NamedTuple):
     counts: Array
-    """How many corners each face has."""
+    """The number of corners of each face."""
     indices: Array
 
 
 class Values:
-    """`what` names the thing that is read, for messages."""
+    """A cursor over an object's numbers. In its methods, `what` names the thing being read, for messages."""
 
     def __init__(self, item: DataObject) -> None:
         self.item, self._at, self._last = item, 0, 0
@@ -35,18 +35,18 @@ class Values:
         document.resources.geometry.spend(size, item.where)
         pieces = [document.numbers(run) for run in item.runs]
         self._ends = np.cumsum([len(piece) for piece in pieces])
-        with np.errstate(invalid="ignore"):  # widening a signalling NaN
+        with np.errstate(invalid="ignore"):  # Widening a signalling NaN would warn.
             self._numbers = np.concatenate([np.empty(0), *pieces]) + 0.0
 
     def error(self, index: int, cause: str) -> FileError:
-        """An error at the number that is `index` places into what was read last."""
+        """Return an error located at the number that is `index` places into the last read."""
         index += self._last
         run = int(np.searchsorted(self._ends, index, side="right"))
         within = index - (self._ends[run - 1] if run else 0)
         return self.item.document.error(self.item.document.position_of(self.item.runs[run], int(within)), cause)
 
     def take(self, count: int, what: str) -> Array:
-        """Unchecked numbers."""
+        """Return the next `count` numbers, unchecked."""
         if count > (left := len(self._numbers) - self._at):
             raise self.item.error(
                 f"{self.item.label} is cut short: it needs {count:,} numbers for {what}, but has {left:,}"
@@ -56,13 +56,13 @@ class Values:
         return taken
 
     def finish(self) -> None:
-        """Numbers that are left over mean that those before them were misread."""
+        """Raise if numbers are left over, since that means that those before them were misread."""
         if left := len(self.take(len(self._numbers) - self._at, "")):
             cause = f"{self.item.label} has {left:,} numbers too many. Is a count wrong, or are there decimal commas?"
             raise self.error(0, cause)
 
     def require(self, is_right: Array, rule: str) -> None:
-        """`is_right` has an element for each number that was read last."""
+        """Raise unless all of `is_right` is true. It has an element for each number of the last read."""
         if not is_right.all():
             index = int(is_right.argmin())
             raise self.error(index, f"{rule}, not {self._numbers[self._last + index]:.10g}")
@@ -73,7 +73,7 @@ class Values:
         return numbers.reshape(count, width)
 
     def finite_or_zero(self, count: int, width: int, what: str) -> Array:
-        """For normals and texture coordinates, where exporters write NaN at faces with no area."""
+        """Read normals or texture coordinates, with 0 for NaN, which exporters write at faces with no area."""
         numbers = self.take(count * width, what).reshape(count, width)
         return np.where(np.abs(numbers) <= LARGEST_FLOAT, numbers, 0)
 
@@ -86,7 +86,7 @@ class Values:
         return int(self.integers(1, what)[0])
 
     def faces(self, limit: int, singular: str, plural: str) -> Faces:
-        """A count, and that many faces, whose indices choose among `limit` things."""
+        """Read a count and then that many faces, whose indices must be under `limit`."""
         count = self.integer("the count of faces")
         starts, size = self._face_starts(count)
         numbers = self.integers(size, f"{count:,} faces")
@@ -100,12 +100,12 @@ class Values:
         return Faces(counts, indices)
 
     def _face_starts(self, count: int) -> tuple[Array, int]:
-        """Where each face's count of corners is among the coming numbers, and how many numbers the faces take."""
+        """Return the offset of each face's corner count in the unread numbers, and how many numbers the faces take."""
         rest = self._numbers[self._at :]
         stride = len(rest) // max(count, 1)
         if stride and (rest[: count * stride : stride] == stride - 1).all():
             return np.arange(count) * stride, count * stride
-        # A count that is not whole steps by one, and is refused when the faces are read.
+        # A count that is not a whole number advances by one, and is rejected when the faces are read.
         steps = (np.where(_is_whole(rest, 0), rest, 0).astype(np.int64) + 1).data
         starts, at = [], 0
         try:
@@ -119,7 +119,7 @@ class Values:
         return np.array(starts, np.int64), at
 
     def matrix(self) -> Array:
-        """One matrix, in vkrender's conventions."""
+        """Read one matrix, and convert it to vkrender's conventions."""
         return converted_matrices(self.floats(4, 4, "the matrix"), self.item)
 
 

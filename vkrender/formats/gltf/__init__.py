@@ -1,4 +1,4 @@
-"""glTF 2.0, as JSON or as GLB."""
+"""Reads glTF 2.0, as JSON or as GLB."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Accessors as arrays: N for scalars, N×k for vectors, and N×k×k, for column vectors, for matrices."""
+"""Reads accessors as arrays: N for scalars, N×k for vectors, and N×k×k for matrices, which act on column vectors."""
 
 from __future__ import annotations
 
@@ -19,21 +19,21 @@ _SHAPES = {"SCALAR": (), "VEC2": (2,), "VEC3": (3,), "VEC4": (4,), "MAT2": (2, 2
 
 
 class Accessors:
-    """The arrays are shared, and may be views of the file: copy one before changing it."""
+    """A cache of decoded accessors. The arrays are shared and may be views of the file, so copy one to change it."""
 
     def __init__(self, buffers: Buffers) -> None:
         self.buffers = buffers
         self._stored: dict[Entry, Array] = {}
 
     def floats(self, accessor: Entry, *types: str) -> Array:
-        """The finite float32 values of an accessor, which must be of one of these `types`."""
+        """Return the finite float32 values of an accessor, which must be of one of these `types`."""
         values = as_floats(self.stored(accessor, *types), accessor.flag("normalized"))
         if not np.isfinite(values).all():
             raise accessor.error("it holds a NaN or an infinity")
         return values
 
     def stored(self, accessor: Entry, *types: str) -> Array:
-        """The values in the file's own component type, with sparse ones in place."""
+        """Return the values in the file's own component type, with sparse ones in place."""
         shape = _SHAPES[accessor.choice("type", types)]
         if accessor not in self._stored:
             self._stored[accessor] = self._read(accessor, shape)
@@ -83,8 +83,8 @@ class Accessors:
 
 
 def as_floats(stored: Array, normalized: bool) -> Array:
-    """float32 values. Normalised integers run from 0, or from -1, to 1."""
-    with np.errstate(all="ignore"):  # Draco can hold doubles; callers refuse what is not finite
+    """Return float32 values. Normalised integers run from 0, or from -1, to 1."""
+    with np.errstate(all="ignore"):  # Draco can hold doubles. Callers reject values that are not finite.
         values = stored.astype(np.float32, copy=False)
     if normalized and stored.dtype.kind in "iu":
         values /= np.float32(np.iinfo(stored.dtype).max)

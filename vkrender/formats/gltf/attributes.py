@@ -9,14 +9,14 @@ from vkrender.formats.gltf import draco
 from vkrender.formats.gltf.accessors import Accessors, as_floats
 from vkrender.formats.gltf.entries import Entry
 
-# Integers can mean nothing else in these, and some exporters forget to say so.
+# Integers in these attributes must be normalised, and some exporters forget to say so.
 _ALWAYS_NORMALIZED = ("NORMAL", "TANGENT", "COLOR", "WEIGHTS")
 
 
 class Attributes:
-    """`table` is the `attributes` of a primitive, or one of its `targets`. `owner` is the place that messages name.
+    """The `attributes` of a primitive, or one of its `targets`, given as `table`. Messages name `owner`.
 
-    Each must have `count` elements. Unset, that is as many as POSITION has.
+    Each attribute must have `count` elements, which defaults to the count of POSITION.
     """
 
     def __init__(
@@ -27,7 +27,7 @@ class Attributes:
         self.count = len(self._read("POSITION", (3,))) if count is None else count
 
     def stored(self, name: str, *widths: int) -> Array:
-        """A vector attribute in its stored type."""
+        """Return a vector attribute in its stored type."""
         values = self._read(name, widths)
         if len(values) != self.count:
             raise self.owner.error(f"{name} has {len(values)} elements, but the mesh has {self.count} vertices")
@@ -41,7 +41,7 @@ class Attributes:
         return values
 
     def floats(self, name: str, stored: Array) -> Array | None:
-        """Exporters write NaN for the normals and coordinates of degenerate faces, which need not cost a model."""
+        """Return an attribute as floats. The NaN that exporters write for degenerate faces does not fail the load."""
         is_normalized = name.startswith(_ALWAYS_NORMALIZED) or self.table.link(name, "accessors").flag("normalized")
         values = as_floats(stored, is_normalized)
         finite = np.isfinite(values)

@@ -1,4 +1,4 @@
-"""Buffers and their views. Each is read when it is first needed, and views are not copies."""
+"""Buffers and buffer views. Each is read when it is first needed, and views are not copied."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ class Buffers:
         self._bytes: dict[Entry, memoryview] = {}
 
     def view(self, view: Entry) -> memoryview:
-        """The bytes of a buffer view."""
+        """Return the bytes of a buffer view."""
         if view not in self._bytes:
             packed = view.extension(meshopt.EXTENSION)
             self._bytes[view] = meshopt.decode(packed, self._range(packed)) if packed else self._range(view)
@@ -46,7 +46,7 @@ class Buffers:
 
 
 def embedded(owner: Entry) -> bytes | None:
-    """The bytes in the data URI of a buffer or an image, or None if its URI names a file."""
+    """Return the bytes in the data URI of a buffer or an image, or None if its URI names a file."""
     if not _is_embedded(owner):
         return None
     header, _, payload = owner.text("uri").partition(",")
@@ -54,7 +54,7 @@ def embedded(owner: Entry) -> bytes | None:
         data = unquote_to_bytes(payload) if "%" in payload else payload.encode()
         if not header.lower().endswith(";base64"):
             return data
-        # This also takes the URL-safe alphabet, and data with no padding.
+        # This also accepts the URL-safe alphabet, and data without padding.
         return binascii.a2b_base64(data.replace(b"-", b"+").replace(b"_", b"/") + b"==")
     except ValueError:
         raise owner.error("the data URI is truncated, or is not valid base64") from None

@@ -1,4 +1,4 @@
-"""glTF's cameras. Their aspect ratio is left out, because that is the renderer's."""
+"""Reads glTF's cameras. Their aspect ratio is ignored, because the renderer's size decides it."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from vkrender.scene.cameras import Camera, OrthographicCamera, PerspectiveCamera
 
 
 def read(entry: Entry) -> Camera | None:
-    """The camera, or None with a warning if its numbers describe none: the model is still worth drawing."""
+    """Return the camera, or warn and return None if its numbers are invalid. The model is still worth drawing."""
     kind = entry.choice("type", ("perspective", "orthographic"))
     lens = entry.child(kind)
     near, far = lens.number("znear", 0), lens.number("zfar", 0)

@@ -1,4 +1,4 @@
-"""glTF's animations."""
+"""Reads glTF's animations."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _BYTES_PER_TRACK = 1024
 
 
 def read(document: Entry, accessors: Accessors, built: SceneBuilder) -> list[Clip]:
-    """A clip for each animation that moves something in the scene, each with a name of its own."""
+    """Return a uniquely named clip for each animation that moves something in the scene."""
     clips: dict[str, Clip] = {}
     for animation in document.children("animations"):
         channels = animation.children("channels")
@@ -37,7 +37,7 @@ def read(document: Entry, accessors: Accessors, built: SceneBuilder) -> list[Cli
 def _tracks(channel: Entry, animation: Entry, accessors: Accessors, built: SceneBuilder) -> list[Track]:
     target = channel.child("target")
     node = target.optional_link("node", "nodes")
-    if node is None or node not in built.nodes:  # it is for an extension, or for another scene
+    if node is None or node not in built.nodes:  # The channel is for an extension, or for another scene.
         return []
     if (path := target.text("path")) not in _PATHS:
         channel.warn(f"the channel is left out: {path!r} cannot be animated")
@@ -72,7 +72,7 @@ def _values(sampler: Entry, key: str, kind: str, accessors: Accessors) -> Array:
 
 
 def _keys(sampler: Entry, times: Array, values: Array, shape: tuple[int, ...]) -> tuple[Array, Array] | None:
-    """Copies of the usable times, in order, and of the value of `shape` at each. None if there are none."""
+    """Return copies of the usable times, in order, and of the value of `shape` at each, or None if there are none."""
     if values.size != (needed := len(times) * int(np.prod(shape))):
         raise sampler.error(f"its {len(times)} times need {needed} numbers, but its output has {values.size}")
     values = values.reshape(len(times), *shape)

@@ -1,4 +1,4 @@
-"""Takes a .gltf or .glb file apart, and checks that its version and extensions can be read."""
+"""Parses a .gltf or .glb file, and checks that its version and extensions are supported."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ _HEADER, _CHUNK_HEADER = struct.Struct("<4sII"), struct.Struct("<I4s")
 
 
 def parse(data: bytes, resources: Resources) -> tuple[Entry, memoryview | None]:
-    """The document, and a GLB's binary chunk."""
+    """Return the document, and a GLB's binary chunk."""
     name, binary = str(resources.path), None
     if data.startswith(b"glTF"):
         chunks = _chunks(memoryview(data), name)
@@ -50,7 +50,7 @@ def parse(data: bytes, resources: Resources) -> tuple[Entry, memoryview | None]:
 
 
 def _chunks(data: memoryview, name: str) -> dict[bytes, memoryview]:
-    """The first two chunks by type. Any others belong to extensions."""
+    """Return the first two chunks, by type. Any others belong to extensions."""
     if len(data) < _HEADER.size:
         raise FileError(f"{name}: the file is truncated: it ends inside the GLB header")
     _, version, length = _HEADER.unpack_from(data)

@@ -1,4 +1,4 @@
-"""KHR_draco_mesh_compression, through DracoPy."""
+"""Decodes KHR_draco_mesh_compression, through DracoPy."""
 
 from __future__ import annotations
 
@@ -13,19 +13,19 @@ from vkrender.formats.gltf.entries import Entry
 
 EXTENSION = "KHR_draco_mesh_compression"
 
-# Roughly what the decoder takes for each vertex and each face.
+# This is roughly what the decoder allocates for each vertex and each face.
 _BYTES_PER_ELEMENT = 64
 
 
 class Decoded(NamedTuple):
     attributes: dict[str, Array]
-    """By their glTF names, in their stored component types."""
+    """The attributes by their glTF names, in their stored component types."""
     indices: Array | None
-    """Of a list of triangles, whatever the primitive's mode. None for points."""
+    """The indices of a triangle list, whatever the primitive's mode, or None for points."""
 
 
 def decode(primitive: Entry, buffers: Buffers) -> Decoded | None:
-    """The compressed data of a primitive, or None if its accessors are to be read instead."""
+    """Return a primitive's decompressed data, or None if its accessors should be read instead."""
     if (extension := primitive.extension(EXTENSION)) is None:
         return None
     try:
@@ -54,7 +54,7 @@ def decode(primitive: Entry, buffers: Buffers) -> Decoded | None:
 
 
 def _declared_elements(data: bytes) -> int:
-    """The vertices and faces that the header declares. The decoder would take their memory unchecked."""
+    """Return how many vertices and faces the header declares. The decoder would allocate for them unchecked."""
     stream = io.BytesIO(data)
     header = stream.read(11)
     if len(header) < 11 or not header.startswith(b"DRACO"):
@@ -76,7 +76,7 @@ def _declared_elements(data: bytes) -> int:
 
 
 def _skip_metadata(stream: io.BytesIO) -> None:
-    """Metadata is a list of named values, and then a list of named metadata."""
+    """Skip a metadata block, which is a list of named values followed by a list of named metadata blocks."""
     waiting = 1
     while waiting:
         for _ in range(_varint(stream)):

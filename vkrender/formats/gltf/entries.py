@@ -1,4 +1,4 @@
-"""Checked access to a glTF file's JSON. Every fault becomes a `FileError` that names its place."""
+"""Checked access to a glTF file's JSON. Every problem becomes a `FileError` that names its place."""
 
 from __future__ import annotations
 
@@ -43,12 +43,12 @@ class Entry:
         return name if isinstance(name, str) else None
 
     def extra(self, key: str) -> Any:
-        """An unchecked value from `extras`, which may hold anything; None if it is absent."""
+        """Return an unchecked value from `extras`, which may hold anything, or None if it is absent."""
         extras = self._values.get("extras")
         return extras.get(key) if isinstance(extras, dict) else None
 
     def close(self) -> None:
-        """Drop the children, which point back here, so that the file's bytes need not wait for the collector."""
+        """Drop the children, which point back here, so that freeing the file's bytes needs no garbage collection."""
         self._children.clear()
 
     def error(self, cause: str) -> FileError:
@@ -64,11 +64,11 @@ class Entry:
         return (key for key in self._values if key in self)
 
     def child(self, key: str) -> Entry:
-        """The object at `key`; an empty one if it is absent."""
+        """Return the object at `key`, or an empty one if it is absent."""
         return Entry(self._get(key, {}), self.resources, self.document, self._inside(key))
 
     def children(self, key: str) -> list[Entry]:
-        """The objects in the array at `key`. They are the same each time, so they can be the keys of caches."""
+        """Return the objects in the array at `key`. They are the same each time, so they can be cache keys."""
         if key not in self._children:
             self._children[key] = [
                 Entry(values, self.resources, self.document, f"{self._inside(key)}[{index}]", index)
@@ -82,7 +82,7 @@ class Entry:
         return None
 
     def link(self, key: str, table: str, owner: Entry | None = None) -> Entry:
-        """The object whose index is at `key`, in the array `table` of the document, or of `owner`."""
+        """Return the object whose index is at `key`, in the array `table` of the document, or of `owner`."""
         return self._follow(key, self._get(key, None), table, owner or self.document)
 
     def optional_link(self, key: str, table: str) -> Entry | None:
@@ -100,13 +100,13 @@ class Entry:
     def number(
         self, key: str, default: float | None = None, low: float = -LARGEST_FLOAT, high: float = LARGEST_FLOAT
     ) -> float:
-        """A number, clamped: exporters often overshoot a range a little."""
+        """Return a number, clamped to its range, because exporters often overshoot a little."""
         return self._clamped(key, self._get(key, default), low, high)
 
     def numbers(
         self, key: str, default: tuple[float, ...], low: float = -LARGEST_FLOAT, high: float = LARGEST_FLOAT
     ) -> tuple[float, ...]:
-        """As many clamped numbers as `default` holds."""
+        """Return as many clamped numbers as `default` holds."""
         if key not in self:
             return default
         values = self._values[key]

@@ -1,4 +1,4 @@
-"""Makes a `Mesh` of one primitive's accessors."""
+"""Makes a `Mesh` from one primitive's accessors."""
 
 from __future__ import annotations
 
@@ -49,10 +49,10 @@ def build(
     corners = count if indices is None else len(indices)
     width = sum(values.shape[1] for values in stored.values())
     primitive.resources.geometry.spend(4 * (min(count, corners) * width + 3 * corners), primitive.where)
-    rows: Array | slice = slice(None)  # the file's row for each of the mesh's vertices
+    rows: Array | slice = slice(None)  # This is the file's row for each of the mesh's vertices.
     if indices is not None:
         check_indices(indices, count, primitive, "vertices")
-        # Primitives often pick a few vertices each from one large array, of which each must not keep a copy.
+        # Primitives often use a few vertices each from one large array, and must not each keep a copy of it all.
         if corners < count:
             rows, indices = np.unique(indices, return_inverse=True)
             stored, count = {field: values[rows] for field, values in stored.items()}, len(rows)
@@ -76,17 +76,17 @@ def build(
 
 
 def _attribute_names(primitive: Entry, uv_sets: tuple[int, ...]) -> dict[str, str]:
-    """The attribute that gives each argument of `Mesh`."""
+    """Return the attribute that gives each argument of `Mesh`."""
     attributes = primitive.child("attributes")
     names = {"positions": "POSITION", "normals": "NORMAL", "colors": "COLOR_0"}
     names |= {field: f"TEXCOORD_{number}" for field, number in zip(_UV_FIELDS, uv_sets, strict=True)}
-    if "NORMAL" in attributes:  # the specification has tangents ignored without them
+    if "NORMAL" in attributes:  # The specification says to ignore tangents without normals.
         names["tangents"] = "TANGENT"
     return {field: name for field, name in names.items() if name in attributes}
 
 
 def _whole_primitives(primitive: Entry, mode: int, indices: Array | None, count: int) -> Array | None:
-    """The indices with a loop closed, and with no vertices left over."""
+    """Return the indices with a line loop closed, and without any leftover vertices."""
     topology = _TOPOLOGIES[mode]
     corners = topologies.CORNERS[topology]
     spare = count % corners if "_" not in topology or count < corners else 0

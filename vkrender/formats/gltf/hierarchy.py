@@ -1,4 +1,4 @@
-"""Which nodes a scene holds, and under which parents."""
+"""Finds the nodes that a scene holds, and their parents."""
 
 from __future__ import annotations
 

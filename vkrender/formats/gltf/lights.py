@@ -1,4 +1,4 @@
-"""KHR_lights_punctual."""
+"""Reads KHR_lights_punctual."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ EXTENSION = "KHR_lights_punctual"
 
 
 def read(entry: Entry) -> Light | None:
-    """The light, or None with a warning if it is of an unknown type."""
+    """Return the light, or warn and return None if its type is unknown."""
     kind, color = entry.text("type"), entry.numbers("color", (1, 1, 1), 0)
     # An intensity of 1 shows a matt white surface as white, which takes π lux.
     intensity = entry.number("intensity", 1, 0) / math.pi

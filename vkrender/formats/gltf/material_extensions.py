@@ -8,7 +8,7 @@ from vkrender.formats.gltf.entries import Entry
 from vkrender.scene import pbr_maps
 from vkrender.scene.materials import Map
 
-# By the argument of `PbrMaterial`: the extension that holds the map, and its name there.
+# For each argument of `PbrMaterial`, this gives the extension that holds the map, and its name there.
 _MAPS = {
     "transmission_texture": ("transmission", "transmissionTexture"),
     "clearcoat_texture": ("clearcoat", "clearcoatTexture"),
@@ -22,7 +22,7 @@ _MAPS = {
 
 
 def factors(material: Entry) -> dict[str, Any]:
-    """The arguments of `PbrMaterial` that are numbers, for the extensions that the material has."""
+    """Return the arguments of `PbrMaterial` that are numbers, for the extensions that the material has."""
     values: dict[str, Any] = {}
     if coat := _extension(material, "clearcoat"):
         values["clearcoat"] = coat.number("clearcoatFactor", 0, 0, 1)
@@ -43,7 +43,7 @@ def factors(material: Entry) -> dict[str, Any]:
 
 
 def texture_infos(material: Entry) -> dict[str, Entry]:
-    """The maps of the layers that are on, by their arguments' names, with the most visible first."""
+    """Return the maps of the enabled layers, by argument name, with the most visible first."""
     values = factors(material)
     is_on = values | {"sheen": any(values.get("sheen_color", ()))}
     infos = {}
@@ -55,7 +55,7 @@ def texture_infos(material: Entry) -> dict[str, Entry]:
 
 
 def maps_that_fit(core: dict[str, Any], maps: dict[str, Map], infos: dict[str, Entry]) -> dict[str, Map]:
-    """Those of the extensions' `maps` that find a slot beside the maps among the arguments `core`."""
+    """Return those of the extensions' `maps` that get a texture slot beside the maps in the arguments `core`."""
     taken = {name: core.get(name) for name in pbr_maps.CORE}
     kept: dict[str, Map] = {}
     for name in filter(maps.get, pbr_maps.EXTENDED):

@@ -1,4 +1,4 @@
-"""glTF's materials."""
+"""Reads glTF's materials."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ _ALPHA_MODES = {"OPAQUE": "opaque", "MASK": "mask", "BLEND": "blend"}
 
 
 class Surface(NamedTuple):
-    """A material, and what it needs of a mesh."""
+    """A material, and what it requires of a mesh."""
 
     material: Material
     uv_sets: tuple[int, ...]
-    """The n of the TEXCOORD_n that become the mesh's `uvs` and `uvs2`."""
+    """The n of each TEXCOORD_n that becomes the mesh's `uvs` and `uvs2`."""
     normal_map_slot: int | None
-    """Which of those two the normal map is read at, if there is one."""
+    """Which of those two sets the normal map uses, if there is one."""
 
 
 class Materials:
@@ -34,7 +34,7 @@ class Materials:
             self._textures.prefetch(info)
 
     def surface(self, primitive: Entry, can_be_lit: bool) -> Surface:
-        """The surface of a primitive. Points and lines with no normals cannot be lit."""
+        """Return the surface of a primitive. Points and lines with no normals cannot be lit."""
         entry = primitive.optional_link("material", "materials")
         if (entry, can_be_lit) not in self._surfaces:
             # The specification's default material is the one with no properties.
@@ -92,7 +92,7 @@ def _glossy(material: Entry) -> Entry | None:
 
 
 def _texture_infos(material: Entry) -> dict[str, Entry]:
-    """The maps that are drawn, with the most important first. The core ones have their glTF names."""
+    """Return the maps that are drawn, with the most important first. The core ones have their glTF names."""
     core = material.child("pbrMetallicRoughness")
     owners = {"baseColorTexture": core}
     if not _is_unlit(material):
@@ -105,7 +105,7 @@ def _texture_infos(material: Entry) -> dict[str, Entry]:
 
 
 def _uv_sets(wanted: list[int]) -> tuple[int, ...]:
-    """The two sets that a mesh keeps. Sets 0 and 1 keep their own places, and others take those that are free."""
+    """Return the two UV sets that a mesh keeps. Sets 0 and 1 keep their own slots, and others take a free one."""
     kept = list(dict.fromkeys(wanted))[:2]
     others = sorted(number for number in kept if number > 1)
     return tuple(others.pop(0) if others and slot not in kept else slot for slot in (0, 1))

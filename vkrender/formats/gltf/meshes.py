@@ -1,4 +1,4 @@
-"""glTF's meshes. Each primitive becomes a `Mesh` with a material."""
+"""Reads glTF's meshes. Each primitive becomes a `Mesh` with a material."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class Meshes:
         self._built: dict[Hashable, Mesh] = {}
 
     def prefetch(self, meshes: Iterable[Entry | None]) -> None:
-        """Start to decode the images of these meshes."""
+        """Start decoding the images of these meshes."""
         primitives = (item for mesh in dict.fromkeys(meshes) if mesh for item in mesh.children("primitives"))
         for material in dict.fromkeys(primitive.optional_link("material", "materials") for primitive in primitives):
             if material:
@@ -51,7 +51,7 @@ class Meshes:
 
 
 def _data_key(primitive: Entry) -> Hashable:
-    """Equal for primitives that are made of the same data, morph targets included."""
+    """Return a key that is equal for primitives made of the same data, including morph targets."""
     tables, view = [primitive.child("attributes"), *primitive.children("targets")], None
     if packed := primitive.extension(draco.EXTENSION):
         tables, view = [*tables, packed.child("attributes")], packed.integer("bufferView")

@@ -1,4 +1,4 @@
-"""EXT_meshopt_compression: a compressed buffer view, and the filters that follow its decoding."""
+"""Decodes EXT_meshopt_compression: a compressed buffer view, and the filters that are applied after it."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def _quaternion(rows: Array) -> Array:
 
 def _exponential(rows: Array) -> Array:
     values = rows.view("<i4")
-    with np.errstate(over="ignore", under="ignore"):  # an infinity is refused where it is used
+    with np.errstate(over="ignore", under="ignore"):  # An infinity is rejected where it is used.
         floats: Array = np.ldexp((values << 8 >> 8).astype("<f4"), values >> 24)
     return floats
 

@@ -1,6 +1,6 @@
-"""The three bitstreams of EXT_meshopt_compression, as its appendix gives them. Bad data raises `ValueError`.
+"""Decodes the three bitstreams in the appendix of EXT_meshopt_compression. Bad data raises `ValueError`.
 
-The reference decoder has no wheel for every system and Python that we support, so these are in NumPy.
+These are written in NumPy because the reference decoder lacks wheels for some systems and Pythons that we support.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ _FIELDS_IN = {
 
 
 def attributes(data: bytes, count: int, stride: int) -> Array:
-    """`count` rows of `stride` bytes."""
+    """Decode `count` rows of `stride` bytes."""
     _expect(data, 0xA0)
     block = min(8192 // stride & -_GROUP, 256)
     whole, rest = divmod(count, block)
@@ -47,7 +47,7 @@ def attributes(data: bytes, count: int, stride: int) -> Array:
 
 
 def _find_groups(data: bytes, groups_in_blocks: list[int], stride: int) -> tuple[Array, Array, int]:
-    """The mode and the first byte of each group of deltas, and where the last one ends."""
+    """Return the mode and the first byte of each group of deltas, and where the last one ends."""
     sizes = bytes(len(data)), _group_sizes(data, 2), _group_sizes(data, 4), bytes([_GROUP]) * len(data)
     modes, starts, at = bytearray(), array("q"), 1
     try:
@@ -68,7 +68,7 @@ def _find_groups(data: bytes, groups_in_blocks: list[int], stride: int) -> tuple
 
 
 def _group_sizes(data: bytes, bits: int) -> bytes:
-    """For each offset, the size of a group that starts there: its packed fields, and a byte for each full one."""
+    """Return the size of a group starting at each offset: its packed fields, plus a byte for each saturated one."""
     packed = _GROUP * bits // 8
     full = (_FIELDS_IN[bits] == (1 << bits) - 1).sum(axis=1, dtype=np.uint8)
     escapes = np.frombuffer(data.translate(full.tobytes()) + bytes(packed), np.uint8)
@@ -90,7 +90,7 @@ def _unpack(stream: Array, starts: Array, bits: int) -> Array:
 
 
 def triangles(data: bytes, count: int) -> Array:
-    """`count` indices, three to a triangle."""
+    """Decode `count` indices, three per triangle."""
     _expect(data, 0xE1)
     if count % 3 or len(data) < 1 + count // 3 + 16:
         raise ValueError(_TRUNCATED)
@@ -136,7 +136,7 @@ def triangles(data: bytes, count: int) -> Array:
 
 
 class _Extra:
-    """The bytes of the triangles that one code does not describe."""
+    """The extra bytes of the triangles that a single code does not describe."""
 
     def __init__(self, data: bytes) -> None:
         self._bytes, self._last = iter(data), 0
@@ -163,7 +163,7 @@ class _Extra:
 
 
 def indices(data: bytes, count: int) -> Array:
-    """`count` indices of any topology. Each is a variable-length difference from one of two running values."""
+    """Decode `count` indices of any topology. Each is a variable-length delta from one of two running values."""
     _expect(data, 0xD1)
     stream = np.frombuffer(data[1:-4], np.uint8)
     ends = np.flatnonzero(stream < 128) + 1

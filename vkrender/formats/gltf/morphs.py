@@ -1,4 +1,4 @@
-"""Morph targets, their names and their default weights."""
+"""Reads morph targets, their names and their default weights."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _BYTES_PER_TARGET = 256
 
 
 def target_names(mesh: Entry) -> tuple[str, ...]:
-    """One for each target, empty where the file gives none."""
+    """Return a name for each target, which is empty where the file gives none."""
     count = max((len(primitive.children("targets")) for primitive in mesh.children("primitives")), default=0)
     given = mesh.extra("targetNames")
     names = [name if isinstance(name, str) else "" for name in given[:count]] if isinstance(given, list) else []
@@ -24,7 +24,7 @@ def target_names(mesh: Entry) -> tuple[str, ...]:
 def read(
     base: Attributes, rows: Array | slice, count: int, names: tuple[str, ...], fields: Collection[str]
 ) -> list[Morph]:
-    """The offsets of these `count` rows. Only the `fields` that the file gave the mesh itself can have any."""
+    """Return the offsets for these `count` rows. Only `fields`, the attributes that the mesh itself has, can morph."""
     primitive, morphs = base.owner, []
     if not (targets := primitive.children("targets")):
         return []

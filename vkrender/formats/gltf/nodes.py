@@ -26,10 +26,10 @@ _BYTES_PER_MORPHING_NODE = 512
 
 
 class SceneBuilder:
-    """A node holds its only primitive, camera or light itself. With more than one, each gets a child.
+    """Makes the nodes. A node holds its only primitive, camera or light, or has a child for each of several.
 
-    A skinned mesh must not feel its node's transform, even a mirror or a scale of zero. So the transform is dropped,
-    or, where something else needs it, the mesh gets a node of its own beside that one.
+    A skinned mesh must ignore its node's transform, even a mirror or a scale of zero. So the transform is dropped, or,
+    if something else needs it, the mesh gets a sibling node of its own.
     """
 
     def __init__(self, meshes: Meshes, accessors: Accessors) -> None:
@@ -38,7 +38,7 @@ class SceneBuilder:
         self.unmoved: set[Entry] = set()
         """The nodes whose transform was dropped."""
         self.morphing: dict[Entry, list[Node]] = {}
-        """For each node, those that hold its primitives with morph targets."""
+        """For each glTF node, the nodes that hold its primitives with morph targets."""
         self._skinned: list[tuple[Entry, Node]] = []
         self._meshes, self._accessors = meshes, accessors
         self._cameras: dict[Entry, Camera | None] = {}
@@ -90,7 +90,7 @@ class SceneBuilder:
     def _hold(
         self, entry: Entry, contents: list[tuple[Any, ...]], above: Node | None, transform: dict[str, Any]
     ) -> tuple[Node, list[Node]]:
-        """A new node, and the holder of each of its contents."""
+        """Add a node, and return it with the node that holds each of its contents."""
         own = contents[0] if len(contents) == 1 else ()
         node = self.scene.add(*own, parent=above, name=entry.name, **transform)
         if own:
@@ -106,7 +106,7 @@ class SceneBuilder:
             holder.morph_weights = weights
 
     def check_range(self, document: Entry) -> None:
-        """Transforms that are each in range can still multiply to more than a device holds."""
+        """Check the world transforms. Local ones that are each in range can multiply to more than a device holds."""
         with np.errstate(all="ignore"):
             if not (np.abs(self.scene.nodes.world_matrix) <= LARGEST_FLOAT).all():
                 raise document.error("the nodes' transforms multiply to more than a 32-bit float holds")
@@ -146,7 +146,7 @@ class SceneBuilder:
 
 
 def _transform(node: Entry) -> dict[str, Any]:
-    """The arguments of `Scene.add` that place a node."""
+    """Return the arguments of `Scene.add` that place a node."""
     if (values := node.numbers("matrix", _IDENTITY)) != _IDENTITY:
         matrix = np.array(values).reshape(4, 4).T
         if np.abs(matrix[3] - (0, 0, 0, 1)).max() > 1e-3:

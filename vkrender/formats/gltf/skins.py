@@ -1,4 +1,4 @@
-"""Skins, and the joints and weights of the vertices that they move."""
+"""Reads skins, and the joints and weights of the vertices that they move."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _BYTES_PER_JOINT = 256
 
 
 def influences(source: Attributes, rows: Array | slice, count: int) -> dict[str, Array]:
-    """The `joints` and `weights` of a `Mesh` of these `count` rows, from every set; empty if there is none."""
+    """Return the `joints` and `weights` for these `count` rows, merged from every set. It is empty if there is none."""
     primitive, joint_sets, weight_sets = source.owner, [], []
     numbers = {found[1] for name in source.table if (found := re.fullmatch(r"(?:JOINTS|WEIGHTS)_(\d+)", name))}
     for number in sorted(numbers):
@@ -44,7 +44,7 @@ def influences(source: Attributes, rows: Array | slice, count: int) -> dict[str,
 
 
 def _joint_numbers(stored: Array, weights: Array, name: str, primitive: Entry) -> Array:
-    """A joint with no weight can hold anything. Some exporters write the numbers as floats."""
+    """Return checked joint indices. One with no weight can hold anything, and some exporters write floats."""
     with np.errstate(invalid="ignore"):
         joints: Array = stored.astype(np.uint16)
         is_wrong = joints != stored
@@ -55,14 +55,14 @@ def _joint_numbers(stored: Array, weights: Array, name: str, primitive: Entry) -
 
 
 class Skins:
-    """`nodes` has the node that was made for each of the file's."""
+    """Makes skins. `nodes` maps each glTF node to the node that was made for it."""
 
     def __init__(self, accessors: Accessors, nodes: dict[Entry, Node]) -> None:
         self._accessors, self._nodes = accessors, nodes
         self._skins: dict[Entry, Skin] = {}
 
     def bind(self, node: Entry, holder: Node) -> None:
-        """Give the skin of `node` to the holder of one of its primitives."""
+        """Give the skin of `node` to `holder`, which holds one of its primitives."""
         entry = node.link("skin", "skins")
         if entry not in self._skins:
             self._skins[entry] = self._read(entry)

@@ -1,4 +1,4 @@
-"""KHR_materials_pbrSpecularGlossiness, as the metallic-roughness material that reflects the same light."""
+"""Converts KHR_materials_pbrSpecularGlossiness to the metallic-roughness material that reflects the same light."""
 
 from __future__ import annotations
 
@@ -24,17 +24,17 @@ _WHITE = np.full((1, 1, 4), 255, np.uint8)
 
 
 class Converter:
-    """Materials with the same values share their converted images."""
+    """A converter that shares converted images between materials with the same values."""
 
     def __init__(self) -> None:
         self._converted: dict[Hashable, dict[str, Any]] = {}
 
     def convert(self, extension: Entry, diffuse_map: Map, specular_map: Map) -> dict[str, Any]:
-        """The arguments of `PbrMaterial` that stand for the extension's."""
+        """Return the arguments of `PbrMaterial` that replace the extension's."""
         diffuse = extension.numbers("diffuseFactor", (1, 1, 1, 1), 0, 1)
         reflectance = extension.numbers("specularFactor", (1, 1, 1), 0, 1)
         if specular_map is None and MAPS[1] in extension:
-            reflectance = (_DIELECTRIC,) * 3  # without its map, the factor alone would make a mirror
+            reflectance = (_DIELECTRIC,) * 3  # Without its map, the factor alone would make a mirror.
         factors = diffuse, (*reflectance, extension.number("glossinessFactor", 1, 0, 1))
         if (key := (factors, diffuse_map, specular_map)) not in self._converted:
             self._converted[key] = _convert(extension, np.array(factors, np.float32), diffuse_map, specular_map)
@@ -50,7 +50,7 @@ def _convert(extension: Entry, factors: Array, diffuse_map: Map, specular_map: M
         "roughness": surface[0, 1],
         "metallic": surface[0, 2],
     }
-    # With no metal anywhere, the diffuse colour and its map serve as they are, and the highlight keeps its tint.
+    # With no metal anywhere, the diffuse colour and its map are used unchanged, and the highlight keeps its tint.
     if specular_map is None and _brightness(specular.T) <= _DIELECTRIC:
         tint = [round(value / _DIELECTRIC, 6) for value in specular[0, :3].tolist()]
         return values | {"base_color": diffuse[0].tolist(), "specular_color": tint}
@@ -64,7 +64,7 @@ def _convert(extension: Entry, factors: Array, diffuse_map: Map, specular_map: M
     if len({(_as_map(item).uv_set, _as_map(item).matrix) for item in maps}) == 1:
         colors, surfaces = _bake(diffuses, diffuse, speculars, specular)
     else:
-        # The maps lie differently on the mesh, so each can only meet the other's average.
+        # The maps have different UV mappings, so each can only be combined with the other's average.
         colors, _ = _bake(diffuses, diffuse, _WHITE, specular * _average(speculars))
         _, surfaces = _bake(_WHITE, diffuse * _average(diffuses), speculars, specular)
     return {
@@ -77,10 +77,10 @@ def _convert(extension: Entry, factors: Array, diffuse_map: Map, specular_map: M
 
 
 def _solve(diffuse: Array, specular: Array) -> tuple[Array, Array]:
-    """Rows of base colour, and of glTF's (1, roughness, metallic, 1), from linear rows of the extension's values.
+    """Return rows of base colour and of glTF's (1, roughness, metallic, 1), from the extension's linear values.
 
-    A base colour c with metalness m has the specular colour `0.04 (1 - m) + c m`, and the diffuse colour
-    `0.96 c (1 - m)`, which the extension has as `diffuse (1 - max(specular))`. Removing c leaves a quadratic in m.
+    A base colour c with metalness m has the specular colour `0.04 (1 - m) + c m`, and the diffuse colour `0.96 c (1 -
+    m)`, which the extension has as `diffuse (1 - max(specular))`. Eliminating c leaves a quadratic in m.
     """
     matt, gloss = np.ascontiguousarray(diffuse.T), np.ascontiguousarray(specular.T)
     dielectric_part = matt[:3] * ((1 - gloss[:3].max(axis=0)) / (1 - _DIELECTRIC))
@@ -96,13 +96,13 @@ def _solve(diffuse: Array, specular: Array) -> tuple[Array, Array]:
 
 
 def _brightness(channels: Array) -> Array:
-    """Perceived brightness, with the luma weights of Rec. 601."""
+    """Return perceived brightness, using the luma weights of Rec. 601."""
     brightness: Array = np.sqrt(0.299 * channels[0] ** 2 + 0.587 * channels[1] ** 2 + 0.114 * channels[2] ** 2)
     return brightness
 
 
 def _bake(diffuses: Array, diffuse: Array, speculars: Array, specular: Array) -> tuple[Array, Array]:
-    """The two converted images, from the extension's images and their factors."""
+    """Return the two converted images, from the extension's images and their factors."""
     shape = np.broadcast_shapes(diffuses.shape, speculars.shape)
     first, second = (np.broadcast_to(texels, shape).reshape(-1, 4) for texels in (diffuses, speculars))
     colors, surfaces = np.empty(first.shape, np.uint8), np.empty(first.shape, np.uint8)
@@ -114,7 +114,7 @@ def _bake(diffuses: Array, diffuse: Array, speculars: Array, specular: Array) ->
 
 
 def _texels(source: Map, width: int, height: int) -> Array:
-    """8-bit sRGB pixels of this size, or one white one."""
+    """Return the map's 8-bit sRGB pixels at this size, or one white pixel if there is no map."""
     from PIL import Image
 
     if source is None:
@@ -124,7 +124,7 @@ def _texels(source: Map, width: int, height: int) -> Array:
         pixels = _encoded(pixels.clip(0, 1)) if pixels.dtype.kind == "f" else (pixels >> 8).astype(np.uint8)
     if pixels.shape[:2] == (height, width):
         return pixels
-    # A channel at a time, because Pillow would weight the colours by alpha, which here may be glossiness.
+    # Channels are resized separately, because Pillow would weight the colours by alpha, which here may be glossiness.
     bands = [band.resize((width, height), Image.Resampling.BILINEAR) for band in Image.fromarray(pixels).split()]
     return np.asarray(Image.merge("RGBA", bands))
 
@@ -135,7 +135,7 @@ def _average(texels: Array) -> Array:
 
 
 def _encoded(linear: Array) -> Array:
-    """8-bit sRGB, with linear alpha."""
+    """Return 8-bit sRGB, with linear alpha."""
     encoded: Array = _srgb_table()[np.rint(linear.astype(np.float32) * 65535).astype(np.uint16)]
     encoded[..., 3] = np.rint(linear[..., 3] * 255)
     return encoded

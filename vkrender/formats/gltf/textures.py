@@ -1,4 +1,4 @@
-"""glTF's images, samplers and textures. Images are decoded in a pool of threads, each only once."""
+"""Reads glTF's images, samplers and textures. Each image is decoded once, in a thread pool."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ Sampling = tuple[Filter, tuple[str, str]]
 
 
 class Textures:
-    """An `info` is a material's reference to a texture: glTF's textureInfo."""
+    """Makes textures. An `info` is glTF's textureInfo, which is a material's reference to a texture."""
 
     def __init__(self, buffers: Buffers, pool: Executor) -> None:
         self._buffers, self._pool = buffers, pool
@@ -36,12 +36,12 @@ class Textures:
         self._sampled: dict[tuple[Texture, Sampling], Texture] = {}
 
     def prefetch(self, info: Entry) -> None:
-        """Start to decode the image that `texture` will need."""
+        """Start decoding the image that `texture` will need."""
         for image in _sources(info.link("index", "textures"))[:1]:
             self._image(image)
 
     def texture(self, info: Entry) -> Texture | None:
-        """The texture with its sampler, or None with a warning if none of its images can be read."""
+        """Return the texture with its sampler, or warn and return None if none of its images can be read."""
         entry = info.link("index", "textures")
         errors = []
         for image in _sources(entry):
@@ -83,13 +83,13 @@ class Textures:
 
 
 def uv_set(info: Entry) -> int:
-    """The n of the TEXCOORD_n that a texture is read at."""
+    """Return the n of the TEXCOORD_n that a texture uses."""
     own, transform = info.integer("texCoord", 0), info.extension(_TRANSFORM)
     return transform.integer("texCoord", own) if transform else own
 
 
 def placed(texture: Texture, info: Entry, slot: int) -> Texture | TextureMap:
-    """`texture` as `info` lays it on the mesh's first or second coordinates."""
+    """Return `texture` with the UV transform of `info`, on the mesh's first or second UV set."""
     if transform := info.extension(_TRANSFORM):
         return TextureMap(
             texture,
@@ -102,13 +102,13 @@ def placed(texture: Texture, info: Entry, slot: int) -> Texture | TextureMap:
 
 
 def _sources(texture: Entry) -> list[Entry]:
-    """A texture's images, best first. The plain one is the fallback of an extension's."""
+    """Return a texture's images, best first. The core image is the fallback for an extension's."""
     owners = [*(texture.extension(name) for name in _SOURCE_EXTENSIONS), texture]
     return [owner.link("source", "images") for owner in owners if owner and "source" in owner]
 
 
 def _sampling(sampler: Entry | None) -> Sampling:
-    """Unknown codes, such as the 0 or -1 that some exporters write for none, give the defaults."""
+    """Return the sampler's settings. Unknown codes, such as the 0 or -1 of some exporters, give the defaults."""
     mag, small, across, down = (
         int(sampler.number(key, 0)) if sampler else 0 for key in ("magFilter", "minFilter", "wrapS", "wrapT")
     )

@@ -1,4 +1,4 @@
-"""Wavefront OBJ, with its MTL material libraries."""
+"""Reads Wavefront OBJ, with its MTL material libraries."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Makes meshes of an OBJ file's faces, lines and points: one of each kind for each object or group."""
+"""Makes meshes from an OBJ file's faces, lines and points, with one of each kind per object or group."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _BYTES_PER_CORNER = 40
 
 
 class Part(NamedTuple):
-    """Objects with one name stay apart, but a group may be taken up again within its object."""
+    """An object or a group. Objects with the same name stay separate, but a group can resume within its object."""
 
     object_number: int
     object_name: str
@@ -31,7 +31,7 @@ class Part(NamedTuple):
 
 
 class _Primitives(NamedTuple):
-    """Triangles, segments or points. Each has its line, and for each corner a row of each array of the file."""
+    """Triangles, segments or points. Each has its line, and for each corner an index into each of the file's arrays."""
 
     lines: Array
     positions: Array
@@ -55,13 +55,13 @@ def parts(statements: Statements, materials: Materials, resources: Resources) ->
 
 
 def _numbered(values: Iterable[T]) -> tuple[Array, list[T]]:
-    """Each value's number among the distinct ones, and those."""
+    """Return each value's index among the distinct values, and the distinct values."""
     seen: dict[T, int] = {}
     return np.array([seen.setdefault(value, len(seen)) for value in values]), list(seen)
 
 
 def _part_changes(statements: Statements) -> tuple[Array, list[Part]]:
-    """The lines at which the part changes, and the part before the first of them and after each."""
+    """Return the lines at which the part changes, and the part before the first of them and after each."""
     changes = sorted(
         (line, keyword, name) for keyword in "og" for line, name in zip(*statements.names(keyword), strict=True)
     )
@@ -115,7 +115,7 @@ class _Builder:
         return [kind for kind in kinds if len(kind.lines)]
 
     def _cloud(self) -> _Primitives:
-        """A file of vertices alone is a point cloud. It may have a normal for each."""
+        """Return points for a file that has only vertices, which is a point cloud. It may have a normal for each."""
         if len(self._uvs) > 1:
             self._resources.warn(f"{self._resources.path}: there are no faces to texture. The file may be cut short")
         rows = np.arange(len(self._positions))[:, None]
@@ -158,7 +158,7 @@ class _Builder:
         names = [self._material_names[number] for number in used[samples].tolist()]
         is_mapped = np.bincount(subsets, primitives.uvs[:, 0] != ABSENT) > 0
         rows = primitives.positions.ravel()[examples]
-        # Scanners store the same colours as a texture and by vertex, and their product would be too dark.
+        # Scanners store the same colours in a texture and in the vertices, and their product would be too dark.
         is_colored = self._has_color[rows].any() and not all(is_mapped & [*map(self._materials.has_texture, names)])
         if is_colored:
             vertices["colors"] = self._colors[rows]

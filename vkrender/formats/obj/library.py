@@ -1,4 +1,4 @@
-"""Finds and reads MTL files. A fault in one costs a statement or the library, never the model."""
+"""Finds and reads MTL files. An error in one loses a statement or the library, but never the model."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class Definition:
         return min(self._numbers(keyword, (1,), (default,))[0], highest)
 
     def color(self, keyword: str, default: float, highest: float = 1) -> tuple[float, ...]:
-        """One number stands for all three. Some programs add a fourth, which means nothing to the others."""
+        """Read a colour. One number stands for all three. Some programs add a fourth, which others ignore."""
         values = self._numbers(keyword, (1, 3, 4), (default,))
         return tuple(min(value, highest) for value in (values * 3)[:3])
 
@@ -64,7 +64,7 @@ class Definition:
 
 
 def definitions(statements: Statements, resources: Resources) -> tuple[dict[str, Definition], bool]:
-    """The materials of all the model's libraries, and whether each library was read. The first of a name counts."""
+    """Return the materials of all the libraries, and whether every library was read. The first of a name wins."""
     found: dict[str, Definition] = {}
     errors, seen = [], set[Path]()
 
@@ -96,7 +96,7 @@ def definitions(statements: Statements, resources: Resources) -> tuple[dict[str,
 
 
 def _references(text: str, where: str, resources: Resources) -> list[str]:
-    """Spaces part the libraries on a line, but many programs write a name that holds some."""
+    """Return the libraries on a line. Spaces separate them, but many programs write names that contain spaces."""
     with suppress(FileError):
         resources.find(text, where)
         return [text]

@@ -1,4 +1,4 @@
-"""MTL's maps: their options, and their images in the forms that our materials read."""
+"""Reads MTL's texture maps and their options, and converts the images to the forms that our materials use."""
 
 from __future__ import annotations
 
@@ -22,13 +22,13 @@ _OPTION = re.compile(
     re.IGNORECASE,
 )
 _CHANNELS = {"r": 0, "g": 1, "b": 2, "m": 3}
-_RELIEF = 0.01  # the height of white over black in a bump map, as a share of the image's width
-_GREY_TOLERANCE = 8  # JPEG tints grey a little
-_SOFT_SHARE = 0.1  # a cut-out has at most this share of texels that are neither clear nor solid
+_RELIEF = 0.01  # This is the height of white above black in a bump map, as a fraction of the image's width.
+_GREY_TOLERANCE = 8  # JPEG tints grey a little.
+_SOFT_SHARE = 0.1  # In a cut-out, at most this fraction of the texels is partly transparent.
 
 
 class Layer(NamedTuple):
-    """A map statement: the image, and each option's words."""
+    """A map statement: the image, and the arguments of each option."""
 
     texture: Texture
     options: dict[str, list[str]]
@@ -44,7 +44,7 @@ class Layer(NamedTuple):
 
 
 class Maps:
-    """Materials that make the same image from the same files share it."""
+    """Makes textures. Materials that derive the same image from the same files share it."""
 
     def __init__(self, resources: Resources) -> None:
         self._resources = resources
@@ -55,7 +55,8 @@ class Maps:
             return None
         text, where = definition.text(keyword), definition.where(keyword)
         options = {words[0]: words[1:] for words in (found.lower().split() for found in _OPTION.findall(text))}
-        if (reference := _OPTION.sub("", text).strip().strip('"')) in ("", "."):  # how exporters write no image
+        # This is how exporters write that there is no image.
+        if (reference := _OPTION.sub("", text).strip().strip('"')) in ("", "."):
             return None
         beside_library = f"{definition.folder.as_posix()}/{reference}"
         with suppress(FileError):
@@ -65,14 +66,14 @@ class Maps:
         return None if texture is None else Layer(texture, options, where)
 
     def placed(self, layer: Layer | None, texture: Texture | None = None) -> Texture | TextureMap | None:
-        """The layer's image, or `texture` in its place, laid out as the options say."""
+        """Return the layer's image, or `texture` in its place, with the UV transform of the layer's options."""
         if layer is None:
             return None
         texture = texture or layer.texture
         if layer.options.get("-clamp") == ["on"]:
             texture = self._made.setdefault(("clamped", texture), Texture(texture, wrap="clamp"))
         (u, v), scale = layer.numbers("-o", (0, 0)), layer.numbers("-s", (1, 1))
-        # The options are for a v that runs up the image.
+        # The options assume a v that runs up the image.
         return (
             texture
             if (u, v, *scale) == (0, 0, 1, 1)
@@ -80,7 +81,7 @@ class Maps:
         )
 
     def cut_out(self, color: Layer | None, opacity: Layer) -> tuple[Texture | TextureMap | None, str]:
-        """The colour map with `opacity` as its alpha, and the alpha mode that suits it."""
+        """Return the colour map with `opacity` as its alpha, and the alpha mode that suits it."""
 
         def make(size: tuple[int, int]) -> Array:
             pixels = _resized(_bytes(color.texture), size) if color else np.full((*size[::-1], 4), 255, np.uint8)
@@ -93,7 +94,7 @@ class Maps:
         return self.placed(color or opacity, texture), "blend" if is_soft else "mask"
 
     def normal_map(self, bump: Layer) -> Texture | TextureMap | None:
-        """A grey image holds heights. Any other is a normal map already, which is how Blender writes one."""
+        """Return a normal map. A grey image is a height map. Any other is already a normal map, as Blender writes."""
         pixels = _bytes(bump.texture)
         sample = pixels[:: len(pixels) // 64 + 1, :, :3].astype(np.int16)
         if bump.channel is None and np.ptp(sample, axis=2).mean() > _GREY_TOLERANCE:
@@ -101,7 +102,7 @@ class Maps:
         return self.placed(bump, self._derived("slopes", [bump], lambda _: _slopes(_scalars(bump, 1))))
 
     def metallic_roughness(self, metallic: Layer | None, roughness: Layer | None) -> Texture | TextureMap | None:
-        """glTF's packing: roughness in green, and metalness in blue."""
+        """Return both maps packed as in glTF, with roughness in green and metalness in blue."""
 
         def make(size: tuple[int, int]) -> Array:
             pixels = np.full((*size[::-1], 4), 255, np.uint8)
@@ -142,7 +143,7 @@ def _resized(pixels: Array, size: tuple[int, int]) -> Array:
 
 
 def _slopes(heights: Array) -> Array:
-    """The normal map of a height map that repeats. Green points up the image."""
+    """Return the normal map of a tiling height map. Green points up the image."""
     rise = heights * np.float32(_RELIEF * heights.shape[1] / 255 / 2)
     across, up = np.roll(rise, 1, 1) - np.roll(rise, -1, 1), np.roll(rise, -1, 0) - np.roll(rise, 1, 0)
     scale = 127.5 / np.sqrt(across * across + up * up + 1)

@@ -1,4 +1,4 @@
-"""MTL's materials: Phong ones, as the format means them, unless they use its PBR extension or an emissive map."""
+"""Converts MTL's materials to Phong, as the format intends, unless they use PBR statements or an emissive map."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Materials:
         return definition is not None and self._layers_of(definition)["map_kd"] is not None
 
     def get(self, name: str, has_uvs: bool, has_colors: bool, point_size: int) -> Material:
-        """The material of this name, as it suits a mesh with or without texture coordinates and vertex colours."""
+        """Return the named material, adapted to whether the mesh has texture coordinates and vertex colours."""
         if (key := (name, has_uvs, has_colors, point_size)) not in self._made:
             state: dict[str, Any] = {"name": name, "point_size": point_size}
             if (definition := self._definition(name)) is not None:
@@ -79,7 +79,7 @@ class Materials:
             state["normal_texture"] = maps.placed(relief) if layers["norm"] else maps.normal_map(relief)
             state["normal_scale"] = relief.numbers("-bm", (1,))[0]
         glow = definition.color("ke", 0, library.LARGEST_VALUE)
-        if "map_ke" in definition:  # without its map, the colour alone would make the whole surface glow
+        if "map_ke" in definition:  # Without its map, the colour alone would make the whole surface glow.
             glow = (0, 0, 0) if layers["map_ke"] is None else glow if any(glow) else (1, 1, 1)
         state["emissive"] = surfaces.srgb_color(glow)
         power = definition.number("ns", _DEFAULT_POWER)
@@ -110,5 +110,5 @@ def _loose(name: str) -> str:
 def _opacity(definition: Definition) -> float:
     if "d" in definition:
         return definition.number("d", 1, 1)
-    # Tr is 1 - d. But MeshLab and others wrote "Tr 1" for solid, and nobody means a surface that cannot be seen.
+    # Tr is 1 - d. But MeshLab and others wrote "Tr 1" for opaque, and nobody means an invisible surface.
     return 1 - definition.number("tr", 0, 1) or 1

@@ -1,4 +1,4 @@
-"""Normals for the corners that an OBJ file gives none."""
+"""Computes normals for the corners to which an OBJ file gives none."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ FLAT = 0
 
 
 def normals(positions: Array, triangles: Array, groups: Array) -> tuple[Array, Array]:
-    """Normals, and the row of each corner of `triangles` among them.
+    """Return normals, and the row of each corner of `triangles` among them.
 
     The triangles of one smoothing group share a normal where they share a vertex.
     """

@@ -1,4 +1,4 @@
-"""An OBJ file's lines, read in bulk for each keyword. A `line` here is a number among the lines that hold tokens."""
+"""Reads an OBJ file's lines in bulk, by keyword. A `line` here is an index among the lines that hold tokens."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _CONTINUATION = re.compile(rb"#[^\n]*|\\[ \t]*\n")
 
 
 class Elements(NamedTuple):
-    """Faces, polylines or sets of points. The last three hold a row, or `ABSENT`, for each corner."""
+    """Faces, polylines or sets of points. The last three fields hold an index, or `ABSENT`, for each corner."""
 
     lines: Array
     counts: Array
@@ -36,7 +36,7 @@ class Elements(NamedTuple):
 
 
 def split(data: bytes, name: str) -> Tokens:
-    """The tokens of an OBJ or MTL file, in which a backslash continues a line."""
+    """Return the tokens of an OBJ or MTL file, in which a backslash continues a line."""
     text = files.decode_text(data).encode()
     if b"\\" in text:
         text = _CONTINUATION.sub(lambda found: found[0] if found[0][:1] == b"#" else b" " + JOINED_LINE, text)
@@ -69,7 +69,7 @@ class Statements:
         return self._tokens.where(self._tokens.firsts[line])
 
     def names(self, keyword: str) -> tuple[Array, list[str]]:
-        """The lines with this keyword, and the rest of each."""
+        """Return the lines with this keyword, and the rest of each."""
         lines = self.lines(keyword)
         return lines, [self._tokens.rest_of_line(token) for token in self._tokens.firsts[lines].tolist()]
 
@@ -80,7 +80,7 @@ class Statements:
         return self._tokens.ends_mid_line and line == len(self._keys) - 1
 
     def _numbers(self, keyword: str, least: int, width: int) -> Array:
-        """The first `width` numbers of each such line, with 0 for those past the `least` that a line lacks."""
+        """Return the first `width` numbers of each such line. Those after the first `least` default to 0."""
         lines = self._listed[keyword]
         counts = self._tokens.counts[lines, None] - 1
         if len(short := np.flatnonzero(counts < least)):
@@ -96,7 +96,7 @@ class Statements:
         return positions
 
     def colors(self) -> tuple[Array, Array]:
-        """Which vertices have a colour after their position, and those colours."""
+        """Return which vertices have a colour after their position, and those colours."""
         lines = self._listed["v"]
         has_color = self._tokens.counts[lines] > 6
         return has_color, self._tokens.numbers(self._tokens.firsts[lines[has_color], None] + np.arange(4, 7))
@@ -109,7 +109,7 @@ class Statements:
         return assembly.top_down_uvs(uvs, self._resources, lambda row: self.where(self._listed["vt"][row]))
 
     def elements(self, least: int, *keywords: str) -> Elements:
-        """The statements with these keywords, each of which needs `least` corners."""
+        """Return the statements with these keywords, each of which needs `least` corners."""
         tokens, lines = self._tokens, self.lines(*keywords)
         if len(short := lines[tokens.counts[lines] <= least]):
             cause = f"'{keywords[0]}' needs {least} vertices"
@@ -132,7 +132,7 @@ class Statements:
         return Elements(lines, counts, *(self._rows(name, *span, lines, counts) for name, span in fields.items()))
 
     def _rows(self, keyword: str, starts: Array, ends: Array, lines: Array, counts: Array) -> Array:
-        """One field of each corner, counted from 0. A negative one counts back from the corner's own line."""
+        """Return one index field of each corner, counted from 0. A negative one counts back from the corner's line."""
         listed, is_optional = self._listed[keyword], keyword != "v"
         if is_optional and (starts == ends).all():
             return np.broadcast_to(ABSENT, len(starts))

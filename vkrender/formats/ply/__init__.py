@@ -1,4 +1,4 @@
-"""PLY, the Stanford polygon format: as text, or binary in either byte order."""
+"""Reads PLY, the Stanford polygon format, as text or as binary in either byte order."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A PLY file's rows, as columns. Text is first turned into doubles, and then read as binary data is."""
+"""Reads a PLY file's rows into columns. Text is first converted to doubles, and then read like binary data."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _STRUCT_CODES = {"i": "bhiq", "u": "BHIQ", "f": "?efd"}
 class Lists(NamedTuple):
     lengths: Array
     values: Array
-    """Every row's list, end to end."""
+    """The lists of all the rows, concatenated."""
 
 
 class Table(NamedTuple):
@@ -38,7 +38,7 @@ class Table(NamedTuple):
     where: Where
 
     def stacked(self, spellings: Iterable[str]) -> Array | None:
-        """The columns of the first of `spellings`, such as "x y z", that the table has in full. It may be read-only."""
+        """Return the columns of the first of `spellings`, such as "x y z", that is complete. They may be read-only."""
         for names in map(str.split, spellings):
             if all(name in self.columns for name in names):
                 return _side_by_side([self.columns[name] for name in names])
@@ -56,7 +56,8 @@ class _Field(NamedTuple):
 def _side_by_side(columns: list[Array]) -> Array:
     first, size = columns[0], columns[0].itemsize
     layout = [(column.dtype, column.ctypes.data - size * place) for place, column in enumerate(columns)]
-    if first.base is not None and len(set(layout)) == 1:  # they lie so in the file, and need one copy at most
+    # They are adjacent in the file, so at most one copy is needed.
+    if first.base is not None and len(set(layout)) == 1:
         rows = as_strided(first, (len(first), len(columns)), (first.strides[0], size), writeable=False)
         return np.ascontiguousarray(rows.view(f"V{size * len(columns)}")).view(first.dtype)
     with np.errstate(invalid="ignore"):
@@ -137,7 +138,7 @@ class _Body:
         return FileError(f"{self._resources.path}: the file is cut short: {cause}")
 
     def _walk(self, element: Element, fields: list[_Field], rows: int) -> list[int]:
-        """Where each row starts, and then where the last one ends."""
+        """Return the start of each row, followed by the end of the last."""
         steps, tail = [], 0
         for _, kind, length in fields:
             if length is None:
@@ -163,7 +164,7 @@ class _Body:
         return starts
 
     def _even_rows(self, fields: list[_Field], rows: int, size: int) -> dict[str, Array | Lists] | None:
-        """The values, if every row's lists are as long as the first row's, as they are in most files."""
+        """Return the values if every row's lists are as long as the first row's, as in most files, or else None."""
         if size * rows > len(self._bytes) - self._offset:
             return None
         values: dict[str, Array | Lists] = {}
@@ -175,7 +176,7 @@ class _Body:
                 if (column != column[0]).any():
                     return None
                 width = int(column[0]) * kind.itemsize
-                # As opaque blocks, because NumPy copies those much faster than unaligned numbers.
+                # They are copied as opaque blocks, which NumPy does much faster than unaligned numbers.
                 blocks: Array = np.ndarray(rows, f"V{width}", self._bytes, offset, (size,)) if width else np.zeros(0)
                 values[name] = Lists(np.broadcast_to(np.intp(column[0]), rows), blocks.copy().view(kind))
                 offset += width

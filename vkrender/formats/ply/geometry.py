@@ -1,4 +1,4 @@
-"""Makes meshes of a PLY file's vertices, faces, strips and edges."""
+"""Makes meshes from a PLY file's vertices, faces, strips and edges."""
 
 from __future__ import annotations
 
@@ -63,7 +63,7 @@ def _colors(table: Table) -> Array | None:
 
 def _channels(table: Table, values: Array, spellings: Iterable[str]) -> Array:
     kind = next(table.types[name] for spelling in spellings for name in spelling.split() if name in table.columns)
-    if kind.kind != "f" and values.dtype.kind == "f":  # integers that came from text
+    if kind.kind != "f" and values.dtype.kind == "f":  # These are integers that were read from text.
         values = np.nan_to_num(values).clip(0, 255 if kind.itemsize == 1 else 65535).astype(np.uint16)
     return surfaces.srgb_bytes(values)
 
@@ -86,7 +86,7 @@ def _vertices(table: Table, resources: Resources) -> Vertices:
 
 
 def _corners(name: str, table: Table, vertex_count: int, resources: Resources) -> Lists:
-    """The vertices of each row, checked. In strips, -1 starts a new one."""
+    """Return the checked vertex indices of each row. In strips, -1 starts a new strip."""
     lists = next((table.lists[spelling] for spelling in _CORNERS if spelling in table.lists), None)
     if name == "edge" and (ends := table.stacked(["vertex1 vertex2"])) is not None:
         lists = Lists(np.full(table.rows, 2), ends.ravel())
@@ -139,7 +139,7 @@ def _faces(
         own["uvs"] = _corner_uvs(table, corners.lengths, resources)[places].reshape(-1, 2)
     if not (any(textures) and ("uvs" in own or "uvs" in vertices)):
         textures = [None]
-    # Scanners store the same colours as a texture and by vertex. Editors store colours that were never painted.
+    # Scanners store the same colours in a texture and in the vertices. Editors store colours that were never painted.
     colors = None if any(textures) else _colors(table)
     painted = vertices.get("colors")
     if any(textures):
@@ -164,7 +164,7 @@ def _faces(
 def _triangulated(
     positions: Array, table: Table, faces: Lists, resources: Resources
 ) -> tuple[Array | slice, Array | slice]:
-    """What `polygons.triangulate` gives. Most files hold only triangles, which slices pick without a copy."""
+    """Return what `polygons.triangulate` does. Most files hold only triangles, which need no copy."""
     if len(faces.values) == 3 * table.rows and faces.lengths.min() == 3:
         return slice(None), slice(None)
     if faces.lengths.min() < 3:
@@ -173,7 +173,7 @@ def _triangulated(
 
 
 def _unrolled(strips: Lists) -> tuple[Array, Array]:
-    """What `polygons.triangulate` gives, for triangle strips."""
+    """Unroll triangle strips, and return them in the form that `polygons.triangulate` does."""
     places, owners = np.arange(len(strips.values)), np.repeat(np.arange(len(strips.lengths)), strips.lengths)
     is_first = np.diff(owners, prepend=-1) > 0
     steps = places - np.maximum.accumulate(np.where(strips.values < 0, places + 1, places * is_first))
@@ -204,6 +204,6 @@ def _per_corner(vertices: Vertices, primitives: Array, own: Vertices) -> tuple[V
 
 
 def _bits(rows: Array) -> Array:
-    """Each row, of up to eight bytes, as one integer."""
+    """Return each row, of up to eight bytes, as one integer."""
     raw = np.ascontiguousarray(rows).view(np.uint8)
     return np.pad(raw, ((0, 0), (0, 8 - raw.shape[1]))).view(np.int64)[:, 0]

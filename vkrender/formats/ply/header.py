@@ -39,7 +39,7 @@ class Property(NamedTuple):
     name: str
     type: np.dtype[Any]
     length_type: np.dtype[Any] | None
-    """Only a list has one."""
+    """The type of a list's length, or None if this is not a list."""
 
 
 class Element(NamedTuple):
@@ -50,7 +50,7 @@ class Element(NamedTuple):
 
 class Header(NamedTuple):
     byte_order: str | None
-    """None for text."""
+    """The byte order, or None for text."""
     elements: list[Element]
     textures: list[tuple[str, str]]
     """Each image's path, and the place that names it."""
@@ -62,7 +62,7 @@ class Header(NamedTuple):
 def parse(data: bytes, path: Path) -> Header:
     if not re.match(r"\s*ply\s", files.decode_text(data[:1024].removeprefix(b"\xef\xbb\xbf")) + "\n", re.IGNORECASE):
         raise FileError(f"{path}: this is not a PLY file: it does not start with 'ply'")
-    if b"\0" in data[:4]:  # UTF-16 or UTF-32
+    if b"\0" in data[:4]:  # The header is in UTF-16 or UTF-32.
         data = files.decode_text(data).encode()
     if not (end := _END.search(data)):
         raise FileError(f"{path}: the file is cut short: it has no 'end_header'")
@@ -89,7 +89,7 @@ def parse(data: bytes, path: Path) -> Header:
         elif texture := _TEXTURE.match(line):
             textures.append((texture[1].strip().strip('"'), where))
         elif keyword not in _REMARKS and (hint := checks.suggestion(keyword, ("element", "property"))):
-            # Any other unknown line is some program's remark.
+            # Any other unknown line is taken as a comment.
             raise FileError(f"{where}: {keyword!r} is no keyword of a header.{hint}")
     if encoding is None:
         raise FileError(f"{path}: the header has no 'format' line")

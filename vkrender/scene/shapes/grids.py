@@ -52,4 +52,4 @@ def _triangles(positions: Array) -> Array:
     pairs = np.stack([top_left, bottom_left, bottom_right, top_left, bottom_right, top_right], axis=-1)
     triangles = pairs.reshape(-1, 3)
     corners = positions.reshape(-1, 3)[triangles]
-    return triangles[(corners != np.roll(corners, 1, axis=1)).any(axis=2).all(axis=1)]
+    return triangles.compress((corners != np.roll(corners, 1, axis=1)).any(axis=2).all(axis=1), axis=0)
