@@ -267,10 +267,10 @@ class Node(NodeHandle, placement.Movable):
 def handle(graph: Graph, row: int) -> Node:
     """Return the `Node` for this row. A row has only one at a time."""
     known = graph.handles[row]
-    node = None if known is None else known()
-    if not isinstance(node, Node):
-        node = Node()
-        node._graph, node._row, graph.handles[row] = graph, row, weakref.ref(node)
+    if known is not None and isinstance(node := known(), Node):
+        return node
+    node = Node()
+    node._graph, node._row, graph.handles[row] = graph, row, weakref.ref(node)
     return node
 
 
