@@ -1,4 +1,4 @@
-"""Digests that tell one job from another. Unlike a pickle, each is the same in every process."""
+"""Digests that distinguish one job from another. Unlike a pickle, a digest is the same in every process."""
 
 from __future__ import annotations
 
@@ -15,21 +15,22 @@ import numpy as np
 
 from vkrender.common import legacy
 from vkrender.images.image_data import ImageData
-from vkrender.scene.editable import Editable
+from vkrender.scene.editable import Editable, defaults
 from vkrender.scene.graph import Graph
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node
 
 _PLAIN = (type(None), numbers.Number, str, bytes, PurePath, range, np.generic)
-_HISTORY = {"_edits", "_built", "_bounds"}  # these tell what was done with an object, not what it is
+# These record how an object was made or used, not what it is. Add any new cache attribute here.
+_IGNORED = {"_edits", "_built", "_bounds", "_sources"}
 _COLUMNS = ("parent", "renderable", "id", "visible", "tint", "tint_is_srgb")
 _TABLES = ("names", "contents", "skins", "morph_weights", "clips")
 
 
 def digest(value: object) -> str:
-    """Of plain data, and of what scenes are made of. Of any other object, only its type counts."""
+    """Return a digest of plain data and scene objects. For any other object, only its type counts."""
     state = hashlib.sha256()
-    seen: dict[int, tuple[int, object]] = {}  # holding each object keeps its id from being reused
+    seen: dict[int, tuple[int, object]] = {}  # Holding each object keeps its id from being reused.
     waiting = [value]
     while waiting:
         item = waiting.pop()
@@ -40,10 +41,10 @@ def digest(value: object) -> str:
         elif id(item) in seen:
             state.update(f"#{seen[id(item)][0]},".encode())
         else:
-            if not isinstance(item, tuple | frozenset):  # whether equal ones are shared is up to Python
+            if not isinstance(item, tuple | frozenset):  # Python may or may not share equal ones.
                 seen[id(item)] = len(seen), item
             parts = _parts(item)
-            state.update(f"{legacy.released_class_name(type(item).__name__)}({len(parts)})".encode())
+            state.update(f"{legacy.released_class_name(type(item))}({len(parts)})".encode())
             waiting += parts
     return state.hexdigest()
 
@@ -69,20 +70,30 @@ def _parts(item: object) -> list[object]:
         tables = [sorted(getattr(item, name).items()) for name in _TABLES]
         return [rows, item.transforms.matrices(rows), item.renderables.slots, *columns, *tables]
     if type(item).__module__.partition(".")[0] == "vkrender":
-        names = {*getattr(item, "__dict__", ()), *getattr(item, "__slots__", ())} - _HISTORY
-        released = {legacy.released_attribute_name(type(item).__name__, name): name for name in names}
-        return [(old, getattr(item, released[old], None)) for old in sorted(released) if not old.startswith("__")]
+        return _attributes(item)
     return []
 
 
+def _attributes(item: object) -> list[object]:
+    """Return name and value pairs as the first release listed them, so that its data sets can still be resumed."""
+    kind: type = type(item)
+    names = {*getattr(item, "__dict__", ()), *getattr(item, "__slots__", ())} - _IGNORED
+    for name, default in defaults(kind).items():
+        if name not in legacy.released_settings(kind) and digest(getattr(item, name)) == digest(default):
+            names.discard(name)
+    old_names = {new: old for old, new in legacy.renamed_attributes(kind).items()}
+    released = {old_names.get(name, name): name for name in names}
+    return [(old, getattr(item, released[old], None)) for old in sorted(released) if not old.startswith("__")]
+
+
 def of_function(function: object) -> str:
-    """Its code, and the fixed values that it reads. A list or a dict may be a cache, and so does not count."""
+    """Return a digest of its code and the constants that it reads. Lists and dicts may be caches, so are skipped."""
     fixed = (*_PLAIN, tuple, frozenset, np.ndarray, CodeType, Editable, Model)
     return digest([value for value in reached(function) if isinstance(value, fixed)])
 
 
 def reached(function: object) -> Iterator[object]:
-    """The code of a callable and of its module's functions that it names, and what they take from outside."""
+    """Yield a callable's code, that of the functions of its module that it names, and the outer values they use."""
     waiting, followed, home = [function], set(), None
     while waiting:
         yield (item := waiting.pop())
@@ -103,7 +114,7 @@ def _outside(function: FunctionType) -> Iterator[object]:
     yield function.__code__
     yield from (*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values())
     for cell in function.__closure__ or ():
-        with suppress(ValueError):  # a variable that has no value yet
+        with suppress(ValueError):  # The variable may have no value yet.
             yield cell.cell_contents
     yield from (function.__globals__[name] for name in _globals(function.__code__) if name in function.__globals__)
 

@@ -18,18 +18,18 @@ if TYPE_CHECKING:
 
 __all__ = ["decode", "from_array", "from_pillow", "full_scale"]
 
-# How a file starts, and the module that reads it. Each is imported on first use.
+# This maps a file's signature to the module that reads it. Each module is imported on first use.
 _READERS = {b"DDS ": "dds", b"\xabKTX 20\xbb": "ktx2", b"#?": "radiance", b"\x76\x2f\x31\x01": "exr"}
 
 
 def decode(data: bytes, name: str) -> ImageData:
-    """The image in a file's bytes, whose format is known by content. `name` is for messages."""
+    """Return the image in a file's bytes, detecting the format from its content. `name` is for messages."""
     data = bytes(data)
     if not data:
         raise FileError(f"{name}: the file is empty")
     if data.startswith(b"\xabKTX 11\xbb"):
         raise FileError(f"{name}: KTX 1 is not supported: convert it to KTX2")
-    reader = next((module for start, module in _READERS.items() if data.startswith(start)), "ordinary")
+    reader = next((module for start, module in _READERS.items() if data.startswith(start)), "pillow")
     try:
         image: ImageData = importlib.import_module(f"vkrender.images.{reader}").read(data)
     except FileError as error:
@@ -40,16 +40,16 @@ def decode(data: bytes, name: str) -> ImageData:
 
 
 def from_pillow(image: Image.Image) -> Array:
-    """An H×W×4 copy of an image of any mode."""
-    from vkrender.images import ordinary
+    """Return an H×W×4 copy of an image of any mode."""
+    from vkrender.images import pillow
 
     if 0 in image.size:
         raise ValueError(f"the image is empty: {image.width}×{image.height}")
-    return ordinary.pixels_of(image)
+    return pillow.pixels_of(image)
 
 
 def from_array(source: ArrayLike) -> Array:
-    """An H×W×4 copy of grey, grey with alpha, RGB or RGBA pixels: uint8, uint16 or float32."""
+    """Return an H×W×4 copy of grey, grey with alpha, RGB or RGBA pixels: uint8, uint16 or float32."""
     array = numeric(source, "pixels")
     if array.ndim == 2:
         array = array[..., None]

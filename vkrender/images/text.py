@@ -1,4 +1,4 @@
-"""Text as an image of its coverage, drawn by Pillow's FreeType."""
+"""Rasterises text to a coverage bitmap, with Pillow's FreeType."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from vkrender.common import files
+from vkrender.common import files, legacy
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from PIL.ImageFont import FreeTypeFont
 
 Font = bytes | Path | None
-"""The contents of a font file, a font of the system, or None for the built-in one."""
+"""The contents of a font file, the path of a system font, or None for the built-in font."""
 
 MAX_SIDE = 16384
 
@@ -39,8 +39,8 @@ _FALLBACK_FILES = (
 )
 
 
-class Ink(NamedTuple):
-    """Coverage from 0 to 255, and where its top left lies. A glyph may reach outside the room that it takes."""
+class Bitmap(NamedTuple):
+    """Coverage from 0 to 255, and the position of its top left. A glyph may extend beyond its advance."""
 
     coverage: Array
     left: int
@@ -48,16 +48,16 @@ class Ink(NamedTuple):
 
 
 class Line(NamedTuple):
-    """Its ink is placed from the start of its baseline."""
+    """One line of text. Its bitmap is positioned relative to the start of its baseline."""
 
-    ink: Ink
+    bitmap: Bitmap
     width: int
 
 
-class Lettering(NamedTuple):
-    """Its ink is placed from the top left of a box of `size`."""
+class TextLayout(NamedTuple):
+    """A block of text. Its bitmap is positioned relative to the top left of a box of `size`."""
 
-    ink: Ink
+    bitmap: Bitmap
     size: tuple[int, int]
     lines: dict[str, Line]
 
@@ -71,8 +71,8 @@ def read_font(path: files.PathLike) -> bytes:
     return data
 
 
-def letter(text: str, font: Font, size: float, known: dict[str, Line]) -> Lettering:
-    """Draw `text` with `size` pixels to the em. `known` holds lines already drawn in this font and size."""
+def rasterize(text: str, font: Font, size: float, known: dict[str, Line]) -> TextLayout:
+    """Draw `text` with an em of `size` pixels. `known` holds lines that are already drawn in this font and size."""
     rows = re.split(r"\r\n|[\n\r\v\f\x85\u2028\u2029]", unicodedata.normalize("NFC", text)) if text else []
     ascent, descent = _face(font, size).getmetrics()
     height = len(rows) * (ascent + descent)
@@ -81,15 +81,17 @@ def letter(text: str, font: Font, size: float, known: dict[str, Line]) -> Letter
         lines = {row: known.get(row) or _line(row.expandtabs(4), font, size) for row in set(rows)}
     except OSError as error:
         raise ValueError(f"the font cannot draw this text at size {size:g}: {error}") from None
-    inks = [lines[row].ink for row in rows]
-    placed = [ink._replace(top=ink.top + ascent + index * (ascent + descent)) for index, ink in enumerate(inks)]
-    return Lettering(_merged(placed), (max((line.width for line in lines.values()), default=0), height), lines)
+    bitmaps = [lines[row].bitmap for row in rows]
+    placed = [
+        bitmap._replace(top=bitmap.top + ascent + index * (ascent + descent)) for index, bitmap in enumerate(bitmaps)
+    ]
+    return TextLayout(_merged(placed), (max((line.width for line in lines.values()), default=0), height), lines)
 
 
 def _line(text: str, font: Font, size: float) -> Line:
     from PIL import Image, ImageDraw
 
-    inks, pen = [], 0.0
+    bitmaps, pen = [], 0.0
     for run, run_font in _runs(text, font):
         face, start = _face(run_font, size), round(pen)
         pen += face.getlength(run)
@@ -98,23 +100,23 @@ def _line(text: str, font: Font, size: float) -> Line:
         _check_side(bottom - top, "high")
         image = Image.new("L", (right - left, bottom - top))
         ImageDraw.Draw(image).text((-left, -top), run, fill=255, font=face, anchor="ls")
-        inks.append(Ink(np.asarray(image), start + left, top))
-    return Line(_merged(inks), math.ceil(pen))
+        bitmaps.append(Bitmap(np.asarray(image), start + left, top))
+    return Line(_merged(bitmaps), math.ceil(pen))
 
 
-def _merged(inks: list[Ink]) -> Ink:
-    inks = [ink for ink in inks if ink.coverage.size]
-    if len(inks) < 2:
-        return inks[0] if inks else Ink(np.zeros((1, 1), np.uint8), 0, 0)
-    left, top = min(ink.left for ink in inks), min(ink.top for ink in inks)
-    right = max(ink.left + ink.coverage.shape[1] for ink in inks)
-    bottom = max(ink.top + ink.coverage.shape[0] for ink in inks)
+def _merged(bitmaps: list[Bitmap]) -> Bitmap:
+    bitmaps = [bitmap for bitmap in bitmaps if bitmap.coverage.size]
+    if len(bitmaps) < 2:
+        return bitmaps[0] if bitmaps else Bitmap(np.zeros((1, 1), np.uint8), 0, 0)
+    left, top = min(bitmap.left for bitmap in bitmaps), min(bitmap.top for bitmap in bitmaps)
+    right = max(bitmap.left + bitmap.coverage.shape[1] for bitmap in bitmaps)
+    bottom = max(bitmap.top + bitmap.coverage.shape[0] for bitmap in bitmaps)
     coverage = np.zeros((bottom - top, right - left), np.uint8)
-    for ink in inks:
-        height, width = ink.coverage.shape
-        area = coverage[ink.top - top :, ink.left - left :][:height, :width]
-        np.maximum(area, ink.coverage, out=area)
-    return Ink(coverage, left, top)
+    for bitmap in bitmaps:
+        height, width = bitmap.coverage.shape
+        area = coverage[bitmap.top - top :, bitmap.left - left :][:height, :width]
+        np.maximum(area, bitmap.coverage, out=area)
+    return Bitmap(coverage, left, top)
 
 
 def _check_side(pixels: int, direction: str) -> None:
@@ -123,7 +125,7 @@ def _check_side(pixels: int, direction: str) -> None:
 
 
 def _runs(text: str, font: Font) -> list[tuple[str, Font]]:
-    """Stretches of one font. A word stays in one where it can, so that its letters match, join and take accents."""
+    """Split text into runs of one font. A word stays in one if it can, so its letters match, join and take accents."""
     if all(_covers(font, character) for character in set(text)):
         return [(text, font)]
     pieces = [piece for word in re.findall(r" +|[^ ]+", text) for piece in _pieces(word, font)]
@@ -137,7 +139,7 @@ def _runs(text: str, font: Font) -> list[tuple[str, Font]]:
 
 def _pieces(word: str, font: Font) -> list[tuple[str, Font]]:
     found = [(character, _font_for(character, font)) for character in word]
-    found = [(character, chosen) for character, chosen in found if _covers(chosen, character) or _has_ink(character)]
+    found = [(character, chosen) for character, chosen in found if _covers(chosen, character) or _is_visible(character)]
     word = "".join(character for character, _ in found)
     for chosen in dict.fromkeys(chosen for _, chosen in found):
         if all(_covers(chosen, character) for character in word):
@@ -145,8 +147,8 @@ def _pieces(word: str, font: Font) -> list[tuple[str, Font]]:
     return found
 
 
-def _has_ink(character: str) -> bool:
-    """Joiners, direction marks and variation selectors get no box where they are missing."""
+def _is_visible(character: str) -> bool:
+    """Return False for joiners, direction marks and variation selectors, which get no box if a font lacks them."""
     return unicodedata.category(character) != "Cf" and not "\ufe00" <= character <= "\ufe0f"
 
 
@@ -159,7 +161,10 @@ def _font_for(character: str, font: Font) -> Font:
 
 @functools.lru_cache(maxsize=8192)
 def _covers(font: Font, character: str) -> bool:
-    """Pillow does not give a font's character map, but what is missing looks like a character that cannot exist."""
+    """Return True if the font has the character.
+
+    Pillow does not expose the character map, but a missing character is drawn like one that cannot exist.
+    """
     try:
         return character == " " or _glyph(font, character) != _glyph(font, _NO_CHARACTER)
     except OSError:
@@ -183,7 +188,7 @@ def _face(font: Font, size: float, shapes: bool = True) -> FreeTypeFont:
 
 @functools.lru_cache(maxsize=8)
 def _kept_once(data: bytes) -> bytes:
-    """Texts in one font share its bytes, in memory and in a pickle."""
+    """Intern a font's bytes, so that texts in one font share them, in memory and in a pickle."""
     return data
 
 
@@ -210,3 +215,6 @@ def _font_folders() -> Iterator[Path]:
         shared = os.environ.get("XDG_DATA_DIRS") or "/usr/local/share:/usr/share"
         yield from (Path(folder, "fonts") for folder in shared.split(":") if folder)
         yield from (Path(os.environ.get("XDG_DATA_HOME") or home / ".local/share", "fonts"), home / ".fonts")
+
+
+legacy.add_released_names(__name__)

@@ -4,47 +4,41 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from vkrender.common import checks
 from vkrender.common.checks import Array
-from vkrender.scene import deformation
-from vkrender.scene.links import Links
+from vkrender.scene import morphing
+from vkrender.scene.handles import NodeHandle, NodeRefs, as_node
+from vkrender.scene.hierarchy import Hierarchy
+from vkrender.scene.transforms import Transforms
 from vkrender.spatial import quaternion
 from vkrender.spatial.vectors import unit
-
-if TYPE_CHECKING:
-    from vkrender.scene.graph import Graph
-    from vkrender.scene.node import Node
-    from vkrender.scene.transforms import Transforms
 
 _WIDTHS = {"position": 3, "rotation": 4, "scale": 3, "morph_weights": 0}
 _interpolation = checks.one_of("step", "linear", "cubic")
 
 
 class Track:
-    """One property of one node through time: "position", "rotation", "scale" or "morph_weights".
+    """Keyframes for one property of one node: "position", "rotation", "scale" or "morph_weights".
 
-    `values` has a row for each of `times`, which are seconds, in order. With "cubic" each row is three, as in glTF:
-    the slope into the key, its value, and the slope out. Outside its times a track holds its first or last value.
+    `times` are seconds in ascending order, and `values` has one row per time. With "cubic", each row holds an
+    in-tangent, a value and an out-tangent, as in glTF. Outside its times, a track holds its first or last value.
     """
 
     def __init__(
-        self, node: Node, property: str, times: ArrayLike, values: ArrayLike, interpolation: str = "linear"
+        self, node: NodeHandle, property: str, times: ArrayLike, values: ArrayLike, interpolation: str = "linear"
     ) -> None:
-        from vkrender.scene.node import Node
-
-        Links.to([checks.instance_of(Node)(node, "node")], "node")
-        width = _WIDTHS[checks.one_of(*_WIDTHS)(property, "property")] or len(node.morph_weights)
+        graph = NodeRefs.to([as_node(node, "node")], "node").graph
+        width = _WIDTHS[checks.one_of(*_WIDTHS)(property, "property")] or len(morphing.weights_below(graph, node._row))
         if not width:
             raise ValueError("morph_weights are for a node whose mesh has morphs")
         self._times = checks.finite(times, "times", (None,))
         if not len(self._times) or (self._times[1:] < self._times[:-1]).any():
             raise ValueError("times must hold at least one time, and be in order")
-        # In float32, 0.1 is a little more than 0.1, and asking for 0.1 must still reach that key.
+        # In float32, 0.1 is slightly more than 0.1, but asking for the time 0.1 must still reach that key.
         precision = np.finfo(np.float32 if np.asarray(times).dtype == np.float32 else np.float64).eps
         self._slack = np.abs(self._times) * precision
         row = (3, width) if _interpolation(interpolation, "interpolation") == "cubic" else (width,)
@@ -56,7 +50,7 @@ class Track:
 
 
 class _Curves:
-    """Tracks of one kind, end to end, so that they are evaluated together."""
+    """Tracks of one property and interpolation, concatenated so that they are evaluated together."""
 
     def __init__(self, tracks: Sequence[Track], members: list[int]) -> None:
         self.members = np.array(members)
@@ -85,15 +79,15 @@ class _Curves:
 
 
 class Clip:
-    """Tracks that play together. Put it in a node's `clips`, or in a `Model`, and call `node.animate`.
+    """A set of tracks that play together. Put it in a node's `clips` or in a `Model`, and call `node.animate`.
 
-    Of several tracks for one property of one node, the last is played.
+    If several tracks animate the same property of the same node, the last one is played.
     """
 
     def __init__(self, tracks: Iterable[Track], name: str = "") -> None:
         members = [checks.instance_of(Track)(track, "each of the tracks") for track in tracks]
         self._name: str = checks.instance_of(str)(name, "name")
-        self._targets = Links.to([track._node for track in members], "tracks")
+        self._targets = NodeRefs.to([track._node for track in members], "tracks")
         self._duration = max(0.0, *(float(track._times[-1]) for track in members))
         self._end = max(float(track._times[-1] + track._slack[-1]) for track in members)
         last = {(track._node, track._kind[0]): index for index, track in enumerate(members)}
@@ -104,7 +98,7 @@ class Clip:
 
     @property
     def name(self) -> str:
-        """What `node.animate` finds it by."""
+        """The name by which `node.animate` selects this clip."""
         return self._name
 
     @property
@@ -112,7 +106,7 @@ class Clip:
         """The time of its last key, in seconds."""
         return self._duration
 
-    def _copied(self, graph: Graph, new_rows: Array) -> Clip:
+    def _copied(self, graph: Hierarchy, new_rows: Array) -> Clip:
         clip = copy.copy(self)
         clip._targets = self._targets.copied(graph, new_rows)
         return clip
@@ -126,8 +120,8 @@ class Clip:
             rows, values = self._targets.rows[curves.members][kept], curves.at(seconds)[kept]
             if curves.property == "morph_weights":
                 for row, weights in zip(rows.tolist(), values, strict=True):
-                    for member in deformation.morphing_rows(graph, row):
-                        deformation.store_morph_weights(graph, member, weights)
+                    for member in morphing.morphing_rows(graph, row):
+                        morphing.store_morph_weights(graph, member, weights)
             else:
                 _place(graph.transforms, curves.property, rows, values)
 
@@ -136,7 +130,7 @@ class Clip:
 
 
 def _place(transforms: Transforms, property: str, rows: Array, values: Array) -> None:
-    """Rows that already have their value are left clean, so that a held pose costs a renderer nothing."""
+    """Set a property of the rows. Unchanged rows stay clean, so that a held pose costs a renderer nothing."""
     transforms.decompose(rows)
     current, assign = {
         "position": (transforms.translation, transforms.set_translations),
@@ -147,7 +141,7 @@ def _place(transforms: Transforms, property: str, rows: Array, values: Array) ->
     assign(rows[changed], values[changed])
 
 
-def as_clips(clips: Iterable[Clip], graph: Graph) -> tuple[Clip, ...]:
+def as_clips(clips: Iterable[Clip], graph: Hierarchy) -> tuple[Clip, ...]:
     checked = tuple(checks.instance_of(Clip)(clip, "each of the clips") for clip in clips)
     if any(clip._targets.graph is not graph for clip in checked):
         raise ValueError("a clip moves nodes of another scene")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import functools
 import weakref
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from vkrender.common.checks import Check, suggestion
 from vkrender.common.locks import process_lock
+from vkrender.common.pickling import Versioned
 
 T = TypeVar("T")
 E = TypeVar("E", bound="Editable")
@@ -19,7 +20,7 @@ _watchers_lock = process_lock()
 
 
 class Watcher(Generic[E]):
-    """Collects the edits to chosen objects, so that nobody has to walk over them all to find one."""
+    """Collects the edits to the watched objects, so that a renderer need not visit them all to find one."""
 
     def __init__(self) -> None:
         global _watchers
@@ -33,13 +34,14 @@ class Watcher(Generic[E]):
         self.edited.discard(subject)
 
     def take_edits(self) -> list[E]:
-        # Popping, not swapping the set, keeps an edit that another thread makes meanwhile.
+        # Popping, unlike replacing the set, keeps an edit that another thread makes meanwhile.
         return [self.edited.pop() for _ in range(len(self.edited))]
 
 
-class Editable:
-    """Refuses unknown attributes, so that a misspelt edit is not silently lost."""
+class Editable(Versioned):
+    """An object that rejects unknown attributes, so that a misspelt edit is not silently lost."""
 
+    _TRANSIENT: ClassVar[tuple[str, ...]] = ("_edits",)
     _built = False
     _edits = 0
 
@@ -53,6 +55,11 @@ class Editable:
             raise AttributeError(f"{kind.__name__} has no {name!r} that can be set.{suggestion(name, settable(kind))}")
         super().__setattr__(name, value)
 
+    def __setstate__(self, state: Any) -> None:
+        kind: type = type(self)
+        vars(self).update(defaults(kind))  # An older pickle lacks the settings that were added since.
+        super().__setstate__(state)
+
     def _check_together(self) -> None:
         """Raise if the settings contradict each other."""
 
@@ -64,29 +71,29 @@ class Editable:
                 watcher.edited.add(self)
 
 
-class Placed(Editable):
-    """What a node can hold besides a mesh or a model: a light, a camera or a sound."""
+class NodeContent(Editable):
+    """The base class of lights, cameras and sounds, which a node can hold in place of a mesh or a model."""
 
 
 class Setting(Generic[T]):
-    """A checked attribute of an `Editable`. It also serves as a dataclass field with a default."""
+    """A checked attribute of an `Editable`, or a dataclass field. A new one needs a `default`, for older pickles."""
 
     def __init__(self, check: Check[T], default: Any = REQUIRED) -> None:
-        self._check, self._default = check, default
+        self.check, self.default = check, default
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
     def __get__(self, instance: Editable | None, owner: type | None = None) -> T:
-        value: T = self._default if instance is None else instance.__dict__[self._name]
+        value: T = self.default if instance is None else instance.__dict__[self._name]
         if value is REQUIRED:
-            raise AttributeError(self._name)  # how a descriptor tells a dataclass that it has no default
+            raise AttributeError(self._name)  # This tells a dataclass that the field has no default.
         return value
 
     def __set__(self, instance: Editable, value: Any) -> None:
         values = instance.__dict__
         previous = values.get(self._name)
-        values[self._name] = self._check(value, self._name)
+        values[self._name] = self.check(value, self._name)
         if instance._built:
             try:
                 instance._check_together()
@@ -98,7 +105,15 @@ class Setting(Generic[T]):
 
 @functools.cache
 def settable(kind: type) -> frozenset[str]:
-    """The public attributes that can be assigned."""
+    """Return the names of the public attributes that can be assigned."""
     members = (member for base in kind.__mro__ for member in vars(base).items())
     writable = (name for name, value in members if hasattr(value, "__set__") and getattr(value, "fset", True))
     return frozenset(name for name in writable if not name.startswith("_"))
+
+
+@functools.cache
+def defaults(kind: type) -> dict[str, Any]:
+    """Return the checked default of each `Setting` that has one."""
+    members = {name: item for base in reversed(kind.__mro__) for name, item in vars(base).items()}
+    settings = {name: item for name, item in members.items() if isinstance(item, Setting)}
+    return {name: item.check(item.default, name) for name, item in settings.items() if item.default is not REQUIRED}

@@ -1,4 +1,4 @@
-"""How far the meshes of a graph reach, and how many triangles they hold."""
+"""Exact world bounds of the meshes in a graph."""
 
 from __future__ import annotations
 
@@ -7,25 +7,18 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.scene import deformation
 from vkrender.scene.graph import Graph
-from vkrender.scene.renderables import NO_RENDERABLE, Renderable
+from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.spatial import affine
 
 
-def triangle_count(graph: Graph) -> int:
-    slots, counts = np.unique(graph.renderable[graph.renderable != NO_RENDERABLE], return_counts=True)
-    return sum(
-        graph.renderables[slot].mesh.triangle_count * int(count) for slot, count in zip(slots, counts, strict=True)
-    )
-
-
 def bounds(graph: Graph, rows: Array) -> Array | None:
-    """The exact world box (2×3) around the visible meshes among `rows`, or None if there are none."""
+    """Return the exact world box (2×3) around the visible meshes among `rows`, or None if there are none."""
     reaches = reach(graph, rows, np.vstack([-np.eye(3), np.eye(3)]))
     return None if reaches is None else reaches.reshape(2, 3) * [[-1], [1]] + 0.0
 
 
 def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
-    """The greatest `direction · vertex` over the visible meshes among `rows`, for each direction."""
+    """Return, for each direction, the greatest `direction · vertex` over the visible meshes among `rows`."""
     graph.update_world()
     rows = rows[(graph.renderable[rows] != NO_RENDERABLE) & graph.world_visible[rows]]
     slots, which = np.unique(graph.renderable[rows], return_inverse=True)
@@ -35,20 +28,23 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
     if not len(rows):
         return None
 
-    # A mesh's box gives a cheap limit on its reach. Only the meshes whose limit could win are measured.
+    # A mesh's bounding box gives a cheap upper limit. Only meshes whose limit exceeds the best so far are measured.
     boxes = np.array([renderable.mesh.bounds for renderable in renderables])[which]
     local = directions @ graph.world[rows, :, :3]
     offsets = graph.world[rows, :, 3] @ directions.T
     limits = offsets + np.maximum(local * boxes[:, None, 0], local * boxes[:, None, 1]).sum(axis=2)
     exact = np.count_nonzero(local, axis=2) <= 1
-    bent = np.array([deformation.deforms(renderable) for renderable in renderables])[which]
-    limits[bent], exact[bent] = np.inf, False
-    if (turning := np.array([renderable.billboard is not None for renderable in renderables])[which]).any():
-        radii = np.array([_radius(renderable) for renderable in renderables])[which] * affine.largest_stretch(
-            graph.world[rows, :, :3]
-        )
-        limits[turning] = (offsets + radii[:, None] * np.linalg.norm(directions, axis=1))[turning]
-        exact[turning] = True
+    deformed = np.array([deformation.deforms(renderable) for renderable in renderables])[which]
+    limits[deformed], exact[deformed] = np.inf, False
+    if (billboards := np.array([renderable.billboard is not None for renderable in renderables])[which]).any():
+        # A billboard can face any way, so it fills a sphere about its node.
+        radii = np.zeros(len(renderables))
+        for index in np.unique(which[billboards]):
+            mesh = renderables[index].mesh
+            radii[index] = np.linalg.norm(mesh._used(mesh.positions), axis=1).max()
+        radii = radii[which] * affine.largest_stretch(graph.world[rows, :, :3])
+        limits[billboards] = (offsets + radii[:, None] * np.linalg.norm(directions, axis=1))[billboards]
+        exact[billboards] = True
     best: Array = np.where(exact, limits, -np.inf).max(axis=0)
     for direction in range(len(directions)):
         while limits[winner := limits[:, direction].argmax(), direction] > best[direction]:
@@ -56,10 +52,3 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
             limits[winner] = offsets[winner] + (local[winner] @ vertices.T).max(axis=1)
             best = np.maximum(best, limits[winner])
     return best
-
-
-def _radius(renderable: Renderable) -> float:
-    """A billboard can turn any way, so it fills the sphere about its node."""
-    if renderable.billboard is None:
-        return 0.0
-    return float(np.linalg.norm(renderable.mesh._used(renderable.mesh.positions), axis=1).max(initial=0))

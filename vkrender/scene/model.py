@@ -1,34 +1,40 @@
-"""A loaded file: a tree of nodes that can be added to any scene, any number of times."""
+"""Models: trees of nodes, usually loaded from a file, that can be added to any scene any number of times."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from vkrender.common.checks import Array, frozen
+from vkrender.common.pickling import Versioned
 from vkrender.scene import extent
 from vkrender.scene.animation import Clip, as_clips
 from vkrender.scene.graph import NO_PARENT, Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
-
-if TYPE_CHECKING:
-    from vkrender.scene.scene import Scene
+from vkrender.scene.renderables import NO_RENDERABLE
 
 
-class Model:
-    """A copy of a scene's nodes. `vr.load` gives one. Its copies in scenes share its meshes and materials.
+class HasGraph(Protocol):
+    """Anything that has a graph. It stands for `Scene` here, because that is built on `Model`."""
 
-    `name` goes to the node that holds a copy.
+    _graph: Graph
+
+
+class Model(Versioned):
+    """A reusable copy of a scene's nodes, such as `vr.load` returns.
+
+    Its instances in scenes share its meshes and materials. The root node of each instance is called `name`.
     """
 
     __slots__ = ("_clips", "_graph", "name")
 
-    def __init__(self, scene: Scene, *, name: str | None = None, clips: Iterable[Clip] = ()) -> None:
-        self.name = name
-        self._graph = Graph()
+    def __init__(self, scene: HasGraph, *, name: str | None = None, clips: Iterable[Clip] = ()) -> None:
+        if not hasattr(scene, "_graph"):
+            raise TypeError(f"scene must be a Scene, not a {type(scene).__name__}: to read a file, use vr.load(path)")
+        self.name, self._graph = name, Graph()
         copies = self._graph.copy_from(scene._graph, scene._graph.top_rows(), NO_PARENT)
         self._clips = tuple(clip._copied(self._graph, copies) for clip in as_clips(clips, scene._graph))
 
@@ -44,39 +50,37 @@ class Model:
 
     @property
     def bounds(self) -> Array:
-        """The least and greatest corner (2×3) of the model at rest; zeros if it draws nothing."""
+        """The minimum and maximum corners (2×3) of the model in its rest pose, or zeros if it draws nothing."""
         box = extent.bounds(self._graph, self._graph.all_rows())
         return frozen(np.zeros((2, 3)) if box is None else box)
 
     @property
     def triangle_count(self) -> int:
-        """As drawn, so a mesh counts once for each node that holds it."""
-        return extent.triangle_count(self._graph)
+        """The number of triangles drawn. A mesh counts once for each node that holds it."""
+        counts = np.bincount(self._graph.renderable[self._graph.renderable != NO_RENDERABLE]).tolist()
+        return sum(self._graph.renderables[slot].mesh.triangle_count * n for slot, n in enumerate(counts) if n)
 
     @property
     def node_count(self) -> int:
-        """Groups, lights and cameras count too."""
+        """The number of nodes, including groups, lights and cameras."""
         return self._graph.length
 
     @property
     def meshes(self) -> tuple[Mesh, ...]:
-        """Each once, however many nodes hold it."""
+        """The distinct meshes."""
         return tuple(dict.fromkeys(renderable.mesh for renderable in self._graph.renderables.slots if renderable))
 
     @property
     def materials(self) -> tuple[Material, ...]:
-        """Each once. An edit to one shows in every copy of the model."""
-        return tuple(
-            dict.fromkeys(
-                item for renderable in self._graph.renderables.slots if renderable for item in renderable.materials
-            )
-        )
+        """The distinct materials. An edit to one shows in every instance of the model."""
+        renderables = filter(None, self._graph.renderables.slots)
+        return tuple(dict.fromkeys(material for renderable in renderables for material in renderable.materials))
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} of {self.triangle_count} triangles>"
 
 
-class Foreign(Protocol):
+class ForeignGeometry(Protocol):
     """Another library's mesh or scene, such as trimesh's."""
 
     @property
@@ -84,7 +88,7 @@ class Foreign(Protocol):
 
 
 CONVERTERS: dict[str, Callable[[Any], Model]] = {}
-"""By the name of the package that defines the object's class, so that it need not be imported."""
+"""Converters are keyed by the name of the package that defines the object's class, so that it need not be imported."""
 
 
 def converted(content: object) -> object:

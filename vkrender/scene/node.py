@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Iterable
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,15 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import Color, ColorLike, as_colors
-from vkrender.scene import animation, deformation, extent, misplaced, placement, tints
-from vkrender.scene.editable import Placed
+from vkrender.scene import animation, attribute_hints, extent, morphing, placement, tints
+from vkrender.scene.editable import NodeContent
 from vkrender.scene.graph import NO_ID, NO_PARENT, Graph
+from vkrender.scene.handles import NodeHandle, _Removed
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.reading import reading
+from vkrender.scene.readonly_array import readonly_copy
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable, with_billboard, with_materials
+from vkrender.scene.skinning import Skin
 from vkrender.spatial import affine
 
 MAX_ID = 2**32 - 1
@@ -27,44 +29,22 @@ as_id = checks.integer(0, MAX_ID)
 as_name = checks.instance_of(str)
 
 
-class _Removed:
-    """Stands in for the graph of a removed node, so that live nodes pay for no check."""
+class Node(NodeHandle, placement.Movable):
+    """A node of a scene, made by `Scene.add`. It holds a mesh, a model, a light, a camera, a sound or nothing.
 
-    def __getattr__(self, name: str) -> NoReturn:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        raise ValueError("this node was removed from its scene")
-
-
-class Node:
-    """A place in a scene, made by `Scene.add`. It holds a mesh, a model, a light, a camera or nothing.
-
-    `position`, `rotation`, `scale` and `matrix` are relative to the parent. Assign to change them.
+    `position`, `rotation`, `scale` and `matrix` are relative to the parent. Assign to them to change them.
     """
 
-    __slots__ = ("__weakref__", "_graph", "_row")
+    __slots__ = ()
     _graph: Graph
-    _row: int
 
     def __reduce__(self) -> tuple[Any, ...]:
         return (_removed_node, ()) if isinstance(self._graph, _Removed) else (handle, (self._graph, self._row))
 
-    def _forget(self) -> None:
-        self._graph = _Removed()  # type: ignore[assignment]
-
-    @property
-    def _rows(self) -> Array:
-        return np.array([self._row])
-
-    @property
-    def _renderable(self) -> Renderable | None:
-        slot = self._graph.renderable.item(self._row)
-        return None if slot == NO_RENDERABLE else self._graph.renderables[slot]
-
     @property
     def position(self) -> Array:
-        """x, y and z in the parent's space."""
-        return reading(self._graph.transforms.translation[self._row])
+        """The translation (x, y, z), in the parent's space."""
+        return readonly_copy(self._graph.transforms.translation[self._row])
 
     @position.setter
     def position(self, value: ArrayLike) -> None:
@@ -74,7 +54,7 @@ class Node:
     def rotation(self) -> Array:
         """A unit quaternion (x, y, z, w)."""
         self._graph.transforms.decompose(self._rows)
-        return reading(self._graph.transforms.rotation[self._row])
+        return readonly_copy(self._graph.transforms.rotation[self._row])
 
     @rotation.setter
     def rotation(self, value: ArrayLike) -> None:
@@ -82,8 +62,8 @@ class Node:
 
     @property
     def scale(self) -> Array:
-        """Three factors. One number may be assigned."""
-        return reading(self._graph.transforms.scale_of(self._row))
+        """The scale along each axis. Assign one number to scale uniformly."""
+        return readonly_copy(self._graph.transforms.scale_of(self._row))
 
     @scale.setter
     def scale(self, value: ArrayLike) -> None:
@@ -92,7 +72,7 @@ class Node:
     @property
     def matrix(self) -> Array:
         """The affine 4×4 matrix, shear included."""
-        return reading(self._graph.transforms.matrices(self._rows)[0])
+        return readonly_copy(self._graph.transforms.matrices(self._rows)[0])
 
     @matrix.setter
     def matrix(self, value: ArrayLike) -> None:
@@ -100,23 +80,23 @@ class Node:
 
     @property
     def world_matrix(self) -> Array:
-        """The 4×4 matrix from this node's space to the world's."""
-        return reading(self._graph.world_matrix(self._row))
+        """The 4×4 matrix from this node's space to world space."""
+        return readonly_copy(self._graph.world_matrix(self._row))
 
     @property
     def world_position(self) -> Array:
-        """Where this node's origin is in the world."""
-        return reading(self._graph.world_matrix(self._row)[:3, 3])
+        """The position of this node's origin in world space."""
+        return readonly_copy(self._graph.world_matrix(self._row)[:3, 3])
 
     @property
     def bounds(self) -> Array:
-        """The world box (2×3) around the visible meshes here and below; the node's position if there are none."""
+        """The world box (2×3) around the visible meshes in this subtree. With none, both corners are at the node."""
         box = extent.bounds(self._graph, self._graph.subtree(self._rows))
         return frozen(np.tile(self._graph.world_matrix(self._row)[:3, 3], (2, 1)) if box is None else box)
 
     @property
     def visible(self) -> bool:
-        """False hides this node and all below it, lights included."""
+        """False hides this node and all its descendants, including lights."""
         return bool(self._graph.visible[self._row])
 
     @visible.setter
@@ -126,7 +106,7 @@ class Node:
 
     @property
     def name(self) -> str | None:
-        """What `find` looks for, or None. It may repeat."""
+        """The name that `find` looks for, or None. It need not be unique."""
         return self._graph.names.get(self._row)
 
     @name.setter
@@ -138,9 +118,9 @@ class Node:
 
     @property
     def id(self) -> int:
-        """The user's label. Unset, or set to None, it is the parent's, and 0 at the top."""
-        labels = self._graph.id[self._graph.ancestry(self._row)].tolist()
-        return next((int(label) for label in labels if label != NO_ID), 0)
+        """The user's id for this node. If it is unset or None, it is inherited from the parent, or is 0 at the top."""
+        ids = self._graph.id[self._graph.ancestry(self._row)].tolist()
+        return next((int(own) for own in ids if own != NO_ID), 0)
 
     @id.setter
     def id(self, value: int | None) -> None:
@@ -149,19 +129,19 @@ class Node:
 
     @property
     def content(self) -> Any:
-        """The mesh, model, light or camera here, or None."""
-        renderable = self._renderable
+        """The mesh, model, light, camera or sound that this node holds, or None."""
+        renderable = self._graph.renderable_at(self._row)
         return self._graph.contents.get(self._row) if renderable is None else renderable.mesh
 
     @content.setter
-    def content(self, value: Mesh | Placed | None) -> None:
+    def content(self, value: Mesh | NodeContent | None) -> None:
         renderable = None
         if isinstance(value, Mesh):
-            renderable = (self._renderable or Renderable(value))._replace(mesh=value)
+            renderable = (self._graph.renderable_at(self._row) or Renderable(value))._replace(mesh=value)
             renderable.check_subsets()
             if self.skin is not None:
                 self.skin._joint_rows(value)
-        elif value is not None and not isinstance(value, Placed):
+        elif value is not None and not isinstance(value, NodeContent):
             raise TypeError(f"content must be a mesh, a light, a camera or a sound, not a {type(value).__name__}")
         if renderable is None:
             self._graph.skins.pop(self._row, None)
@@ -170,11 +150,11 @@ class Node:
 
     @property
     def material(self) -> Any:
-        """The material, a tuple with one for each subset, or None for the default.
+        """The material, a tuple with one material per subset, or None for the default.
 
-        Assigned on a node without a mesh, such as a model's root, it goes to every mesh below.
+        Assigning it on a node without a mesh, such as a model's root, sets it on every mesh below.
         """
-        found = renderable.materials if (renderable := self._renderable) else ()
+        found = renderable.materials if (renderable := self._graph.renderable_at(self._row)) else ()
         return found if len(found) > 1 else next(iter(found), None)
 
     @material.setter
@@ -183,8 +163,8 @@ class Node:
 
     @property
     def billboard(self) -> str | None:
-        """How the mesh turns to the camera: "screen", "view_plane", "viewpoint", "axial" or None."""
-        return renderable.billboard if (renderable := self._renderable) else None
+        """How the mesh turns to face the camera: "screen", "view_plane", "viewpoint", "axial" or None."""
+        return renderable.billboard if (renderable := self._graph.renderable_at(self._row)) else None
 
     @billboard.setter
     def billboard(self, value: str | None) -> None:
@@ -192,8 +172,8 @@ class Node:
 
     @property
     def color(self) -> Color:
-        """Multiplies the material's colour for this node alone, as a vertex colour does."""
-        if self._renderable is None:
+        """A tint that multiplies the material's colour for this node alone, as a vertex colour does."""
+        if self._graph.renderable_at(self._row) is None:
             raise AttributeError("only a node that holds a mesh has a color. For a light, use node.content.color")
         return tuple(tints.read(self._graph, self._rows)[0].tolist())
 
@@ -202,27 +182,35 @@ class Node:
         tints.write(self._graph, self._rows, as_colors([value], "color"))
 
     @property
-    def skin(self) -> deformation.Skin | None:
-        """The joints that bend this node's mesh."""
+    def skin(self) -> Skin | None:
+        """The `Skin` that deforms this node's mesh, or None."""
         return self._graph.skins.get(self._row)
 
     @skin.setter
-    def skin(self, value: deformation.Skin | None) -> None:
-        deformation.set_skin(self._graph, self._row, value)
+    def skin(self, value: Skin | None) -> None:
+        if (renderable := self._graph.renderable_at(self._row)) is None:
+            raise ValueError("a skin is for a node that holds a mesh")
+        if value is None:
+            self._graph.skins.pop(self._row, None)
+        else:
+            if checks.instance_of(Skin)(value, "skin")._joints.graph is not self._graph:
+                raise ValueError("the skin's joints belong to another scene")
+            value._joint_rows(renderable.mesh)
+            self._graph.skins[self._row] = value
+        self._graph.set_renderable(self._row, renderable._replace(skinned=value is not None))
 
     @property
     def morph_weights(self) -> Array:
-        """One for each of the mesh's morphs. On a group, those of the meshes just below it."""
-        rows = deformation.morphing_rows(self._graph, self._row)
-        return reading(deformation.morph_weights(self._graph, rows[0] if rows else self._row))
+        """One weight per morph target of the mesh. On a group, these are the weights of its children's meshes."""
+        return readonly_copy(morphing.weights_below(self._graph, self._row))
 
     @morph_weights.setter
     def morph_weights(self, value: ArrayLike) -> None:
-        deformation.set_morph_weights(self._graph, self._row, value)
+        morphing.set_morph_weights(self._graph, self._row, value)
 
     @property
     def clips(self) -> tuple[animation.Clip, ...]:
-        """What `animate` chooses from. A model's root has the model's."""
+        """The clips that `animate` chooses from. The root of a model has the model's clips."""
         return self._graph.clips.get(self._row, ())
 
     @clips.setter
@@ -230,19 +218,19 @@ class Node:
         self._graph.clips[self._row] = animation.as_clips(value, self._graph)
 
     def animate(self, seconds: float, clip: int | str = 0, *, loop: bool = True) -> Node:
-        """Set what a clip moves to its state at a time, and leave the rest. Past its end it repeats, or else holds."""
+        """Apply a clip's pose at a time, to what it animates only. Past its end, it holds unless `loop` is set."""
         animation.pick(self.clips, clip)._apply(checks.real(seconds, "seconds"), loop)
         return self
 
     def _meshes(self, setting: str) -> Array:
-        rows = self._rows if self._renderable else self._graph.subtree(self._rows)
+        rows = self._rows if self._graph.renderable_at(self._row) else self._graph.subtree(self._rows)
         if (self._graph.renderable[rows] == NO_RENDERABLE).all():
             raise ValueError(f"{setting} is for meshes, and there is none at or below this node")
         return rows
 
     @property
     def parent(self) -> Node | None:
-        """Assigning is `attach`: the node keeps its local transform."""
+        """The parent node, or None. Assigning one calls `attach`, so the node keeps its local transform."""
         row = self._graph.parent.item(self._row)
         return None if row == NO_PARENT else handle(self._graph, row)
 
@@ -252,41 +240,21 @@ class Node:
 
     @property
     def children(self) -> tuple[Node, ...]:
-        """The nodes just below this one. `attach` and `detach` change them."""
+        """The child nodes. Use `attach` and `detach` to change them."""
         return tuple(handle(self._graph, row) for row in self._graph.children.get(self._row, ()))
 
     def look_at(self, target: ArrayLike, up: ArrayLike = (0, 1, 0)) -> Node:
-        """Turn so that -Z points at `target`. Both arguments are in world space."""
+        """Rotate so that -Z points at `target`. Both arguments are in world space."""
         placement.look_at(self._graph, self._row, target, up)
         return self
 
-    def translate(self, offset: ArrayLike, space: str = "local") -> Node:
-        """Move along the node's own axes (whatever its scale), or those of its "parent" or the "world"."""
-        placement.translate(self._graph, self._rows, checks.finite(offset, "offset", (3,)), space)
-        return self
-
-    def rotate(self, axis: ArrayLike, angle: float, space: str = "local") -> Node:
-        """Turn on the spot by `angle` radians, about an axis in "local", "parent" or "world" space."""
-        angles = np.array(checks.real(angle, "angle"))
-        placement.rotate(self._graph, self._rows, checks.finite(axis, "axis", (3,)), angles, space)
-        return self
-
-    def attach(self, parent: Node | None, keep_world: bool = False) -> Node:
-        """Move with `parent` from now on. With `keep_world` the node stays where it is in the world."""
-        placement.attach(self._graph, self._rows, row_in(self._graph, parent, "parent"), keep_world)
-        return self
-
-    def detach(self) -> Node:
-        """Leave the parent, and stay in the same place in the world."""
-        return self.attach(None, keep_world=True)
-
     def clone(self) -> Node:
-        """A copy of this subtree under the same parent. It shares meshes, materials, lights and cameras."""
+        """Copy this subtree under the same parent, sharing meshes, materials, lights and cameras. Return the copy."""
         copies = self._graph.copy_from(self._graph, self._rows, self._graph.parent.item(self._row))
         return handle(self._graph, copies.item(self._row))
 
     def find(self, name: str) -> Node | None:
-        """The nearest node of this name, here or below, or None."""
+        """Return the nearest node with this name in this subtree, or None."""
         return find(self._graph, self._graph.subtree(self._rows), name)
 
     def __repr__(self) -> str:
@@ -297,12 +265,12 @@ class Node:
 
 
 def handle(graph: Graph, row: int) -> Node:
-    """The one `Node` for this row."""
+    """Return the `Node` for this row. A row has only one at a time."""
     known = graph.handles[row]
-    node = None if known is None else known()
-    if node is None:
-        node = Node()
-        node._graph, node._row, graph.handles[row] = graph, row, weakref.ref(node)
+    if known is not None and isinstance(node := known(), Node):
+        return node
+    node = Node()
+    node._graph, node._row, graph.handles[row] = graph, row, weakref.ref(node)
     return node
 
 
@@ -313,18 +281,9 @@ def _removed_node() -> Node:
     return node
 
 
-def row_in(graph: Graph, node: Node | None, name: str) -> int:
-    if node is None:
-        return NO_PARENT
-    if checks.instance_of(Node)(node, name)._graph is not graph:
-        cause = "was removed from its scene" if isinstance(node._graph, _Removed) else "belongs to another scene"
-        raise ValueError(f"{name} {cause}")
-    return node._row
-
-
 def find(graph: Graph, rows: Array, name: str) -> Node | None:
     as_name(name, "name")
     return next((handle(graph, row) for row in rows.tolist() if graph.names.get(row) == name), None)
 
 
-misplaced.add_pointers(Node)
+attribute_hints.add_hints(Node)

@@ -13,24 +13,26 @@ from vkrender.common.checks import Array
 from vkrender.common.colors import as_colors
 from vkrender.scene import placement, tints
 from vkrender.scene.graph import Graph
+from vkrender.scene.handles import as_node, row_in
 from vkrender.scene.materials import Material
-from vkrender.scene.node import MAX_ID, Node, handle, row_in
-from vkrender.scene.reading import reading
+from vkrender.scene.node import MAX_ID, Node, handle
+from vkrender.scene.readonly_array import readonly_copy
 from vkrender.scene.renderables import NO_RENDERABLE, with_billboard, with_materials
 from vkrender.spatial import affine
 from vkrender.spatial.vectors import unit
 
 
-class Nodes:
-    """Any nodes of one scene as a batch: `Node`'s properties with one row a node, and no Python loop.
+class Nodes(placement.Movable):
+    """A batch of nodes of one scene, with `Node`'s properties as arrays of one row per node, and no Python loop.
 
-    Assigning one value gives it to every node. Indexing gives a `Node`, or `Nodes` for a slice, mask or list.
+    Assign or pass one value for all the nodes, or one each. An index gives a `Node`, and a slice, mask or list `Nodes`.
     """
 
     __slots__ = ("_checked_at", "_graph", "_indices", "_serials")
+    _graph: Graph
 
     def __init__(self, nodes: Iterable[Node]) -> None:
-        members = [checks.instance_of(Node)(node, "each of the nodes") for node in nodes]
+        members = [as_node(node, "each of the nodes") for node in nodes]
         graph = members[0]._graph if members else Graph()
         self._hold(graph, np.array([row_in(graph, node, "one of the nodes") for node in members], np.intp))
 
@@ -70,88 +72,87 @@ class Nodes:
     def __repr__(self) -> str:
         return f"<{len(self)} Nodes>"
 
-    def _each(self, value: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
-        """`value`, checked to be one value of `shape` or one for each node."""
+    def _checked(self, value: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
         array = checks.numeric(value, name)
         return checks.finite(array, name, shape if array.ndim <= len(shape) else (len(self), *shape))
 
     @property
     def position(self) -> Array:
-        """N×3, each relative to its parent."""
-        return reading(self._graph.transforms.translation[self._rows])
+        """N×3 translations, each relative to the node's parent."""
+        return readonly_copy(self._graph.transforms.translation[self._rows])
 
     @position.setter
     def position(self, value: ArrayLike) -> None:
-        self._graph.transforms.set_translations(self._rows, self._each(value, "position", (3,)))
+        self._graph.transforms.set_translations(self._rows, self._checked(value, "position", (3,)))
 
     @property
     def rotation(self) -> Array:
         """N×4 unit quaternions (x, y, z, w)."""
         self._graph.transforms.decompose(self._rows)
-        return reading(self._graph.transforms.rotation[self._rows])
+        return readonly_copy(self._graph.transforms.rotation[self._rows])
 
     @rotation.setter
     def rotation(self, value: ArrayLike) -> None:
-        self._graph.transforms.set_rotations(self._rows, unit(self._each(value, "rotation", (4,)), "rotation", 4))
+        self._graph.transforms.set_rotations(self._rows, unit(self._checked(value, "rotation", (4,)), "rotation", 4))
 
     @property
     def scale(self) -> Array:
-        """N×3. Assign one number, three, N or N×3. With three nodes, three numbers are one for each node."""
+        """N×3 scales. Assign 1, 3, N or N×3 numbers. If there are three nodes, three numbers mean one per node."""
         self._graph.transforms.decompose(self._rows)
-        return reading(self._graph.transforms.scale[self._rows])
+        return readonly_copy(self._graph.transforms.scale[self._rows])
 
     @scale.setter
     def scale(self, value: ArrayLike) -> None:
         given = checks.numeric(value, "scale")
         if given.shape in ((), (len(self),), (len(self), 1)):
             given = np.broadcast_to(given.reshape(-1, 1), (len(self), 3))
-        self._graph.transforms.set_scales(self._rows, self._each(given, "scale", (3,)))
+        self._graph.transforms.set_scales(self._rows, self._checked(given, "scale", (3,)))
 
     @property
     def matrix(self) -> Array:
-        """N×4×4, each relative to its parent."""
-        return reading(self._graph.transforms.matrices(self._rows))
+        """N×4×4 matrices, each relative to the node's parent."""
+        return readonly_copy(self._graph.transforms.matrices(self._rows))
 
     @matrix.setter
     def matrix(self, value: ArrayLike) -> None:
-        matrices = affine.checked(self._each(value, "matrix", (4, 4)), "matrix", (...,))
+        matrices = affine.checked(self._checked(value, "matrix", (4, 4)), "matrix", (...,))
         self._graph.transforms.set_matrices(self._rows, matrices)
 
     @property
     def world_matrix(self) -> Array:
-        """N×4×4, from each node's space to the world's."""
-        return reading(placement.world_matrices(self._graph, self._rows))
+        """N×4×4 matrices from each node's space to world space."""
+        return readonly_copy(placement.world_matrices(self._graph, self._rows))
 
     @property
     def world_position(self) -> Array:
-        """N×3: where each origin is in the world."""
-        return reading(placement.world_matrices(self._graph, self._rows)[:, :3, 3])
+        """N×3 positions of the nodes' origins in world space."""
+        return readonly_copy(placement.world_matrices(self._graph, self._rows)[:, :3, 3])
 
     @property
     def visible(self) -> Array:
-        """N flags, each the node's own: a hidden parent does not change it."""
-        return reading(self._graph.visible[self._rows])
+        """N flags. Each is the node's own, so a hidden parent does not change it."""
+        return readonly_copy(self._graph.visible[self._rows])
 
     @visible.setter
     def visible(self, value: ArrayLike) -> None:
-        self._graph.visible[self._rows] = self._each(value, "visible", ()) != 0
+        self._graph.visible[self._rows] = self._checked(value, "visible", ()) != 0
         self._graph.transforms.dirty[self._rows] = 1
 
     @property
     def id(self) -> Array:
-        """N labels. A node with none of its own gives its parent's."""
+        """N ids. A node without its own inherits its parent's."""
         self._graph.update_world()
-        return reading(self._graph.world_id[self._rows])
+        return readonly_copy(self._graph.world_id[self._rows])
 
     @id.setter
     def id(self, value: ArrayLike) -> None:
-        self._graph.id[self._rows] = checks.whole_numbers(self._each(value, "id", ()), "id", MAX_ID + 1)
+        self._graph.id[self._rows] = checks.whole_numbers(self._checked(value, "id", ()), "id", MAX_ID + 1)
         self._graph.transforms.dirty[self._rows] = 1
 
     @property
     def color(self) -> Array:
-        """N×4, linear."""
-        return reading(tints.read(self._graph, self._rows))
+        """N×4 linear tints."""
+        return readonly_copy(tints.read(self._graph, self._rows))
 
     @color.setter
     def color(self, value: Any) -> None:
@@ -163,7 +164,7 @@ class Nodes:
 
     @property
     def material(self) -> tuple[Any, ...]:
-        """Each node's. What is assigned goes to every node."""
+        """The material of each node. An assigned value is set on every node."""
         return tuple(node.material for node in self)
 
     @material.setter
@@ -172,7 +173,7 @@ class Nodes:
 
     @property
     def billboard(self) -> tuple[str | None, ...]:
-        """Each node's. What is assigned goes to every node."""
+        """The billboard mode of each node. An assigned value is set on every node."""
         return tuple(node.billboard for node in self)
 
     @billboard.setter
@@ -186,7 +187,7 @@ class Nodes:
 
     @property
     def name(self) -> tuple[str | None, ...]:
-        """Each node's, or None."""
+        """The name of each node, or None."""
         return tuple(node.name for node in self)
 
     @property
@@ -196,32 +197,12 @@ class Nodes:
 
     @property
     def parent(self) -> tuple[Node | None, ...]:
-        """Each node's. Assigning one is `attach`."""
+        """The parent of each node. Assigning one node calls `attach`."""
         return tuple(node.parent for node in self)
 
     @parent.setter
     def parent(self, value: Node | None) -> None:
         self.attach(value)
-
-    def translate(self, offset: ArrayLike, space: str = "local") -> Nodes:
-        """As `Node.translate`, by one offset or one for each."""
-        placement.translate(self._graph, self._rows, self._each(offset, "offset", (3,)), space)
-        return self
-
-    def rotate(self, axis: ArrayLike, angle: ArrayLike, space: str = "local") -> Nodes:
-        """As `Node.rotate`, with one axis and angle or one for each."""
-        placement.rotate(self._graph, self._rows, self._each(axis, "axis", (3,)), self._each(angle, "angle", ()), space)
-        return self
-
-    def attach(self, parent: Node | None, keep_world: bool = False) -> Nodes:
-        """As `Node.attach`."""
-        if len(self):
-            placement.attach(self._graph, self._rows, row_in(self._graph, parent, "parent"), keep_world)
-        return self
-
-    def detach(self) -> Nodes:
-        """As `Node.detach`."""
-        return self.attach(None, keep_world=True)
 
 
 def remove(graph: Graph, node: Node | Nodes) -> None:

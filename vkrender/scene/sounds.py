@@ -9,29 +9,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vkrender.common import checks, files
+from vkrender.common import checks, files, legacy
 from vkrender.common.checks import Array, frozen
 from vkrender.common.errors import FileError
-from vkrender.scene.editable import Placed, Setting
+from vkrender.scene.editable import NodeContent, Setting
 
 INSTALL = 'Run: pip install "vkrender[sound]"'
 
 as_rate = checks.integer(1, 1_000_000)
 
 
-class Performance:
-    """One call of `Sound.play`. Each mixer keeps its own place in it, and says here when it reaches the end."""
+class SoundInstance:
+    """One call of `Sound.play`. Each mixer keeps its own position in it, and sets `has_ended` at the end."""
 
     has_ended = False
 
 
-class Sound(Placed):
-    """A recording, from a WAV, FLAC, MP3 or Ogg Vorbis file, or from an array of `rate` samples a second.
+class Sound(NodeContent):
+    """A recording, from a WAV, FLAC, MP3 or Ogg Vorbis file, or from an array of `rate` samples per second.
 
-    An array is N, N×1 or N×2: floats from -1 to 1, or uint8, int16 or int32 over their whole range.
-    Add it to a scene and call `play`. If `placed`, it comes from its node, and fades beyond `reference_distance`;
-    if not, it is the same everywhere. `frequency_ratio` multiplies its pitch and its speed.
-    `volume` multiplies its samples. With `loop` it starts again at its end.
+    An array is N, N×1 or N×2, and holds floats from -1 to 1, or full-range uint8, int16 or int32. Add the sound to a
+    scene and call `play`. If `placed`, it comes from its node and fades beyond `reference_distance`; otherwise it is
+    the same everywhere. `frequency_ratio` multiplies its pitch and speed, and `volume` multiplies its samples. With
+    `loop`, it repeats.
     """
 
     placed = Setting(checks.flag)
@@ -54,22 +54,22 @@ class Sound(Placed):
         self.placed, self.loop, self.volume = placed, loop, volume
         self.frequency_ratio, self.reference_distance = frequency_ratio, reference_distance
         self._samples, self._rate = _recording(source, rate)
-        self._performance: Performance | None = None
+        self._performance: SoundInstance | None = None
         self.__post_init__()
 
     @property
     def samples(self) -> Array:
-        """Read-only float32, N×1 or N×2."""
+        """The read-only float32 samples, N×1 or N×2."""
         return frozen(self._samples)
 
     @property
     def rate(self) -> int:
-        """Samples a second."""
+        """The number of samples per second."""
         return self._rate
 
     @property
     def duration(self) -> float:
-        """In seconds, at a `frequency_ratio` of 1."""
+        """The length in seconds, at a `frequency_ratio` of 1."""
         return len(self._samples) / self._rate
 
     @property
@@ -78,12 +78,12 @@ class Sound(Placed):
         return self._performance is not None and not self._performance.has_ended
 
     def play(self) -> Sound:
-        """Start from the beginning, even if it is playing."""
-        self._performance = Performance()
+        """Play from the beginning, even if it is already playing."""
+        self._performance = SoundInstance()
         return self
 
     def stop(self) -> None:
-        """Fall silent."""
+        """Stop playing."""
         self._performance = None
 
     def __repr__(self) -> str:
@@ -94,7 +94,7 @@ def _recording(source: Any, rate: int | None) -> tuple[Array, int]:
     if not isinstance(source, str | os.PathLike | Sound):
         samples = _samples_of(source)
         if rate is None:
-            raise TypeError("a sound from an array needs its samples a second, such as rate=48000")
+            raise TypeError("a sound from an array needs a sample rate, such as rate=48000")
         return samples, as_rate(rate, "rate")
     if rate is not None:
         raise TypeError("rate is for an array: a file or a sound has its own. To change the pitch, set frequency_ratio")
@@ -120,15 +120,9 @@ def _read(path: files.PathLike) -> tuple[Array, int]:
         import miniaudio
     except ImportError:
         raise FileError(f"{path}: sound files need miniaudio. {INSTALL}") from None
-    # MP3 has no signature, so it comes last.
-    for describe in (
-        miniaudio.wav_get_info,
-        miniaudio.flac_get_info,
-        miniaudio.vorbis_get_info,
-        miniaudio.mp3_get_info,
-    ):
+    for kind in ("wav", "flac", "vorbis", "mp3"):  # MP3 has no signature, so it comes last.
         with suppress(miniaudio.MiniaudioError, ZeroDivisionError):
-            info = describe(data)
+            info = getattr(miniaudio, f"{kind}_get_info")(data)
             break
     else:
         raise FileError(f"{path}: this is not a WAV, FLAC, MP3 or Ogg Vorbis file, or its header is damaged")
@@ -141,3 +135,6 @@ def _read(path: files.PathLike) -> tuple[Array, int]:
         return checks.finite(decoded.samples, "samples", dtype=np.float32).reshape(-1, channels), rate
     except (miniaudio.MiniaudioError, ValueError) as error:
         raise FileError(f"{path}: cannot be decoded: {error.args[0]}") from None
+
+
+legacy.add_released_names(__name__)

@@ -1,4 +1,4 @@
-"""A node's own colour, which multiplies its material's as a vertex colour does."""
+"""Per-node tints, which multiply the material's colour as a vertex colour does."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.colors import decode_srgb, rgba_rows
 from vkrender.scene.graph import Graph
-from vkrender.scene.renderables import NO_RENDERABLE, Renderable
+from vkrender.scene.renderables import NO_RENDERABLE
 
 
 def read(graph: Graph, rows: Array, gamma: bool = False) -> Array:
@@ -18,19 +18,11 @@ def read(graph: Graph, rows: Array, gamma: bool = False) -> Array:
 
 
 def write(graph: Graph, rows: Array, colors: Array) -> None:
-    """`colors` is from `as_colors`, with one row in all or one for each."""
+    """Set the tints. `colors` comes from `as_colors`, and has one row for all the nodes or one for each."""
     if (graph.renderable[rows] == NO_RENDERABLE).any():
         raise AttributeError("only a node that holds a mesh has a color. For a light, set node.content.color")
     graph.tint[rows], graph.tint_is_srgb[rows] = rgba_rows(colors, gamma=True), colors.dtype == np.uint8
     graph.transforms.dirty[rows] = 1
     blends = graph.tint[rows, 3] < 1
-    graph.change_renderables(rows[blends], _blending)
-    graph.change_renderables(rows[~blends], _solid)
-
-
-def _blending(renderable: Renderable) -> Renderable:
-    return renderable._replace(tinted=True, tint_blends=True)
-
-
-def _solid(renderable: Renderable) -> Renderable:
-    return renderable._replace(tinted=True, tint_blends=False)
+    graph.change_renderables(rows[blends], lambda renderable: renderable._replace(tinted=True, tint_blends=True))
+    graph.change_renderables(rows[~blends], lambda renderable: renderable._replace(tinted=True, tint_blends=False))

@@ -1,4 +1,4 @@
-"""The local transforms of a graph's nodes, one row each."""
+"""The local transforms of a graph's nodes, one per row."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from vkrender.common.arrays import grown
 from vkrender.common.checks import Array
 from vkrender.spatial import affine, quaternion
 
-# Which form of a row's linear part is current. The other is worked out when it is needed, for many rows at once.
+# These say which form of a row's linear part is current. The other is computed on demand, for many rows at once.
 _BOTH, _MATRIX, _PARTS = range(3)
 
 _DEFAULTS: dict[str, Any] = {
@@ -25,12 +25,12 @@ _DEFAULTS: dict[str, Any] = {
     "form": np.uint8(_BOTH),
     "dirty": np.uint8(0),
 }
-_FEW = 12  # rows, which plain Python is quicker at than NumPy
+_FEW = 12  # Up to this many rows, plain Python is faster than NumPy.
 _pack3, _pack4, _pack9 = (struct.Struct(f"{count}d").pack_into for count in (3, 4, 9))
 
 
 class Transforms:
-    """Keeps the parts beside the matrix, so that a scale of zero or a mirror does not disturb the rotation.
+    """Keeps rotation, shear and scale beside the matrix, so that a zero or negative scale cannot lose the rotation.
 
     The `*_one` methods write through memory views, because NumPy's indexing costs several times as much.
     """
@@ -90,7 +90,7 @@ class Transforms:
         x, y, z, w = checks.floats(rotation, "rotation", 4)
         length = math.hypot(x, y, z, w)
         if length == 0:
-            raise ValueError("rotation must not be zero: the quaternion that turns nothing is (0, 0, 0, 1)")
+            raise ValueError("rotation must not be zero: the identity quaternion is (0, 0, 0, 1)")
         self._edit_parts_of(row)
         _pack4(self._rotation_view, 32 * row, x / length, y / length, z / length, w / length)
 
@@ -135,15 +135,12 @@ class Transforms:
         if len(rows) <= _FEW:
             for row in rows.tolist():
                 if self._form_view[row] == _PARTS:
-                    self._compose_one(row)
+                    parts = (column[row].tolist() for column in (self.rotation, self.shear, self.scale))
+                    _pack9(self._linear_view, 72 * row, *affine.composed_entries(*parts))
+                    self._form_view[row] = _BOTH
         elif len(rows := rows[self.form[rows] == _PARTS]):
             self.linear[rows] = affine.compose(self.rotation[rows], self.shear[rows], self.scale[rows])
             self.form[rows] = _BOTH
-
-    def _compose_one(self, row: int) -> None:
-        parts = (column[row].tolist() for column in (self.rotation, self.shear, self.scale))
-        _pack9(self._linear_view, 72 * row, *affine.composed_entries(*parts))
-        self._form_view[row] = _BOTH
 
     def decompose(self, rows: Array) -> None:
         """Bring `rotation`, `shear` and `scale` up to date."""

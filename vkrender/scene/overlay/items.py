@@ -1,11 +1,11 @@
-"""Text and sprites: handles that keep a few rectangles of the overlay's graph up to date."""
+"""Text and sprites, which are handles that keep a few quads in the overlay's graph up to date."""
 
 from __future__ import annotations
 
 import functools
 import math
 import os
-from dataclasses import KW_ONLY, InitVar, dataclass
+from dataclasses import InitVar, dataclass
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,10 @@ from vkrender.images import text as texts
 from vkrender.images.image_data import ImageData
 from vkrender.scene.editable import Editable, Setting
 from vkrender.scene.graph import Graph
+from vkrender.scene.handles import _Removed
 from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.node import Node, _Removed, handle
+from vkrender.scene.node import Node, handle
 from vkrender.scene.renderables import Renderable
 from vkrender.scene.textures import Texture, TextureMap, flat_map
 
@@ -52,7 +53,7 @@ def _path(value: Any, name: str) -> Any:
 
 @functools.cache
 def _square() -> Mesh:
-    """Its texture coordinates run from -1 to 1. So every item maps them, and none needs a pipeline of its own."""
+    """Return the unit quad. Its UVs run from -1 to 1, so every item transforms them and all share one pipeline."""
     corners = np.array([(0, 0, 0), (0, 1, 0), (1, 0, 0), (1, 1, 0)])
     return Mesh(corners, [0, 1, 2, 2, 1, 3], uvs=corners[:, :2] * 2 - 1)
 
@@ -65,14 +66,13 @@ def _part_of(texture: Texture, region: Numbers | None = None) -> TextureMap:
 
 
 def _add_square(graph: Graph, texture: TextureMap | None = None) -> Node:
-    row = graph.add_row()
     material = UnlitMaterial(texture=texture, alpha_mode="blend", cull="none", depth_test=False)
-    graph.set_renderable(row, Renderable(_square(), (material,)))
+    graph.set_renderable(row := graph.add_row(), Renderable(_square(), (material,)))
     return handle(graph, row)
 
 
 class Item(Editable):
-    """Shows each edit at once, and does nothing for one that changes nothing."""
+    """The base class of text and sprites. It applies each edit at once, and skips an edit that changes nothing."""
 
     _nodes: tuple[Node, ...]
 
@@ -92,20 +92,18 @@ class Item(Editable):
                 raise
 
     def _show(self, changed: str) -> None:
-        """Bring the nodes up to date with one setting, or raise and leave them as they are."""
+        """Update the nodes for one changed setting, or raise and leave them unchanged."""
         raise NotImplementedError
 
 
 @dataclass(eq=False)
 class Text(Item):
-    """Text in the overlay, made by `Overlay.add_text`. Assign to change it.
+    """Text in the overlay, made by `Overlay.add_text`. It is drawn while `visible` is True.
 
-    `text`, `position`, `size`, `color`, `font`, `anchor`, `background` and `padding` are that call's arguments.
-    It is drawn while `visible`.
+    Assign to `text`, `position`, `size`, `color`, `font`, `anchor`, `background` or `padding` to change that argument.
     """
 
     graph: InitVar[Graph]
-    _: KW_ONLY
     text: Setting[str] = Setting(checks.instance_of(str))
     position: Setting[Numbers] = Setting(_pair)
     size: Setting[float] = Setting(checks.number(1, 2048))
@@ -118,7 +116,7 @@ class Text(Item):
 
     def __post_init__(self, graph: Graph) -> None:
         self._font: bytes | None = None
-        self._letter("font")
+        self._rasterize("font")
         self._texture = Texture(self._image(), filter="nearest", wrap="clamp")
         self._nodes = _add_square(graph), _add_square(graph, _part_of(self._texture))
         self._paint()
@@ -128,7 +126,7 @@ class Text(Item):
     @property
     def extent(self) -> tuple[int, int]:
         """The width and height in pixels, padding included."""
-        width, height = self._lettering.size
+        width, height = self._layout.size
         return width + 2 * self._margin(), height + 2 * self._margin()
 
     def _margin(self) -> int:
@@ -138,23 +136,23 @@ class Text(Item):
 
     def _show(self, changed: str) -> None:
         if changed in ("text", "size", "font"):
-            self._letter(changed)
+            self._rasterize(changed)
             self._texture.update(self._image())
         elif changed in ("color", "background"):
             self._paint()
         self._place()
 
-    def _letter(self, changed: str) -> None:
+    def _rasterize(self, changed: str) -> None:
         font = self._font
         if changed == "font":
             font = None if self.font is None else texts.read_font(self.font)
-        known = self._lettering.lines if changed == "text" else {}
-        self._lettering: texts.Lettering = texts.letter(self.text, font, self.size, known)
+        known = self._layout.lines if changed == "text" else {}
+        self._layout: texts.TextLayout = texts.rasterize(self.text, font, self.size, known)
         self._font = font
 
     def _image(self) -> ImageData:
-        # White even where nothing is covered, so that no edge takes on a darker colour.
-        coverage = self._lettering.ink.coverage
+        # Uncovered texels are white too, so that the edges of glyphs do not darken.
+        coverage = self._layout.bitmap.coverage
         pixels = np.full((*coverage.shape, 4), 255, np.uint8)
         pixels[..., 3] = coverage
         return ImageData.of(pixels)
@@ -164,26 +162,24 @@ class Text(Item):
         panel.material.color, glyphs.material.color = self.background or (0, 0, 0, 0), self.color
 
     def _place(self) -> None:
-        (panel, glyphs), ink, (width, height) = self._nodes, self._lettering.ink, self.extent
+        (panel, glyphs), bitmap, (width, height) = self._nodes, self._layout.bitmap, self.extent
         x = math.floor(self.position[0] - self.anchor[0] * width + 0.5)
         y = math.floor(self.position[1] - self.anchor[1] * height + 0.5)
         panel.position, panel.scale = (x, y, 0), (width, height, 1)
-        glyphs.position = x + self._margin() + ink.left, y + self._margin() + ink.top, 0
-        glyphs.scale = *ink.coverage.shape[::-1], 1
+        glyphs.position = x + self._margin() + bitmap.left, y + self._margin() + bitmap.top, 0
+        glyphs.scale = *bitmap.coverage.shape[::-1], 1
         glyphs.visible = self.visible and bool(self.text)
         panel.visible = glyphs.visible and self.background is not None
 
 
 @dataclass(eq=False)
 class Sprite(Item):
-    """An image in the overlay, made by `Overlay.add_sprite`. Assign to change it.
+    """An image in the overlay, made by `Overlay.add_sprite`. It is drawn while `visible` is True.
 
-    `texture`, `position`, `size`, `region`, `color`, `anchor` and `rotation` are that call's arguments.
-    It is drawn while `visible`.
+    Assign to `texture`, `position`, `size`, `region`, `color`, `anchor` or `rotation` to change that argument.
     """
 
     graph: InitVar[Graph]
-    _: KW_ONLY
     texture: Setting[Texture] = Setting(_texture)
     position: Setting[Numbers] = Setting(_pair)
     size: Setting[Numbers | None] = Setting(checks.optional(_size))
