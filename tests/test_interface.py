@@ -123,12 +123,11 @@ def test_each_public_name_has_a_docstring_and_each_option_its_help(everything):
 
 
 def test_the_reference_is_current():
-    files = [DOCS / "reference.md", *(DOCS / "reference").iterdir()]
-    assert {path.relative_to(DOCS).as_posix(): path.read_text("utf-8") for path in files} == reference.pages(), ADVICE
+    assert {path.name: path.read_text("utf-8") for path in DOCS.iterdir()} == reference.pages(), ADVICE
 
 
 def test_each_public_name_is_in_its_section_of_the_reference(everything):
-    text = "\n".join(path.read_text("utf-8") for path in (DOCS / "reference").iterdir())
+    text = "\n".join(path.read_text("utf-8") for path in DOCS.iterdir())
     parts = re.split(r"^#+ (.*)\n", text, flags=re.MULTILINE)
     sections = {title.replace("vr.", "vkrender."): body for title, body in zip(parts[1::2], parts[2::2], strict=True)}
     for name in everything:

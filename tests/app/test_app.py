@@ -162,7 +162,7 @@ def test_sounds_keep_time_in_a_simulation():
 
 
 def test_the_manuals_app_passes_the_manuals_test():
-    manual = (Path(__file__).parents[2] / "docs/apps.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/guides/apps.md").read_text(encoding="utf-8")
     names = {"__name__": "manual"}
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)[:2]), names)
     assert len(names["frames"]) == 10

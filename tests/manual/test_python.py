@@ -45,7 +45,7 @@ def is_python(text):
 def test_no_example_hides_under_another_label(page):
     for block in manual.blocks(page):
         assert block.language in (None, "python", "sh", "text", "toml", "glsl", "yaml", "json"), f"line {block.line}"
-        if block.language in (None, "text") and page.parent.name != "reference":  # whose signatures look like calls
+        if block.language in (None, "text") and page.parent.name != "api":  # Its signatures look like calls.
             assert not is_python(block.text), f"line {block.line}"
 
 
@@ -93,7 +93,7 @@ def direct3d(names, folder):
 @claims
 def effects(names, folder):
     assert names["material"].params["bands"] == 4
-    (settings,), (vertex,) = (manual.blocks(manual.ROOT / "docs/effects.md", kind) for kind in ("toml", "glsl"))
+    (settings,), (vertex,) = (manual.blocks(manual.DOCS / "guides/effects.md", kind) for kind in ("toml", "glsl"))
     fragment = effect_files.fragment("sendColor(params.tint * params.strength * texture(ramp, surfaceUv()));")
     files = {"glow.vert": vertex.text, "glow.frag": fragment, "ramp.png": (folder / "bricks.png").read_bytes()}
     effect_files.write(folder, {"glow.toml": settings.text, **files})

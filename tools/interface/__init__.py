@@ -2,5 +2,5 @@
 
 from pathlib import Path
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference" / "api"
 STORED = Path(__file__).parents[2] / "tests" / "public-interface.txt"

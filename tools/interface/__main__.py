@@ -17,7 +17,6 @@ def record(stored_at: Path, docs: Path) -> None:
     stored_at.write_text(listing.written(now), "utf-8", newline="\n")
     for key in listing.additions(stored, now):
         print(f"added: {key}")
-    (docs / "reference").mkdir(exist_ok=True)
     for name, text in pages.items():
         (docs / name).write_text(text, "utf-8", newline="\n")
 

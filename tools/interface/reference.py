@@ -27,13 +27,13 @@ WIDTH = 100
 
 
 def pages() -> dict[str, str]:
-    """The text of each, by its path in docs/."""
+    """Return the text of each page, by its file name."""
     by_topic: dict[str, list[Name]] = {topic: [] for topic in TOPICS}
     for name in public_names():
         by_topic[_topic(name)].append(name)
-    found = {"reference.md": _index(by_topic), "reference/commands.md": _commands()}
+    found = {"index.md": _index(by_topic), "commands.md": _commands()}
     for topic, names in by_topic.items():
-        found[f"reference/{topic}.md"] = _page(TOPICS[topic][0], *(part for name in names for part in _section(name)))
+        found[f"{topic}.md"] = _page(TOPICS[topic][0], *(part for name in names for part in _section(name)))
     return found
 
 
@@ -52,14 +52,14 @@ def _page(title: str, *parts: str) -> str:
 def _index(by_topic: dict[str, list[Name]]) -> str:
     rows = ["| page | names |", "|---|---|"]
     for topic, names in by_topic.items():
-        links = (f"[`{name.last}`](reference/{topic}.md#{_title(name).replace('.', '').lower()})" for name in names)
-        rows.append(f"| [{TOPICS[topic][0]}](reference/{topic}.md) | {', '.join(links)} |")
-    rows.append("| [Commands](reference/commands.md) | each command's options, and the pytest plugin |")
+        links = (f"[`{name.last}`]({topic}.md#{_title(name).replace('.', '').lower()})" for name in names)
+        rows.append(f"| [{TOPICS[topic][0]}]({topic}.md) | {', '.join(links)} |")
+    rows.append("| [Commands](commands.md) | each command's options, and the pytest plugin |")
     intro = (
         "Every public name, with `vr` for `vkrender`. What is not here is private, and may change in any release.\n"
-        "[Scenes](scenes.md#conventions) gives the conventions that they share."
+        "[Scenes](../../guides/scenes.md#conventions) gives the conventions that they share."
     )
-    return _page("Reference", intro, "\n".join(rows))
+    return _page("API reference", intro, "\n".join(rows))
 
 
 def _title(name: Name) -> str:
@@ -102,7 +102,7 @@ def _call(name: Name) -> str:
 
 def _prose(doc: str) -> str:
     """A docstring as Markdown, in which a page that it names is a link."""
-    return re.sub(r"\bdocs/([\w-]+\.md)", r"[\1](../\1)", doc)
+    return re.sub(r"\bdocs/([\w/-]+\.md)", r"[\1](../../\1)", doc)
 
 
 def _commands() -> str:
