@@ -1,4 +1,4 @@
-"""A spinning, lit teapot in a window."""
+"""Open a window with a spinning teapot."""
 
 import vkrender as vr
 

@@ -60,6 +60,7 @@ def test_the_description_needs_no_clone_and_no_file_beside_it(metadata):
     assert re.findall(r"\]\((?!https://)[^)]*\)", description) == []
     assert "`pip install vkrender`" in description
     assert "tools/run" not in description
+    assert "examples/" not in description
     assert "import vkrender as vr" in description
 
 

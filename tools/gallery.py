@@ -1,32 +1,59 @@
-"""Redraws the images in docs/gallery: those of the demos that are named, or of "tutorial", or all."""
+"""Redraw the images in docs/gallery: all of them, or those of the named demos, examples or "tutorial"."""
 
 from __future__ import annotations
 
+import contextlib
 import os
+import runpy
+import shutil
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from PIL import Image
 
+import vkrender as vr
 from tools import manual
 from vkrender import demos
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
+DOCS = manual.DOCS
 WIDTH = 800
+EXAMPLES = {path.stem: path for path in sorted((manual.ROOT / "examples").rglob("*.py"))}
 
 
-def run_tutorial(folder: Path) -> dict[str, Any]:
-    """Run the tutorial's code blocks, which save their images in `folder`. Gives the names that they define."""
-    names, before = {"__name__": "tutorial"}, Path.cwd()
+@contextlib.contextmanager
+def working_in(folder: Path) -> Iterator[None]:
+    before = Path.cwd()
     os.chdir(folder)
     try:
-        for block in manual.blocks(DOCS / "tutorial.md", "python"):
-            block.run(names)
+        yield
     finally:
         os.chdir(before)
+
+
+def run_example(name: str, folder: Path) -> dict[str, Any]:
+    """Run an example, which leaves NAME.png in `folder`, and return its variables.
+
+    An example that only defines an app for a window is simulated for one frame.
+    """
+    with working_in(folder):
+        names = runpy.run_path(str(EXAMPLES[name]))
+    if not (image := folder / f"{name}.png").exists():
+        (app,) = (each for each in names.values() if isinstance(each, type) and issubclass(each, vr.App))
+        (frame,) = app().simulate(1, size=(640, 400))
+        frame.save(image)
     return names
+
+
+def run_tutorial(folder: Path) -> None:
+    """Run the tutorial's code blocks, which save their images in `folder`."""
+    shutil.copytree(manual.ROOT / "examples", folder / "examples")
+    names = {"__name__": "tutorial"}
+    with working_in(folder):
+        for block in manual.blocks(DOCS / "tutorial.md", "python"):
+            block.run(names)
 
 
 def publish(image: Image.Image, name: str) -> None:
@@ -37,19 +64,23 @@ def publish(image: Image.Image, name: str) -> None:
 
 
 def redraw(name: str) -> None:
-    if name != "tutorial":
+    if name in demos.DEMOS:
         (frame,) = demos.create(name).simulate(1)
         publish(Image.fromarray(frame.color), name)
         return
-    with tempfile.TemporaryDirectory() as folder:
-        run_tutorial(Path(folder))
-        for path in sorted(Path(folder).glob("*.png")):
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        if name == "tutorial":
+            run_tutorial(folder)
+        else:
+            run_example(name, folder)
+        for path in sorted(folder.glob("*.png")):
             with Image.open(path) as image:
-                publish(image, f"tutorial-{path.stem}")
+                publish(image, f"{'tutorial' if name == 'tutorial' else 'example'}-{path.stem}")
 
 
 if __name__ == "__main__":
-    known = [*demos.DEMOS, "tutorial"]
+    known = [*demos.DEMOS, *EXAMPLES, "tutorial"]
     if not set(sys.argv[1:]) <= set(known):
         sys.exit(f"usage: python -m tools.gallery [NAME ...], with names from {', '.join(known)}")
     for name in sys.argv[1:] or known:

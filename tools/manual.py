@@ -1,4 +1,4 @@
-"""Reads the pages of the manual as a Markdown viewer does, and runs their Python."""
+"""Parse the manual's pages as a Markdown viewer does, and run their Python."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 class Block(NamedTuple):
-    """`language` is None for a block that is indented, and not fenced."""
+    """A code block. `language` is None if the block is indented rather than fenced."""
 
     page: Path
     line: int
@@ -24,12 +24,17 @@ class Block(NamedTuple):
     text: str
 
     def run(self, names: dict[str, Any]) -> None:
-        exec(compile("\n" * self.line + self.text, self.page, "exec"), names)  # a traceback shows the page's lines
+        # The leading newlines make a traceback show the page's own line numbers.
+        exec(compile("\n" * self.line + self.text, self.page, "exec"), names)
+
+
+def name_of(page: Path) -> str:
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
 
 
 @functools.cache
 def _tokens(page: Path) -> list[Token]:
-    """Flat and in order, whatever lists, quotes and tables they are in."""
+    """Return the page's tokens in order, including those nested in lists, quotes and tables."""
     outer = MarkdownIt().enable("table").parse(page.read_text("utf-8"))
     return [token for each in outer for token in (each, *(each.children or ()))]
 
@@ -44,17 +49,17 @@ def blocks(page: Path, language: str | None = None) -> list[Block]:
 
 
 def spans(page: Path) -> list[str]:
-    """The code within lines."""
+    """Return the page's inline code."""
     return [token.content for token in _tokens(page) if token.type == "code_inline"]
 
 
 def links(page: Path) -> list[str]:
-    """Where its links and its images point."""
+    """Return the targets of the page's links and images."""
     return [str(token.attrs[key]) for token in _tokens(page) for key in ("href", "src") if key in token.attrs]
 
 
 def anchors(page: Path) -> set[str]:
-    """Its headings, as GitHub spells them in a link."""
+    """Return the anchors that GitHub gives the page's headings."""
     tokens = _tokens(page)
     titles = (tokens[index + 1].content for index, token in enumerate(tokens) if token.type == "heading_open")
     return {re.sub(r"[^\w -]", "", re.sub(r"\]\(.*?\)", "", title)).lower().replace(" ", "-") for title in titles}

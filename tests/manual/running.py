@@ -1,4 +1,4 @@
-"""Runs a page's Python as one program, among the files and names that its text takes for granted."""
+"""Run a page's Python as one program, with the files and variables that its text assumes."""
 
 import contextlib
 import shutil
@@ -13,7 +13,7 @@ from tests.images.builders import dds, radiance
 from tests.profiling import made_up
 from tools import manual
 
-TUTORIAL = manual.ROOT / "docs" / "tutorial.md"
+TUTORIAL = manual.DOCS / "tutorial.md"
 
 
 def write_samples(folder):
@@ -27,12 +27,12 @@ def write_samples(folder):
     flat_image(folder / "bricks.png")
     (folder / "sky.dds").write_bytes(dds(bytes(8 * 6), (4, 4), code=b"DXT1", caps=0xFE00))
     (folder / "meadow.hdr").write_bytes(radiance(bytes([128, 128, 128, 129] * 8), "-Y 2 +X 4"))
-    made_up.profile([3_600_000] * 8).save_json(folder / "before.json")  # no machine is slower than an hour a frame
+    made_up.profile([3_600_000] * 8).save_json(folder / "before.json")  # No machine takes an hour a frame.
     shutil.copytree(manual.ROOT / "examples", folder / "examples")
 
 
 def familiar_names():
-    """What a page that does not start with its imports may use: the subject of the README's example."""
+    """Return the variables that a page may use if it does not start by importing vkrender."""
     scene = vr.Scene(ambient=(0.1, 0.1, 0.1))
     scene.add(vr.shapes.box(), id=7)
     camera = scene.add(vr.PerspectiveCamera(), position=(0, 0, 2))
@@ -40,7 +40,7 @@ def familiar_names():
 
 
 def escape_each_window(patch):
-    """A user who presses Esc once the window has shown a frame."""
+    """Press Esc in each window once it has shown a frame."""
     show, poll, shown = vr.Window._show, vr.Window.poll, []
 
     def show_and_note(window, *arguments):
@@ -57,7 +57,7 @@ def escape_each_window(patch):
 
 
 def run_page(page, folder, display):
-    """Gives the names that the page leaves behind."""
+    """Run the page in `folder`, and return its variables."""
     blocks, names = manual.blocks(page, "python"), {"__name__": "__main__"}
     stands_alone = "import vkrender" in blocks[0].text
     names |= {} if stands_alone else familiar_names()

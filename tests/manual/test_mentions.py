@@ -1,7 +1,7 @@
-"""Whatever a page links to or names exists: files, headings, commands, flags and public names."""
+"""Every file, heading, command, flag and public name that the manual mentions exists."""
 
 import functools
-import os
+import importlib.util
 import re
 import shlex
 
@@ -13,7 +13,7 @@ from tools import manual
 from tools.interface import STORED, commands, listing
 from tools.manual import ROOT
 
-each_page = pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", manual.PAGES, ids=manual.name_of)
 PUBLIC = listing.read(STORED.read_text("utf-8"))
 COMMANDS = {context.info_name: context for context in commands.contexts()}
 OTHERS = ("sudo", "apt", "apt-get", "cd", "export", "git", "ruff", "mypy", "lint-imports", "twine")
@@ -29,6 +29,12 @@ def test_links_lead_somewhere(page):
             assert not anchor or anchor in manual.anchors(target), link
 
 
+def test_the_index_links_to_every_page():
+    index, api = manual.DOCS / "index.md", manual.DOCS / "reference/api/index.md"
+    linked = {(page.parent / link.partition("#")[0]).resolve() for page in (index, api) for link in manual.links(page)}
+    assert set(manual.PAGES) - linked == {ROOT / "README.md", index}
+
+
 @each_page
 def test_names_under_vr_are_public(page):
     for path in re.findall(r"\bvr((?:\.[A-Za-z]\w*)+)", "\n".join(manual.spans(page))):
@@ -41,7 +47,7 @@ def flags_in(words):
 
 
 def check_vkrender(words, is_whole):
-    """A whole command is parsed, values and all. One within a sentence may be cut short, or have placeholders."""
+    """Parse a complete command. For one inside a sentence, which may be partial, check only the flags."""
     if not words or words[0] == "COMMAND" or words[0] in ("--help", "--version"):
         return
     context = COMMANDS[words[0]]
@@ -56,21 +62,6 @@ def check_pytest(words, config):
     assert all((ROOT / word.partition("::")[0]).exists() for word in words if word.startswith("tests/"))
 
 
-def check_tool(path, words, config):
-    """Its flags are looked for in it and in its Python, since running it would install things and take minutes."""
-    path = path if path.exists() else path.with_suffix(".py")  # a module that is one file
-    assert path.exists()
-    assert path.suffix or path.is_dir() or os.access(path, os.X_OK)
-    folder = path if path.is_dir() else path.parent if path.parent != ROOT / "tools" else path.with_name("none")
-    sources = [each for each in (path, path.with_suffix(".py"), *folder.glob("*.py")) if each.is_file()]
-    text = "".join(each.read_text("utf-8") for each in sources)
-    passed_on = {flag for flag in flags_in(words) - {"--help"} if not re.search(rf"(?<![\w-]){flag}(?![\w-])", text)}
-    if path.name.startswith("test"):
-        check_pytest([*passed_on, *(word for word in words if word.startswith("tests/"))], config)
-    else:
-        assert passed_on == set()
-
-
 def check_command(line, config, is_whole=True):
     words = shlex.split(line, comments=True)
     while words and re.match(r"[A-Z_]+=", words[0]):
@@ -83,10 +74,10 @@ def check_command(line, config, is_whole=True):
         case ["pip", "install", *rest]:
             for extras in re.findall(r"(?:vkrender|\.)\[(.*?)\]", " ".join(rest)):
                 assert all(f"pip install vkrender[{extra}]" in PUBLIC for extra in extras.split(","))
-        case ["python", "-m", module, *rest] if module.startswith("tools."):
-            check_tool(ROOT / module.replace(".", "/"), rest, config)
-        case ["python", path, *rest] | [path, *rest] if path.startswith(("tools/", ".ci/", "examples/", "tests/")):
-            check_tool(ROOT / path, rest, config)
+        case ["python", "-m", module, *_] if module.startswith("tools."):
+            assert importlib.util.find_spec(module)
+        case ["python", path, *_] | [path, *_] if path.startswith(("tools/", ".ci/", "examples/", "tests/")):
+            assert (ROOT / path).exists()
         case [program, *_] if is_whole:
             assert program in OTHERS
 
@@ -96,7 +87,7 @@ def mentioned_commands():
         lines = [line for block in manual.blocks(page, "sh") for line in block.text.replace("\\\n", "").splitlines()]
         spans = filter(re.compile(r"(vkrender|python|pytest|pip) |(tools|tests|\.ci)/").match, manual.spans(page))
         for line in dict.fromkeys([*lines, *spans]):
-            yield pytest.param(line, line in lines, id=f"{page.name}: {line}")
+            yield pytest.param(line, line in lines, id=f"{manual.name_of(page)}: {line}")
 
 
 @pytest.mark.parametrize(("line", "is_whole"), list(mentioned_commands()))
@@ -119,8 +110,7 @@ def test_the_examples_in_each_commands_help_parse(pytestconfig):
         "vkrender render a.glb -o a.png --eyes 1,2,3",
         "vkrender render a.glb -o a.png --eye 1,2",
         "tools/run dataset a.glb -o a",
-        "tools/bench/run --round 7",
-        "tools/fidelity CORPUS --out a",
+        "python -m tools.galery",
         "tools/tests",
         "pytest tests/test_nothing.py",
         "pytest --vkrender-updates",

@@ -1,7 +1,8 @@
-"""Each page's Python runs, once. A function here that has a page's name then checks what that page says of it."""
+"""Run each page's Python. A function that is named after a page then checks what the page says about the result."""
 
 import ast
 import functools
+import io
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import vkrender as vr
 from tests.classic import effect_files
 from tests.manual.running import TUTORIAL, run_page, write_samples
 from tools import manual
+from tools.gallery import working_in
 from vkrender.testing import assert_image
 
 WITH_PYTHON = [page for page in manual.PAGES if manual.blocks(page, "python")]
@@ -21,9 +23,9 @@ def claims(check):
     CLAIMS[check.__name__] = check
 
 
-@pytest.mark.parametrize("page", [page for page in WITH_PYTHON if page != TUTORIAL], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in WITH_PYTHON if page != TUTORIAL], ids=manual.name_of)
 def test_the_python_runs(page, tmp_path, x_server):
-    """test_tutorial.py runs the tutorial in the same way, because it has many tests of the result."""
+    """The tutorial is run by test_tutorial.py instead."""
     write_samples(tmp_path)
     names = run_page(page, tmp_path, x_server)
     if check := CLAIMS.get(page.stem.lower()):
@@ -41,7 +43,7 @@ def is_python(text):
         return text.startswith(">>>")
 
 
-@pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", manual.PAGES, ids=manual.name_of)
 def test_no_example_hides_under_another_label(page):
     for block in manual.blocks(page):
         assert block.language in (None, "python", "sh", "text", "toml", "glsl", "yaml", "json"), f"line {block.line}"
@@ -49,11 +51,29 @@ def test_no_example_hides_under_another_label(page):
             assert not is_python(block.text), f"line {block.line}"
 
 
+def check_image_test(test, folder, *fixtures):
+    """An image test must fail until its image is stored, and pass afterwards."""
+
+    def compare(frame, stored, update=False):
+        assert_image(frame, folder / stored, update=update, failures=folder / "failures")
+
+    with working_in(folder):
+        with pytest.raises(AssertionError, match=test.__name__.removeprefix("test_")):
+            test(*fixtures, compare)
+        test(*fixtures, functools.partial(compare, update=True))
+        test(*fixtures, compare)
+
+
 @claims
 def readme(names, folder):
-    assert np.unique(names["frame"].id).tolist() == [0, 7]
-    assert 1.5 < names["frame"].depth[360, 640] < 2.1
-    assert (folder / "thumbnail.png").is_file()
+    check_image_test(names["test_robot"], folder)
+
+
+@claims
+def rendering(names, folder):
+    with Image.open(io.BytesIO(names["frame"]._repr_png_())) as image:
+        assert np.array_equal(image.convert("RGBA"), names["frame"].color)
+    assert vr.render(vr.shapes.box(), size=(8, 8), outputs=("depth",))._repr_png_() is None
 
 
 @claims
@@ -125,14 +145,8 @@ def sound(names, folder):
 
 @claims
 def testing(names, folder):
-    def compare(frame, stored, update=False):
-        assert_image(frame, folder / stored, update=update, failures=folder / "failures")
-
     with vr.Renderer(256, 256) as renderer:
-        with pytest.raises(AssertionError, match="teapot"):
-            names["test_teapot"](renderer, compare)
-        names["test_teapot"](renderer, functools.partial(compare, update=True))
-        names["test_teapot"](renderer, compare)
+        check_image_test(names["test_teapot"], folder, renderer)
 
 
 @claims
