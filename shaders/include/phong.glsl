@@ -1,4 +1,4 @@
-// Direct3D's lighting formula. docs/lighting.md states it.
+// Direct3D's lighting formula. docs/guides/lighting.md states it.
 #ifndef PHONG_GLSL
 #define PHONG_GLSL
 

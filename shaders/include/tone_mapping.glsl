@@ -1,4 +1,4 @@
-// Exposure and tone mapping. docs/pbr.md gives the sources.
+// Exposure and tone mapping. docs/guides/pbr.md gives the sources.
 #ifndef VKR_TONE_MAPPING_GLSL
 #define VKR_TONE_MAPPING_GLSL
 

@@ -1,4 +1,4 @@
-"""The lighting formula of docs/lighting.md, in NumPy. Vectors are in world space, one to a row."""
+"""The lighting formula of docs/guides/lighting.md, in NumPy. Vectors are in world space, one to a row."""
 
 import numpy as np
 

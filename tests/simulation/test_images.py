@@ -1,4 +1,4 @@
-"""Each simulated device draws what the plain driver draws, but for the differences that docs/devices.md lists."""
+"""Each simulated device draws what the plain driver draws, except as docs/reference/devices.md lists."""
 
 import math
 

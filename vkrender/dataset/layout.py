@@ -1,4 +1,4 @@
-"""Version 1 of the files of a data set, as docs/datasets.md sets it out.
+"""Version 1 of the files of a data set, as docs/guides/datasets.md sets it out.
 
 Users keep these for years. A key or a file may be added; any other change needs a new version beside this one.
 """

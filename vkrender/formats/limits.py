@@ -1,4 +1,4 @@
-"""Limits on what a file may ask for. They are far above what real files need, and docs/formats.md states them."""
+"""Limits on what a file may ask for, far above what real files need. docs/reference/formats.md lists them."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Lights. Each shines along its node's -Z. docs/lighting.md gives the formulas."""
+"""Lights. Each shines along its node's -Z. docs/guides/lighting.md gives the formulas."""
 
 from __future__ import annotations
 

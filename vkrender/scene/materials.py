@@ -1,4 +1,4 @@
-"""The built-in materials. docs/lighting.md gives their formulas."""
+"""The built-in materials. docs/guides/lighting.md gives their formulas."""
 
 from __future__ import annotations
 
@@ -97,7 +97,7 @@ class PbrMaterial(Material):
     `sheen_roughness` and `sheen_roughness_texture`. `ior`, `specular`, `specular_color`, `specular_texture` and
     `specular_color_texture` set a dielectric's reflectance. `transmission` and `transmission_texture` replace diffuse
     light with light that passes through a thin surface. Together, the extensions can use six textures besides those of
-    the five core maps. See docs/pbr-extensions.md.
+    the five core maps. See docs/guides/pbr-extensions.md.
     """
 
     base_color: Setting[Color] = Setting(as_color, _WHITE)

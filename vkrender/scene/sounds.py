@@ -1,4 +1,4 @@
-"""Sounds, as plain data. docs/sound.md gives the formulas by which they are mixed."""
+"""Sounds, as plain data. docs/guides/sound.md gives the formulas by which they are mixed."""
 
 from __future__ import annotations
 

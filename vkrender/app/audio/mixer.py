@@ -13,8 +13,7 @@ from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.rendering.view import Cameras
 from vkrender.scene.scene import Scene
-from vkrender.scene.sounds import SoundInstance as Performance
-from vkrender.scene.sounds import as_rate
+from vkrender.scene.sounds import SoundInstance, as_rate
 
 _BLOCK_FRAMES = 8192
 
@@ -28,8 +27,8 @@ class Mixer:
         self._rate = as_rate(rate, "rate")
         self._lock = threading.Lock()
         """An audio device pulls the mix from its own thread."""
-        self._voices: dict[Performance, Voice] = {}
-        self._cursors: weakref.WeakKeyDictionary[Performance, float] = weakref.WeakKeyDictionary()
+        self._voices: dict[SoundInstance, Voice] = {}
+        self._cursors: weakref.WeakKeyDictionary[SoundInstance, float] = weakref.WeakKeyDictionary()
         """The positions at which sounds that have left the scene will resume."""
         self._remainder = 0.0
 

@@ -1,1 +1,1 @@
-"""Effects are shading techniques that users write in TOML and GLSL. docs/effects.md describes the files."""
+"""Effects are shading techniques that users write in TOML and GLSL. docs/guides/effects.md describes the files."""
