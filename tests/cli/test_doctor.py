@@ -6,7 +6,7 @@ import pytest
 
 import vkrender as vr
 from vkrender.doctor.checks import CHECKS
-from vkrender.gpu.diagnosis import Machine, diagnose
+from vkrender.doctor.diagnosis import Machine, diagnose
 
 CPU = vr.DeviceInfo(0, "llvmpipe", "software", (1, 3, 230), "Mesa 22.3")
 INTEL = vr.DeviceInfo(1, "Intel UHD 620", "integrated", (1, 3, 230), "Mesa 22.3")

@@ -19,7 +19,7 @@ from tests.app.driving import until
 from tests.cli.conftest import run  # noqa: F401
 from vkrender.doctor import child, report, runner
 from vkrender.doctor.checks import BASIC, CHECKS
-from vkrender.gpu.diagnosis import Machine
+from vkrender.doctor.diagnosis import Machine
 
 VULKAN_1_2 = 1 << 22 | 2 << 12
 

@@ -9,7 +9,7 @@ import pytest
 import vkrender as vr
 from tests.app.driving import flat_scene
 from tests.simulation import specification
-from vkrender.gpu.diagnosis import Machine, diagnose
+from vkrender.doctor.diagnosis import Machine, diagnose
 
 SHORTFALLS = [
     ({"apiVersion": 1 << 22 | 2 << 12}, r"has Vulkan 1\.2, and 1\.3 is needed"),

@@ -9,9 +9,9 @@ from typing import Any
 from vkrender.common.errors import DeviceError
 from vkrender.doctor.checks import BASIC, CHECKS
 from vkrender.doctor.child import Child, ChildError, started
+from vkrender.doctor.diagnosis import Finding, Machine, diagnose
 from vkrender.doctor.runner import CheckRunner
 from vkrender.gpu.adapters import DeviceInfo, choose
-from vkrender.gpu.diagnosis import Finding, Machine, diagnose
 
 # These variables change which drivers are loaded, or how they are used.
 _SETTINGS = (
