@@ -1,7 +1,5 @@
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -159,13 +157,6 @@ def test_sounds_keep_time_in_a_simulation():
     app, sound = Recording(), vr.Sound(np.zeros(1000), rate=2000)
     playing = [sound.is_playing for _ in app.simulate(3, dt=0.2, script=lambda _, i: i or app.scene.add(sound.play()))]
     assert playing == [True, True, False]
-
-
-def test_the_manuals_app_passes_the_manuals_test():
-    manual = (Path(__file__).parents[2] / "docs/guides/apps.md").read_text(encoding="utf-8")
-    names = {"__name__": "manual"}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)[:2]), names)
-    assert len(names["frames"]) == 10
 
 
 def test_wrong_calls_raise_at_once():

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Vector = tuple[float, ...]
 CameraPath = Callable[[int], tuple[Vector, Vector]]
-"""Gives a frame's eye and target."""
+"""Returns a frame's eye and target."""
 
 FOV_Y_DEGREES = 40.0
 NEAR, FAR = 0.5, 300.0

@@ -137,7 +137,7 @@ class Textures:
         return smaller
 
     def _compressed(self, image: ImageData, is_srgb: bool) -> tuple[str, list[Array]] | None:
-        """Return the format and the blocks, if the device is_srgb them as we would."""
+        """Return the format and the blocks, if the device decodes them as we would."""
         name = image.compression
         if name is None or "textureCompressionBC" not in self._device.features or name.endswith("SNORM"):
             return None
