@@ -39,7 +39,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the compilers a
 def checkout(tmp_path):
     folder = tmp_path / "checkout"
     names = ["pyproject.toml", "README.md", "LICENSE", ".gitignore", "pytest_vkrender.py", "tools/build_shaders.py"]
-    for name in [*names, "tools/__init__.py", "vkrender/__init__.py", "vkrender/shading/compiler.py"]:
+    names += [f"vkrender/shading/{path.name}" for path in compiler.OWN_FILES]
+    for name in [*names, "tools/__init__.py", "vkrender/__init__.py"]:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / name, folder / name)
     (folder / "shaders/include").mkdir(parents=True)

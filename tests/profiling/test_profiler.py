@@ -147,6 +147,7 @@ def test_without_a_profiler_software_writes_no_timestamp_and_only_renderdoc_labe
     monkeypatch.setenv("VKRENDER_VALIDATE", "0")
     monkeypatch.setenv("ENABLE_VULKAN_RENDERDOC_CAPTURE", renderdoc)
     with vr.Renderer(8, 8, samples=1) as plain:
+        plain._gpu.queue.submit()  # This ends the label that the constructor's uploads began.
         stamps = calls(vk, "CmdWriteTimestamp")
         begun, ended, named = (calls(plain._gpu.device.instance.labels, name) for name in ("begin", "end", "name"))
         plain.render(*view)

@@ -102,7 +102,7 @@ def test_flat_billboards_come_out_as_if_peeled(draw, kind):
 def test_a_draw_list_lasts_while_the_same_items_are_in_view(monkeypatch):
     scene, camera = deep_scene()
     scene.add(vr.shapes.box(), unlit("red"))
-    scene.add(vr.shapes.sphere(), unlit("lime"), position=(20, 0, 0))
+    scene.add(vr.shapes.box(), unlit("lime"), position=(20, 0, 0))
     built, build = [], visible_set.build_draw_list
     monkeypatch.setattr(visible_set, "build_draw_list", lambda *given: built.append(None) or build(*given))
     with vr.Renderer(16, 16, samples=1) as renderer:

@@ -74,7 +74,10 @@ def compile_file(
         else:
             options = ["-S", stage, "--target-env", "vulkan1.2", f"-I{given.parent}"]
             given = _copy_for_glslang(given, Path(scratch))
-        _write_layouts(generated := Path(scratch, "generated"))
+        try:
+            _write_layouts(generated := Path(scratch, "generated"))
+        except OSError as error:
+            raise CompileError(f"{source}: cannot be compiled in {Path(scratch).parent}: {error.strerror}") from None
         options += [f"-I{folder}" for folder in (*include_folders, generated)] + [f"-D{macro}" for macro in macros]
         command = [compiler, *options, "-o", str(output), str(given)]
         result = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
