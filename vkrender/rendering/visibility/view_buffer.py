@@ -8,9 +8,10 @@ from vkrender.gpu.buffers import Buffer, BufferRange
 from vkrender.gpu.descriptors import DescriptorSet
 from vkrender.rendering.resources.bindings import Bindings
 from vkrender.rendering.resources.graphs import GpuGraph
+from vkrender.rendering.resources.lights import frame_layout
 from vkrender.rendering.visibility.draw_list import DrawList
 
-_UNIFORM_BYTES = 16384  # Every device can bind this much.
+_UNIFORM_BYTES = 16384  # This is the most that every device can bind, so the block fits.
 
 
 class ViewBuffer:
@@ -46,7 +47,8 @@ class ViewBuffer:
                 buffer.destroy()
             uses = ("uniform", "vertex", "indirect")
             buffer = Buffer(self._bindings.gpu.allocator, size * 3 // 2, "upload", uses, "The buffer of a view")
-            self._uniforms = BufferRange(buffer, 0, _UNIFORM_BYTES)
+            # The range is no larger than the block, because lavapipe reads all of it each time a set is bound.
+            self._uniforms = BufferRange(buffer, 0, frame_layout().itemsize)
         self.instances = BufferRange(buffer, _UNIFORM_BYTES, instances.nbytes)
         self.draws, self._held_draws = BufferRange(buffer, draws_offset, draws.nbytes), draws
         self.instances.mapped.data[:], self.draws.mapped.data[:] = instances.tobytes(), draws.tobytes()
