@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+from typing import Any
+
 import numpy as np
 
 from vkrender.gpu import transfer
@@ -10,6 +13,8 @@ from vkrender.gpu.context import Context
 from vkrender.gpu.descriptors import DescriptorSet, DescriptorSetLayout
 from vkrender.gpu.images import Image, create_sampler
 from vkrender.gpu.pipelines import Pipelines
+from vkrender.shading.library import shader
+from vkrender.shading.reflection import reflect
 from vkrender.shading.techniques import TEXTURE_SLOTS
 
 VIEW_SET, TEXTURE_SET, ENVIRONMENT_SET, PASS_SET = range(4)
@@ -17,7 +22,15 @@ VIEW_SET, TEXTURE_SET, ENVIRONMENT_SET, PASS_SET = range(4)
 ShadowMaps = tuple[BufferRange, Image]
 
 _TEXELS, _TEXTURE = "uniform_texel_buffer", "combined_image_sampler"
-_SMALLEST_UNIFORM_LIMIT = 16384
+
+
+@functools.cache
+def block_layout(descriptor_set: int) -> np.dtype[Any]:
+    """Return the layout of a set's uniform block. Bind no more than this: lavapipe copies the range for each draw."""
+    name = "surface.vert" if descriptor_set == VIEW_SET else "phong.frag"
+    layout = dict(reflect(shader(name)).resources)[descriptor_set, 0].layout
+    assert layout is not None
+    return layout
 
 
 class Bindings:
@@ -48,7 +61,7 @@ class Bindings:
 
         # Whatever a shader declares must be bound, even where a constant switches its use off.
         self._blank, layers, cube = (self._placeholder(view_type) for view_type in ("2D", "2D_ARRAY", "CUBE"))
-        uniforms = Buffer(self.gpu.allocator, _SMALLEST_UNIFORM_LIMIT, "device", ("uniform",))
+        uniforms = Buffer(self.gpu.allocator, block_layout(PASS_SET).itemsize, "device", ("uniform",))
         self._no_shadows = BufferRange(uniforms, 0, uniforms.size), layers
         blank = (self._blank, self._nearest)
         self.no_environment = self.environment.allocate([(cube, self._nearest), blank])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from typing import Any
 
@@ -11,10 +10,9 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.colors import rgba
 from vkrender.gpu.pipelines import Constants
+from vkrender.rendering.resources.bindings import VIEW_SET, block_layout
 from vkrender.scene.graph import Graph
 from vkrender.scene.lights import Light, LocalLight, SpotLight
-from vkrender.shading.library import shader
-from vkrender.shading.reflection import reflect
 
 DIRECTIONAL, POINT, SPOT = range(3)
 
@@ -25,18 +23,11 @@ _LARGEST = 2.0**100
 _APPEARANCE = ("diffuse", "specular", "ambient", "kind", "range", "attenuation", "cosInner", "cosOuter", "falloff")
 
 
-@functools.cache
-def frame_layout() -> np.dtype[Any]:
-    layout = dict(reflect(shader("surface.vert")).resources)[0, 0].layout
-    assert layout is not None
-    return layout
-
-
 class Lights:
     def __init__(self, gamma: bool) -> None:
         self._gamma = gamma
         self._seen: list[tuple[int, Light, int]] | None = None
-        self.records: Array = np.zeros(0, frame_layout()["lights"].base)
+        self.records: Array = np.zeros(0, block_layout(VIEW_SET)["lights"].base)
         self.positions = self.axes = np.zeros((0, 3))
         self.casting: list[int] = []
         """The indices of the records that cast shadows."""
@@ -68,7 +59,7 @@ class Lights:
         self.records["axis"] = self.axes = back / -np.maximum(np.sqrt((back * back).sum(axis=1, keepdims=True)), 1e-300)
 
     def _update_records(self, enabled: list[tuple[int, Light, int]]) -> None:
-        if len(enabled) > (limit := frame_layout()["lights"].shape[0]):
+        if len(enabled) > (limit := block_layout(VIEW_SET)["lights"].shape[0]):
             raise ValueError(f"the scene has {len(enabled)} lights that are on, and the limit is {limit}")
         enabled = sorted(enabled, key=lambda entry: _kind(entry[1]))
         self._rows = np.array([row for row, _, _ in enabled], np.intp)

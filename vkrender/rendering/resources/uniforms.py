@@ -7,7 +7,8 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.colors import rgba
 from vkrender.gpu.pipelines import Constants
-from vkrender.rendering.resources.lights import Lights, frame_layout
+from vkrender.rendering.resources.bindings import VIEW_SET, block_layout
+from vkrender.rendering.resources.lights import Lights
 from vkrender.rendering.view import View
 from vkrender.scene.backgrounds import FOG_MODES, Skybox
 from vkrender.scene.scene import TONE_MAPPINGS, Scene
@@ -23,7 +24,7 @@ class ViewUniforms:
     """The host's copy of the block. It is kept, so that each view writes only the members that are its own."""
 
     def __init__(self) -> None:
-        block = np.zeros(1, frame_layout())
+        block = np.zeros(1, block_layout(VIEW_SET))
         self._bytes = block.view(np.uint8)
         self._fields: dict[str, Array] = {name: block[name] for name in block.dtype.names or ()}
         self._lights = block["lights"][0]

@@ -6,9 +6,8 @@ from vkrender.common.checks import Array
 from vkrender.common.ranges import round_up
 from vkrender.gpu.buffers import Buffer, BufferRange
 from vkrender.gpu.descriptors import DescriptorSet
-from vkrender.rendering.resources.bindings import Bindings
+from vkrender.rendering.resources.bindings import VIEW_SET, Bindings, block_layout
 from vkrender.rendering.resources.graphs import GpuGraph
-from vkrender.rendering.resources.lights import frame_layout
 from vkrender.rendering.visibility.draw_list import DrawList
 
 _UNIFORM_BYTES = 16384  # This is the most that every device can bind, so the block fits.
@@ -47,8 +46,7 @@ class ViewBuffer:
                 buffer.destroy()
             uses = ("uniform", "vertex", "indirect")
             buffer = Buffer(self._bindings.gpu.allocator, size * 3 // 2, "upload", uses, "The buffer of a view")
-            # The range is no larger than the block, because lavapipe reads all of it each time a set is bound.
-            self._uniforms = BufferRange(buffer, 0, frame_layout().itemsize)
+            self._uniforms = BufferRange(buffer, 0, block_layout(VIEW_SET).itemsize)
         self.instances = BufferRange(buffer, _UNIFORM_BYTES, instances.nbytes)
         self.draws, self._held_draws = BufferRange(buffer, draws_offset, draws.nbytes), draws
         self.instances.mapped.data[:], self.draws.mapped.data[:] = instances.tobytes(), draws.tobytes()

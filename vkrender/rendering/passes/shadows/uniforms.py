@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -11,27 +10,18 @@ from vkrender.common.checks import Array
 from vkrender.gpu.buffers import BufferRange
 from vkrender.gpu.commands import CommandBuffer
 from vkrender.rendering.passes.shadows.atlas import LightTiles, Tile
-from vkrender.rendering.resources.bindings import PASS_SET
-from vkrender.shading.library import shader
-from vkrender.shading.reflection import reflect
+from vkrender.rendering.resources.bindings import PASS_SET, block_layout
 
 _NEVER = (1e38,) * 4
 _ROUNDING = 4e-7  # This is a float's relative error after the few steps from a vertex to a depth.
-
-
-@functools.cache
-def _layout() -> np.dtype[Any]:
-    layout = dict(reflect(shader("phong.frag")).resources)[PASS_SET, 0].layout
-    assert layout is not None
-    return layout
 
 
 def write_shadow_uniforms(
     commands: CommandBuffer, lights: list[LightTiles], eye: Array, largest_radius: float
 ) -> BufferRange:
     """`largest_radius` is that of the largest caster, whose vertices have the largest rounding error."""
-    span = commands.transient.reserve(_layout().itemsize)
-    block: Any = span.mapped.view(_layout())[0]
+    span = commands.transient.reserve(block_layout(PASS_SET).itemsize)
+    block: Any = span.mapped.view(block_layout(PASS_SET))[0]
     count = 0
     for index, (tiles, ends) in enumerate(lights):
         block["lights"][index] = ((*ends, *_NEVER)[:4], count, len(tiles), _ROUNDING * largest_radius)
