@@ -26,7 +26,7 @@ _TEXELS, _TEXTURE = "uniform_texel_buffer", "combined_image_sampler"
 
 @functools.cache
 def block_layout(descriptor_set: int) -> np.dtype[Any]:
-    """Return the layout of a set's uniform block. Bind no more than this: lavapipe copies the range for each draw."""
+    """Return the layout of a set's uniform block, as the shaders declare it."""
     name = "surface.vert" if descriptor_set == VIEW_SET else "phong.frag"
     layout = dict(reflect(shader(name)).resources)[descriptor_set, 0].layout
     assert layout is not None
