@@ -138,10 +138,8 @@ def test_damaged_shaders_are_built_again(built, damage):
 
 
 def test_a_shader_that_the_compiler_cut_short_is_refused(call, built):
-    # There is room for the generated headers, but not for this shader.
-    (built.parent / "a.frag").write_text(SHADER.format(" + ".join(["gl_FragCoord.x"] * 400)))
     with pytest.raises(compiler.CompileError, match=r"a\.frag: the compiled shader was cut short"):
-        call(writers.compile_with_failing_writes, built.parent / "a.frag", room=8000)
+        call(writers.compile_with_failing_writes, built.parent / "a.frag", room=100)
 
 
 def test_an_effect_that_has_no_room_to_compile_is_named(call, effect, folder):

@@ -94,5 +94,8 @@ def draw_with(effect):
 
 def compile_with_failing_writes(source):
     """The compiler inherits Python's deafness to SIGXFSZ, so its writes fail as they would on a full disk."""
-    with mock.patch("subprocess.run", functools.partial(subprocess.run, restore_signals=False)):
+    with (
+        mock.patch("subprocess.run", functools.partial(subprocess.run, restore_signals=False)),
+        mock.patch.object(compiler, "_layout_headers", dict),  # Otherwise writing these would fail first.
+    ):
         return compiler.compile_file(source, "frag", [])
