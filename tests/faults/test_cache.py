@@ -137,6 +137,12 @@ def test_damaged_shaders_are_built_again(built, damage):
     assert contents(built) == whole
 
 
+def test_a_renamed_shader_leaves_no_compiled_copy_behind(built):
+    (built.parent / "a.frag").rename(built.parent / "b.frag")
+    compiler.build_folder(built.parent, built)
+    assert [path.name for path in built.glob("*.spv")] == ["b.frag.spv"]
+
+
 def test_a_shader_that_the_compiler_cut_short_is_refused(call, built):
     with pytest.raises(compiler.CompileError, match=r"a\.frag: the compiled shader was cut short"):
         call(writers.compile_with_failing_writes, built.parent / "a.frag", room=100)

@@ -128,6 +128,8 @@ def build_folder(sources: Path, output: Path, compiler: str | None = None) -> No
     for name, source in _shaders(sources).items():
         macros = [] if name == f"{source.name}.spv" else ["BY_QUADS"]
         _replace(output / name, compile_file(source, source.suffix[1:], [sources / "include"], macros, compiler))
+    for stale in set(output.glob("*.spv")) - {output / name for name in _shaders(sources)}:
+        stale.unlink(missing_ok=True)
     _replace(output / _STAMP, _stamp(before, sources, output))
 
 
