@@ -11,11 +11,10 @@ from vkrender.cli import console, options
 from vkrender.cli.failures import FAILED
 from vkrender.common import checks
 from vkrender.common.errors import Error
+from vkrender.rendering.resources.shader_variants import PREPASS_OUTPUTS
 from vkrender.studio.jobs import MeasurementJob, RenderJob, ThumbnailJob, is_folder_path
 from vkrender.studio.options import DEFAULT_FPS, RenderOptions
 from vkrender.studio.sequence import MAX_FRAMES
-
-_MEASUREMENTS = ("depth", "normal", "id")
 
 
 @click.command(short_help="Draw files to an image, a video or a folder of thumbnails.")
@@ -56,7 +55,7 @@ def render(files: tuple[str, ...], output: str | None, **settings: Any) -> None:
     Thumbnails:    vkrender render models/*.glb -o thumbnails/ --size 256
     Measurements:  vkrender render helmet.glb --depth depth.npy --id id.png
     """
-    measurements = {name: path for name in _MEASUREMENTS if (path := settings.pop(name)) is not None}
+    measurements = {name: path for name in PREPASS_OUTPUTS if (path := settings.pop(name)) is not None}
     if settings["eye"] is not None and settings["eye"] == settings["target"]:
         raise ValueError("--eye and --target are the same point")
     if (settings["turntable"] or 0) > MAX_FRAMES:
