@@ -12,7 +12,6 @@ from vkrender.gpu.adapters import DeviceInfo, devices
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.renderer import Renderer
 from vkrender.rendering.view import Viewport, project
-from vkrender.scene import shapes
 from vkrender.scene.animation import Clip, Track
 from vkrender.scene.backgrounds import Fog, Skybox
 from vkrender.scene.cameras import Camera, OrthographicCamera, PerspectiveCamera, PinholeCamera
@@ -35,7 +34,7 @@ from vkrender.spatial.opencv import pose_from_opencv, pose_to_opencv
 from vkrender.studio.render import render
 
 if TYPE_CHECKING:
-    from vkrender import d3d
+    from vkrender import d3d, shapes
     from vkrender.app.app import App
     from vkrender.app.audio import Mixer
     from vkrender.app.controls import FlyControls, OrbitControls
@@ -136,6 +135,7 @@ _LATE = {
     "d3d": "vkrender.d3d",
     "geometry": "vkrender.spatial.geometry",
     "make_dataset": "vkrender.dataset.generate",
+    "shapes": "vkrender.shapes",
     "view": "vkrender.app.viewer",
 }
 

@@ -16,7 +16,8 @@ from vkrender.common import checks, legacy, pickling
 from vkrender.common.colors import as_color
 from vkrender.dataset.fingerprint import digest
 from vkrender.scene import editable
-from vkrender.scene.effects import interface, parameters
+from vkrender.scene.effects import parameters
+from vkrender.shading import effect_interface
 
 _LINES = Path(__file__).with_name("released-digests.txt").read_text().splitlines()
 DIGESTS = dict(line.split()[::-1] for line in _LINES if not line.startswith("#"))
@@ -175,23 +176,23 @@ def test_an_effect_is_recompiled_for_a_later_interface_without_its_files(draw, t
     monkeypatch.setattr(parameters, "texels", lambda given, *rest: texels(list(given)[::-1], *rest))
     assert_close(middle(draw(*pickle.loads(data))), (0, 0, 255))
 
-    monkeypatch.setattr(interface, "VERSION", interface.VERSION + 1)
+    monkeypatch.setattr(effect_interface, "VERSION", effect_interface.VERSION + 1)
     recompiled = pickle.loads(data)
     assert_close(middle(draw(*recompiled)), (0, 255, 0))
-    monkeypatch.setattr(interface, "VERSION", interface.VERSION + 1)
+    monkeypatch.setattr(effect_interface, "VERSION", effect_interface.VERSION + 1)
     assert_close(middle(draw(*round_trip(recompiled))), (0, 255, 0))
 
 
 def test_an_effect_that_a_later_interface_breaks_gives_the_compilers_message(tmp_path, monkeypatch):
     data = pickled_effect_scene(tmp_path / "gone")
-    monkeypatch.setattr(interface, "VERSION", interface.VERSION + 1)
+    monkeypatch.setattr(effect_interface, "VERSION", effect_interface.VERSION + 1)
     monkeypatch.setattr("vkrender.scene.effects.reader.header", lambda given: "")
     with pytest.raises(vr.FileError, match=r"(?s)effect\.toml.*'main' cannot be recompiled.*b\.glsl:1.*params"):
         pickle.loads(data)
 
 
 def test_a_released_effect_is_refused_by_a_later_interface(monkeypatch):
-    monkeypatch.setattr(interface, "VERSION", interface.VERSION + 1)
+    monkeypatch.setattr(effect_interface, "VERSION", effect_interface.VERSION + 1)
     with pytest.raises(vr.FileError, match=r"passes\.toml.*without its GLSL.*Effect\.load"):
         released("objects/effect")
 

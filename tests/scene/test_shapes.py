@@ -4,7 +4,7 @@ import trimesh
 from numpy.testing import assert_allclose
 from scipy.spatial import KDTree
 
-from vkrender.scene import shapes
+from vkrender import shapes
 
 PI = np.pi
 SOLIDS = {
@@ -198,3 +198,9 @@ def test_teapot_normals_are_the_limit_of_its_faces():
 def test_bad_arguments_are_named(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_the_shapes_can_still_be_imported_from_where_the_first_release_had_them():
+    from vkrender.scene import shapes as released
+
+    assert [getattr(released, name) for name in shapes.__all__] == [getattr(shapes, name) for name in shapes.__all__]

@@ -17,7 +17,7 @@ TOPICS = {
         ("scene.materials", "scene.textures", "scene.lights", "scene.backgrounds", "scene.effects", "shading"),
     ),
     "apps": ("Apps, the overlay and sound", ("app", "scene.overlay", "scene.sounds")),
-    "geometry": ("Shapes and maths", ("scene.shapes", "spatial", "d3d")),
+    "geometry": ("Shapes and maths", ("shapes", "spatial", "d3d")),
     "scenes": ("Scenes, models and animation", ("scene", "formats")),
     "rendering": ("Rendering, devices and errors", ("rendering", "studio", "gpu", "common")),
     "tools": ("Data sets, profiling and testing", ("dataset", "profiling", "testing")),

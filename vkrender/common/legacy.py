@@ -18,6 +18,10 @@ MOVED = {
     "vkrender.scene.looks.Look": "vkrender.scene.renderables.Renderable",
     "vkrender.scene.reading.Reading": "vkrender.scene.readonly_array.ReadOnlyArray",
     "vkrender.scene.sounds.Performance": "vkrender.scene.sounds.SoundInstance",
+    **{
+        f"vkrender.scene.shapes.{name}": f"vkrender.shapes.{name}"
+        for name in ("box", "cone", "cylinder", "plane", "sphere", "teapot", "torus")
+    },
 }
 """The present path of each released class or function. If its old module remains, that calls `add_released_names`."""
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vkrender import shapes
 from vkrender.common.checks import Array
-from vkrender.scene import shapes
 from vkrender.scene.cameras import OrthographicCamera, PerspectiveCamera
 from vkrender.scene.materials import Material, UnlitMaterial
 from vkrender.scene.node import Node

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vkrender import shapes
 from vkrender.doctor.comparison import Comparison
 from vkrender.doctor.harness import Harness
 from vkrender.doctor.scenes import (
     SRGB_ROUNDING,
 )
-from vkrender.scene import shapes
 from vkrender.scene.cameras import OrthographicCamera
 from vkrender.scene.lights import DirectionalLight
 from vkrender.scene.materials import PhongMaterial, UnlitMaterial

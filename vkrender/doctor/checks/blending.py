@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vkrender import shapes
 from vkrender.common.checks import Array
 from vkrender.doctor.comparison import Comparison, compare
 from vkrender.doctor.harness import Harness
@@ -28,7 +29,6 @@ from vkrender.doctor.scenes import (
     to_srgb,
     unlit,
 )
-from vkrender.scene import shapes
 from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.textures import Texture
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vkrender import shapes
 from vkrender.common.checks import Array
 from vkrender.doctor.checks.textures import FACE_COLORS, cube_map
 from vkrender.doctor.comparison import Comparison, compare
@@ -26,7 +27,6 @@ from vkrender.doctor.scenes import (
     to_srgb,
     unit,
 )
-from vkrender.scene import shapes
 from vkrender.scene.lights import DirectionalLight, PointLight
 from vkrender.scene.materials import PbrMaterial, PhongMaterial
 from vkrender.scene.mesh import Mesh

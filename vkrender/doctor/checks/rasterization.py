@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vkrender import shapes
 from vkrender.common.checks import Array
 from vkrender.doctor.comparison import Comparison, compare
 from vkrender.doctor.harness import Harness
@@ -25,7 +26,6 @@ from vkrender.doctor.scenes import (
     perspective_scene,
     unlit,
 )
-from vkrender.scene import shapes
 from vkrender.scene.mesh import Mesh
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vkrender import shapes
 from vkrender.doctor.comparison import Comparison, compare
 from vkrender.doctor.harness import Harness
 from vkrender.doctor.scenes import (
@@ -21,7 +22,6 @@ from vkrender.doctor.scenes import (
     inside,
     unlit,
 )
-from vkrender.scene import shapes
 from vkrender.scene.cameras import OrthographicCamera
 from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.mesh import Mesh

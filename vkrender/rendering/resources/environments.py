@@ -20,11 +20,11 @@ from vkrender.gpu.images import Image
 from vkrender.gpu.pipelines import Constants
 from vkrender.gpu.render_encoder import RenderEncoder
 from vkrender.images.image_data import ImageData
-from vkrender.rendering.resources import brdf_lut
 from vkrender.rendering.resources.bindings import Bindings
 from vkrender.rendering.resources.techniques import draw_fullscreen
 from vkrender.rendering.resources.textures import Textures, TextureUse
 from vkrender.scene.textures import Texture
+from vkrender.shading import brdf_lut
 
 _FORMAT = "R16G16B16A16_SFLOAT"
 _SMALL_SIDE, _LARGE_SIDE = 128, 256

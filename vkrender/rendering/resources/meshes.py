@@ -12,10 +12,11 @@ from vkrender.common.ranges import Ranges
 from vkrender.common.sharing import Shared
 from vkrender.gpu.context import Context
 from vkrender.gpu.tables import TEXEL_SIZE, Table
-from vkrender.rendering.resources import clusters, skinning
+from vkrender.rendering.resources import skinning
 from vkrender.rendering.resources.vertices import PackedMesh, VertexFormat, VertexLayout, pack
 from vkrender.scene.editable import Watcher
 from vkrender.scene.mesh import Mesh
+from vkrender.spatial import clusters
 
 MeshKey = tuple[Mesh, VertexFormat]
 

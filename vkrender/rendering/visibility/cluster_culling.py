@@ -11,11 +11,11 @@ import numpy as np
 from vkrender.common.arrays import spans
 from vkrender.common.checks import Array
 from vkrender.gpu import instrumentation
-from vkrender.rendering.resources.clusters import CLUSTER_TRIANGLES
 from vkrender.rendering.resources.draw_items import FIRST_INDEX, INDEX_COUNT
 from vkrender.rendering.resources.graphs import GpuGraph
 from vkrender.rendering.view import View
 from vkrender.rendering.visibility.frustum_culling import are_inside
+from vkrender.spatial.clusters import CLUSTER_TRIANGLES
 
 
 def cull_clusters(graph: GpuGraph, view: View, clustered: Array, draws: Array, rows: Array) -> tuple[Array, Array]:

@@ -13,9 +13,9 @@ from vkrender.common import checks
 from vkrender.common.errors import FileWarning
 from vkrender.common.files import PathLike
 from vkrender.scene.editable import Editable
-from vkrender.scene.effects import interface
 from vkrender.scene.effects.parameters import KINDS, Parameter
 from vkrender.scene.materials import Material
+from vkrender.shading import effect_interface
 from vkrender.shading.techniques import Technique
 
 
@@ -45,11 +45,11 @@ class Effect(Editable):
         self._announce()
 
     def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_interface": interface.VERSION}
+        return super().__getstate__() | {"_interface": effect_interface.VERSION}
 
     def __setstate__(self, state: Any) -> None:
         super().__setstate__({"_sources": {}, "_interface": 1} | state)  # The first release pickled neither.
-        if vars(self).pop("_interface") != interface.VERSION:
+        if vars(self).pop("_interface") != effect_interface.VERSION:
             from vkrender.scene.effects.reader import recompile
 
             self._techniques = recompile(self._path, self._techniques, self._sources, list(self._parameters.values()))

@@ -12,11 +12,10 @@ from typing import Any
 
 from vkrender.common import checks, files
 from vkrender.common.errors import Error, FileError
-from vkrender.scene.effects import interface
 from vkrender.scene.effects.parameters import KINDS, SAMPLERS, Parameter, header, samplers
 from vkrender.scene.materials import Material
 from vkrender.scene.textures import Texture
-from vkrender.shading import user_shaders
+from vkrender.shading import effect_interface, user_shaders
 from vkrender.shading.library import shader
 from vkrender.shading.techniques import TEXTURE_SLOTS, Pass, Technique
 
@@ -133,10 +132,10 @@ def _compile(sources: PassSources, parameters: list[Parameter]) -> dict[str, Any
     for key, texts in sources.items():
         code[key] = user_shaders.compile_sources(texts, _STAGES[key], {"parameters.glsl": header(parameters)})
         try:
-            interface.check_shader(code[key], _STAGES[key], parameters)
+            effect_interface.check_shader(code[key], _STAGES[key], [SAMPLERS[t.type] for t in samplers(parameters)])
         except ValueError as error:
             raise ValueError(f"{next(iter(texts)).name} does not fit: {error}") from None
-    interface.check_pair(**code)
+    effect_interface.check_pair(**code)
     return code
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.shapes.grids import Grid, join, uv_grid
+from vkrender.shapes.grids import Grid, join, uv_grid
 
 # Each point is a distance from the axis and a height.
 _LID = ((0, 3.15), (0.8, 3.15), (0, 2.85), (0.2, 2.7), (0.4, 2.55), (1.3, 2.55), (1.3, 2.4))

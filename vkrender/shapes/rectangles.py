@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.scene.mesh import Mesh
-from vkrender.scene.shapes.grids import Grid, join, uv_grid
+from vkrender.shapes.grids import Grid, join, uv_grid
 
 _X, _Y, _Z = np.eye(3)
 # Each entry is the normal of a face of the box, and the direction of the top of its texture.

@@ -1,10 +1,9 @@
-"""Checks that a pass's shaders match what the renderer provides, because a mismatch can crash a driver."""
+"""Checks that an effect's shaders match what the renderer provides, because a mismatch can crash a driver."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from vkrender.scene.effects.parameters import SAMPLERS, Parameter, samplers
 from vkrender.shading.library import shader
 from vkrender.shading.reflection import Interface, reflect
 
@@ -19,8 +18,8 @@ _VARYING_TYPES = (*_FLOATS, "int", "uint", *(prefix + kind for prefix in "iu" fo
 _LAST_ATTRIBUTE, _LAST_VARYING = 15, 13  # Every device supports these locations.
 
 
-def check_shader(code: bytes, stage: str, parameters: Sequence[Parameter]) -> None:
-    """Raise ValueError, with the cause, if the shader does not match the renderer's interface."""
+def check_shader(code: bytes, stage: str, samplers: Sequence[str]) -> None:
+    """Raise ValueError, with the cause, if the shader does not fit. `samplers` are the effect's, as GLSL types."""
     found, ours = reflect(code), reflect(shader("surface.vert"))
     if extra := found.capabilities - _PLAIN_CAPABILITIES:
         raise ValueError(f"it uses a GLSL feature that not every device has (SPIR-V capability {min(extra)})")
@@ -28,7 +27,7 @@ def check_shader(code: bytes, stage: str, parameters: Sequence[Parameter]) -> No
         raise ValueError("it has a component or index qualifier: give each input and output a location of its own")
     if found.push_constants and (not ours.push_constants or found.push_constants[2:] != ours.push_constants[2:]):
         raise ValueError("it declares push constants. Declare a parameter in the effect file instead")
-    textures = {(1, binding): (SAMPLERS[item.type], None) for binding, item in enumerate(samplers(parameters))}
+    textures = {(1, binding): (kind, None) for binding, kind in enumerate(samplers)}
     shared = ours.resources if stage == "vert" else reflect(shader("phong.frag")).resources
     offered = {place: item[2:] for place, item in shared if place[0] != 1} | textures
     for (group, binding), item in found.resources:
