@@ -42,7 +42,7 @@ layout(constant_id = 35) const bool ALL_INVERSE_SQUARE = false;
 layout(constant_id = 36) const bool HAS_SPECULAR_COLORS = true;  // They differ from the diffuse colours.
 layout(constant_id = 37) const bool GAMMA = false;
 layout(constant_id = 38) const bool HAS_SHADOWS = false;
-layout(constant_id = 39) const bool IS_RAW = false;  // The output is linear: not exposed, tone mapped or clamped.
+layout(constant_id = 39) const bool IS_RAW = false;  // The output is linear light. Effect files fix this name.
 const int TONE_NEUTRAL = 1, TONE_ACES = 2;
 layout(constant_id = 70) const int TONE_MAPPING = 0;
 layout(constant_id = 71) const bool HAS_EXPOSURE = false;

@@ -74,3 +74,19 @@ class Shared(Generic[K, V]):
         if not self._users[key]:
             del self._users[key]
             self._drop(key, self.values.pop(key))
+
+
+class Held(Generic[K, V]):
+    """Holds one entry of a `Shared` at a time, or none."""
+
+    def __init__(self, shared: Shared[K, V]) -> None:
+        self._shared = shared
+        self._key: K | None = None
+        self.value: V | None = None
+
+    def set(self, key: K | None) -> None:
+        if key != self._key:
+            self.value = None if key is None else self._shared.acquire(key)
+            if self._key is not None:
+                self._shared.release(self._key)
+            self._key = key

@@ -7,9 +7,9 @@ import numpy as np
 from vkrender.common import legacy
 from vkrender.common.checks import Array
 from vkrender.scene.graph import Graph
-from vkrender.scene.morphing import morph_weights as morph_weights
+from vkrender.scene.morphing import morph_weights
 from vkrender.scene.renderables import Renderable
-from vkrender.scene.skinning import joint_matrices as joint_matrices
+from vkrender.scene.skinning import joint_matrices
 
 
 def deforms(renderable: Renderable) -> bool:

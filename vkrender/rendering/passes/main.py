@@ -15,8 +15,8 @@ from vkrender.rendering.passes.opaque import draw_opaque_and_skybox
 from vkrender.rendering.passes.overlay import draw_overlay
 from vkrender.rendering.passes.transparency import Transparency
 from vkrender.rendering.resources.batches import Phase
-from vkrender.rendering.resources.bindings import ENVIRONMENT_SET, Bindings
-from vkrender.rendering.resources.uniforms import LINEAR_OUTPUT, scene_constants
+from vkrender.rendering.resources.bindings import Bindings
+from vkrender.rendering.resources.uniforms import LINEAR_OUTPUT
 
 _FAR_DEPTH = (0.0,)
 
@@ -31,8 +31,8 @@ class MainPass(RenderPass):
         self._transparency = Transparency(bindings, settings)
 
     def record(self, frame: FrameContext) -> None:
-        clear, constants = frame.clear_color(), scene_constants(frame.scene, frame.gpu_scene.graph.lights)
-        constants += (("BACKGROUND_ALPHA", round(255 * clear[3])),)
+        clear = frame.clear_color()
+        constants = (*frame.gpu_scene.constants, ("BACKGROUND_ALPHA", round(255 * clear[3])))
         for name in COLOR_OUTPUTS:
             if (output := frame.outputs.get(name)) is None:
                 continue
@@ -52,7 +52,6 @@ class MainPass(RenderPass):
         peels = [transparency.needs_peeling(visible) for visible in frame.views]
 
         encoder.label = self.name
-        encoder.bind(ENVIRONMENT_SET, frame.gpu_scene.environment)
         encoder.begin_pass(_attachments(color, depth, output, clear, is_last=not any(peels)))
         for index, visible in enumerate(frame.views):
             inputs = self.bindings.pass_inputs(shadow_maps[index], source)

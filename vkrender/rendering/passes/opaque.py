@@ -7,7 +7,7 @@ from vkrender.gpu.pipelines import Constants
 from vkrender.gpu.render_encoder import DynamicState
 from vkrender.rendering.passes.base import FrameContext
 from vkrender.rendering.resources.batches import Phase
-from vkrender.rendering.resources.bindings import PASS_SET
+from vkrender.rendering.resources.bindings import ENVIRONMENT_SET, PASS_SET
 from vkrender.rendering.resources.techniques import draw_fullscreen
 from vkrender.rendering.visibility.visible_set import VisibleSet
 from vkrender.scene.backgrounds import Skybox
@@ -27,6 +27,7 @@ def draw_opaque_and_skybox(
     encoder.set_viewport(visible.view.area)
     if clear is not None:
         encoder.clear(visible.view.area, clear)
+    encoder.bind(ENVIRONMENT_SET, frame.gpu_scene.environment)
     encoder.bind(PASS_SET, inputs)
     visible.bind(encoder)
     # Drawn last, the skybox shades fewer pixels. But it would then cover any opaque object that writes no depth.

@@ -6,8 +6,7 @@ from vkrender.gpu.attachments import Attachment, Attachments
 from vkrender.rendering.attachment_pool import HALF_FORMAT
 from vkrender.rendering.passes.base import FrameContext, RenderPass
 from vkrender.rendering.passes.opaque import draw_opaque_and_skybox
-from vkrender.rendering.resources.bindings import ENVIRONMENT_SET
-from vkrender.rendering.resources.uniforms import LINEAR_OUTPUT, scene_constants
+from vkrender.rendering.resources.uniforms import LINEAR_OUTPUT
 
 # The background colour is left out, because transmissive surfaces add it after tone mapping.
 _CLEAR = (0, 0, 0, 0)
@@ -25,8 +24,7 @@ class TransmissionPass(RenderPass):
         encoder, pool = frame.encoder, frame.attachments
         uses, levels = ("sampled", "transfer_src", "transfer_dst"), max(pool.size).bit_length()
         source = pool.color("transmission source", HALF_FORMAT, *uses, levels=levels)
-        constants = scene_constants(frame.scene, frame.gpu_scene.graph.lights) + LINEAR_OUTPUT
-        encoder.bind(ENVIRONMENT_SET, frame.gpu_scene.environment)
+        constants = frame.gpu_scene.constants + LINEAR_OUTPUT
         with encoder.begin_pass(
             Attachments((Attachment(source, _CLEAR),), Attachment(pool.depth(), (0.0,), store=False))
         ):

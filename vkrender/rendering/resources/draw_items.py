@@ -18,6 +18,7 @@ INDEX_COUNT, INSTANCE_COUNT, FIRST_INDEX, VERTEX_OFFSET, FIRST_INSTANCE = range(
 
 # Bounds are computed in doubles and vertices in floats, so the bounds get a little room.
 _SLACK = 1 + 1e-5
+_COMMAND_COLUMNS = {"index_count": INDEX_COUNT, "first_index": FIRST_INDEX, "first_vertex": VERTEX_OFFSET}
 _FACING = {"back": 1, "front": -1, "none": 0}
 
 
@@ -57,11 +58,7 @@ class DrawItems:
         shapes = submeshes.rows[submesh[example]]
         self.draw_batch, self.draw_triangles = batch[example], shapes["triangles"].astype(np.int64)
         self.draw_commands = np.zeros((len(example), 5), np.uint32)
-        for column, name in (
-            (INDEX_COUNT, "index_count"),
-            (FIRST_INDEX, "first_index"),
-            (VERTEX_OFFSET, "first_vertex"),
-        ):
+        for name, column in _COMMAND_COLUMNS.items():
             self.draw_commands[:, column] = shapes[name]
         self.draw_clusters = np.column_stack([shapes["first_cluster"], shapes["cluster_count"]]).astype(np.intp)
         self.has_clusters = bool(self.draw_clusters[:, 1].any())

@@ -54,10 +54,7 @@ class Environments:
         self._bindings, self._gpu = bindings, bindings.gpu
         self.cubes: Shared[EnvironmentKey, Cube] = Shared(self._prefilter, self._drop)
         self._brdf_lut = self._upload(brdf_lut.table(), "2D")
-        self._black = self._cube(self._upload(np.zeros((6, 1, 1, 4), np.float16), "CUBE"))
-
-    def descriptors(self, key: EnvironmentKey | None) -> DescriptorSet:
-        return (self._black if key is None else self.cubes.values[key]).descriptors
+        self.black = self._cube(self._upload(np.zeros((6, 1, 1, 4), np.float16), "CUBE"))
 
     def _upload(self, texels: Array, view_type: str) -> Image:
         size, uses = (texels.shape[-2],) * 2, ("sampled", "transfer_dst")

@@ -87,21 +87,10 @@ class Meshes:
             first_vertex, first_index = table.add(packed.vertices), self.indices.add(packed.indices)
         # A mesh that is being edited gets no clusters, because they would be rebuilt in every frame.
         is_rigid = old is None and deformation is None and vertex_format.quads is None
-        found = (
-            self._cluster(packed) if is_rigid and mesh.triangle_count and self._device.profile.culls_clusters else {}
-        )
-        place = first_vertex, len(packed.vertices), first_index
-        return GpuMesh(
-            packed.layout,
-            table,
-            *place,
-            packed.subset_sizes,
-            packed.spheres,
-            packed.anchor,
-            deformation,
-            skinning_range,
-            found,
-        )
+        is_clustered = is_rigid and mesh.triangle_count and self._device.profile.culls_clusters
+        ranges = first_vertex, len(packed.vertices), first_index, packed.subset_sizes
+        extras = deformation, skinning_range, self._cluster(packed) if is_clustered else {}
+        return GpuMesh(packed.layout, table, *ranges, packed.spheres, packed.anchor, *extras)
 
     def _cluster(self, packed: PackedMesh) -> dict[int, tuple[int, int]]:
         found = {}

@@ -7,8 +7,9 @@ import numpy as np
 from vkrender.common.arrays import spans
 from vkrender.common.checks import Array
 from vkrender.rendering.resources.skinning import JointBounds
-from vkrender.scene import deformation
 from vkrender.scene.graph import Graph
+from vkrender.scene.morphing import morph_weights
+from vkrender.scene.skinning import joint_matrices
 from vkrender.spatial import affine
 
 _REST = np.eye(4)[None]
@@ -64,11 +65,11 @@ class Poses:
         is_changed |= graph.stamp[self.rows] > since
         if is_changed.any():
             for index in self._morphing[is_changed[self._morphing]].tolist():
-                weights = deformation.morph_weights(graph, self.rows.item(index))
+                weights = morph_weights(graph, self.rows.item(index))
                 self.table[self.firsts[index] :].reshape(-1)[: len(weights)] = weights
                 moves = self._bounds[index].morphs
                 self._offsets[index] = *(weights @ moves[:, :3]), np.abs(weights) @ moves[:, 3]
-            matrices = deformation.joint_matrices(graph, self.rows, self._owner, self._joints, self._inverse_binds)
+            matrices = joint_matrices(graph, self.rows, self._owner, self._joints, self._inverse_binds)
             self.table[self._matrix_rows] = matrices.reshape(-1, 4)
             self._enclose(matrices)
         return self.rows[is_changed], spans(self.firsts[is_changed], self._sizes[is_changed])

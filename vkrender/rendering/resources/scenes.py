@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import weakref
 
+from vkrender.common.sharing import Held
 from vkrender.gpu.descriptors import DescriptorSet
+from vkrender.gpu.pipelines import Constants
 from vkrender.rendering.resources.assets import Assets
 from vkrender.rendering.resources.bindings import Bindings
 from vkrender.rendering.resources.environments import EnvironmentKey, Environments
 from vkrender.rendering.resources.graphs import GpuGraph, NodeOverrides
-from vkrender.rendering.resources.textures import TextureSet, TextureUse, TextureUses
+from vkrender.rendering.resources.textures import TextureSet, TextureUse
+from vkrender.rendering.resources.uniforms import scene_constants
 from vkrender.scene.access import graph_of
 from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.scene import Scene
@@ -18,11 +21,14 @@ from vkrender.scene.scene import Scene
 class GpuScene:
     def __init__(self, assets: Assets, environments: Environments, scene: Scene) -> None:
         self.assets, self._environments = assets, environments
-        self._environment_key: EnvironmentKey | None = None
+        self._environment, self._background = Held(environments.cubes), Held(assets.textures.sets)
         self.graph = GpuGraph(assets, graph_of(scene))
         self.overlay: GpuGraph | None = None
-        self.background: TextureSet | None = None
-        self._background_uses: TextureUses = ()
+        self.constants: Constants = ()
+
+    @property
+    def background(self) -> TextureSet | None:
+        return self._background.value
 
     @property
     def encoding(self) -> str:
@@ -30,7 +36,7 @@ class GpuScene:
 
     @property
     def environment(self) -> DescriptorSet:
-        return self._environments.descriptors(self._environment_key)
+        return (self._environment.value or self._environments.black).descriptors
 
     @property
     def graphs(self) -> list[GpuGraph]:
@@ -43,27 +49,13 @@ class GpuScene:
         if self.overlay is not None:
             self.overlay.sync()
         background = scene.background.texture if isinstance(scene.background, Skybox) else scene.background
-        self._hold_background(() if isinstance(background, tuple) else (TextureUse(background, True),))
-        self._hold_environment(EnvironmentKey.of(scene.environment, self.assets.textures))
-
-    def _hold_environment(self, key: EnvironmentKey | None) -> None:
-        if key != self._environment_key:
-            if key is not None:
-                self._environments.cubes.acquire(key)
-            if self._environment_key is not None:
-                self._environments.cubes.release(self._environment_key)
-            self._environment_key = key
-
-    def _hold_background(self, uses: TextureUses) -> None:
-        if uses != self._background_uses:
-            self.background = self.assets.textures.sets.acquire(uses) if uses else None
-            if self._background_uses:
-                self.assets.textures.sets.release(self._background_uses)
-            self._background_uses = uses
+        self._background.set(None if isinstance(background, tuple) else (TextureUse(background, True),))
+        self._environment.set(EnvironmentKey.of(scene.environment, self.assets.textures))
+        self.constants = scene_constants(scene, self.graph.lights)
 
     def retire(self) -> None:
-        self._hold_background(())
-        self._hold_environment(None)
+        self._background.set(None)
+        self._environment.set(None)
         for graph in self.graphs:
             graph.retire()
 

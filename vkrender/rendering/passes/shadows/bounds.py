@@ -57,10 +57,8 @@ class ShadowBounds:
         largest = np.argpartition(-radii, min(_MOST_MEASURED_BOXES, len(radii)) - 1)[:_MOST_MEASURED_BOXES]
         meshes = {index: mesh for index in largest.tolist() if (mesh := self._rigid_mesh(items.node[seen[index]]))}
         if boxed := list(meshes):
-            boxes, world = (
-                np.array([mesh.bounds for mesh in meshes.values()]),
-                self._graph.world[items.node[seen[boxed]]],
-            )
+            boxes = np.array([mesh.bounds for mesh in meshes.values()])
+            world = self._graph.world[items.node[seen[boxed]]]
             starts, ends = _box_depths(camera, boxes, world, float(furthest.max()))
             nearest[boxed], furthest[boxed] = np.maximum(nearest[boxed], starts), np.minimum(furthest[boxed], ends)
         is_seen = nearest <= furthest
@@ -78,14 +76,8 @@ class ShadowBounds:
         slot, submeshes = self._graph.renderable.item(row), self._gpu_graph.submeshes
         renderable, first = self._graph.renderables[slot], submeshes.first[slot]
         is_pushed = submeshes.rows["margin"][first : first + submeshes.count[slot]].any()
-        if (
-            renderable.billboard is not None
-            or deforms(renderable)
-            or is_pushed
-            or not np.linalg.det(self._graph.world[row, :, :3])
-        ):
-            return None
-        return renderable.mesh
+        is_rigid = not (renderable.billboard or deforms(renderable) or is_pushed)
+        return renderable.mesh if is_rigid and np.linalg.det(self._graph.world[row, :, :3]) else None
 
 
 def _is_plane_or_box(mesh: Mesh) -> bool:
