@@ -23,6 +23,8 @@ class DriverProfile(NamedTuple):
     """Lavapipe takes a timestamp tile by tile, amid the draws that follow. A second timestamp separates them."""
     trims_heap: bool = False
     """A software driver's shader compiler frees much memory, which glibc would keep."""
+    churns_heap: bool = False
+    """A software driver allocates and frees megabytes in each frame, which glibc would give back and fault in again."""
     splits_draws: bool = False
     """Lavapipe transforms on one thread, and wakes its rasterisers only at the end of a pass or at a timestamp."""
     reads_by_quads: bool = False
@@ -54,6 +56,7 @@ def profile_for(info: DeviceInfo) -> DriverProfile:
         times_on_host=info.is_software,
         doubles_timestamps=info.is_software,
         trims_heap=info.is_software,
+        churns_heap=info.is_software,
         splits_draws=is_lavapipe,
         reads_by_quads=is_lavapipe and is_mesa_22,
         freezes_constants=is_swiftshader,

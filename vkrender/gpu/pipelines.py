@@ -112,9 +112,8 @@ class Pipelines:
         vk.GetPipelineCacheData(self._device.handle, self._cache, size, vk.NULL)
         buffer = vk.ffi.new("char[]", size[0])
         vk.GetPipelineCacheData(self._device.handle, self._cache, size, buffer)
-        data = (
-            bytes(vk.ffi.buffer(buffer, size[0])) if size[0] <= _LARGEST_CACHE else b""
-        )  # An oversized one starts afresh.
+        # An oversized cache starts afresh.
+        data = bytes(vk.ffi.buffer(buffer, size[0])) if size[0] <= _LARGEST_CACHE else b""
         if data != self._stored:
             cache.store(self._cache_name, data)
             self._stored = data
