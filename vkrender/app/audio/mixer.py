@@ -59,19 +59,19 @@ class Mixer:
         with self._lock:
             absent = dict(self._voices)
             for sound, gains in sounds.items():
-                performance = sound._performance
-                if performance is None or (performance.has_ended and performance not in absent):
+                instance = sound._performance
+                if instance is None or (instance.has_ended and instance not in absent):
                     continue
-                voice = absent.pop(performance, None)
+                voice = absent.pop(instance, None)
                 if voice is None:
-                    cursor = self._cursors.pop(performance, 0.0)
-                    voice = self._voices[performance] = Voice(sound.samples, self._rate, cursor, gains)
+                    cursor = self._cursors.pop(instance, 0.0)
+                    voice = self._voices[instance] = Voice(sound.samples, self._rate, cursor, gains)
                 voice.step, voice.loops = sound.frequency_ratio * sound.rate / self._rate, sound.loop
                 voice.ramp_to(gains)
-            for performance, voice in absent.items():
+            for instance, voice in absent.items():
                 voice.fade_out()
                 if voice.is_silent:
-                    self._cursors[performance] = self._voices.pop(performance).cursor
+                    self._cursors[instance] = self._voices.pop(instance).cursor
             return bool(self._voices)
 
     def _fade_out(self) -> bool:
@@ -90,10 +90,10 @@ class Mixer:
 
     def _advance(self, frames: int, mix: Array | None = None) -> None:
         with self._lock:
-            for performance, voice in list(self._voices.items()):
+            for instance, voice in list(self._voices.items()):
                 if mix is not None and not voice.is_silent:
                     voice.add_to(mix)
                 voice.advance(frames)
                 if voice.has_ended:
-                    performance.has_ended = True
-                    del self._voices[performance]
+                    instance.has_ended = True
+                    del self._voices[instance]

@@ -30,7 +30,10 @@ def pick(model: Node, camera: Node, pixel: tuple[float, float], size: tuple[int,
 
 
 def _cast(model: Node, origin: Array, axes: Array, radius: tuple[float, float]) -> float:
-    """It works in the ray's own axes, where the ray is +Z. At z it is `radius[0] + radius[1] * z` thick."""
+    """Return the distance to the nearest hit, or infinity.
+
+    In the space of `axes` the ray runs along +Z, and its radius at z is `radius[0] + radius[1] * z`.
+    """
     graph = graph_of(model)
     graph.update_world()
     rows = graph.subtree(np.array([row_of(model)]))
@@ -61,12 +64,9 @@ def _cast(model: Node, origin: Array, axes: Array, radius: tuple[float, float]) 
 
 
 def _on_faces(points: Array, triangles: Array) -> Array:
-    quadrants = ((points[:, 0] > 0) + 2 * (points[:, 1] > 0) + 4 * (points[:, 0] < 0) + 8 * (points[:, 1] < 0))[
-        triangles
-    ]
-    x, y, z = points[
-        triangles[np.bitwise_and.reduce(quadrants, axis=1) == 0]
-    ].T  # The rest lie wholly to one side of the ray.
+    outcodes = (points[:, 0] > 0) + 2 * (points[:, 1] > 0) + 4 * (points[:, 0] < 0) + 8 * (points[:, 1] < 0)
+    # A triangle whose corners share an outcode bit lies wholly to one side of the ray.
+    x, y, z = points[triangles[np.bitwise_and.reduce(outcodes[triangles], axis=1) == 0]].T
     weights = np.roll(x, 1, axis=0) * np.roll(y, 2, axis=0) - np.roll(x, 2, axis=0) * np.roll(y, 1, axis=0)
     total = weights.sum(axis=0)
     is_hit = (weights * total >= 0).all(axis=0) & (total != 0)

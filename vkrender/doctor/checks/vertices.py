@@ -40,9 +40,8 @@ def instancing(harness: Harness) -> Iterator[Comparison]:
     for cull, half in (("back", slice(8)), ("none", slice(8, None))):
         scene.add_many(square, UnlitMaterial(cull=cull), positions[half], colors=_COLORS[half] / 255)
     layers = [(inside((x, y, 10, 10)), color) for (x, y), color in zip(_CELLS, _COLORS, strict=True)]
-    yield compare(
-        "colour", harness.color(scene, camera), expected_image(*layers), 2 * ROUNDING
-    )  # Tints are stored as half floats.
+    # The tolerance is doubled because tints are stored as half floats.
+    yield compare("colour", harness.color(scene, camera), expected_image(*layers), 2 * ROUNDING)
 
 
 def multi_draw(harness: Harness) -> Iterator[Comparison]:

@@ -76,10 +76,10 @@ class SceneBuilder:
         else:
             self.nodes[entry], holders = self._hold(entry, contents, above, transform)
         if skinned:
-            node, bent = self._hold(entry, [*skinned], above, {})
+            node, skinned_holders = self._hold(entry, [*skinned], above, {})
             self.nodes.setdefault(entry, node)
-            self._skinned += [(entry, holder) for holder in bent]
-            holders += bent
+            self._skinned += [(entry, holder) for holder in skinned_holders]
+            holders += skinned_holders
         morphing = [holder for holder in holders if getattr(holder.content, "morphs", ())]
         if instancing and primitives:
             for primitive, batch in self._add_instances(instancing.child("attributes"), primitives, self.nodes[entry]):

@@ -56,7 +56,7 @@ class Statements:
     def _warn_of_unread(self) -> None:
         if len(curved := self.lines("curv", "surf")):
             self._resources.warn(f"{self.where(curved[0])}: free-form curves and surfaces are left out")
-        known = [key(token) for token in f"{_READ} {_IGNORED} {_FREE_FORM}".split()]
+        known = [key(keyword) for keyword in f"{_READ} {_IGNORED} {_FREE_FORM}".split()]
         if len(unknown := np.flatnonzero(~np.isin(self._keys, known))):
             token = self._tokens.quoted(self._tokens.firsts[unknown[0]])
             others = f", with {len(unknown) - 1:,} more such lines" if len(unknown) > 1 else ""
