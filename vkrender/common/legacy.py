@@ -19,7 +19,7 @@ MOVED = {
     "vkrender.scene.reading.Reading": "vkrender.scene.readonly_array.ReadOnlyArray",
     "vkrender.scene.sounds.Performance": "vkrender.scene.sounds.SoundInstance",
 }
-"""The present path of each released class or function. If its old module remains, that calls `add_released_names`."""
+"""The present path of each moved class or function. An old module that still exists must call `add_released_names`."""
 
 RENAMED_ATTRIBUTES = {
     "Graph": {

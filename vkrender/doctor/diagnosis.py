@@ -60,7 +60,7 @@ class Machine:
 def diagnose(
     found: Sequence[DeviceInfo], used: DeviceInfo | None, failure: DeviceError | None, machine: Machine
 ) -> list[Finding]:
-    """`failure` is why no device was found, or why none could be chosen."""
+    """Return the likely causes of trouble. `failure` is why no device was found, or why none could be chosen."""
     findings = []
     if failure is not None and (not found or any(info.is_supported for info in found)):
         cause, _, advice = str(failure).partition(". ")

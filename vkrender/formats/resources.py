@@ -88,7 +88,7 @@ class Resources:
     def find(self, reference: str, where: str, *, is_image: bool = False, is_uri: bool = False) -> Path:
         """Return the regular file within the root that `reference` means.
 
-        For a URI, percent escapes are tried first.
+        For a URI, the percent-decoded spelling is tried first.
         """
         if len(reference) > limits.MAX_PATH_LENGTH:
             raise FileError(f"{where}: the path is longer than the limit of {limits.MAX_PATH_LENGTH} characters")

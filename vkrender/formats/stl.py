@@ -55,9 +55,9 @@ def _binary(data: bytes, declared: int, resources: Resources) -> Scene:
 
 
 def _facet_colors(title: bytes, attributes: Array) -> Array | None:
-    """Return one colour for all facets, or one each. Magics has red in the low bits.
+    """Return one colour for all facets, or one each.
 
-    VisCAM has blue there, and gives the flag the opposite meaning.
+    Magics has red in the low bits. VisCAM has blue there, and gives the flag the opposite meaning.
     """
     stated = title.partition(b"COLOR=")[2][:3]
     is_magics = len(stated) == 3

@@ -62,6 +62,6 @@ def tint(diffuse: Sequence[float]) -> Sequence[float]:
 
 
 def classic_material(specular: Sequence[float], power: float, **settings: Any) -> PhongMaterial:
-    """Return a Phong material. Exporters mean no highlight by an exponent under 1, which would cover everything."""
+    """Return a Phong material. An exponent under 1 turns the highlight off, which is what exporters mean by it."""
     highlight = srgb_color(specular if power >= 1 else (0, 0, 0))
     return PhongMaterial(specular=highlight, power=power, separate_specular=True, cull="none", **settings)

@@ -74,7 +74,7 @@ def _decode_mode(blocks: Array, mode: int, signed: bool) -> Array:
 
 
 def _endpoints(blocks: Array, mode: int, signed: bool) -> Array:
-    """Return n × (2 or 4) × 3 endpoints, widened to 16 bits."""
+    """Return N × (2 or 4) × 3 endpoints, widened to 16 bits."""
     places, widths = _layout(mode)
     bits = np.unpackbits(blocks, axis=1, bitorder="little").astype(np.float32)
     values = (bits @ places).astype(np.int32).reshape(len(blocks), -1, 3)

@@ -35,7 +35,7 @@ class Profiler:
         recorder, self._recorder, instrumentation.listener = self._recorder, None, None
         if recorder is None or recorder.setup is None or recorder.scene is None:
             return
-        if kind is None:  # after a failure the device may never finish
+        if kind is None:  # After a failure the device may never finish.
             recorder.finish()
         records = recorder.records()
         first = min(self._warm_up, len(records) - 1)

@@ -32,7 +32,7 @@ _UP_TO_VERSION = re.compile(rb"(?:\s|//.*\n|/\*(?:[^*]|\*(?!/))*\*/)*#[ \t]*vers
 
 
 class CompileError(Exception):
-    """The compiler's own words, which name the file and the line."""
+    """A failed compilation. The message is the compiler's own, which names the file and the line."""
 
 
 class NoCompilerError(CompileError):
@@ -63,7 +63,7 @@ def find_compilers() -> list[str]:
 def compile_file(
     source: Path, stage: str, include_folders: Sequence[Path], macros: Sequence[str] = (), compiler: str | None = None
 ) -> bytes:
-    """The SPIR-V is not optimised: drivers do that, and reflection needs every name and declaration."""
+    """Return unoptimised SPIR-V. Drivers optimise it, and reflection needs every name and declaration."""
     compiler = compiler or next(iter(find_compilers()), None)
     if compiler is None:
         raise NoCompilerError
@@ -95,6 +95,7 @@ def compile_file(
 
 
 def _write_layouts(folder: Path) -> None:
+    """Write the layout headers. This costs far less than a compilation, and a kept folder could be cleaned away."""
     (folder / "layouts").mkdir(parents=True)
     for name, text in _layout_headers().items():
         (folder / name).write_text(text, encoding="utf-8")
@@ -106,7 +107,7 @@ def _layout_headers() -> dict[str, str]:
 
 
 def _copy_for_glslang(source: Path, scratch: Path) -> Path:
-    """glslang needs an extension for #include, and older ones, such as Debian 12's, have no option that enables it."""
+    """Return a copy that enables the #include extension, because older versions of glslang have no option for it."""
     text = source.read_bytes()
     if opening := _UP_TO_VERSION.match(text):
         line = opening[0].count(b"\n") + 1
@@ -152,7 +153,7 @@ def _shaders(sources: Path) -> dict[str, Path]:
 
 
 def _sources_digest(sources: Path) -> bytes:
-    """An sdist carries the stamp to other systems, so the order is that of strings, which is the same on all."""
+    """Return a digest of the sources. Paths are sorted as strings, so that an sdist's stamp holds on every system."""
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in OWN_FILES))
     for path in sorted(sources.rglob("*"), key=Path.as_posix):
         if path.suffix[1:] in (*STAGES, "glsl"):

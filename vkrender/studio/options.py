@@ -60,7 +60,7 @@ class RenderOptions:
 
     def __post_init__(self) -> None:
         checks.floats(self.size, "size", 2)
-        # Plain integers, because a data set writes them as JSON.
+        # These become plain integers, because a data set writes them as JSON.
         object.__setattr__(self, "size", (_side(self.size[0], "the width"), _side(self.size[1], "the height")))
         object.__setattr__(self, "samples", as_samples(self.samples))
         checks.flag(self.shadows, "shadows")

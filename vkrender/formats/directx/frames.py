@@ -70,7 +70,7 @@ class SceneBuilder:
     def _bind(self, item: DataObject, bones: list[skins.Bone]) -> None:
         """Attach a skin.
 
-        A repeated frame's bone is its first copy, and an unplaced frame's bone stays with the mesh.
+        If a bone's frame has several nodes, the first is its joint. If it has none, the bone moves with the mesh.
         """
         inverse_binds = np.array([bone.inverse_bind for bone in bones])
         item.document.resources.geometry.spend(len(self.nodes[item]) * inverse_binds.nbytes, item.where)

@@ -63,7 +63,7 @@ class TextDocument(Document):
     def _open(self, start: int, brace: int) -> None:
         """Handle an opening brace.
 
-        Before it are the enclosing object's numbers, and a heading unless it is a reference.
+        The text before it holds the enclosing object's numbers, and then a heading unless the brace opens a reference.
         """
         text = self._text
         tail = max(start, text.rfind(";", start, brace) + 1, text.rfind(",", start, brace) + 1)

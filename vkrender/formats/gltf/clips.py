@@ -72,7 +72,7 @@ def _values(sampler: Entry, key: str, kind: str, accessors: Accessors) -> Array:
 
 
 def _keys(sampler: Entry, times: Array, values: Array, shape: tuple[int, ...]) -> tuple[Array, Array] | None:
-    """Return copies of the usable times, in order, and of the value of `shape` at each, or None if there are none."""
+    """Return copies of the usable key times, in order, and of their values, or None. Each value has this `shape`."""
     if values.size != (needed := len(times) * int(np.prod(shape))):
         raise sampler.error(f"its {len(times)} times need {needed} numbers, but its output has {values.size}")
     values = values.reshape(len(times), *shape)

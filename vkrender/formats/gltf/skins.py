@@ -18,7 +18,7 @@ _BYTES_PER_JOINT = 256
 
 
 def influences(source: Attributes, rows: Array | slice, count: int) -> dict[str, Array]:
-    """Return the `joints` and `weights` for these `count` rows, merged from every set. It is empty if there is none."""
+    """Return the `joints` and `weights` for these `count` rows, merged from every set, or an empty dict."""
     primitive, joint_sets, weight_sets = source.owner, [], []
     numbers = {found[1] for name in source.table if (found := re.fullmatch(r"(?:JOINTS|WEIGHTS)_(\d+)", name))}
     for number in sorted(numbers):

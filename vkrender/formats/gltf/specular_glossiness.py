@@ -79,8 +79,8 @@ def _convert(extension: Entry, factors: Array, diffuse_map: Map, specular_map: M
 def _solve(diffuse: Array, specular: Array) -> tuple[Array, Array]:
     """Return rows of base colour and of glTF's (1, roughness, metallic, 1), from the extension's linear values.
 
-    A base colour c with metalness m has the specular colour `0.04 (1 - m) + c m`, and the diffuse colour `0.96 c (1 -
-    m)`, which the extension has as `diffuse (1 - max(specular))`. Eliminating c leaves a quadratic in m.
+    A base colour c with metalness m has the specular colour `0.04 (1 - m) + c m`, and the diffuse colour
+    `0.96 c (1 - m)`, which the extension has as `diffuse (1 - max(specular))`. Eliminating c leaves a quadratic in m.
     """
     matt, gloss = np.ascontiguousarray(diffuse.T), np.ascontiguousarray(specular.T)
     dielectric_part = matt[:3] * ((1 - gloss[:3].max(axis=0)) / (1 - _DIELECTRIC))

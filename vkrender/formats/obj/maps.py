@@ -94,7 +94,7 @@ class Maps:
         return self.placed(color or opacity, texture), "blend" if is_soft else "mask"
 
     def normal_map(self, bump: Layer) -> Texture | TextureMap | None:
-        """Return a normal map. A grey image is a height map. Any other is already a normal map, as Blender writes."""
+        """Return a normal map. A grey image is a height map, and any other is taken as Blender's normal map."""
         pixels = _bytes(bump.texture)
         sample = pixels[:: len(pixels) // 64 + 1, :, :3].astype(np.int16)
         if bump.channel is None and np.ptp(sample, axis=2).mean() > _GREY_TOLERANCE:

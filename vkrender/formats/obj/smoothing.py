@@ -1,4 +1,4 @@
-"""Computes normals for the corners to which an OBJ file gives none."""
+"""Computes normals for the corners that have none in the OBJ file."""
 
 from __future__ import annotations
 

@@ -164,7 +164,7 @@ def _faces(
 def _triangulated(
     positions: Array, table: Table, faces: Lists, resources: Resources
 ) -> tuple[Array | slice, Array | slice]:
-    """Return what `polygons.triangulate` does. Most files hold only triangles, which need no copy."""
+    """Triangulate as `polygons.triangulate` does. Most files hold only triangles, which need no copy."""
     if len(faces.values) == 3 * table.rows and faces.lengths.min() == 3:
         return slice(None), slice(None)
     if faces.lengths.min() < 3:
@@ -173,7 +173,7 @@ def _triangulated(
 
 
 def _unrolled(strips: Lists) -> tuple[Array, Array]:
-    """Unroll triangle strips, and return them in the form that `polygons.triangulate` does."""
+    """Unroll triangle strips, and return them in the same form as `polygons.triangulate`."""
     places, owners = np.arange(len(strips.values)), np.repeat(np.arange(len(strips.lengths)), strips.lengths)
     is_first = np.diff(owners, prepend=-1) > 0
     steps = places - np.maximum.accumulate(np.where(strips.values < 0, places + 1, places * is_first))
