@@ -20,7 +20,7 @@ CLAIMS = {}
 
 
 def claims(check):
-    CLAIMS[check.__name__] = check
+    CLAIMS[check.__name__.replace("_", "-")] = check
 
 
 @pytest.mark.parametrize("page", [page for page in WITH_PYTHON if page != TUTORIAL], ids=manual.name_of)
@@ -118,6 +118,17 @@ def effects(names, folder):
     files = {"glow.vert": vertex.text, "glow.frag": fragment, "ramp.png": (folder / "bricks.png").read_bytes()}
     effect_files.write(folder, {"glow.toml": settings.text, **files})
     assert vr.Effect.load(folder / "glow.toml").parameters == {"strength": "float", "tint": "color", "ramp": "texture"}
+
+
+@claims
+def from_pyrender(names, folder):
+    color, depth, mask = names["color"], names["depth"], names["mask"]
+    side = 2 * round(200 * (0.5 / 2.5) / np.tan(np.pi / 6))  # The box's front face, in pixels.
+    assert mask.sum() == side**2
+    assert depth[mask] == pytest.approx(2.5, abs=1e-4)
+    assert not depth[~mask].any()
+    assert color[0, 0].tolist() == [255, 255, 255]
+    assert color[200, 200].tolist() == pytest.approx((182, 99, 74), abs=8)  # As drawn by pyrender 0.1.45.
 
 
 @claims
