@@ -11,7 +11,7 @@ _LARGEST_ADAPTIVE_BLOCK = 31 << 20
 
 
 def hand_back_free_memory() -> None:
-    """Return freed memory to the system. glibc otherwise keeps it for the freeing thread. Elsewhere, do nothing."""
+    """Return freed memory to the system. This is needed only on glibc, which keeps it for the freeing thread."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 

@@ -23,7 +23,7 @@ MOVED = {
         for name in ("box", "cone", "cylinder", "plane", "sphere", "teapot", "torus")
     },
 }
-"""The present path of each released class or function. If its old module remains, that calls `add_released_names`."""
+"""The present path of each moved class or function. An old module that still exists must call `add_released_names`."""
 
 RENAMED_ATTRIBUTES = {
     "Graph": {
