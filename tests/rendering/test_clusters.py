@@ -27,9 +27,8 @@ def draw_and_count(renderer, scene, camera):
     """Return the image, and the number of triangles that the driver was given."""
     with pytest.MonkeyPatch.context() as patch:
         draws = record_calls(patch, "CmdDrawIndexed")
-        return renderer.render(scene, camera).color, sum(
-            indices // 3 * instances for _, indices, instances, *_ in draws
-        )
+        image = renderer.render(scene, camera).color
+    return image, sum(indices // 3 * instances for _, indices, instances, *_ in draws)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -50,6 +49,17 @@ def test_image_is_that_of_the_whole_mesh(renderers, seed):
     assert culled[..., :3].any()
     assert np.array_equal(culled, whole)
     assert fewer < all_of_them
+
+
+def test_an_edited_mesh_is_drawn_whole_and_not_culled_by_its_old_clusters(renderers):
+    scene, camera = deep_scene(eye=(0, 0, 3))
+    scene.add(ball := vr.shapes.sphere(1, segments=300, rings=100), vr.NormalMaterial())
+    assert draw_and_count(renderers[0], scene, camera)[1] < ball.triangle_count
+    ball.positions = ball.positions * (-1, 1, -1)  # The side that was culled now faces the camera.
+    (edited, count), (whole, _) = (draw_and_count(renderer, scene, camera) for renderer in renderers)
+    assert edited[48, 64, :3].any()
+    assert np.array_equal(edited, whole)
+    assert count == ball.triangle_count
 
 
 def test_far_side_of_a_sphere_is_left_out(renderers):
