@@ -11,6 +11,7 @@ from vkrender.cli import main
 from vkrender.gpu.api import vk
 from vkrender.gpu.buffers import Buffer
 from vkrender.gpu.context import Context
+from vkrender.gpu.device import Device
 from vkrender.gpu.instance import ValidationError
 
 
@@ -135,6 +136,37 @@ def test_misuse_is_explained_and_a_failure_ends_the_profiling():
         _ = profiler.report
 
 
+def test_the_spans_of_one_pass_are_summed_across_query_pools(renderer, view, monkeypatch):
+    """The timestamps are made to read 0, 1, 2 and so on, in the order in which they were written."""
+    written, write, read = [], vk.CmdWriteTimestamp, Device.read_queries
+
+    def write_and_note(commands, stage, pool, query):
+        written.append((pool, query))
+        write(commands, stage, pool, query)
+
+    def read_in_order(device, pool, first, count):
+        assert len(read(device, pool, first, count)) == count
+        return [written.index((pool, query)) for query in range(first, first + count)]
+
+    def time_passes(viewports):
+        written.clear()
+        with vr.Profiler() as profiler:
+            renderer.render(scene, [vr.Viewport(camera, 0, 0, 32, 24)] * viewports)
+        return profiler.report.frames[0].passes
+
+    scene, camera = view
+    scene.add(square(0.5), vr.UnlitMaterial(color=(0, 1, 0, 0.5)), position=(0, 0, 1))  # Its pass separates the spans.
+    renderer.render(scene, camera)
+    monkeypatch.setattr(vk, "CmdWriteTimestamp", write_and_note)
+    monkeypatch.setattr(Device, "read_queries", read_in_order)
+    one, hundred = time_passes(1), time_passes(100)
+    assert hundred["opaque"] == pytest.approx(100 * one["opaque"])
+    assert len({pool for pool, _ in written}) > 2
+    # The passes cover the whole frame, except for the few timestamps at its ends.
+    ticks = sum(hundred.values()) * 1e6 / renderer._gpu.device.limits.timestampPeriod
+    assert ticks == pytest.approx(len(written) - 2, abs=1.5)
+
+
 def test_prefiltering_an_environment_is_a_pass_of_its_own(renderer, view):
     view[0].environment = vr.Texture(np.ones((2, 4, 3)))
     with vr.Profiler() as profiler:
@@ -152,7 +184,9 @@ def test_without_a_profiler_software_writes_no_timestamp_and_only_renderdoc_labe
         begun, ended, named = (calls(plain._gpu.device.instance.labels, name) for name in ("begin", "end", "name"))
         plain.render(*view)
     assert not stamps
-    assert [text for _, text in begun if text != "upload"] == ["clear", "opaque", "unlit", "read-back"] * int(renderdoc)
+    labels = [text for _, text in begun]
+    assert [text for text in labels if text != "upload"] == ["clear", "opaque", "unlit", "read-back"] * int(renderdoc)
+    assert ("upload" in labels) == (renderdoc == "1")
     assert len(ended) == len(begun)
     assert {kind for _, kind, _, _ in named} == ({"image", "buffer", "pipeline"} if renderdoc == "1" else set())
 
