@@ -11,6 +11,7 @@ from tests.faults.sweeping import IS_FULL, PACKAGE
 from tests.helpers import unlit
 from tests.images.builders import noise
 from vkrender.gpu.api import vk
+from vkrender.gpu.context import Context
 from vkrender.gpu.instance import ValidationError, release_shared
 
 _IS_GENERATOR = 0x20
@@ -77,7 +78,7 @@ def test_ctrl_c_at_any_point_of_a_frame_or_of_the_recovery(simulator, request, k
         draw()
     in_recovery = []
     interrupted(draw, in_recovery.append)
-    assert any(code.co_name == "reset" for code, _, _ in in_recovery)
+    assert any(code is Context.reset.__code__ for code, _, _ in in_recovery)
     points, in_recovery = list(dict.fromkeys(points)), list(dict.fromkeys(in_recovery))
     count, heard = len(points) if IS_FULL else 12, 0
     for index in range(count):
