@@ -3,7 +3,17 @@ import pytest
 
 from tools.bench import measures
 from tools.bench.comparison import add_ratios
+from tools.bench.host import Figure
 from tools.bench.runner import Result
+
+
+def test_rivals_alternate_and_the_first_round_is_dropped():
+    clock = iter(range(100))
+    assert measures.take_turns(2, clock, clock) == [[2, 4], [3, 5]]
+
+
+def test_a_figure_that_is_not_a_number_misses_its_limit():
+    assert [Figure("share", value, limit=0.1).is_missed for value in (0.1, 0.11, float("nan"))] == [False, True, True]
 
 
 def test_match_catches_a_flipped_or_black_image():
