@@ -27,7 +27,7 @@ def pushing(tmp_path_factory):
     return effect_files.load(folder, None, effect_files.vertex(body), "reach = 2\nin_world = false", techniques)
 
 
-def looks(effect):
+def renderables(effect):
     solid, unlit = vr.Mesh(OFF_CENTRE, BOX.indices), vr.UnlitMaterial
     return {
         "shear": (solid, unlit(), None),
@@ -57,7 +57,7 @@ def lens_of(is_perspective, border):
     ],
 )
 def test_culling_changes_no_image(draw, pushing, name, bare, is_perspective):
-    mesh, material, billboard = looks(pushing)[name]
+    mesh, material, billboard = renderables(pushing)[name]
     for seed in range(3):
         rng, scene = np.random.default_rng(seed), vr.Scene()
         camera = scene.add(lens_of(is_perspective, 0), rotation=rig.random_turn(rng).as_quat(), position=(30, -9, 4))

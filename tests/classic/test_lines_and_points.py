@@ -84,7 +84,7 @@ def test_line_that_passes_behind_the_camera_is_fogged_by_its_true_distance(draw,
     assert_close(row, 255 * (1 - distances / 5), 2)
 
 
-def test_strokes_wholly_behind_the_camera_are_not_drawn(draw, bare):
+def test_lines_and_points_wholly_behind_the_camera_are_not_drawn(draw, bare):
     for topology in ("lines", "points"):
         mesh = vr.Mesh([(0.1, 0, 1), (-0.1, 0.1, 2), (50, 0, -1), (51, 0, -1)], topology=topology)
         assert not coverage(draw, bare, mesh, line_width=5, point_size=5).any()

@@ -24,7 +24,7 @@ def test_a_scene_is_recorded_alike_from_code_and_from_its_released_pickle(render
     assert (built.triangles, built.nodes_drawn) == (unpickled.triangles, unpickled.nodes_drawn)
 
 
-@pytest.mark.parametrize("build", [scenes.textures, scenes.crowd, scenes.strokes])
+@pytest.mark.parametrize("build", [scenes.textures, scenes.crowd, scenes.lines_and_points])
 def test_every_texture_format_and_kind_of_draw_is_recorded(renderers, build):
     assert renderers().render(*build(), ("color", "id")).stats.nodes_drawn >= 8
 

@@ -16,7 +16,7 @@ class Story:
         self.owner = None
 
     def edit(self):
-        """Replaces a texture, and outgrows the first tables and the first scratch buffer."""
+        """Replaces a texture, and outgrows the first tables and the first transient buffer."""
         if self.box.id == 1:
             self.box.id, self.box.position = 2, (1, 0, 0)
             self.box.material.texture = vr.Texture(noise(260, 260, 3), filter="nearest")

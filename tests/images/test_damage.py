@@ -1,4 +1,4 @@
-"""However a valid file is cut or altered, the outcome is a sound Image or a FileError."""
+"""However a valid file is cut or altered, the outcome is a valid ImageData or a FileError."""
 
 import zlib
 

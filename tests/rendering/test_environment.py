@@ -173,7 +173,7 @@ def test_the_fidelity_measure_counts_what_either_covers():
     assert FIDELITY["distances"](Image.new("RGBA", (256, 128), (100, 100, 100)), references)[0] == (128 - 100) / 2
 
 
-def test_images_sit_among_those_of_the_reference_renderers(corpus, tmp_path):
+def test_images_are_within_the_range_of_the_reference_renderers(corpus, tmp_path):
     chosen = [each for each in FIDELITY["scenarios"](corpus) if holds_brain_stem() or "BrainStem" not in each["model"]]
     results, count = list(FIDELITY["compare"](corpus, chosen)), 38 if holds_brain_stem() else 37
     assert len(results) == count

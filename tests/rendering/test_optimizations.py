@@ -54,11 +54,11 @@ def test_splitting_heavy_draws_leaves_the_image_as_it_was(monkeypatch, big_mesh)
         nodes.id = np.arange(1, 2001)
     if big_mesh:
         scene.add(big_mesh, vr.NormalMaterial(), position=(1, 0, 1))
-    shared, whole = (draw_with(monkeypatch, scene, camera, ("color", "id"), splits_draws=on)[0] for on in (True, False))
-    assert np.array_equal(shared.color, whole.color)
-    assert np.array_equal(shared.id, whole.id)
-    assert shared.stats.triangles == whole.stats.triangles > 48_000
-    assert whole.stats.draw_calls < shared.stats.draw_calls <= whole.stats.draw_calls + 2 * 7
+    split, whole = (draw_with(monkeypatch, scene, camera, ("color", "id"), splits_draws=on)[0] for on in (True, False))
+    assert np.array_equal(split.color, whole.color)
+    assert np.array_equal(split.id, whole.id)
+    assert split.stats.triangles == whole.stats.triangles > 48_000
+    assert whole.stats.draw_calls < split.stats.draw_calls <= whole.stats.draw_calls + 2 * 7
 
 
 @pytest.mark.parametrize("lights", [3, 11])

@@ -43,7 +43,7 @@ def test_glass_before_a_black_sky_shows_no_junk_and_no_earlier_colour(simulator,
     scene.add(vr.shapes.plane(4), vr.PbrMaterial(metallic=0, transmission=1, roughness=1))
     port = vr.Viewport(camera, 8, 8, 32, 32)
     with vr.Renderer(48, 48, samples=1) as renderer:
-        for _ in range(3):  # which leaves white in each frame's scratch memory
+        for _ in range(3):  # which leaves white in each frame's transient buffer
             assert renderer.render(scene, port).color[8:40, 8:40, :3].min() > 200
         scene.background = kind(vr.Texture(np.zeros((2, 4, 3), np.uint8)))
         assert (renderer.render(scene, port).color[8:40, 8:40] == (0, 0, 0, 255)).all()

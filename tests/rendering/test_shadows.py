@@ -421,10 +421,10 @@ def test_after_any_edit_to_a_caster_the_image_is_that_of_a_fresh_copy(draw, rend
     yard.add(vr.shapes.plane(), solid, at=place(), billboard="viewpoint")
     ones, joint = np.ones((len(cube.positions), 1)), yard.add(at=place())
     morphs = [vr.Morph(positions=cube.positions)]
-    bent = yard.add(
+    deformed = yard.add(
         vr.Mesh(cube.positions, cube.primitives, joints=0 * ones.astype(int), weights=ones, morphs=morphs), solid
     )
-    bent.skin = vr.Skin([joint], [np.eye(4)])
+    deformed.skin = vr.Skin([joint], [np.eye(4)])
     edits = [
         lambda: box.rotate((1, 0, 0), 0.5),
         lambda: group.rotate((0, 1, 0), 0.5),
@@ -444,8 +444,8 @@ def test_after_any_edit_to_a_caster_the_image_is_that_of_a_fresh_copy(draw, rend
         lambda: spare.append(yard.add(cube, at=place())),
         lambda: (scene.remove(spare.pop(0)), spare.append(yard.add(cube, at=place()))),
         lambda: joint.rotate((0, 0, 1), 0.5),
-        lambda: setattr(bent, "morph_weights", [random.uniform()]),
-        lambda: setattr(bent, "skin", vr.Skin([joint], [np.diag([*random.uniform(0.5, 1.5, 3), 1])])),
+        lambda: setattr(deformed, "morph_weights", [random.uniform()]),
+        lambda: setattr(deformed, "skin", vr.Skin([joint], [np.diag([*random.uniform(0.5, 1.5, 3), 1])])),
         lambda: yard.camera.translate((0.4, 0, 0)),
     ]
     check_edits(draw, renderer, yard, edits, random)

@@ -76,7 +76,7 @@ def test_a_random_rig_is_drawn_as_specified(draw, gltf, sets, interpolation, bar
         ("points", "back", True),
     ],
 )
-def test_wide_edges_and_corners_bend_too(draw, gltf, fill, cull, bare):
+def test_wide_edges_and_corners_are_deformed_too(draw, gltf, fill, cull, bare):
     add_rig(gltf, 3)
     material = unlit(fill=fill, line_width=4, point_size=5, cull=cull)
     assert_drawn_as_specified(draw, gltf.save(), [0.45], material, bare=bare)
@@ -148,12 +148,12 @@ def test_tangents_are_morphed_and_skinned(draw):
     body.content.update(tangents=[[1, 0, 0]] * count, morphs=[vr.Morph(tangents=[[-1, 1, 0]] * count)])
     body.morph_weights = [1]
     joint.rotate((0, 0, 1), np.pi / 2)
-    bent = draw(scene, camera)
+    deformed = draw(scene, camera)
     body.skin = None
     body.content.update(tangents=[[-1, 0, 0]] * count, morphs=[])
-    assert_alike(bent, draw(scene, camera))
+    assert_alike(deformed, draw(scene, camera))
     body.content.update(tangents=[[1, 0, 0]] * count)
-    assert difference(bent, draw(scene, camera)).max() > 100
+    assert difference(deformed, draw(scene, camera)).max() > 100
 
 
 @pytest.mark.parametrize("by", ["joint", "morph"])

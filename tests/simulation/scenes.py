@@ -98,7 +98,7 @@ def layers():
     return scene, camera
 
 
-def strokes():
+def lines_and_points():
     """Points and lines of two sizes, from their own meshes and from triangles, in the gamma colour space."""
     scene, camera = flat_scene(height=2.2, color_space="gamma")
     corners = [(-0.3, -0.31, 0), (0.29, -0.31, 0), (-0.3, 0.33, 0)]

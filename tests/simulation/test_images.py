@@ -24,7 +24,7 @@ ALLOWED = {
     "textures": (2, 0),  # so do decoded blocks
     "crowd": (0, 0),
     "layers": (0, 4),  # a sample where translucent faces meet, without sampleRateShading
-    "strokes": (0, 4),  # a sample at the end of a line that is drawn as a quad
+    "lines_and_points": (0, 4),  # a sample at the end of a line that is drawn as a quad
 }
 
 

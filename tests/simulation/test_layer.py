@@ -142,9 +142,8 @@ def test_a_dropped_query_is_never_available(simulator, gpu, kind, width):
     def read(flags):
         values = vk.ffi.new(f"{kind}[]", [7] * 4)
         size = vk.ffi.sizeof(values)
-        return vk.GetQueryPoolResults(gpu.device.handle, pool, 0, 2, size, values, size // 2, width | flags), list(
-            values
-        )
+        result = vk.GetQueryPoolResults(gpu.device.handle, pool, 0, 2, size, values, size // 2, width | flags)
+        return result, list(values)
 
     pool, commands = gpu.device.create("QueryPool", queryType=vk.QUERY_TYPE_OCCLUSION, queryCount=2), gpu.queue.commands
     vk.CmdResetQueryPool(commands.handle, pool, 0, 2)

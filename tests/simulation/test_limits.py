@@ -165,10 +165,11 @@ def test_a_half_made_buffer_or_image_is_freed(simulator, function):
     gpu = Context()
     before = simulator.live_objects
     simulator.fail(function, "ERROR_OUT_OF_HOST_MEMORY", lasting=True)
+    kind, *arguments = (
+        (Image, "R8G8B8A8_UNORM", (4, 4), ("sampled",)) if "Image" in function else (Buffer, 16, "upload")
+    )
     with pytest.raises(vr.DeviceError, match=r"(?i)out.of.(host.)?memory"):
-        Image(gpu.allocator, "R8G8B8A8_UNORM", (4, 4), ("sampled",)) if "Image" in function else Buffer(
-            gpu.allocator, 16, "upload"
-        )
+        kind(gpu.allocator, *arguments)
     assert (simulator.live_objects, gpu.allocator.used_bytes) == (before, 0)
     gpu.close()
 

@@ -43,10 +43,8 @@ def test_random_shapes_are_wholly_in_view_and_fill_the_image(seed):
             scale=random.uniform(0.05, 2, 3) * random.choice([-1, 1], 3) * scale,
         )
         points.append(mesh.positions @ node.matrix[:3, :3].T + node.position)
-    preview, size = (
-        PreviewScene(scene, RenderOptions(fov_y=math.radians(random.uniform(5, 90)))),
-        SIZES[seed % len(SIZES)],
-    )
+    preview = PreviewScene(scene, RenderOptions(fov_y=math.radians(random.uniform(5, 90))))
+    size = SIZES[seed % len(SIZES)]
     preview.frame(size)
     assert_fills(on_screen(preview, np.vstack(points), size))
 
