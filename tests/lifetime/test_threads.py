@@ -10,7 +10,7 @@ import pytest
 import vkrender as vr
 from tests.helpers import centre, deep_scene, flat_scene, unlit
 from tests.lifetime.programs import PATIENCE
-from tools.soak.scenes import Stage, add_novelties
+from tools.soak.scenes import SoakScene, add_novelties
 
 RED = [255, 0, 0, 255]
 
@@ -70,7 +70,7 @@ def test_closing_from_another_thread_lets_frames_finish_and_refuses_the_rest(red
 
 
 def test_renderers_in_several_threads_draw_a_changing_scene_as_one_alone_draws_its_twin(pool, draw):
-    shared, twin, sizes = Stage(), Stage(), [(32, 24), (20, 30)]
+    shared, twin, sizes = SoakScene(), SoakScene(), [(32, 24), (20, 30)]
     renderers = list(pool.map(lambda size: vr.Renderer(*size, samples=1), sizes))
     removals = []
     for index in range(4):

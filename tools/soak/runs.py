@@ -14,7 +14,7 @@ import vkrender as vr
 
 from ..bench import host, measures
 from . import gauges
-from .scenes import Removal, Stage, add_novelties
+from .scenes import Removal, SoakScene, add_novelties
 
 CHANGED, SLOWING = "bytes of the image that changed", "frame time / a new renderer's"
 
@@ -26,7 +26,7 @@ _TURNS, _FRAMES_A_TURN = 200, 10
 
 def churn(rounds: int) -> Iterator[host.Figure]:
     """Each round's things are removed after the next round's are added, so that what is freed leaves holes."""
-    stage, numbers = Stage(), itertools.count()
+    stage, numbers = SoakScene(), itertools.count()
     with vr.Renderer(*_SIZE) as renderer:
         draw = partial(renderer.render, stage.scene, stage.camera)
 
@@ -47,11 +47,11 @@ def churn(rounds: int) -> Iterator[host.Figure]:
 
 def scenes(rounds: int) -> Iterator[host.Figure]:
     """A new scene, with a new sky that also lights it, at another size. None is emptied: each is only let go."""
-    stage, numbers = Stage(), itertools.count()
+    stage, numbers = SoakScene(), itertools.count()
     with vr.Renderer(*_SIZE) as renderer:
 
         def visit(index: int) -> None:
-            other, sky = Stage(), vr.Texture(np.random.default_rng(index).random((4, 8, 3)))
+            other, sky = SoakScene(), vr.Texture(np.random.default_rng(index).random((4, 8, 3)))
             other.scene.background, other.scene.environment = vr.Skybox(sky), sky
             add_novelties(other.scene, index)
             renderer.resize(*_size_of(index % 3))
@@ -69,7 +69,7 @@ def scenes(rounds: int) -> Iterator[host.Figure]:
 
 
 def renderers(rounds: int) -> Iterator[host.Figure]:
-    stage = Stage()
+    stage = SoakScene()
 
     def draw() -> vr.Frame:
         with vr.Renderer(*_SIZE) as renderer:
@@ -86,7 +86,7 @@ def renderers(rounds: int) -> Iterator[host.Figure]:
 
 def frames(rounds: int) -> Iterator[host.Figure]:
     """The last frame is posed as the tenth was. Then the renderer takes turns with a new one, of a new scene."""
-    stage, numbers = Stage(), itertools.count(_REFERENCE_FRAME + 1)
+    stage, numbers = SoakScene(), itertools.count(_REFERENCE_FRAME + 1)
     with vr.Renderer(*_SIZE) as renderer:
         draw = partial(_posed, renderer, stage)
 
@@ -98,13 +98,13 @@ def frames(rounds: int) -> Iterator[host.Figure]:
         yield from gauges.growth(advance, rounds)
         yield _changed(tenth, draw(_REFERENCE_FRAME))
         with vr.Renderer(*_SIZE) as new:
-            rivals = _turns(draw), _turns(partial(_posed, new, Stage()))
+            rivals = _turns(draw), _turns(partial(_posed, new, SoakScene()))
             ours, theirs = measures.take_turns(min(_TURNS, 1 + rounds // _FRAMES_A_TURN), *rivals)
         yield host.Figure.of_rounds(SLOWING, ours, theirs, "ms", _SLOWING_LIMIT)
 
 
 def window(rounds: int) -> Iterator[host.Figure]:
-    stage, numbers = Stage(), itertools.count()
+    stage, numbers = SoakScene(), itertools.count()
     with vr.Window(*_SIZE, vsync=False) as shown:
 
         def show(size: tuple[int, int], count: int = 1) -> None:
@@ -134,7 +134,7 @@ def _size_of(index: int) -> tuple[int, int]:
     return 40 + 37 * index % 101, 30 + 59 * index % 103
 
 
-def _posed(renderer: vr.Renderer, stage: Stage, frame: int) -> vr.Frame:
+def _posed(renderer: vr.Renderer, stage: SoakScene, frame: int) -> vr.Frame:
     if frame % _FRAMES_A_TURN == 0:  # frames with uploads and frames without take different paths
         stage.pose(frame)
     return renderer.render(stage.scene, stage.camera)

@@ -17,7 +17,7 @@ _EFFECT = Path(__file__).parents[2] / "examples" / "toon" / "toon.toml"
 _STRIP = [(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0)]
 
 
-class Stage:
+class SoakScene:
     """A lit, textured box, which `pose` turns."""
 
     def __init__(self) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from vkrender.common import heap
 from vkrender.common.errors import DeviceError, DeviceLostError
 from vkrender.gpu.adapters import Choice
 from vkrender.gpu.device import Device, Presentation
@@ -20,8 +19,6 @@ class Context:
     def __init__(self, choice: Choice = None, validate: bool = False, window: Presentation | None = None) -> None:
         self.device = Device(choice, validate, window)
         self.queue = Queue(self.device)
-        if self.device.profile.churns_heap:
-            heap.keep_free_memory()
         try:
             self._start()
         except BaseException:

@@ -24,7 +24,7 @@ class DriverProfile(NamedTuple):
     trims_heap: bool = False
     """A software driver's shader compiler frees much memory, which glibc would keep."""
     churns_heap: bool = False
-    """A software driver allocates and frees megabytes in each frame, which glibc would give back and fault in again."""
+    """A software driver allocates memory for each draw call, which glibc would free and fault in again each frame."""
     splits_draws: bool = False
     """Lavapipe transforms on one thread, and wakes its rasterisers only at the end of a pass or at a timestamp."""
     reads_by_quads: bool = False

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from vkrender.common import heap
 from vkrender.common.errors import DeviceLostError
 from vkrender.gpu import instrumentation
 from vkrender.gpu.context import Context
@@ -19,6 +20,8 @@ from vkrender.rendering.resources.bindings import Bindings
 from vkrender.rendering.resources.scenes import GpuScene, SceneCache
 from vkrender.rendering.targets import Offscreen, Outputs, Target
 from vkrender.rendering.visibility.visible_set import Visibility
+
+_MANY_DRAWS = 100
 
 
 class FrameEncoder:
@@ -114,6 +117,8 @@ class FrameEncoder:
                 stats.nodes_culled += scene.graph.items.visible_nodes - visible.draw_list.nodes
                 stats.triangles += visible.draw_list.triangles
             stats.draw_calls += encoder.draw_calls
+            if encoder.draw_calls >= _MANY_DRAWS and self._gpu.device.profile.churns_heap:
+                heap.keep_free_memory()
             stats.cpu_ms += _ms_since(started)
             self._bindings.pipelines.save()
 
