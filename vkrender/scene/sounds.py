@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import os
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vkrender.audio import INSTALL as INSTALL
 from vkrender.common import checks, files, legacy
 from vkrender.common.checks import Array, frozen
-from vkrender.common.errors import FileError
 from vkrender.scene.editable import NodeContent, Setting
-
-INSTALL = 'Run: pip install "vkrender[sound]"'
 
 as_rate = checks.integer(1, 1_000_000)
 
@@ -98,7 +95,11 @@ def _recording(source: Any, rate: int | None) -> tuple[Array, int]:
         return samples, as_rate(rate, "rate")
     if rate is not None:
         raise TypeError("rate is for an array: a file or a sound has its own. To change the pitch, set frequency_ratio")
-    return (source._samples, source._rate) if isinstance(source, Sound) else _read(source)
+    if isinstance(source, Sound):
+        return source._samples, source._rate
+    from vkrender.audio import reading
+
+    return reading.read(source, as_rate)
 
 
 def _samples_of(source: Any) -> Array:
@@ -112,29 +113,6 @@ def _samples_of(source: Any) -> Array:
     elif given.dtype.kind in "iu" and np.abs(samples).max() > 1:
         raise ValueError("source holds integers of no known range: give uint8, int16, int32, or floats from -1 to 1")
     return samples
-
-
-def _read(path: files.PathLike) -> tuple[Array, int]:
-    data = files.read_bytes(path)
-    try:
-        import miniaudio
-    except ImportError:
-        raise FileError(f"{path}: sound files need miniaudio. {INSTALL}") from None
-    for kind in ("wav", "flac", "vorbis", "mp3"):  # MP3 has no signature, so it comes last.
-        with suppress(miniaudio.MiniaudioError, ZeroDivisionError):
-            info = getattr(miniaudio, f"{kind}_get_info")(data)
-            break
-    else:
-        raise FileError(f"{path}: this is not a WAV, FLAC, MP3 or Ogg Vorbis file, or its header is damaged")
-    channels = min(info.nchannels, 2)
-    try:
-        rate = as_rate(info.sample_rate, "its rate")
-        decoded = miniaudio.decode(data, miniaudio.SampleFormat.FLOAT32, channels, rate)
-        if not decoded.samples:
-            raise ValueError("it holds no samples")
-        return checks.finite(decoded.samples, "samples", dtype=np.float32).reshape(-1, channels), rate
-    except (miniaudio.MiniaudioError, ValueError) as error:
-        raise FileError(f"{path}: cannot be decoded: {error.args[0]}") from None
 
 
 legacy.add_released_names(__name__)
