@@ -5,8 +5,8 @@ import signal
 import pytest
 
 import vkrender as vr
+from tests.common.killing import killed_while_writing
 from tests.dataset import jobs
-from vkrender.common.files import replacing
 from vkrender.dataset import fingerprint
 
 
@@ -25,10 +25,8 @@ def test_a_killed_job_resumes_to_the_same_bytes(reference, tmp_path):
     assert not (folder / "annotations.json").exists()
     with pytest.raises(vr.FileError, match=r"000005\.json: this sample is missing"):
         list(vr.Dataset(folder))
-    for name in ("color/000005.png", "depth/000005.npz", "annotations.json"):  # as if killed in the midst of each
-        with replacing(folder / name) as scratch:
-            scratch.touch()
-        (folder / name).rename(scratch)
+    killed_while_writing(*(folder / name for name in ("color/000005.png", "depth/000005.npz", "annotations.json")))
+    (folder / "color/.0123456789ab.part.png").touch()  # The first release named its temporary files so.
     (folder / "id/000005.png").write_bytes((folder / "id/000004.png").read_bytes())
 
     assert jobs.run(jobs.__file__, folder, PYTHONHASHSEED=2, **notes).stderr == ""

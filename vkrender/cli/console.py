@@ -5,26 +5,13 @@ from __future__ import annotations
 import io
 import os
 import sys
-import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from vkrender.common.errors import DeviceError, FileWarning
+from vkrender.common.terminal import plain
 from vkrender.gpu.adapters import choose, devices
-
-# Control characters, surrogates from undecodable names, line and paragraph separators, and bidirectional controls.
-_UNSAFE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
-_UNSAFE_DIRECTIONS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
-
-
-def plain(text: object) -> str:
-    """Return `text` as one line with control characters escaped, so that a terminal does not act on them."""
-    return "".join(ascii(letter)[1:-1] if _is_unsafe(letter) else letter for letter in str(text))
-
-
-def _is_unsafe(letter: str) -> bool:
-    return unicodedata.category(letter) in _UNSAFE_CATEGORIES or unicodedata.bidirectional(letter) in _UNSAFE_DIRECTIONS
 
 
 def say(text: object = "") -> None:

@@ -9,15 +9,14 @@ import stat
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from vkrender.common.errors import FileError
+from vkrender.common.scratch import UNSUPPORTED, reserved
+from vkrender.common.terminal import plain
 
 PathLike = str | os.PathLike[str]
-
-UNSUPPORTED = (errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)
-"""The error numbers with which a file system reports that it lacks a feature."""
 
 _RENAME_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.3, 0.5, 1)  # These are in seconds.
 _BYTE_ORDER_MARKS = (
@@ -46,9 +45,9 @@ def read_bytes(path: PathLike) -> bytes:
     try:
         data = Path(path).read_bytes()
     except (OSError, ValueError) as error:
-        raise FileError(f"{path}: cannot be read: {_cause(error)}") from None
+        raise FileError(f"{plain(path)}: cannot be read: {_cause(error)}") from None
     if data.startswith(b"version https://git-lfs."):
-        raise FileError(f"{path}: this is a Git LFS pointer, not the file itself. Run: git lfs pull")
+        raise FileError(f"{plain(path)}: this is a Git LFS pointer, not the file itself. Run: git lfs pull")
     return data
 
 
@@ -72,25 +71,33 @@ def write_bytes(path: PathLike, data: bytes) -> None:
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path to write, which replaces `path` only if the block succeeds."""
-    with blaming(path, "written"):
-        final = Path(os.path.realpath(path))
-        older = _prepare(final)
-    scratch = final.with_name(f".{os.urandom(6).hex()}.part{final.suffix}")
-    try:
-        yield scratch
-        if older is not None:
-            _flush(scratch)
-            with suppress(OSError):  # FAT, and many network drives, keep no permissions.
-                scratch.chmod(stat.S_IMODE(older))
-        _rename(scratch, final)
-    except OSError as error:
-        # The code that feeds the block has failed, on a file of its own.
-        if error.filename not in (None, str(scratch)):
-            raise
-        raise FileError(f"{path}: cannot be written: {_cause(error)}") from None
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
+    with ExitStack() as held:
+        with blaming(path, "written"):
+            final = Path(os.path.realpath(path))
+            older = _prepare(final)
+            scratch = held.enter_context(reserved(final.parent, final.suffix))
+        try:
+            yield scratch
+            if older is not None:
+                _flush(scratch)
+                with suppress(OSError):  # FAT, and many network drives, keep no permissions.
+                    scratch.chmod(stat.S_IMODE(older))
+            _rename(scratch, final)
+        except OSError as error:
+            # The code that feeds the block has failed, on a file of its own.
+            if error.filename not in (None, str(scratch)):
+                raise
+            raise FileError(f"{plain(path)}: cannot be written: {_cause(error)}") from None
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """Yield an empty, private folder. If the process is killed, the next call removes what it left."""
+    import tempfile
+
+    with reserved(Path(tempfile.gettempdir())) as folder:
+        folder.mkdir(stat.S_IRWXU)
+        yield folder
 
 
 @contextmanager
@@ -99,7 +106,7 @@ def blaming(path: PathLike, action: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise FileError(f"{path}: cannot be {action}: {_cause(error)}") from None
+        raise FileError(f"{plain(path)}: cannot be {action}: {_cause(error)}") from None
 
 
 def _prepare(final: Path) -> int | None:

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import errno
 import os
 import re
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from vkrender.common import scratch
 from vkrender.common.errors import FileError
-from vkrender.common.files import UNSUPPORTED, PathLike, blaming, replacing, write_bytes
+from vkrender.common.files import PathLike, blaming, replacing, write_bytes
+from vkrender.common.terminal import plain
 from vkrender.dataset import coco, contact_sheet, layout
 from vkrender.dataset.layout import Record
 from vkrender.dataset.reader import Dataset
@@ -20,7 +20,7 @@ from vkrender.images import writing
 from vkrender.studio.output_paths import check_folder
 
 _LOCK = ".lock"
-_SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part\.(json|npz|png)")  # These are the temporary files of `replacing`.
+_OLD_SCRATCH = re.compile(r"\.[0-9a-f]{12}\.part\.(json|npz|png)")  # The first release left these when it was killed.
 _CLUTTER = {"Thumbs.db", "desktop.ini", "lost+found"}
 _DIGESTS = {"scene": "the scene", "arrange": "the arrange function"}
 
@@ -56,23 +56,26 @@ class DatasetWriter:
         if not (sheet := self._path / layout.CONTACT_SHEET).exists():
             writing.save(contact_sheet.draw(dataset), sheet)
         if not (annotations := self._path / layout.ANNOTATIONS).exists():
-            with replacing(annotations) as scratch, scratch.open("wb") as stream:
+            with replacing(annotations) as partial, partial.open("wb") as stream:
                 coco.write(dataset, self._manifest["categories"], stream)
         return dataset
 
     def remove_partial_files(self) -> None:
         """Remove the temporary files that a killed run left behind."""
-        for entry in [entry for kind in (".", *layout.SUFFIXES) for entry in self._entries(kind)]:
-            if _SCRATCH.fullmatch(entry.name):
+        for kind in (".", *layout.SUFFIXES):
+            scratch.sweep(self._path / kind)
+            for entry in [entry for entry in self._entries(kind) if _OLD_SCRATCH.fullmatch(entry.name)]:
                 _remove(Path(entry))
 
     def check_job(self) -> None:
         """Raise unless the folder is empty or holds the same job."""
         if (self._path / layout.MANIFEST).exists():
             if changes := _changes(layout.read_manifest(self._path), self._manifest):
-                raise ValueError(f"{self._path} holds a different data set ({changes}): choose another folder")
+                raise ValueError(plain(f"{self._path} holds a different data set ({changes}): choose another folder"))
         elif names := sorted(e.name for e in self._entries(".") if e.name[0] != "." and e.name not in _CLUTTER):
-            raise ValueError(f"{self._path} is not a data set, and holds {names[0]}: choose a new or empty folder")
+            raise ValueError(
+                plain(f"{self._path} is not a data set, and holds {names[0]}: choose a new or empty folder")
+            )
 
     def _entries(self, name: str) -> Iterator[os.DirEntry[str]]:
         folder = self._path / name
@@ -104,26 +107,10 @@ def open_writer(path: PathLike, manifest: Record) -> Iterator[DatasetWriter]:
 
 
 def _try_lock(descriptor: int, folder: PathLike) -> bool:
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
-    except OSError as error:
-        if error.errno not in (errno.ENOLCK, *UNSUPPORTED):  # Some clusters' shared drives have no locks.
-            raise
-        warnings.warn(
-            f"{folder}: this drive has no locks, so make sure that only one job writes here",
-            RuntimeWarning,
-            stacklevel=1,
-        )
-    return True
+    if (is_ours := scratch.try_lock(descriptor)) is None:  # Some clusters' shared drives have no locks.
+        message = f"{plain(folder)}: this drive has no locks, so make sure that only one job writes here"
+        warnings.warn(message, RuntimeWarning, stacklevel=1)
+    return is_ours is not False
 
 
 def _changes(old: Record, new: Record) -> str:

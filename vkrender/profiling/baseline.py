@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vkrender.common.terminal import plain
 from vkrender.profiling import samples
 from vkrender.profiling.samples import ProfileData
 
@@ -81,8 +82,9 @@ class Comparison:
 def compare(profile: ProfileData, baseline: ProfileData, tolerance: float) -> Comparison:
     before, after = samples.totals(baseline.frames), samples.totals(profile.frames)
     old, new = baseline.setup.facts, profile.setup.facts
+    changed = [key for key in new if old[key] != new[key]]
     return Comparison(
         {name: Change.of(before[name], after[name]) for name in after if name in before},
         tolerance,
-        [f"The baseline differs in its {key}: {old[key]} then, {new[key]} now." for key in new if old[key] != new[key]],
+        [plain(f"The baseline differs in its {key}: {old[key]} then, {new[key]} now.") for key in changed],
     )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from vkrender.common import checks, files
 from vkrender.common.files import PathLike
+from vkrender.common.terminal import plain
 from vkrender.profiling import samples
 from vkrender.profiling.samples import FrameRecord, Setup, Spread
 
@@ -87,7 +88,7 @@ class Profile:
         return "\n".join(table.lines(self))
 
     def __repr__(self) -> str:
-        return f"<Profile of {len(self.frames)} frames on {self.setup.device}>"
+        return f"<Profile of {len(self.frames)} frames on {plain(self.setup.device)}>"
 
 
 def _write_json(path: PathLike, document: dict[str, Any]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from vkrender.common.terminal import plain
 from vkrender.profiling.samples import COUNTS, GROUPS, ProfileData, Spread
 
 Rows = list[tuple[str, ...]]
@@ -64,6 +65,7 @@ def node_rows(profile: ProfileData) -> Rows:
 
 def lines(profile: ProfileData) -> list[str]:
     blocks = [rows for rows in (*sections(profile).values(), node_rows(profile)[: 1 + _NODES_IN_A_TERMINAL]) if rows]
+    blocks = [[tuple(map(plain, row)) for row in rows] for rows in blocks]
     label = min(max(len(row[0]) for rows in blocks for row in rows), 40) + 2
     width = max(len(cell) for rows in blocks for row in rows for cell in row[1:]) + 2
     text = [*filter(None, [profile.setup.subject]), heading(profile)]
@@ -71,4 +73,4 @@ def lines(profile: ProfileData) -> list[str]:
         text.append("")
         for index, (name, *cells) in enumerate(rows):
             text.append(("  " * bool(index) + name).ljust(label) + "".join(cell.rjust(width) for cell in cells))
-    return [*text, "", *findings(profile)]
+    return [plain(line) for line in (*text, "", *findings(profile))]
