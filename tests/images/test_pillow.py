@@ -1,3 +1,4 @@
+import io
 import struct
 import warnings
 import zlib
@@ -8,6 +9,7 @@ import pytest
 from PIL import Image
 
 from tests.images.builders import assert_refused, bmp, noise, pixels, png16, saved, tga, tiff16
+from vkrender.images.reading import from_pillow
 
 
 @pytest.mark.parametrize("format_name", ["PNG", "TGA", "TIFF", "WEBP"])
@@ -63,6 +65,31 @@ def test_sixteen_bit_tiff(order, deflate):
     assert np.array_equal(pixels(tiff16(source, order, deflate))[..., :3], source)
 
 
+def keyed_png(values, depth, color_type, key):
+    """One row, from N×channels values."""
+    row = np.packbits((np.array(values)[..., None] >> np.arange(depth)[::-1] & 1).ravel())
+    chunks = [b"IHDR" + struct.pack(">IIBB3x", len(values), 1, depth, color_type)]
+    chunks += [b"PLTE" + bytes(3 << depth)] * (color_type == 3)
+    chunks += [b"tRNS" + key, b"IDAT" + zlib.compress(b"\0" + row.tobytes()), b"IEND"]
+    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+
+
+@pytest.mark.parametrize(
+    ("color_type", "depth"), [*((0, 2**n) for n in range(5)), (2, 8), (2, 16), *((3, 2**n) for n in range(4))]
+)
+def test_only_the_key_of_a_png_is_clear(color_type, depth):
+    levels = sorted({0, 1, 2**depth // 3, 2**depth - 2, 2**depth - 1})
+    values = [(level, 1, 0) if color_type == 2 else (level,) for level in levels]
+    for key in values:
+        stored = b"\xff" * key[0] + b"\0" if color_type == 3 else np.array(key, ">u2").tobytes()
+        data = keyed_png(values, depth, color_type, stored)
+        expected = [(65535 if depth == 16 else 255) * (value != key) for value in values]
+        assert pixels(data)[0, :, 3].tolist() == expected
+        if color_type == 0:
+            assert from_pillow(Image.open(io.BytesIO(data)))[0, :, 3].tolist() == expected
+
+
 def test_exif_orientation_is_ignored():
     exif = Image.Exif()
     exif[0x0112] = 6
@@ -102,6 +129,10 @@ def test_pillows_own_limit_neither_warns_nor_refuses_nor_changes(monkeypatch):
         (b"", "empty"),
         (b"<html>Not found</html>", "not an image"),
         (b"%!PS-Adobe-3.0 EPSF-3.0\n", "PostScript"),
+        (b"\xff\x0a" + bytes(40), "JPEG XL is not supported"),
+        (b"\0\0\0\x18ftypheic" + bytes(40), "HEIC is not supported"),
+        (b"PF\n1 1\n-1.0\n" + bytes(12), "colour PFM is not supported"),
+        (saved(noise(8, 8, 3), "JPEG").replace(b"\xff\xc0\0\x11\x08", b"\xff\xc1\0\x11\x0c"), "12-bit JPEG is not"),
         (png16(noise(1, 1, 3), size=(60000, 60000)), "limit"),
         (png16(noise(1, 1, 3), size=(70000, 1)), "limit"),
         (saved(noise(32, 32, 3), "PNG")[:500], "truncated"),

@@ -51,3 +51,14 @@ def test_a_refusal_leaves_the_old_file(tmp_path, name, source, kind, cause):
     with pytest.raises(kind, match=cause):
         save(source, tmp_path / name)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [*((f"a.{suffix}", b"\xff\x4f\xff\x51") for suffix in ("j2k", "J2C", "jpc")), ("a.jp2", b"\0\0\0\x0cjP  ")],
+)
+def test_jpeg_2000_has_a_container_only_if_its_extension_says_so(tmp_path, name, start):
+    save(source := noise(8, 8, 4), tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+    with Image.open(tmp_path / name) as image:
+        assert np.array_equal(image, source)

@@ -7,42 +7,26 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from vkrender.common.checks import Array
 from vkrender.images import writing
-
-_GIF_CLEAR = 255  # This palette entry is reserved for transparency.
 
 
 def write_gif(frames: Iterable[Array], path: Path, size: tuple[int, int], fps: float) -> None:
     # Pillow's animation writers keep every frame in memory, so here it only encodes single frames.
     from PIL import GifImagePlugin
 
+    from vkrender.images import palettes
+
     with path.open("wb") as file:
-        file.write(b"GIF89a" + struct.pack("<HHBBB", *size, 0xF7, _GIF_CLEAR, 0) + bytes(768))
+        file.write(b"GIF89a" + struct.pack("<HHBBB", *size, 0xF7, palettes.CLEAR, 0) + bytes(768))
         file.write(b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0")  # This makes it loop forever.
         for frame, hundredths in _timed(frames, 100 / fps, shortest=2):
             # Disposal 2 clears the frame afterwards, so that it does not show through the next.
-            options: dict[str, Any] = {"transparency": _GIF_CLEAR, "disposal": 2, "include_color_table": True}
-            pieces = GifImagePlugin.getdata(_with_palette(frame), duration=10 * hundredths, **options)
+            options: dict[str, Any] = {"transparency": palettes.CLEAR, "disposal": 2, "include_color_table": True}
+            pieces = GifImagePlugin.getdata(palettes.quantised(frame), duration=10 * hundredths, **options)
             file.writelines(pieces)
             pieces.clear()  # Pillow keeps the list in a reference cycle, which only the garbage collector would free.
         file.write(b";")
-
-
-def _with_palette(frame: Array) -> Any:
-    """Return the frame quantised to 255 colours, chosen from its visible pixels."""
-    from PIL import Image
-
-    shows = frame[..., 3] >= 128
-    indices, palette = np.full(shows.shape, _GIF_CLEAR, np.uint8), b""
-    if shows.any():
-        reduced = Image.fromarray(frame[shows][None, :, :3]).quantize(_GIF_CLEAR)
-        indices[shows], palette = np.asarray(reduced)[0], bytes(reduced.getpalette() or ())
-    image = Image.fromarray(indices)
-    image.putpalette(palette.ljust(768, b"\0"))
-    return image
 
 
 def write_webp(frames: Iterable[Array], path: Path, size: tuple[int, int], fps: float) -> None:

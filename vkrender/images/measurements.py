@@ -11,6 +11,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.common.files import PathLike
+from vkrender.common.terminal import plain
 
 _EXR_CHANNELS = {"depth": "Z", "normal": "RGB", "id": "Y", "linear": "RGBA"}
 _MOST_IN_PNG = 65535
@@ -21,7 +22,9 @@ def check_path(name: str, path: PathLike) -> None:
     suffix = Path(path).suffix.lower()
     known = (".npy", ".exr") if name == "linear" else (".npy", ".exr", ".png")
     if suffix not in known:
-        raise ValueError(f"{path}: the extension for the {name} output must be {', '.join(known[:-1])} or {known[-1]}")
+        raise ValueError(
+            f"{plain(path)}: the extension for the {name} output must be {', '.join(known[:-1])} or {known[-1]}"
+        )
     if suffix == ".exr" and importlib.util.find_spec("OpenEXR") is None:
         raise FileError(f'{path}: EXR files need OpenEXR. Run: pip install "vkrender[exr]"')
 
@@ -32,7 +35,7 @@ def encode(name: str, values: Array, path: PathLike) -> bytes:
     try:
         return {".npy": _npy, ".exr": _exr, ".png": _png}[Path(path).suffix.lower()](name, values)
     except (ValueError, OSError, RuntimeError) as error:
-        raise FileError(f"{path}: cannot be written: {error}") from None
+        raise FileError(f"{plain(path)}: cannot be written: {error}") from None
 
 
 def _npy(name: str, values: Array) -> bytes:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from vkrender.common.checks import Array, finite, numeric, whole_numbers
 from vkrender.common.errors import FileError
+from vkrender.common.terminal import plain
 from vkrender.images.channels import full_scale, to_rgba
 from vkrender.images.image_data import ImageData
 
@@ -19,12 +20,18 @@ if TYPE_CHECKING:
 __all__ = ["decode", "from_array", "from_pillow", "full_scale"]
 
 # This maps a file's signature to the module that reads it. Each module is imported on first use.
-_READERS = {b"DDS ": "dds", b"\xabKTX 20\xbb": "ktx2", b"#?": "radiance", b"\x76\x2f\x31\x01": "exr"}
+_READERS = {
+    b"DDS ": "dds",
+    b"\xabKTX 20\xbb": "ktx2",
+    b"#?": "radiance",
+    b"\x76\x2f\x31\x01": "exr",
+    **dict.fromkeys((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), "tiff"),
+}
 
 
 def decode(data: bytes, name: str) -> ImageData:
     """Return the image in a file's bytes, detecting the format from its content. `name` is for messages."""
-    data = bytes(data)
+    data, name = bytes(data), plain(name)
     if not data:
         raise FileError(f"{name}: the file is empty")
     if data.startswith(b"\xabKTX 11\xbb"):
@@ -33,7 +40,7 @@ def decode(data: bytes, name: str) -> ImageData:
     try:
         image: ImageData = importlib.import_module(f"vkrender.images.{reader}").read(data)
     except FileError as error:
-        raise FileError(f"{name}: {error}") from None
+        raise FileError(f"{name}: {plain(error)}") from None
     except MemoryError:
         raise FileError(f"{name}: there is not enough memory for the image") from None
     return image

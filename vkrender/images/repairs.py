@@ -13,6 +13,7 @@ from vkrender.images.limits import check_size, part
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
 _BMP_BIT_FIELDS, _BMP_ALPHA_BIT_FIELDS = 3, 6
+_JPEG_FRAME_HEADERS = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 
 
 def png_without_metadata(data: bytes) -> bytes:
@@ -27,6 +28,17 @@ def png_without_metadata(data: bytes) -> bytes:
             kept.append(view[start : start + length + 12])
         start += length + 12
     return b"".join([*kept, view[start:]])
+
+
+def jpeg_bits(data: bytes) -> int | None:
+    """Return the bits in a JPEG's samples, or None if that cannot be found. Pillow reads only 8."""
+    start = 2
+    while data.startswith(b"\xff\xd8") and start + 5 <= len(data) and data[start] == 0xFF:
+        marker, length, bits = struct.unpack_from(">xBHB", data, start)
+        if marker in _JPEG_FRAME_HEADERS:
+            return int(bits)
+        start += 2 + length
+    return None
 
 
 def tga_without_rle(data: bytes, count: int) -> bytes:

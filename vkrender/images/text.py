@@ -20,6 +20,7 @@ import numpy as np
 from vkrender.common import files, legacy
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
+from vkrender.common.terminal import plain
 
 if TYPE_CHECKING:
     from PIL.ImageFont import FreeTypeFont
@@ -67,7 +68,7 @@ def read_font(path: files.PathLike) -> bytes:
     try:
         _glyph(data, _NO_CHARACTER)
     except OSError as error:
-        raise FileError(f"{path}: cannot be read as a scalable TrueType or OpenType font: {error}") from None
+        raise FileError(f"{plain(path)}: cannot be read as a scalable TrueType or OpenType font: {error}") from None
     return data
 
 
@@ -86,6 +87,10 @@ def rasterize(text: str, font: Font, size: float, known: dict[str, Line]) -> Tex
         bitmap._replace(top=bitmap.top + ascent + index * (ascent + descent)) for index, bitmap in enumerate(bitmaps)
     ]
     return TextLayout(_merged(placed), (max((line.width for line in lines.values()), default=0), height), lines)
+
+
+def line_height(font: Font, size: float) -> int:
+    return sum(_face(font, size).getmetrics())
 
 
 def _line(text: str, font: Font, size: float) -> Line:

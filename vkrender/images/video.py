@@ -12,6 +12,7 @@ from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.common.files import PathLike, replacing
+from vkrender.common.terminal import plain
 from vkrender.images import animations, mp4, writing
 
 _FORMATS = {".gif": "GIF", ".webp": "WEBP", ".mp4": "MP4", ".png": "PNG"}
@@ -22,7 +23,9 @@ def check_path(path: PathLike) -> None:
     """Raise if `save_frames` cannot write this kind of file, so that frames are not rendered in vain."""
     suffix = Path(path).suffix.lower()
     if suffix not in _FORMATS:
-        raise ValueError(f"{path}: the extension of an animation must be .gif, .webp, .mp4, or .png for numbered files")
+        raise ValueError(
+            f"{plain(path)}: the extension of an animation must be .gif, .webp, .mp4, or .png for numbered files"
+        )
     if suffix == ".mp4":
         mp4.library(path)
 
@@ -61,10 +64,10 @@ def _checked(frames: Iterable[Array], path: PathLike, format_name: str) -> Itera
         try:
             writing.check_fit(frame, format_name)
         except ValueError as error:
-            raise FileError(f"{path}: cannot be written: {error}") from None
+            raise FileError(f"{plain(path)}: cannot be written: {error}") from None
         yield frame
     if shape is None:
-        raise ValueError(f"{path}: there are no frames to write")
+        raise ValueError(f"{plain(path)}: there are no frames to write")
 
 
 def is_numbered(path: Path) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.common.files import PathLike, write_bytes
+from vkrender.common.terminal import plain
 
 if TYPE_CHECKING:
     from PIL import Image
@@ -22,16 +23,16 @@ _LONGEST_SIDE = {"ICO": 256, "WEBP": 16383, "JPEG": 65500, "MPO": 65500, "GIF": 
 
 
 def format_of(path: PathLike) -> str:
-    """Return Pillow's name for the format that the file's extension asks for."""
+    """Return Pillow's name for the format that the file's extension asks for, or "J2K" for a bare codestream."""
     from PIL import Image
 
     suffix = Path(path).suffix.lower()
     name = "PNG" if suffix == ".png" else Image.registered_extensions().get(suffix)
     if name is None or (name != "PNG" and name not in Image.SAVE):
-        raise ValueError(f"{path}: the extension must name an image format, such as .png, .jpg or .webp")
+        raise ValueError(f"{plain(path)}: the extension must name an image format, such as .png, .jpg or .webp")
     if name in _UNFIT or suffix in (".pbm", ".pgm", ".pfm"):
-        raise ValueError(f"{path}: a {suffix} file cannot hold this image: use .png, .jpg or .webp")
-    return name
+        raise ValueError(f"{plain(path)}: a {suffix} file cannot hold this image: use .png, .jpg or .webp")
+    return "J2K" if suffix in (".j2c", ".j2k", ".jpc") else name
 
 
 def check_pixels(pixels: Array, name: str = "an image to save") -> None:
@@ -66,6 +67,14 @@ def encode(pixels: Array, format_name: str) -> bytes:
     options: dict[str, Any] = {"quality": 95} if format_name in ("JPEG", "WEBP") else {}
     if format_name == "ICO":
         options["sizes"] = [image.size]  # Otherwise Pillow scales it to the usual icon sizes.
+    elif format_name == "J2K":
+        format_name, options["no_jp2"] = "JPEG2000", True
+    elif format_name == "GIF":
+        from vkrender.images import palettes
+
+        image = palettes.quantised(pixels, least_alpha=1)
+        if not pixels[..., 3].all():
+            options["transparency"] = palettes.CLEAR
     stream = io.BytesIO()
     image.save(stream, format_name, **options)
     return stream.getvalue()
@@ -77,5 +86,5 @@ def save(pixels: Array, path: PathLike) -> None:
     try:
         data = encode(pixels, format_name)
     except (ValueError, OSError, RuntimeError) as error:
-        raise FileError(f"{path}: cannot be written: {error}") from None
+        raise FileError(f"{plain(path)}: cannot be written: {error}") from None
     write_bytes(path, data)
