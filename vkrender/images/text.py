@@ -86,7 +86,7 @@ def rasterize(text: str, font: Font, size: float, known: dict[str, Line]) -> Tex
     placed = [
         bitmap._replace(top=bitmap.top + ascent + index * (ascent + descent)) for index, bitmap in enumerate(bitmaps)
     ]
-    return TextLayout(_merged(placed), (max((line.width for line in lines.values()), default=0), height), lines)
+    return TextLayout(merged(placed), (max((line.width for line in lines.values()), default=0), height), lines)
 
 
 def line_height(font: Font, size: float) -> int:
@@ -106,10 +106,11 @@ def _line(text: str, font: Font, size: float) -> Line:
         image = Image.new("L", (right - left, bottom - top))
         ImageDraw.Draw(image).text((-left, -top), run, fill=255, font=face, anchor="ls")
         bitmaps.append(Bitmap(np.asarray(image), start + left, top))
-    return Line(_merged(bitmaps), math.ceil(pen))
+    return Line(merged(bitmaps), math.ceil(pen))
 
 
-def _merged(bitmaps: list[Bitmap]) -> Bitmap:
+def merged(bitmaps: list[Bitmap]) -> Bitmap:
+    """Return the smallest bitmap that holds all of these, each at its position."""
     bitmaps = [bitmap for bitmap in bitmaps if bitmap.coverage.size]
     if len(bitmaps) < 2:
         return bitmaps[0] if bitmaps else Bitmap(np.zeros((1, 1), np.uint8), 0, 0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 
 import numpy as np
+from PIL import UnidentifiedImageError
 
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
@@ -69,13 +70,15 @@ def _decode(data: bytes) -> Array:
     if is_lossless and color == _YCBCR and is_three_bytes and tags.numbers(Tag.SUBSAMPLING) == (1, 1):
         return _upright(_from_ycbcr(tiff_samples.read(data, tags), tags), orientation)
     if _suits_pillow(tags, color):
-        return pillow.decode(data)
+        with suppress(UnidentifiedImageError):  # The tags are sound, so this is a kind that Pillow does not know.
+            return pillow.decode(data)
     kind = {UNSIGNED: "", SIGNED: "signed ", FLOAT: "float "}[tags.sample_format]
     kind += "subsampled " * (color == _YCBCR and tags.numbers(Tag.SUBSAMPLING) != (1, 1))
     kind += "planar " * tags.is_planar + _COLOR_NAMES.get(color, f"colour type {color}")
     if tags.compression in _COMPRESSION_NAMES:
         kind += f", {_COMPRESSION_NAMES[tags.compression]}-compressed,"
-    raise FileError(f"{tags.bits}-bit {kind} TIFF with {tags.channels} channels is not supported: save it as RGB")
+    kind += " BigTIFF" if tags.is_big else " TIFF"
+    raise FileError(f"{tags.bits}-bit {kind} with {tags.channels} channels is not supported: save it as RGB")
 
 
 def _is_plain(tags: Directory, color: int) -> bool:

@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-import functools
 import math
 import os
-from dataclasses import InitVar, dataclass
+from dataclasses import InitVar, dataclass, field
 from typing import Any
-
-import numpy as np
 
 from vkrender.common import checks, files
 from vkrender.common.colors import Color, as_color
 from vkrender.images import text as texts
-from vkrender.images.image_data import ImageData
 from vkrender.scene.editable import Editable, Setting
 from vkrender.scene.graph import Graph
 from vkrender.scene.handles import _Removed
-from vkrender.scene.materials import UnlitMaterial
-from vkrender.scene.mesh import Mesh
-from vkrender.scene.node import Node, handle
+from vkrender.scene.node import Node
+from vkrender.scene.overlay import patches, quads
 from vkrender.scene.renderables import Renderable
 from vkrender.scene.textures import Texture, TextureMap, flat_map
 
@@ -49,26 +44,6 @@ def _path(value: Any, name: str) -> Any:
     if not isinstance(value, str | os.PathLike):
         raise TypeError(f"{name} must be the path of a TrueType or OpenType file, not {type(value).__name__}")
     return value
-
-
-@functools.cache
-def _square() -> Mesh:
-    """Return the unit quad. Its UVs run from -1 to 1, so every item transforms them and all share one pipeline."""
-    corners = np.array([(0, 0, 0), (0, 1, 0), (1, 0, 0), (1, 1, 0)])
-    return Mesh(corners, [0, 1, 2, 2, 1, 3], uvs=corners[:, :2] * 2 - 1)
-
-
-def _part_of(texture: Texture, region: Numbers | None = None) -> TextureMap:
-    across, down = texture.size
-    x, y, width, height = region or (0, 0, across, down)
-    centre = (x + width / 2) / across, (y + height / 2) / down
-    return TextureMap(texture, offset=centre, scale=(width / 2 / across, height / 2 / down))
-
-
-def _add_square(graph: Graph, texture: TextureMap | None = None) -> Node:
-    material = UnlitMaterial(texture=texture, alpha_mode="blend", cull="none", depth_test=False)
-    graph.set_renderable(row := graph.add_row(), Renderable(_square(), (material,)))
-    return handle(graph, row)
 
 
 class Item(Editable):
@@ -114,11 +89,15 @@ class Text(Item):
     padding: Setting[int | None] = Setting(checks.optional(checks.integer(0)))
     visible: Setting[bool] = Setting(checks.flag, True)
 
+    _TRANSIENT = (*Item._TRANSIENT, "_atlas")
+    _atlas: patches.Atlas | None = field(default=None, init=False, repr=False)
+
     def __post_init__(self, graph: Graph) -> None:
         self._font: bytes | None = None
         self._rasterize("font")
-        self._texture = Texture(self._image(), filter="nearest", wrap="clamp")
-        self._nodes = _add_square(graph), _add_square(graph, _part_of(self._texture))
+        self._texture: Texture | None = quads.glyph_texture(self._layout.bitmap.coverage)
+        """The image of the whole text, or None while it is drawn from patches."""
+        self._nodes = quads.add_square(graph), quads.add_square(graph, quads.part_of(self._texture))
         self._paint()
         self._place()
         super().__post_init__()
@@ -136,8 +115,14 @@ class Text(Item):
 
     def _show(self, changed: str) -> None:
         if changed in ("text", "size", "font"):
+            previous = self._layout, self._font
             self._rasterize(changed)
-            self._texture.update(self._image())
+            try:
+                if changed != "text" or not self._patch(previous[0].bitmap):
+                    self._replace_image()
+            except BaseException:  # The next edit takes the layout for what the texture holds.
+                self._layout, self._font = previous
+                raise
         elif changed in ("color", "background"):
             self._paint()
         self._place()
@@ -150,16 +135,35 @@ class Text(Item):
         self._layout: texts.TextLayout = texts.rasterize(self.text, font, self.size, known)
         self._font = font
 
-    def _image(self) -> ImageData:
-        # Uncovered texels are white too, so that the edges of glyphs do not darken.
-        coverage = self._layout.bitmap.coverage
-        pixels = np.full((*coverage.shape, 4), 255, np.uint8)
-        pixels[..., 3] = coverage
-        return ImageData.of(pixels)
+    def _patch(self, previous: texts.Bitmap) -> bool:
+        """Draw the text from what it shares with the `previous` one, and return True, if that is worthwhile."""
+        glyphs, bitmap, atlas = self._nodes[1], self._layout.bitmap, self._atlas
+        if bitmap.coverage.size <= patches.SMALL:
+            return False
+        if self._texture is not None and (line_height := texts.line_height(self._font, self.size)) > 0:
+            atlas = patches.Atlas.whole(previous, line_height, glyphs.material)
+        if atlas is None or (edited := atlas.edited(bitmap)) is None:
+            return False
+        (self._atlas, renderable), self._texture = edited, None
+        glyphs._graph.set_renderable(glyphs._row, renderable)
+        self._paint()
+        return True
+
+    def _replace_image(self) -> None:
+        glyphs, coverage = self._nodes[1], self._layout.bitmap.coverage
+        if self._texture is not None:
+            self._texture.update(quads.glyph_image(coverage))
+            return
+        self._atlas, self._texture = None, quads.glyph_texture(coverage)
+        material = quads.material(quads.part_of(self._texture))
+        glyphs._graph.set_renderable(glyphs._row, Renderable(quads.square(), (material,)))
+        self._paint()
 
     def _paint(self) -> None:
         panel, glyphs = self._nodes
-        panel.material.color, glyphs.material.color = self.background or (0, 0, 0, 0), self.color
+        panel.material.color = self.background or (0, 0, 0, 0)
+        for material in glyphs.material if isinstance(glyphs.material, tuple) else (glyphs.material,):
+            material.color = self.color
 
     def _place(self) -> None:
         (panel, glyphs), bitmap, (width, height) = self._nodes, self._layout.bitmap, self.extent
@@ -167,7 +171,7 @@ class Text(Item):
         y = math.floor(self.position[1] - self.anchor[1] * height + 0.5)
         panel.position, panel.scale = (x, y, 0), (width, height, 1)
         glyphs.position = x + self._margin() + bitmap.left, y + self._margin() + bitmap.top, 0
-        glyphs.scale = *bitmap.coverage.shape[::-1], 1
+        glyphs.scale = (1, 1, 1) if self._texture is None else (*bitmap.coverage.shape[::-1], 1)
         glyphs.visible = self.visible and bool(self.text)
         panel.visible = glyphs.visible and self.background is not None
 
@@ -190,7 +194,7 @@ class Sprite(Item):
     visible: Setting[bool] = Setting(checks.flag, True)
 
     def __post_init__(self, graph: Graph) -> None:
-        self._nodes = (_add_square(graph, self._map()),)
+        self._nodes = (quads.add_square(graph, self._map()),)
         self._show("color")
         self._place()
         super().__post_init__()
@@ -205,7 +209,7 @@ class Sprite(Item):
         x, y, width, height = self.region or (0, 0, 0, 0)
         if x + width > across or y + height > down:
             raise ValueError(f"the region {self.region} does not fit a texture of {across}×{down}")
-        return _part_of(self.texture, self.region)
+        return quads.part_of(self.texture, self.region)
 
     def _show(self, changed: str) -> None:
         if changed == "color":
