@@ -27,12 +27,21 @@ mat3 billboardAxes(vec3 position) {
     return mat3(right, cross(front, right), front);
 }
 
+vec3 vkrOriginRemainder() {
+    precise vec3 remainder = vkrInstanceOriginRemainder() - frame.eyeRemainder;
+    return remainder;
+}
+
+vec3 vkrRoundedOrigin() {
+    precise vec3 origin = vec3(vkrInstanceOriginX(), vkrInstanceOriginY(), vkrInstanceOriginZ()) - frame.eye;
+    return origin;
+}
+
 // The model matrix, with its translation relative to the eye.
 mat4x3 worldMatrix() {
     vec3 x = vkrInstanceAxisX(), y = vkrInstanceAxisY(), z = vkrInstanceAxisZ();
-    vec3 origin = vec3(vkrInstanceOriginX(), vkrInstanceOriginY(), vkrInstanceOriginZ());
     // Each position is a float and a remainder. The large parts cancel exactly, if the order is kept.
-    precise vec3 position = (origin - frame.eye) + (vkrInstanceOriginRemainder() - frame.eyeRemainder);
+    precise vec3 position = vkrRoundedOrigin() + vkrOriginRemainder();
     mat3 linear = mat3(x, y, z);
     if (BILLBOARD != 0) {
         mat3 axes = billboardAxes(position);

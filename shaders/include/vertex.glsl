@@ -54,7 +54,13 @@ Vertex meshVertex() {
 
 Vertex toWorld(Vertex vertex) {
     if (TINTED) vertex.color *= vkrInstanceTint();
-    return transformed(vertex, worldMatrix());
+    mat4x3 world = worldMatrix();
+    Vertex moved = transformed(vertex, world);
+    if (IS_EFFECT) {  // Its mesh is not recentred, so the large parts may not cancel until the vertex is added.
+        precise vec3 position = (mat3(world) * vertex.position + vkrRoundedOrigin()) + vkrOriginRemainder();
+        moved.position = position;
+    }
+    return moved;
 }
 
 // A vertex that is level with the eye projects to infinity. This moves it along the view, by about 1/65,000 of its

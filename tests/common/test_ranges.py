@@ -21,3 +21,13 @@ def test_ranges_are_aligned_never_overlap_and_all_come_back(seed):
     for start, size in held:
         ranges.give_back(start, size)
     assert ranges.end == 0
+
+
+def test_gaps_that_are_too_small_are_not_tried(monkeypatch):
+    ranges, tries = Ranges(), []
+    for start in [ranges.take(3) for _ in range(2000)][::2]:
+        ranges.give_back(start, 3)
+    monkeypatch.setattr("vkrender.common.ranges.round_up", lambda value, multiple: tries.append(value) or value)
+    assert ranges.take(4) == 6000
+    assert len(tries) == 1
+    assert ranges.take(3) == 0

@@ -15,6 +15,7 @@ from vkrender.images import measurements, writing
 from vkrender.rendering.view import View
 
 _AXES = {"color": 3, "linear": 3, "depth": 2, "normal": 3, "id": 2}
+_BANDS = 16  # Unprojecting takes several times the memory of its result, so it is done in this many bands.
 
 
 @dataclass(slots=True)
@@ -78,9 +79,12 @@ class Frame:
         points = np.full((*self.depth.shape, 3), np.nan)
         for index, view in enumerate(self._views):
             x, y, width, height = view.area
-            place: Any = (*[index][: self.depth.ndim - 2], slice(y, y + height), slice(x, x + width))
-            depth = np.where(self.depth[place] == 0, np.nan, self.depth[place].astype(np.float64))
-            points[place] = view.unproject(np.arange(width) + 0.5, np.arange(height)[:, None] + 0.5, depth)
+            step = -(-height // _BANDS)
+            for top in range(0, height, step):
+                rows = np.arange(top, min(top + step, height))
+                place: Any = (*[index][: self.depth.ndim - 2], slice(y + top, y + rows[-1] + 1), slice(x, x + width))
+                depth = np.where(self.depth[place] == 0, np.nan, self.depth[place].astype(np.float64))
+                points[place] = view.unproject(np.arange(width) + 0.5, rows[:, None] + 0.5, depth)
         return points
 
     def save(self, path: PathLike, output: str = "color") -> None:

@@ -48,7 +48,10 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
     best: Array = np.where(exact, limits, -np.inf).max(axis=0)
     for direction in range(len(directions)):
         while limits[winner := limits[:, direction].argmax(), direction] > best[direction]:
-            vertices = deformation.drawn_positions(graph, rows.item(winner))
-            limits[winner] = offsets[winner] + (local[winner] @ vertices.T).max(axis=1)
+            if deformed[winner]:
+                limits[winner] = (directions @ deformation.world_positions(graph, rows.item(winner)).T).max(axis=1)
+            else:
+                mesh = renderables[which[winner]].mesh
+                limits[winner] = offsets[winner] + (local[winner] @ mesh._used(mesh.positions).T).max(axis=1)
             best = np.maximum(best, limits[winner])
     return best

@@ -21,8 +21,8 @@ T = TypeVar("T")
 MAX_INFLUENCES = 16
 MAX_JOINTS = 1 << 16
 
-# Positions stay float64 if they are this many times their own extent from the origin, where float32 loses detail.
-_FAR_FROM_ORIGIN = 256
+FAR = 1024.0
+"""Past this coordinate, float32 has steps of over a tenth of a millimetre."""
 
 
 class _Field(Generic[T]):
@@ -50,11 +50,15 @@ class _Field(Generic[T]):
 def _positions(value: Any, name: str) -> Array:
     given = checks.numeric(value, name)
     positions = checks.finite(given.reshape(0, 3) if given.shape == (0,) else given, name, (None, 3), np.float32)
-    if given.dtype.itemsize > 4 and len(positions):
-        low, high = _extremes(positions)
-        if np.abs(low).max() > _FAR_FROM_ORIGIN * (high - low).max():
-            positions = np.array(given, np.float64, order="C")
+    if given.dtype.itemsize > 4 and len(positions) and is_far_from_origin(_extremes(positions)):
+        positions = np.array(given, np.float64, order="C")
     return frozen(positions)
+
+
+def is_far_from_origin(bounds: Array) -> bool:
+    """Return True if float32 would lose detail in this box that it would keep about the box's centre."""
+    distance, extent = np.abs(bounds.mean(axis=0)).max(), (bounds[1] - bounds[0]).max()
+    return bool(distance > 256 * extent or distance > max(FAR, 2 * extent))
 
 
 def _rows_of(width: int) -> checks.Check[Array | None]:

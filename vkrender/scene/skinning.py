@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterable
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from vkrender.common.checks import Array
@@ -52,12 +51,3 @@ def joints_needed(mesh: Mesh) -> int:
     if mesh.joints is None or mesh.weights is None:
         raise ValueError("a skin needs a mesh with joints and weights")
     return int((mesh.joints * (mesh.weights > 0)).max(initial=0)) + 1
-
-
-def joint_matrices(graph: Hierarchy, owners: Array, which: Array, joints: Array, inverse_binds: Array) -> Array:
-    """Return the N×3×4 skinning matrices, in mesh space. `owners[which]` is the mesh node of each joint."""
-    to_mesh = np.linalg.pinv(graph.world[owners, :, :3])[which]
-    relative = graph.world[joints]
-    relative[:, :, 3] -= graph.world[owners, :, 3][which]
-    matrices: Array = to_mesh @ relative @ inverse_binds
-    return matrices

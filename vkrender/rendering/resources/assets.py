@@ -19,11 +19,6 @@ class Assets:
         self.materials = Materials(gpu, self.textures, gamma)
         self.meshes = Meshes(gpu, gamma)
 
-    @property
-    def edits(self) -> int:
-        """A counter that rises with each change to a material or a texture."""
-        return self.textures.edits + self.materials.edits
-
     def refresh(self) -> list[Editable]:
         """Apply the edits. Return the meshes and materials whose submeshes must be rebuilt."""
         self.textures.refresh()

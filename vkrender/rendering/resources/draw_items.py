@@ -110,7 +110,10 @@ class DrawItems:
             spheres[billboards, :3] = 0
         centres = instances.origin.take(node, axis=0)
         if spheres[:, :3].any():
-            centres += np.einsum("nij,nj->ni", graph.world.take(node, axis=0)[:, :, :3], spheres[:, :3])
+            world = graph.world.take(node, axis=0)
+            if poses is not None:
+                world[pose >= 0] = poses.frames[pose[pose >= 0]]
+            centres += np.einsum("nij,nj->ni", world[:, :, :3], spheres[:, :3])
         # An effect may push vertices out by its margin in the mesh's space or in the world's.
         scale = instances.scale[node]
         radii = spheres[:, 3] * scale * _SLACK + shapes["margin"] * np.maximum(scale, 1)

@@ -130,9 +130,9 @@ class GpuGraph:
     def _upload_instances(self, moved: Array) -> bool:
         """Return True if any node has become mirrored, or stopped being so."""
         anchors = self.submeshes.anchor if self.submeshes.anchor.any() else None
-        first_pose_rows, any_has_flipped = None if self._poses is None else self._poses.firsts, False
+        any_has_flipped = False
         for rows in (moved[some] for some in pieces(len(moved))):
-            records, has_flipped = self.instances.update(self.source, rows, anchors, first_pose_rows, self.assets.gamma)
+            records, has_flipped = self.instances.update(self.source, rows, anchors, self._poses, self.assets.gamma)
             self._instance_table.scatter(rows, records, self.source.length)
             any_has_flipped |= has_flipped
         return any_has_flipped

@@ -7,6 +7,7 @@ import numpy as np
 from vkrender.common.arrays import grown, quick_index
 from vkrender.common.checks import Array
 from vkrender.common.floats import LARGEST_HALF
+from vkrender.rendering.resources.poses import Poses
 from vkrender.scene import tints
 from vkrender.scene.graph import Graph
 from vkrender.shading.layouts import INSTANCE
@@ -38,23 +39,27 @@ class Instances:
             self.pose = grown(self.pose, length, -1)
 
     def update(
-        self, graph: Graph, rows: Array, anchors: Array | None, first_pose_rows: Array | None, gamma: bool
+        self, graph: Graph, rows: Array, anchors: Array | None, poses: Poses | None, gamma: bool
     ) -> tuple[Array, bool]:
         """Return the rows' records for the instance table, and whether any has become mirrored or stopped being so."""
         at = quick_index(rows)
         # NumPy is fastest with each entry of the matrices as one long row.
-        entries = np.ascontiguousarray(graph.world[at].transpose(1, 2, 0))
+        entries = graph.world[at].transpose(1, 2, 0).copy()
         linear, origins = entries[:, :3].transpose(2, 0, 1), entries[:, 3].T
         if anchors is not None:
             origins = origins + np.einsum("nij,nj->ni", linear, anchors[graph.renderable[at]])
+        if poses is not None:
+            pose = self.pose[rows]
+            frames = poses.frames[pose[pose >= 0]]
+            linear[pose >= 0], origins[pose >= 0] = frames[:, :, :3], frames[:, :, 3]
         words = np.zeros((4 * INSTANCE.texels, len(rows)), np.float32)
         for column, place in enumerate(_AXES):
             words[place] = entries[:, column]
         words[_ORIGIN] = rounded = origins.T.astype(np.float32)
         words[_REMAINDER] = origins.T - rounded
         words.view(np.uint32)[_ID] = graph.world_id[at]
-        if first_pose_rows is not None:
-            words.view(np.uint32)[_FIRST_POSE_ROW] = first_pose_rows[self.pose[rows]]
+        if poses is not None:
+            words.view(np.uint32)[_FIRST_POSE_ROW] = poses.firsts[pose]
         records = np.ascontiguousarray(words.T)
         if (colors := tints.read(graph, rows, gamma)).min() == colors.max() == 1:
             records[:, _TINT].view(np.uint64)[:] = _WHITE

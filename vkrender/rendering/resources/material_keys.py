@@ -26,6 +26,7 @@ from vkrender.scene.materials import (
 )
 from vkrender.scene.textures import Texture, TextureMap
 from vkrender.shading import layouts
+from vkrender.shading.library import shader
 from vkrender.shading.techniques import Technique
 
 _IDENTITY = ((1, 0, 0), (0, 1, 0))
@@ -56,6 +57,11 @@ class MaterialKey(NamedTuple):
     is_effect: bool = False
     margin: float = 0.0
     transmits: bool = False
+
+    @property
+    def reads_mesh_space(self) -> bool:
+        """True for an effect with a vertex shader of its own, which must get the mesh's own coordinates."""
+        return self.is_effect and any(step.vertex != shader("surface.vert") for step in self.technique.passes)
 
 
 Described = tuple[MaterialKey, list[float]]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from vkrender.common.arrays import grown
 from vkrender.common.floats import LARGEST_FLOAT
 from vkrender.common.sharing import Shared
 from vkrender.gpu.context import Context
@@ -33,7 +35,8 @@ class Materials:
         self._reads_by_quads = gpu.device.profile.reads_by_quads
         self._watcher: Watcher[Material] = Watcher()
         self._effects: WeakKeyDictionary[Effect, int] = WeakKeyDictionary()
-        self.edits = 0
+        self.shaped_at, self._edits = np.zeros(0, np.int64), itertools.count(1)
+        """By first texel, the last edit of each material whose numbers can change its shape: a cut-out or an effect."""
         self.table = Table(gpu, "uniform_texel", TEXEL_SIZE, "The table of materials")
         self.entries: Shared[Material, GpuMaterial] = Shared(self._make, self._drop)
 
@@ -44,7 +47,6 @@ class Materials:
         if self._effects and any(effect._edits != seen for effect, seen in self._effects.items()):
             self._effects.clear()
             edited += [material for material in self.entries.values if isinstance(material, EffectMaterial)]
-        self.edits += len(edited)
         for material in edited:
             old = self.entries.values[material]
             new = self.entries.values[material] = self._make(material, old)
@@ -64,6 +66,8 @@ class Materials:
         if old is not None:
             self._textures.sets.release(old.key.textures)
         first = self.table.add(texels) if old is None else self.table.replace(old.first_texel, old.texel_count, texels)
+        self.shaped_at = grown(self.shaped_at, first + 1)
+        self.shaped_at[first] = next(self._edits) if key.is_effect or key.alpha_mode == "mask" else 0
         return GpuMaterial(key, textures, first, len(texels))
 
     def _drop(self, material: Material, entry: GpuMaterial) -> None:

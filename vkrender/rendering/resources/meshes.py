@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from vkrender.common.sharing import Shared
 from vkrender.gpu.context import Context
 from vkrender.gpu.tables import TEXEL_SIZE, Table
 from vkrender.rendering.resources import skinning
-from vkrender.rendering.resources.vertices import PackedMesh, VertexFormat, VertexLayout, pack
+from vkrender.rendering.resources.vertices import ORIGIN, PackedMesh, VertexFormat, VertexLayout, anchor_of, pack
 from vkrender.scene.editable import Watcher
 from vkrender.scene.mesh import Mesh
 from vkrender.spatial import clusters
@@ -40,7 +39,8 @@ class Meshes:
     def __init__(self, gpu: Context, gamma: bool) -> None:
         self._gpu, self._device, self._gamma = gpu, gpu.device, gamma
         self._watcher: Watcher[Mesh] = Watcher()
-        self._formats: dict[Mesh, set[VertexFormat]] = defaultdict(set)
+        self.watched: Shared[Mesh, set[VertexFormat]] = Shared(self._watch, lambda mesh, _: self._watcher.forget(mesh))
+        """The formats in which each mesh in use is stored. An empty mesh has none, but its edits still matter."""
         self._tables: Shared[VertexLayout, Table] = Shared(self._make_table, lambda layout, table: table.retire())
         self.indices = Table(gpu, "index", 4, "The index buffer")
         self.skinning = Table(gpu, "uniform_texel", TEXEL_SIZE, "The table of morphs and skin weights")
@@ -50,13 +50,17 @@ class Meshes:
     def refresh(self) -> list[Mesh]:
         """Apply the edits. Return the meshes that changed."""
         edited = self._watcher.take_edits()
-        for key in [(mesh, vertex_format) for mesh in edited for vertex_format in self._formats[mesh]]:
+        for key in [(mesh, vertex_format) for mesh in edited for vertex_format in self.watched.values[mesh]]:
             self.entries.values[key] = self._make(key, self.entries.values[key])
         return edited
 
     def flush(self) -> None:
         for table in (self.indices, self.skinning, *self._tables.values.values()):
             table.flush()
+
+    def _watch(self, mesh: Mesh) -> set[VertexFormat]:
+        self._watcher.watched.add(mesh)
+        return set()
 
     def _make_table(self, layout: VertexLayout) -> Table:
         stride = 4 * sum(width for _, width in layout)
@@ -65,16 +69,16 @@ class Meshes:
 
     def _make(self, key: MeshKey, old: GpuMesh | None = None) -> GpuMesh:
         mesh, vertex_format = key
-        self._watcher.watched.add(mesh)
-        self._formats[mesh].add(vertex_format)
+        self.watched.values[mesh].add(vertex_format)
+        anchor = anchor_of(mesh) if vertex_format.may_recentre else ORIGIN
         deformation, skinning_range, first_texels = None, (0, 0), None
         if old is not None:
             self._free_extras(old)
         if len(mesh.positions) and (mesh.joints is not None or mesh.morphs):
-            deformation, texels = skinning.pack(mesh)
+            deformation, texels = skinning.pack(mesh, anchor)
             skinning_range = self.skinning.add(texels), texels.size // 4
             first_texels = skinning_range[0] + texels.shape[1] * np.arange(len(texels))
-        packed = pack(mesh, vertex_format, self._gamma, first_texels)
+        packed = pack(mesh, vertex_format.quads, anchor, self._gamma, first_texels)
         self._device.require("maxDrawIndexedIndexValue", len(packed.vertices) - 1, "A mesh's last index")
         table = self._tables.acquire(packed.layout)
         if old is not None and old.vertices is table:
@@ -90,7 +94,7 @@ class Meshes:
         is_clustered = is_rigid and mesh.triangle_count and self._device.profile.culls_clusters
         ranges = first_vertex, len(packed.vertices), first_index, packed.subset_sizes
         extras = deformation, skinning_range, self._cluster(packed) if is_clustered else {}
-        return GpuMesh(packed.layout, table, *ranges, packed.spheres, packed.anchor, *extras)
+        return GpuMesh(packed.layout, table, *ranges, packed.spheres, anchor, *extras)
 
     def _cluster(self, packed: PackedMesh) -> dict[int, tuple[int, int]]:
         found = {}
@@ -111,10 +115,7 @@ class Meshes:
         mesh, vertex_format = key
         self._free(entry)
         self._free_extras(entry)
-        self._formats[mesh].discard(vertex_format)
-        if not self._formats[mesh]:
-            del self._formats[mesh]
-            self._watcher.forget(mesh)
+        self.watched.values[mesh].discard(vertex_format)
 
     def _free(self, entry: GpuMesh) -> None:
         entry.vertices.remove(entry.first_vertex, entry.vertex_count)

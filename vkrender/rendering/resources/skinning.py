@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.common.checks import Array
+from vkrender.rendering.resources.vertices import Point, relative_positions
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.morphs import MORPHED
 
@@ -14,8 +15,12 @@ _UNUSED = (0, 0, 0, -1)
 
 
 class JointBounds(NamedTuple):
-    """Bounding spheres of all of a mesh's vertices, of each joint's vertices, and of each morph target's offsets."""
+    """Bounding spheres of all of a mesh's vertices, of each joint's vertices, and of each morph target's offsets.
 
+    The first two are relative to `anchor`, as the vertices on the device are.
+    """
+
+    anchor: Point
     whole: Array
     joints: Array
     morphs: Array
@@ -33,16 +38,16 @@ class SkinningLayout(NamedTuple):
     bounds: JointBounds
 
 
-def pack(mesh: Mesh) -> tuple[SkinningLayout, Array]:
+def pack(mesh: Mesh, anchor: Point) -> tuple[SkinningLayout, Array]:
     """The texels of a vertex are its joints and weights, two pairs to each, and then the offsets of each morph."""
-    count, blocks = len(mesh.positions), []
+    positions, count, blocks = relative_positions(mesh, anchor), len(mesh.positions), []
     joint_spheres = np.zeros((0, 4))
     if mesh.joints is not None and mesh.weights is not None:
         pairs = np.zeros((count, -(-mesh.joints.shape[1] // 2) * 2, 2), np.float32)
         pairs[:, : mesh.joints.shape[1]] = np.stack([mesh.joints * (mesh.weights > 0), mesh.weights], axis=-1)
         blocks.append(pairs.reshape(count, -1, 4))
         vertex, column = mesh.weights.nonzero()
-        joint_spheres = _spheres(mesh.positions[vertex], mesh.joints[vertex, column])
+        joint_spheres = _spheres(positions[vertex], mesh.joints[vertex, column])
     used = [i + 1 for morph in mesh.morphs for i, field in enumerate(MORPHED) if getattr(morph, field) is not None]
     offsets = np.zeros((count, len(mesh.morphs), max(used, default=1), 4), np.float32)
     for index, morph in enumerate(mesh.morphs):
@@ -56,7 +61,7 @@ def pack(mesh: Mesh) -> tuple[SkinningLayout, Array]:
     )
     together = np.zeros(count, int)
     moves = [_spheres(offsets[:, index, 0, :3], together) for index in range(len(mesh.morphs))]
-    bounds = JointBounds(_spheres(mesh.positions, together), joint_spheres, np.reshape(moves, (-1, 4)))
+    bounds = JointBounds(anchor, _spheres(positions, together), joint_spheres, np.reshape(moves, (-1, 4)))
     return SkinningLayout(constants, bounds), np.concatenate([*blocks, offsets.reshape(count, -1, 4)], axis=1)
 
 

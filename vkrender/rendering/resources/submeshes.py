@@ -96,9 +96,10 @@ class Submeshes:
             raise ValueError("a skin needs a mesh with joints and weights")
         assets, mesh = self._assets, renderable.mesh
         held = _Held(renderable, renderable.materials or (_DEFAULT_MATERIAL,), [], [])
+        assets.meshes.watched.acquire(mesh)
         materials = [assets.materials.entries.acquire(material) for material in held.materials]
         is_billboard = renderable.billboard is not None
-        may_recentre = not (is_billboard or deforms(renderable) or any(entry.key.is_effect for entry in materials))
+        may_recentre = not (is_billboard or any(entry.key.reads_mesh_space for entry in materials))
         corners = mesh.primitives.shape[1]
         self.anchor[slot] = 0
         for subset in range(mesh.subset_count if len(mesh.primitives) else 0):
@@ -147,6 +148,7 @@ class Submeshes:
             self.batches.release(submesh[0])
         for key in held.meshes:
             self._assets.meshes.entries.release(key)
+        self._assets.meshes.watched.release(held.renderable.mesh)
         for material in held.materials:
             self._assets.materials.entries.release(material)
         for subject in {held.renderable.mesh, *held.materials}:

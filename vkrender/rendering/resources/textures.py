@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import warnings
 from collections import defaultdict
 from typing import Any, NamedTuple
@@ -46,13 +47,15 @@ class TextureSet:
 
     descriptors: DescriptorSet
     keys: list[tuple[_ImageKey, Any]]
+    version: int
+    """No other set, and no other state of this one, has the same."""
 
 
 class Textures:
     def __init__(self, gpu: Context, layout: DescriptorSetLayout, gamma: bool) -> None:
         self._gpu, self._device, self._layout, self._gamma = gpu, gpu.device, layout, gamma
         self._watcher: Watcher[Texture] = Watcher()
-        self.edits = 0
+        self._versions = itertools.count()
         self._white = Texture(np.full((1, 1), 255, np.uint8))
         self._images: Shared[_ImageKey, Image] = Shared(self._upload, self._drop_image)
         self._samplers: Shared[Any, Handle] = Shared(lambda key: create_sampler(gpu.device, *key), self._drop_sampler)
@@ -61,7 +64,6 @@ class Textures:
 
     def refresh(self) -> None:
         for uses in {uses for texture in self._watcher.take_edits() for uses in self._sets_with[texture]}:
-            self.edits += 1
             entry = self.sets.values[uses]
             old = entry.descriptors, entry.keys
             self._fill(entry, uses)
@@ -88,7 +90,7 @@ class Textures:
         slots = [use or TextureUse(self._white, False) for use in (*uses, *[None] * (TEXTURE_SLOTS - len(uses)))]
         keys = [(self._image_key(use), use.texture._sampling()) for use in slots]
         resources = [(self._images.acquire(image), self._samplers.acquire(sampler)) for image, sampler in keys]
-        entry.descriptors, entry.keys = self._layout.allocate(resources), keys
+        entry.descriptors, entry.keys, entry.version = self._layout.allocate(resources), keys, next(self._versions)
 
     def _empty(self, descriptors: DescriptorSet, keys: list[tuple[_ImageKey, Any]]) -> None:
         self._gpu.queue.retire(descriptors.release)

@@ -8,8 +8,10 @@ import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.colors import rgba_rows
-from vkrender.scene.mesh import Mesh
+from vkrender.scene.mesh import FAR, Mesh, is_far_from_origin
 
+Point = tuple[float, ...]
+ORIGIN: Point = (0.0, 0.0, 0.0)
 VertexLayout = tuple[tuple[str, int], ...]
 """The name and the number of floats of each attribute. A mesh's own `attributes` have a leading dot."""
 
@@ -36,19 +38,27 @@ class PackedMesh(NamedTuple):
     """The number of indices in each subset."""
     spheres: list[tuple[float, ...]]
     """The centre and radius of each subset."""
-    anchor: tuple[float, ...]
 
     def subset(self, index: int) -> Array:
         start = sum(self.subset_sizes[:index])
         return self.indices.reshape(-1)[start : start + self.subset_sizes[index]]
 
 
-def pack(mesh: Mesh, vertex_format: VertexFormat, gamma: bool, skinning_texels: Array | None) -> PackedMesh:
-    positions, anchor = mesh.positions, (0.0, 0.0, 0.0)
-    if positions.dtype == np.float64 and vertex_format.may_recentre:
-        anchor = tuple(mesh.bounds.mean(axis=0).tolist())
-        positions = positions - anchor
-    positions = positions.astype(np.float32, copy=False)
+def anchor_of(mesh: Mesh) -> Point:
+    """Return the point to store vertices relative to. A shader cannot add large floats without losing detail."""
+    positions = mesh.positions
+    # One vertex rules out most meshes, without finding their bounds.
+    may_be_far = len(mesh.primitives) and max(map(abs, positions[mesh.primitives.item(0)].tolist())) > FAR / 2
+    is_far = positions.dtype == np.float64 or (may_be_far and is_far_from_origin(mesh.bounds))
+    return tuple(mesh.bounds.mean(axis=0).tolist()) if is_far else ORIGIN
+
+
+def relative_positions(mesh: Mesh, anchor: Point) -> Array:
+    return (mesh.positions if anchor == ORIGIN else mesh.positions - anchor).astype(np.float32, copy=False)
+
+
+def pack(mesh: Mesh, quads: str | None, anchor: Point, gamma: bool, skinning_texels: Array | None) -> PackedMesh:
+    positions = relative_positions(mesh, anchor)
     columns = _columns(mesh, positions, gamma)
     if skinning_texels is not None:
         columns["skinning"] = skinning_texels.astype(np.uint32).view(np.float32)[:, None]
@@ -62,11 +72,11 @@ def pack(mesh: Mesh, vertex_format: VertexFormat, gamma: bool, skinning_texels: 
             _sphere(positions[np.unique(part)]) for part in np.split(primitives, np.cumsum(counts[:-1], dtype=int))
         ]
     indices = primitives
-    if vertex_format.quads is not None:
-        columns, indices = _expand_to_quads(columns, primitives, vertex_format.quads)
+    if quads is not None:
+        columns, indices = _expand_to_quads(columns, primitives, quads)
     each = indices.size // max(len(primitives), 1)
     layout = tuple((name, column.shape[1]) for name, column in columns.items())
-    return PackedMesh(layout, np.hstack(list(columns.values())), indices, [n * each for n in counts], spheres, anchor)
+    return PackedMesh(layout, np.hstack(list(columns.values())), indices, [n * each for n in counts], spheres)
 
 
 def _columns(mesh: Mesh, positions: Array, gamma: bool) -> dict[str, Array]:

@@ -86,7 +86,13 @@ def _casters_key(graph: GpuGraph, casters: DrawList) -> object:
         casters.draws.tobytes(),
         [(batch.shaders, batch.state, ranges[-1].last) for batch, ranges in casters.groups],
         graph.instances.changed_at[casters.instances[:, 0]].max(initial=0),
-        graph.assets.edits if any(group.batch.shaders.may_discard for group in casters.groups) else None,
+        graph.assets.materials.shaped_at[casters.instances[:, 1]].max(initial=0),
+        [
+            (each.textures.version, each.last)
+            for batch, ranges in casters.groups
+            if batch.shaders.may_discard
+            for each in ranges
+        ],
     )
 
 
