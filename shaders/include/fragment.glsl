@@ -3,6 +3,7 @@
 #define FRAGMENT_GLSL
 
 #include "frame.glsl"
+#include "centroid.glsl"
 #include "layouts/material.glsl"
 #include "tone_mapping.glsl"
 #define VARYING in
@@ -16,6 +17,10 @@ layout(location = 0) out vec4 outColor;
 
 layout(constant_id = 65) const bool VKR_OVERDRAWS_SCISSOR = false;
 
+// These are set on entry, because a shader may read them where derivatives are undefined.
+vec4 vkrUvs = HAS_UVS || HAS_UVS2 || IS_EFFECT ? vkrAtCentroid(vUvs) : vec4(0.0);
+vec4 vkrColor = HAS_COLORS || IS_EFFECT ? vkrAtCentroid(vColor) : TINTED ? vColor : vec4(1.0);
+
 vec4 materialTexel(int index) {
 #ifdef BY_QUADS
     if (index < 4) return fromLane(texelFetch(materialTable, vMaterial + QUAD_LANE), index);
@@ -28,15 +33,15 @@ vec3 surfacePosition() {
 }
 
 vec4 surfaceColor() {
-    return HAS_COLORS || TINTED || IS_EFFECT ? vColor : vec4(1.0);
+    return vkrColor;
 }
 
 vec2 surfaceUv() {
-    return HAS_UVS || IS_EFFECT ? vUvs.xy : vec2(0.0);
+    return vkrUvs.xy;
 }
 
 vec2 surfaceUv2() {
-    return HAS_UVS || HAS_UVS2 || IS_EFFECT ? vUvs.zw : vec2(0.0);
+    return vkrUvs.zw;
 }
 
 // A line or a point has no face to take a normal from.

@@ -8,15 +8,44 @@ bool hasMap(int slot) {
     return (MAPS >> slot & 1) != 0;
 }
 
-vec2 mapUv(int slot) {
-    vec3 uv = vec3((MAPS_ON_UVS2 >> slot & 1) != 0 ? surfaceUv2() : surfaceUv(), 1.0);
+vec2 transformedUv(int slot, vec4 uvs) {
+    vec3 uv = vec3((MAPS_ON_UVS2 >> slot & 1) != 0 ? uvs.zw : uvs.xy, 1.0);
     if ((MAPS_TRANSFORMED >> slot & 1) == 0) return uv.xy;
     int first = VKR_FIRST_TRANSFORM_TEXEL + 2 * slot;
     return vec2(dot(materialTexel(first).xyz, uv), dot(materialTexel(first + 1).xyz, uv));
 }
 
+vec2 mapUv(int slot) {
+    return transformedUv(slot, vkrUvs);
+}
+
+// Centroids are unevenly spaced along an edge, so derivatives are taken from the pixels' centres.
+vec2 centerUv(int slot) {
+    return transformedUv(slot, HAS_UVS || HAS_UVS2 ? vUvs : vec4(0.0));
+}
+
+vec4 sampleMap(sampler2D map, int slot) {
+    if (!VKR_MOVES_TO_CENTROID) return texture(map, mapUv(slot));
+    vec2 center = centerUv(slot);
+    return textureGrad(map, mapUv(slot), dFdx(center), dFdy(center));
+}
+
 vec4 readMap(sampler2D map, int slot) {
-    return hasMap(slot) ? texture(map, mapUv(slot)) : vec4(1.0);
+    return hasMap(slot) ? sampleMap(map, slot) : vec4(1.0);
+}
+
+// Mipmaps average a cut-out's alpha, so that it would thin out or fill in with distance. The top level keeps its cover.
+vec4 readTopLevel(sampler2D map, int slot) {
+    return hasMap(slot) ? textureLod(map, mapUv(slot), 0.0) : vec4(1.0);
+}
+
+// Reads a map whose alpha is opacity.
+vec4 readColorMap(sampler2D map, int slot) {
+    vec4 filtered = readMap(map, slot);
+    if (ALPHA_MODE != ALPHA_MASK) return filtered;
+    vec4 top = readTopLevel(map, slot);
+    // A mipmap that takes in clear texels takes in their colour too, which is often black.
+    return vec4(mix(top.rgb, filtered.rgb, smoothstep(0.8, 1.0, filtered.a / max(top.a, 1e-6))), top.a);
 }
 
 // Tangent, bitangent and normal. As in glTF, the bitangent points up the image, against v.
@@ -38,7 +67,7 @@ vec3 perturbedNormal(vec3 texel, int slot, float scale) {
     vec3 bump = texel * 2.0 - 1.0;
     // A map of two channels leaves blue at 0 or a half, where no real normal lies.
     if (bump.z < 0.01) bump.z = sqrt(max(1.0 - dot(bump.xy, bump.xy), 0.0));
-    return safeNormalize(tangentAxes(frontNormal(), mapUv(slot)) * vec3(bump.xy * scale, bump.z)) * side();
+    return safeNormalize(tangentAxes(frontNormal(), centerUv(slot)) * vec3(bump.xy * scale, bump.z)) * side();
 }
 
 vec3 mappedNormal(sampler2D map, int slot, float scale) {

@@ -2,6 +2,7 @@
 #ifndef VERTEX_GLSL
 #define VERTEX_GLSL
 
+#include "line_bias.glsl"
 #include "skinning.glsl"
 #include "wide_lines.glsl"
 #define VARYING out
@@ -16,6 +17,7 @@ layout(location = 9) in float inRhw;
 
 layout(location = 14) flat out uint vId;
 
+layout(constant_id = 17) const bool VKR_IS_PLANAR = false;  // These lines have no normals, and `inNormal` is their plane's.
 layout(constant_id = 63) const bool OVERFLOWS_BESIDE_EYE = false;
 layout(constant_id = 64) const bool VKR_BIASES_DEPTH = false;
 
@@ -80,6 +82,8 @@ float vkrBiasDepth(vec4 clip) {
 void sendVertex(Vertex vertex) {
     vec4 clip = frame.viewProjection * vec4(vertex.position, 1.0);
     if (STROKE != 0) clip = vkrExpandToQuad(clip, vertex.position);
+    if (VKR_LINE_BIAS != 0)
+        clip.z = vkrLineDepth(clip, vertex.position, VKR_IS_PLANAR ? transformNormal(worldMatrix(), inNormal) : vertex.normal);
     if (VKR_BIASES_DEPTH) clip.z = vkrBiasDepth(clip);
     if (OVERFLOWS_BESIDE_EYE) clip = vkrMoveOffEyePlane(clip);
     gl_Position = HAS_RHW ? clip / inRhw : clip;

@@ -1,6 +1,7 @@
 #version 450
 #include "phong_textures.glsl"
 #include "phong_material.glsl"
+#include "phong_environment.glsl"
 
 layout(location = 6) in vec4 vFront;
 layout(location = 7) in vec3 vFrontAdded;
@@ -27,7 +28,8 @@ Shade shadowed(Shade shade) {
 
 void main() {
     bool isBack = side() < 0.0;
-    Shade shade = Shade(isBack ? vec4(vBack, vFront.a) : vFront, isBack ? vBackAdded : vFrontAdded);
+    Shade shade = Shade(vkrAtCentroid(isBack ? vec4(vBack, vFront.a) : vFront), isBack ? vBackAdded : vFrontAdded);
     if (HAS_SHADOWS) shade = shadowed(shade);
+    if (isLitByEnvironment()) shade = withEnvironment(shade, surfaceNormal());
     sendColor(textured(shade.textured) + vec4(shade.added, 0.0));
 }

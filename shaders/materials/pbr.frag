@@ -105,7 +105,7 @@ vec3 reflected(Surface surface) {
 }
 
 void main() {
-    vec4 base = pbrBaseColor() * surfaceColor() * readMap(baseColorMap, PBR_BASE_COLOR_TEXTURE);
+    vec4 base = pbrBaseColor() * surfaceColor() * readColorMap(baseColorMap, PBR_BASE_COLOR_TEXTURE);
     vec3 emitted = EMITS ? pbrEmissive() * readMap(emissiveMap, PBR_EMISSIVE_TEXTURE).rgb : vec3(0.0);
     if (!hasNormal()) {
         sendColor(vec4(base.rgb + emitted, base.a));

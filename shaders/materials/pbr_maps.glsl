@@ -23,25 +23,25 @@ layout(constant_id = 82) const bool HAS_SHEEN = false;
 layout(constant_id = 83) const bool HAS_CLEARCOAT = false;
 
 // `slot` is a constant, so a pipeline keeps one of these cases.
-vec4 readSlot(int slot, vec2 uv) {
+vec4 readSlot(int slot, int map) {
     switch (slot) {
-        case 0: return texture(baseColorMap, uv);
-        case 1: return texture(metallicRoughnessMap, uv);
-        case 2: return texture(normalMap, uv);
-        case 3: return texture(occlusionMap, uv);
-        case 4: return texture(emissiveMap, uv);
-        case 5: return texture(sharedMap5, uv);
-        case 6: return texture(sharedMap6, uv);
-        case 7: return texture(sharedMap7, uv);
-        case 8: return texture(sharedMap8, uv);
-        case 9: return texture(sharedMap9, uv);
-        default: return texture(sharedMap10, uv);
+        case 0: return sampleMap(baseColorMap, map);
+        case 1: return sampleMap(metallicRoughnessMap, map);
+        case 2: return sampleMap(normalMap, map);
+        case 3: return sampleMap(occlusionMap, map);
+        case 4: return sampleMap(emissiveMap, map);
+        case 5: return sampleMap(sharedMap5, map);
+        case 6: return sampleMap(sharedMap6, map);
+        case 7: return sampleMap(sharedMap7, map);
+        case 8: return sampleMap(sharedMap8, map);
+        case 9: return sampleMap(sharedMap9, map);
+        default: return sampleMap(sharedMap10, map);
     }
 }
 
 // An extension's map has an index, for its UV transform, and a texture slot, which it may share with other maps.
 vec4 readSharedMap(int slot, int map) {
-    return hasMap(map) ? readSlot(slot, mapUv(map)) : vec4(1.0);
+    return hasMap(map) ? readSlot(slot, map) : vec4(1.0);
 }
 
 #endif

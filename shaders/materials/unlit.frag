@@ -5,5 +5,5 @@
 layout(set = 1, binding = UNLIT_TEXTURE) uniform sampler2D colorMap;
 
 void main() {
-    sendColor(unlitColor() * surfaceColor() * readMap(colorMap, UNLIT_TEXTURE));
+    sendColor(unlitColor() * surfaceColor() * readColorMap(colorMap, UNLIT_TEXTURE));
 }

@@ -11,7 +11,7 @@ layout(constant_id = 43) const int TEXTURE2_OP = -1;
 
 void main() {
     writeOutputs();
-    float alpha = (vkrMaterialColor() * surfaceColor() * readMap(colorMap, 0)).a;
-    if (TEXTURE2_OP == 0 || TEXTURE2_OP == 1) alpha *= readMap(secondMap, 1).a;
+    float alpha = (vkrMaterialColor() * surfaceColor() * readTopLevel(colorMap, 0)).a;
+    if (TEXTURE2_OP == 0 || TEXTURE2_OP == 1) alpha *= readTopLevel(secondMap, 1).a;
     if (ALPHA_MODE == ALPHA_MASK ? alpha < vkrMaterialAlphaCutoff() : alpha <= 0.0) discard;
 }

@@ -47,9 +47,10 @@ def save(arrays, folder, name):
         np.savez_compressed(folder / f"{name}.npz", **others)
 
 
-def load(name, release):
-    path = HERE / release / "golden" / f"{name}.png"
-    with Image.open(path) as image:
+def load(name, release, corrected=True):
+    """Where the release drew a wrong colour image, the corrected one stands in for it."""
+    path, correction = HERE / release / "golden" / f"{name}.png", HERE / "corrected" / release / f"{name}.png"
+    with Image.open(correction if corrected and correction.exists() else path) as image:
         arrays = {"color": np.asarray(image)}
     if path.with_suffix(".npz").exists():
         with np.load(path.with_suffix(".npz")) as others:

@@ -34,6 +34,15 @@ def test_pickled_scene_has_the_attributes_of_a_built_one(release, name):
     attributes.assert_alike(vars(stored.load(name, release)), vars(SCENES[name]()), release)
 
 
+def test_the_correction_of_msaa_touches_only_a_few_pixels_of_the_textured_box():
+    old, new = (golden.load("viewports", "9f6f221", corrected) for corrected in (False, True))
+    changed = (abs(old["color"].astype(int) - new["color"]) > 1).any(axis=2)
+    box = np.isin(old["id"], (1, 3))  # The translucent square, 3, covers a part of the box.
+    near_box = np.any([np.roll(box, (y, x), (0, 1)) for y in (-1, 0, 1) for x in (-1, 0, 1)], axis=0)
+    assert not (changed & ~near_box).any()
+    assert 0 < changed.sum() < (old["id"] == 1).sum() / 5
+
+
 def edit(case, release):
     """Changes every kind of thing, in ways that need few new pipelines."""
     things = attributes.reachable(case.scene, release)

@@ -466,3 +466,48 @@ def test_after_any_edit_to_a_light_the_image_is_that_of_a_fresh_copy(draw, rende
         lambda: toggle(spot, "visible"),
     ]
     check_edits(draw, renderer, yard, edits * 2, random)
+
+
+def plateau(width, cells):
+    """Level ground about the origin, with deep valleys all around it."""
+    x, z = np.meshgrid(*[np.linspace(-width / 2, width / 2, cells + 1)] * 2)
+    points = np.stack([x, np.where(np.hypot(x, z) > width / 4, -width / 10, 0), z], -1).reshape(-1, 3)
+    first = np.arange(x.size).reshape(x.shape)[:-1, :-1].reshape(-1, 1)
+    return vr.Mesh(points, (first + (0, cells + 1, cells + 2, 0, cells + 2, 1)).ravel())
+
+
+@pytest.mark.parametrize("cells", [24, 200])
+@pytest.mark.parametrize("is_telephoto", [False, True])
+@pytest.mark.parametrize("has_drone", [False, True])
+def test_a_small_building_keeps_its_shadow_on_a_wide_terrain(renderer, cells, is_telephoto, has_drone):
+    scene, way = vr.Scene(), np.array([0, 0.6, 0.8])
+    scene.add(plateau(8000, cells), vr.PhongMaterial())
+    scene.add(vr.shapes.box(2), vr.UnlitMaterial(), position=(0, 1, 0))
+    if has_drone:  # It is in view, but a kilometre nearer than the ground.
+        scene.add(vr.shapes.box(0.5), vr.UnlitMaterial(), position=1000 * way + (2, 0, 0))
+    scene.add(vr.DirectionalLight(shadows=True)).look_at((-1, -1, 0))
+    lens = vr.PerspectiveCamera(2 * np.arctan(5 / 2000)) if is_telephoto else vr.OrthographicCamera(10)
+    camera = scene.add(lens, position=2000 * way).look_at((0, 0, 0))
+    lit = renderer.render(scene, camera, ("linear",)).linear[..., 0] / np.sqrt(0.5)
+    area = 2 * 2 * way[1] * (SIZE[1] / 10) ** 2  # The shadow is a square of 2 m beside the box, foreshortened.
+    assert (lit < 0.5).sum() == pytest.approx(area, rel=0.1)
+    assert (lit < 0.1).sum() > 0.75 * area
+
+
+def test_only_a_casters_own_edits_redraw_its_map(renderer):
+    yard, solid = Yard("directional"), np.full((4, 4, 4), 255, np.uint8)
+    cut_out = vr.PhongMaterial(alpha_mode="mask", texture=vr.Texture(solid))
+    yard.add(vr.shapes.box(), cut_out, at=(0, 1, 0))
+    sprite = yard.scene.overlay.add_sprite(vr.Texture(solid), (0, 0))
+
+    def draw_calls():
+        return renderer.render(yard.scene, yard.camera).stats.draw_calls
+
+    still = [draw_calls() for _ in range(2)][-1]
+    sprite.texture.update(solid // 2)
+    sprite.color = yard.material.diffuse = "red"
+    assert draw_calls() == still
+    cut_out.alpha_cutoff = 0.7
+    assert draw_calls() > still == draw_calls()
+    cut_out.texture.update(solid // 2)
+    assert draw_calls() > still

@@ -58,14 +58,15 @@ class Interned(Generic[K]):
 class Shared(Generic[K, V]):
     """Creates a value for a key's first user, and drops it after its last."""
 
-    def __init__(self, make: Callable[[K], V], drop: Callable[[K, V], None]) -> None:
+    def __init__(self, make: Callable[..., V], drop: Callable[[K, V], None]) -> None:
         self._make, self._drop = make, drop
         self.values: dict[K, V] = {}
         self._users: dict[K, int] = {}
 
-    def acquire(self, key: K) -> V:
+    def acquire(self, key: K, *hints: object) -> V:
+        """`hints` go to `make`, after the key."""
         if key not in self.values:
-            self.values[key] = self._make(key)
+            self.values[key] = self._make(key, *hints)
         self._users[key] = self._users.get(key, 0) + 1
         return self.values[key]
 

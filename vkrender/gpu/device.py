@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vkrender.common.errors import DeviceError, DeviceLostError
+from vkrender.gpu import requirements
 from vkrender.gpu.adapters import Choice, DeviceInfo, adapters, candidates, why_unsupported
 from vkrender.gpu.api import Handle, VulkanError, vk
 from vkrender.gpu.driver_profile import profile_for
@@ -88,6 +89,7 @@ class Device:
         refused = os.environ.get("VKRENDER_WITHOUT", "").replace(",", " ").split()
         wanted = () if "all" in refused else set(OPTIONAL_FEATURES).difference(refused)
         self.features = frozenset(name for name in wanted if getattr(offered, name))
+        self.filters_float32 = "all" not in refused and requirements.filters(adapter, "R32G32B32A32_SFLOAT")
         extensions = vk.get_all(vk.EnumerateDeviceExtensionProperties, "VkExtensionProperties", self.adapter, vk.NULL)
         self.is_subset = _PORTABILITY in {vk.text(extension.extensionName) for extension in extensions}
         query_reset = vk.new("PhysicalDeviceHostQueryResetFeatures", hostQueryReset=1)

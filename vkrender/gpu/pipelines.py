@@ -93,7 +93,8 @@ class Pipelines:
             # Constants that neither shader declares make no new pipeline.
             declared = reflect(program.vertex).constants.keys() | reflect(program.fragment).constants.keys()
             for_driver = ("OVERFLOWS_BESIDE_EYE", self._device.profile.overflows_beside_eye)
-            used = tuple(item for item in (*program.constants, *constants, for_driver) if item[0] in declared)
+            given = (*program.constants, *constants, for_driver, ("VKR_SAMPLES", formats.samples))
+            used = tuple(item for item in given if item[0] in declared)
             key = program._replace(constants=used, technique=""), formats
             if key not in self._pipelines:
                 self._pipelines[key] = self._create(*key)

@@ -48,14 +48,21 @@ def _missing_features(adapter: Handle) -> Iterator[str]:
         yield "a graphics queue"
 
 
-def _missing_formats(adapter: Handle) -> Iterator[str]:
-    def properties(name: str) -> Any:
-        return vk.get(vk.GetPhysicalDeviceFormatProperties, "VkFormatProperties", adapter, vk.constant("FORMAT", name))
+def filters(adapter: Handle, format_name: str) -> bool:
+    """Return True if the device can filter a format, and make its mipmaps."""
+    offered = _properties(adapter, format_name).optimalTilingFeatures
+    return all(offered & vk.constant("FORMAT_FEATURE", use, "BIT") for use in _SAMPLED)
 
+
+def _properties(adapter: Handle, name: str) -> Any:
+    return vk.get(vk.GetPhysicalDeviceFormatProperties, "VkFormatProperties", adapter, vk.constant("FORMAT", name))
+
+
+def _missing_formats(adapter: Handle) -> Iterator[str]:
     for name, uses in _IMAGE_FORMATS.items():
-        offered = properties(name).optimalTilingFeatures
+        offered = _properties(adapter, name).optimalTilingFeatures
         if lacking := [use for use in uses if not offered & vk.constant("FORMAT_FEATURE", use, "BIT")]:
             yield f"{name} for {' and '.join(lacking)}"
     for name in _TEXEL_BUFFER_FORMATS:
-        if not properties(name).bufferFeatures & vk.FORMAT_FEATURE_UNIFORM_TEXEL_BUFFER_BIT:
+        if not _properties(adapter, name).bufferFeatures & vk.FORMAT_FEATURE_UNIFORM_TEXEL_BUFFER_BIT:
             yield f"{name} for UNIFORM_TEXEL_BUFFER"

@@ -66,6 +66,24 @@ class ImageData:
         levels = tuple(np.ascontiguousarray(change(level)) for level in self.decoded().levels)
         return ImageData(levels, self.size, None, self.is_linear)
 
+    def changed_area(self, old: ImageData) -> tuple[int, int, int, int] | None:
+        """Return the x, y, width and height of what differs from a like image, or None if it is all to be replaced."""
+        new_texels, old_texels = self.levels[0], old.levels[0]
+        are_plain = not (self.compression or old.compression or self.is_cube) and len(self.levels + old.levels) == 2
+        if not are_plain or (new_texels.shape, new_texels.dtype) != (old_texels.shape, old_texels.dtype):
+            return None
+        ours, theirs = (np.ascontiguousarray(each[0]).view(np.uint32) for each in (new_texels, old_texels))
+        if all((ours[edge] != theirs[edge]).any() for edge in (0, -1, np.s_[:, 0], np.s_[:, -1])):
+            return None  # All four borders differ, as in a video, so the rest need not be compared.
+        differs = ours != theirs
+        rows, columns = (
+            np.flatnonzero(differs.reshape(len(ours), -1).any(axis=1)),
+            np.flatnonzero(differs.any(axis=0).any(axis=1)),
+        )
+        if not len(rows):
+            return 0, 0, 1, 1
+        return columns.item(0), rows.item(0), int(np.ptp(columns)) + 1, int(np.ptp(rows)) + 1
+
     def _decoded_level(self, index: int) -> Array:
         if self.compression is None:
             return self.levels[index]

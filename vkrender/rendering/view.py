@@ -6,6 +6,7 @@ import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,6 +70,11 @@ class View:
         view = cls((0, 0, width, height), np.zeros(3), np.diag([1.0, -1.0, -1.0]), (0, width, -height, 0), False)
         view.near, view.far = 0.0, 1.0
         return view
+
+    def width_at(self, depth: Any) -> Any:
+        """Return the longer side of what is seen at a depth, in metres."""
+        left, right, bottom, top = self.window
+        return max(right - left, top - bottom) * (depth if self.is_perspective else 1)
 
     def planes(self, margin: float) -> Array:
         """Return the frustum, widened by `margin` pixels. A row times (x, y, z, 1, radius) is negative if outside."""

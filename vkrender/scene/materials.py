@@ -64,7 +64,8 @@ class PhongMaterial(Material):
     the lit colour, and `separate_specular` adds the highlight afterwards. `texture2` is combined by `texture2_op`:
     "modulate", "modulate2x", "add" or "blend". `normal_texture` is a tangent-space normal map, whose red and green are
     multiplied by `normal_scale`. `two_sided` lights back faces, where they are drawn, with the reversed normal, which
-    Direct3D did not do.
+    Direct3D did not do. With `environment_lighting`, the scene's environment adds to its lights. If that is unset, it
+    does so only in a scene that has no other light.
     """
 
     diffuse: Setting[Color] = Setting(as_color, _WHITE)
@@ -82,6 +83,7 @@ class PhongMaterial(Material):
     local_viewer: Setting[bool] = Setting(checks.flag, True)
     separate_specular: Setting[bool] = Setting(checks.flag, False)
     two_sided: Setting[bool] = Setting(checks.flag, True)
+    environment_lighting: Setting[bool | None] = Setting(checks.optional(checks.flag), None)
 
 
 @dataclass(eq=False, kw_only=True)

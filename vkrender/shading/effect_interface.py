@@ -29,7 +29,7 @@ def check_shader(code: bytes, stage: str, samplers: Sequence[str]) -> None:
         raise ValueError("it declares push constants. Declare a parameter in the effect file instead")
     textures = {(1, binding): (kind, None) for binding, kind in enumerate(samplers)}
     shared = ours.resources if stage == "vert" else reflect(shader("phong.frag")).resources
-    offered = {place: item[2:] for place, item in shared if place[0] != 1} | textures
+    offered = {place: item[2:] for place, item in shared if place[0] not in (1, 2)} | textures
     for (group, binding), item in found.resources:
         if offered.get((group, binding)) != item[2:]:
             raise ValueError(

@@ -114,6 +114,7 @@ def make_batch(
     depth_write = _first_set(step.depth_write, key.depth_write, not blend)
     draws_faces = (mode.topology, mode.polygons, mode.quads) == ("triangle", "fill", None)
 
+    draws_dots = "point" in (mode.topology, mode.polygons) or mode.quads == "points"
     names = {name for name, _ in mesh.layout}
     if not key.textures and not key.is_effect:
         names -= {"uvs", "uvs2", "tangents"}
@@ -128,6 +129,8 @@ def make_batch(
         "DRAWS_FACES": draws_faces,
         "STROKE": (None, "lines", "points").index(mode.quads),
         "STROKE_FACING": {"back": 1, "front": -1, "none": 0}[cull] if "quad_face" in names else 0,
+        "VKR_LINE_BIAS": 0 if draws_faces or is_overlay else 2 if draws_dots else 1,
+        "VKR_IS_PLANAR": "plane" in names,
         "ALPHA_MODE": ALPHA_MODES.index(alpha_mode),
         "LIGHTS_BACKS": key.two_sided and cull != "back" and draws_faces,
     }

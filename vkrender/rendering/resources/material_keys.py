@@ -90,6 +90,7 @@ def _phong(material: PhongMaterial, gamma: bool) -> Described:
         ("PHONG_HIGHLIGHT", material.highlight == "phong"),
         ("LOCAL_VIEWER", material.local_viewer),
         ("SEPARATE_SPECULAR", material.separate_specular),
+        ("BY_ENVIRONMENT", (False, None, True).index(material.environment_lighting)),
         ("TEXTURE2_OP", TEXTURE2_OPS.index(material.texture2_op)),
     )
     derived: dict[str, Any] = {"ambient": material.ambient or material.diffuse}
@@ -140,7 +141,7 @@ def _extensions_in_use(material: PbrMaterial) -> list[str]:
 def _effect(material: EffectMaterial, gamma: bool) -> Described:
     declared, values, technique = material.effect._parameters.values(), material.params, material._passes()
     textures = tuple(
-        TextureUse(values[item.name] or _white(item.type == "cube_texture"), item.type != "data_texture")
+        TextureUse(values[item.name] or _white(item.type == "cube_texture"), item.type != "data_texture", True)
         for item in parameters.samplers(declared)
     )
     margin = abs(values[technique.margin]) if isinstance(technique.margin, str) else technique.margin

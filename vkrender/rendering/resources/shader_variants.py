@@ -98,6 +98,8 @@ def _vertex_bindings(vertex_shader: bytes, layout: VertexLayout) -> tuple[tuple[
     for name, width in layout:
         places[name] = (f"{'R32G32B32A32'[: 3 * width]}_{'UINT' if name == 'skinning' else 'SFLOAT'}", stride)
         stride += 4 * width
+    if "plane" in places:
+        places["normals"] = places["plane"]
     per_vertex, per_instance, unfed = [], [], []
     for location, item in sorted(reflect(vertex_shader).inputs.items()):
         attribute = _ATTRIBUTE_OF_INPUT.get(item.name, f".{item.name}")

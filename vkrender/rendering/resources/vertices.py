@@ -15,6 +15,7 @@ ORIGIN: Point = (0.0, 0.0, 0.0)
 VertexLayout = tuple[tuple[str, int], ...]
 """The name and the number of floats of each attribute. A mesh's own `attributes` have a leading dot."""
 
+_PLANE_SAMPLES = 1000
 _QUAD = np.array([0, 1, 2, 2, 1, 3], np.uint32)
 # Each of a quad's four vertices lists its own corner of the source triangle, and then the other two.
 _POINT_QUAD, _LINE_QUAD = [(0, 1, 2)] * 4, [(0, 1, 2)] * 2 + [(1, 0, 2)] * 2
@@ -60,6 +61,8 @@ def relative_positions(mesh: Mesh, anchor: Point) -> Array:
 def pack(mesh: Mesh, quads: str | None, anchor: Point, gamma: bool, skinning_texels: Array | None) -> PackedMesh:
     positions = relative_positions(mesh, anchor)
     columns = _columns(mesh, positions, gamma)
+    if mesh.primitives.shape[1] == 2 and mesh.normals is None and (normal := _plane_normal(positions)) is not None:
+        columns["plane"] = np.broadcast_to(normal.astype(np.float32), positions.shape)
     if skinning_texels is not None:
         columns["skinning"] = skinning_texels.astype(np.uint32).view(np.float32)[:, None]
 
@@ -90,6 +93,13 @@ def _columns(mesh: Mesh, positions: Array, gamma: bool) -> dict[str, Array]:
         **{f".{name}": array[:, None] if array.ndim == 1 else array for name, array in sorted(mesh.attributes.items())},
     }
     return {name: array for name, array in found.items() if array is not None}
+
+
+def _plane_normal(points: Array) -> Array | None:
+    """Return the normal of the one plane that holds the points, if there is one. include/line_bias.glsl uses it."""
+    offsets = points[:: len(points) // _PLANE_SAMPLES + 1].astype(np.float64) - points[:1]
+    spreads, axes = np.linalg.eigh(offsets.T @ offsets)
+    return axes[:, 0] if spreads[1] > 1e-8 * spreads[2] > spreads[0] else None
 
 
 def _sphere(points: Array) -> tuple[float, ...]:

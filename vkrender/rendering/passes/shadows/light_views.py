@@ -50,14 +50,19 @@ def cascades(axis: Array, bounds: ShadowBounds, camera: View, depths: Depths, si
     # The ground extends the box only towards the light, where it may stand above the other objects.
     subjects = _bounding_box(bounds.subjects, axes).clip(*whole)
     whole[0], whole[1, :2] = subjects[0], subjects[1, :2]
-    near, far, far_detail = depths
+    near, far, far_detail, occupied = depths
     pixel = (camera.window[3] - camera.window[2]) / camera.area[3] * (near if camera.is_perspective else 1)
     # Where one map of everything is fine enough, it need not be drawn again when the camera moves.
     if (whole[1, :2] - whole[0, :2]).max() <= pixel * size * 0.75:
         return LightViews([_orthographic_view(axes, whole, size)])
-    ends = _cascade_ends(near, far_detail) if camera.is_perspective else []
+    if occupied is None:
+        ends = _cascade_ends(near, far_detail) if camera.is_perspective else []
+        slices = list(pairwise([0 if camera.is_perspective else near, *ends, far]))
+    else:
+        slices = _slender_slices(occupied, camera)
+        ends = [(before[1] + after[0]) / 2 for before, after in pairwise(slices)]
     views = []
-    for start, end in pairwise([0 if camera.is_perspective else near, *ends, far]):
+    for start, end in slices:
         corners, box = camera.corners(start, end) @ axes, whole.copy()
         box[:, :2] = np.clip([corners.min(axis=0), corners.max(axis=0)], whole[0], whole[1])[:, :2]
         views.append(_orthographic_view(axes, box, size))
@@ -68,6 +73,21 @@ def _cascade_ends(near: float, far: float) -> list[float]:
     span = far / near
     count = min(max(math.ceil(math.log(span, _USUAL_CASCADE)), 1), _MOST_CASCADES)
     return [near * min(span ** (1 / count), _WIDEST_CASCADE) ** index for index in range(1, count)]
+
+
+def _slender_slices(occupied: Array, camera: View) -> list[tuple[float, float]]:
+    """Cover the occupied depths with slices that are as short as their number allows, and skip the gaps between."""
+    length = 2 * camera.width_at(occupied[0, 0]) or occupied[-1, 1] / 1000
+    while True:
+        slices: list[tuple[float, float]] = []
+        start = occupied[0, 0]
+        while len(slices) < _MOST_CASCADES:
+            end = min(start + length, occupied[occupied[:, 0].searchsorted(start + length, "right") - 1, 1])
+            slices.append((float(start), float(end)))
+            if end >= occupied[-1, 1]:
+                return slices
+            start = max(end, occupied[occupied[:, 1].searchsorted(end, "right"), 0])
+        length *= 1.5
 
 
 def _bounding_box(spheres: Array, axes: Array) -> Array:
