@@ -148,3 +148,27 @@ def test_any_run_of_edits_draws_as_a_fresh_copy_does(draw, seed):
         edited = draw(scene, camera)
         if step % 3 == 0:
             assert np.array_equal(edited.color, draw(*pickle.loads(pickle.dumps((scene, camera)))).color), step
+
+
+@pytest.mark.parametrize("starts_empty", [False, True])
+def test_a_mesh_that_was_empty_is_drawn_once_it_is_filled(draw, starts_empty):
+    scene, camera = deep_scene()
+    triangle = [(-1, -1, 0), (1, -1, 0), (0, 1, 0)]
+    scene.add(mesh := vr.Mesh([] if starts_empty else triangle), unlit())
+    for positions in (triangle, [], triangle)[starts_empty:]:
+        mesh.positions = positions
+        assert centre(draw(scene, camera))[0] == 255 * bool(positions)
+
+
+@pytest.mark.parametrize("settings", [{}, {"srgb": False}, {"filter": "nearest"}])
+@pytest.mark.parametrize("pixels", [16, 64, 512])
+def test_a_small_edit_to_a_texture_uploads_little_and_reaches_its_mipmaps(draw, settings, pixels):
+    scene, camera = flat_scene(height=2 * 64 / pixels)
+    texture = vr.Texture(np.random.default_rng(1).integers(0, 99, (333, 501, 4), np.uint8), **settings)
+    scene.add(vr.shapes.plane(2), unlit(texture=texture))
+    before = draw(scene, camera)
+    texture.update(np.full((40, 30, 4), 255, np.uint8), at=(231, 150))
+    after = draw(scene, camera)
+    assert 40 * 30 * 4 <= after.stats.uploaded_bytes < 3 * 40 * 30 * 4
+    assert not np.array_equal(before.color, after.color)
+    assert np.array_equal(after.color, draw(*pickle.loads(pickle.dumps((scene, camera)))).color)
