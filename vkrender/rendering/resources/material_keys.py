@@ -26,6 +26,7 @@ from vkrender.scene.materials import (
 )
 from vkrender.scene.textures import Texture, TextureMap
 from vkrender.shading import layouts
+from vkrender.shading.library import shader
 from vkrender.shading.techniques import Technique
 
 _IDENTITY = ((1, 0, 0), (0, 1, 0))
@@ -57,6 +58,11 @@ class MaterialKey(NamedTuple):
     margin: float = 0.0
     transmits: bool = False
 
+    @property
+    def reads_mesh_space(self) -> bool:
+        """True for an effect with a vertex shader of its own, which must get the mesh's own coordinates."""
+        return self.is_effect and any(step.vertex != shader("surface.vert") for step in self.technique.passes)
+
 
 Described = tuple[MaterialKey, list[float]]
 
@@ -84,6 +90,7 @@ def _phong(material: PhongMaterial, gamma: bool) -> Described:
         ("PHONG_HIGHLIGHT", material.highlight == "phong"),
         ("LOCAL_VIEWER", material.local_viewer),
         ("SEPARATE_SPECULAR", material.separate_specular),
+        ("BY_ENVIRONMENT", (False, None, True).index(material.environment_lighting)),
         ("TEXTURE2_OP", TEXTURE2_OPS.index(material.texture2_op)),
     )
     derived: dict[str, Any] = {"ambient": material.ambient or material.diffuse}
@@ -134,7 +141,7 @@ def _extensions_in_use(material: PbrMaterial) -> list[str]:
 def _effect(material: EffectMaterial, gamma: bool) -> Described:
     declared, values, technique = material.effect._parameters.values(), material.params, material._passes()
     textures = tuple(
-        TextureUse(values[item.name] or _white(item.type == "cube_texture"), item.type != "data_texture")
+        TextureUse(values[item.name] or _white(item.type == "cube_texture"), item.type != "data_texture", True)
         for item in parameters.samplers(declared)
     )
     margin = abs(values[technique.margin]) if isinstance(technique.margin, str) else technique.margin
