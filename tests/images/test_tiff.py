@@ -170,3 +170,8 @@ def test_a_single_strip_needs_no_length(length):
 )
 def test_refusals(more, cause):
     assert_refused(tiff(noise(7, 3, 3, dtype=np.uint16), RGB, more=more), cause)
+
+
+def test_a_kind_that_pillow_cannot_identify_is_not_called_damaged():
+    data = tiff(noise(7, 3, 3), RGB, ">", big=True, more={259: [7]})
+    assert_refused(data, "JPEG-compressed, BigTIFF .* is not supported")

@@ -51,7 +51,7 @@ def test_one_character_costs_a_few_words(show):
     text = "\n".join(map(line, range(40)))
     uploaded, draw_calls, _ = costs(show, [f"{text[:900]}{digit}{text[900:]}" for digit in "0123456789" * 2])
     assert uploaded.max() < 2 * TILE
-    assert max(draw_calls) <= 2
+    assert max(draw_calls) <= 3  # The pages of earlier digits are dropped.
 
 
 @pytest.mark.parametrize("scrolls", [False, True])

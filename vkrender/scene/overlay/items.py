@@ -94,6 +94,7 @@ class Text(Item):
 
     def __post_init__(self, graph: Graph) -> None:
         self._font: bytes | None = None
+        self._layout: texts.TextLayout
         self._rasterize("font")
         self._texture: Texture | None = quads.glyph_texture(self._layout.bitmap.coverage)
         """The image of the whole text, or None while it is drawn from patches."""
@@ -132,7 +133,7 @@ class Text(Item):
         if changed == "font":
             font = None if self.font is None else texts.read_font(self.font)
         known = self._layout.lines if changed == "text" else {}
-        self._layout: texts.TextLayout = texts.rasterize(self.text, font, self.size, known)
+        self._layout = texts.rasterize(self.text, font, self.size, known)
         self._font = font
 
     def _patch(self, previous: texts.Bitmap) -> bool:

@@ -16,6 +16,7 @@ from vkrender.images.text import Bitmap, merged
 from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.overlay import quads
 from vkrender.scene.renderables import Renderable
+from vkrender.scene.textures import TextureMap
 
 SMALL = 1 << 13
 """A bitmap of up to this many pixels is cheaper to upload whole."""
@@ -106,7 +107,7 @@ def _new_page(tiles: list[bytes], height: int) -> dict[bytes, Place]:
 
 
 def _size(page: UnlitMaterial) -> tuple[int, int]:
-    assert page.texture is not None
+    assert isinstance(page.texture, TextureMap)
     return page.texture.texture.size
 
 
