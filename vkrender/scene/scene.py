@@ -36,7 +36,7 @@ class Scene(Editable):
     """A tree of nodes. It is plain data, so it can be pickled, and any number of renderers can draw it.
 
     `background` is a colour, a `Texture` or a `Skybox`. `ambient` is light from all directions. `fog` is a `Fog` or
-    None. `environment` is an equirectangular image or a cube map that lights `PbrMaterial`s, and rotates with a skybox
+    None. `environment` is an equirectangular image or a cube map that lights the scene, and rotates with a skybox
     of the same texture. Light is multiplied by `exposure`, and then passes through `tone_mapping`: "none", "neutral" or
     "aces". `color_space` is "linear", or "gamma", which skips sRGB conversion as Direct3D 9 did.
     """

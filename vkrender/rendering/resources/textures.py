@@ -99,11 +99,7 @@ class Textures:
         is_filtered = filters != ("nearest", "nearest", None) or anisotropy > 1
         if is_float32 and is_filtered and not self._device.filters_float32:
             cause = f'{self._device.info.name} cannot filter 32-bit floats. To keep them, use filter="nearest"'
-            warnings.warn(
-                f"{texture} is stored as half floats: {cause}",
-                RuntimeWarning,
-                1,
-            )
+            warnings.warn(f"{texture} is stored as half floats: {cause}", RuntimeWarning, 1)
             is_float32 = False
         return ImageKey(texture._image, is_srgb and not self._gamma, filters[2] is not None, is_float32)
 

@@ -44,7 +44,7 @@ def of_mesh(camera: View, mesh: Mesh, world: Array) -> tuple[Array, Array]:
     seen = np.flatnonzero((centres @ normals.T + halves @ np.abs(normals).T >= -offsets).all(axis=1))
     depths = depth_of(camera, centres[seen] @ linear.T + world[:, 3])
     reaches = halves[seen] @ np.abs(camera.axes[:, 2] @ linear)
-    count = min(np.count_nonzero(reaches > camera.width_at(depths)), _MOST_CLIPPED_CLUSTERS)
+    count = min(int(np.count_nonzero(reaches > camera.width_at(depths))), _MOST_CLIPPED_CLUSTERS)
     deep, shallow = np.split(np.argsort(-reaches, kind="stable"), [count])
     rows = spans(_CLUSTER_TRIANGLES * seen[deep], np.full(count, _CLUSTER_TRIANGLES))
     corners = mesh.positions[mesh.primitives.take(rows, axis=0, mode="clip")]
