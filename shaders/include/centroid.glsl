@@ -7,7 +7,8 @@
 #include "sample_locations.glsl"
 
 layout(constant_id = 66) const int VKR_SAMPLES = 1;
-const bool VKR_MOVES_TO_CENTROID = VKR_SAMPLES > 1 && DRAWS_FACES;
+layout(constant_id = 67) const bool VKR_IS_OVERLAY = false;  // A sprite's texels must land on pixels unfiltered.
+const bool VKR_MOVES_TO_CENTROID = VKR_SAMPLES > 1 && DRAWS_FACES && !VKR_IS_OVERLAY;
 
 vec2 vkrCentroidOffset() {
     if (!VKR_MOVES_TO_CENTROID) return vec2(0.0);

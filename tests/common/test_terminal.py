@@ -30,10 +30,17 @@ def test_a_profile_prints_names_as_text():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a file cannot have such a name")
 @pytest.mark.parametrize("exists", [False, True])
-@pytest.mark.parametrize("read", [vr.Texture, vr.Sound, vr.Profile.load])
+@pytest.mark.parametrize("read", [vr.Texture, vr.Sound, vr.Profile.load, vr.load])
 def test_an_error_names_a_file_as_text(tmp_path, read, exists):
     if exists:
         (tmp_path / NAME).write_text("words")
     with pytest.raises(vr.FileError) as caught:
         read(tmp_path / NAME)
-    assert SHOWN in str(caught.value)
+    assert SHOWN.replace(r"\n", "\n") in str(caught.value)
+
+
+def test_a_warning_shows_a_name_as_text(tmp_path):
+    (tmp_path / "a.obj").write_text("mtllib a\x1b[2J.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    with pytest.warns(vr.FileWarning, match=r"a\\x1b\[2J.mtl") as caught:
+        vr.load(tmp_path / "a.obj")
+    assert str(caught[0].message).isprintable()

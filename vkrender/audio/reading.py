@@ -13,7 +13,6 @@ from vkrender.audio import INSTALL, speakers
 from vkrender.common import checks, files
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError, FileWarning
-from vkrender.common.terminal import plain
 
 _KINDS = ("wav", "flac", "vorbis", "mp3")  # MP3 has no signature, so it comes last.
 _VORBIS_FROM_FFMPEG = [0, 2, 1, 4, 5, 3]  # FFmpeg gives 5.1 in WAV's order.
@@ -21,32 +20,32 @@ _VORBIS_FROM_FFMPEG = [0, 2, 1, 4, 5, 3]  # FFmpeg gives 5.1 in WAV's order.
 
 def read(path: files.PathLike, as_rate: checks.Check[int]) -> tuple[Array, int]:
     """Return a file's float32 samples, N×1 or N×2, and its rate, which `as_rate` checks."""
-    data, name = files.read_bytes(path), plain(path)
+    data = files.read_bytes(path)
     try:
         import miniaudio
     except ImportError:
-        raise FileError(f"{name}: sound files need miniaudio. {INSTALL}") from None
+        raise FileError(f"{path}: sound files need miniaudio. {INSTALL}") from None
     for kind in _KINDS:
         with suppress(miniaudio.MiniaudioError, ZeroDivisionError):
             info = getattr(miniaudio, f"{kind}_get_info")(data)
             break
     else:
-        raise FileError(f"{name}: this is not a WAV, FLAC, MP3 or Ogg Vorbis file, or its header is damaged")
+        raise FileError(f"{path}: this is not a WAV, FLAC, MP3 or Ogg Vorbis file, or its header is damaged")
     try:
         rate = as_rate(info.sample_rate, "its rate")
         if (kind, info.nchannels) == ("vorbis", 6):
-            samples = _surround_vorbis(data, name)
+            samples = _surround_vorbis(data, path)
         else:
             samples = _decoded(miniaudio, kind, data, info.nchannels, rate)
         if not len(samples):
             raise ValueError("it holds no samples")
     except (miniaudio.MiniaudioError, ValueError) as error:
-        raise FileError(f"{name}: cannot be decoded: {error.args[0]}") from None
+        raise FileError(f"{path}: cannot be decoded: {error.args[0]}") from None
     if info.nchannels == 1:
         return samples, rate
     gains = speakers.gains(kind, data, info.nchannels)
     if unplaced := info.nchannels - len(gains):
-        message = f"{name}: {unplaced} of its {info.nchannels} channels have no speaker, and are mixed into both sides"
+        message = f"{path}: {unplaced} of its {info.nchannels} channels have no speaker, and are mixed into both sides"
         warnings.warn(message, FileWarning, stacklevel=4)
     return speakers.mixed_down(samples, gains), rate
 
@@ -63,12 +62,12 @@ def _decoded(miniaudio: Any, kind: str, data: bytes, count: int, rate: int) -> A
     return samples
 
 
-def _surround_vorbis(data: bytes, name: str) -> Array:
+def _surround_vorbis(data: bytes, path: files.PathLike) -> Array:
     """Decode 5.1 with FFmpeg. The reference encoder couples these channels, and miniaudio turns that into noise."""
     try:
         import av
     except ImportError:
-        raise FileError(f'{name}: 5.1 Ogg Vorbis files need PyAV. Run: pip install "vkrender[video]"') from None
+        raise FileError(f'{path}: 5.1 Ogg Vorbis files need PyAV. Run: pip install "vkrender[video]"') from None
     try:
         with av.open(io.BytesIO(data), "r", format="ogg") as container:
             blocks = [frame.to_ndarray()[_VORBIS_FROM_FFMPEG].T for frame in container.decode(audio=0)]

@@ -1,8 +1,13 @@
 """Errors that arise at run time. An invalid argument raises `ValueError` or `TypeError` instead."""
 
+from vkrender.common.terminal import plain, plain_lines
+
 
 class Error(Exception):
-    """The base class of vkrender's own errors."""
+    """The base class of vkrender's own errors. Its message shows control characters as escapes."""
+
+    def __str__(self) -> str:
+        return plain_lines(super().__str__())
 
 
 class FileError(Error):
@@ -19,3 +24,6 @@ class DeviceLostError(DeviceError):
 
 class FileWarning(UserWarning):
     """A file was read, but a part of it was left out."""
+
+    def __str__(self) -> str:
+        return plain(super().__str__())

@@ -14,7 +14,6 @@ from pathlib import Path
 
 from vkrender.common.errors import FileError
 from vkrender.common.scratch import UNSUPPORTED, reserved
-from vkrender.common.terminal import plain
 
 PathLike = str | os.PathLike[str]
 
@@ -45,9 +44,9 @@ def read_bytes(path: PathLike) -> bytes:
     try:
         data = Path(path).read_bytes()
     except (OSError, ValueError) as error:
-        raise FileError(f"{plain(path)}: cannot be read: {_cause(error)}") from None
+        raise FileError(f"{path}: cannot be read: {_cause(error)}") from None
     if data.startswith(b"version https://git-lfs."):
-        raise FileError(f"{plain(path)}: this is a Git LFS pointer, not the file itself. Run: git lfs pull")
+        raise FileError(f"{path}: this is a Git LFS pointer, not the file itself. Run: git lfs pull")
     return data
 
 
@@ -87,7 +86,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
             # The code that feeds the block has failed, on a file of its own.
             if error.filename not in (None, str(scratch)):
                 raise
-            raise FileError(f"{plain(path)}: cannot be written: {_cause(error)}") from None
+            raise FileError(f"{path}: cannot be written: {_cause(error)}") from None
 
 
 @contextmanager
@@ -106,7 +105,7 @@ def blaming(path: PathLike, action: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise FileError(f"{plain(path)}: cannot be {action}: {_cause(error)}") from None
+        raise FileError(f"{path}: cannot be {action}: {_cause(error)}") from None
 
 
 def _prepare(final: Path) -> int | None:

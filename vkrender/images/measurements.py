@@ -35,7 +35,7 @@ def encode(name: str, values: Array, path: PathLike) -> bytes:
     try:
         return {".npy": _npy, ".exr": _exr, ".png": _png}[Path(path).suffix.lower()](name, values)
     except (ValueError, OSError, RuntimeError) as error:
-        raise FileError(f"{plain(path)}: cannot be written: {error}") from None
+        raise FileError(f"{path}: cannot be written: {error}") from None
 
 
 def _npy(name: str, values: Array) -> bytes:

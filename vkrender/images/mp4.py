@@ -13,7 +13,6 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.common.files import PathLike
-from vkrender.common.terminal import plain
 from vkrender.images import writing
 
 _ENCODERS = ("libx264", "h264")
@@ -36,7 +35,7 @@ def write(frames: Iterable[Array], scratch: Path, size: tuple[int, int], fps: fl
     except av.FFmpegError as error:
         if isinstance(error, OSError):  # This is the disk's failure, not the codec's.
             raise OSError(error.strerror) from None
-        raise FileError(f"{plain(path)}: cannot be written as H.264 of {size[0]}×{size[1]}: {error.strerror}") from None
+        raise FileError(f"{path}: cannot be written as H.264 of {size[0]}×{size[1]}: {error.strerror}") from None
 
 
 def library(path: PathLike) -> Any:
@@ -45,9 +44,7 @@ def library(path: PathLike) -> Any:
     except ImportError:
         raise FileError(f'{path}: MP4 files need PyAV. Run: pip install "vkrender[video]"') from None
     if _encoder(av) is None:
-        raise FileError(
-            f"{plain(path)}: this build of PyAV cannot write H.264. Install its wheel from PyPI, or use .webp"
-        )
+        raise FileError(f"{path}: this build of PyAV cannot write H.264. Install its wheel from PyPI, or use .webp")
     return av
 
 

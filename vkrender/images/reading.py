@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from vkrender.common.checks import Array, finite, numeric, whole_numbers
 from vkrender.common.errors import FileError
-from vkrender.common.terminal import plain
 from vkrender.images.channels import full_scale, to_rgba
 from vkrender.images.image_data import ImageData
 
@@ -31,7 +30,7 @@ _READERS = {
 
 def decode(data: bytes, name: str) -> ImageData:
     """Return the image in a file's bytes, detecting the format from its content. `name` is for messages."""
-    data, name = bytes(data), plain(name)
+    data = bytes(data)
     if not data:
         raise FileError(f"{name}: the file is empty")
     if data.startswith(b"\xabKTX 11\xbb"):
@@ -40,7 +39,7 @@ def decode(data: bytes, name: str) -> ImageData:
     try:
         image: ImageData = importlib.import_module(f"vkrender.images.{reader}").read(data)
     except FileError as error:
-        raise FileError(f"{name}: {plain(error)}") from None
+        raise FileError(f"{name}: {error}") from None
     except MemoryError:
         raise FileError(f"{name}: there is not enough memory for the image") from None
     return image

@@ -20,7 +20,6 @@ import numpy as np
 from vkrender.common import files, legacy
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
-from vkrender.common.terminal import plain
 
 if TYPE_CHECKING:
     from PIL.ImageFont import FreeTypeFont
@@ -68,7 +67,7 @@ def read_font(path: files.PathLike) -> bytes:
     try:
         _glyph(data, _NO_CHARACTER)
     except OSError as error:
-        raise FileError(f"{plain(path)}: cannot be read as a scalable TrueType or OpenType font: {error}") from None
+        raise FileError(f"{path}: cannot be read as a scalable TrueType or OpenType font: {error}") from None
     return data
 
 

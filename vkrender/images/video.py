@@ -64,7 +64,7 @@ def _checked(frames: Iterable[Array], path: PathLike, format_name: str) -> Itera
         try:
             writing.check_fit(frame, format_name)
         except ValueError as error:
-            raise FileError(f"{plain(path)}: cannot be written: {error}") from None
+            raise FileError(f"{path}: cannot be written: {error}") from None
         yield frame
     if shape is None:
         raise ValueError(f"{plain(path)}: there are no frames to write")

@@ -86,5 +86,5 @@ def save(pixels: Array, path: PathLike) -> None:
     try:
         data = encode(pixels, format_name)
     except (ValueError, OSError, RuntimeError) as error:
-        raise FileError(f"{plain(path)}: cannot be written: {error}") from None
+        raise FileError(f"{path}: cannot be written: {error}") from None
     write_bytes(path, data)

@@ -8,7 +8,6 @@ from typing import Any
 
 from vkrender.common import checks, files
 from vkrender.common.errors import FileError
-from vkrender.common.terminal import plain
 from vkrender.profiling.samples import GROUPS, FrameRecord, ProfileData, Setup
 
 FORMAT, VERSION = "vkrender profile", 1
@@ -38,9 +37,9 @@ def read(path: files.PathLike) -> tuple[Setup, list[FrameRecord], list[FrameReco
     try:
         found = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise FileError(f"{plain(path)}: this is not JSON: {error}") from None
+        raise FileError(f"{path}: this is not JSON: {error}") from None
     if not isinstance(found, dict) or found.get("format") != FORMAT:
-        raise FileError(f"{plain(path)}: this is not a profile. `vkrender profile --json` writes one")
+        raise FileError(f"{path}: this is not a profile. `vkrender profile --json` writes one")
     try:
         if (version := _field(found, "version", checks.integer(1))) > VERSION:
             raise ValueError(f"it is of version {version}, and this release reads up to {VERSION}: upgrade vkrender")
@@ -49,7 +48,7 @@ def read(path: files.PathLike) -> tuple[Setup, list[FrameRecord], list[FrameReco
             raise ValueError("it has no frames")
         return _field(found, "setup", _setup), frames, warm_up, _each(found, "heaviest_nodes", _node)
     except (TypeError, ValueError, OverflowError) as error:
-        raise FileError(f"{plain(path)}: {plain(error)}") from None
+        raise FileError(f"{path}: {error}") from None
 
 
 def _field(owner: Any, key: str, check: checks.Check[Any], place: str = "") -> Any:

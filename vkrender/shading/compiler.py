@@ -61,13 +61,21 @@ def find_compilers() -> list[str]:
 
 
 def compile_file(
-    source: Path, stage: str, include_folders: Sequence[Path], macros: Sequence[str] = (), compiler: str | None = None
+    source: Path,
+    stage: str,
+    include_folders: Sequence[Path],
+    macros: Sequence[str] = (),
+    compiler: str | None = None,
+    parent: Path | None = None,
 ) -> bytes:
-    """Return unoptimised SPIR-V. Drivers optimise it, and reflection needs every name and declaration."""
+    """Return unoptimised SPIR-V. Drivers optimise it, and reflection needs every name and declaration.
+
+    Temporary files go in the folder `parent`, or else in the system's.
+    """
     compiler = compiler or next(iter(find_compilers()), None)
     if compiler is None:
         raise NoCompilerError
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(dir=parent) as scratch:
         output, given = Path(scratch, "shader.spv"), source.absolute()
         if Path(compiler).stem == "glslc":
             options = [f"-fshader-stage={stage}", "--target-env=vulkan1.2"]

@@ -6,7 +6,6 @@ import functools
 import hashlib
 import os
 import re
-import tempfile
 from pathlib import Path
 
 from vkrender.common import cache, files
@@ -47,14 +46,14 @@ def compile_sources(sources: dict[Path, str], stage: str, headers: dict[str, str
 
 def _compile(sources: dict[Path, str], stage: str, headers: dict[str, str]) -> bytes:
     # The compilers read only plain UTF-8, so they are given a copy of the files, laid out as the originals are.
-    with tempfile.TemporaryDirectory() as scratch:
-        generated, mirror = Path(scratch, "generated"), Path(scratch, "mirror")
+    with files.temporary_folder() as scratch:
+        generated, mirror = scratch / "generated", scratch / "mirror"
         copies = {mirror / path.relative_to(path.anchor): text for path, text in sources.items()}
         for path, text in (copies | {generated / name: text for name, text in headers.items()}).items():
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text, encoding="utf-8")
         try:
-            return compiler.compile_file(next(iter(copies)), stage, [generated, include_folder()])
+            return compiler.compile_file(next(iter(copies)), stage, [generated, include_folder()], parent=scratch)
         except compiler.NoCompilerError as error:
             raise Error(f"{next(iter(sources))}: {error}") from None
         except compiler.CompileError as error:

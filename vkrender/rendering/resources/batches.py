@@ -121,6 +121,7 @@ def make_batch(
     constants = {
         **{f"HAS_{name.upper()}": name in names for name in ("normals", "uvs", "uvs2", "colors", "tangents")},
         "HAS_RHW": is_overlay and ".rhw" in names,
+        "VKR_IS_OVERLAY": is_overlay,
         "SKINNED": renderable.skinned,
         "IS_EFFECT": key.is_effect,
         "TINTED": renderable.tinted,

@@ -12,6 +12,7 @@ from typing import Any
 from vkrender.common import checks
 from vkrender.common.errors import FileWarning
 from vkrender.common.files import PathLike
+from vkrender.common.terminal import plain
 from vkrender.scene.editable import Editable
 from vkrender.scene.effects.parameters import KINDS, Parameter
 from vkrender.scene.materials import Material
@@ -70,7 +71,7 @@ class Effect(Editable):
         return MappingProxyType({name: parameter.type for name, parameter in self._parameters.items()})
 
     def __repr__(self) -> str:
-        return f"<Effect {self._path.name}: {', '.join(self._techniques)}>"
+        return plain(f"<Effect {self._path.name}: {', '.join(self._techniques)}>")
 
 
 class Params(MutableMapping[str, Any]):
