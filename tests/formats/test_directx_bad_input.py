@@ -84,7 +84,7 @@ def test_an_index_out_of_range_is_placed_by_its_line_or_offset(tmp_path):
         (x.mesh(x.normals([(0, 0, 1)], [(0, 0, 1)])), "face 0 uses normal 1, but the mesh has 1 normals"),
         (x.mesh(x.material_list([1], x.material())), "face 0 uses material 1, but the mesh has 1 materials"),
         (x.mesh(x.vertex_colors({3: (1, 1, 1, 1)})), "colour 0 is for vertex 3, but the mesh has 3 vertices"),
-        (x.mesh(positions=[(0, 0, np.nan)] * 3), "the vertices must be finite .*, not nan"),
+        (x.mesh(positions=[(0, 0, np.nan)] * 3), "a position must be finite .*, but it is 0 0 nan"),
         (x.mesh(x.item("DeclData", 1, [18, 0, 3, 0], 0)), "must be a D3DDECLTYPE, from 0 to 17, not 18"),
         (x.mesh(x.item("FVFData", 0x100, 2, [0, 0])), "has 2 words, but 3 vertices of this layout take 6"),
         (x.mesh(x.item("MeshMaterialList", HUGE, 1, 0)), "over the limit of 65,536"),

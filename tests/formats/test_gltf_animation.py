@@ -125,7 +125,8 @@ def test_joints_and_offsets_stay_with_vertices_that_are_dropped_or_split(gltf):
     assert len(mesh.positions) == 6
     assert_array_equal(positions[mesh.joints[:, 0]], mesh.positions)
     assert_array_equal([morph.positions, morph.normals], [2 * mesh.positions, 3 * mesh.positions])
-    assert morph.tangents is None, "the specification ignores them where the file gives the mesh none"
+    gltf.json["meshes"][0]["primitives"][0]["targets"][0].pop("TANGENT")
+    assert_array_equal(morph.tangents, gltf.mesh().morphs[0].tangents, "the file's are ignored if the mesh has none")
 
 
 def test_quantised_and_sparse_offsets(gltf):

@@ -122,7 +122,6 @@ def test_a_cut_buffer_is_named(rich):
     [
         ("nodes", {"children": [0]}, r"nodes\[0\].*cycle"),
         ("nodes", {"children": [4]}, "cycle"),
-        ("nodes", {"children": [1]}, r"nodes\[1\]: it has two parents"),
         ("nodes", {"mesh": 9}, r"nodes\[0\]: mesh refers to meshes\[9\], which is out of range"),
         ("nodes", {"mesh": -1}, "mesh must be a whole number"),
         ("nodes", {"scale": [1, 2]}, "scale must be 3 numbers"),
@@ -148,7 +147,6 @@ def test_an_error_names_its_place(rich, table, change, message):
         ({"indices": np.uint8([0, 1, 3])}, "index 2 is 3, which is out of range: there are 3 vertices"),
         ({"indices": np.int8([0, -1, 2])}, "index 1 is -1"),
         ({"indices": np.float32([0, 1, 2])}, "indices must be integers"),
-        ({"POSITION": TRIANGLE + np.float32("inf")}, "POSITION holds a NaN or an infinity at vertex 0"),
         ({"mode": 7}, "mode must be"),
     ],
 )

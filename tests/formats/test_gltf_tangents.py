@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from tests.formats.gltf_builder import TRIANGLE, UVS
 from vkrender.formats import load
 from vkrender.spatial.tangents import generate
 
@@ -54,3 +55,18 @@ def test_tangents_agree_with_blenders(corpus, name):
     mesh = max(load(corpus / "gltf" / name / f"{name}.glb").meshes, key=lambda mesh: mesh.triangle_count)
     split = generate(mesh.positions, mesh.normals, mesh.uvs, mesh.primitives)
     assert_allclose(split.tangents[split.triangles], mesh.tangents[mesh.primitives], atol=2e-3)
+
+
+@pytest.mark.parametrize("has_normals", [True, False])
+def test_generated_tangents_turn_with_a_morph_target(gltf, has_normals):
+    # A quarter turn about Y takes the tangent +X to -Z. The second triangle stays where it is.
+    positions = np.vstack([TRIANGLE, TRIANGLE + 2])
+    moves = np.float32([(0, 0, 0), (-1, 0, -1), *[(0, 0, 0)] * 4])
+    normals = {"NORMAL": np.tile(UP, (6, 1))} if has_normals else {}
+    turns = {"NORMAL": np.float32([(1, 0, -1)] * 3 + [(0, 0, 0)] * 3)} if has_normals else {}
+    material = gltf.add("materials", normalTexture={"index": gltf.texture()})
+    targets = [{"POSITION": moves, **turns}]
+    gltf.shape(POSITION=positions, TEXCOORD_0=np.vstack([UVS, UVS]), targets=targets, material=material, **normals)
+    mesh = gltf.mesh()
+    morphed = (mesh.tangents[:, :3] + mesh.morphs[0].tangents)[mesh.primitives]
+    assert_allclose(morphed, [[(0, 0, -1)] * 3, [(1, 0, 0)] * 3], atol=1e-6)

@@ -52,10 +52,10 @@ def test_an_image_is_found_however_its_path_is_written(load, path):
     assert load(f"map_Kd {path}").materials[0].texture.size == (2, 2)
 
 
-def test_a_missing_image_is_named_and_the_colour_stays(load):
+def test_a_missing_image_is_named_and_its_black_placeholder_turns_grey(load):
     with pytest.warns(vr.FileWarning, match=r"m.mtl, line 3: 'gone.png' was not found"):
         (material,) = load("Kd 0 0 0\nmap_Kd gone.png").materials
-    assert (material.texture, material.diffuse) == (None, (0, 0, 0, 1))
+    assert (material.texture, material.diffuse.encoded) == (None, (0.8, 0.8, 0.8, 1))
 
 
 @pytest.mark.parametrize(

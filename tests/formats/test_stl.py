@@ -65,7 +65,7 @@ def test_one_colour_for_all_is_the_materials(load):
         (BINARY[:-1], "cut short: it declares 2 triangles, but holds 1"),
         (BINARY[:80] + b"\xff" * 4 + BINARY[84:], "declares 4,294,967,295 triangles"),
         (b"\0\0\0\1" * 9, "cut short: it has 36 bytes"),
-        (binary_stl([TRIANGLES[0], [(0, np.inf, 0)] * 3]), "triangle 2: a position must be finite"),
+        (binary_stl([TRIANGLES[0], *[[(0, np.inf, 0)] * 3] * 2]), "triangle 2: a position must be finite"),
         (TEXT[: TEXT.index("endsolid")], "line 15: the file is cut short"),
         (TEXT.replace("1 1 0", "1 one 0", 1), "line 6: 'one' is not a number"),
         (TEXT.replace("1 1 0", "1 1", 1), "line 6: a vertex must have 3 numbers"),

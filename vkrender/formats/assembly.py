@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.common.errors import FileError
-from vkrender.common.floats import LARGEST_FLOAT
-from vkrender.formats import polygons
+from vkrender.formats import appearance, facing, polygons
+from vkrender.formats.damage import Where, unusable_rows
 from vkrender.formats.resources import Resources
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
@@ -21,28 +21,13 @@ from vkrender.spatial import tangents
 
 MAX_MATERIALS = 1 << 16
 
+M = TypeVar("M", bound=Material)
 Piece = tuple[Mesh, Sequence[Material]]
-Where = Callable[[int], str]
-"""A function that returns the file and the place of a row, for a message."""
 
 
 def check_only_scene(resources: Resources, wanted: int | str | None) -> None:
     if wanted not in (None, 0):
         raise ValueError(f"{resources.path} has no scene {wanted!r}. It has one, with no name")
-
-
-def unusable_rows(values: Array) -> Array:
-    """Return the rows that hold a NaN, an infinity or a number too large for 32 bits."""
-    with np.errstate(invalid="ignore"):
-        if not values.size or (float(values.min()) >= -LARGEST_FLOAT and float(values.max()) <= LARGEST_FLOAT):
-            return np.zeros(0, np.intp)
-        return np.flatnonzero(~(np.abs(values) <= LARGEST_FLOAT).all(axis=1))
-
-
-def check_positions(positions: Array, where: Where) -> None:
-    if len(bad := unusable_rows(positions)):
-        found = " ".join(f"{value:g}" for value in positions[bad[0]].tolist())
-        raise FileError(f"{where(bad[0])}: a position must be finite and fit in 32 bits, but it is {found}")
 
 
 def usable_normals(normals: Array) -> tuple[Array, Array]:
@@ -117,6 +102,37 @@ def piece(
     return Mesh(indices=primitives, subsets=subsets, topology=topology, **fields), materials
 
 
+def surface(
+    vertices: dict[str, Array],
+    triangles: Array,
+    materials: Sequence[Material],
+    warn: Callable[[str], None],
+    subsets: Array | None = None,
+    faces: Array | None = None,
+) -> Piece:
+    """Do what `piece` does for two-sided triangles, after `facing.repair`. `faces` is the polygon of each."""
+    if len(vertices) == 1 and len(materials) == 1:  # Such faces look the same from both sides, however they are wound.
+        return piece(vertices, triangles, materials)
+    vertices, triangles, found = facing.repair(vertices, triangles, faces, warn)
+    normals = vertices.get("normals")
+    if normals is not None and (is_zero := np.einsum("ij,ij->i", normals, normals) == 0).any():
+        near = triangles[is_zero[triangles].any(axis=1)]
+        smooth = usable_normals(polygons.smooth_normals(vertices["positions"], near, near, len(normals)))[0]
+        vertices = vertices | {"normals": np.where(is_zero[:, None], smooth, normals)}
+    if found.is_twin.any() and 2 * len(materials) <= MAX_MATERIALS:
+        kinds = found.is_twin + (0 if subsets is None else 2 * subsets)
+        examples, subsets = distinct(kinds)
+        used = kinds[examples].tolist()
+        materials = [with_cull(materials[kind // 2], "back") if kind % 2 else materials[kind // 2] for kind in used]
+    return piece(vertices, triangles, materials, subsets)
+
+
+def with_cull(material: M, cull: str) -> M:
+    variant = copy.copy(material)
+    variant.cull = cull
+    return variant
+
+
 def place(scene: Scene, pieces: Sequence[Piece], name: str | None, parent: Node | None = None) -> Node:
     """Add a node that holds the only piece, or that has a child for each piece."""
     if len(pieces) == 1:
@@ -131,4 +147,5 @@ def finished(scene: Scene, resources: Resources) -> Model:
     model = Model(scene, name=resources.path.stem)
     if not model.meshes:
         resources.warn(f"{resources.path}: the file holds nothing to draw")
+    appearance.mend(model, resources.warn_of_model)
     return model

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.formats import assembly, surfaces
+from vkrender.common.errors import FileWarning
+from vkrender.formats import appearance, assembly, damage, surfaces
 from vkrender.formats.assembly import Piece
 from vkrender.scene.materials import Material, PbrMaterial
 from vkrender.scene.model import Model
@@ -32,7 +34,11 @@ def convert(source: Any) -> Model:
         _add_graph(scene, source, converter)
     else:
         assembly.place(scene, converter.pieces(source), None)
-    return Model(scene, name=None if (name := source.metadata.get("name")) is None else str(name))
+    model = Model(scene, name=None if (name := source.metadata.get("name")) is None else str(name))
+    appearance.mend(model, converter.warn, exempt=converter.specified)
+    for message in converter.warnings.values():
+        warnings.warn(message, FileWarning, stacklevel=2)
+    return model
 
 
 def _is(thing: object, class_name: str) -> bool:
@@ -68,54 +74,86 @@ class _Converter:
     def __init__(self) -> None:
         self._textures: dict[int, Texture] = {}
         self._materials: dict[tuple[int, bool], Material] = {}
+        self.warnings: dict[str, str] = {}
+        self.specified: list[Material] = []
+        """The materials that follow glTF, and so are not guessed at."""
+
+    def warn(self, cause: str, where: str = "the trimesh object") -> None:
+        self.warnings.setdefault(cause, f"{where}: {cause}")
+
+    def _positions(self, vertices: Any) -> damage.Positions:
+        return damage.Positions(
+            np.asarray(vertices), "the trimesh object, vertex {}".format, lambda where, cause: self.warn(cause, where)
+        )
 
     def pieces(self, geometry: Any) -> list[Piece]:
-        for kind, make in (("Trimesh", self._triangles), ("PointCloud", _points), ("Path", _lines)):
+        for kind, make in (("Trimesh", self._triangles), ("PointCloud", self._points), ("Path", _lines)):
             if _is(geometry, kind):
                 return [] if geometry.is_empty else make(geometry)
         raise TypeError(f"a scene takes trimesh's Trimesh, Scene, PointCloud or Path, not {type(geometry).__name__}")
 
     def _triangles(self, mesh: Any) -> list[Piece]:
-        vertices, triangles, visual = {"positions": np.asarray(mesh.vertices)}, np.asarray(mesh.faces), mesh.visual
+        triangles, visual = np.asarray(mesh.faces), mesh.visual
         if not triangles.size:
             return []
+        stated = self._positions(mesh.vertices)
+        vertices, kept = {"positions": stated.values}, stated.kept(triangles)
+        triangles = triangles[kept]
         # Asking for normals would smooth every edge. trimesh's own exporters also use only normals that it already
         # holds.
         if "vertex_normals" in mesh._cache:
             vertices["normals"] = assembly.usable_normals(np.asarray(mesh.vertex_normals))[0]
         if visual.kind == "texture":
-            return [self._textured(vertices, triangles, visual)]
-        if visual.kind == "vertex":
-            vertices["colors"] = _colors(visual.vertex_colors)
-        elif visual.kind == "face":
+            return [self._textured(vertices, triangles, kept, visual)]
+        if visual.kind == "vertex" and (colors := self._painted(visual.vertex_colors)) is not None:
+            vertices["colors"] = colors
+        elif visual.kind == "face" and (colors := self._painted(visual.face_colors)) is not None:
             vertices = {name: values[triangles.ravel()] for name, values in vertices.items()}
-            vertices["colors"] = np.repeat(_colors(visual.face_colors), 3, axis=0)
+            vertices["colors"] = np.repeat(colors[kept], 3, axis=0)
             triangles = np.arange(triangles.size).reshape(-1, 3)
-        return [assembly.piece(vertices, triangles, [surfaces.plain_material(vertices.get("colors"))])]
+        return [assembly.surface(vertices, triangles, [surfaces.plain_material(vertices.get("colors"))], self.warn)]
 
-    def _textured(self, vertices: dict[str, Array], triangles: Array, visual: Any) -> Piece:
+    def _painted(self, colors: Any) -> Array | None:
+        return surfaces.painted(np.asarray(colors, np.uint8), self.warn)
+
+    def _points(self, cloud: Any) -> list[Piece]:
+        stated = self._positions(cloud.vertices)
+        kept = stated.kept(np.arange(len(stated.values))[:, None])
+        vertices = {"positions": stated.values[kept]}
+        if np.shape(cloud.colors) == (len(stated.values), 4) and (colors := self._painted(cloud.colors)) is not None:
+            vertices["colors"] = colors[kept]
+        count = len(vertices["positions"])
+        material = surfaces.plain_material(vertices.get("colors"), point_size=surfaces.point_size(count))
+        return [assembly.piece(vertices, np.arange(count)[:, None], [material])]
+
+    def _textured(self, vertices: dict[str, Array], triangles: Array, kept: Array | slice, visual: Any) -> Piece:
         if has_uvs := visual.uv is not None and len(visual.uv) > 0:
             vertices["uvs"] = np.nan_to_num(np.asarray(visual.uv)[:, :2]) * (1, -1) + (0, 1)
         if "color" in visual.vertex_attributes:  # These come from glTF, and so are linear.
             colors = np.asarray(visual.vertex_attributes["color"])
-            vertices["colors"] = colors / np.iinfo(colors.dtype).max if colors.dtype.kind == "u" else colors
+            full = np.iinfo(colors.dtype).max if colors.dtype.kind == "u" else 1
+            vertices["colors"] = colors / (255 if full == 1 and surfaces.is_in_bytes([colors.max()]) else full)
         sources: Sequence[Any] = (
             visual.material.materials if _is(visual.material, "MultiMaterial") else [visual.material]
         )
         subsets = None
         if len(sources) > 1 and visual.face_materials is not None:
-            used, subsets = np.unique(visual.face_materials, return_inverse=True)
+            used, subsets = np.unique(np.asarray(visual.face_materials)[kept], return_inverse=True)
             if used[0] < 0 or used[-1] >= len(sources):
                 raise ValueError(f"face_materials runs from {used[0]} to {used[-1]}, for {len(sources)} materials")
             sources = [sources[number] for number in used]
         else:
             sources = sources[:1]
         materials = [self._material(source, has_uvs) for source in sources] or [surfaces.plain_material()]
-        return assembly.piece(vertices, triangles, materials, subsets)
+        if any(material.cull == "back" for material in materials):  # As in glTF, the winding says what is drawn.
+            return assembly.piece(vertices, triangles, materials, subsets)
+        return assembly.surface(vertices, triangles, materials, self.warn, subsets)
 
     def _material(self, source: Any, has_uvs: bool) -> Material:
         if (key := (id(source), has_uvs)) not in self._materials:
             self._materials[key] = (self._pbr if _is(source, "PBRMaterial") else self._simple)(source, has_uvs)
+            if _is(source, "PBRMaterial"):
+                self.specified.append(self._materials[key])
         return self._materials[key]
 
     def _texture(self, image: Any, has_uvs: bool) -> Texture | None:
@@ -128,6 +166,9 @@ class _Converter:
     def _simple(self, source: Any, has_uvs: bool) -> Material:
         texture = self._texture(source.image, has_uvs)
         *diffuse, alpha = (source.diffuse / 255).tolist()
+        if alpha == 0:
+            self.warn("a material whose alpha is 0 is drawn solid")
+            alpha = 1
         color = surfaces.srgb_color(surfaces.tint(diffuse) if texture else diffuse, alpha)
         specular, name = (source.specular[:3] / 255).tolist(), str(source.name or "")
         # An unset exponent reads as 1, which would spread the highlight over the whole surface.
@@ -141,13 +182,14 @@ class _Converter:
             return default if (value := getattr(source, name)) is None else value
 
         maps: dict[str, Any] = {ours: self._texture(getattr(source, name), has_uvs) for ours, name in _PBR_MAPS.items()}
+        color = np.asarray(stated("baseColorFactor", (255,) * 4)) / 255
         return PbrMaterial(
             name=str(source.name or ""),
-            base_color=np.asarray(stated("baseColorFactor", (255,) * 4)) / 255,
+            base_color=color,
             metallic=min(max(stated("metallicFactor", 1), 0), 1),
             roughness=min(max(stated("roughnessFactor", 1), 0), 1),
             emissive=stated("emissiveFactor", (0, 0, 0)),
-            alpha_mode=stated("alphaMode", "").lower() or None,
+            alpha_mode=stated("alphaMode", "" if color[-1] else "opaque").lower() or None,
             alpha_cutoff=stated("alphaCutoff", 0.5),
             cull="none" if source.doubleSided else "back",
             **maps,
@@ -156,14 +198,6 @@ class _Converter:
 
 def _colors(colors: Any) -> Array:
     return surfaces.without_idle_alpha(np.asarray(colors, np.uint8))
-
-
-def _points(cloud: Any) -> list[Piece]:
-    vertices, count = {"positions": np.asarray(cloud.vertices)}, len(cloud.vertices)
-    if np.shape(cloud.colors) == (count, 4):
-        vertices["colors"] = _colors(cloud.colors)
-    material = surfaces.plain_material(vertices.get("colors"), point_size=surfaces.point_size(count))
-    return [assembly.piece(vertices, np.arange(count)[:, None], [material])]
 
 
 def _lines(path: Any) -> list[Piece]:

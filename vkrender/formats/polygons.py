@@ -39,7 +39,7 @@ def triangulate(positions: Array, counts: Array, indices: Array) -> tuple[Array,
     return triangles, polygons
 
 
-def _area_normals(positions: Array, triangles: Array) -> Array:
+def area_normals(positions: Array, triangles: Array) -> Array:
     """Return each triangle's normal, with twice its area as its length."""
     first, second, third = (positions.take(corner, axis=0).astype(np.float64) for corner in triangles.T)
     return np.cross(second - first, third - first)
@@ -50,7 +50,7 @@ def smooth_normals(positions: Array, triangles: Array, rows: Array, count: int) 
 
     A triangle is weighted by its angle at the corner, so the result does not depend on how a polygon was split.
     """
-    facing = _area_normals(positions, triangles)
+    facing = area_normals(positions, triangles)
     areas = np.linalg.norm(facing, axis=1, keepdims=True)
     corners = positions.take(triangles, axis=0)
     edges = np.roll(corners, -1, axis=1) - corners
@@ -66,7 +66,7 @@ def _row_sums(rows: Array, groups: Array, count: int) -> Array:
 
 def _fan_normals(positions: Array, triangles: Array, polygons: Array, count: int) -> tuple[Array, Array]:
     """Return each polygon's normal, and whether a triangle of its fan faces the other way, and so is outside it."""
-    own = _area_normals(positions, triangles)
+    own = area_normals(positions, triangles)
     normals = _row_sums(own, polygons, count)
     is_folded = np.zeros(count, bool)
     is_folded[polygons[np.einsum("ij,ij->i", own, normals[polygons]) < 0]] = True

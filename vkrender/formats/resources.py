@@ -11,7 +11,7 @@ from urllib.parse import unquote
 
 from vkrender.common import checks, files
 from vkrender.common.errors import FileError
-from vkrender.formats import limits
+from vkrender.formats import encodings, limits
 from vkrender.images import reading
 from vkrender.scene.textures import Texture
 
@@ -19,6 +19,9 @@ _URL = re.compile(r"(?!file:)[a-z][a-z0-9+.-]+://", re.IGNORECASE)
 _FILE_SCHEME = re.compile(r"^file:(//(localhost)?)?(/(?=[a-z]:))?", re.IGNORECASE)
 _ABSOLUTE = re.compile(r"/|[a-z][a-z0-9+.-]*:/", re.IGNORECASE)
 _LONGEST_TAIL = 8
+_IMAGE_FOLDERS = ("textures", "materials/textures", "texture", "tex", "images", "maps", "materials")
+# In Shift JIS, GBK and Big5, the second byte of a character may be that of a backslash.
+_SPLIT_CHARACTER = re.compile(r"[^\0-\x7f]\\")
 
 
 class Resources:
@@ -38,6 +41,8 @@ class Resources:
             raise ValueError(f"root must be a folder, and {root} is not one")
         # A symlinked model has two home folders. Download caches link every file into one such second folder.
         self._homes = list(dict.fromkeys([_real(self.path.parent), _real(self.path).parent]))
+        self._causes: set[str] = set()
+        self._code_page: str | None = None
         self._listings: dict[Path, dict[str, str]] = {}
         self._contents: dict[Path, bytes] = {}
         self._textures: dict[Path, Texture] = {}
@@ -45,6 +50,27 @@ class Resources:
     def warn(self, message: str) -> None:
         """Record that a part was skipped. `load` issues each warning once, when the model is complete."""
         self.warnings[message] = None
+
+    def warn_once(self, where: str, cause: str) -> None:
+        """Record a repair, at the first of the places that need it."""
+        if cause not in self._causes:
+            self._causes.add(cause)
+            self.warn(f"{where}: {cause}")
+
+    def warn_of_model(self, cause: str) -> None:
+        self.warn_once(str(self.path), cause)
+
+    def text(self, data: bytes) -> str:
+        """Decode text. What is not Unicode is read in one code page for the whole model, so that its names match."""
+        if not encodings.is_unicode(data):
+            data = data.removeprefix(b"\xef\xbb\xbf")
+            try:
+                text = data.decode(self._code_page or "ascii")
+            except UnicodeDecodeError:
+                self._code_page = encodings.guess(data)
+                text = data.decode(self._code_page, "replace")
+            data = text.encode()
+        return files.decode_text(data)
 
     def read_model(self) -> bytes:
         return self._read(self.path)
@@ -93,22 +119,36 @@ class Resources:
         if len(reference) > limits.MAX_PATH_LENGTH:
             raise FileError(f"{where}: the path is longer than the limit of {limits.MAX_PATH_LENGTH} characters")
         trees = [self._root] if self._root else [home.parent if is_image else home for home in self._homes]
-        spellings = [reference, unquote(reference)][:: -1 if is_uri else 1]
+        spellings = [reference, unquote(reference, errors="surrogateescape")][:: -1 if is_uri else 1]
+        if "<this>" in reference:  # This is how MeshLab refers to the model's own name.
+            spellings.append(reference.replace("<this>", self.path.stem))
+        if _SPLIT_CHARACTER.search(reference):
+            count = reference.count("\\")
+            spellings += [text for text in encodings.respellings(reference) if text.count("\\") < count]
         texts = [_FILE_SCHEME.sub("", text.strip().replace("\\", "/")) for text in dict.fromkeys(spellings)]
         stated = [_tidy(home / text) for home in self._homes for text in texts if not _URL.match(text)]
         guesses = [guess for text in texts for guess in self._guesses(text, is_image)]
         is_outside = not all(_tree_of(path, trees) for path in stated)
-        for path in (*stated, *guesses):
-            # The name is checked before the disk is touched, because even looking at //host/share is a network request.
-            if (tree := _tree_of(path, trees)) and (found := self._match(tree, path)):
-                if _tree_of(found := _real(found), trees):
-                    return found
-                is_outside = True
+        # Names are respelt only if no file has the name as it stands.
+        for respells in (False,) if all(map(str.isascii, texts)) else (False, True):
+            for path in (*stated, *guesses):
+                # The name is checked before the disk is touched, since even a look at //host/share uses the network.
+                if (tree := _tree_of(path, trees)) and (found := self._match(tree, path, respells)):
+                    if _tree_of(real := _real(found), trees):
+                        if respells or (self._code_page not in (None, encodings.WESTERN) and not found.name.isascii()):
+                            self._warn_of_encoding(found, where)
+                        return real
+                    is_outside = True
         if _URL.match(texts[0]):
             raise FileError(f"{where}: {reference!r} is not beside the model, and nothing is fetched from the network")
         if is_outside:
             raise FileError(f"{where}: {reference!r} is outside {trees[0]}. To allow it, widen root= or --root")
         raise FileError(f"{where}: {reference!r} was not found in {self._homes[0]}")
+
+    def _warn_of_encoding(self, found: Path, where: str) -> None:
+        if "encoding" not in self._causes:
+            self._causes.add("encoding")
+            self.warn(f"{where}: the text encoding of file names is guessed, and this one is read as {found.name!r}")
 
     def _guesses(self, text: str, is_image: bool) -> Iterator[Path]:
         """Yield ever shorter tails of a path that was written for another machine, as places where the file may be."""
@@ -121,21 +161,25 @@ class Resources:
                 if is_image and length > 1:
                     yield home.parent.joinpath(*parts[-length:])
             if is_image and parts:
-                yield home / "textures" / parts[-1]
-                yield home.parent / "textures" / parts[-1]
+                for folder in _IMAGE_FOLDERS:
+                    yield home / folder / parts[-1]
+                    yield home.parent / folder / parts[-1]
+                for suffix in ("", ".fbm", "_textures"):
+                    yield home / f"{self.path.stem}{suffix}" / parts[-1]
 
-    def _match(self, tree: Path, path: Path) -> Path | None:
-        """Return the regular file at `path`, ignoring the case of the names below `tree`."""
+    def _match(self, tree: Path, path: Path, respells: bool) -> Path | None:
+        """Return the regular file at `path`, ignoring the case, and perhaps the encoding, of the names below `tree`."""
         found = tree
         try:
             for part in path.relative_to(tree).parts:
                 if not os.path.lexists(found / part):
                     if found not in self._listings:
                         self._listings[found] = {_folded(item.name): item.name for item in sorted(found.iterdir())}
-                    part = self._listings[found][_folded(part)]
+                    listing, names = self._listings[found], (part, *(encodings.respellings(part) if respells else ()))
+                    part = next(listing[name] for name in map(_folded, names) if name in listing)
                 found /= part
             return found if found.is_file() else None
-        except (KeyError, OSError, ValueError):
+        except (StopIteration, OSError, ValueError):
             return None
 
 

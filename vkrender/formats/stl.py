@@ -7,7 +7,7 @@ import numpy as np
 from vkrender.common import files
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
-from vkrender.formats import assembly, surfaces
+from vkrender.formats import assembly, damage, surfaces
 from vkrender.formats.resources import Resources
 from vkrender.formats.tokenizer import Tokens, key
 from vkrender.scene.mesh import Mesh
@@ -35,23 +35,47 @@ def _binary(data: bytes, declared: int, resources: Resources) -> Scene:
     if len(data) < _HEADER_SIZE:
         raise FileError(f"{path}: the file is cut short: it has {len(data)} bytes, and the header takes {_HEADER_SIZE}")
     present, spare = divmod(len(data) - _HEADER_SIZE, _FACET.itemsize)
-    if declared > present:
-        raise FileError(f"{path}: the file is cut short: it declares {declared:,} triangles, but holds {present:,}")
     # A program that writes to a pipe cannot go back to fill in the count.
     count = declared or (0 if spare else present)
+    if not spare and damage.is_miscount(declared, present) and _are_facets(data, declared, present):
+        resources.warn(f"{path}: the file declares {declared:,} triangles, but holds {present:,}, which are read")
+        count = present
+    if count > present:
+        raise FileError(f"{path}: the file is cut short: it declares {declared:,} triangles, but holds {present:,}")
     if present > count:
         resources.warn(f"{path}: what follows the {count:,} triangles that the file declares is left out")
     if count:
         facets = np.frombuffer(data, _FACET, count, _HEADER_SIZE)
-        positions = facets["corners"].copy().view("<f4").reshape(-1, 3)
-        assembly.check_positions(positions, lambda row: f"{path}, triangle {row // 3 + 1}")
-        colors = _facet_colors(data[:_TITLE_SIZE], facets["attribute"].copy())
-        if colors is not None and (colors == colors[0]).all():
+        stated = damage.Positions(_corners(facets), lambda row: f"{path}, triangle {row // 3 + 1}", resources.warn_once)
+        positions, attributes = stated.values, facets["attribute"].copy()
+        if len(stated.unusable):
+            kept = stated.kept(np.arange(3 * count).reshape(-1, 3))
+            positions, attributes = positions.reshape(-1, 9)[kept].reshape(-1, 3), attributes[kept]
+        colors = surfaces.painted(_facet_colors(data[:_TITLE_SIZE], attributes), resources.warn_of_model)
+        if colors is None:
+            scene.add(Mesh(positions), surfaces.plain_material())
+        elif (colors == colors[0]).all():
             scene.add(Mesh(positions), surfaces.plain_material(base_color=colors[0]))
         else:
-            colors = None if colors is None else np.repeat(colors, 3, axis=0)
-            scene.add(Mesh(positions, colors=colors), surfaces.plain_material(colors))
+            vertices = {"positions": positions, "colors": np.repeat(colors, 3, axis=0)}
+            triangles, materials = np.arange(len(positions)).reshape(-1, 3), [surfaces.plain_material(colors)]
+            scene.add(*assembly.surface(vertices, triangles, materials, resources.warn_of_model))
     return scene
+
+
+def _corners(facets: Array) -> Array:
+    corners: Array = facets["corners"].copy().view("<f4").reshape(-1, 3)
+    return corners
+
+
+def _are_facets(data: bytes, declared: int, present: int) -> bool:
+    """Return whether any records after the declared ones are triangles near the others, and not padding or text."""
+    if present < declared:
+        return True
+    corners = _corners(np.frombuffer(data, _FACET, present, _HEADER_SIZE))
+    own, extra = corners[: 3 * declared], corners[3 * declared :]
+    with np.errstate(all="ignore"):
+        return bool((extra != extra[0]).any() and np.abs(extra).max() <= 10 * np.abs(own).max())
 
 
 def _facet_colors(title: bytes, attributes: Array) -> Array | None:
@@ -71,18 +95,21 @@ def _facet_colors(title: bytes, attributes: Array) -> Array | None:
 
 
 def _text(data: bytes, resources: Resources) -> Scene:
-    tokens = Tokens(files.decode_text(data).encode(), str(resources.path))
+    tokens = Tokens(resources.text(data).encode(), str(resources.path))
     keys = tokens.keys(slice(None))
     solids = _solids(tokens, keys, resources)
     facets, corners = _facets(tokens, keys)
-    positions = tokens.numbers(corners[:, None] + np.arange(1, 4))
-    assembly.check_positions(positions, lambda row: tokens.where(corners[row]))
+    numbers = tokens.numbers(corners[:, None] + np.arange(1, 4))
+    stated = damage.Positions(numbers, lambda row: tokens.where(corners[row]), resources.warn_once)
+    positions = stated.values
     counts = np.diff(np.searchsorted(corners, facets), append=len(corners))
     if (counts < 3).any():
         raise tokens.error(facets[counts.argmin()], f"a facet needs 3 vertices, but this has {counts.min()}")
     triangles, owners = assembly.triangulate(
         positions, counts, np.arange(len(positions)), resources, lambda row: tokens.where(facets[row])
     )
+    kept = stated.kept(triangles)
+    triangles, owners = triangles[kept], owners[kept]
     scene, material = Scene(), surfaces.plain_material()
     parts = np.split(triangles, np.searchsorted(facets[owners], solids[1:]))
     for solid, part in zip(solids.tolist(), parts, strict=True):

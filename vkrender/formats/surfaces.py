@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,21 @@ from vkrender.common.checks import Array
 from vkrender.common.colors import Color, SrgbColor
 from vkrender.scene.materials import Map, PbrMaterial, PhongMaterial
 
+GREY = 0.8
+"""The sRGB level of a material that states no usable colour."""
+BYTE_COLORS = "colours above 1 are read as running from 0 to 255"
+
 _LIGHT_GREY, _WHITE = (0.7, 0.7, 0.7), (1.0, 1.0, 1.0)
+_MOST_OVERSHOOT = 4
 
 
 def srgb_color(encoded: Sequence[float], alpha: float = 1) -> Color:
     return SrgbColor.of([*encoded, alpha])
+
+
+def is_in_bytes(color: Sequence[float]) -> bool:
+    """Return True if a surface's colour runs to 255. Exporters that multiply by an intensity overshoot 1 far less."""
+    return _MOST_OVERSHOOT < max(color) <= 255
 
 
 def srgb_bytes(values: Array) -> Array:
@@ -33,9 +43,19 @@ def srgb_bytes(values: Array) -> Array:
 
 
 def without_idle_alpha(colors: Array) -> Array:
-    """Drop an unused alpha channel. Programs that do not use alpha write 255 or 0 for it."""
-    is_idle = colors.shape[1] == 4 and (colors[:, 3].min(initial=255) == 255 or not colors[:, 3].any())
+    """Drop an unused alpha channel. Programs that do not use alpha write 255, 0 or 1 for it."""
+    is_idle = colors.shape[1] == 4 and (colors[:, 3].min(initial=255) == 255 or colors[:, 3].max() <= 1)
     return colors[:, :3] if is_idle else colors
+
+
+def painted(colors: Array | None, warn: Callable[[str], None]) -> Array | None:
+    """Return 8-bit vertex or face colours, or None if they are all black, which is how they start in many programs."""
+    if colors is None or not len(colors):
+        return None
+    if not colors[0, :3].any() and not colors[:, :3].any():
+        warn("vertex or face colours that are all black are left out")
+        return None
+    return without_idle_alpha(colors)
 
 
 def point_size(count: int) -> int:

@@ -30,8 +30,7 @@ def generate(positions: Array, normals: Array | None, uvs: Array, triangles: Arr
     """Return tangents for at least one triangle (N×3 indices). Without `normals`, the faces are flat."""
     if normals is None:
         rows = triangles.ravel()
-        a, b, c = positions[triangles.T].astype(np.float64)
-        flat = np.repeat(_unit(np.cross(b - a, c - a).T).T, 3, axis=0)
+        flat = np.repeat(_face_normals(positions, triangles), 3, axis=0)
         split = generate(positions[rows], flat, uvs[rows], np.arange(len(rows)).reshape(-1, 3))
         return split._replace(rows=rows[split.rows])
 
@@ -44,7 +43,7 @@ def generate(positions: Array, normals: Array | None, uvs: Array, triangles: Arr
         part = slice(start, start + _TRIANGLES_AT_ONCE)
         shares[:, part], signs[part] = _shares(places, directions, coordinates, triangles[part].T)
 
-    welded = _welded(np.hstack([positions, normals, uvs], dtype=np.float32))[triangles]
+    welded = _welded(np.hstack([_narrowed(positions), normals, uvs], dtype=np.float32))[triangles]
     # A triangle with no area in the texture has no handedness of its own, and takes that of its neighbours.
     votes = np.bincount(welded.ravel(), np.repeat(signs, 3))
     is_upright = np.where(signs == 0, votes[welded].sum(axis=1), signs) >= 0
@@ -58,6 +57,53 @@ def generate(positions: Array, normals: Array | None, uvs: Array, triangles: Arr
         tangents[:, lost] = _across(np.eye(3)[:, np.abs(normal).argmin(axis=0)], normal)
     handedness = np.where(is_upright[examples // 3], 1, -1)
     return Tangents(rows, corners.reshape(-1, 3), np.array([*tangents, handedness], np.float32).T)
+
+
+class Follower:
+    """Gives the offsets that make generated tangents follow morph targets. The arrays are those of the `split` mesh."""
+
+    def __init__(self, positions: Array, normals: Array | None, uvs: Array, split: Tangents) -> None:
+        self._positions, self._normals, self._uvs, self._split = positions, normals, uvs, split
+        values = np.hstack([positions, self._normals_at(positions), uvs, split.tangents], dtype=np.float32)
+        self._fans = _welded(values)
+
+    def _normals_at(self, positions: Array) -> Array:
+        if self._normals is not None:
+            return self._normals
+        normals = np.zeros(positions.shape)
+        normals[self._split.triangles] = _face_normals(positions, self._split.triangles)[:, None]
+        return normals
+
+    def offsets(self, positions: Array | None, normals: Array | None) -> Array | None:
+        """Return the N×3 offsets of the tangents for these offsets, or None if nothing moves."""
+        triangles, fans = self._split.triangles, self._fans
+        is_moved = np.zeros(len(fans), bool)
+        for moves in (positions, normals):
+            is_moved |= False if moves is None else moves.any(axis=1)
+        if not is_moved.any():
+            return None
+        # Most targets move a small part of a mesh, so only the fans that touch it are summed again.
+        is_changed = np.zeros(len(fans), bool)
+        is_changed[fans[triangles[is_moved[triangles].any(axis=1)]]] = True
+        near, rows = triangles[is_changed[fans][triangles].any(axis=1)], np.flatnonzero(is_changed[fans])
+        places = self._positions.astype(np.float64) + (0 if positions is None else positions)
+        directions = _unit((self._normals_at(places) + (0.0 if normals is None else normals)).T.astype(np.float64))
+        shares, _ = _shares(places.T.copy(), directions, np.array(self._uvs.T, np.float64, order="C"), near.T)
+        sums = np.array([np.bincount(fans[near].ravel(), axis.ravel(), len(fans)) for axis in shares])
+        turned = _across(sums[:, fans[rows]], directions[:, rows]).T
+        offsets = np.zeros((len(fans), 3), np.float32)
+        offsets[rows] = np.where(turned.any(axis=1, keepdims=True), turned - self._split.tangents[rows, :3], 0)
+        return offsets
+
+
+def _face_normals(positions: Array, triangles: Array) -> Array:
+    a, b, c = positions[triangles.T].astype(np.float64)
+    return _unit(np.cross(b - a, c - a).T).T
+
+
+def _narrowed(positions: Array) -> Array:
+    """Return positions that stay distinct in 32 bits, even if they are map coordinates."""
+    return positions - positions[0] if positions.itemsize > 4 else positions
 
 
 def _shares(places: Array, normals: Array, uvs: Array, corners: Array) -> tuple[Array, Array]:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from vkrender.formats import appearance
 from vkrender.formats.directx import clips, container
 from vkrender.formats.directx.frames import SceneBuilder
 from vkrender.formats.resources import Resources
 from vkrender.scene.model import Model
+from vkrender.scene.node import Node
 
 _UNREAD = {"patchmesh": "curved patches", "patchmesh9": "curved patches", "compressedanimationset": "compressed keys"}
 
@@ -18,4 +20,9 @@ def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
         if item.kind in _UNREAD:
             item.warn(f"{item.label} is left out: {_UNREAD[item.kind]} are not read")
     builder = SceneBuilder(document)
-    return Model(builder.scene, name=resources.path.stem, clips=clips.read(document, builder.nodes))
+    flipping: set[Node] = set()
+    animations = clips.read(document, builder.nodes, flipping)
+    builder.add_meshes(flipping)
+    model = Model(builder.scene, name=resources.path.stem, clips=animations)
+    appearance.mend(model, resources.warn_of_model)
+    return model

@@ -7,7 +7,6 @@ import uuid
 
 import numpy as np
 
-from vkrender.common import files
 from vkrender.common.checks import Array
 from vkrender.formats.directx.objects import Document, Run
 from vkrender.formats.resources import Resources
@@ -38,7 +37,7 @@ class BinaryDocument(Document):
             end = self._end_of(token, at)
             if token in (_NAME, _TEMPLATE):
                 heading_at = heading_at if names else at
-                names.append("template" if token == _TEMPLATE else files.decode_text(data[at + 6 : end]).rstrip("\0"))
+                names.append("template" if token == _TEMPLATE else self.resources.text(data[at + 6 : end]).rstrip("\0"))
             elif token == _GUID:
                 guid = str(uuid.UUID(bytes_le=data[at + 2 : end]))
                 if not names:
@@ -52,7 +51,7 @@ class BinaryDocument(Document):
                 self.close()
                 names, guid = [], ""
             elif token == _STRING:
-                self.current.strings.append(files.decode_text(data[at + 6 : end].partition(b"\0")[0]))
+                self.current.strings.append(self.resources.text(data[at + 6 : end].partition(b"\0")[0]))
             elif token in (_INTEGER, _INTEGER_LIST, _FLOAT_LIST):
                 self.current.runs.append((at, end))
             elif token not in _PASSED_OVER:

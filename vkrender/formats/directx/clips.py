@@ -23,8 +23,11 @@ _KEY_WIDTHS = {_ROTATION: 4, _SCALE: 3, _POSITION: 3, 3: 16, 4: 16}
 Nodes = dict[DataObject, list[Node]]
 
 
-def read(document: Document, nodes: Nodes) -> list[Clip]:
-    """Return a clip per set, and one for the animations outside any set. A tick rate applies until the next one."""
+def read(document: Document, nodes: Nodes, flipping: set[Node]) -> list[Clip]:
+    """Return a clip per set, and one for the animations outside any set. A tick rate applies until the next one.
+
+    The nodes that a key mirrors, or stops mirroring, are added to `flipping`.
+    """
     rate = _rate(document.top.part("animtickspersecond"), _DEFAULT_TICKS_PER_SECOND)
     clips, in_sets, loose = [], set(), []
     for item in dict.fromkeys(document.top.parts("animtickspersecond", "animationset", "animation")):
@@ -35,8 +38,8 @@ def read(document: Document, nodes: Nodes) -> list[Clip]:
         else:
             own_rate, animations = _rate(item.part("animtickspersecond"), rate), item.parts("animation")
             in_sets.update(animations)
-            clips += _clip([(animation, own_rate) for animation in animations], nodes, item.name)
-    return clips + _clip([pair for pair in loose if pair[0] not in in_sets], nodes, "")
+            clips += _clip([(animation, own_rate) for animation in animations], nodes, item.name, flipping)
+    return clips + _clip([pair for pair in loose if pair[0] not in in_sets], nodes, "", flipping)
 
 
 def _rate(item: DataObject | None, default: float) -> float:
@@ -48,7 +51,7 @@ def _rate(item: DataObject | None, default: float) -> float:
     return float(rate.item())
 
 
-def _clip(animations: list[tuple[DataObject, float]], nodes: Nodes, name: str) -> list[Clip]:
+def _clip(animations: list[tuple[DataObject, float]], nodes: Nodes, name: str, flipping: set[Node]) -> list[Clip]:
     """Return a list of one clip, or an empty list if nothing moves."""
     tracks: dict[tuple[Node, str], Track] = {}
     for animation, rate in animations:
@@ -57,6 +60,9 @@ def _clip(animations: list[tuple[DataObject, float]], nodes: Nodes, name: str) -
             for setting, ticks, values in _channels(keys):
                 animation.document.resources.geometry.spend(len(targets) * (1024 + 2 * values.nbytes), keys.where)
                 tracks |= {(node, setting): Track(node, setting, ticks / rate, values) for node in targets}
+                if setting == "scale":
+                    signs = np.sign(values).prod(axis=1)
+                    flipping.update(node for node in targets if (signs * np.sign(node.scale).prod() < 0).any())
     return [Clip(list(tracks.values()), name=name)] if tracks else []
 
 
@@ -84,7 +90,7 @@ def _keys(item: DataObject) -> tuple[int, Array, Array]:
     if (kind := values.integer("the type of the keys")) not in _KEY_WIDTHS:
         raise values.error(0, f"the type of the keys must be from 0 to 4, not {kind}")
     width = _KEY_WIDTHS[kind]
-    rows = values.floats(values.integer("the count of keys"), 2 + width, "the keys")
+    rows = values.floats(values.last_count(2 + width, "the count of keys"), 2 + width, "the keys")
     values.require((rows == width) | (np.arange(2 + width) != 1), f"a key of type {kind} must have {width} values")
     values.require((rows >= 0) | (np.arange(2 + width) != 0), "the time of a key must be at least 0")
     values.finish()

@@ -6,7 +6,6 @@ import re
 import struct
 import zlib
 
-from vkrender.common import files
 from vkrender.common.errors import FileError
 from vkrender.formats.directx.binary import BinaryDocument
 from vkrender.formats.directx.objects import Document
@@ -24,7 +23,7 @@ _WINDOW = 1 << 15
 def parse(data: bytes, resources: Resources) -> Document:
     encoding = data[8:12] if data.startswith(b"xof ") and len(data) >= _HEADER_SIZE else None
     if encoding == b"tzip":
-        return TextDocument(files.decode_text(_inflate(data, resources)), 0, resources)
+        return TextDocument(resources.text(_inflate(data, resources)), 0, resources)
     if encoding in (b"bin ", b"bzip"):
         if (float_size := _FLOAT_SIZES.get(data[12:_HEADER_SIZE])) is None:
             found = data[12:_HEADER_SIZE].decode("latin-1")
@@ -32,7 +31,7 @@ def parse(data: bytes, resources: Resources) -> Document:
         if encoding == b"bzip":
             data = data[:_HEADER_SIZE] + _inflate(data, resources)
         return BinaryDocument(data, _HEADER_SIZE, float_size, resources, inflated=encoding == b"bzip")
-    text = files.decode_text(data)
+    text = resources.text(data)
     if header := _TEXT_HEADER.match(text, 0, 1 << 16):
         return TextDocument(text, header.end(), resources)
     if len(text) < _HEADER_SIZE and "xof ".startswith(text[:4]):

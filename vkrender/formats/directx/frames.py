@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vkrender.common.checks import Array
 from vkrender.common.floats import LARGEST_FLOAT
 from vkrender.formats import limits
 from vkrender.formats.directx import meshes, skins
@@ -15,6 +16,7 @@ from vkrender.formats.directx.values import Values
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.scene.skinning import Skin
+from vkrender.spatial import affine
 
 Members = dict[DataObject, list[DataObject]]
 """The meshes and frames in each frame."""
@@ -28,7 +30,7 @@ class SceneBuilder:
         self.nodes: dict[DataObject, list[Node]] = {}
         """The nodes of each frame and mesh. There are several where references repeat it."""
         self._materials = Materials()
-        self._shapes: dict[DataObject, meshes.Shape | None] = {}
+        self._holders: list[tuple[Node, DataObject]] = []
         members = {item: list(_members(item)) for item in document.objects if item.kind == "frame"}
         tops = _tops(document, members)
         if not tops:
@@ -41,44 +43,66 @@ class SceneBuilder:
         with np.errstate(all="ignore"):
             if not (np.abs(self.scene.nodes.world_matrix) <= LARGEST_FLOAT).all():
                 raise tops[0].error("the frames' matrices multiply to more than a 32-bit float holds")
-        for item, shape in self._shapes.items():
-            if shape and shape.bones:
-                self._bind(item, shape.bones)
+
+    def add_meshes(self, flipping: set[Node]) -> None:
+        """Give the nodes their meshes. `flipping` holds the nodes whose handedness an animation changes.
+
+        Direct3D culls by the winding on the screen, whereas a mirrored node here keeps its front faces. So a mirrored
+        mesh is rewound, and one that is mirrored only in part, or only at times, is drawn from both sides.
+        """
+        nodes = list(self.scene.nodes)
+        signs = dict(zip(nodes, np.sign(affine.determinants(self.scene.nodes.world_matrix[:, :3, :3])), strict=True))
+        flipping = set(flipping)
+        for node in nodes if flipping else ():
+            if node.parent in flipping:
+                flipping.add(node)
+        sources: dict[DataObject, meshes.Source | None] = {}
+        shapes: dict[tuple[DataObject, bool], meshes.Shape] = {}
+        for node, item in self._holders:
+            if item not in sources:
+                sources[item] = meshes.read(item, self._materials)
+            if (source := sources[item]) is None:
+                continue
+            movers, votes = [node], np.array([signs[node]])
+            if source.bones:
+                joints, inverse_binds = self._joints(node, item, source.bones)
+                votes = np.sign(affine.determinants(inverse_binds[:, :3, :3])) * [signs[joint] for joint in joints]
+                votes *= np.bincount(source.vertices["joints"].ravel(), source.vertices["weights"].ravel(), len(joints))
+                movers = [joint for joint, vote in zip(joints, votes, strict=True) if vote]
+            if (key := (item, bool(votes.sum() < 0))) not in shapes:
+                shapes[key] = meshes.build(source, key[1], item)
+            mesh, materials, is_rewound = shapes[key]
+            if is_rewound or votes.min() < 0 < votes.max() or not flipping.isdisjoint(movers):
+                materials = [self._materials.two_sided(material) for material in materials]
+            node.content, node.material = mesh, materials
+            if source.bones:
+                node.skin = Skin(joints, inverse_binds)
 
     def _add(self, item: DataObject, members: list[DataObject], parent: Node | None) -> tuple[Node, list[DataObject]]:
         """Add a node, and return it with the members that need nodes of their own."""
         held = [member for member in (item, *members) if member.kind == "mesh"]
         held = held if len(held) == 1 else []
-        shape = self._shape(held[0]) if held else None
         matrix = None
         if transform := item.part("frametransformmatrix"):
             values = Values(transform)
             matrix = values.matrix()
             values.finish()
         name = next((source.name for source in (item, *held) if source.name), None)
-        content = (shape.mesh, shape.materials) if shape else ()
-        node = self.scene.add(*content, matrix=matrix, parent=parent, name=name)
+        node = self.scene.add(matrix=matrix, parent=parent, name=name)
+        self._holders += [(node, mesh) for mesh in held]
         for source in {item, *held}:
             self.nodes.setdefault(source, []).append(node)
         return node, [member for member in members if member not in held]
 
-    def _shape(self, item: DataObject) -> meshes.Shape | None:
-        if item not in self._shapes:
-            self._shapes[item] = meshes.read(item, self._materials)
-        return self._shapes[item]
-
-    def _bind(self, item: DataObject, bones: list[skins.Bone]) -> None:
-        """Attach a skin.
+    def _joints(self, node: Node, item: DataObject, bones: list[skins.Bone]) -> tuple[list[Node], Array]:
+        """Return the joints and the inverse bind matrices of a node's skin.
 
         If a bone's frame has several nodes, the first is its joint. If it has none, the bone moves with the mesh.
         """
         inverse_binds = np.array([bone.inverse_bind for bone in bones])
-        item.document.resources.geometry.spend(len(self.nodes[item]) * inverse_binds.nbytes, item.where)
+        item.document.resources.geometry.spend(inverse_binds.nbytes, item.where)
         placed = {bone.frame for bone in bones if bone.frame is not item and bone.frame in self.nodes}
-        for node in self.nodes[item]:
-            node.skin = Skin(
-                [self.nodes[bone.frame][0] if bone.frame in placed else node for bone in bones], inverse_binds
-            )
+        return [self.nodes[bone.frame][0] if bone.frame in placed else node for bone in bones], inverse_binds
 
 
 def _members(frame: DataObject) -> Iterator[DataObject]:

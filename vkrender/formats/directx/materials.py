@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.colors import SrgbColor
+from vkrender.formats import assembly, surfaces
 from vkrender.formats.directx.objects import DataObject
 from vkrender.formats.directx.values import Values
 from vkrender.scene.materials import PhongMaterial
@@ -20,6 +23,22 @@ class Materials:
     def __init__(self) -> None:
         self._default = PhongMaterial(ambient=SrgbColor.of(np.ones(3), _AMBIENT_SHARE))
         self._made: dict[DataObject, PhongMaterial] = {}
+        self._two_sided: dict[PhongMaterial, PhongMaterial] = {}
+        self._whitened: dict[PhongMaterial, PhongMaterial] = {}
+
+    def two_sided(self, material: PhongMaterial) -> PhongMaterial:
+        if material not in self._two_sided:
+            self._two_sided[material] = assembly.with_cull(material, "none")
+        return self._two_sided[material]
+
+    def under_colors(self, material: PhongMaterial) -> PhongMaterial:
+        """Return the material for a mesh with vertex colours, which in Direct3D replaced a black diffuse colour."""
+        if any(material.diffuse[:3]) or any(material.emissive[:3]):
+            return material
+        if material not in self._whitened:
+            white = self._whitened[material] = copy.copy(material)
+            white.diffuse, white.ambient = SrgbColor.of([1, 1, 1, material.diffuse[3]]), self._default.ambient
+        return self._whitened[material]
 
     def of_faces(self, mesh: DataObject, face_count: int) -> tuple[list[PhongMaterial], Array]:
         """Return a mesh's materials, and each face's index among them."""
@@ -29,7 +48,7 @@ class Materials:
         values = Values(item)
         if (declared := values.integer("the count of materials")) > _MAX_SUBSETS:
             raise values.error(0, f"the mesh has {declared:,} materials, over the limit of {_MAX_SUBSETS:,}")
-        indices = values.integers(values.integer("the count of faces"), "the faces' materials")[:face_count]
+        indices = values.integers(values.last_count(1, "the count of faces"), "the faces' materials")[:face_count]
         # A dangling reference keeps its place, so that the materials after it keep their indices.
         members = [child.resolved("material") for child in item.children if child.kind in ("material", "")]
         count = min(max(declared, len(members)), _MAX_SUBSETS)
@@ -57,6 +76,10 @@ def _read(item: DataObject) -> PhongMaterial:
     numbers = np.maximum(values.floats(1, 11, "the colours and the power")[0], 0)
     values.finish()
     diffuse, (alpha, power), specular, emissive = np.split(numbers, [3, 5, 8])
+    if surfaces.is_in_bytes(diffuse.tolist()):
+        item.warn_once(surfaces.BYTE_COLORS)
+        diffuse, specular, emissive = (rgb / 255 if rgb.max() > 1 else rgb for rgb in (diffuse, specular, emissive))
+        alpha = alpha / 255 if alpha > 1 else alpha
     texture = None
     for file in item.parts("texturefilename")[:1]:
         if file.strings and file.strings[0].strip():

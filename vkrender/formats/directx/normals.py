@@ -15,7 +15,7 @@ def read(mesh: DataObject, faces: Faces, vertex_count: int) -> tuple[Array, Arra
     if (item := mesh.part("meshnormals")) is None:
         return None
     values = Values(item)
-    count = values.integer("the count of normals")
+    count = values.count_before_faces("the count of normals")
     normals = values.finite_or_zero(count, 3, "the normals")
     own = values.faces(count, "normal", "normals")
     values.finish()

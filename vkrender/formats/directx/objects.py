@@ -52,6 +52,9 @@ class DataObject:
     def warn(self, message: str) -> None:
         self.document.resources.warn(f"{self.where}: {message}")
 
+    def warn_once(self, cause: str) -> None:
+        self.document.resources.warn_once(self.where, cause)
+
     def resolved(self, *kinds: str) -> DataObject | None:
         """Return this object, or the one that it refers to, if that is of one of `kinds`."""
         if self.template:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.common.floats import LARGEST_FLOAT
 from vkrender.d3d import converters
+from vkrender.formats import damage
 from vkrender.formats.directx.objects import DataObject
 
 _SMALLEST_FLOAT = float(np.finfo(np.float32).smallest_subnormal)
@@ -29,6 +31,7 @@ class Values:
 
     def __init__(self, item: DataObject) -> None:
         self.item, self._at, self._last = item, 0, 0
+        self._starts: dict[tuple[int, int], tuple[Array, int]] = {}
         document = item.document
         # References can make one object count many times. A number takes 8 bytes here, and at least 2 in the file.
         size = 4 * sum(end - start for start, end in item.runs) + _BYTES_PER_CHILD * len(item.children)
@@ -40,10 +43,12 @@ class Values:
 
     def error(self, index: int, cause: str) -> FileError:
         """Return an error located at the number that is `index` places into the last read."""
-        index += self._last
+        return FileError(f"{self._where(self._last + index)}: {cause}")
+
+    def _where(self, index: int) -> str:
         run = int(np.searchsorted(self._ends, index, side="right"))
         within = index - (self._ends[run - 1] if run else 0)
-        return self.item.document.error(self.item.document.position_of(self.item.runs[run], int(within)), cause)
+        return self.item.document.where(self.item.document.position_of(self.item.runs[run], int(within)))
 
     def take(self, count: int, what: str) -> Array:
         """Return the next `count` numbers, unchecked."""
@@ -85,10 +90,45 @@ class Values:
     def integer(self, what: str) -> int:
         return int(self.integers(1, what)[0])
 
+    def last_count(self, width: int, what: str) -> int:
+        """Read the count of the object's last list, and correct it if the list has a few rows more or fewer."""
+        count = self.integer(what)
+        held, spare = divmod(len(self._numbers) - self._at, width)
+        return self._corrected(held) if not spare and damage.is_miscount(count, held) else count
+
+    def count_before_faces(self, what: str) -> int:
+        """Read the count of the vectors before the faces, and correct it if only a count nearby fits what follows."""
+        count = self.integer(what)
+        if not self._are_faces(self._at + 3 * count):
+            near = (held for held in range(count - 2, count + 3) if damage.is_miscount(count, held))
+            if len(fitting := [held for held in near if self._are_faces(self._at + 3 * held)]) == 1:
+                return self._corrected(fitting[0])
+        return count
+
+    def _corrected(self, held: int) -> int:
+        self.item.warn_once(damage.MISCOUNT)
+        return held
+
+    def _are_faces(self, at: int) -> bool:
+        """Return whether the numbers from `at` are a count, followed by exactly that many faces."""
+        rest = self._numbers[at:]
+        return bool(len(rest) and _is_whole(rest[0], 0) and self._face_starts(at + 1, int(rest[0]))[1] == len(rest) - 1)
+
+    def positions(self, count: int) -> damage.Positions:
+        stated, first = self.take(3 * count, "the vertices").reshape(count, 3), self._last
+        resources = self.item.document.resources
+        return damage.Positions(stated, lambda row: self._where(first + 3 * row), resources.warn_once)
+
     def faces(self, limit: int, singular: str, plural: str) -> Faces:
         """Read a count and then that many faces, whose indices must be under `limit`."""
-        count = self.integer("the count of faces")
-        starts, size = self._face_starts(count)
+        count, left = self.integer("the count of faces"), len(self._numbers) - self._at
+        starts, size = self._face_starts(self._at, count)
+        if size != left:
+            held, end = self._walk(self._at, left)
+            if end == left and damage.is_miscount(count, len(held)):
+                count, starts, size = self._corrected(len(held)), held, end
+            elif len(starts) < count:
+                raise self.item.error(f"{self.item.label} is cut short: it declares {count:,} faces, but has fewer")
         numbers = self.integers(size, f"{count:,} faces")
         counts = numbers[starts]
         places = spans(starts + 1, counts)
@@ -99,23 +139,28 @@ class Values:
             raise self.error(place, f"face {face} uses {singular} {numbers[place]}, but the mesh has {limit} {plural}")
         return Faces(counts, indices)
 
-    def _face_starts(self, count: int) -> tuple[Array, int]:
-        """Return the offset of each face's corner count in the unread numbers, and how many numbers the faces take."""
-        rest = self._numbers[self._at :]
-        stride = len(rest) // max(count, 1)
-        if stride and (rest[: count * stride : stride] == stride - 1).all():
-            return np.arange(count) * stride, count * stride
+    def _face_starts(self, at: int, count: int) -> tuple[Array, int]:
+        """Return the offset from `at` of each face's corner count, and how many numbers the faces take, or -1."""
+        if (at, count) not in self._starts:
+            rest = self._numbers[at:]
+            stride = len(rest) // max(count, 1)
+            if stride and (rest[: count * stride : stride] == stride - 1).all():
+                self._starts[at, count] = np.arange(count) * stride, count * stride
+            else:
+                starts, size = self._walk(at, count)
+                self._starts[at, count] = starts, size if len(starts) == count else -1
+        return self._starts[at, count]
+
+    def _walk(self, first: int, most: int) -> tuple[Array, int]:
+        rest = self._numbers[first:]
         # A count that is not a whole number advances by one, and is rejected when the faces are read.
         steps = (np.where(_is_whole(rest, 0), rest, 0).astype(np.int64) + 1).data
         starts, at = [], 0
-        try:
-            for _ in range(count):
+        with suppress(IndexError):
+            for _ in range(most):
+                step = steps[at]
                 starts.append(at)
-                at += steps[at]
-        except IndexError:
-            raise self.item.error(
-                f"{self.item.label} is cut short: it declares {count:,} faces, but has fewer"
-            ) from None
+                at += step
         return np.array(starts, np.int64), at
 
     def matrix(self) -> Array:

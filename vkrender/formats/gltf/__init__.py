@@ -26,9 +26,10 @@ def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
         meshes = Meshes(accessors, Materials(Textures(buffers, pool)))
         meshes.prefetch(node.optional_link("mesh", "meshes") for node, _ in tree.shown)
         builder = SceneBuilder(meshes, accessors)
-        builder.build(tree)
+        builder.build(tree, document)
     finally:
         pool.shutdown(cancel_futures=True)
+    meshes.size_points()
     builder.check_range(document)
     animations = clips.read(document, accessors, builder)
     document.close()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from vkrender.common.checks import Array
+from vkrender.formats import damage, surfaces
 from vkrender.formats.gltf import draco
 from vkrender.formats.gltf.accessors import Accessors, as_floats
 from vkrender.formats.gltf.entries import Entry
@@ -40,15 +41,27 @@ class Attributes:
             raise self.owner.error(f"{name} must have {widths[0]} components, but its Draco data is {values.shape}")
         return values
 
+    def positions(self, stored: Array, rows: Array | slice) -> damage.Positions:
+        """Return POSITION as floats. `stored` holds these `rows` of it."""
+        return damage.Positions(
+            as_floats(stored, self.table.link("POSITION", "accessors").flag("normalized")),
+            lambda row: f"{self.owner.where}, vertex {row if isinstance(rows, slice) else rows[row]}",
+            self.owner.resources.warn_once,
+        )
+
     def floats(self, name: str, stored: Array) -> Array | None:
         """Return an attribute as floats. The NaN that exporters write for degenerate faces does not fail the load."""
         is_normalized = name.startswith(_ALWAYS_NORMALIZED) or self.table.link(name, "accessors").flag("normalized")
         values = as_floats(stored, is_normalized)
         finite = np.isfinite(values)
         if finite.all():
+            # The specification allows colours of at most 1.
+            if name == "COLOR_0" and surfaces.is_in_bytes([values.max(initial=0)]) and not (values % 1).any():
+                self.owner.resources.warn_once(self.owner.where, surfaces.BYTE_COLORS)
+                return surfaces.without_idle_alpha(surfaces.srgb_bytes(values))
             return values
         cause = f"{name} holds a NaN or an infinity at vertex {finite.all(axis=1).argmin()}"
-        if name == "POSITION":
+        if name == "POSITION" and finite.all(axis=1).mean() < 0.5:  # These are the offsets of a morph target.
             raise self.owner.error(cause)
         if name in ("NORMAL", "TANGENT"):
             self.owner.warn(f"{cause}, so it is left out")

@@ -43,7 +43,7 @@ def _tracks(channel: Entry, animation: Entry, accessors: Accessors, built: Scene
         channel.warn(f"the channel is left out: {path!r} cannot be animated")
         return []
     if path != "weights":
-        moved = [] if node in built.unmoved else [built.nodes[node]]
+        moved = built.movable.get(node, [])
     elif not (moved := built.morphing.get(node, [])):
         channel.warn(f"the channel is left out: {node.place} has no morph targets")
     if not moved:

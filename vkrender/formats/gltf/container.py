@@ -6,13 +6,14 @@ import json
 import struct
 from typing import Any
 
-from vkrender.common import files
 from vkrender.common.errors import FileError
+from vkrender.formats import damage
 from vkrender.formats.gltf.entries import Entry
 from vkrender.formats.resources import Resources
 
 EXTENSIONS = frozenset(
     {
+        "CESIUM_RTC",
         "EXT_mesh_gpu_instancing",
         "EXT_meshopt_compression",
         "EXT_texture_webp",
@@ -39,25 +40,28 @@ def parse(data: bytes, resources: Resources) -> tuple[Entry, memoryview | None]:
     """Return the document, and a GLB's binary chunk."""
     name, binary = str(resources.path), None
     if data.startswith(b"glTF"):
-        chunks = _chunks(memoryview(data), name)
+        chunks = _chunks(memoryview(data), resources)
         if b"JSON" not in chunks:
             raise FileError(f"{name}: the GLB has no JSON chunk")
         data, binary = bytes(chunks[b"JSON"]), chunks.get(b"BIN\0")
-    document = Entry(_json(data, name), resources)
+    document = Entry(_json(resources.text(data), name), resources)
     _check_version(document)
     _check_extensions(document)
     return document, binary
 
 
-def _chunks(data: memoryview, name: str) -> dict[bytes, memoryview]:
+def _chunks(data: memoryview, resources: Resources) -> dict[bytes, memoryview]:
     """Return the first two chunks, by type. Any others belong to extensions."""
+    name = resources.path
     if len(data) < _HEADER.size:
         raise FileError(f"{name}: the file is truncated: it ends inside the GLB header")
     _, version, length = _HEADER.unpack_from(data)
     if version != 2:
         raise FileError(f"{name}: this is GLB version {version}, and only version 2 is read")
     if length > len(data):
-        raise FileError(f"{name}: the file is truncated: it declares {length:,} bytes, but has {len(data):,}")
+        if length - len(data) > _HEADER.size + 2 * _CHUNK_HEADER.size or not _has_two_whole_chunks(data):
+            raise FileError(f"{name}: the file is truncated: it declares {length:,} bytes, but has {len(data):,}")
+        resources.warn_of_model(damage.MISCOUNT)
     chunks: dict[bytes, memoryview] = {}
     offset = _HEADER.size
     for _ in range(2):
@@ -74,8 +78,15 @@ def _chunks(data: memoryview, name: str) -> dict[bytes, memoryview]:
     return chunks
 
 
-def _json(data: bytes, name: str) -> Any:
-    text = files.decode_text(data).rstrip("\0\x1a \t\n")
+def _has_two_whole_chunks(data: memoryview) -> bool:
+    offset = _HEADER.size
+    for _ in range(2):
+        offset += _CHUNK_HEADER.size + int.from_bytes(data[offset : offset + 4], "little")
+    return offset == len(data)
+
+
+def _json(text: str, name: str) -> Any:
+    text = text.rstrip("\0\x1a \t\n")
     if not text.lstrip().startswith("{"):
         raise FileError(f"{name}: this is not glTF, or it is truncated: it starts with {text.lstrip()[:16]!r}")
     try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,10 +58,16 @@ def build(
             rows, indices = np.unique(indices, return_inverse=True)
             stored, count = {field: values[rows] for field, values in stored.items()}, len(rows)
 
+    positions = source.positions(stored.pop("positions"), rows)
     floats = {field: source.floats(names[field], values) for field, values in stored.items()}
     vertices: dict[str, Any] = {field: values for field, values in floats.items() if values is not None}
+    vertices["positions"] = positions.values
     given = set(vertices)
     indices, topology = _whole_primitives(primitive, mode, indices, corners), _TOPOLOGIES[mode]
+    if len(positions.unusable):
+        primitives = topologies.primitives(topology, indices, count)
+        indices = primitives[positions.kept(primitives)].ravel()
+        topology = ("points", "lines", "triangles")[primitives.shape[1] - 1]
     uvs = None if normal_map_slot is None else vertices.get(_UV_FIELDS[normal_map_slot])
     if uvs is not None and "tangents" not in vertices and mode >= TRIANGLES and corners >= 3:
         triangles = topologies.primitives(topology, indices, count)
@@ -70,9 +77,13 @@ def build(
         indices, topology = split.triangles.ravel(), "triangles"
         rows, count = split.rows if isinstance(rows, slice) else rows[split.rows], len(split.rows)
     vertices |= skins.influences(source, rows, count)
-    return Mesh(
-        indices=indices, topology=topology, morphs=morphs.read(source, rows, count, morph_names, given), **vertices
-    )
+    targets = morphs.read(source, rows, count, morph_names, given)
+    if targets and "tangents" in vertices and "tangents" not in given:
+        primitive.resources.geometry.spend(12 * count * len(targets), primitive.where)
+        uvs = vertices[_UV_FIELDS[normal_map_slot or 0]]
+        follower = tangents.Follower(vertices["positions"], vertices.get("normals"), uvs, split)
+        targets = [replace(each, tangents=follower.offsets(each.positions, each.normals)) for each in targets]
+    return Mesh(indices=indices, topology=topology, morphs=targets, **vertices)
 
 
 def _attribute_names(primitive: Entry, uv_sets: tuple[int, ...]) -> dict[str, str]:

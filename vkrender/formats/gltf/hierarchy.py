@@ -12,7 +12,7 @@ Placed = list[tuple[Entry, Entry | None]]
 
 
 class Hierarchy(NamedTuple):
-    """Nodes with their parents, depth first."""
+    """Nodes with their parents, depth first. A node that has several parents is listed under each."""
 
     shown: Placed
     outside: Placed
@@ -22,25 +22,30 @@ class Hierarchy(NamedTuple):
 
 def walk(document: Entry, wanted: int | str | None) -> Hierarchy:
     children = {node: list(dict.fromkeys(node.links("children", "nodes"))) for node in document.children("nodes")}
-    _refuse_cycles(children)
+    sizes = _subtree_sizes(children)
     parents: dict[Entry, Entry] = {}
     for node, below in children.items():
         for child in below:
             if parents.setdefault(child, node) is not node:
-                raise child.error(f"it has two parents, {parents[child].place} and {node.place}")
+                document.resources.warn_once(child.where, "a node that has several parents is drawn under each")
     scene = _scene(document, wanted)
     listed = [node for node in children if node not in parents] if scene is None else scene.links("nodes", "nodes")
     # Some exporters list every node of a scene, not only its roots.
     descendants = _descendants(listed, children)
     tops = [node for node in dict.fromkeys(listed) if node not in descendants]
+    document.resources.nodes.spend(sum(sizes[node] for node in tops), document.where)
     shown = _depth_first(tops, children)
 
     skins = dict.fromkeys(node.optional_link("skin", "skins") for node, _ in shown if "mesh" in node)
     joints = {joint for skin in skins if skin for joint in skin.links("joints", "nodes")}
     needed = _with_ancestors(joints.difference(node for node, _ in shown), parents)
-    pruned = {node: [child for child in below if child in needed] for node, below in children.items() if node in needed}
+    pruned = {
+        node: [child for child in below if child in needed and parents[child] is node]
+        for node, below in children.items()
+        if node in needed
+    }
     outside = _depth_first([node for node in pruned if node not in parents], pruned)
-    document.resources.nodes.spend(len(shown) + len(outside), document.where)
+    document.resources.nodes.spend(len(outside), document.where)
     return Hierarchy(shown, outside, joints)
 
 
@@ -84,16 +89,20 @@ def _descendants(tops: list[Entry], children: dict[Entry, list[Entry]]) -> set[E
     return found
 
 
-def _refuse_cycles(children: dict[Entry, list[Entry]]) -> None:
+def _subtree_sizes(children: dict[Entry, list[Entry]]) -> dict[Entry, int]:
+    """Return how many nodes each one makes, and refuse cycles. A few shared children can make very many."""
+    sizes: dict[Entry, int] = {}
     is_open: dict[Entry, bool] = {}
     stack = [(node, True) for node in reversed(children)]
     while stack:
         node, entering = stack.pop()
         if not entering:
             is_open[node] = False
+            sizes[node] = min(1 + sum(sizes[child] for child in children[node]), 1 << 62)
         elif node not in is_open:
             is_open[node] = True
             stack.append((node, False))
             stack += [(child, True) for child in children[node]]
         elif is_open[node]:
             raise node.error("it is its own descendant: the nodes form a cycle")
+    return sizes

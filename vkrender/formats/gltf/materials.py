@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from vkrender.common.floats import LARGEST_FLOAT
+from vkrender.formats import surfaces
 from vkrender.formats.gltf import material_extensions, specular_glossiness, textures
 from vkrender.formats.gltf.entries import Entry
 from vkrender.formats.gltf.textures import Textures
@@ -113,6 +114,9 @@ def _uv_sets(wanted: list[int]) -> tuple[int, ...]:
 
 def _metallic_roughness(core: Entry, maps: dict[str, Map]) -> dict[str, Any]:
     *color, alpha = core.numbers("baseColorFactor", (1, 1, 1, 1), 0)
+    if surfaces.is_in_bytes(color) and not any(value % 1 for value in color):  # The specification allows at most 1.
+        core.resources.warn_once(core.where, surfaces.BYTE_COLORS)
+        *color, alpha = surfaces.srgb_color([value / 255 for value in color], alpha / 255 if alpha > 1 else alpha)
     return {
         "base_color": (*color, min(alpha, 1)),
         "base_color_texture": maps.get("baseColorTexture"),

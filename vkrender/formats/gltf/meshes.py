@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
+from vkrender.formats import surfaces
 from vkrender.formats.gltf import draco, geometry, morphs
 from vkrender.formats.gltf.accessors import Accessors
 from vkrender.formats.gltf.entries import Entry
@@ -37,6 +38,13 @@ class Meshes:
             made = (self._read(entry, names) for entry in mesh.children("primitives"))
             self._primitives[mesh] = [primitive for primitive in made if primitive]
         return self._primitives[mesh]
+
+    def size_points(self) -> None:
+        """Make points large enough to see, since glTF cannot state a size."""
+        clouds = [item for items in self._primitives.values() for item in items if item.mesh.topology == "points"]
+        size = surfaces.point_size(sum(len(item.mesh.primitives) for item in clouds))
+        for item in clouds:
+            item.material.point_size = size
 
     def _read(self, entry: Entry, morph_names: tuple[str, ...]) -> Primitive | None:
         attributes, mode = entry.child("attributes"), geometry.mode_of(entry)

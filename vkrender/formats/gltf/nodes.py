@@ -35,8 +35,8 @@ class SceneBuilder:
     def __init__(self, meshes: Meshes, accessors: Accessors) -> None:
         self.scene = Scene()
         self.nodes: dict[Entry, Node] = {}
-        self.unmoved: set[Entry] = set()
-        """The nodes whose transform was dropped."""
+        self.movable: dict[Entry, list[Node]] = {}
+        """The nodes that have each glTF node's transform: none if it was dropped, and one under each parent."""
         self.morphing: dict[Entry, list[Node]] = {}
         """For each glTF node, the nodes that hold its primitives with morph targets."""
         self._skinned: list[tuple[Entry, Node]] = []
@@ -45,15 +45,24 @@ class SceneBuilder:
         self._lights: dict[Entry, Light | None] = {}
         self._light_table: Entry | None = None
 
-    def build(self, tree: Hierarchy) -> None:
+    def build(self, tree: Hierarchy, document: Entry) -> None:
+        top = self._add_origin(document)
         for entry, parent in tree.shown:
-            self._add(entry, self.nodes[parent] if parent else None, is_joint=entry in tree.joints)
+            self._add(entry, self.nodes[parent] if parent else top, is_joint=entry in tree.joints)
         for entry, parent in tree.outside:
-            above = self.nodes[parent] if parent else None
+            above = self.nodes[parent] if parent else top
             self.nodes[entry] = self.scene.add(parent=above, name=entry.name, **_transform(entry))
+            self.movable.setdefault(entry, []).append(self.nodes[entry])
         skins = Skins(self._accessors, self.nodes)
         for entry, holder in self._skinned:
             skins.bind(entry, holder)
+
+    def _add_origin(self, document: Entry) -> Node | None:
+        """Add a node at the centre of a Cesium tile. That is given with Z up, whereas the tile itself has Y up."""
+        if (extension := document.extension("CESIUM_RTC")) is None:
+            return None
+        x, y, z = extension.numbers("center", (0, 0, 0))
+        return self.scene.add(position=(x, z, -y))
 
     def _add(self, entry: Entry, above: Node | None, is_joint: bool) -> None:
         mesh = entry.optional_link("mesh", "meshes")
@@ -71,10 +80,9 @@ class SceneBuilder:
 
         transform = _transform(entry)
         holders: list[Node] = []
-        if skinned and not (contents or is_joint or entry.length("children")):
-            self.unmoved.add(entry)
-        else:
+        if not skinned or contents or is_joint or entry.length("children"):
             self.nodes[entry], holders = self._hold(entry, contents, above, transform)
+            self.movable.setdefault(entry, []).append(self.nodes[entry])
         if skinned:
             node, skinned_holders = self._hold(entry, [*skinned], above, {})
             self.nodes.setdefault(entry, node)
@@ -101,7 +109,7 @@ class SceneBuilder:
     def _set_weights(self, entry: Entry, holders: list[Node]) -> None:
         weights = morphs.default_weights(entry, len(holders[0].content.morphs))
         entry.resources.geometry.spend(len(holders) * (_BYTES_PER_MORPHING_NODE + 8 * len(weights)), entry.where)
-        self.morphing[entry] = holders
+        self.morphing.setdefault(entry, []).extend(holders)
         for holder in holders if any(weights) else ():
             holder.morph_weights = weights
 

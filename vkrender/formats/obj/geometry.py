@@ -10,7 +10,7 @@ import numpy as np
 from vkrender.common.arrays import run_edges, spans
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
-from vkrender.formats import assembly, surfaces
+from vkrender.formats import assembly, facing, surfaces
 from vkrender.formats.assembly import Piece
 from vkrender.formats.obj import smoothing
 from vkrender.formats.obj.materials import Materials
@@ -37,6 +37,7 @@ class _Primitives(NamedTuple):
     positions: Array
     uvs: Array
     normals: Array
+    is_twin: Array
 
 
 def parts(statements: Statements, materials: Materials, resources: Resources) -> dict[Part, list[Piece]]:
@@ -76,16 +77,20 @@ def _part_changes(statements: Statements) -> tuple[Array, list[Part]]:
 
 def _picked(elements: Elements, corners: Array, owners: Array) -> _Primitives:
     rows = (elements.positions, elements.uvs, elements.normals)
-    return _Primitives(elements.lines[owners], *(column[corners] for column in rows))
+    return _Primitives(elements.lines[owners], *(column[corners] for column in rows), np.zeros(len(owners), bool))
 
 
 class _Builder:
     def __init__(self, statements: Statements, materials: Materials, resources: Resources) -> None:
         self._statements, self._materials, self._resources = statements, materials, resources
-        self._positions = statements.positions()
+        self._stated = statements.positions()
+        self._positions = self._stated.values
         self._has_color, colors = statements.colors()
         self._colors = np.full((len(self._positions), 3), 255, np.uint8)
-        self._colors[self._has_color] = surfaces.srgb_bytes(colors)
+        if (painted := surfaces.painted(surfaces.srgb_bytes(colors), resources.warn_of_model)) is None:
+            self._has_color[:] = False
+        else:
+            self._colors[self._has_color] = painted
         # The last row of these is the one that `ABSENT` picks.
         self._uvs = np.vstack([statements.uvs(), np.array([0, 1], np.float32)])
         self._normals, self._is_usable = assembly.usable_normals(np.vstack([statements.normals(), np.zeros(3)]))
@@ -99,7 +104,9 @@ class _Builder:
         corners = 3 * len(faces.positions) + 2 * len(paths.positions) + len(dots.positions)
         self._resources.geometry.spend(_BYTES_PER_CORNER * corners // 3, str(self._resources.path))
         if not corners:
-            return [self._cloud()]
+            return [self._finite(self._cloud())]
+        if len(self._stated.unusable) and not len(dots.lines):
+            self._stated.warn(self._stated.unusable[0])
         triangles = assembly.triangulate(
             self._positions, faces.counts, faces.positions, self._resources, lambda i: statements.where(faces.lines[i])
         )
@@ -109,10 +116,31 @@ class _Builder:
             _picked(paths, firsts[:, None] + np.arange(2), np.repeat(np.arange(len(paths.lines)), paths.counts - 1)),
             _picked(dots, np.arange(len(dots.positions))[:, None], np.repeat(np.arange(len(dots.lines)), dots.counts)),
         )
-        for kind in kinds:
+        kept = [self._finite(kind) for kind in kinds]
+        for kind in kept:
             kind.normals[~self._is_usable[kind.normals]] = ABSENT
-        self._complete_normals(kinds[0])
-        return [kind for kind in kinds if len(kind.lines)]
+        kept[0] = self._oriented(kept[0])
+        self._complete_normals(kept[0])
+        return [kind for kind in kept if len(kind.lines)]
+
+    def _finite(self, primitives: _Primitives) -> _Primitives:
+        kept = self._stated.kept(primitives.positions)
+        return _Primitives(*(rows[kept] for rows in primitives))
+
+    def _oriented(self, triangles: _Primitives) -> _Primitives:
+        """Make the winding and the normals agree. All objects are searched at once, as each side may be one."""
+        normals = self._normals if self._is_usable.any() else None
+        found = facing.examine(self._positions, triangles.positions, normals, triangles.normals, triangles.lines)
+        if found.is_reversed.any():
+            where = self._statements.where(triangles.lines[found.is_reversed.argmax()])
+            self._resources.warn_once(where, facing.REWOUND)
+        if found.is_negated.any():
+            triangles.normals[found.is_negated] += len(self._normals) - 1
+            self._normals = np.vstack([self._normals[:-1], -self._normals])
+            self._is_flat = np.append(self._is_flat[:-1], self._is_flat)
+        corners = (triangles.positions, triangles.uvs, triangles.normals)
+        positions, uvs, rows = (facing.reverse(column, found.is_reversed) for column in corners)
+        return _Primitives(triangles.lines, positions, uvs, rows, found.is_twin)
 
     def _cloud(self) -> _Primitives:
         """Return points for a file that has only vertices, which is a point cloud. It may have a normal for each."""
@@ -121,7 +149,8 @@ class _Builder:
         rows = np.arange(len(self._positions))[:, None]
         absent = np.full_like(rows, ABSENT)
         has_normals = len(self._normals) == len(rows) + 1 and self._is_usable.any()
-        return _Primitives(self._statements.lines("v"), rows, absent, rows if has_normals else absent)
+        lines = self._statements.lines("v")
+        return _Primitives(lines, rows, absent, rows if has_normals else absent, np.zeros(len(rows), bool))
 
     def _complete_normals(self, triangles: _Primitives) -> None:
         lacks = triangles.normals == ABSENT
@@ -133,7 +162,9 @@ class _Builder:
         if lacks.all() and (groups == smoothing.FLAT).all():
             return
         wanting = np.flatnonzero(lacks.any(axis=1))
-        normals, rows = smoothing.normals(self._positions, triangles.positions[wanting], groups[wanting])
+        normals, rows = smoothing.normals(
+            self._positions, triangles.positions[wanting], groups[wanting], triangles.is_twin[wanting]
+        )
         triangles.normals[wanting] = np.where(lacks[wanting], len(self._normals) - 1 + rows, triangles.normals[wanting])
         is_flat = np.zeros(len(normals), bool)
         is_flat[rows[groups[wanting] == smoothing.FLAT]] = True
@@ -142,7 +173,7 @@ class _Builder:
 
     def piece(self, primitives: _Primitives) -> Piece:
         used = self._material_numbers[np.searchsorted(self._material_changes, primitives.lines)]
-        samples, subsets = assembly.distinct(used)
+        samples, subsets = assembly.distinct(used, primitives.is_twin.astype(np.intp))
         if len(samples) > assembly.MAX_MATERIALS:
             where = self._statements.where(primitives.lines[0])
             raise FileError(f"{where}: the group has more materials than the limit of {assembly.MAX_MATERIALS:,}")
@@ -163,8 +194,9 @@ class _Builder:
         if is_colored:
             vertices["colors"] = self._colors[rows]
         size = surfaces.point_size(len(indices)) if width == 1 else 1
+        twins = primitives.is_twin[samples].tolist()
         materials = [
-            self._materials.get(name, mapped, bool(is_colored), size)
-            for name, mapped in zip(names, is_mapped.tolist(), strict=True)
+            self._materials.get(name, mapped, bool(is_colored), size, is_twin)
+            for name, mapped, is_twin in zip(names, is_mapped.tolist(), twins, strict=True)
         ]
         return assembly.piece(vertices, indices.reshape(-1, width), materials, subsets)

@@ -15,7 +15,7 @@ from vkrender.formats.tokenizer import Tokens, key, to_number
 
 LARGEST_VALUE = 1e9
 
-_KEYWORDS = "newmtl kd ks ke ns d tr illum pr pm map_kd map_ke map_d map_pr map_pm norm bump map_bump map_kn"
+_KEYWORDS = "newmtl ka kd ks ke ns d tr illum pr pm map_kd map_ke map_d map_pr map_pm norm bump map_bump map_kn"
 _SYNONYMS = {"map_bump": "bump", "map_kn": "norm"}
 _AFTER_SUFFIX = re.compile(r'(?<=\.mtl)"?\s+"?', re.IGNORECASE)
 _MOST_WARNINGS = 100
@@ -71,7 +71,7 @@ def definitions(statements: Statements, resources: Resources) -> tuple[dict[str,
     def read(reference: str, where: str) -> None:
         path = resources.find(reference, where)
         if path not in seen:
-            tokens = split(resources.read(reference, where), str(path))
+            tokens = split(resources.read(reference, where), str(path), resources)
             seen.add(path)
             for name, definition in _parse(tokens, path.parent, resources).items():
                 found.setdefault(name, definition)

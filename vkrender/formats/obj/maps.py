@@ -80,8 +80,8 @@ class Maps:
             else TextureMap(texture, offset=(u, 1 - v - scale[1]), scale=scale)
         )
 
-    def cut_out(self, color: Layer | None, opacity: Layer) -> tuple[Texture | TextureMap | None, str]:
-        """Return the colour map with `opacity` as its alpha, and the alpha mode that suits it."""
+    def cut_out(self, color: Layer | None, opacity: Layer) -> tuple[Texture | TextureMap | None, str] | None:
+        """Return the colour map with `opacity` as its alpha, and the mode that suits it, or None if it is all clear."""
 
         def make(size: tuple[int, int]) -> Array:
             pixels = _resized(_bytes(color.texture), size) if color else np.full((*size[::-1], 4), 255, np.uint8)
@@ -90,6 +90,9 @@ class Maps:
 
         texture = self._derived("cut-out", [color, opacity], make)
         alphas = texture.pixels[..., 3]
+        if not alphas.any():
+            self._resources.warn_once(opacity.where, "an opacity map that would hide everything is left out")
+            return None
         is_soft = np.count_nonzero((alphas > 15) & (alphas < 240)) > _SOFT_SHARE * alphas.size
         return self.placed(color or opacity, texture), "blend" if is_soft else "mask"
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from vkrender.formats import surfaces
-from vkrender.formats.obj import library
+from vkrender.formats import assembly, encodings, surfaces
+from vkrender.formats.obj import library, opacity
 from vkrender.formats.obj.library import Definition
 from vkrender.formats.obj.maps import Layer, Maps
 from vkrender.formats.obj.statements import Statements
@@ -15,7 +15,7 @@ from vkrender.scene.materials import Material, PbrMaterial
 _MAPS = ("map_kd", "map_d", "map_ke", "map_pr", "map_pm", "norm", "bump")
 _NEEDS_PBR = ("pr", "pm", "map_pr", "map_pm")
 _NO_MATERIAL = ("", "(null)", "none", "default")
-_DEFAULT_DIFFUSE, _DEFAULT_POWER = 0.8, 32
+_DEFAULT_POWER = 32
 _FIRST_ILLUMINATION_WITH_HIGHLIGHT = 2
 
 
@@ -28,15 +28,22 @@ class Materials:
         self._first_uses = dict(zip(names[::-1], lines[::-1].tolist(), strict=True))
         self._undefined: list[str] = []
         self._layers: dict[Definition, dict[str, Layer | None]] = {}
-        self._made: dict[tuple[str, bool, bool, int], Material] = {}
+        self._made: dict[tuple[str, bool, bool, int, bool], Material] = {}
+        used = [each for name in ("", *self._first_uses) if (each := self._definition(name)) is not None]
+        self._opacities = opacity.read(used, resources)
+        self._is_all_black = not any("map_kd" in each or any(each.color("kd", 1)) for each in used)
 
     def has_texture(self, name: str) -> bool:
         definition = self._definition(name)
         return definition is not None and self._layers_of(definition)["map_kd"] is not None
 
-    def get(self, name: str, has_uvs: bool, has_colors: bool, point_size: int) -> Material:
+    def get(self, name: str, has_uvs: bool, has_colors: bool, point_size: int, is_one_sided: bool) -> Material:
         """Return the named material, adapted to whether the mesh has texture coordinates and vertex colours."""
-        if (key := (name, has_uvs, has_colors, point_size)) not in self._made:
+        if (key := (name, has_uvs, has_colors, point_size, is_one_sided)) in self._made:
+            return self._made[key]
+        if is_one_sided:
+            self._made[key] = assembly.with_cull(self.get(name, has_uvs, has_colors, point_size, False), "back")
+        else:
             state: dict[str, Any] = {"name": name, "point_size": point_size}
             if (definition := self._definition(name)) is not None:
                 layers = self._layers_of(definition) if has_uvs else dict.fromkeys(_MAPS)
@@ -52,7 +59,10 @@ class Materials:
         # Some scanners name a library of one material, and never say to use it.
         if not self._first_uses and len(self._definitions) == 1:
             return next(iter(self._definitions.values()))
-        return self._definitions.get(name, self._loosely_named.get(_loose(name)))
+        if found := self._definitions.get(name, self._loosely_named.get(_loose(name))):
+            return found
+        # The model and its library may have been saved in different encodings.
+        return next(filter(None, map(self._definitions.get, encodings.respellings(name))), None)
 
     def _layers_of(self, definition: Definition) -> dict[str, Layer | None]:
         if definition not in self._layers:
@@ -68,17 +78,15 @@ class Materials:
     def _convert(
         self, definition: Definition, layers: dict[str, Layer | None], has_colors: bool, state: dict[str, Any]
     ) -> Material:
-        maps, opacity = self._maps, _opacity(definition)
-        diffuse = definition.color("kd", _DEFAULT_DIFFUSE)
-        color = surfaces.srgb_color(surfaces.tint(diffuse) if layers["map_kd"] or has_colors else diffuse, opacity)
+        maps, alpha = self._maps, self._opacities[definition]
+        diffuse, specular, glow = self._colors(definition)
+        color = surfaces.srgb_color(surfaces.tint(diffuse) if layers["map_kd"] or has_colors else diffuse, alpha)
         texture = maps.placed(layers["map_kd"])
-        if layers["map_d"]:
-            texture, mode = maps.cut_out(layers["map_kd"], layers["map_d"])
-            state["alpha_mode"] = mode if opacity == 1 else "blend"
+        if layers["map_d"] and (cut_out := maps.cut_out(layers["map_kd"], layers["map_d"])):
+            texture, state["alpha_mode"] = cut_out[0], cut_out[1] if alpha == 1 else "blend"
         if relief := layers["norm"] or layers["bump"]:
             state["normal_texture"] = maps.placed(relief) if layers["norm"] else maps.normal_map(relief)
             state["normal_scale"] = relief.numbers("-bm", (1,))[0]
-        glow = definition.color("ke", 0, library.LARGEST_VALUE)
         if "map_ke" in definition:  # Without its map, the colour alone would make the whole surface glow.
             glow = (0, 0, 0) if layers["map_ke"] is None else glow if any(glow) else (1, 1, 1)
         state["emissive"] = surfaces.srgb_color(glow)
@@ -87,7 +95,7 @@ class Materials:
             shines = (
                 definition.number("illum", _FIRST_ILLUMINATION_WITH_HIGHLIGHT) >= _FIRST_ILLUMINATION_WITH_HIGHLIGHT
             )
-            specular = definition.color("ks", 0) if shines else (0, 0, 0)
+            specular = specular if shines else (0, 0, 0)
             return surfaces.classic_material(specular, power, diffuse=color, texture=texture, **state)
         # A Blinn exponent n matches the microfacet slope sqrt(2 / (n + 2)), which is the square of glTF's roughness.
         roughness = definition.number("pr", (2 / (power + 2)) ** 0.25, 1)
@@ -102,13 +110,21 @@ class Materials:
             **state,
         )
 
+    def _colors(self, definition: Definition) -> list[tuple[float, ...]]:
+        """Return the diffuse, specular and emissive colours."""
+        defaults = {"kd": surfaces.GREY, "ks": 0, "ke": 0}
+        colors = [definition.color(keyword, default, library.LARGEST_VALUE) for keyword, default in defaults.items()]
+        if surfaces.is_in_bytes(colors[0]):
+            self._resources.warn_once(definition.where("kd"), surfaces.BYTE_COLORS)
+            colors = [tuple(value / 255 for value in color) if max(color) > 1 else color for color in colors]
+        if not any(colors[0]):
+            if "map_kd" in definition:  # The colour is a placeholder, and must not show if the map cannot be drawn.
+                colors[0] = (surfaces.GREY,) * 3
+            elif self._is_all_black and len(set(ambient := definition.color("ka", 0))) > 1:
+                self._resources.warn_once(definition.where("ka"), "every 'Kd' is black, so 'Ka' gives the colour")
+                colors[0] = ambient
+        return [*(tuple(min(value, 1) for value in color) for color in colors[:2]), colors[2]]
+
 
 def _loose(name: str) -> str:
     return " ".join(name.strip('"').casefold().split())
-
-
-def _opacity(definition: Definition) -> float:
-    if "d" in definition:
-        return definition.number("d", 1, 1)
-    # Tr is 1 - d. But MeshLab and others wrote "Tr 1" for opaque, and nobody means an invisible surface.
-    return 1 - definition.number("tr", 0, 1) or 1

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vkrender.common import files
 from vkrender.common.arrays import spans
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
-from vkrender.formats import assembly
+from vkrender.formats import assembly, damage
 from vkrender.formats.resources import Resources
 from vkrender.formats.tokenizer import JOINED_LINE, Tokens, key
 
@@ -35,9 +34,9 @@ class Elements(NamedTuple):
     normals: Array
 
 
-def split(data: bytes, name: str) -> Tokens:
+def split(data: bytes, name: str, resources: Resources) -> Tokens:
     """Return the tokens of an OBJ or MTL file, in which a backslash continues a line."""
-    text = files.decode_text(data).encode()
+    text = resources.text(data).encode()
     if b"\\" in text:
         text = _CONTINUATION.sub(lambda found: found[0] if found[0][:1] == b"#" else b" " + JOINED_LINE, text)
     return Tokens(text, name)
@@ -46,7 +45,7 @@ def split(data: bytes, name: str) -> Tokens:
 class Statements:
     def __init__(self, data: bytes, resources: Resources) -> None:
         self._resources = resources
-        self._tokens = split(data, str(resources.path))
+        self._tokens = split(data, str(resources.path), resources)
         self._keys = self._tokens.keys(self._tokens.firsts)
         self._listed = {keyword: self.lines(keyword) for keyword in _THINGS}
         if not len(self._listed["v"]):
@@ -90,10 +89,9 @@ class Statements:
         values[columns > counts] = 0
         return values
 
-    def positions(self) -> Array:
-        positions = self._numbers("v", 3, 3)
-        assembly.check_positions(positions, lambda row: self.where(self._listed["v"][row]))
-        return positions
+    def positions(self) -> damage.Positions:
+        lines = self._listed["v"]
+        return damage.Positions(self._numbers("v", 3, 3), lambda row: self.where(lines[row]), self._resources.warn_once)
 
     def colors(self) -> tuple[Array, Array]:
         """Return which vertices have a colour after their position, and those colours."""

@@ -11,7 +11,7 @@ from vkrender.scene.scene import Scene
 
 def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
     assembly.check_only_scene(resources, scene)
-    layout = header.parse(data, resources.path)
+    layout = header.parse(data, resources)
     nodes = Scene()
     assembly.place(nodes, geometry.pieces(body.read(layout, resources), layout.textures, resources), None)
     return assembly.finished(nodes, resources)

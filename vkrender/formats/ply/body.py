@@ -9,16 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from vkrender.common import files
 from vkrender.common.arrays import spans
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
-from vkrender.formats.assembly import Where
+from vkrender.formats import damage
+from vkrender.formats.damage import Where
 from vkrender.formats.ply.header import Element, Header
+from vkrender.formats.ply.text import Text
 from vkrender.formats.resources import Resources
-from vkrender.formats.tokenizer import Tokens
 
 _DOUBLE = np.dtype("=f8")
+_PADDING = b"\0\x1a \t\r\n"
 _STRUCT_CODES = {"i": "bhiq", "u": "BHIQ", "f": "?efd"}
 
 
@@ -65,40 +66,50 @@ def _side_by_side(columns: list[Array]) -> Array:
 
 
 def read(header: Header, resources: Resources) -> dict[str, Table]:
-    body = _Body(header, resources)
-    tables: dict[str, Table] = {}
-    for element in header.elements:
-        if element.rows and element.properties:
-            tables.setdefault(element.name, body.table(element))
-    body.close()
-    return tables
+    elements = [element for element in header.elements if element.rows and element.properties]
+    text = Text(header, resources) if header.byte_order is None else None
+    try:
+        return _Body(header, text, resources).tables(elements)
+    except FileError:
+        if text is None or (counted := text.recounted(elements)) is None:
+            raise
+    _warn_of_count(resources, *next((was, now.rows) for was, now in zip(elements, counted, strict=True) if was != now))
+    return _Body(header, text, resources).tables(counted)
+
+
+def _warn_of_count(resources: Resources, element: Element, rows: int) -> None:
+    cause = f"the header declares {element.rows:,} rows of {element.name!r}, but the file holds {rows:,}"
+    resources.warn(f"{resources.path}: {cause}, which are read")
 
 
 class _Body:
-    def __init__(self, header: Header, resources: Resources) -> None:
-        self._resources, self._order, self._offset = resources, header.byte_order, 0
+    def __init__(self, header: Header, text: Text | None, resources: Resources) -> None:
+        self._resources, self._order, self._offset, self._text = resources, header.byte_order, 0, text
         self._bytes: Array = np.frombuffer(header.data, np.uint8)[header.body_start :]
-        self._tokens = None
-        if header.byte_order is None:
-            text = files.decode_text(header.data[header.body_start :]).encode()
-            self._tokens = tokens = Tokens(text, str(resources.path), header.line_count + 1)
-            self._token_of = spans(tokens.firsts, tokens.counts)
-            self._bytes = tokens.numbers(self._token_of).view(np.uint8)
-            self._starts_line = np.zeros(len(self._token_of), bool)
-            self._starts_line[np.cumsum(tokens.counts) - tokens.counts] = True
+        if text:
+            self._bytes = text.values.view(np.uint8)
+            self._starts_line = np.zeros(len(text.values), bool)
+            self._starts_line[text.firsts] = True
 
-    def close(self) -> None:
+    def tables(self, elements: list[Element]) -> dict[str, Table]:
+        tables: dict[str, Table] = {}
+        for element in elements:
+            tables.setdefault(element.name, self._table(element, is_last=element is elements[-1]))
         rest = self._bytes[self._offset :]
-        if self._tokens and len(rest):
+        if self._text and len(rest):
             raise FileError(f"{self._line(self._offset)}: there are more values than the header declares")
-        if rest.tobytes().strip(b"\0\x1a \t\r\n"):
+        if rest.tobytes().strip(_PADDING):
             self._resources.warn(f"{self._resources.path}: {len(rest):,} bytes after the last element are left out")
+        return tables
 
-    def table(self, element: Element) -> Table:
+    def _table(self, element: Element, is_last: bool) -> Table:
         fields = [
             _Field(name, self._stored(kind), None if length is None else self._stored(length))
-            for name, kind, length in element.properties
+            for name, kind, length, _ in element.properties
         ]
+        if is_last and not self._text and (rows := self._rows_left(element, fields)) != element.rows:
+            _warn_of_count(self._resources, element, rows)
+            element = element._replace(rows=rows)
         least = sum((field.type if field.length is None else field.length).itemsize for field in fields)
         if least * element.rows > len(self._bytes) - self._offset:
             raise self._cut_short(element)
@@ -115,20 +126,29 @@ class _Body:
         def where(row: int) -> str:
             return self._where(element, row, int(starts[row]))
 
-        if self._tokens:
+        if self._text:
             offsets = np.arange(start, self._offset, size) if isinstance(starts, range) else starts
             if len(adrift := np.flatnonzero(~self._starts_line[offsets // _DOUBLE.itemsize])):
                 cause = f"the line does not have the values that the header declares for a {element.name}"
                 raise FileError(f"{where(max(adrift[0] - 1, 0))}: {cause}")
         columns = {name: value for name, value in values.items() if not isinstance(value, Lists)}
         lists = {name: value for name, value in values.items() if isinstance(value, Lists)}
-        return Table(element.rows, columns, lists, {name: kind for name, kind, _ in element.properties}, where)
+        return Table(element.rows, columns, lists, {name: kind for name, kind, *_ in element.properties}, where)
+
+    def _rows_left(self, element: Element, fields: list[_Field]) -> int:
+        """Return how many equal rows fill the rest of a binary file, if that is nearly the declared count."""
+        left, size = len(self._bytes) - self._offset, self._walk(element, fields, 1)[1] - self._offset
+        rows, spare = divmod(left, size)
+        if spare or not damage.is_miscount(element.rows, rows) or not self._even_rows(fields, rows, size):
+            return element.rows
+        surplus = self._bytes[self._offset + size * element.rows :].tobytes()
+        return element.rows if surplus and not surplus.strip(_PADDING) else rows
 
     def _stored(self, kind: np.dtype[Any]) -> np.dtype[Any]:
         return _DOUBLE if self._order is None else kind.newbyteorder("<" if self._order == "<" else ">")
 
     def _line(self, offset: int) -> str:
-        return self._tokens.where(self._token_of[offset // _DOUBLE.itemsize]) if self._tokens else ""
+        return self._text.tokens.where(self._text.token_of[offset // _DOUBLE.itemsize]) if self._text else ""
 
     def _where(self, element: Element, row: int, offset: int) -> str:
         return self._line(offset) or f"{self._resources.path}, {element.name} {row}"

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from vkrender.common.arrays import spans
 from vkrender.common.checks import Array, listing
 from vkrender.common.errors import FileError
-from vkrender.formats import assembly, surfaces
+from vkrender.formats import assembly, damage, surfaces
 from vkrender.formats.assembly import Piece
+from vkrender.formats.ply import colors as ply_colors
 from vkrender.formats.ply.body import Lists, Table
 from vkrender.formats.resources import Resources
 from vkrender.scene.textures import Texture
@@ -19,8 +18,6 @@ Vertices = dict[str, Array]
 
 _NORMALS = ("nx ny nz", "normal_x normal_y normal_z")
 _UVS = ("s t", "u v", "texture_u texture_v", "texture_s texture_t")
-_COLORS = ("red green blue", "r g b", "diffuse_red diffuse_green diffuse_blue")
-_ALPHAS = ("alpha", "a", "diffuse_alpha")
 _CORNERS = ("vertex_indices", "vertex_index")
 _BYTES_PER_CORNER = 16
 
@@ -33,39 +30,19 @@ def pieces(tables: dict[str, Table], images: list[tuple[str, str]], resources: R
         return []
     table = tables["vertex"]
     vertices = _vertices(table, resources)
+    stated = damage.Positions(vertices["positions"], table.where, resources.warn_once)
+    vertices["positions"] = stated.values
     if not joins:
-        return _points(vertices, table, resources)
+        return [_points(vertices, stated, resources)]
     corners = {name: _corners(name, rows, table.rows, resources) for name, rows in joins.items()}
-    if len(bad := assembly.unusable_rows(vertices["positions"])):
-        # A depth camera's grid has NaN where it saw nothing, and no face there.
-        is_used = np.isin(bad, np.concatenate([lists.values for lists in corners.values()]))
-        vertices["positions"] = vertices["positions"].copy()
-        vertices["positions"][bad[~is_used]] = 0
-        assembly.check_positions(vertices["positions"], table.where)
     textures = [resources.texture(*image) for image in images[: assembly.MAX_MATERIALS]]
     made = [
-        _edges(vertices, joins[name], lists)
+        _edges(vertices, stated, joins[name], lists)
         if name == "edge"
-        else _faces(vertices, joins[name], lists, name == "tristrips", textures, resources)
+        else _faces(vertices, stated, joins[name], lists, name == "tristrips", textures, resources)
         for name, lists in corners.items()
     ]
     return [piece for piece in made if len(piece[0].primitives)]
-
-
-def _colors(table: Table) -> Array | None:
-    if (values := table.stacked(_COLORS)) is None:
-        return None
-    colors = _channels(table, values, _COLORS)
-    if (alphas := table.stacked(_ALPHAS)) is not None:
-        colors = surfaces.without_idle_alpha(np.hstack([colors, _channels(table, alphas, _ALPHAS)]))
-    return colors
-
-
-def _channels(table: Table, values: Array, spellings: Iterable[str]) -> Array:
-    kind = next(table.types[name] for spelling in spellings for name in spelling.split() if name in table.columns)
-    if kind.kind != "f" and values.dtype.kind == "f":  # These are integers that were read from text.
-        values = np.nan_to_num(values).clip(0, 255 if kind.itemsize == 1 else 65535).astype(np.uint16)
-    return surfaces.srgb_bytes(values)
 
 
 def _vertices(table: Table, resources: Resources) -> Vertices:
@@ -80,7 +57,7 @@ def _vertices(table: Table, resources: Resources) -> Vertices:
             vertices["normals"] = normals
     if (uvs := table.stacked(_UVS)) is not None:
         vertices["uvs"] = assembly.top_down_uvs(uvs, resources, table.where)
-    if (colors := _colors(table)) is not None:
+    if (colors := ply_colors.read(table)) is not None:
         vertices["colors"] = colors
     return vertices
 
@@ -106,26 +83,33 @@ def _corners(name: str, table: Table, vertex_count: int, resources: Resources) -
     return Lists(lists.lengths, indices)
 
 
-def _points(vertices: Vertices, table: Table, resources: Resources) -> list[Piece]:
-    if len(bad := assembly.unusable_rows(vertices["positions"])):
-        resources.warn(f"{table.where(bad[0])}: {len(bad):,} points whose positions are not finite are left out")
-        vertices = {name: np.delete(values, bad, axis=0) for name, values in vertices.items()}
+def _points(vertices: Vertices, stated: damage.Positions, resources: Resources) -> Piece:
+    kept = stated.kept(np.arange(len(stated.values))[:, None])
+    vertices = _painted({name: values[kept] for name, values in vertices.items()}, resources)
     count = len(vertices["positions"])
     material = surfaces.plain_material(vertices.get("colors"), point_size=surfaces.point_size(count))
-    return [assembly.piece(vertices, np.arange(count)[:, None], [material])] if count else []
+    return assembly.piece(vertices, np.arange(count)[:, None], [material])
 
 
-def _edges(vertices: Vertices, table: Table, corners: Lists) -> Piece:
+def _painted(vertices: Vertices, resources: Resources) -> Vertices:
+    if surfaces.painted(vertices.get("colors"), resources.warn_of_model) is None:
+        return {name: values for name, values in vertices.items() if name != "colors"}
+    return vertices
+
+
+def _edges(vertices: Vertices, stated: damage.Positions, table: Table, corners: Lists) -> Piece:
     made = np.maximum(corners.lengths - 1, 0)
     lines = corners.values[spans(np.cumsum(corners.lengths) - corners.lengths, made)[:, None] + np.arange(2)]
+    kept = stated.kept(lines)
     vertices = {name: values for name, values in vertices.items() if name in ("positions", "colors")}
-    if (colors := _colors(table)) is not None:
+    if (colors := ply_colors.read(table)) is not None:
         vertices, lines = _per_corner(vertices, lines, {"colors": np.repeat(colors, 2 * made, axis=0)})
-    return assembly.piece(vertices, lines, [surfaces.plain_material(vertices.get("colors"))])
+    return assembly.piece(vertices, lines[kept], [surfaces.plain_material(vertices.get("colors"))])
 
 
 def _faces(
     vertices: Vertices,
+    stated: damage.Positions,
     table: Table,
     corners: Lists,
     is_strip: bool,
@@ -134,21 +118,21 @@ def _faces(
 ) -> Piece:
     places, owners = _unrolled(corners) if is_strip else _triangulated(vertices["positions"], table, corners, resources)
     triangles = corners.values[places].reshape(-1, 3)
-    own = {}
+    kept, own = stated.kept(triangles), {}
     if "texcoord" in table.lists:
         own["uvs"] = _corner_uvs(table, corners.lengths, resources)[places].reshape(-1, 2)
     if not (any(textures) and ("uvs" in own or "uvs" in vertices)):
         textures = [None]
     # Scanners store the same colours in a texture and in the vertices. Editors store colours that were never painted.
-    colors = None if any(textures) else _colors(table)
+    colors = None if any(textures) else ply_colors.read(table)
     painted = vertices.get("colors")
     if any(textures):
         vertices = {name: values for name, values in vertices.items() if name != "colors"}
-    elif colors is not None and (painted is None or ((painted == painted[0]).all() and (colors != colors[0]).any())):
+    elif colors is not None and (painted is None or _adds_to(colors, painted)):
         own["colors"] = np.repeat(colors[owners], 3, axis=0)
     if own:
         vertices, triangles = _per_corner(vertices, triangles, own)
-    subsets = None
+    vertices, subsets = _painted(vertices, resources), None
     if len(textures) > 1 and "texnumber" in table.columns:
         numbers = table.columns["texnumber"][owners]
         with np.errstate(invalid="ignore"):
@@ -158,7 +142,15 @@ def _faces(
     else:
         textures = textures[:1]
     materials = [surfaces.plain_material(vertices.get("colors"), texture) for texture in textures]
-    return assembly.piece(vertices, triangles, materials, subsets)
+    faces = None if is_strip or isinstance(owners, slice) else owners[kept]
+    subsets = None if subsets is None else subsets[kept]
+    return assembly.surface(vertices, triangles[kept], materials, resources.warn_of_model, subsets, faces)
+
+
+def _adds_to(face_colors: Array, vertex_colors: Array) -> bool:
+    """Return True if the vertices have one colour, and either that is black or the faces have several."""
+    is_plain = (vertex_colors == vertex_colors[0]).all()
+    return bool(is_plain and ((face_colors != face_colors[0]).any() or not vertex_colors[0, :3].any()))
 
 
 def _triangulated(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from vkrender.common import checks, files
 from vkrender.common.errors import FileError
 from vkrender.formats import limits
+from vkrender.formats.resources import Resources
 
 MAX_DECLARATIONS = 10_000
 
@@ -24,6 +24,9 @@ _TYPES = {
     "int": "i4",
     "uint": "u4",
     **{f"{sign}int{8 * size}": f"{sign or 'i'}{size}" for sign in ("", "u") for size in (1, 2, 4, 8)},
+    **dict.fromkeys(("bool", "boolean", "byte", "ubyte"), "u1"),
+    "longlong": "i8",
+    "ulonglong": "u8",
     "half": "f2",
     "float": "f4",
     "double": "f8",
@@ -40,6 +43,8 @@ class Property(NamedTuple):
     type: np.dtype[Any]
     length_type: np.dtype[Any] | None
     """The type of a list's length, or None if this is not a list."""
+    may_be_word: bool = False
+    """In a text file, its value may be a word such as "true"."""
 
 
 class Element(NamedTuple):
@@ -59,7 +64,8 @@ class Header(NamedTuple):
     body_start: int
 
 
-def parse(data: bytes, path: Path) -> Header:
+def parse(data: bytes, resources: Resources) -> Header:
+    path = resources.path
     if not re.match(r"\s*ply\s", files.decode_text(data[:1024].removeprefix(b"\xef\xbb\xbf")) + "\n", re.IGNORECASE):
         raise FileError(f"{path}: this is not a PLY file: it does not start with 'ply'")
     if b"\0" in data[:4]:  # The header is in UTF-16 or UTF-32.
@@ -68,7 +74,7 @@ def parse(data: bytes, path: Path) -> Header:
         raise FileError(f"{path}: the file is cut short: it has no 'end_header'")
     # Where lines end in a bare CR, a byte after the last one that looks like LF is data.
     body_start = end.end() - (end[1] == b"\r\n" and b"\n" not in data[: end.start(1)])
-    lines = files.decode_text(data[: end.start(1)].removeprefix(b"\xef\xbb\xbf")).replace("\0", " ").split("\n")
+    lines = resources.text(data[: end.start(1)].removeprefix(b"\xef\xbb\xbf")).replace("\0", " ").split("\n")
     encoding, declarations = None, 0
     elements: list[Element] = []
     textures = []
@@ -85,7 +91,7 @@ def parse(data: bytes, path: Path) -> Header:
         elif keyword == "property":
             if not elements:
                 raise FileError(f"{where}: this property comes before any element")
-            elements[-1].properties.append(_property(words, where))
+            elements[-1].properties.append(_property(words, where, encoding == "ascii", resources))
         elif texture := _TEXTURE.match(line):
             textures.append((texture[1].strip().strip('"'), where))
         elif keyword not in _REMARKS and (hint := checks.suggestion(keyword, ("element", "property"))):
@@ -110,10 +116,14 @@ def _element(words: list[str], where: str) -> Element:
     return Element(words[0], rows, [])
 
 
-def _property(words: list[str], where: str) -> Property:
+def _property(words: list[str], where: str, is_text: bool, resources: Resources) -> Property:
     is_list = words[:1] == ["list"]
     if len(words) < (4 if is_list else 2):
         raise FileError(f"{where}: a property needs {'two types' if is_list else 'a type'} and a name")
     type_names, name = (words[1:3], words[3:]) if is_list else (words[:1], words[1:])
+    # Text can be read without knowing the size of a type, but a position must not be guessed at.
+    if is_text and not is_list and words[0] not in _TYPES and name[0] not in ("x", "y", "z"):
+        resources.warn_once(where, "a property of an unknown type is read as a number, or as 0 if it is a word")
+        return Property(" ".join(name), np.dtype("f8"), None, may_be_word=True)
     types = [np.dtype(_TYPES[_known(word, _TYPES, "type", where)]) for word in type_names]
-    return Property(" ".join(name), types[-1], types[0] if is_list else None)
+    return Property(" ".join(name), types[-1], types[0] if is_list else None, type_names[0].startswith("bool"))

@@ -1,0 +1,78 @@
+"""Converts the body of a text PLY file to doubles, and counts its rows where the header has miscounted them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from vkrender.common.arrays import spans
+from vkrender.common.checks import Array
+from vkrender.formats import damage
+from vkrender.formats.ply.header import Element, Header
+from vkrender.formats.resources import Resources
+from vkrender.formats.tokenizer import Tokens, key
+
+
+class Text:
+    """`values` holds every number of the body. Line i has `tokens.counts[i]` of them, from `firsts[i]`."""
+
+    def __init__(self, header: Header, resources: Resources) -> None:
+        text = resources.text(header.data[header.body_start :]).encode()
+        self.tokens = tokens = Tokens(text, str(resources.path), header.line_count + 1)
+        self.token_of = spans(tokens.firsts, tokens.counts)
+        self.firsts = np.cumsum(tokens.counts) - tokens.counts
+        if len(words := self._words(header.elements)):
+            is_number = np.ones(len(self.token_of), bool)
+            is_number[words] = False
+            self.values = np.zeros(len(self.token_of))
+            self.values[is_number] = tokens.numbers(self.token_of[is_number])
+            self.values[words] = tokens.keys(self.token_of[words]) == key("true")
+        else:
+            self.values = tokens.numbers(self.token_of)
+
+    def _words(self, elements: list[Element]) -> Array:
+        """Return the places of the values that are words, among the properties that may hold them."""
+        places, line = [np.zeros(0, np.intp)], 0
+        for element in elements:
+            rows = slice(line, line := line + element.rows * bool(element.properties))
+            is_after_list = False
+            for column, field in enumerate(element.properties):
+                is_after_list |= field.length_type is not None
+                if field.may_be_word:
+                    counts = self.tokens.counts[rows]
+                    offsets = counts - len(element.properties) + column if is_after_list else column
+                    places.append((self.firsts[rows] + offsets)[counts >= len(element.properties)])
+        found = np.concatenate(places)
+        initials = self.tokens.chars[self.tokens.starts[self.token_of[found]]]
+        words: Array = found[~np.isin(initials, list(b"0123456789+-."))]
+        return words
+
+    def recounted(self, elements: list[Element]) -> list[Element] | None:
+        """Return the elements with the rows that the lines hold, or None unless they are all nearly as declared."""
+        if not elements or not len(self.firsts):
+            return None
+        fits = [self._fits(element) for element in elements]
+        is_whole = np.logical_and.reduceat(self.values == np.floor(self.values), self.firsts)
+        counted, line = [], 0
+        for index, element in enumerate(elements):
+            is_own = fits[index][line:]
+            # A line of four numbers may be a vertex or a triangle, and is then the triangle if they are whole.
+            if index + 1 < len(elements) and elements[index + 1].properties[0].length_type is not None:
+                is_own = is_own & ~(fits[index + 1] & is_whole)[line:]
+            rows = int(np.append(is_own, False).argmin())
+            if rows != element.rows and not damage.is_miscount(element.rows, rows):
+                return None
+            counted.append(element._replace(rows=rows))
+            line += rows
+        is_cut = self.tokens.ends_mid_line and counted[-1].rows < elements[-1].rows
+        return None if is_cut or line < len(self.firsts) or counted == elements else counted
+
+    def _fits(self, element: Element) -> Array:
+        """Return which lines have as many values as a row of `element` needs."""
+        needed = np.zeros(len(self.firsts))
+        for field in element.properties:
+            if field.length_type is not None:
+                lengths = self.values.take(self.firsts + needed.astype(np.intp), mode="clip")
+                needed += np.where((lengths >= 0) & (lengths < len(self.values)), lengths, len(self.values))
+            needed += 1
+        fits: Array = needed == self.tokens.counts
+        return fits
