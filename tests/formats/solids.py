@@ -56,7 +56,7 @@ def load(folder, kind, positions, faces, normals=None):
     return vr.load(write(folder / "a.ply", ply("ascii" if kind == "ply" else "binary_little_endian", **elements)))
 
 
-def seen(draw, model, side=1, seconds=None):
+def seen(renderer, model, side=1, seconds=None):
     """The frame of the square from -1 to 1, from +Z or -Z, under a white light from the camera."""
     scene = vr.Scene()
     root = scene.add(model)
@@ -65,4 +65,4 @@ def seen(draw, model, side=1, seconds=None):
     camera = scene.add(vr.OrthographicCamera(2), position=(0, 0, 4 * side))
     camera.look_at((0, 0, 0))
     scene.add(vr.DirectionalLight(), parent=camera)
-    return draw(scene, camera, outputs=("color", "depth", "normal"))
+    return renderer.render(scene, camera, outputs=("color", "depth", "normal"))

@@ -48,8 +48,8 @@ def card(folder, kind, alphas, name="a.png"):
 @pytest.mark.parametrize(
     ("kind", "name"), [("obj", "a.png"), ("x", "a.png"), ("x", "a.dds"), ("ply", "a.png"), ("trimesh", "a.png")]
 )
-def test_alpha_in_a_colour_texture_cuts_out(tmp_path, draw, kind, name):
-    frame = solids.seen(draw, card(tmp_path, kind, DISC, name))
+def test_alpha_in_a_colour_texture_cuts_out(tmp_path, viewer, kind, name):
+    frame = solids.seen(viewer, card(tmp_path, kind, DISC, name))
     assert (frame.depth > 0).mean() == pytest.approx(np.pi * 0.4**2, abs=0.03)
 
 
@@ -104,23 +104,23 @@ def test_one_hidden_black_or_glowing_material_among_others_is_meant(tmp_path):
         ("Kd 0.2 0.4 0.6\nKe 1 1 1", x.material((0.2, 0.4, 0.6, 1), emissive=(1, 1, 1)), "glow", (51, 102, 153)),
     ],
 )
-def test_placeholder_materials(tmp_path, draw, text, material, warning, color):
+def test_placeholder_materials(tmp_path, viewer, text, material, warning, color):
     for load in (lambda: with_library(tmp_path, text), lambda: with_material(tmp_path, material)):
         with pytest.warns(vr.FileWarning, match=warning) as warned:
             model = load()
         assert len(warned) == 1
-        assert solids.seen(draw, model).color[16, 48, :3] == pytest.approx(color, abs=1)
+        assert solids.seen(viewer, model).color[16, 48, :3] == pytest.approx(color, abs=1)
 
 
-def test_vertex_colours_to_255_replace_a_black_material(tmp_path, draw):
+def test_vertex_colours_to_255_replace_a_black_material(tmp_path, viewer):
     colors = x.vertex_colors(dict.fromkeys(range(4), (51, 102, 153, 255)))
     with pytest.warns(vr.FileWarning, match="0 to 255"):
         model = with_material(tmp_path, x.material((0, 0, 0, 1)), colors)
-    assert solids.seen(draw, model).color[32, 32, :3] == pytest.approx((51, 102, 153), abs=1)
+    assert solids.seen(viewer, model).color[32, 32, :3] == pytest.approx((51, 102, 153), abs=1)
 
 
 @pytest.mark.parametrize("kind", ["obj", "ply", "stl", "x", "trimesh"])
-def test_colours_that_are_all_black_are_left_out(tmp_path, draw, kind):
+def test_colours_that_are_all_black_are_left_out(tmp_path, viewer, kind):
     def load():
         if kind == "x":
             return with_material(tmp_path, x.material(), x.vertex_colors(dict.fromkeys(range(4), (0, 0, 0, 0))))
@@ -135,7 +135,7 @@ def test_colours_that_are_all_black_are_left_out(tmp_path, draw, kind):
         return vr.load(write(tmp_path / f"a.{kind}", data[kind]))
 
     with pytest.warns(vr.FileWarning, match="all black"):
-        assert solids.seen(draw, load()).color[24, 56, :3].min() > 150
+        assert solids.seen(viewer, load()).color[24, 56, :3].min() > 150
 
 
 def test_gltf_colours_to_255(gltf):
@@ -157,3 +157,24 @@ def test_gaussian_splats_have_their_base_colour(tmp_path):
     row = (0, 0, 0, *((np.array([230, 40, 300]) / 255 - 0.5) / 0.2820948))
     data = ply("binary_little_endian", vertex=(f"{XYZ}, float f_dc_0, float f_dc_1, float f_dc_2", [row]))
     assert vr.load(write(tmp_path / "a.ply", data)).meshes[0].colors.tolist() == [[230, 40, 255]]
+
+
+def test_an_ambient_map_alone_is_the_colour_texture(tmp_path):
+    write_image(tmp_path / "a.png", [[(1, 2, 3)]])
+    write_image(tmp_path / "b.png", [[(4, 5, 6)]])
+    with pytest.warns(vr.FileWarning, match="line 3: 'map_Ka' is the colour texture"):
+        alone, both = with_library(tmp_path, "Kd 0 0 0\nmap_Ka a.png", "map_Ka a.png\nmap_Kd b.png").materials
+    assert [each.texture.pixels[0, 0, :3].tolist() for each in (alone, both)] == [[1, 2, 3], [4, 5, 6]]
+    assert alone.diffuse == (1, 1, 1, 1)
+
+
+@pytest.mark.parametrize("kind", ["obj", "x", "x with no material", "ply", "trimesh"])
+def test_an_environment_lights_a_model_beside_other_lights(tmp_path, viewer, kind):
+    scene = vr.Scene()
+    scene.add(x.load_items(tmp_path, x.mesh(positions=x.SQUARE)) if " " in kind else card(tmp_path, kind, 1))
+    scene.add(vr.DirectionalLight()).look_at((0, 0, 1))  # It shines on the back.
+    camera = scene.add(vr.OrthographicCamera(2), position=(0, 0, 4))
+    assert viewer.render(scene, camera).color[32, 32, :3].max() == 0
+    scene.environment = vr.Environment(np.full((8, 16, 3), 0.5, np.float32))
+    # A white matt surface under an even sky has the sky's radiance, and 0.5 is 188 in sRGB.
+    assert viewer.render(scene, camera).color[32, 32, :3] == pytest.approx([188] * 3, abs=6)

@@ -145,3 +145,31 @@ def test_the_centre_of_a_cesium_tile_has_z_up(gltf):
     }
     expected = np.array([TRIANGLE.min(axis=0), TRIANGLE.max(axis=0)]) + np.array([4e6, 5e6 + 0.001, -6e5])
     assert gltf.load().bounds == pytest.approx(expected, abs=1e-6, rel=0)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_mesh_with_no_area_is_reported(gltf, kind):
+    warns_once("zero area", load, gltf, kind, POSITIONS[:, :1] * (1, 2, 4))
+    assert load(gltf, kind, np.where(np.arange(25)[:, None] < 20, 0, POSITIONS)).triangle_count == 32
+
+
+@pytest.mark.parametrize(
+    ("vertex", "face"),
+    [
+        (f"{XYZ}, list uchar int tags", CORNERS),
+        (f"list uchar int tags, {XYZ}", f"{CORNERS}, list uchar float texcoord"),
+    ],
+)
+def test_ply_rows_that_omit_a_declared_list(tmp_path, vertex, face):
+    header = ply("ascii", vertex=(vertex, []), face=(face, []))
+    header = header.replace(b"vertex 0", b"vertex 25").replace(b"face 0", b"face 32")
+    data = header + sheet_ply("ascii").partition(b"end_header\n")[2]
+    model = warns_once("read as empty", vr.load, write(tmp_path / "a.ply", data))
+    assert np.array_equal(corners(model.meshes[0]), POSITIONS[FACES] + 0.25)
+
+
+def test_a_ply_file_that_is_cut_before_its_last_list_is_refused(tmp_path):
+    face = (f"{CORNERS}, list uchar float texcoord", [(face, [0] * 6) for face in FACES.tolist()])
+    data = ply("ascii", vertex=(XYZ, POSITIONS), face=face)
+    with pytest.raises(vr.FileError, match="cut short"):
+        vr.load(write(tmp_path / "a.ply", data[: data.rindex(b" 6 ")]))

@@ -25,8 +25,7 @@ def posed(folder, seconds, *keys):
 
 def skinned(node):
     """Each corner's place in the world."""
-    points = deformation.drawn_positions(node._graph, node._row)
-    return (np.c_[points, np.ones(len(points))] @ node.world_matrix.T)[node.content.primitives]
+    return deformation.world_positions(node._graph, node._row)[node.content.primitives]
 
 
 @pytest.mark.parametrize(
@@ -95,7 +94,7 @@ def test_a_skin_moves_split_vertices_by_direct3d_s_formula(tmp_path, encoding):
     blends = [first, 0.25 * first + 0.75 * second, second, body]
     expected = np.array([(*point, 1) @ blend @ MIRROR for point, blend in zip(x.SQUARE, blends, strict=True)])
     assert root.bounds == pytest.approx(np.array([expected.min(axis=0), expected.max(axis=0)])[:, :3], abs=1e-5)
-    assert skinned(root.find("Body")) == pytest.approx(expected[faces[:, [0, 2, 1]]], abs=1e-5)
+    assert skinned(root.find("Body")) == pytest.approx(expected[faces[:, [0, 2, 1]], :3], abs=1e-5)
 
 
 def test_a_vertex_keeps_its_sixteen_heaviest_bones(tmp_path):

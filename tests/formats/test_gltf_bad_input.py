@@ -164,6 +164,7 @@ def test_a_bad_primitive_is_named(gltf, values, message):
         (b"<!DOCTYPE html><html>", "not glTF.*DOCTYPE"),
         (b'{"name": "left-pad"}', "JSON, but not glTF"),
         (b'{"asset": {"version": "1.0"}}', "glTF 1.0"),
+        (b'{"asset": {"version": 1}, "meshes": {"box": {}}, "accessors": {"a": {}}}', "glTF 1.0"),
         (b'{"asset": {"version": "2.1", "minVersion": "2.1"}}', "needs glTF 2.1"),
         (b"glTF\1\0\0\0\x0c\0\0\0", "GLB version 1"),
         (b'{\n"asset": {}\n"nodes": []}', "line 3, column 1: the JSON is not valid"),

@@ -130,7 +130,10 @@ def test_several_libraries_give_the_subsets_of_one_mesh(folder, libraries):
 
 def test_a_library_that_was_renamed_with_its_model_is_found(folder):
     write(folder / "a.mtl", "newmtl red\nKd 1 0 0\n")
-    assert vr.load(write(folder / "a.obj", f"mtllib old.mtl\nusemtl red\n{UV_SQUARE}")).materials[0].diffuse[1] == 0
+    for line, cause in (("mtllib old.mtl", "'old.mtl' was not found"), ("", "names no material library")):
+        with pytest.warns(vr.FileWarning, match=f"{cause}.* The materials in 'a.mtl' are used") as warned:
+            model = vr.load(write(folder / "a.obj", f"{line}\nusemtl red\n{UV_SQUARE}"))
+        assert (model.materials[0].diffuse[1], len(warned)) == (0, 1)
 
 
 @pytest.mark.parametrize(

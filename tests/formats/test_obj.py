@@ -101,6 +101,18 @@ def test_a_backslash_continues_a_statement_but_not_a_comment(load):
         load(text + "f 1 2 9\n")
 
 
+def test_a_statement_continues_over_blank_lines_and_a_comment_over_prose(load):
+    text = "# made by \\\n  some program\n" + VERTICES + "f 1 2 \\\n\n 3 4 \\\n\nf 1 2 3\n"
+    assert load(text).triangle_count == 3
+    with pytest.warns(vr.FileWarning, match="line 12: the unknown statement 'some'"):
+        load(text + "some program\n")
+
+
+def test_vertices_in_a_plane(load):
+    with pytest.warns(vr.FileWarning, match="line 1: the vertices have only x and y"):
+        assert load("v 1 2\nv 3 2\nv 3 5\nf 1 2 3\n").bounds.tolist() == [[1, 2, 0], [3, 5, 0]]
+
+
 def test_survey_coordinates_keep_their_detail(load):
     model = load("v 5000000.01 0 0\nv 5000000.02 0 0\nv 5000000.01 0.01 0\nf 1 2 3\n")
     assert model.bounds[:, 0].tolist() == [5000000.01, 5000000.02]

@@ -72,6 +72,15 @@ def test_usual_folders_are_searched_within_the_root(tmp_path, folder):
             assert textured(tmp_path / "meshes", "b.png", root=tmp_path / "meshes") is None
 
 
+@pytest.mark.parametrize("name", ["data/images/b.png", "b.png"])
+def test_a_texture_that_is_named_from_the_game_s_folder_needs_a_root(tmp_path, name):
+    write_image(tmp_path / name)
+    folder = tmp_path / "data" / "models" / "ship"
+    with pytest.warns(vr.FileWarning, match="was not found .* root="):
+        assert textured(folder, name) is None
+    assert textured(folder, name, root=tmp_path) is not None
+
+
 def test_this_stands_for_the_name_of_the_model(tmp_path):
     write_image(tmp_path / "a_1.png")
     assert textured(tmp_path, "<this>_1.png") is not None

@@ -32,7 +32,9 @@ def mend(model: Model, warn: Warn, exempt: Iterable[object] = ()) -> None:
         for subset, material in enumerate(renderable.materials):
             if isinstance(material, Lit):
                 uses[material].append((renderable.mesh, subset))
-    is_whole = not [uses.pop(material) for material in exempt if isinstance(material, Lit) and material in uses]
+    exempt = set(exempt)
+    is_whole = exempt.isdisjoint(uses)
+    uses = {material: subsets for material, subsets in uses.items() if material not in exempt}
     if is_whole and all(_is_black(material) for material in uses):
         for material in uses:
             warn("every material is black, so the model is drawn grey, or in its vertex colours")

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.formats import appearance, facing, polygons
-from vkrender.formats.damage import Where, unusable_rows
+from vkrender.formats import appearance, damage, facing, polygons
+from vkrender.formats.damage import Where
 from vkrender.formats.resources import Resources
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
@@ -41,7 +41,7 @@ def usable_normals(normals: Array) -> tuple[Array, Array]:
 
 def top_down_uvs(uvs: Array, resources: Resources, where: Where) -> Array:
     """Return texture coordinates whose v runs down the image, from those whose v runs up."""
-    if len(bad := unusable_rows(uvs)):
+    if len(bad := damage.unusable_rows(uvs)):
         resources.warn(f"{where(bad[0])}: texture coordinates that are not finite are read as 0")
         uvs = uvs.copy()
         uvs[bad] = 0
@@ -147,5 +147,6 @@ def finished(scene: Scene, resources: Resources) -> Model:
     model = Model(scene, name=resources.path.stem)
     if not model.meshes:
         resources.warn(f"{resources.path}: the file holds nothing to draw")
+    damage.warn_of_collapse(model.meshes, resources.warn_of_model)
     appearance.mend(model, resources.warn_of_model)
     return model

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.common.floats import LARGEST_FLOAT
+from vkrender.formats import polygons
+from vkrender.scene.mesh import Mesh
 
 Where = Callable[[int], str]
 """A function that returns the file and the place of a row, for a message."""
@@ -34,6 +36,23 @@ def unusable_rows(values: Array) -> Array:
         if not values.size or (float(values.min()) >= -LARGEST_FLOAT and float(values.max()) <= LARGEST_FLOAT):
             return np.zeros(0, np.intp)
         return np.flatnonzero(~(np.abs(values) <= np.float64(LARGEST_FLOAT)).all(axis=1))
+
+
+def warn_of_collapse(meshes: Iterable[Mesh], warn: Callable[[str], None]) -> None:
+    if any(_is_collapsed(mesh) for mesh in meshes):
+        warn("all the triangles of a mesh have zero area, so it cannot be seen")
+
+
+def _is_collapsed(mesh: Mesh) -> bool:
+    if not mesh.triangle_count or mesh.morphs or mesh.joints is not None:  # Deformation may open it out.
+        return False
+    # One triangle settles it for nearly every mesh.
+    middle = slice(start := mesh.triangle_count // 2 * 3, start + 3)
+    if mesh.topology == "triangles":
+        a, b, c = mesh.positions[middle if mesh.indices is None else mesh.indices.ravel()[middle]].tolist()
+        if any((b[i] - a[i]) * (c[i - 1] - a[i - 1]) != (b[i - 1] - a[i - 1]) * (c[i] - a[i]) for i in range(3)):
+            return False
+    return not polygons.area_normals(mesh.positions, mesh.primitives).any()
 
 
 class Positions:

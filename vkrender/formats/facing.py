@@ -42,18 +42,21 @@ def examine(
     """Say what each triangle needs. `normal_rows` picks each corner's normal, which is a unit vector or zero."""
     is_twin = twins.find(positions, triangles, faces)
     none = np.zeros(len(triangles), bool)
-    if normals is None or not len(triangles):
-        return Facing(none, none, is_twin)
-    sample: Array | slice = slice(None)
-    if len(triangles) > _SAMPLE:
-        sample = np.random.default_rng(0).integers(len(triangles), size=_SAMPLE)
-    is_opposed, areas = _opposed(positions, triangles[sample], normals[normal_rows[sample]], _OPPOSED_COSINE)
-    if areas[is_opposed].sum() <= _LEAST_OPPOSED_AREA * areas.sum():
+    if normals is None or not is_flawed(positions, triangles, normals, normal_rows):
         return Facing(none, none, is_twin)
     is_opposed = _opposed(positions, triangles, normals[normal_rows], 0)[0]
     is_twin_after = twins.find(positions, reverse(triangles, is_opposed), faces)
     is_negated = is_opposed & is_twin & ~is_twin_after
     return Facing(is_opposed & ~is_negated, is_negated, is_twin | is_twin_after)
+
+
+def is_flawed(positions: Array, triangles: Array, normals: Array, normal_rows: Array) -> bool:
+    """Return True if a sample of the triangles shows that more than a few are wound against their normals."""
+    sample: Array | slice = slice(None)
+    if len(triangles) > _SAMPLE:
+        sample = np.random.default_rng(0).integers(len(triangles), size=_SAMPLE)
+    is_opposed, areas = _opposed(positions, triangles[sample], normals[normal_rows[sample]], _OPPOSED_COSINE)
+    return bool(areas[is_opposed].sum() > _LEAST_OPPOSED_AREA * areas.sum())
 
 
 def reverse(corners: Array, is_reversed: Array) -> Array:

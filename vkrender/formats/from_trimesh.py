@@ -35,6 +35,7 @@ def convert(source: Any) -> Model:
     else:
         assembly.place(scene, converter.pieces(source), None)
     model = Model(scene, name=None if (name := source.metadata.get("name")) is None else str(name))
+    damage.warn_of_collapse(model.meshes, converter.warn)
     appearance.mend(model, converter.warn, exempt=converter.specified)
     for message in converter.warnings.values():
         warnings.warn(message, FileWarning, stacklevel=2)

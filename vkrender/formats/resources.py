@@ -143,7 +143,9 @@ class Resources:
             raise FileError(f"{where}: {reference!r} is not beside the model, and nothing is fetched from the network")
         if is_outside:
             raise FileError(f"{where}: {reference!r} is outside {trees[0]}. To allow it, widen root= or --root")
-        raise FileError(f"{where}: {reference!r} was not found in {self._homes[0]}")
+        # Nothing outside the root is looked at, so we cannot tell whether the image is there.
+        hint = ". To search the folders above it, pass the top one as root= or --root" if is_image else ""
+        raise FileError(f"{where}: {reference!r} was not found in {self._homes[0]}{hint}")
 
     def _warn_of_encoding(self, found: Path, where: str) -> None:
         if "encoding" not in self._causes:
@@ -166,6 +168,11 @@ class Resources:
                     yield home.parent / folder / parts[-1]
                 for suffix in ("", ".fbm", "_textures"):
                     yield home / f"{self.path.stem}{suffix}" / parts[-1]
+        if is_image and parts and self._root:
+            # A game's models name their textures relative to the game's folder.
+            for above in (folder for folder in self._homes[0].parents if folder.is_relative_to(self._root)):
+                yield from (above.joinpath(*parts[-length:]) for length in range(min(len(parts), _LONGEST_TAIL), 0, -1))
+                yield from (above / folder / parts[-1] for folder in _IMAGE_FOLDERS)
 
     def _match(self, tree: Path, path: Path, respells: bool) -> Path | None:
         """Return the regular file at `path`, ignoring the case, and perhaps the encoding, of the names below `tree`."""

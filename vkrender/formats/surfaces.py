@@ -84,4 +84,6 @@ def tint(diffuse: Sequence[float]) -> Sequence[float]:
 def classic_material(specular: Sequence[float], power: float, **settings: Any) -> PhongMaterial:
     """Return a Phong material. An exponent under 1 turns the highlight off, which is what exporters mean by it."""
     highlight = srgb_color(specular if power >= 1 else (0, 0, 0))
-    return PhongMaterial(specular=highlight, power=power, separate_specular=True, cull="none", **settings)
+    return PhongMaterial(
+        specular=highlight, power=power, separate_specular=True, environment_lighting=True, cull="none", **settings
+    )

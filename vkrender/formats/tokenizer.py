@@ -93,6 +93,11 @@ class Tokens:
         rest = self._text[start : self._text.index(b"\n", start)]
         return as_name(rest.replace(JOINED_LINE, b"").decode(errors="replace"))
 
+    def follows_backslash(self, tokens: Array) -> Array:
+        """Return whether the line before each token's line ends in a backslash."""
+        breaks, ends = self.find("\n"), [found.end() for found in re.finditer(rb"\\[ \t]*\n", self._text)]
+        return np.isin(np.searchsorted(breaks, self.starts[tokens]), np.searchsorted(breaks, ends))
+
     def keys(self, tokens: Array | slice) -> Array:
         """Return a number for each token that encodes its first eight letters, ignoring case."""
         starts = self.starts[tokens]

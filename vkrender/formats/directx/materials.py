@@ -21,7 +21,7 @@ class Materials:
     """Makes one material per object, however many lists refer to it."""
 
     def __init__(self) -> None:
-        self._default = PhongMaterial(ambient=SrgbColor.of(np.ones(3), _AMBIENT_SHARE))
+        self._default = PhongMaterial(ambient=SrgbColor.of(np.ones(3), _AMBIENT_SHARE), environment_lighting=True)
         self._made: dict[DataObject, PhongMaterial] = {}
         self._two_sided: dict[PhongMaterial, PhongMaterial] = {}
         self._whitened: dict[PhongMaterial, PhongMaterial] = {}
@@ -97,4 +97,5 @@ def _read(item: DataObject) -> PhongMaterial:
         emissive=SrgbColor.of(emissive),
         power=power,
         texture=texture,
+        environment_lighting=True,
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from concurrent.futures import ThreadPoolExecutor
 
+from vkrender.formats import damage
 from vkrender.formats.gltf import clips, container, hierarchy
 from vkrender.formats.gltf.accessors import Accessors
 from vkrender.formats.gltf.buffers import Buffers
@@ -33,4 +34,6 @@ def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
     builder.check_range(document)
     animations = clips.read(document, accessors, builder)
     document.close()
-    return Model(builder.scene, name=resources.path.stem, clips=animations)
+    model = Model(builder.scene, name=resources.path.stem, clips=animations)
+    damage.warn_of_collapse(model.meshes, resources.warn_of_model)
+    return model

@@ -44,7 +44,11 @@ def parse(data: bytes, resources: Resources) -> tuple[Entry, memoryview | None]:
         if b"JSON" not in chunks:
             raise FileError(f"{name}: the GLB has no JSON chunk")
         data, binary = bytes(chunks[b"JSON"]), chunks.get(b"BIN\0")
-    document = Entry(_json(resources.text(data), name), resources)
+    content = _json(resources.text(data), name)
+    # The first version keyed its tables by name, and often stated no version.
+    if all(isinstance(content.get(table), dict) for table in ("meshes", "accessors")):
+        raise FileError(f"{name}: this is glTF 1.0, and only glTF 2 is read")
+    document = Entry(content, resources)
     _check_version(document)
     _check_extensions(document)
     return document, binary
@@ -57,7 +61,8 @@ def _chunks(data: memoryview, resources: Resources) -> dict[bytes, memoryview]:
         raise FileError(f"{name}: the file is truncated: it ends inside the GLB header")
     _, version, length = _HEADER.unpack_from(data)
     if version != 2:
-        raise FileError(f"{name}: this is GLB version {version}, and only version 2 is read")
+        holds = " (glTF 1.0)" if version == 1 else ""
+        raise FileError(f"{name}: this is GLB version {version}{holds}, and only version 2 is read")
     if length > len(data):
         if length - len(data) > _HEADER.size + 2 * _CHUNK_HEADER.size or not _has_two_whole_chunks(data):
             raise FileError(f"{name}: the file is truncated: it declares {length:,} bytes, but has {len(data):,}")

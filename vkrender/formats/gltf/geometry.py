@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.formats.gltf import draco, morphs, skins
+from vkrender.formats.gltf import draco, morphs, sides, skins
 from vkrender.formats.gltf.accessors import Accessors, check_indices
 from vkrender.formats.gltf.attributes import Attributes
 from vkrender.formats.gltf.entries import Entry
@@ -34,6 +34,7 @@ def build(
     uv_sets: tuple[int, ...],
     normal_map_slot: int | None,
     morph_names: tuple[str, ...],
+    rewinding: sides.Rewinding,
 ) -> Mesh:
     mode, names = mode_of(primitive), _attribute_names(primitive, uv_sets)
     decoded = draco.decode(primitive, accessors.buffers)
@@ -68,6 +69,12 @@ def build(
         primitives = topologies.primitives(topology, indices, count)
         indices = primitives[positions.kept(primitives)].ravel()
         topology = ("points", "lines", "triangles")[primitives.shape[1] - 1]
+    if rewinding != "never" and "normals" in vertices and mode >= TRIANGLES:
+        triangles = topologies.primitives(topology, indices, count)
+        if (
+            rewound := sides.rewound(positions.values, vertices["normals"], triangles, rewinding, primitive)
+        ) is not None:
+            indices, topology = rewound.ravel(), "triangles"
     uvs = None if normal_map_slot is None else vertices.get(_UV_FIELDS[normal_map_slot])
     if uvs is not None and "tangents" not in vertices and mode >= TRIANGLES and corners >= 3:
         triangles = topologies.primitives(topology, indices, count)

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
 from vkrender.formats import surfaces
-from vkrender.formats.gltf import draco, geometry, morphs
+from vkrender.formats.gltf import draco, geometry, morphs, sides
 from vkrender.formats.gltf.accessors import Accessors
 from vkrender.formats.gltf.entries import Entry
 from vkrender.formats.gltf.materials import Materials
@@ -16,7 +16,7 @@ from vkrender.scene.mesh import Mesh
 
 class Primitive(NamedTuple):
     mesh: Mesh
-    material: Material
+    material: Material | list[Material]
 
 
 class Meshes:
@@ -24,6 +24,7 @@ class Meshes:
         self._accessors, self._materials = accessors, materials
         self._primitives: dict[Entry, list[Primitive]] = {}
         self._built: dict[Hashable, Mesh] = {}
+        self._clouds: list[tuple[Mesh, Material]] = []
 
     def prefetch(self, meshes: Iterable[Entry | None]) -> None:
         """Start decoding the images of these meshes."""
@@ -35,27 +36,28 @@ class Meshes:
     def primitives(self, mesh: Entry) -> list[Primitive]:
         if mesh not in self._primitives:
             names = morphs.target_names(mesh)
-            made = (self._read(entry, names) for entry in mesh.children("primitives"))
-            self._primitives[mesh] = [primitive for primitive in made if primitive]
+            made = list(filter(None, (self._read(entry, names) for entry in mesh.children("primitives"))))
+            self._clouds += [pair for pair in made if pair[0].topology == "points"]
+            replacements = sides.without_hidden_backs(made)
+            self._primitives[mesh] = [Primitive(*replacements.get(n, pair)) for n, pair in enumerate(made)]
         return self._primitives[mesh]
 
     def size_points(self) -> None:
         """Make points large enough to see, since glTF cannot state a size."""
-        clouds = [item for items in self._primitives.values() for item in items if item.mesh.topology == "points"]
-        size = surfaces.point_size(sum(len(item.mesh.primitives) for item in clouds))
-        for item in clouds:
-            item.material.point_size = size
+        size = surfaces.point_size(sum(len(mesh.primitives) for mesh, _ in self._clouds))
+        for _, material in self._clouds:
+            material.point_size = size
 
-    def _read(self, entry: Entry, morph_names: tuple[str, ...]) -> Primitive | None:
+    def _read(self, entry: Entry, morph_names: tuple[str, ...]) -> tuple[Mesh, Material] | None:
         attributes, mode = entry.child("attributes"), geometry.mode_of(entry)
         if "POSITION" not in attributes:
             entry.warn("the primitive is left out: it has no POSITION")
             return None
         surface = self._materials.surface(entry, can_be_lit=mode >= geometry.TRIANGLES or "NORMAL" in attributes)
-        options = surface.uv_sets, surface.normal_map_slot, morph_names
+        options = surface.uv_sets, surface.normal_map_slot, morph_names, sides.rewinding(surface.material)
         if (key := (_data_key(entry), mode, options)) not in self._built:
             self._built[key] = geometry.build(entry, self._accessors, *options)
-        return Primitive(self._built[key], surface.material)
+        return self._built[key], surface.material
 
 
 def _data_key(primitive: Entry) -> Hashable:

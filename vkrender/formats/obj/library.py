@@ -15,7 +15,7 @@ from vkrender.formats.tokenizer import Tokens, key, to_number
 
 LARGEST_VALUE = 1e9
 
-_KEYWORDS = "newmtl ka kd ks ke ns d tr illum pr pm map_kd map_ke map_d map_pr map_pm norm bump map_bump map_kn"
+_KEYWORDS = "newmtl ka kd ks ke ns d tr illum pr pm map_ka map_kd map_ke map_d map_pr map_pm norm bump map_bump map_kn"
 _SYNONYMS = {"map_bump": "bump", "map_kn": "norm"}
 _AFTER_SUFFIX = re.compile(r'(?<=\.mtl)"?\s+"?', re.IGNORECASE)
 _MOST_WARNINGS = 100
@@ -85,13 +85,16 @@ def definitions(statements: Statements, resources: Resources) -> tuple[dict[str,
             except FileError as error:
                 errors.append(error)
     wanted = set(statements.names("usemtl")[1]) - set(found)
+    fallback = f"{resources.path.stem}.mtl"
     if wanted and (errors or not texts):
         # A model and its library are often renamed together, with the old name left inside.
         with suppress(FileError):
-            read(f"{resources.path.stem}.mtl", str(resources.path))
-    if not wanted or not wanted <= set(found):
-        for failure in errors:
-            resources.warn(f"{failure}. The model is drawn without these materials")
+            read(fallback, str(resources.path))
+    if not wanted.isdisjoint(found):
+        cause = errors[0] if errors else f"{resources.path}: the file names no material library"
+        resources.warn(f"{cause}. The materials in {fallback!r} are used")
+    for failure in errors if wanted.isdisjoint(found) else errors[1:]:
+        resources.warn(f"{failure}. The model is drawn without these materials")
     return found, not errors
 
 

@@ -31,7 +31,7 @@ class Materials:
         self._made: dict[tuple[str, bool, bool, int, bool], Material] = {}
         used = [each for name in ("", *self._first_uses) if (each := self._definition(name)) is not None]
         self._opacities = opacity.read(used, resources)
-        self._is_all_black = not any("map_kd" in each or any(each.color("kd", 1)) for each in used)
+        self._is_all_black = not any(_color_map(each) in each or any(each.color("kd", 1)) for each in used)
 
     def has_texture(self, name: str) -> bool:
         definition = self._definition(name)
@@ -66,7 +66,10 @@ class Materials:
 
     def _layers_of(self, definition: Definition) -> dict[str, Layer | None]:
         if definition not in self._layers:
-            self._layers[definition] = {keyword: self._maps.layer(definition, keyword) for keyword in _MAPS}
+            layers = self._layers[definition] = {keyword: self._maps.layer(definition, keyword) for keyword in _MAPS}
+            if _color_map(definition) == "map_ka" and (ambient := self._maps.layer(definition, "map_ka")):
+                self._resources.warn_once(ambient.where, "'map_Ka' is the colour texture where there is no 'map_Kd'")
+                layers["map_kd"] = ambient
         return self._layers[definition]
 
     def _warn_of(self, name: str) -> None:
@@ -118,12 +121,17 @@ class Materials:
             self._resources.warn_once(definition.where("kd"), surfaces.BYTE_COLORS)
             colors = [tuple(value / 255 for value in color) if max(color) > 1 else color for color in colors]
         if not any(colors[0]):
-            if "map_kd" in definition:  # The colour is a placeholder, and must not show if the map cannot be drawn.
+            # Under a map, the colour is a placeholder, and must not show if the map cannot be drawn.
+            if _color_map(definition) in definition:
                 colors[0] = (surfaces.GREY,) * 3
             elif self._is_all_black and len(set(ambient := definition.color("ka", 0))) > 1:
                 self._resources.warn_once(definition.where("ka"), "every 'Kd' is black, so 'Ka' gives the colour")
                 colors[0] = ambient
         return [*(tuple(min(value, 1) for value in color) for color in colors[:2]), colors[2]]
+
+
+def _color_map(definition: Definition) -> str:
+    return "map_kd" if "map_kd" in definition else "map_ka"
 
 
 def _loose(name: str) -> str:

@@ -21,7 +21,8 @@ _IGNORED = "vp mg lod bevel c_interp d_interp usemap maplib shadow_obj trace_obj
 _FREE_FORM = "cstype deg bmat step curv curv2 surf parm trim hole scrv sp end con"
 _THINGS = {"v": "vertices", "vt": "texture coordinates", "vn": "normals"}
 # A comment is matched too, so that one which ends in a backslash does not swallow the next line.
-_CONTINUATION = re.compile(rb"#[^\n]*|\\[ \t]*\n")
+# Blank lines are passed over only before a number, which cannot start a statement.
+_CONTINUATION = re.compile(rb"#[^\n]*|\\[ \t]*\n(?:\s+(?=[-+.\d]))?")
 
 
 class Elements(NamedTuple):
@@ -38,8 +39,12 @@ def split(data: bytes, name: str, resources: Resources) -> Tokens:
     """Return the tokens of an OBJ or MTL file, in which a backslash continues a line."""
     text = resources.text(data).encode()
     if b"\\" in text:
-        text = _CONTINUATION.sub(lambda found: found[0] if found[0][:1] == b"#" else b" " + JOINED_LINE, text)
+        text = _CONTINUATION.sub(_joined, text)
     return Tokens(text, name)
+
+
+def _joined(found: re.Match[bytes]) -> bytes:
+    return found[0] if found[0].startswith(b"#") else b" " + JOINED_LINE * found[0].count(b"\n")
 
 
 class Statements:
@@ -57,6 +62,9 @@ class Statements:
             self._resources.warn(f"{self.where(curved[0])}: free-form curves and surfaces are left out")
         known = [key(keyword) for keyword in f"{_READ} {_IGNORED} {_FREE_FORM}".split()]
         if len(unknown := np.flatnonzero(~np.isin(self._keys, known))):
+            # Only comments still end in a backslash, so such a line is the rest of one.
+            unknown = unknown[~self._tokens.follows_backslash(self._tokens.firsts[unknown])]
+        if len(unknown):
             token = self._tokens.quoted(self._tokens.firsts[unknown[0]])
             others = f", with {len(unknown) - 1:,} more such lines" if len(unknown) > 1 else ""
             self._resources.warn(f"{self.where(unknown[0])}: the unknown statement {token} is left out{others}")
@@ -91,7 +99,11 @@ class Statements:
 
     def positions(self) -> damage.Positions:
         lines = self._listed["v"]
-        return damage.Positions(self._numbers("v", 3, 3), lambda row: self.where(lines[row]), self._resources.warn_once)
+        # One short vertex among whole ones is damage.
+        if is_flat := len(lines) > 1 and (self._tokens.counts[lines] == 3).all():
+            self._resources.warn(f"{self.where(lines[0])}: the vertices have only x and y, so z is read as 0")
+        stated = self._numbers("v", 2 if is_flat else 3, 3)
+        return damage.Positions(stated, lambda row: self.where(lines[row]), self._resources.warn_once)
 
     def colors(self) -> tuple[Array, Array]:
         """Return which vertices have a colour after their position, and those colours."""

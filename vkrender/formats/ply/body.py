@@ -71,6 +71,9 @@ def read(header: Header, resources: Resources) -> dict[str, Table]:
     try:
         return _Body(header, text, resources).tables(elements)
     except FileError:
+        if text and text.add_omitted_lists(elements):
+            resources.warn_of_model("a list that the header declares is read as empty in the rows that lack it")
+            return _Body(header, text, resources).tables(elements)
         if text is None or (counted := text.recounted(elements)) is None:
             raise
     _warn_of_count(resources, *next((was, now.rows) for was, now in zip(elements, counted, strict=True) if was != now))

@@ -1,4 +1,4 @@
-"""Converts the body of a text PLY file to doubles, and counts its rows where the header has miscounted them."""
+"""Converts the body of a text PLY file to doubles, and reconciles it with a header that does not quite match."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from vkrender.formats.tokenizer import Tokens, key
 
 
 class Text:
-    """`values` holds every number of the body. Line i has `tokens.counts[i]` of them, from `firsts[i]`."""
+    """`values` holds every number of the body. Those of line i start at `firsts[i]`."""
 
     def __init__(self, header: Header, resources: Resources) -> None:
         text = resources.text(header.data[header.body_start :]).encode()
@@ -46,6 +46,34 @@ class Text:
         words: Array = found[~np.isin(initials, list(b"0123456789+-."))]
         return words
 
+    def add_omitted_lists(self, elements: list[Element]) -> bool:
+        """Insert an empty list wherever a line has no room for a declared one. Return True if there was any."""
+        if sum(element.rows for element in elements) != len(self.firsts):
+            return False
+        lines, places, first = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)], 0
+        for element in elements:
+            rows = np.arange(first, first := first + element.rows)
+            at, ends = self.firsts[rows], self.firsts[rows] + self.tokens.counts[rows]
+            scalars_left = sum(field.length_type is None for field in element.properties)
+            for field in element.properties:
+                if field.length_type is None:
+                    at, scalars_left = at + 1, scalars_left - 1
+                    continue
+                is_omitted = ends - at == scalars_left
+                lines.append(rows[is_omitted])
+                places.append(at[is_omitted])
+                at = np.where(is_omitted, at, at + 1 + self._lengths(at).astype(np.intp))
+            if (at != ends).any():
+                return False
+        short, gaps = np.concatenate(lines), np.concatenate(places)
+        # A file that was cut within its last row looks the same.
+        if not len(short) or short.min() == len(self.firsts) - 1:
+            return False
+        self.values = np.insert(self.values, gaps, 0)
+        self.token_of = np.insert(self.token_of, gaps, self.tokens.firsts[short])
+        self.firsts += np.searchsorted(np.sort(short), np.arange(len(self.firsts)))
+        return True
+
     def recounted(self, elements: list[Element]) -> list[Element] | None:
         """Return the elements with the rows that the lines hold, or None unless they are all nearly as declared."""
         if not elements or not len(self.firsts):
@@ -71,8 +99,12 @@ class Text:
         needed = np.zeros(len(self.firsts))
         for field in element.properties:
             if field.length_type is not None:
-                lengths = self.values.take(self.firsts + needed.astype(np.intp), mode="clip")
-                needed += np.where((lengths >= 0) & (lengths < len(self.values)), lengths, len(self.values))
+                needed += self._lengths(self.firsts + needed.astype(np.intp))
             needed += 1
         fits: Array = needed == self.tokens.counts
         return fits
+
+    def _lengths(self, places: Array) -> Array:
+        """Return the values at `places` as lengths of lists. One that cannot be a length is too long for any line."""
+        lengths = self.values.take(places, mode="clip")
+        return np.where((lengths >= 0) & (lengths < len(self.values)), lengths, len(self.values))
