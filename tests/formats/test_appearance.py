@@ -49,8 +49,9 @@ def card(folder, kind, alphas, name="a.png"):
     ("kind", "name"), [("obj", "a.png"), ("x", "a.png"), ("x", "a.dds"), ("ply", "a.png"), ("trimesh", "a.png")]
 )
 def test_alpha_in_a_colour_texture_cuts_out(tmp_path, viewer, kind, name):
-    frame = solids.seen(viewer, card(tmp_path, kind, DISC, name))
-    assert (frame.depth > 0).mean() == pytest.approx(np.pi * 0.4**2, abs=0.03)
+    for side in (1, -1):
+        frame = solids.seen(viewer, card(tmp_path, kind, DISC, name), side)
+        assert (frame.depth > 0).mean() == pytest.approx(np.pi * 0.4**2, abs=0.03)
 
 
 @pytest.mark.parametrize(
@@ -175,6 +176,6 @@ def test_an_environment_lights_a_model_beside_other_lights(tmp_path, viewer, kin
     scene.add(vr.DirectionalLight()).look_at((0, 0, 1))  # It shines on the back.
     camera = scene.add(vr.OrthographicCamera(2), position=(0, 0, 4))
     assert viewer.render(scene, camera).color[32, 32, :3].max() == 0
-    scene.environment = vr.Environment(np.full((8, 16, 3), 0.5, np.float32))
+    scene.environment = vr.Texture(np.full((8, 16, 3), 0.5, np.float32))
     # A white matt surface under an even sky has the sky's radiance, and 0.5 is 188 in sRGB.
     assert viewer.render(scene, camera).color[32, 32, :3] == pytest.approx([188] * 3, abs=6)

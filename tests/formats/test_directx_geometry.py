@@ -53,6 +53,9 @@ def test_each_corner_keeps_its_own_normal_and_its_vertex_data(tmp_path, seed):
     positions, coordinates, directions = rng.random((8, 3)), rng.random((8, 2)), rng.normal(size=(5, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     faces, own = rng.integers(0, 8, (12, 3)), rng.integers(0, 5, (12, 3))
+    # Faces that are wound against their normals would be reversed, so each is made to agree with its first.
+    fronts = np.cross(*(positions[faces[:, 1:]] - positions[faces[:, :1]]).transpose(1, 0, 2))
+    faces = np.where((fronts * directions[own[:, 0]]).sum(axis=1, keepdims=True) < 0, faces[:, ::-1], faces)
     mesh = only_mesh(tmp_path, x.normals(directions, own), x.uvs(coordinates), positions=positions, faces=faces)
     corners = mesh.primitives[:, [0, 2, 1]]
     assert mesh.positions[corners] == pytest.approx(positions[faces] * (1, 1, -1))

@@ -121,6 +121,13 @@ def test_a_mesh_that_keys_mirror_shows_the_side_that_direct3d_shows(tmp_path, vi
     assert -1 in shown_sides(viewer, model, seconds=0)
 
 
+def test_one_wall_of_a_sky_box_stays_open_to_the_outside(tmp_path):
+    write_image(tmp_path / "sky.png")
+    parts = x.normals([(0, 0, 1)], [(0, 0, 0, 0)]), x.material_list([0], x.material(texture="sky.png"))
+    model = x.load_items(tmp_path, x.mesh(*parts, positions=np.add(x.SQUARE, (0, 0, 1))))
+    assert model.materials[0].cull == "back"
+
+
 def test_a_sky_dome_stays_open_to_the_outside(tmp_path, viewer):
     positions, faces = ball()
     write_image(tmp_path / "sky.png")

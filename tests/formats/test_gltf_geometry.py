@@ -9,7 +9,7 @@ from vkrender.formats.gltf.accessors import Accessors
 from vkrender.formats.gltf.buffers import Buffers
 from vkrender.formats.resources import Resources
 
-FIVE = np.arange(15, dtype=np.float32).reshape(5, 3)
+FIVE = np.arange(15, dtype=np.float32).reshape(5, 3) ** 2 / 16
 
 
 def test_interleaved_attributes_are_parted(gltf):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -147,6 +147,12 @@ def finished(scene: Scene, resources: Resources) -> Model:
     model = Model(scene, name=resources.path.stem)
     if not model.meshes:
         resources.warn(f"{resources.path}: the file holds nothing to draw")
-    damage.warn_of_collapse(model.meshes, resources.warn_of_model)
-    appearance.mend(model, resources.warn_of_model)
+    review(model, resources.warn_of_model)
     return model
+
+
+def review(model: Model, warn: Callable[[str], None], exempt: Iterable[object] = ()) -> None:
+    """Mend or report what would hide a finished model. The `exempt` materials are left as they are."""
+    if any(map(damage.is_collapsed, model.meshes)):
+        warn(damage.COLLAPSED)
+    appearance.mend(model, warn, exempt)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,6 +18,7 @@ WarnAt = Callable[[str, str], None]
 """A function that takes a place and a cause, and warns once for each cause."""
 
 MISCOUNT = "a count differs a little from what the file holds, and what it holds is read"
+COLLAPSED = "all the triangles of a mesh have zero area, so it cannot be seen"
 
 _LARGEST_MISCOUNT = 100
 # Bytes that are not floats read as a few NaN among numbers of every size.
@@ -38,12 +39,7 @@ def unusable_rows(values: Array) -> Array:
         return np.flatnonzero(~(np.abs(values) <= np.float64(LARGEST_FLOAT)).all(axis=1))
 
 
-def warn_of_collapse(meshes: Iterable[Mesh], warn: Callable[[str], None]) -> None:
-    if any(_is_collapsed(mesh) for mesh in meshes):
-        warn("all the triangles of a mesh have zero area, so it cannot be seen")
-
-
-def _is_collapsed(mesh: Mesh) -> bool:
+def is_collapsed(mesh: Mesh) -> bool:
     if not mesh.triangle_count or mesh.morphs or mesh.joints is not None:  # Deformation may open it out.
         return False
     # One triangle settles it for nearly every mesh.

@@ -10,7 +10,7 @@ import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileWarning
-from vkrender.formats import appearance, assembly, damage, surfaces
+from vkrender.formats import assembly, damage, surfaces
 from vkrender.formats.assembly import Piece
 from vkrender.scene.materials import Material, PbrMaterial
 from vkrender.scene.model import Model
@@ -35,8 +35,7 @@ def convert(source: Any) -> Model:
     else:
         assembly.place(scene, converter.pieces(source), None)
     model = Model(scene, name=None if (name := source.metadata.get("name")) is None else str(name))
-    damage.warn_of_collapse(model.meshes, converter.warn)
-    appearance.mend(model, converter.warn, exempt=converter.specified)
+    assembly.review(model, converter.warn, exempt=converter.specified)
     for message in converter.warnings.values():
         warnings.warn(message, FileWarning, stacklevel=2)
     return model

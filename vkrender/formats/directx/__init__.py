@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vkrender.formats import appearance, damage
+from vkrender.formats import assembly
 from vkrender.formats.directx import clips, container
 from vkrender.formats.directx.frames import SceneBuilder
 from vkrender.formats.resources import Resources
@@ -24,6 +24,6 @@ def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
     animations = clips.read(document, builder.nodes, flipping)
     builder.add_meshes(flipping)
     model = Model(builder.scene, name=resources.path.stem, clips=animations)
-    damage.warn_of_collapse(model.meshes, resources.warn_of_model)
-    appearance.mend(model, resources.warn_of_model)
+    assembly.review(model, resources.warn_of_model)
+    builder.show_backs_of_cut_outs(model.materials)
     return model

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from vkrender.formats.directx import meshes, skins
 from vkrender.formats.directx.materials import Materials
 from vkrender.formats.directx.objects import DataObject, Document
 from vkrender.formats.directx.values import Values
+from vkrender.scene.materials import Material
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.scene.skinning import Skin
@@ -30,6 +31,7 @@ class SceneBuilder:
         self.nodes: dict[DataObject, list[Node]] = {}
         """The nodes of each frame and mesh. There are several where references repeat it."""
         self._materials = Materials()
+        self._backed: set[Material] = set()
         self._holders: list[tuple[Node, DataObject]] = []
         members = {item: list(_members(item)) for item in document.objects if item.kind == "frame"}
         tops = _tops(document, members)
@@ -71,12 +73,19 @@ class SceneBuilder:
                 movers = [joint for joint, vote in zip(joints, votes, strict=True) if vote]
             if (key := (item, bool(votes.sum() < 0))) not in shapes:
                 shapes[key] = meshes.build(source, key[1], item)
-            mesh, materials, is_rewound = shapes[key]
+            mesh, materials, is_rewound, has_twins = shapes[key]
+            self._backed.update(materials if has_twins else ())
             if is_rewound or votes.min() < 0 < votes.max() or not flipping.isdisjoint(movers):
                 materials = [self._materials.two_sided(material) for material in materials]
             node.content, node.material = mesh, materials
             if source.bones:
                 node.skin = Skin(joints, inverse_binds)
+
+    def show_backs_of_cut_outs(self, materials: Iterable[Material]) -> None:
+        """Turn culling off for foliage and fences, as games did, unless their backs have faces of their own."""
+        for material in materials:
+            if material.alpha_mode == "mask" and material not in self._backed:
+                material.cull = "none"
 
     def _add(self, item: DataObject, members: list[DataObject], parent: Node | None) -> tuple[Node, list[DataObject]]:
         """Add a node, and return it with the members that need nodes of their own."""

@@ -36,6 +36,7 @@ class Shape(NamedTuple):
     materials: list[PhongMaterial]
     is_rewound: bool
     """Faces were reversed to agree with their normals. Direct3D showed their other side, so both must be drawn."""
+    has_twins: bool
 
 
 def read(item: DataObject, materials: Materials) -> Source | None:
@@ -91,7 +92,7 @@ def build(source: Source, is_mirrored: bool, item: DataObject) -> Shape:
         arguments["tangents"] = np.column_stack([tangents, np.where(handedness < 0, -1, 1)])
     subsets = source.subsets if source.subsets.any() else None
     mesh = converters.mesh(positions, triangles, normals=directions, subsets=subsets, **arguments)
-    return Shape(mesh, source.materials[: mesh.subset_count], is_rewound)
+    return Shape(mesh, source.materials[: mesh.subset_count], is_rewound, bool(is_twin.any()))
 
 
 def _is_sky(source: Source) -> bool:
@@ -101,9 +102,13 @@ def _is_sky(source: Source) -> bool:
     triangles = source.triangles[:: len(source.triangles) // _SKY_SAMPLE + 1]
     positions, directions = source.vertices["positions"], source.vertices["normals"][triangles[:, 0]]
     fronts = polygons.area_normals(positions, triangles)
-    outwards = positions[triangles[:, 0]] - positions[triangles.ravel()].mean(axis=0)
-    has_area = fronts.any(axis=1)
-    return all(((fronts * vectors).sum(axis=1)[has_area] < 0).all() for vectors in (outwards, directions))
+    corners, has_area = positions[triangles[:, 0]], fronts.any(axis=1)
+
+    def oppose(vectors: Array) -> bool:
+        return bool(((fronts * vectors).sum(axis=1)[has_area] < 0).all())
+
+    # Each wall of a box may be a mesh of its own, and then faces the origin.
+    return oppose(directions) and (oppose(corners - positions[triangles.ravel()].mean(axis=0)) or oppose(corners))
 
 
 def _split(triangles: Array, count: int, directions: Array, chosen: Array) -> tuple[Array, Array, Array]:

@@ -35,5 +35,7 @@ def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
     animations = clips.read(document, accessors, builder)
     document.close()
     model = Model(builder.scene, name=resources.path.stem, clips=animations)
-    damage.warn_of_collapse(model.meshes, resources.warn_of_model)
+    # Valid files hold such meshes as placeholders, so only a model of nothing else is reported.
+    if model.meshes and all(map(damage.is_collapsed, model.meshes)):
+        resources.warn_of_model(damage.COLLAPSED)
     return model

@@ -18,6 +18,8 @@ Rewinding = Literal["never", "solids", "always"]
 
 # This is the volume of a sheet about a thousandth as thick as it is wide, over its area to the power of 1.5.
 _LEAST_VOLUME = 2e-4
+# Foliage has normals that are bent on purpose, and many of them point behind their faces.
+_LEAST_OPPOSED = 0.9
 
 
 def rewinding(material: Material) -> Rewinding:
@@ -28,12 +30,12 @@ def rewinding(material: Material) -> Rewinding:
 
 
 def rewound(positions: Array, normals: Array, triangles: Array, rule: Rewinding, primitive: Entry) -> Array | None:
-    """Return the triangles wound to agree with their normals, or None if they need no change."""
+    """Return the triangles wound to agree with their normals, or None unless nearly all of them oppose those."""
     if not facing.is_flawed(positions, triangles, normals, triangles):
         return None
     is_reversed = facing.examine(positions, triangles, normals, triangles, None).is_reversed
     triangles = facing.reverse(triangles, is_reversed)
-    if not is_reversed.any() or (rule == "solids" and not _is_solid(positions, triangles)):
+    if is_reversed.mean() < _LEAST_OPPOSED or (rule == "solids" and not _is_solid(positions, triangles)):
         return None
     primitive.resources.warn_once(primitive.where, facing.REWOUND)
     return triangles
