@@ -103,11 +103,8 @@ def test_ply_properties_of_other_types(tmp_path):
     binary = ply("binary_little_endian", vertex=(f"uchar seen, {XYZ}", [(1, 1, 2, 3)])).replace(b"uchar", b"bool")
     assert vr.load(write(tmp_path / "a.ply", binary)).bounds[0].tolist() == [1, 2, 3]
     text = ply("ascii", vertex=(f"bool seen, {XYZ}, string label", [("true", 1, 2, 3, "wall")]))
-    assert warns_once("line 8: .*unknown type", vr.load, write(tmp_path / "a.ply", text)).bounds[0].tolist() == [
-        1,
-        2,
-        3,
-    ]
+    model = warns_once("line 8: .*unknown type", vr.load, write(tmp_path / "a.ply", text))
+    assert model.bounds[0].tolist() == [1, 2, 3]
     with pytest.raises(vr.FileError, match="'string' is not a known type"):
         vr.load(write(tmp_path / "a.ply", binary.replace(b"bool", b"string")))
 
@@ -131,10 +128,25 @@ def test_shared_gltf_nodes_count_towards_the_limit(gltf):
 
 
 @pytest.mark.parametrize("kind", ["obj", "ply", "binary ply", "stl", "x", "trimesh"])
-def test_map_coordinates_are_exact(tmp_path, kind):
+@pytest.mark.parametrize("normals", [None, np.tile((0, 0, 1), (25, 1))], ids=["flat", "smooth"])
+def test_map_coordinates_are_exact(tmp_path, kind, normals):
     positions = POSITIONS + np.array([512345.678, 5412345.678, 321.001])
-    (mesh,) = solids.load(tmp_path, kind, positions, FACES).meshes
+    (mesh,) = solids.load(tmp_path, kind, positions, FACES, normals).meshes
     assert np.abs(np.unique(mesh.positions, axis=0) - np.unique(positions, axis=0)).max() < 1e-6
+
+
+def test_map_coordinates_in_transforms_and_point_clouds_are_exact(gltf):
+    place = [512345.678, 5412345.678, 321.001]
+    gltf.json["nodes"] = [{"translation": place, "children": [1]}]
+    gltf.shape()
+    frame = "Frame {{ FrameTransformMatrix {{ 1,0,0,0, 0,1,0,0, 0,0,1,0, {},{},-{},1;; }}".format(*place)
+    models = [
+        gltf.load(),
+        x.load_text(gltf.folder, frame + " Mesh { 3; 0;0;0;, 0;1;0;, 1;0;0;; 1; 3;0,1,2;; } }"),
+        vr.load(write(gltf.folder / "a.obj", "v {} {} {}\n".format(*place))),
+        vr.load(write(gltf.folder / "a.ply", ply("ascii", vertex=(XYZ, [place])))),
+    ]
+    assert [model.bounds[0] for model in models] == [pytest.approx(place, abs=1e-6, rel=0)] * 4
 
 
 def test_the_centre_of_a_cesium_tile_has_z_up(gltf):
@@ -150,6 +162,10 @@ def test_the_centre_of_a_cesium_tile_has_z_up(gltf):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_mesh_with_no_area_is_reported(gltf, kind):
     warns_once("zero area", load, gltf, kind, POSITIONS[:, :1] * (1, 2, 4))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_mesh_with_some_area_gives_no_warning(gltf, kind):
     assert load(gltf, kind, np.where(np.arange(25)[:, None] < 20, 0, POSITIONS)).triangle_count == 32
 
 

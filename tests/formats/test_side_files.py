@@ -63,6 +63,12 @@ def test_a_model_and_its_library_may_differ_in_encoding(tmp_path):
     assert model.materials[0].diffuse[:3] == (1, 0, 0)
 
 
+def test_no_break_spaces_and_decomposed_accents(tmp_path):
+    write(tmp_path / "a.mtl", "newmtl cafe\u0301\nKd\xa01\xa00\xa00\n".encode())
+    text = "mtllib a.mtl\nusemtl caf\xe9\n" + UV_SQUARE.replace(" ", "\xa0")
+    assert vr.load(write(tmp_path / "a.obj", text.encode())).materials[0].diffuse[:3] == (1, 0, 0)
+
+
 @pytest.mark.parametrize("folder", ["materials/textures", "Images", "meshes/tex", "meshes/a.fbm"])
 def test_usual_folders_are_searched_within_the_root(tmp_path, folder):
     write_image(tmp_path / folder / "b.png")

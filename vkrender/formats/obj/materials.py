@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from typing import Any
 
 from vkrender.formats import assembly, encodings, surfaces
@@ -135,4 +136,4 @@ def _color_map(definition: Definition) -> str:
 
 
 def _loose(name: str) -> str:
-    return " ".join(name.strip('"').casefold().split())
+    return " ".join(unicodedata.normalize("NFC", name).strip('"').casefold().split())

@@ -23,6 +23,8 @@ _THINGS = {"v": "vertices", "vt": "texture coordinates", "vn": "normals"}
 # A comment is matched too, so that one which ends in a backslash does not swallow the next line.
 # Blank lines are passed over only before a number, which cannot start a statement.
 _CONTINUATION = re.compile(rb"#[^\n]*|\\[ \t]*\n(?:\s+(?=[-+.\d]))?")
+# Text that was copied from a web page has no-break spaces. Elsewhere than after a keyword, one may be in a file's name.
+_PASTED_LINE = re.compile(rb"^[ \t]*\w*\xc2\xa0.*", re.MULTILINE)
 
 
 class Elements(NamedTuple):
@@ -38,6 +40,8 @@ class Elements(NamedTuple):
 def split(data: bytes, name: str, resources: Resources) -> Tokens:
     """Return the tokens of an OBJ or MTL file, in which a backslash continues a line."""
     text = resources.text(data).encode()
+    if not text.isascii():
+        text = _PASTED_LINE.sub(lambda found: found[0].replace(b"\xc2\xa0", b" "), text)
     if b"\\" in text:
         text = _CONTINUATION.sub(_joined, text)
     return Tokens(text, name)
