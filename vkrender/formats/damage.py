@@ -72,7 +72,7 @@ class Positions:
         """Return the primitives whose vertices are all usable. Losing most faces or lines is an error."""
         if not len(self.unusable) or (is_usable := self._is_usable[primitives]).all():
             return slice(None)
-        is_kept: Array = is_usable.all(axis=1)
+        is_kept = np.asarray(is_usable.all(axis=1))
         first = primitives[~is_usable].min()
         # A depth camera writes NaN for each point that it did not see, however many those are.
         if np.count_nonzero(is_kept) < (1 if primitives.shape[1] == 1 else len(is_kept) / 2):

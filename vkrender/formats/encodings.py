@@ -43,7 +43,8 @@ def is_unicode(data: bytes) -> bool:
 def guess(data: bytes) -> str:
     """Return the code page in which most of the text's other characters than ASCII are common ones."""
     is_high = np.frombuffer(data, np.uint8) > 127
-    pieces, end = [], 0
+    pieces: list[bytes] = []
+    end = 0
     for place in np.flatnonzero(is_high)[:_SAMPLE_BYTES].tolist():
         if place >= end and len(pieces) < _SAMPLE_REACH:
             start = max(data.rfind(b"\n", end, place), end, place - _SAMPLE_REACH)

@@ -73,7 +73,7 @@ def repair(vertices: dict[str, Array], triangles: Array, faces: Array | None, wa
     if normals is None or not facing.is_twin.any():
         return Surface(vertices, triangles, facing)
     # The two sides cancel where a program averages their normals.
-    is_cancelled = facing.is_twin & ~normals.any(axis=1)[triangles].all(axis=1)
+    is_cancelled = facing.is_twin & (np.count_nonzero(normals, axis=1) == 0)[triangles].any(axis=1)
     if len(chosen := np.flatnonzero(facing.is_negated | is_cancelled)):
         corners = triangles[chosen].astype(np.intp)
         keys = 2 * corners + twins.sides(positions, corners)

@@ -77,7 +77,7 @@ class SceneBuilder:
             self._backed.update(materials if has_twins else ())
             if is_rewound or votes.min() < 0 < votes.max() or not flipping.isdisjoint(movers):
                 materials = [self._materials.two_sided(material) for material in materials]
-            node.content, node.material = mesh, materials
+            node.content, node.material = mesh, list(materials)
             if source.bones:
                 node.skin = Skin(joints, inverse_binds)
 

@@ -76,8 +76,8 @@ def _part_changes(statements: Statements) -> tuple[Array, list[Part]]:
 
 
 def _picked(elements: Elements, corners: Array, owners: Array) -> _Primitives:
-    rows = (elements.positions, elements.uvs, elements.normals)
-    return _Primitives(elements.lines[owners], *(column[corners] for column in rows), np.zeros(len(owners), bool))
+    positions, uvs, normals = (column[corners] for column in (elements.positions, elements.uvs, elements.normals))
+    return _Primitives(elements.lines[owners], positions, uvs, normals, np.zeros(len(owners), bool))
 
 
 class _Builder:
