@@ -52,10 +52,10 @@ def test_an_image_is_found_however_its_path_is_written(load, path):
     assert load(f"map_Kd {path}").materials[0].texture.size == (2, 2)
 
 
-def test_a_missing_image_is_named_and_the_colour_stays(load):
+def test_a_missing_image_is_named_and_its_black_placeholder_turns_grey(load):
     with pytest.warns(vr.FileWarning, match=r"m.mtl, line 3: 'gone.png' was not found"):
         (material,) = load("Kd 0 0 0\nmap_Kd gone.png").materials
-    assert (material.texture, material.diffuse) == (None, (0, 0, 0, 1))
+    assert (material.texture, material.diffuse.encoded) == (None, (0.8, 0.8, 0.8, 1))
 
 
 @pytest.mark.parametrize(
@@ -130,7 +130,10 @@ def test_several_libraries_give_the_subsets_of_one_mesh(folder, libraries):
 
 def test_a_library_that_was_renamed_with_its_model_is_found(folder):
     write(folder / "a.mtl", "newmtl red\nKd 1 0 0\n")
-    assert vr.load(write(folder / "a.obj", f"mtllib old.mtl\nusemtl red\n{UV_SQUARE}")).materials[0].diffuse[1] == 0
+    for line, cause in (("mtllib old.mtl", "'old.mtl' was not found"), ("", "names no material library")):
+        with pytest.warns(vr.FileWarning, match=f"{cause}.* The materials in 'a.mtl' are used") as warned:
+            model = vr.load(write(folder / "a.obj", f"{line}\nusemtl red\n{UV_SQUARE}"))
+        assert (model.materials[0].diffuse[1], len(warned)) == (0, 1)
 
 
 @pytest.mark.parametrize(

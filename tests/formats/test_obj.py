@@ -101,6 +101,18 @@ def test_a_backslash_continues_a_statement_but_not_a_comment(load):
         load(text + "f 1 2 9\n")
 
 
+def test_a_statement_continues_over_blank_lines_and_a_comment_over_prose(load):
+    text = "# made by \\\n  some program\n" + VERTICES + "f 1 2 \\\n\n 3 4 \\\n\nf 1 2 3\n"
+    assert load(text).triangle_count == 3
+    with pytest.warns(vr.FileWarning, match="line 12: the unknown statement 'some'"):
+        load(text + "some program\n")
+
+
+def test_vertices_in_a_plane(load):
+    with pytest.warns(vr.FileWarning, match="line 1: the vertices have only x and y"):
+        assert load("v 1 2\nv 3 2\nv 3 5\nf 1 2 3\n").bounds.tolist() == [[1, 2, 0], [3, 5, 0]]
+
+
 def test_survey_coordinates_keep_their_detail(load):
     model = load("v 5000000.01 0 0\nv 5000000.02 0 0\nv 5000000.01 0.01 0\nf 1 2 3\n")
     assert model.bounds[:, 0].tolist() == [5000000.01, 5000000.02]
@@ -119,8 +131,8 @@ def test_survey_coordinates_keep_their_detail(load):
         ("l 1 7\n", "line 5: the index 7"),
         ("f 1 2 x\n", "line 5: 'x' is not a number"),
         ("v 1 2\nf 1 2 3\n", "line 5: 'v' needs 3 numbers, but has 2"),
-        ("v 1 nan 2\n", "line 5: a position must be finite"),
-        ("v 1 1e39 2\n", "line 5: a position must be finite and fit in 32 bits"),
+        ("v 1 nan 2\nf 1 2 5\n", "line 5: a position must be finite"),
+        ("v 1 1e39 2\nf 1 2 5\n", "line 5: a position must be finite and fit in 32 bits"),
         ("v 1 2", "line 5: the file is cut short"),
         ("f 1 2", "line 5: the file is cut short"),
         ("vn 0 0 1\nf 1//1 2//1 3/", "line 6: the file is cut short"),

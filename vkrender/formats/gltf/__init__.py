@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from concurrent.futures import ThreadPoolExecutor
 
+from vkrender.formats import damage
 from vkrender.formats.gltf import clips, container, hierarchy
 from vkrender.formats.gltf.accessors import Accessors
 from vkrender.formats.gltf.buffers import Buffers
@@ -26,10 +27,15 @@ def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
         meshes = Meshes(accessors, Materials(Textures(buffers, pool)))
         meshes.prefetch(node.optional_link("mesh", "meshes") for node, _ in tree.shown)
         builder = SceneBuilder(meshes, accessors)
-        builder.build(tree)
+        builder.build(tree, document)
     finally:
         pool.shutdown(cancel_futures=True)
+    meshes.size_points()
     builder.check_range(document)
     animations = clips.read(document, accessors, builder)
     document.close()
-    return Model(builder.scene, name=resources.path.stem, clips=animations)
+    model = Model(builder.scene, name=resources.path.stem, clips=animations)
+    # Valid files hold such meshes as placeholders, so only a model of nothing else is reported.
+    if model.meshes and all(map(damage.is_collapsed, model.meshes)):
+        resources.warn_of_model(damage.COLLAPSED)
+    return model

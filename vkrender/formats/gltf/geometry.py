@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.formats.gltf import draco, morphs, skins
+from vkrender.formats.gltf import draco, morphs, sides, skins
 from vkrender.formats.gltf.accessors import Accessors, check_indices
 from vkrender.formats.gltf.attributes import Attributes
 from vkrender.formats.gltf.entries import Entry
@@ -33,6 +34,7 @@ def build(
     uv_sets: tuple[int, ...],
     normal_map_slot: int | None,
     morph_names: tuple[str, ...],
+    rewinding: sides.Rewinding,
 ) -> Mesh:
     mode, names = mode_of(primitive), _attribute_names(primitive, uv_sets)
     decoded = draco.decode(primitive, accessors.buffers)
@@ -57,10 +59,22 @@ def build(
             rows, indices = np.unique(indices, return_inverse=True)
             stored, count = {field: values[rows] for field, values in stored.items()}, len(rows)
 
+    positions = source.positions(stored.pop("positions"), rows)
     floats = {field: source.floats(names[field], values) for field, values in stored.items()}
     vertices: dict[str, Any] = {field: values for field, values in floats.items() if values is not None}
+    vertices["positions"] = positions.values
     given = set(vertices)
     indices, topology = _whole_primitives(primitive, mode, indices, corners), _TOPOLOGIES[mode]
+    if len(positions.unusable):
+        primitives = topologies.primitives(topology, indices, count)
+        indices = primitives[positions.kept(primitives)].ravel()
+        topology = ("points", "lines", "triangles")[primitives.shape[1] - 1]
+    if rewinding != "never" and "normals" in vertices and mode >= TRIANGLES:
+        triangles = topologies.primitives(topology, indices, count)
+        if (
+            rewound := sides.rewound(positions.values, vertices["normals"], triangles, rewinding, primitive)
+        ) is not None:
+            indices, topology = rewound.ravel(), "triangles"
     uvs = None if normal_map_slot is None else vertices.get(_UV_FIELDS[normal_map_slot])
     if uvs is not None and "tangents" not in vertices and mode >= TRIANGLES and corners >= 3:
         triangles = topologies.primitives(topology, indices, count)
@@ -70,9 +84,13 @@ def build(
         indices, topology = split.triangles.ravel(), "triangles"
         rows, count = split.rows if isinstance(rows, slice) else rows[split.rows], len(split.rows)
     vertices |= skins.influences(source, rows, count)
-    return Mesh(
-        indices=indices, topology=topology, morphs=morphs.read(source, rows, count, morph_names, given), **vertices
-    )
+    targets = morphs.read(source, rows, count, morph_names, given)
+    if targets and "tangents" in vertices and "tangents" not in given:
+        primitive.resources.geometry.spend(12 * count * len(targets), primitive.where)
+        uvs = vertices[_UV_FIELDS[normal_map_slot or 0]]
+        follower = tangents.Follower(vertices["positions"], vertices.get("normals"), uvs, split)
+        targets = [replace(each, tangents=follower.offsets(each.positions, each.normals)) for each in targets]
+    return Mesh(indices=indices, topology=topology, morphs=targets, **vertices)
 
 
 def _attribute_names(primitive: Entry, uv_sets: tuple[int, ...]) -> dict[str, str]:
