@@ -1,8 +1,12 @@
-"""Colours. Floats are linear, whereas strings and uint8 arrays are sRGB."""
+"""Colours. Floats are linear, whereas strings, uint8 arrays and other integers that run up to 255 are sRGB."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import inspect
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -12,6 +16,10 @@ from vkrender.common.checks import Array, finite, frozen, numeric
 
 Color = tuple[float, ...]
 ColorLike = str | Sequence[float] | Array
+
+_LARGEST_FACTOR = 4  # Up to this, integers such as (2, 2, 2) brighten what they multiply, and are not bytes.
+_LARGEST_PLAUSIBLE = 16  # A linear colour above this was more likely meant to run from 0 to 255.
+_is_known_hdr = ContextVar("is_known_hdr", default=False)
 
 
 class SrgbColor(tuple[float, ...]):
@@ -37,7 +45,31 @@ def decode_srgb(encoded: ArrayLike) -> Array:
 
 
 def as_color(value: Any, name: str) -> Color:
-    """Return a checked linear RGB or RGBA tuple."""
+    """Return a checked linear RGB or RGBA tuple, for a reflectance or a tint."""
+    return _as_color(value, name, _LARGEST_FACTOR)
+
+
+def as_display_color(value: Any, name: str) -> Color:
+    """Check a colour that is shown as it is, so that no integer above 1 can be a factor."""
+    return _as_color(value, name, 1)
+
+
+def as_hdr_color(value: Any, name: str) -> Color:
+    """Check an amount of light, which may be far above 1. Integers stay linear, unless alpha shows them to be bytes."""
+    return _as_color(value, name, None)
+
+
+@contextmanager
+def known_hdr() -> Iterator[None]:
+    """Within the block, give no warning for light that looks like bytes. A file's format says what its numbers mean."""
+    token = _is_known_hdr.set(True)
+    try:
+        yield
+    finally:
+        _is_known_hdr.reset(token)
+
+
+def _as_color(value: Any, name: str, largest_linear: int | None) -> Color:
     if isinstance(value, SrgbColor):
         return value
     if isinstance(value, str):
@@ -48,9 +80,48 @@ def as_color(value: Any, name: str) -> Color:
     if array.dtype == np.uint8:
         return SrgbColor.of(array / 255)
     values = tuple(finite(array, name).tolist())
-    if len(values) == 4 and not 0 <= values[3] <= 1:
-        raise ValueError(f"the alpha of {name} must be from 0 to 1, not {values[3]:g}")
+    highest, alpha = max(values[:3]), (*values, 1)[3]
+    if highest > 1 or alpha > 1:
+        is_large = alpha > _LARGEST_FACTOR or (largest_linear is not None and highest > largest_linear)
+        if is_large and (encoded := _as_bytes(array)) is not None:
+            return SrgbColor.of(encoded / 255)
+    if not 0 <= alpha <= 1:
+        raise ValueError(f"the alpha of {name} must be from 0 to 1, not {alpha:g}")
+    if largest_linear is not None:
+        _check_reflectance(array, highest, name)
+    elif _LARGEST_PLAUSIBLE < highest <= 255 and _is_whole(array) and not _is_known_hdr.get():
+        _warn_of_bytes(name, highest, "For light this bright, use a number that is not whole, or a light's intensity")
     return values
+
+
+def _as_bytes(array: Array) -> Array | None:
+    """Return integers from 0 to 255 as uint8, or None for any other array."""
+    if array.dtype.kind not in "iu" or array.min() < 0 or array.max() > 255:
+        return None
+    encoded = array.astype(np.uint8, order="C")
+    if array.shape[-1] == 4 and encoded[..., 3].max() == 1:  # As in CSS, (255, 0, 0, 1) is opaque.
+        encoded[..., 3] *= 255
+    return encoded
+
+
+def _is_whole(array: Array) -> bool:
+    return not (array[..., :3] % 1).any()
+
+
+def _check_reflectance(array: Array, highest: float, name: str) -> None:
+    if highest > _LARGEST_PLAUSIBLE or (highest > _LARGEST_FACTOR and _is_whole(array)):
+        _warn_of_bytes(name, highest, "For linear values, scale it to run from 0 to 1")
+
+
+def _warn_of_bytes(name: str, highest: float, otherwise: str) -> None:
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("vkrender."):
+        level, frame = level + 1, frame.f_back  # The warning must point at the user's line, however deep the call.
+    warnings.warn(
+        f"{name} reaches {highest:g}, and is read as linear light, in which 1 is white. "
+        f"For sRGB from 0 to 255, pass a uint8 array or a string such as '#ff8800'. {otherwise}",
+        stacklevel=level,
+    )
 
 
 def rgba(color: Color, gamma: bool = False) -> Color:
@@ -67,7 +138,14 @@ def as_colors(value: Any, name: str) -> Array:
     array = numeric(value, name)
     if array.ndim != 2 or array.shape[1] not in (3, 4):
         raise ValueError(f"{name} must have the shape (N, 3) or (N, 4), not {array.shape}")
-    return frozen(array.copy() if array.dtype == np.uint8 else finite(array, name, dtype=np.float32))
+    if array.dtype == np.uint8:
+        return frozen(array.copy())
+    highest = float(array.max(initial=0))
+    if highest > _LARGEST_FACTOR and (encoded := _as_bytes(array)) is not None:
+        return frozen(encoded)
+    linear = finite(array, name, dtype=np.float32)
+    _check_reflectance(linear, highest, name)
+    return frozen(linear)
 
 
 def rgba_rows(colors: Array, gamma: bool = False) -> Array:

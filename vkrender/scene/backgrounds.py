@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vkrender.common import checks
-from vkrender.common.colors import Color, as_color
+from vkrender.common.colors import Color, as_display_color
 from vkrender.scene.editable import Editable, Setting
 from vkrender.scene.textures import Texture
 from vkrender.spatial import quaternion
@@ -39,7 +39,7 @@ class Fog(Editable):
     With the `mode` "linear", fog increases from `start` to `end`. The modes "exp" and "exp2" use `density`.
     """
 
-    color: Setting[Color] = Setting(as_color, (1, 1, 1))
+    color: Setting[Color] = Setting(as_display_color, (1, 1, 1))
     mode: Setting[str] = Setting(checks.one_of(*FOG_MODES), "linear")
     start: Setting[float] = Setting(checks.real, 0)
     end: Setting[float] = Setting(checks.real, 1)
@@ -53,4 +53,4 @@ class Fog(Editable):
 def as_background(value: Any, name: str) -> Color | Texture | Skybox:
     if isinstance(value, Texture):
         return Skybox(value) if value.is_cube else value
-    return value if isinstance(value, Skybox) else as_color(value, name)
+    return value if isinstance(value, Skybox) else as_display_color(value, name)
