@@ -22,7 +22,7 @@ from vkrender.scene.node import Node
 
 _PLAIN = (type(None), numbers.Number, str, bytes, PurePath, range, np.generic)
 # These record how an object was made or used, not what it is. Add any new cache attribute here.
-_IGNORED = {"_edits", "_built", "_bounds", "_sources"}
+_IGNORED = {"_edits", "_built", "_bounds", "_sources", "_rest", "_is_applied"}
 _COLUMNS = ("parent", "renderable", "id", "visible", "tint", "tint_is_srgb")
 _TABLES = ("names", "contents", "skins", "morph_weights", "clips")
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ from vkrender.spatial import quaternion
 from vkrender.spatial.vectors import unit
 
 _WIDTHS = {"position": 3, "rotation": 4, "scale": 3, "morph_weights": 0}
+_COLUMNS = {"position": "translation", "rotation": "rotation", "scale": "scale"}
 _interpolation = checks.one_of("step", "linear", "cubic")
 
 
@@ -84,6 +86,10 @@ class Clip:
     If several tracks animate the same property of the same node, the last one is played.
     """
 
+    # The first release's pickles have neither of these.
+    _rest: list[Any] | None = None
+    _is_applied = False
+
     def __init__(self, tracks: Iterable[Track], name: str = "") -> None:
         members = [checks.instance_of(Track)(track, "each of the tracks") for track in tracks]
         self._name: str = checks.instance_of(str)(name, "name")
@@ -95,6 +101,7 @@ class Clip:
         for index in last.values():
             kinds.setdefault(members[index]._kind, []).append(index)
         self._curves = [_Curves(members, indices) for indices in kinds.values()]
+        self._record_rest()
 
     @property
     def name(self) -> str:
@@ -106,6 +113,42 @@ class Clip:
         """The time of its last key, in seconds."""
         return self._duration
 
+    def reset(self) -> None:
+        """Return everything that this clip animates to the rest pose. Call it before you change to another clip.
+
+        The rest pose is the model's. For a clip that belongs to no model, it is the pose when the clip was made.
+        """
+        graph, alive = self._targets.graph, self._targets.alive
+        for curves, rest in zip(self._curves, self._rest or (), strict=False):
+            kept, rows = alive[curves.members], self._targets.rows[curves.members]
+            if curves.property == "morph_weights":
+                for index in np.flatnonzero(kept).tolist():
+                    for member, weights in zip(morphing.morphing_rows(graph, rows[index]), rest[index], strict=False):
+                        morphing.store_morph_weights(graph, member, weights)
+            else:
+                _place(graph.transforms, curves.property, rows[kept], rest[kept])
+        self._is_applied = False
+
+    def _record_rest(self) -> None:
+        graph, self._rest = self._targets.graph, []
+        for curves in self._curves:
+            rows = self._targets.rows[curves.members]
+            if curves.property == "morph_weights":
+                groups = (morphing.morphing_rows(graph, row) for row in rows.tolist())
+                self._rest.append([[morphing.morph_weights(graph, member) for member in group] for group in groups])
+            else:
+                graph.transforms.decompose(rows)
+                self._rest.append(getattr(graph.transforms, _COLUMNS[curves.property])[rows])
+
+    def _convert_keys(self, rows: Array, convert: Callable[[str, Array], Array]) -> None:
+        """Replace the transform keys of these rows by `convert(property, values)`, which must be linear."""
+        self._curves = [copy.copy(curves) for curves in self._curves]  # Copies of the clip share them.
+        for curves in self._curves:
+            if curves.property in _COLUMNS:
+                keys = np.repeat(np.isin(self._targets.rows[curves.members], rows), curves._counts)
+                curves._values = curves._values.copy()
+                curves._values[keys] = convert(curves.property, curves._values[keys])
+
     def _copied(self, graph: Hierarchy, new_rows: Array) -> Clip:
         clip = copy.copy(self)
         clip._targets = self._targets.copied(graph, new_rows)
@@ -114,7 +157,9 @@ class Clip:
     def _apply(self, seconds: float, loop: bool) -> None:
         if loop and self._duration and not 0 <= seconds <= self._end:
             seconds %= self._duration
-        graph, alive = self._targets.graph, self._targets.alive
+        if self._rest is None:
+            self._record_rest()
+        graph, alive, self._is_applied = self._targets.graph, self._targets.alive, True
         for curves in self._curves:
             kept = alive[curves.members]
             rows, values = self._targets.rows[curves.members][kept], curves.at(seconds)[kept]

@@ -42,6 +42,8 @@ class Model(Versioned):
         copies = graph.copy_from(self._graph, self._graph.top_rows(), root)
         if self._clips:
             graph.clips[root] = tuple(clip._copied(graph, copies) for clip in self._clips)
+            for clip in graph.clips[root]:
+                clip._record_rest()
 
     @property
     def animations(self) -> list[str]:
