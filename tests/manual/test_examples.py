@@ -67,6 +67,13 @@ def to_srgb(linear):
 
 
 @checks
+def up_axis_and_unit(names, image):
+    assert names["model"].bounds == pytest.approx(np.array([(-0.04, 0, -0.04), (0.04, 0.12, 0.04)]))
+    widths = (np.abs(image - BACKGROUND).max(axis=2) > 20).sum(axis=1)
+    assert 0 < 3 * widths[len(image) // 6] < widths[len(image) * 3 // 4]  # The tip is at the top.
+
+
+@checks
 def load_model(names, image):
     reference = trimesh.load(ROBOT).to_mesh()
     assert names["model"].triangle_count == len(reference.faces)

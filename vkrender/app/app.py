@@ -50,6 +50,8 @@ class App:
     window: Window | None = None
     """The window, or None in a simulation."""
     _loop: MainLoop | None = None
+    _exposure: float | None = None
+    """The commands set this to replace the exposure of a demo, whose scene does not exist until it runs."""
 
     # These are created on first use, so that a subclass need not call __init__ and can assign its own.
     @functools.cached_property
@@ -96,6 +98,8 @@ class App:
         """Draw this frame from any scene, with a camera or a list of `Viewport`s. Call it only from `render`."""
         if self._loop is None:
             raise ValueError("draw is for use in render, while the app runs")
+        if self._exposure is not None:
+            scene.exposure = self._exposure
         return self._loop.draw(scene, camera)
 
     def quit(self) -> None:

@@ -62,7 +62,7 @@ _DISTANCE = options.Value(
     help="One object for each file, or for each node that holds a mesh.",
 )
 @options.appearance
-@options.root
+@options.loading
 @options.device
 @click.option(
     "--ray",

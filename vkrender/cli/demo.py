@@ -16,8 +16,11 @@ from vkrender.studio.output_paths import check_image
 @click.option("--list", "lists", is_flag=True, help="List the demos.")
 @options.frames
 @click.option("-o", "--output", type=options.FILE, metavar="PNG", help="Save the last frame.")
+@options.exposure
 @options.device
-def demo(name: str, lists: bool, frames: int | None, output: str | None, device: str | None) -> None:
+def demo(
+    name: str, lists: bool, frames: int | None, output: str | None, exposure: float | None, device: str | None
+) -> None:
     """Run a built-in demo in a window.
 
     With no display, or with -o and no --frames, it is drawn to an image, whose path is printed.
@@ -32,6 +35,7 @@ def demo(name: str, lists: bool, frames: int | None, output: str | None, device:
         check_image(output)
     console.note_software(device)
     app = demos.create(name)
+    app._exposure = exposure
     if (output is None or frames is not None) and has_display():
         app.run(frames=frames, device=device, screenshot=output)
         return

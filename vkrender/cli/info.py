@@ -15,10 +15,10 @@ from vkrender.studio.summary import summarise
 @click.command(short_help="Describe a model or a texture.")
 @click.argument("file", type=options.FILE)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@options.root
-def info(file: str, as_json: bool, root: str | None) -> None:
+@options.loading
+def info(file: str, as_json: bool, root: str | None, up: str | None, unit: float | None) -> None:
     """Describe the contents of a model file or a texture file. This needs no GPU and no driver."""
-    summary = summarise(file, root)
+    summary = summarise(file, root, up, unit)
     if as_json:
         click.echo(json.dumps(summary, indent=2))
     else:

@@ -13,6 +13,7 @@ import click
 
 from vkrender.common import checks
 from vkrender.common.colors import as_color
+from vkrender.formats.coordinates import UNITS, UP_AXES, as_unit
 from vkrender.rendering.renderer import as_samples
 from vkrender.scene.scene import TONE_MAPPINGS
 from vkrender.studio.options import DEFAULT_FOV, DEFAULT_SIZE
@@ -59,6 +60,10 @@ def _angle(text: str) -> float:
     return checks.angle(math.pi, open_ended=True)(math.radians(float(text)), "angle")
 
 
+def _unit(text: str) -> float | None:
+    return as_unit(text if text in UNITS else float(text), "unit")
+
+
 def _path(text: str) -> str:
     if not text or "\0" in text:
         raise ValueError
@@ -96,6 +101,11 @@ samples = click.option(
     show_default=True,
     help="MSAA samples per pixel, for smooth edges.",
 )
+exposure = click.option(
+    "--exposure",
+    type=number("FACTOR", "a number from 0, such as 0.5", checks.non_negative),
+    help="Multiply all light by this. Without it, a file's lights are dimmed if they would burn the model to white.",
+)
 _APPEARANCE = (
     click.option(
         "--background",
@@ -112,12 +122,21 @@ _APPEARANCE = (
         type=click.Choice(TONE_MAPPINGS),
         help="How bright light is mapped to the image's range. The default is neutral if there is an environment.",
     ),
+    exposure,
 )
-root = click.option(
-    "--root",
-    type=click.Path(exists=True, file_okay=False),
-    metavar="FOLDER",
-    help="Read no buffer or texture from outside this folder.",
+_LOADING = (
+    click.option(
+        "--root",
+        type=click.Path(exists=True, file_okay=False),
+        metavar="FOLDER",
+        help="Read no buffer or texture from outside this folder.",
+    ),
+    click.option("--up", type=click.Choice(UP_AXES), help="The file's up axis. The model is turned so that Y is up."),
+    click.option(
+        "--unit",
+        type=Value("UNIT", "m, cm, mm, in, or a number of metres from 1e-12 to 1e12", _unit),
+        help="The file's unit: m, cm, mm, in, or a number of metres. The model is scaled to metres.",
+    ),
 )
 device = click.option(
     "--device", metavar="DEVICE", help="An index, part of a name, or 'cpu'. `vkrender doctor` lists the devices."
@@ -131,6 +150,13 @@ fov = click.option(
     show_default=True,
     help="The vertical field of view.",
 )
+
+
+def loading(command: _Command) -> _Command:
+    """Add the options of every command that reads models."""
+    for option in reversed(_LOADING):
+        command = option(command)
+    return command
 
 
 def appearance(command: _Command) -> _Command:

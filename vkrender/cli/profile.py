@@ -49,7 +49,8 @@ _PERCENT = options.Value(
 @click.option("--window", is_flag=True, help="Draw in a window, with vsync off, rather than offscreen.")
 @options.size
 @options.samples
-@options.root
+@options.exposure
+@options.loading
 @options.device
 def profile(
     subject: str,
@@ -63,7 +64,10 @@ def profile(
     window: bool,
     size: tuple[int, int],
     samples: int,
+    exposure: float | None,
     root: str | None,
+    up: str | None,
+    unit: float | None,
     device: str | None,
 ) -> None:
     """Draw a model file or a built-in demo many times, and print the CPU's and the GPU's time for each part.
@@ -79,7 +83,7 @@ def profile(
         raise click.UsageError("--json, --trace and --html each need a file of their own")
     for path in outputs:
         check_file(path)
-    render_options = RenderOptions(size=size, root=root)
+    render_options = RenderOptions(size=size, exposure=exposure, root=root, up=up, unit=unit)
     inputs = InputFiles([], render_options)
     with inputs.watching():
         earlier = None if baseline is None else Profile.load(baseline)
@@ -104,7 +108,11 @@ def profile(
 
 def _app(subject: str, render_options: RenderOptions, in_window: bool) -> App:
     if subject in demos.DEMOS:
-        return demos.create(subject)
+        if render_options.up is not None or render_options.unit is not None:
+            raise ValueError(f"--up and --unit are for model files, and {subject} is a demo")
+        app = demos.create(subject)
+        app._exposure = render_options.exposure
+        return app
     if not os.path.lexists(subject) and subject == Path(subject).stem:
         hint = checks.suggestion(subject, demos.DEMOS)
         raise FileError(f"{subject}: there is no such file or demo.{hint} `vkrender demo --list` lists the demos")

@@ -42,7 +42,7 @@ from vkrender.studio.sequence import MAX_FRAMES
     show_default=True,
     help="A video's frame rate.",
 )
-@options.root
+@options.loading
 @options.device
 def render(files: tuple[str, ...], output: str | None, **settings: Any) -> None:
     """Frame, light and draw model files. Several files are drawn together, unless OUT is a folder.

@@ -20,7 +20,7 @@ from vkrender.studio.output_paths import check_screenshot
 @options.size
 @options.samples
 @options.appearance
-@options.root
+@options.loading
 @options.device
 def view(files: tuple[str, ...], frames: int | None, screenshot: str | None, **settings: Any) -> None:
     """Show model files in a window, or open an empty one to drop a file on. F1 lists the keys."""

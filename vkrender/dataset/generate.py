@@ -36,7 +36,10 @@ def make_dataset(
     background: Background | None = None,
     environment: Environment | None = None,
     tone_mapping: str | None = None,
+    exposure: float | None = None,
     root: PathLike | None = None,
+    up: str | None = None,
+    unit: str | float | None = None,
     device: Choice = None,
     ray: bool | str = False,
     workers: int | None = None,
@@ -47,7 +50,7 @@ def make_dataset(
     `arrange(scene, camera, index, rng)` may change anything in a fresh copy of the scene before each sample is drawn.
     If it does not move the camera, the view is framed again. `elevation` and `distance` are ranges for the camera; at a
     distance of 1 the scene fills the image. `scatter` spreads the models out on the ground. `categories` is "files" for
-    one object per model, or "nodes" for one per mesh node.
+    one object per model, or "nodes" for one per mesh node. `root`, `up` and `unit` are passed to `load` for each file.
 
     `ray` is True for a local Ray instance, or a cluster's address, and `workers` is the number of renderers there.
     `progress` is called with the number of finished samples.
@@ -63,7 +66,10 @@ def make_dataset(
         background=background,
         environment=environment,
         tone_mapping=tone_mapping,
+        exposure=exposure,
         root=root,
+        up=up,
+        unit=unit,
         device=device,
     )
     job = Job.create(

@@ -11,6 +11,7 @@ from vkrender.scene.cameras import Camera
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.studio import framing
+from vkrender.studio.strays import MainGeometry
 
 Span = tuple[float, ...]
 
@@ -37,7 +38,7 @@ class Viewpoint(NamedTuple):
             raise ValueError("the camera's principal point is outside the image, so arrange must place the camera")
         level = math.cos(self.elevation)
         back = np.array([math.sin(self.azimuth) * level, math.sin(self.elevation), math.cos(self.azimuth) * level])
-        eye, target = framing.fit(scene, back, 2 * math.atan(up), across / up)
+        eye, target = framing.fit([MainGeometry(scene)], back, 2 * math.atan(up), across / up)
         camera.matrix = np.eye(4)
         camera.position = target + (eye - target) * self.distance
         camera.look_at(target)
@@ -52,11 +53,12 @@ def perspective_camera(camera: Node) -> Camera:
 
 def scatter(root: Node, rng: np.random.Generator) -> None:
     """Place each visible child of `root` on y = 0 in a grid cell of its own, with a random turn about the Y axis."""
-    widths = {node: math.hypot(*np.ptp(node.bounds, axis=0)[::2]) for node in root.children}
+    geometries = {node: MainGeometry(node) for node in root.children}
+    widths = {node: math.hypot(*np.ptp(each.bounds, axis=0)[::2]) for node, each in geometries.items()}
     things = {node: width for node, width in widths.items() if width}
     side, cell = math.ceil(math.sqrt(len(things))), _CELL_SIZE * max(things.values(), default=0)
     for (node, width), place in zip(things.items(), rng.permutation(side * side).tolist(), strict=False):
         node.rotate((0, 1, 0), rng.uniform(0, math.tau), "world")
         x, z = (np.array(divmod(place, side)) - (side - 1) / 2) * cell + rng.uniform(-0.5, 0.5, 2) * (cell - width)
-        low, high = node.bounds
+        low, high = geometries[node].bounds
         node.translate((x - (low[0] + high[0]) / 2, -low[1], z - (low[2] + high[2]) / 2), "world")

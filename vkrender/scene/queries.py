@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from vkrender.common.checks import Array
-from vkrender.scene import extent
 from vkrender.scene.animation import Clip
 from vkrender.scene.cameras import Camera
 from vkrender.scene.editable import Editable, settable
@@ -11,6 +12,7 @@ from vkrender.scene.graph import NO_PARENT, Graph
 from vkrender.scene.materials import Material
 from vkrender.scene.node import Node, handle
 from vkrender.scene.overlay import Overlay, Sprite, Text
+from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.scene.scene import Scene
 
 
@@ -49,14 +51,16 @@ def nearest_name(node: Node) -> str | None:
     return next(filter(None, map(graph.names.get, graph.ancestry(node._row))), None)
 
 
-def visible_bounds(scene: Scene) -> Array | None:
-    """Return the world box (2×3) around the visible meshes, or None if there are none."""
-    return extent.bounds(scene._graph, scene._graph.all_rows())
-
-
-def extents_along(scene: Scene, directions: Array) -> Array | None:
-    """Return the greatest `direction · vertex` for each direction, or None if no mesh is visible."""
-    return extent.reach(scene._graph, scene._graph.all_rows(), directions)
+def drawn_rows(owner: Scene | Node) -> Array:
+    """Return the rows of the visible nodes, in a scene or a subtree, whose meshes have something to draw."""
+    graph = owner._graph
+    graph.update_world()
+    rows = graph.all_rows() if isinstance(owner, Scene) else graph.subtree(owner._rows)
+    rows = rows[(graph.renderable[rows] != NO_RENDERABLE) & graph.world_visible[rows]]
+    slots, which = np.unique(graph.renderable[rows], return_inverse=True)
+    is_drawn = np.array([len(graph.renderables[slot].mesh.primitives) > 0 for slot in slots.tolist()], bool)
+    drawn: Array = rows[is_drawn[which]]
+    return drawn
 
 
 def copy_scene(source: Scene, target: Scene, parent: Node) -> None:
@@ -64,8 +68,8 @@ def copy_scene(source: Scene, target: Scene, parent: Node) -> None:
 
     Meshes, materials and lights are shared, not copied.
     """
-    for name in settable(Scene):
-        setattr(target, name, getattr(source, name))
+    # The settings have been checked, and a second check would repeat any warning.
+    vars(target).update({name: getattr(source, name) for name in settable(Scene)})
     target._graph.copy_from(source._graph, source._graph.top_rows(), parent._row)
     target.overlay._graph.copy_from(source.overlay._graph, source.overlay._graph.top_rows(), NO_PARENT)
 

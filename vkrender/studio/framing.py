@@ -1,4 +1,4 @@
-"""Places a camera so that it sees all of a scene."""
+"""Places a camera so that it sees all of a scene but its strays."""
 
 from __future__ import annotations
 
@@ -8,9 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.scene import queries
-from vkrender.scene.scene import Scene
 from vkrender.spatial.vectors import basis
+from vkrender.studio.strays import MainGeometry
 
 _FILL = 0.88  # The fraction of the image's width or height that the scene fills.
 _THIN = 0.05  # A side is thin if it is under this fraction of the longest.
@@ -28,12 +27,11 @@ def best_side(bounds: Array) -> Array:
 
 
 def fit(
-    scene: Scene,
+    poses: Iterable[MainGeometry],
     back: Array,
     fov_y: float,
     aspect: float,
     target: Array | None = None,
-    poses: Iterable[object] = (None,),
 ) -> tuple[Array, Array]:
     """Return the eye and target of a view from the direction `back` that the scene just fills.
 
@@ -44,7 +42,7 @@ def fit(
     # Slide each side plane of the frustum up against the outermost vertex.
     outward = np.vstack([axes[:2], -axes[:2]]) + slopes[:, None] * axes[2]
     directions = np.vstack([outward, axes, -axes])
-    measured = (queries.extents_along(scene, directions) for _ in poses)
+    measured = (pose.extents_along(directions) for pose in poses)
     extents = [each for each in measured if each is not None] or [np.zeros(len(directions))]
     sides, high, negated_low = np.split(np.max(extents, axis=0), [4, 7])
     middle, size = (high - negated_low) / 2, float(np.linalg.norm(high + negated_low))

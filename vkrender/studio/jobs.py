@@ -14,7 +14,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from vkrender.common.errors import DeviceLostError, Error
+from vkrender.common.errors import DeviceLostError, Error, FileError
 from vkrender.common.files import PathLike, replacing
 from vkrender.images import measurements, video, writing
 from vkrender.rendering.frame import Frame
@@ -104,15 +104,21 @@ class MeasurementJob:
     def save(self, progress: Progress) -> None:
         with self._options.open_renderer() as renderer:
             (frame,) = self.sequence.draw(renderer, progress, list(self._paths))
-        contents = {
-            path: writing.encode(frame.color, writing.format_of(path))
-            if name == "color"
-            else measurements.encode(name, getattr(frame, name), path)
-            for name, path in self._paths.items()
-        }
+        contents = {path: _encode(frame, name, path) for name, path in self._paths.items()}
         with ExitStack() as unfinished:
             for path, data in contents.items():
                 unfinished.enter_context(replacing(path)).write_bytes(data)
+
+
+def _encode(frame: Frame, name: str, path: str) -> bytes:
+    if name == "color":
+        return writing.encode(frame.color, writing.format_of(path))
+    try:
+        return measurements.encode(name, getattr(frame, name), path)
+    except FileError as error:
+        if name == "depth" and Path(path).suffix.lower() == ".png":
+            raise FileError(f"{error}. If the model is not in metres, give its --unit, such as --unit mm") from None
+        raise
 
 
 class ThumbnailJob:

@@ -17,9 +17,11 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks
 from vkrender.common.colors import ColorLike
 from vkrender.common.files import PathLike
+from vkrender.formats import coordinates, load
 from vkrender.gpu.adapters import Choice
 from vkrender.rendering.renderer import Renderer, as_samples
 from vkrender.scene.backgrounds import Skybox
+from vkrender.scene.model import Model
 from vkrender.scene.textures import Texture
 
 Background: TypeAlias = ColorLike | Texture | Skybox
@@ -37,6 +39,8 @@ class RenderOptions:
     """How to load, frame, light and draw a subject. An option that is None is chosen to suit the subject."""
 
     root: PathLike | None = None
+    up: str | None = None
+    unit: str | float | None = None
 
     size: tuple[int, int] = DEFAULT_SIZE
     samples: int = 4
@@ -64,6 +68,9 @@ class RenderOptions:
         object.__setattr__(self, "size", (_side(self.size[0], "the width"), _side(self.size[1], "the height")))
         object.__setattr__(self, "samples", as_samples(self.samples))
         checks.flag(self.shadows, "shadows")
+        coordinates.as_up(self.up, "up")
+        object.__setattr__(self, "unit", coordinates.as_unit(self.unit, "unit"))
+        object.__setattr__(self, "exposure", checks.optional(checks.non_negative)(self.exposure, "exposure"))
 
     @property
     def plays_animation(self) -> bool:
@@ -80,6 +87,9 @@ class RenderOptions:
         texture = Texture(self.background)
         is_panorama = texture.size[0] == 2 * texture.size[1] and texture.pixels.dtype.kind == "f"
         return replace(self, background=Skybox(texture) if is_panorama else texture)
+
+    def load_model(self, path: PathLike) -> Model:
+        return load(path, root=self.root, up=self.up, unit=self.unit)
 
     def load_environment(self) -> Texture | None:
         return Texture(self.environment) if isinstance(self.environment, str | os.PathLike) else self.environment

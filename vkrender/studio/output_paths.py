@@ -11,7 +11,6 @@ import numpy as np
 
 from vkrender.common.errors import FileError
 from vkrender.common.files import PathLike, recording
-from vkrender.formats import load
 from vkrender.images import writing
 from vkrender.studio.options import RenderOptions
 
@@ -83,5 +82,5 @@ def check_screenshot(path: PathLike, models: Sequence[PathLike], options: Render
         inputs = InputFiles(models, options)
         with inputs.watching():
             for model in models:
-                load(model, root=options.root)
+                options.load_model(model)
         inputs.protect([path])

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from vkrender.common import checks, files
 from vkrender.common.checks import Array
-from vkrender.formats import load
+from vkrender.formats import surfaces
 from vkrender.scene import queries
 from vkrender.scene.animation import Clip, pick
 from vkrender.scene.cameras import PerspectiveCamera
@@ -22,9 +22,11 @@ from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
-from vkrender.studio import framing
+from vkrender.scene.textures import Texture
+from vkrender.studio import framing, metering
 from vkrender.studio.environment import studio
 from vkrender.studio.options import RenderOptions
+from vkrender.studio.strays import MainGeometry
 
 Item: TypeAlias = files.PathLike | Model | Mesh
 Subject: TypeAlias = Item | Scene | Sequence[Item]
@@ -52,16 +54,21 @@ class PreviewScene:
     `root` is the parent of the subject, and `target` is the point that `camera` looks at.
     `PbrMaterial`s are lit by an environment, and other materials by lights that are attached to the camera.
     A scene that has lights, ambient light or an environment keeps its own settings, except those that `options` sets.
+    Without `adjusts`, it is left to the caller to call `adjust`.
     """
 
-    def __init__(self, subject: Subject, options: RenderOptions = _DEFAULT_OPTIONS) -> None:
+    def __init__(self, subject: Subject, options: RenderOptions = _DEFAULT_OPTIONS, adjusts: bool = True) -> None:
+        self._point_clouds: list[Node] = []
+        self._playing: list[Clip] = []
+        self._is_metered = not isinstance(subject, Scene) and options.exposure is None
+        self._has_studio = options.environment is None
         self.scene = Scene(_BACKGROUND)
         self.root = self.scene.add()
         if isinstance(subject, Scene):
             queries.copy_scene(subject, self.scene, self.root)
         else:
             for item in subject if isinstance(subject, list | tuple) else [subject]:
-                self._add(load(item, root=options.root) if isinstance(item, str | os.PathLike) else item)
+                self._add(options.load_model(item) if isinstance(item, str | os.PathLike) else item)
         self.camera: Node = self.scene.add(PerspectiveCamera(options.fov_y))
         if options.environment is not None:
             self.scene.environment = options.load_environment()
@@ -72,13 +79,32 @@ class PreviewScene:
         for name in _SCENE_SETTINGS:
             if (value := getattr(options, name)) is not None:
                 setattr(self.scene, name, value)
-        self.target: Array = self.scene.bounds.mean(axis=0)
+        self.target: Array = MainGeometry(self.scene).bounds.mean(axis=0)
+        if adjusts:
+            self.adjust()
+
+    def adjust(self) -> None:
+        """Enlarge the points of bare meshes, and dim the light of models that would burn to white. Call it once."""
+        for node in self._point_clouds:
+            node.material.point_size = surfaces.point_size(len(node.content.primitives))
+        if self._is_metered and metering.dim_to_fit(self.root):
+            self._dim_default_lighting(metering.FILL)
+
+    def _dim_default_lighting(self, share: float) -> None:
+        scene = self.scene
+        scene.ambient = [share * value for value in scene.ambient[:3]]
+        for node in self.camera.children:
+            node.content.intensity *= share
+        if self._has_studio and scene.environment is not None:
+            scene.environment = Texture(scene.environment.pixels[..., :3] * share)
 
     def _add(self, item: object) -> None:
         material = None
         if isinstance(item, Mesh):
             material = PbrMaterial(base_color=(0.7 if item.colors is None else 1,) * 3, cull="none")
-        self.scene.add(item, material, parent=self.root)  # type: ignore[arg-type]
+        node = self.scene.add(item, material, parent=self.root)  # type: ignore[arg-type]
+        if isinstance(item, Mesh) and item.topology == "points":
+            self._point_clouds.append(node)
 
     def _add_default_lighting(self) -> Node | None:
         """Light the scene to suit its materials. Return the key light, if they need one."""
@@ -121,8 +147,16 @@ class PreviewScene:
         return max(each.duration for each in self._chosen_clips(clip))
 
     def animate(self, seconds: float, clip: int | str = 0) -> None:
-        """Pose the models by a clip's name or index. A name plays on every model that has it, and 0 on all models."""
-        for each in self._chosen_clips(clip):
+        """Pose the models by a clip's name or index. A name plays on every model that has it, and 0 on all models.
+
+        Nothing is left of the pose of any other clip.
+        """
+        if (chosen := self._chosen_clips(clip)) != self._playing:
+            self._playing = chosen
+            for each in self._clips():
+                if each._is_applied:
+                    each.reset()
+        for each in chosen:
             each._apply(checks.real(seconds, "seconds"), loop=True)
 
     def _clips(self) -> list[Clip]:
@@ -135,12 +169,13 @@ class PreviewScene:
         return [each for each in self._clips() if each.name == choice] or [clip]
 
     def frame(self, size: tuple[int, int], eye: ArrayLike | None = None, target: ArrayLike | None = None) -> None:
-        """Place the camera for an image of `size`. A missing `eye` or `target` is chosen to show everything."""
+        """Place the camera for an image of `size`. A missing `eye` or `target` is chosen to show all but strays."""
         aim = None if target is None else checks.finite(target, "target", (3,))
         if eye is None:
-            side = framing.best_side(self.scene.bounds)
-            eye, aim = framing.fit(self.scene, side, self.camera.content.fov_y, size[0] / size[1], aim)
-        self.target = self.scene.bounds.mean(axis=0) if aim is None else aim
+            geometry = MainGeometry(self.scene)
+            side = framing.best_side(geometry.bounds)
+            eye, aim = framing.fit([geometry], side, self.camera.content.fov_y, size[0] / size[1], aim)
+        self.target = MainGeometry(self.scene).bounds.mean(axis=0) if aim is None else aim
         self.camera.position = checks.finite(eye, "eye", (3,))
         self.camera.look_at(self.target)
 

@@ -30,11 +30,15 @@ def render(
     shadows: bool = False,
     device: Choice = None,
     root: files.PathLike | None = None,
+    up: str | None = None,
+    unit: str | float | None = None,
 ) -> Frame:
     """Frame, light and draw a file, a model, a mesh, a list of those, or a scene. `size` is the width and height.
 
     `environment`, a texture or its path, replaces the built-in studio. By default, `tone_mapping` suits the lighting.
     In the "id" output a scene keeps its own ids, and the meshes of any other subject are numbered from 1.
+    `root`, `up` and `unit` are passed to `load` for each file. Unless `exposure` is set, a model's lights and emission
+    are dimmed if they would burn it to white.
 
     With `shadows`, the key light casts shadows. In a scene with its own lights, that is the brightest directional
     light, or else the brightest light of any kind; a scene with no light that is on gets one. A scene in which a light
@@ -55,6 +59,8 @@ def render(
         shadows=shadows,
         device=device,
         root=root,
+        up=up,
+        unit=unit,
     )
     preview = PreviewScene(subject, options)
     if not isinstance(subject, Scene):

@@ -12,11 +12,11 @@ from vkrender.common.errors import FileWarning
 from vkrender.common.files import PathLike
 from vkrender.rendering.frame import Frame
 from vkrender.rendering.renderer import Renderer
-from vkrender.scene import queries
 from vkrender.spatial import affine, quaternion
 from vkrender.studio import framing
 from vkrender.studio.options import RenderOptions
 from vkrender.studio.preview import PreviewScene
+from vkrender.studio.strays import MainGeometry
 
 MAX_FRAMES = 1_000_000
 
@@ -38,9 +38,10 @@ class FrameSequence:
         self._clip = self._choose_clip()
         self.frame_count = options.turntable or (self._frames_of_clip() if is_video else 1)
         self._animate(0)
-        if (bounds := queries.visible_bounds(self.preview.scene)) is None:
+        self._geometry = MainGeometry(self.preview.scene)
+        if self._geometry.is_empty:
             warnings.warn(f"there is nothing to draw in {self._name}", FileWarning, 2)
-        self._bounds = np.zeros((2, 3)) if bounds is None else bounds
+        self._bounds = self._geometry.bounds
         self._pivot = self._bounds.mean(axis=0) if options.target is None else np.array(options.target)
 
     def _choose_clip(self) -> int | str | None:
@@ -89,7 +90,9 @@ class FrameSequence:
             return
         target = None if options.target is None else self._pivot
         side, aspect = framing.best_side(self._bounds), options.size[0] / options.size[1]
-        self.preview.frame(options.size, *framing.fit(scene, side, options.fov_y, aspect, target, self.poses(progress)))
+        # What is a speck at the start of an animation may grow, or come near.
+        poses = (MainGeometry(scene) if self._plays else self._geometry for _ in self.poses(progress))
+        self.preview.frame(options.size, *framing.fit(poses, side, options.fov_y, aspect, target))
 
     def draw(
         self, renderer: Renderer, progress: Progress = lambda: None, outputs: Sequence[str] = ("color",)

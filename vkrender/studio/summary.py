@@ -21,14 +21,16 @@ from vkrender.scene.textures import Texture, TextureMap
 _PLAIN_FORMATS = {"uint8": "RGBA8", "uint16": "RGBA16", "float32": "RGBA32F"}
 
 
-def summarise(path: files.PathLike, root: files.PathLike | None = None) -> dict[str, Any]:
+def summarise(
+    path: files.PathLike, root: files.PathLike | None = None, up: str | None = None, unit: str | float | None = None
+) -> dict[str, Any]:
     """Return the summary. The extension decides between model and texture; if it is unknown, the content does."""
     suffix, name = Path(path).suffix.lower(), {"file": os.fspath(path)}
     is_model = any(suffix in known.suffixes for known in FORMATS)
     if not is_model and suffix in _image_suffixes():
         return name | _of_image(Texture(path)._image)
     try:
-        return name | _of_model(load(path, root=root))
+        return name | _of_model(load(path, root=root, up=up, unit=unit))
     except FileError:
         if not is_model:
             with suppress(FileError):

@@ -11,6 +11,7 @@ from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
+from vkrender.studio.strays import MainGeometry
 
 _CELLS = 16  # There are this many cells from the grid's centre to its edge.
 _AXIS_COLORS = ((1, 0.06, 0.06), (0.1, 0.8, 0.1), (0.08, 0.25, 1))
@@ -18,7 +19,7 @@ _AXIS_COLORS = ((1, 0.06, 0.06), (0.1, 0.8, 0.1), (0.08, 0.25, 1))
 
 def add_guides(scene: Scene, model: Node, line_width: float) -> tuple[Node, float]:
     """Add a grid under `model`, and axes at its origin. Return their parent node and the side of a cell."""
-    low, high = model.bounds
+    low, high = MainGeometry(model).bounds
     extent = float((high - low).max()) or 1.0
     cell = _round_length(extent / 8)
     centre = np.round((low + high) / 2 / cell) * cell
