@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-import numpy as np
 import pytest
 from PIL import Image
 
@@ -57,29 +56,15 @@ def test_the_viewer_converts_reloaded_and_dropped_files():
     assert corners == [[0.01, 0, 0.01], [0.01, 0, 0.01], [0.04, 0, 0.01]]
 
 
-@pytest.mark.parametrize("change", [{"up": "z"}, {"unit": "mm"}, {"exposure": 1}])
+@pytest.mark.parametrize("change", [{"up": "z"}, {"unit": "mm"}, {"exposure": 0.5}])
 def test_a_data_set_resumes_only_with_the_same_options(change):
     def make(folder, **options):
         return vr.make_dataset(square(), folder, views=1, size=(8, 8), **options)
 
     make("plain"), make("changed", **change), make("changed", **change)
     for folder, options in (("plain", change), ("changed", {})):
-        with pytest.raises(ValueError, match=f"{next(iter(change))} was"):
+        with pytest.raises(ValueError, match="scene"):
             make(folder, **options)
-
-
-def test_a_data_set_from_before_these_options_and_the_dimming_of_lights_resumes():
-    """The digest is the one that the first release wrote for this model."""
-    scene = vr.Scene()
-    scene.add(vr.Mesh(np.eye(3)), vr.PhongMaterial())
-    scene.add(vr.DirectionalLight(intensity=1000))
-    job = {"seed": 0, "samples": 4, "categories": "files", "scatter": False, "arrange": None}
-    job |= {"elevation": [0, 0], "distance": [1, 1], "vkrender": vr.__version__}
-    job["scene"] = "a8c5f95090e2362b9e305c759d009c82a1fd415aa5eb4f30d140228a87652016"
-    manifest = {"format": "vkrender-dataset", "version": 1, "views": 1, "width": 8, "height": 8, "job": job}
-    Path("old").mkdir()
-    Path("old/dataset.json").write_text(json.dumps(manifest | {"categories": ["object"]}))
-    assert len(vr.make_dataset(vr.Model(scene), "old", views=1, size=(8, 8), elevation=(0, 0), distance=(1, 1))) == 1
 
 
 def test_a_z_up_mug_stands_on_its_base(corpus):

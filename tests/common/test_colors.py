@@ -29,21 +29,20 @@ FACTORS = [
     tint,
     vertex_color,
     lambda color: vr.Scene().add_many(vr.shapes.box(), None, [(0, 0, 0)], colors=[color]).color[0],
-    *(setting(vr.PhongMaterial, name) for name in ("diffuse", "ambient", "specular")),
     *(setting(vr.PbrMaterial, name) for name in ("base_color", "sheen_color")),
 ]
 SHOWN = [setting(vr.Scene, "background"), setting(vr.Fog, "color")]
-OVERLAY = [lambda color: vr.Scene().overlay.add_text("a", (0, 0), color=color).color]
 LIGHT = [
     setting(vr.Scene, "ambient"),
     setting(vr.UnlitMaterial, "color"),
-    setting(vr.PhongMaterial, "emissive"),
+    lambda color: vr.Scene().overlay.add_text("a", (0, 0), color=color).color,
+    *(setting(vr.PhongMaterial, name) for name in ("diffuse", "ambient", "specular", "emissive")),
     *(setting(vr.PbrMaterial, name) for name in ("emissive", "specular_color")),
     *(setting(vr.PointLight, name) for name in ("color", "specular", "ambient")),
 ]
 
 
-@pytest.mark.parametrize("read", FACTORS + SHOWN + OVERLAY)
+@pytest.mark.parametrize("read", FACTORS + SHOWN)
 def test_integers_are_srgb_where_nothing_exceeds_white(read):
     for color in (ORANGE, list(ORANGE), *(np.array(ORANGE, kind) for kind in (np.int16, np.uint16, np.int64))):
         assert read(color)[:3] == pytest.approx(LINEAR, abs=1e-6)
@@ -69,7 +68,8 @@ def test_a_very_dark_background_is_srgb(read):
 
 @pytest.mark.parametrize(
     ("read", "color"),
-    [(read, np.array(ORANGE, float)) for read in FACTORS + SHOWN + OVERLAY + LIGHT]
+    [(read, np.array(ORANGE, float)) for read in FACTORS + SHOWN + LIGHT]
+    + [(tint, (8, 8, 8))]
     + [(read, ORANGE) for read in LIGHT]
     + [(read, (51400, 25700, 7710)) for read in FACTORS],
 )

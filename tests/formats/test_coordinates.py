@@ -41,8 +41,7 @@ def test_a_wrong_value_is_named_before_the_file_is_read(name, value):
 
 def world_vertices(node):
     graph_of(node).update_world()
-    points, matrix = deformation.drawn_positions(graph_of(node), row_of(node)), node.world_matrix
-    return points @ matrix[:3, :3].T + matrix[:3, 3]
+    return deformation.world_positions(graph_of(node), row_of(node))
 
 
 @pytest.mark.parametrize("interpolation", ["STEP", "LINEAR", "CUBICSPLINE"])

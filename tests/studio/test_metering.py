@@ -116,3 +116,57 @@ def test_a_scene_and_a_moderate_lamp_keep_their_light(shown):
     assert np.median(shown(lit(LAMPS["the sun"]))) == 255
     model = vr.Model(lit([(vr.DirectionalLight(intensity=0.4), (1, 1, 2))]))
     assert np.array_equal(shown(model), shown(model, exposure=1))
+
+
+HALVES = vr.Texture(np.repeat([[255] + [60] * 7], 8, axis=0).astype(np.uint8), filter="nearest")
+
+
+def painted(u):
+    """A ball that takes its whole colour from one place in a mostly dark atlas."""
+    scene = vr.Scene()
+    ball = vr.Mesh(BALL.positions, BALL.primitives, normals=BALL.normals, uvs=np.full((len(BALL.positions), 2), u))
+    scene.add(ball, vr.PhongMaterial(texture=HALVES))
+    return vr.Model(scene)
+
+
+def test_the_default_lights_do_not_burn_a_white_classic_model(shown):
+    for model in (vr.Model(lit([], vr.PhongMaterial())), painted(0.06)):
+        assert (shown(model, exposure=1).min(axis=1) > 250).mean() > 0.3
+        assert (shown(model).min(axis=1) > 250).mean() < 0.01
+        assert shown(model).max() > 235
+
+
+def test_the_default_lights_stay_for_darker_models_and_for_scenes(shown):
+    for subject in (vr.Model(lit([], vr.PhongMaterial(diffuse=GREY))), painted(0.5), lit([], vr.PhongMaterial())):
+        assert np.array_equal(shown(subject), shown(subject, exposure=1))
+
+
+@pytest.mark.parametrize("name", ["terrain01/terrain01.x", "franka_panda/link1.obj"])
+def test_real_white_models_show_their_shape(shown, corpus, name):
+    assert (shown(corpus / "flawed" / name).min(axis=1) > 250).mean() < 0.05
+
+
+EVEN = vr.Texture(np.full((8, 16, 3), 0.5, np.float32))
+
+
+@pytest.mark.parametrize("has_pbr", [False, True])
+def test_a_given_environment_alone_lights_a_classic_material_that_asks_for_it(shown, has_pbr):
+    """A matt surface of 0.4 under an even 0.5 shows 0.2, which is 124 in sRGB."""
+    scene = lit([], vr.PhongMaterial(diffuse=(0.4,) * 3, environment_lighting=True))
+    if has_pbr:
+        scene.add(BALL, vr.PbrMaterial(), scale=0.5)
+    assert np.abs(shown(vr.Model(scene), environment=EVEN, tone_mapping="none") - 124).max() <= 2
+
+
+@pytest.mark.parametrize(
+    ("other", "environment"), [(vr.PbrMaterial(), None), (vr.PhongMaterial(), EVEN), (vr.UnlitMaterial(), None)]
+)
+def test_a_classic_material_is_never_lit_by_both_the_default_lights_and_an_environment(shown, other, environment):
+    images = []
+    for setting in (True, False):
+        scene = lit([], material := vr.PhongMaterial(diffuse=(0.4,) * 3, environment_lighting=setting))
+        scene.add(BALL, other, scale=0.5)
+        images.append(shown(vr.Model(scene), environment=environment))
+        assert material.environment_lighting is setting
+    assert np.array_equal(*images)
+    assert_shows_shape(images[0])

@@ -16,6 +16,7 @@ SHARDS = (FAR[:, None] + np.eye(3)).reshape(-1, 3)
 BALL = vr.shapes.sphere(1)
 FACES = BALL.positions[BALL.primitives].reshape(-1, 3)
 BOX = vr.shapes.box().positions[vr.shapes.box().primitives].reshape(-1, 3)
+FLOOR = np.array([(-1, 0, -1), (-1, 0, 1), (1, 0, 1), (1, 0, -1)], float)[[0, 1, 2, 0, 2, 3]]
 
 
 def shell(count, seed=0):
@@ -48,6 +49,9 @@ STRAYS = {
     "a triangle beside a box": (vr.Mesh, BOX * 2, [SHARDS[:3]]),
     "large triangles": (vr.Mesh, FACES, [(FAR[:, None] + 10 * np.eye(3)).reshape(-1, 3)]),
     "tiny boxes": (vr.Mesh, FACES, [BOX * 0.02 + FAR[0], BOX * 0.02 + FAR[1]]),
+    "a vast ground": (vr.Mesh, FACES, [FLOOR * 200 - (0, 1, 0)]),
+    "a vast slab": (vr.Mesh, BOX, [BOX * (300, 1, 300) - (40, 1, 0)]),
+    "a vast Z-up ground": (vr.Mesh, FACES, [FLOOR[:, [0, 2, 1]] * 200 - (0, 0, 1)]),
 }
 REAL_PARTS = {
     "an antenna": (vr.Mesh, FACES, [BOX * (0.01, 40, 0.01) + (0, 21, 0)]),
@@ -55,7 +59,11 @@ REAL_PARTS = {
     "an antenna of points": (cloud, shell(20_000), [np.outer(np.linspace(1, 25, 60), (0, 1, 0))]),
     "a moon": (vr.Mesh, FACES, [BOX * 0.1 + (15, 0, 0)]),
     "a moon of points": (cloud, shell(20_000), [shell(60) * 0.1 + (20, 0, 0)]),
-    "a floor": (vr.Mesh, FACES, [np.array([(-1, 0, -1), (-1, 0, 1), (1, 0, 1), (1, 0, -1)])[[0, 1, 2, 0, 2, 3]] * 200]),
+    "a floor": (vr.Mesh, FACES, [FLOOR * 10 - (0, 1, 0)]),
+    "a floor far below": (vr.Mesh, FACES, [FLOOR * 200 - (0, 20, 0)]),
+    "a floor under two balls": (vr.Mesh, FACES, [FLOOR * 200 - (0, 1, 0), FACES + (100, 0, 0)]),
+    "a plate with a ball inside": (vr.Mesh, FACES, [BOX * (400, 2, 400)]),
+    "a long road": (vr.Mesh, FACES, [FLOOR * (200, 1, 3) - (0, 1, 0)]),
     "a twin": (vr.Mesh, FACES, [FACES + FAR[0]]),
     "a twin of points": (cloud, shell(5000), [shell(5000) + FAR[0]]),
     "a plain neighbour": (vr.Mesh, FACES, [BOX + FAR[0]]),
@@ -84,6 +92,19 @@ def test_a_tiny_node_is_a_stray_however_many_triangles_it_has():
     scene = scene_of(vr.Mesh, BOX)
     scene.add(BALL, position=FAR[0], scale=0.01)
     assert_fills(framed(scene, BOX))
+
+
+def test_a_map_with_a_marker_is_in_view():
+    scene = scene_of(vr.Mesh, FACES)
+    scene.add(vr.Mesh(FLOOR * 200, uvs=FLOOR[:, ::2]), vr.UnlitMaterial(texture=vr.Texture(np.eye(4, dtype=np.uint8))))
+    assert_fills(framed(scene, FLOOR * 200))
+
+
+def test_a_plate_with_a_pin_is_in_view():
+    inner, outer = FLOOR[[0, 1, 2, 5]], FLOOR[[0, 1, 2, 5]] * 200
+    rings = [(outer[k], outer[k - 1], inner[k], inner[k], outer[k - 1], inner[k - 1]) for k in range(4)]
+    pin = [(inner[k], inner[k - 1], (0, 3, 0)) for k in range(4)]
+    assert_fills(framed(vr.Mesh(np.vstack([*rings, *pin])), outer))
 
 
 def test_a_swarm_of_tiny_nodes_is_in_view():

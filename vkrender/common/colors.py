@@ -1,4 +1,4 @@
-"""Colours. Floats are linear, whereas strings, uint8 arrays and other integers that run up to 255 are sRGB."""
+"""Colours. Floats are linear. Strings, uint8 arrays, and integers where nothing exceeds white, are sRGB."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ Color = tuple[float, ...]
 ColorLike = str | Sequence[float] | Array
 
 _LARGEST_FACTOR = 4  # Up to this, integers such as (2, 2, 2) brighten what they multiply, and are not bytes.
-_LARGEST_PLAUSIBLE = 16  # A linear colour above this was more likely meant to run from 0 to 255.
+_LARGEST_PLAUSIBLE = 16  # Whole numbers above this were more likely meant to run from 0 to 255.
 _is_known_hdr = ContextVar("is_known_hdr", default=False)
 
 
@@ -45,23 +45,23 @@ def decode_srgb(encoded: ArrayLike) -> Array:
 
 
 def as_color(value: Any, name: str) -> Color:
-    """Return a checked linear RGB or RGBA tuple, for a reflectance or a tint."""
+    """Return a checked linear RGB or RGBA tuple. It may exceed 1, so integers are bytes only if the alpha shows it."""
+    return _as_color(value, name, None)
+
+
+def as_albedo(value: Any, name: str) -> Color:
+    """Check a physical reflectance, for which large integers can only be bytes."""
     return _as_color(value, name, _LARGEST_FACTOR)
 
 
 def as_display_color(value: Any, name: str) -> Color:
-    """Check a colour that is shown as it is, so that no integer above 1 can be a factor."""
+    """Check a colour that is shown as it is, so that any integer above 1 is a byte."""
     return _as_color(value, name, 1)
-
-
-def as_hdr_color(value: Any, name: str) -> Color:
-    """Check an amount of light, which may be far above 1. Integers stay linear, unless alpha shows them to be bytes."""
-    return _as_color(value, name, None)
 
 
 @contextmanager
 def known_hdr() -> Iterator[None]:
-    """Within the block, give no warning for light that looks like bytes. A file's format says what its numbers mean."""
+    """Within the block, give no warning for colours that look like bytes. A file's format defines its numbers."""
     token = _is_known_hdr.set(True)
     try:
         yield
@@ -89,8 +89,8 @@ def _as_color(value: Any, name: str, largest_linear: int | None) -> Color:
         raise ValueError(f"the alpha of {name} must be from 0 to 1, not {alpha:g}")
     if largest_linear is not None:
         _check_reflectance(array, highest, name)
-    elif _LARGEST_PLAUSIBLE < highest <= 255 and _is_whole(array) and not _is_known_hdr.get():
-        _warn_of_bytes(name, highest, "For light this bright, use a number that is not whole, or a light's intensity")
+    elif _LARGEST_PLAUSIBLE < highest <= 255 and _is_whole(array):
+        _warn_of_bytes(name, highest, "For a colour this bright, use a number that is not whole")
     return values
 
 
@@ -114,6 +114,8 @@ def _check_reflectance(array: Array, highest: float, name: str) -> None:
 
 
 def _warn_of_bytes(name: str, highest: float, otherwise: str) -> None:
+    if _is_known_hdr.get():
+        return
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith("vkrender."):
         level, frame = level + 1, frame.f_back  # The warning must point at the user's line, however deep the call.
@@ -141,7 +143,8 @@ def as_colors(value: Any, name: str) -> Array:
     if array.dtype == np.uint8:
         return frozen(array.copy())
     highest = float(array.max(initial=0))
-    if highest > _LARGEST_FACTOR and (encoded := _as_bytes(array)) is not None:
+    # Tints come here too, and (8, 8, 8) may be meant to make a node glow.
+    if highest > _LARGEST_PLAUSIBLE and (encoded := _as_bytes(array)) is not None:
         return frozen(encoded)
     linear = finite(array, name, dtype=np.float32)
     _check_reflectance(linear, highest, name)

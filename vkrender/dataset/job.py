@@ -36,8 +36,6 @@ def release() -> str:
 @dataclass(frozen=True, kw_only=True)
 class Job:
     template: SceneTemplate
-    identity: Record
-    """What sets the job's scene apart from another's, for the manifest."""
     arrange: Arrange | None
     views: int
     seed: int
@@ -63,30 +61,25 @@ class Job:
         arrange: Arrange | None = None,
     ) -> Job:
         """Check the arguments, and then load the subject."""
-        settings: Record = {
-            "views": checks.integer(1, MAX_VIEWS)(views, "views"),
-            "seed": checks.integer(0)(seed, "seed"),
-            "arrange": arrange,
-            "size": options.size,
-            "samples": options.samples,
-            "categories": checks.one_of(*labels.KINDS)(categories, "categories"),
-            "scatter": checks.flag(scatter, "scatter"),
-            "elevation": as_elevation(elevation),
-            "distance": as_distance(distance),
-        }
-        # The digest comes before the automatic adjustments, so that a job begun without them can be resumed.
-        preview = PreviewScene(subject, options, adjusts=False)
-        identity = {name: getattr(options, name) for name in ("up", "unit", "exposure")}
-        identity["scene"] = fingerprint.digest(SceneTemplate(preview).instantiate()[0])
-        preview.adjust()
-        return cls(template=SceneTemplate(preview), identity=identity, **settings)
+        return cls(
+            views=checks.integer(1, MAX_VIEWS)(views, "views"),
+            seed=checks.integer(0)(seed, "seed"),
+            arrange=arrange,
+            size=options.size,
+            samples=options.samples,
+            categories=checks.one_of(*labels.KINDS)(categories, "categories"),
+            scatter=checks.flag(scatter, "scatter"),
+            elevation=as_elevation(elevation),
+            distance=as_distance(distance),
+            template=SceneTemplate(PreviewScene(subject, options)),
+        )
 
     def manifest(self) -> Record:
         scene, _, _ = self.template.instantiate()
         job = {name: getattr(self, name) for name in ("seed", "samples", "categories", "scatter")} | {
             "elevation": list(self.elevation),
             "distance": list(self.distance),
-            **self.identity,
+            "scene": fingerprint.digest(scene),
             "arrange": None if self.arrange is None else fingerprint.of_function(self.arrange),
             "vkrender": release(),
         }

@@ -11,7 +11,7 @@ from vkrender.scene.cameras import Camera
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.studio import framing
-from vkrender.studio.strays import MainGeometry
+from vkrender.studio.framing import MainGeometry
 
 Span = tuple[float, ...]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vkrender.common import checks
-from vkrender.common.colors import Color, as_hdr_color
+from vkrender.common.colors import Color, as_color
 from vkrender.scene.editable import NodeContent, Setting
 
 
@@ -26,10 +26,10 @@ class Light(NodeContent):
     enabled lights can have `shadows`.
     """
 
-    color: Setting[Color] = Setting(as_hdr_color, (1, 1, 1))
+    color: Setting[Color] = Setting(as_color, (1, 1, 1))
     intensity: Setting[float] = Setting(checks.real, 1)
-    specular: Setting[Color | None] = Setting(checks.optional(as_hdr_color), None)
-    ambient: Setting[Color] = Setting(as_hdr_color, (0, 0, 0))
+    specular: Setting[Color | None] = Setting(checks.optional(as_color), None)
+    ambient: Setting[Color] = Setting(as_color, (0, 0, 0))
     enabled: Setting[bool] = Setting(checks.flag, True)
     shadows: Setting[bool] = Setting(checks.flag, False)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vkrender.common import checks
-from vkrender.common.colors import Color, as_color, as_hdr_color
+from vkrender.common.colors import Color, as_albedo, as_color
 from vkrender.scene import pbr_maps
 from vkrender.scene.editable import Editable, Setting
 from vkrender.scene.textures import Texture, TextureMap, flat_map
@@ -51,7 +51,7 @@ class Material(Editable):
 class UnlitMaterial(Material):
     """A material that ignores lights, and shows `color` times `texture`."""
 
-    color: Setting[Color] = Setting(as_hdr_color, _WHITE)
+    color: Setting[Color] = Setting(as_color, _WHITE)
     texture: Setting[Map] = Setting(flat_map, None)
 
 
@@ -71,7 +71,7 @@ class PhongMaterial(Material):
     diffuse: Setting[Color] = Setting(as_color, _WHITE)
     ambient: Setting[Color | None] = Setting(checks.optional(as_color), None)
     specular: Setting[Color] = Setting(as_color, _BLACK)
-    emissive: Setting[Color] = Setting(as_hdr_color, _BLACK)
+    emissive: Setting[Color] = Setting(as_color, _BLACK)
     power: Setting[float] = Setting(checks.non_negative, 32)
     texture: Setting[Map] = Setting(flat_map, None)
     texture2: Setting[Map] = Setting(flat_map, None)
@@ -102,10 +102,10 @@ class PbrMaterial(Material):
     the five core maps. See docs/guides/pbr-extensions.md.
     """
 
-    base_color: Setting[Color] = Setting(as_color, _WHITE)
+    base_color: Setting[Color] = Setting(as_albedo, _WHITE)
     metallic: Setting[float] = Setting(checks.fraction, 0)
     roughness: Setting[float] = Setting(checks.fraction, 0.5)
-    emissive: Setting[Color] = Setting(as_hdr_color, _BLACK)
+    emissive: Setting[Color] = Setting(as_color, _BLACK)
     base_color_texture: Setting[Map] = Setting(flat_map, None)
     metallic_roughness_texture: Setting[Map] = Setting(flat_map, None)
     normal_texture: Setting[Map] = Setting(flat_map, None)
@@ -119,14 +119,14 @@ class PbrMaterial(Material):
     clearcoat_roughness_texture: Setting[Map] = Setting(flat_map, None)
     clearcoat_normal_texture: Setting[Map] = Setting(flat_map, None)
     clearcoat_normal_scale: Setting[float] = Setting(checks.real, 1)
-    sheen_color: Setting[Color] = Setting(as_color, _BLACK)
+    sheen_color: Setting[Color] = Setting(as_albedo, _BLACK)
     sheen_color_texture: Setting[Map] = Setting(flat_map, None)
     sheen_roughness: Setting[float] = Setting(checks.fraction, 0)
     sheen_roughness_texture: Setting[Map] = Setting(flat_map, None)
     ior: Setting[float] = Setting(_ior, 1.5)
     specular: Setting[float] = Setting(checks.fraction, 1)
     specular_texture: Setting[Map] = Setting(flat_map, None)
-    specular_color: Setting[Color] = Setting(as_hdr_color, _WHITE)
+    specular_color: Setting[Color] = Setting(as_color, _WHITE)
     specular_color_texture: Setting[Map] = Setting(flat_map, None)
     transmission: Setting[float] = Setting(checks.fraction, 0)
     transmission_texture: Setting[Map] = Setting(flat_map, None)

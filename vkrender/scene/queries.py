@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from vkrender.common.checks import Array
@@ -61,6 +63,15 @@ def drawn_rows(owner: Scene | Node) -> Array:
     is_drawn = np.array([len(graph.renderables[slot].mesh.primitives) > 0 for slot in slots.tolist()], bool)
     drawn: Array = rows[is_drawn[which]]
     return drawn
+
+
+def replace_materials(root: Node, replacements: Mapping[Material, Material]) -> None:
+    """Swap materials throughout a subtree."""
+    if replacements:
+        root._graph.change_renderables(
+            root._graph.subtree(root._rows),
+            lambda each: each._replace(materials=tuple(replacements.get(old, old) for old in each.materials)),
+        )
 
 
 def copy_scene(source: Scene, target: Scene, parent: Node) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from vkrender.common import checks
 from vkrender.common.checks import Array, frozen
-from vkrender.common.colors import ColorLike, as_hdr_color
+from vkrender.common.colors import ColorLike, as_color
 from vkrender.scene import extent
 from vkrender.scene.backgrounds import Fog, Skybox, as_background
 from vkrender.scene.editable import Editable, NodeContent, Setting
@@ -42,7 +42,7 @@ class Scene(Editable):
     """
 
     background = Setting(as_background)
-    ambient = Setting(as_hdr_color)
+    ambient = Setting(as_color)
     environment: Setting[Texture | None] = Setting(checks.optional(checks.instance_of(Texture)))
     fog: Setting[Fog | None] = Setting(checks.optional(checks.instance_of(Fog)))
     tone_mapping = Setting(checks.one_of(*TONE_MAPPINGS))

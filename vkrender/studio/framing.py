@@ -1,4 +1,4 @@
-"""Places a camera so that it sees all of a scene but its strays."""
+"""Places a camera so that it sees all of a scene but its strays and a vast ground."""
 
 from __future__ import annotations
 
@@ -8,13 +8,59 @@ from collections.abc import Iterable
 import numpy as np
 
 from vkrender.common.checks import Array
+from vkrender.scene import deformation, extent, queries
+from vkrender.scene.access import graph_of
+from vkrender.scene.node import Node
+from vkrender.scene.scene import Scene
 from vkrender.spatial.vectors import basis
-from vkrender.studio.strays import MainGeometry
+from vkrender.studio import ground, strays
 
 _FILL = 0.88  # The fraction of the image's width or height that the scene fills.
 _THIN = 0.05  # A side is thin if it is under this fraction of the longest.
 _CLEARANCE = 0.02  # The least gap between the eye and a vertex, as a fraction of the diagonal.
 _ROUNDING = 1e-12
+_LEAST_GAIN = 1.5  # Parts are left out only if the scene's diagonal shrinks by this factor.
+_AXES = np.vstack([-np.eye(3), np.eye(3)])
+
+
+class MainGeometry:
+    """The visible meshes of a scene or a subtree, less the strays and a vast ground.
+
+    Those are chosen once, and nodes may then move.
+    """
+
+    def __init__(self, owner: Scene | Node) -> None:
+        self._graph = graph = graph_of(owner)
+        self._whole = rows = queries.drawn_rows(owner)
+        self._partial: dict[int, Array] = {}
+        """For each row that is partly left out, which of its drawn vertices are kept."""
+        self.is_empty = not len(rows)
+        if self.is_empty:
+            return
+        kept, is_stray = strays.find(graph, rows)
+        kept = kept or ground.find(graph, rows[~is_stray])
+        if kept or is_stray.any():
+            everything = math.dist(*self.bounds)
+            self._whole = rows[~is_stray & ~np.isin(rows, list(kept))]
+            for row, mask in kept.items():
+                if mask.any():
+                    self._partial[row] = strays.vertex_mask(graph.renderables[graph.renderable.item(row)].mesh, mask)
+            if _LEAST_GAIN * math.dist(*self.bounds) > everything:
+                self._whole, self._partial = rows, {}
+
+    @property
+    def bounds(self) -> Array:
+        """The world box (2×3), or zeros if nothing is drawn."""
+        extents = self.extents_along(_AXES)
+        return np.zeros((2, 3)) if extents is None else extents.reshape(2, 3) * [[-1], [1]] + 0.0
+
+    def extents_along(self, directions: Array) -> Array | None:
+        """Return the greatest `direction · vertex` for each direction, or None if nothing is drawn."""
+        best = extent.reach(self._graph, self._whole, directions)
+        for row, mask in self._partial.items():
+            own = (directions @ deformation.world_positions(self._graph, row).compress(mask, axis=0).T).max(axis=1)
+            best = own if best is None else np.maximum(best, own)
+        return best
 
 
 def best_side(bounds: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Dims the lights and the emission that come with a model, if they would burn it to white.
+"""Dims the light on a model that would otherwise burn to white: its own lights, its emission, or the default lights.
 
 Lowering the exposure would not do: it would also darken the default lighting, unlit materials and a skybox, and leave
 whatever the model's lights miss black. Dim lights need no help, because the default lighting is added to them.
@@ -13,17 +13,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.common.colors import decode_srgb
 from vkrender.scene import queries
 from vkrender.scene.access import graph_of
 from vkrender.scene.lights import Light, LocalLight, SpotLight
-from vkrender.scene.materials import Map, Material, NormalMaterial, PbrMaterial, PhongMaterial, UnlitMaterial
+from vkrender.scene.materials import Material, NormalMaterial, PbrMaterial, PhongMaterial, UnlitMaterial
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node, handle
 from vkrender.scene.scene import Scene
-from vkrender.scene.textures import TextureMap
 from vkrender.studio import surface_samples
-from vkrender.studio.outliers import lengths
 from vkrender.studio.surface_samples import Samples
 
 FILL = 0.5
@@ -38,6 +35,11 @@ _LEAST_ALBEDO = 0.1  # Even a black surface has highlights.
 _BURNING_EMISSION, _BURNING_SHARE = 2.0, 0.1  # Emission is dimmed if it is over the first on this share of the samples.
 _BRIGHTEST, _LEAST_EMISSION = 0.7, 0.05  # Dimmed emission and reflected light sum to the first, if there is room.
 
+_LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
+# The default lights are dimmed if they would take the brightest quarter of a model past the first, and to the second.
+_BURNT, _UNBURNT, _BRIGHT_QUANTILE = 1.1, 1.0, 0.75
+
+_GRID = np.random.default_rng(0).random((1024, 2))
 _POSES_PER_CLIP, _MOST_POSES = 12, 48
 
 
@@ -46,8 +48,7 @@ def dim_to_fit(root: Node) -> bool:
 
     The result depends on neither the camera nor the moment, so a video cannot flicker.
     """
-    graph = graph_of(root)
-    materials = dict.fromkeys(material for each in graph.renderables.slots if each for material in each.materials)
+    materials = _materials(root)
     has_lights = bool(_lights(root))
     is_glowing = any(_emission(material) > _BURNING_EMISSION for material in materials)
     if not has_lights and not is_glowing:
@@ -56,8 +57,30 @@ def dim_to_fit(root: Node) -> bool:
     if not len(samples.points):
         return False
     dims_lights = has_lights and _dim_lights(root, samples)
-    dims_emission = is_glowing and _dim_emission(root, samples, list(materials), FILL + _KEY * dims_lights)
+    dims_emission = is_glowing and _dim_emission(root, samples, materials, FILL + _KEY * dims_lights)
     return dims_lights or dims_emission
+
+
+def headroom(root: Node, peak: float) -> float:
+    """Return the share of the default lights that white classic materials can take. `peak` is their most irradiance."""
+    materials = [each for each in _materials(root) if isinstance(each, PhongMaterial)]
+    reflected: dict[Material | None, Array] = {
+        each: np.array(each.diffuse[:3]) * _LUMINANCE * peak for each in materials
+    }
+    if all(each.sum() <= _BURNT for each in reflected.values()):
+        return 1
+    samples, nothing = surface_samples.take(root), np.zeros(3)
+    if not len(samples.points):
+        return 1
+    shown = (samples.colors * [reflected.get(each, nothing) for each in samples.materials]).sum(axis=1)
+    # A surface with no normal is not lit.
+    bright = float(np.quantile(shown * samples.normals.any(axis=1), _BRIGHT_QUANTILE))
+    return _UNBURNT / bright if bright > _BURNT else 1
+
+
+def _materials(root: Node) -> list[Material]:
+    slots = graph_of(root).renderables.slots
+    return list(dict.fromkeys(material for each in slots if each for material in each.materials))
 
 
 def _lights(root: Node) -> list[Node]:
@@ -68,8 +91,7 @@ def _lights(root: Node) -> list[Node]:
 
 
 def _dim_lights(root: Node, at_rest: Samples) -> bool:
-    albedos: dict[Material | None, float] = {}
-    peaks = [_peaks(root, at_rest, albedos), *(_peaks(p, surface_samples.take(p), albedos) for p in _poses(root))]
+    peaks = [_peaks(root, at_rest), *(_peaks(posed, surface_samples.take(posed)) for posed in _poses(root))]
     irradiance, excess = np.max(peaks, axis=0)
     if excess <= 1:
         return False
@@ -93,12 +115,11 @@ def _poses(root: Node) -> Iterator[Node]:
         clip.reset()
 
 
-def _peaks(root: Node, samples: Samples, albedos: dict[Material | None, float]) -> tuple[float, float]:
+def _peaks(root: Node, samples: Samples) -> tuple[float, float]:
     """Return the peak irradiance from the lights, and the reflected light as a multiple of its limit."""
     if not len(samples.points):
         return 0, 0
-    albedos.update({material: _albedo(material) for material in set(samples.materials) - albedos.keys()})
-    albedo = np.array([albedos[material] for material in samples.materials])
+    albedo = _albedos(samples)
     is_two_sided = np.array([material is not None and material.cull != "back" for material in samples.materials])
     irradiance = np.zeros(len(albedo))
     for node in _lights(root):
@@ -109,11 +130,11 @@ def _peaks(root: Node, samples: Samples, albedos: dict[Material | None, float]) 
 
 def _irradiance(light: Light, matrix: Array, samples: Samples, is_two_sided: Array) -> Array:
     """Return what a matt white surface shows at each sample. docs/guides/lighting.md gives the formula."""
-    back = matrix[:3, 2] / (lengths(matrix[:3, 2]) or 1)
+    back = matrix[:3, 2] / (np.linalg.norm(matrix[:3, 2]) or 1)
     to_light, strength = back, np.full(len(samples.points), max(light.intensity * max(light.color[:3]), 0))
     if isinstance(light, LocalLight):
         offsets = matrix[:3, 3] - samples.points
-        distances = np.maximum(lengths(offsets), 1e-15)
+        distances = np.maximum(np.linalg.norm(offsets, axis=1), 1e-15)
         to_light = offsets / distances[:, None]
         strength *= (distances <= light.range) / np.polyval(light.attenuation[::-1], distances)
     if isinstance(light, SpotLight):
@@ -126,21 +147,21 @@ def _irradiance(light: Light, matrix: Array, samples: Samples, is_two_sided: Arr
 
 
 def _dim_emission(root: Node, samples: Samples, materials: list[Material], irradiance: float) -> bool:
-    shown = {each: _emission(each) * _mean(getattr(each, "emissive_texture", None)) for each in set(samples.materials)}
+    maps = {each: getattr(each, "emissive_texture", None) for each in set(samples.materials)}
+    shown = {each: _emission(each) * surface_samples.texels(texture, _GRID).mean() for each, texture in maps.items()}
     if np.mean([shown[material] > _BURNING_EMISSION for material in samples.materials]) < _BURNING_SHARE:
         return False
-    strongest, dimmed = max(map(_emission, materials)), {}
+    strongest, albedos = max(map(_emission, materials)), _albedos(samples)
+    dimmed: dict[Material, Material] = {}
     for material in materials:
         if isinstance(material, PbrMaterial | PhongMaterial) and (strength := _emission(material)):
+            own = albedos[[each is material for each in samples.materials]]
+            room = max(_BRIGHTEST - irradiance * (own.mean() if len(own) else 0), _LEAST_EMISSION)
             # A logarithm keeps the order of the strengths, without turning the weaker ones off.
-            room = max(_BRIGHTEST - irradiance * _albedo(material), _LEAST_EMISSION)
             share = min(room * math.log1p(strength) / math.log1p(strongest) / strength, 1)
-            dimmed[material] = copy.copy(material)
-            dimmed[material].emissive = [share * value for value in material.emissive[:3]]
-    graph, replaced = graph_of(root), {material: material for material in materials} | dimmed
-    graph.change_renderables(
-        graph.subtree(root._rows), lambda each: each._replace(materials=tuple(replaced[m] for m in each.materials))
-    )
+            dimmed[material] = dimmer = copy.copy(material)
+            dimmer.emissive = [share * value for value in material.emissive[:3]]
+    queries.replace_materials(root, dimmed)
     return True
 
 
@@ -148,19 +169,16 @@ def _emission(material: Material | None) -> float:
     return max(*material.emissive[:3], 0) if isinstance(material, PbrMaterial | PhongMaterial) else 0
 
 
-def _albedo(material: Material | None) -> float:
-    """Return roughly the share of light that a material reflects, or 0 if lights do not affect it."""
+def _albedos(samples: Samples) -> Array:
+    """Return roughly the share of light that each sample reflects, or 0 if lights do not affect it."""
+    factors = {material: _reflectance(material) for material in set(samples.materials)}
+    albedos = (samples.colors * [factors[material] for material in samples.materials]).mean(axis=1)
+    is_lit = [not isinstance(material, UnlitMaterial | NormalMaterial) for material in samples.materials]
+    result: Array = np.maximum(albedos, _LEAST_ALBEDO) * is_lit
+    return result
+
+
+def _reflectance(material: Material | None) -> tuple[float, ...]:
     if isinstance(material, PbrMaterial):
-        return max(sum(material.base_color[:3]) / 3 * _mean(material.base_color_texture), _LEAST_ALBEDO)
-    if isinstance(material, PhongMaterial):
-        return max(sum(material.diffuse[:3]) / 3 * _mean(material.texture), _LEAST_ALBEDO)
-    return 0 if isinstance(material, UnlitMaterial | NormalMaterial) else 1
-
-
-def _mean(texture: Map) -> float:
-    """Return the mean linear value of a colour texture, from a grid of its texels."""
-    if texture is None:
-        return 1
-    pixels = (texture.texture if isinstance(texture, TextureMap) else texture).pixels
-    grid = pixels[:: len(pixels) // 32 | 1, :: pixels.shape[1] // 32 | 1, :3]
-    return float((grid if grid.dtype.kind == "f" else decode_srgb(grid / np.iinfo(grid.dtype).max)).mean())
+        return material.base_color[:3]
+    return material.diffuse[:3] if isinstance(material, PhongMaterial) else (1, 1, 1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 import os
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -25,8 +26,8 @@ from vkrender.scene.scene import Scene
 from vkrender.scene.textures import Texture
 from vkrender.studio import framing, metering
 from vkrender.studio.environment import studio
+from vkrender.studio.framing import MainGeometry
 from vkrender.studio.options import RenderOptions
-from vkrender.studio.strays import MainGeometry
 
 Item: TypeAlias = files.PathLike | Model | Mesh
 Subject: TypeAlias = Item | Scene | Sequence[Item]
@@ -43,6 +44,7 @@ _THREE_POINT_LIGHTS = (
     ((-0.9, 0.1, -0.5), (0.2, 0.22, 0.25)),
     ((-0.4, -0.6, 0.9), (0.5,) * 3),
 )
+_THREE_POINT_PEAK = 1.3  # With the ambient light, they give about this luminance to the best lit white surface.
 # An environment does not turn with the camera, so one light that does gives shape to whichever side is in view.
 _ENVIRONMENT_KEY_LIGHT = ((0.5, -0.7, -0.7), (0.4,) * 3)
 _STUDIO_BRIGHTNESS_WITH_LIGHTS = 0.25
@@ -52,16 +54,13 @@ class PreviewScene:
     """A path, a model, a mesh, a list of those, or a copy of a scene, ready to be framed and drawn.
 
     `root` is the parent of the subject, and `target` is the point that `camera` looks at.
-    `PbrMaterial`s are lit by an environment, and other materials by lights that are attached to the camera.
+    `PbrMaterial`s are lit by an environment, and other materials by lights that are attached to the camera. An
+    environment from `options` replaces those lights too, if every material asks to be lit by it.
     A scene that has lights, ambient light or an environment keeps its own settings, except those that `options` sets.
-    Without `adjusts`, it is left to the caller to call `adjust`.
     """
 
-    def __init__(self, subject: Subject, options: RenderOptions = _DEFAULT_OPTIONS, adjusts: bool = True) -> None:
-        self._point_clouds: list[Node] = []
+    def __init__(self, subject: Subject, options: RenderOptions = _DEFAULT_OPTIONS) -> None:
         self._playing: list[Clip] = []
-        self._is_metered = not isinstance(subject, Scene) and options.exposure is None
-        self._has_studio = options.environment is None
         self.scene = Scene(_BACKGROUND)
         self.root = self.scene.add()
         if isinstance(subject, Scene):
@@ -79,40 +78,48 @@ class PreviewScene:
         for name in _SCENE_SETTINGS:
             if (value := getattr(options, name)) is not None:
                 setattr(self.scene, name, value)
-        self.target: Array = MainGeometry(self.scene).bounds.mean(axis=0)
-        if adjusts:
-            self.adjust()
+        if not isinstance(subject, Scene) and options.exposure is None:
+            self._meter(dims_environment=options.environment is None)
 
-    def adjust(self) -> None:
-        """Enlarge the points of bare meshes, and dim the light of models that would burn to white. Call it once."""
-        for node in self._point_clouds:
-            node.material.point_size = surfaces.point_size(len(node.content.primitives))
-        if self._is_metered and metering.dim_to_fit(self.root):
-            self._dim_default_lighting(metering.FILL)
+    @functools.cached_property
+    def target(self) -> Array:
+        centre: Array = MainGeometry(self.scene).bounds.mean(axis=0)
+        return centre
 
-    def _dim_default_lighting(self, share: float) -> None:
+    def _meter(self, dims_environment: bool) -> None:
+        """Dim whatever light would burn the model to white."""
         scene = self.scene
-        scene.ambient = [share * value for value in scene.ambient[:3]]
+        if metering.dim_to_fit(self.root):
+            share = ambient_share = metering.FILL
+        elif any(scene.ambient[:3]) and (share := metering.headroom(self.root, _THREE_POINT_PEAK)) < 1:
+            ambient_share = share**3  # Only shading shows a white model's shape, and ambient light flattens it.
+        else:
+            return
+        scene.ambient = [ambient_share * value for value in scene.ambient[:3]]
         for node in self.camera.children:
             node.content.intensity *= share
-        if self._has_studio and scene.environment is not None:
+        if dims_environment and scene.environment is not None:
             scene.environment = Texture(scene.environment.pixels[..., :3] * share)
 
     def _add(self, item: object) -> None:
         material = None
         if isinstance(item, Mesh):
             material = PbrMaterial(base_color=(0.7 if item.colors is None else 1,) * 3, cull="none")
-        node = self.scene.add(item, material, parent=self.root)  # type: ignore[arg-type]
-        if isinstance(item, Mesh) and item.topology == "points":
-            self._point_clouds.append(node)
+            if item.topology == "points":
+                material.point_size = surfaces.point_size(len(item.primitives))
+        self.scene.add(item, material, parent=self.root)  # type: ignore[arg-type]
 
     def _add_default_lighting(self) -> Node | None:
         """Light the scene to suit its materials. Return the key light, if they need one."""
         scene, materials = self.scene, queries.materials(self.scene)
-        needs_lights = any(each is None or isinstance(each, PhongMaterial | EffectMaterial) for each in materials)
+        classic = [each for each in materials if each is None or isinstance(each, PhongMaterial | EffectMaterial)]
+        by_environment = [each for each in classic if isinstance(each, PhongMaterial) and each.environment_lighting]
+        needs_lights = len(classic) > (0 if scene.environment is None else len(by_environment))
         lights = list(_THREE_POINT_LIGHTS) if needs_lights else []
         if needs_lights:
             scene.ambient = _AMBIENT
+            # These lights are a full lighting, so an environment on top of them would be too bright.
+            queries.replace_materials(self.root, {each: _lit_by_lights(each) for each in by_environment})
         if scene.environment is None and any(isinstance(each, PbrMaterial) for each in materials):
             scene.environment = studio(_STUDIO_BRIGHTNESS_WITH_LIGHTS if needs_lights else 1.0)
             lights = lights or [_ENVIRONMENT_KEY_LIGHT]
@@ -169,7 +176,7 @@ class PreviewScene:
         return [each for each in self._clips() if each.name == choice] or [clip]
 
     def frame(self, size: tuple[int, int], eye: ArrayLike | None = None, target: ArrayLike | None = None) -> None:
-        """Place the camera for an image of `size`. A missing `eye` or `target` is chosen to show all but strays."""
+        """Place the camera for an image of `size`. A missing `eye` or `target` is chosen to show the model."""
         aim = None if target is None else checks.finite(target, "target", (3,))
         if eye is None:
             geometry = MainGeometry(self.scene)
@@ -178,6 +185,12 @@ class PreviewScene:
         self.target = MainGeometry(self.scene).bounds.mean(axis=0) if aim is None else aim
         self.camera.position = checks.finite(eye, "eye", (3,))
         self.camera.look_at(self.target)
+
+
+def _lit_by_lights(material: PhongMaterial) -> PhongMaterial:
+    material = copy.copy(material)  # The caller's model shares the original.
+    material.environment_lighting = None
+    return material
 
 
 def _is_lit(scene: Scene) -> bool:

@@ -14,9 +14,9 @@ from vkrender.rendering.frame import Frame
 from vkrender.rendering.renderer import Renderer
 from vkrender.spatial import affine, quaternion
 from vkrender.studio import framing
+from vkrender.studio.framing import MainGeometry
 from vkrender.studio.options import RenderOptions
 from vkrender.studio.preview import PreviewScene
-from vkrender.studio.strays import MainGeometry
 
 MAX_FRAMES = 1_000_000
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.common.checks import Array
+from vkrender.common.colors import decode_srgb, rgba_rows
 from vkrender.scene import deformation, queries
 from vkrender.scene.access import graph_of
 from vkrender.scene.graph import Graph
-from vkrender.scene.materials import Material
+from vkrender.scene.materials import Map, Material
 from vkrender.scene.node import Node
-from vkrender.studio.outliers import lengths
+from vkrender.scene.textures import TextureMap
 
 _COUNT = 2048
 _MOST_NODES = 128
@@ -20,11 +21,13 @@ _MOST_PRIMITIVES = 20_000  # The area of a larger mesh is estimated from this ma
 
 
 class Samples(NamedTuple):
-    """World points with unit normals, which are zero where there is no surface to light, and their materials."""
+    """World points, with unit normals that are zero where there is no surface to light."""
 
     points: Array
     normals: Array
     materials: list[Material | None]
+    colors: Array
+    """The linear RGB of the vertex colours times the colour texture."""
 
 
 def take(root: Node) -> Samples:
@@ -34,7 +37,7 @@ def take(root: Node) -> Samples:
     """
     graph, rows, random = graph_of(root), queries.drawn_rows(root), np.random.default_rng(0)
     if not len(rows):
-        return Samples(np.zeros((0, 3)), np.zeros((0, 3)), [])
+        return Samples(np.zeros((0, 3)), np.zeros((0, 3)), [], np.zeros((0, 3)))
     slots, which = np.unique(graph.renderable[rows], return_inverse=True)
     meshes = [graph.renderables[slot].mesh for slot in slots.tolist()]
     sides = np.array([np.ptp(mesh.bounds, axis=0) for mesh in meshes])[which]
@@ -44,8 +47,8 @@ def take(root: Node) -> Samples:
     chosen, repeats = np.unique(_spread(shares, draws), return_counts=True)
     counts = (repeats * (_COUNT // draws)).tolist()
     parts = [_on_node(graph, row, count, random) for row, count in zip(rows[chosen].tolist(), counts, strict=True)]
-    points, normals, materials = zip(*parts, strict=True)
-    return Samples(np.concatenate(points), np.concatenate(normals), [each for part in materials for each in part])
+    points, normals, materials, colors = zip(*parts, strict=True)
+    return Samples(np.vstack(points), np.vstack(normals), [m for part in materials for m in part], np.vstack(colors))
 
 
 def _mixed(areas: Array, counts: Array) -> Array:
@@ -62,25 +65,41 @@ def _spread(shares: Array, count: int) -> Array:
 
 def _on_node(graph: Graph, row: int, count: int, random: np.random.Generator) -> Samples:
     renderable = graph.renderables[graph.renderable.item(row)]
-    mesh, linear = renderable.mesh, graph.world[row, :, :3]
+    mesh, matrix = renderable.mesh, graph.world[row]
     positions, is_deformed = mesh.positions, deformation.deforms(renderable)
     if is_deformed:
-        positions = np.zeros(positions.shape)
-        positions[mesh._used(np.arange(len(positions)))] = deformation.drawn_positions(graph, row)
+        positions, matrix = np.zeros(positions.shape), np.eye(3, 4)
+        positions[mesh._used(np.arange(len(positions)))] = deformation.world_positions(graph, row)
     total = len(mesh.primitives)
     pool = np.arange(total) if total <= _MOST_PRIMITIVES else random.integers(total, size=_MOST_PRIMITIVES)
     corners = positions[mesh.primitives[pool]].astype(np.float64)
     faces = np.cross(corners[:, corners.shape[1] // 2] - corners[:, 0], corners[:, -1] - corners[:, 0])
-    picks = _spread(_mixed(lengths(faces), np.ones(len(pool))), count)
-    weights = random.dirichlet(np.ones(corners.shape[1]), count)[..., None]
-    points = (weights * corners[picks]).sum(axis=1) @ linear.T + graph.world[row, :, 3]
+    picks = _spread(_mixed(np.linalg.norm(faces, axis=1), np.ones(len(pool))), count)
+    vertices, weights = mesh.primitives[pool[picks]], random.dirichlet(np.ones(corners.shape[1]), count)[..., None]
+    points = (weights * corners[picks]).sum(axis=1) @ matrix[:, :3].T + matrix[:, 3]
 
     normals = faces[picks]
     if mesh.normals is not None and not (is_deformed and mesh.triangle_count):
-        normals = (weights * mesh.normals[mesh.primitives[pool[picks]]]).sum(axis=1)
-    normals = normals @ np.linalg.pinv(linear)
-    normals /= np.maximum(lengths(normals), 1e-300)[:, None]
+        normals = (weights * mesh.normals[vertices]).sum(axis=1)
+    normals = normals @ np.linalg.pinv(matrix[:, :3])
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
 
     materials = renderable.materials or (None,)
     subsets = np.zeros(count, int) if mesh.subsets is None or len(materials) == 1 else mesh.subsets[pool[picks]]
-    return Samples(points, normals, [materials[subset] for subset in subsets.tolist()])
+    colors = np.ones((count, 3)) if mesh.colors is None else rgba_rows(mesh.colors[vertices[:, 0]])[:, :3].copy()
+    uvs = np.zeros((count, 2)) if mesh.uvs is None else (weights * mesh.uvs[vertices]).sum(axis=1)
+    for subset in np.unique(subsets).tolist():
+        texture = getattr(materials[subset], "texture", None) or getattr(materials[subset], "base_color_texture", None)
+        colors[subsets == subset] *= texels(texture, uvs[subsets == subset])
+    return Samples(points, normals, [materials[subset] for subset in subsets.tolist()], colors)
+
+
+def texels(texture: Map, uvs: Array) -> Array:
+    """Return the linear RGB of a repeating colour texture at these coordinates, or white if there is none."""
+    if texture is None:
+        return np.ones((len(uvs), 3))
+    if isinstance(texture, TextureMap):
+        texture, uvs = texture.texture, np.column_stack([uvs, np.ones(len(uvs))]) @ np.transpose(texture.matrix)
+    x, y = ((uvs % 1 * texture.size).astype(int) % texture.size).T
+    found: Array = texture.pixels[y, x, :3]
+    return found if found.dtype.kind == "f" else decode_srgb(found / np.iinfo(found.dtype).max)

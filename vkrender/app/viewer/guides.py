@@ -11,7 +11,7 @@ from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
-from vkrender.studio.strays import MainGeometry
+from vkrender.studio.framing import MainGeometry
 
 _CELLS = 16  # There are this many cells from the grid's centre to its edge.
 _AXIS_COLORS = ((1, 0.06, 0.06), (0.1, 0.8, 0.1), (0.08, 0.25, 1))

@@ -57,7 +57,7 @@ def _cast(model: Node, origin: Array, axes: Array, radius: tuple[float, float]) 
         mesh = renderables[which[index]].mesh
         points = np.zeros((len(mesh.positions), 3))
         used = mesh._used(np.arange(len(points)))
-        points[used] = deformation.drawn_positions(graph, rows.item(index)) @ linear[index].T + shift[index]
+        points[used] = (deformation.world_positions(graph, rows.item(index)) - origin) @ axes.T
         hits = _on_faces(points, mesh.primitives) if mesh.triangle_count else _near(points[mesh.primitives], radius)
         nearest = float(hits[hits > 0].min(initial=nearest))
     return nearest
