@@ -23,6 +23,8 @@ from vkrender.scene.node import Node
 _PLAIN = (type(None), numbers.Number, str, bytes, PurePath, range, np.generic)
 # These record how an object was made or used, not what it is. Add any new cache attribute here.
 _IGNORED = {"_edits", "_built", "_bounds", "_sources", "_rest", "_is_applied"}
+# Readers set this on materials that the first release read without it, and its data sets must still resume.
+_IGNORED |= {"environment_lighting"}
 _COLUMNS = ("parent", "renderable", "id", "visible", "tint", "tint_is_srgb")
 _TABLES = ("names", "contents", "skins", "morph_weights", "clips")
 

@@ -37,7 +37,7 @@ _BRIGHTEST, _LEAST_EMISSION = 0.7, 0.05  # Dimmed emission and reflected light s
 
 _LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 # The default lights are dimmed if they would take the brightest quarter of a model past the first, and to the second.
-_BURNT, _UNBURNT, _BRIGHT_QUANTILE = 1.1, 1.0, 0.75
+_BURNT, _UNBURNT, _BRIGHT_QUANTILE = 1.1, 0.95, 0.75
 
 _GRID = np.random.default_rng(0).random((1024, 2))
 _POSES_PER_CLIP, _MOST_POSES = 12, 48

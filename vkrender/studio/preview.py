@@ -92,7 +92,9 @@ class PreviewScene:
         if metering.dim_to_fit(self.root):
             share = ambient_share = metering.FILL
         elif any(scene.ambient[:3]) and (share := metering.headroom(self.root, _THREE_POINT_PEAK)) < 1:
-            ambient_share = share**3  # Only shading shows a white model's shape, and ambient light flattens it.
+            # Only shading shows a white model's shape, so the ambient light gives up more than the lights do.
+            ambient_share, ambient = share**3, _AMBIENT[1]
+            share = (share * _THREE_POINT_PEAK - ambient_share * ambient) / (_THREE_POINT_PEAK - ambient)
         else:
             return
         scene.ambient = [ambient_share * value for value in scene.ambient[:3]]
@@ -118,11 +120,11 @@ class PreviewScene:
         lights = list(_THREE_POINT_LIGHTS) if needs_lights else []
         if needs_lights:
             scene.ambient = _AMBIENT
-            # These lights are a full lighting, so an environment on top of them would be too bright.
-            queries.replace_materials(self.root, {each: _lit_by_lights(each) for each in by_environment})
         if scene.environment is None and any(isinstance(each, PbrMaterial) for each in materials):
             scene.environment = studio(_STUDIO_BRIGHTNESS_WITH_LIGHTS if needs_lights else 1.0)
             lights = lights or [_ENVIRONMENT_KEY_LIGHT]
+        if needs_lights and scene.environment is not None:  # Both together would be too bright.
+            queries.replace_materials(self.root, {each: _lit_by_lights(each) for each in by_environment})
         # Without an environment nothing is brighter than white, so tone mapping would only darken the shadows.
         if scene.environment is not None and scene.tone_mapping == "none" and scene.color_space == "linear":
             scene.tone_mapping = "neutral"

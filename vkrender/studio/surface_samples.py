@@ -99,7 +99,8 @@ def texels(texture: Map, uvs: Array) -> Array:
     if texture is None:
         return np.ones((len(uvs), 3))
     if isinstance(texture, TextureMap):
-        texture, uvs = texture.texture, np.column_stack([uvs, np.ones(len(uvs))]) @ np.transpose(texture.matrix)
+        uvs = np.column_stack([uvs, np.ones(len(uvs))]) @ np.transpose(texture.matrix)
+        texture = texture.texture
     x, y = ((uvs % 1 * texture.size).astype(int) % texture.size).T
     found: Array = texture.pixels[y, x, :3]
     return found if found.dtype.kind == "f" else decode_srgb(found / np.iinfo(found.dtype).max)
