@@ -11,6 +11,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.errors import FileError
 from vkrender.common.files import PathLike
+from vkrender.common.terminal import plain
 
 _EXR_CHANNELS = {"depth": "Z", "normal": "RGB", "id": "Y", "linear": "RGBA"}
 _MOST_IN_PNG = 65535
@@ -21,7 +22,9 @@ def check_path(name: str, path: PathLike) -> None:
     suffix = Path(path).suffix.lower()
     known = (".npy", ".exr") if name == "linear" else (".npy", ".exr", ".png")
     if suffix not in known:
-        raise ValueError(f"{path}: the extension for the {name} output must be {', '.join(known[:-1])} or {known[-1]}")
+        raise ValueError(
+            f"{plain(path)}: the extension for the {name} output must be {', '.join(known[:-1])} or {known[-1]}"
+        )
     if suffix == ".exr" and importlib.util.find_spec("OpenEXR") is None:
         raise FileError(f'{path}: EXR files need OpenEXR. Run: pip install "vkrender[exr]"')
 

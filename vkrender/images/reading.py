@@ -19,7 +19,13 @@ if TYPE_CHECKING:
 __all__ = ["decode", "from_array", "from_pillow", "full_scale"]
 
 # This maps a file's signature to the module that reads it. Each module is imported on first use.
-_READERS = {b"DDS ": "dds", b"\xabKTX 20\xbb": "ktx2", b"#?": "radiance", b"\x76\x2f\x31\x01": "exr"}
+_READERS = {
+    b"DDS ": "dds",
+    b"\xabKTX 20\xbb": "ktx2",
+    b"#?": "radiance",
+    b"\x76\x2f\x31\x01": "exr",
+    **dict.fromkeys((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), "tiff"),
+}
 
 
 def decode(data: bytes, name: str) -> ImageData:
