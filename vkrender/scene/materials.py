@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vkrender.common import checks
-from vkrender.common.colors import Color, as_color
+from vkrender.common.colors import Color, as_albedo, as_color
 from vkrender.scene import pbr_maps
 from vkrender.scene.editable import Editable, Setting
 from vkrender.scene.textures import Texture, TextureMap, flat_map
@@ -102,7 +102,7 @@ class PbrMaterial(Material):
     the five core maps. See docs/guides/pbr-extensions.md.
     """
 
-    base_color: Setting[Color] = Setting(as_color, _WHITE)
+    base_color: Setting[Color] = Setting(as_albedo, _WHITE)
     metallic: Setting[float] = Setting(checks.fraction, 0)
     roughness: Setting[float] = Setting(checks.fraction, 0.5)
     emissive: Setting[Color] = Setting(as_color, _BLACK)
@@ -119,7 +119,7 @@ class PbrMaterial(Material):
     clearcoat_roughness_texture: Setting[Map] = Setting(flat_map, None)
     clearcoat_normal_texture: Setting[Map] = Setting(flat_map, None)
     clearcoat_normal_scale: Setting[float] = Setting(checks.real, 1)
-    sheen_color: Setting[Color] = Setting(as_color, _BLACK)
+    sheen_color: Setting[Color] = Setting(as_albedo, _BLACK)
     sheen_color_texture: Setting[Map] = Setting(flat_map, None)
     sheen_roughness: Setting[float] = Setting(checks.fraction, 0)
     sheen_roughness_texture: Setting[Map] = Setting(flat_map, None)

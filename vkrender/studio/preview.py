@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 import os
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from vkrender.common import checks, files
 from vkrender.common.checks import Array
-from vkrender.formats import load
+from vkrender.formats import surfaces
 from vkrender.scene import queries
 from vkrender.scene.animation import Clip, pick
 from vkrender.scene.cameras import PerspectiveCamera
@@ -22,8 +23,10 @@ from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
-from vkrender.studio import framing
+from vkrender.scene.textures import Texture
+from vkrender.studio import framing, metering
 from vkrender.studio.environment import studio
+from vkrender.studio.framing import MainGeometry
 from vkrender.studio.options import RenderOptions
 
 Item: TypeAlias = files.PathLike | Model | Mesh
@@ -41,6 +44,7 @@ _THREE_POINT_LIGHTS = (
     ((-0.9, 0.1, -0.5), (0.2, 0.22, 0.25)),
     ((-0.4, -0.6, 0.9), (0.5,) * 3),
 )
+_THREE_POINT_PEAK = 1.3  # With the ambient light, they give about this luminance to the best lit white surface.
 # An environment does not turn with the camera, so one light that does gives shape to whichever side is in view.
 _ENVIRONMENT_KEY_LIGHT = ((0.5, -0.7, -0.7), (0.4,) * 3)
 _STUDIO_BRIGHTNESS_WITH_LIGHTS = 0.25
@@ -50,18 +54,20 @@ class PreviewScene:
     """A path, a model, a mesh, a list of those, or a copy of a scene, ready to be framed and drawn.
 
     `root` is the parent of the subject, and `target` is the point that `camera` looks at.
-    `PbrMaterial`s are lit by an environment, and other materials by lights that are attached to the camera.
+    `PbrMaterial`s are lit by an environment, and other materials by lights that are attached to the camera. An
+    environment from `options` replaces those lights too, if every material asks to be lit by it.
     A scene that has lights, ambient light or an environment keeps its own settings, except those that `options` sets.
     """
 
     def __init__(self, subject: Subject, options: RenderOptions = _DEFAULT_OPTIONS) -> None:
+        self._playing: list[Clip] = []
         self.scene = Scene(_BACKGROUND)
         self.root = self.scene.add()
         if isinstance(subject, Scene):
             queries.copy_scene(subject, self.scene, self.root)
         else:
             for item in subject if isinstance(subject, list | tuple) else [subject]:
-                self._add(load(item, root=options.root) if isinstance(item, str | os.PathLike) else item)
+                self._add(options.load_model(item) if isinstance(item, str | os.PathLike) else item)
         self.camera: Node = self.scene.add(PerspectiveCamera(options.fov_y))
         if options.environment is not None:
             self.scene.environment = options.load_environment()
@@ -72,24 +78,53 @@ class PreviewScene:
         for name in _SCENE_SETTINGS:
             if (value := getattr(options, name)) is not None:
                 setattr(self.scene, name, value)
-        self.target: Array = self.scene.bounds.mean(axis=0)
+        if not isinstance(subject, Scene) and options.exposure is None:
+            self._meter(dims_environment=options.environment is None)
+
+    @functools.cached_property
+    def target(self) -> Array:
+        centre: Array = MainGeometry(self.scene).bounds.mean(axis=0)
+        return centre
+
+    def _meter(self, dims_environment: bool) -> None:
+        """Dim whatever light would burn the model to white."""
+        scene = self.scene
+        if metering.dim_to_fit(self.root):
+            share = ambient_share = metering.FILL
+        elif any(scene.ambient[:3]) and (share := metering.headroom(self.root, _THREE_POINT_PEAK)) < 1:
+            # Only shading shows a white model's shape, so the ambient light gives up more than the lights do.
+            ambient_share, ambient = share**3, _AMBIENT[1]
+            share = (share * _THREE_POINT_PEAK - ambient_share * ambient) / (_THREE_POINT_PEAK - ambient)
+        else:
+            return
+        scene.ambient = [ambient_share * value for value in scene.ambient[:3]]
+        for node in self.camera.children:
+            node.content.intensity *= share
+        if dims_environment and scene.environment is not None:
+            scene.environment = Texture(scene.environment.pixels[..., :3] * share)
 
     def _add(self, item: object) -> None:
         material = None
         if isinstance(item, Mesh):
             material = PbrMaterial(base_color=(0.7 if item.colors is None else 1,) * 3, cull="none")
+            if item.topology == "points":
+                material.point_size = surfaces.point_size(len(item.primitives))
         self.scene.add(item, material, parent=self.root)  # type: ignore[arg-type]
 
     def _add_default_lighting(self) -> Node | None:
         """Light the scene to suit its materials. Return the key light, if they need one."""
         scene, materials = self.scene, queries.materials(self.scene)
-        needs_lights = any(each is None or isinstance(each, PhongMaterial | EffectMaterial) for each in materials)
+        classic = [each for each in materials if each is None or isinstance(each, PhongMaterial | EffectMaterial)]
+        by_environment = [each for each in classic if isinstance(each, PhongMaterial) and each.environment_lighting]
+        needs_lights = len(classic) > (0 if scene.environment is None else len(by_environment))
         lights = list(_THREE_POINT_LIGHTS) if needs_lights else []
         if needs_lights:
             scene.ambient = _AMBIENT
         if scene.environment is None and any(isinstance(each, PbrMaterial) for each in materials):
             scene.environment = studio(_STUDIO_BRIGHTNESS_WITH_LIGHTS if needs_lights else 1.0)
             lights = lights or [_ENVIRONMENT_KEY_LIGHT]
+        if needs_lights and scene.environment is not None:  # Both together would be too bright.
+            queries.replace_materials(self.root, {each: _lit_by_lights(each) for each in by_environment})
         # Without an environment nothing is brighter than white, so tone mapping would only darken the shadows.
         if scene.environment is not None and scene.tone_mapping == "none" and scene.color_space == "linear":
             scene.tone_mapping = "neutral"
@@ -121,8 +156,16 @@ class PreviewScene:
         return max(each.duration for each in self._chosen_clips(clip))
 
     def animate(self, seconds: float, clip: int | str = 0) -> None:
-        """Pose the models by a clip's name or index. A name plays on every model that has it, and 0 on all models."""
-        for each in self._chosen_clips(clip):
+        """Pose the models by a clip's name or index. A name plays on every model that has it, and 0 on all models.
+
+        Nothing is left of the pose of any other clip.
+        """
+        if (chosen := self._chosen_clips(clip)) != self._playing:
+            self._playing = chosen
+            for each in self._clips():
+                if each._is_applied:
+                    each.reset()
+        for each in chosen:
             each._apply(checks.real(seconds, "seconds"), loop=True)
 
     def _clips(self) -> list[Clip]:
@@ -135,14 +178,21 @@ class PreviewScene:
         return [each for each in self._clips() if each.name == choice] or [clip]
 
     def frame(self, size: tuple[int, int], eye: ArrayLike | None = None, target: ArrayLike | None = None) -> None:
-        """Place the camera for an image of `size`. A missing `eye` or `target` is chosen to show everything."""
+        """Place the camera for an image of `size`. A missing `eye` or `target` is chosen to show the model."""
         aim = None if target is None else checks.finite(target, "target", (3,))
         if eye is None:
-            side = framing.best_side(self.scene.bounds)
-            eye, aim = framing.fit(self.scene, side, self.camera.content.fov_y, size[0] / size[1], aim)
-        self.target = self.scene.bounds.mean(axis=0) if aim is None else aim
+            geometry = MainGeometry(self.scene)
+            side = framing.best_side(geometry.bounds)
+            eye, aim = framing.fit([geometry], side, self.camera.content.fov_y, size[0] / size[1], aim)
+        self.target = MainGeometry(self.scene).bounds.mean(axis=0) if aim is None else aim
         self.camera.position = checks.finite(eye, "eye", (3,))
         self.camera.look_at(self.target)
+
+
+def _lit_by_lights(material: PhongMaterial) -> PhongMaterial:
+    material = copy.copy(material)  # The caller's model shares the original.
+    material.environment_lighting = None
+    return material
 
 
 def _is_lit(scene: Scene) -> bool:
