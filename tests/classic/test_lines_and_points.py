@@ -126,10 +126,13 @@ def test_wide_lines_carry_colours_in_perspective_and_are_hidden_by_depth(draw, b
     scene.add(line, vr.UnlitMaterial(line_width=6))
     scene.add(vr.shapes.plane(9), vr.UnlitMaterial(color="lime"), position=(0, 0, -2))
     row = rgb(draw(scene, scene.add(vr.PerspectiveCamera(FOV)), SIZE, bare=bare))[30]
-    across = (np.arange(72) + 0.5) / 96  # the line is 2 m away at three quarters
+    # A line is pulled towards the eye by three half widths, so it meets the wall where it is that far behind it.
+    pull = 3 * 3 * 2 * np.tan(FOV / 2) / SIZE[1]
+    end = round(96 * 1.5 * (1 - 0.5 / (1 + pull)))
+    across = (np.arange(end - 1) + 0.5) / 96
     along = across / 3 / (1 - across + across / 3)
-    assert_close(row[:71], 255 * np.c_[1 - along, 0 * along, along][:71], 3)  # a pixel's worth, at most
-    assert_close(row[73:], (0, 255, 0), 0)
+    assert_close(row[: end - 1], 255 * np.c_[1 - along, 0 * along, along], 3)  # a pixel's worth, at most
+    assert_close(row[end + 1 :], (0, 255, 0), 0)
 
 
 @pytest.mark.parametrize("shading", ["pixel", "vertex", "flat"])

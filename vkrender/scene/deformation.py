@@ -34,9 +34,4 @@ def world_positions(graph: Graph, row: int) -> Array:
     return mesh._used(np.einsum("nij,nj->ni", blended, np.column_stack([positions, np.ones(len(positions))])))
 
 
-def drawn_positions(graph: Graph, row: int) -> Array:
-    result: Array = (world_positions(graph, row) - graph.world[row, :, 3]) @ np.linalg.pinv(graph.world[row, :, :3]).T
-    return result
-
-
 legacy.add_released_names(__name__)

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import itertools
 import os
-import tempfile
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
@@ -15,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from vkrender.common.errors import DeviceLostError, Error, FileError
-from vkrender.common.files import PathLike, replacing
+from vkrender.common.files import PathLike, replacing, temporary_folder
 from vkrender.images import measurements, video, writing
 from vkrender.rendering.frame import Frame
 from vkrender.rendering.renderer import Renderer
@@ -140,14 +139,14 @@ class ThumbnailJob:
         """Draw each file, and call `report` with None or with the reason that it failed."""
         # An existing file may turn out to be a texture of a later model, so it is replaced only at the end.
         waiting: list[tuple[Path, Path, Iterator[Path]]] = []
-        with self._options.open_renderer() as renderer, tempfile.TemporaryDirectory() as scratch:
+        with self._options.open_renderer() as renderer, temporary_folder() as scratch:
             for file in self._files:
                 names = self._free_paths(Path(file).stem)
                 path = next(names)
                 try:
                     frame = self._draw(file, renderer)
                     if os.path.lexists(path):
-                        frame.save(held := Path(scratch, f"{len(waiting)}.png"))
+                        frame.save(held := scratch / f"{len(waiting)}.png")
                         waiting.append((held, path, names))
                     else:
                         frame.save(path)
