@@ -179,3 +179,17 @@ def test_an_environment_lights_a_model_beside_other_lights(tmp_path, viewer, kin
     scene.environment = vr.Texture(np.full((8, 16, 3), 0.5, np.float32))
     # A white matt surface under an even sky has the sky's radiance, and 0.5 is 188 in sRGB.
     assert viewer.render(scene, camera).color[32, 32, :3] == pytest.approx([188] * 3, abs=6)
+
+
+@pytest.mark.parametrize(
+    ("is_painted", "is_curved", "mode"), [(True, True, None), (False, True, "mask"), (True, False, "mask")]
+)
+def test_alpha_that_marks_regions_of_a_solid_model_hides_nothing(tmp_path, recwarn, is_painted, is_curved, mode):
+    colors = np.random.default_rng(0).integers(256, size=(64, 64, 3)) * (is_painted | DISC[..., None])
+    write_image(tmp_path / "a.png", np.dstack([colors, 255 * DISC]))
+    write(tmp_path / "a.mtl", "newmtl m\nmap_Kd a.png\n")
+    positions, quads = solids.sheet(24)
+    text = "".join(f"v {a} {b} {is_curved * a * a}\nvt {a / 2 + 0.5} {b / 2 + 0.5}\n" for a, b, _ in positions)
+    text += "".join("f " + " ".join(f"{n + 1}/{n + 1}" for n in quad) + "\n" for quad in quads)
+    assert vr.load(write(tmp_path / "a.obj", f"mtllib a.mtl\nusemtl m\n{text}")).materials[0].alpha_mode == mode
+    assert ["alpha of a colour texture is ignored" in str(each.message) for each in recwarn] == [True] * (mode is None)

@@ -189,3 +189,27 @@ def test_a_ply_file_that_is_cut_before_its_last_list_is_refused(tmp_path):
     data = ply("ascii", vertex=(XYZ, POSITIONS), face=face)
     with pytest.raises(vr.FileError, match="cut short"):
         vr.load(write(tmp_path / "a.ply", data[: data.rindex(b" 6 ")]))
+
+
+def test_triangles_on_a_line_are_reported_despite_rounding(tmp_path):
+    with pytest.warns(vr.FileWarning, match="zero area"):
+        vr.load(write(tmp_path / "a.obj", "v 0.1 0.2 0.3\nv 0.2 0.3 0.4\nv 0.4 0.5 0.6\nf 1 2 3\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        (
+            "a.stl",
+            "# one\nsolid a # two\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0 # vertex\n"
+            "vertex 2 0 0\n # three\nvertex 0 3 0\nendloop\nendfacet\nendsolid\n",
+        ),
+        (
+            "a.ply",
+            "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n"
+            "end_header\n0 0 0\ncomment 1 2\n2 0 0\n0 3 0\n",
+        ),
+    ],
+)
+def test_comments_among_the_numbers_are_skipped(tmp_path, name, text):
+    assert vr.load(write(tmp_path / name, text)).meshes[0].positions.tolist() == [[0, 0, 0], [2, 0, 0], [0, 3, 0]]

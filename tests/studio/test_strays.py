@@ -63,6 +63,7 @@ REAL_PARTS = {
     "a floor far below": (vr.Mesh, FACES, [FLOOR * 200 - (0, 20, 0)]),
     "a floor under two balls": (vr.Mesh, FACES, [FLOOR * 200 - (0, 1, 0), FACES + (100, 0, 0)]),
     "a plate with a ball inside": (vr.Mesh, FACES, [BOX * (400, 2, 400)]),
+    "a floor under one triangle": (vr.Mesh, FLOOR * 200, [np.eye(3)]),
     "a long road": (vr.Mesh, FACES, [FLOOR * (200, 1, 3) - (0, 1, 0)]),
     "a twin": (vr.Mesh, FACES, [FACES + FAR[0]]),
     "a twin of points": (cloud, shell(5000), [shell(5000) + FAR[0]]),

@@ -47,7 +47,7 @@ def mend(model: Model, warn: Warn, exempt: Iterable[object] = ()) -> None:
                 material.emissive = (0, 0, 0)
     for material, subsets in uses.items():
         if (texture := _texture(material)) is not None and material.alpha_mode is None:
-            _apply_alpha(material, texture, subsets)
+            _apply_alpha(material, texture, subsets, warn)
 
 
 def _color(material: Lit) -> Color:
@@ -80,9 +80,11 @@ def _has_placeholder_glow(material: Lit) -> bool:
     return is_plain and any(color) and _PLACEHOLDER_GLOW <= max(glow) <= 1 and not is_mapped
 
 
-def _apply_alpha(material: Lit, color: Texture | TextureMap, subsets: list[tuple[Mesh, int]]) -> None:
+def _apply_alpha(material: Lit, color: Texture | TextureMap, subsets: list[tuple[Mesh, int]], warn: Warn) -> None:
     meaning, blends = texture_alpha.meaning(color, subsets), _color(material)[3] < 1
-    if meaning == "data" and blends:
+    if meaning == "paint":
+        warn("the alpha of a colour texture is ignored, since it would hide whole faces that are painted")
+    if meaning in ("data", "paint") and blends:
         setattr(material, "texture" if isinstance(material, PhongMaterial) else "base_color_texture", _solid(color))
     elif meaning in ("mask", "blend") and not blends:
         material.alpha_mode = meaning

@@ -21,6 +21,7 @@ MISCOUNT = "a count differs a little from what the file holds, and what it holds
 COLLAPSED = "all the triangles of a mesh have zero area, so it cannot be seen"
 
 _LARGEST_MISCOUNT = 100
+_SLIVER = 1e-6  # Rounding to 32 bits gives three points on a line about this much width for their length.
 # Bytes that are not floats read as a few NaN among numbers of every size.
 _GARBAGE = 1e20
 
@@ -46,9 +47,13 @@ def is_collapsed(mesh: Mesh) -> bool:
     middle = slice(start := mesh.triangle_count // 2 * 3, start + 3)
     if mesh.topology == "triangles":
         a, b, c = mesh.positions[middle if mesh.indices is None else mesh.indices.ravel()[middle]].tolist()
-        if any((b[i] - a[i]) * (c[i - 1] - a[i - 1]) != (b[i - 1] - a[i - 1]) * (c[i] - a[i]) for i in range(3)):
+        u, v = [b[i] - a[i] for i in range(3)], [c[i] - a[i] for i in range(3)]
+        if max(abs(u[i] * v[i - 1] - u[i - 1] * v[i]) for i in range(3)) > _SLIVER * max(map(abs, u + v)) ** 2:
             return False
-    return not polygons.area_normals(mesh.positions, mesh.primitives).any()
+    sides = np.ptp(mesh.positions[mesh.primitives], axis=1).max(axis=1).astype(np.float64)
+    return bool(
+        (np.abs(polygons.area_normals(mesh.positions, mesh.primitives)).max(axis=1) <= _SLIVER * sides**2).all()
+    )
 
 
 class Positions:

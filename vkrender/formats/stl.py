@@ -146,6 +146,7 @@ def _facets(tokens: Tokens, keys: Array) -> tuple[Array, Array]:
     if len(strays := corners[np.searchsorted(marks, corners) % 2 == 0]):
         raise tokens.error(strays[0], "this vertex is in no facet")
     following = keys.take(corners + 4, mode="clip")
-    if len(odd := corners[(following != key("vertex")) & (following != key("endloop"))]):
+    has_comment = (following == 0) & (keys.take(corners + 3, mode="clip") != 0)
+    if len(odd := corners[(following != key("vertex")) & (following != key("endloop")) & ~has_comment]):
         raise tokens.error(odd[0], "a vertex must have 3 numbers, and then come 'vertex' or 'endloop'")
     return marks[::2], corners

@@ -14,6 +14,7 @@ from vkrender.studio import strays
 _SPECK = 1 / 25  # The model is smaller than this, so a triangle that is larger belongs to the ground.
 _FLAT = 1 / 100
 _SAMPLES = 256
+_FEWEST_PRIMITIVES = 4  # Fewer make no model.
 
 
 def find(graph: Graph, rows: Array) -> dict[int, Array]:
@@ -36,9 +37,10 @@ def find(graph: Graph, rows: Array) -> dict[int, Array]:
     parts = [np.delete(corners, widest, axis=0) for corners in (low, high)]
     if not is_ground.all():
         parts.append(deformation.world_positions(graph, row)[strays.vertex_mask(mesh, ~is_ground)])
-    if not len(points := np.vstack(parts)):
+    primitives = np.array([len(each.mesh.primitives) for each in renderables])[which].sum()
+    if primitives - is_ground.sum() < _FEWEST_PRIMITIVES:
         return {}
-    model, plane = strays.box_of(points), strays.box_of(floor)
+    model, plane = strays.box_of(np.vstack(parts)), strays.box_of(floor)
     size = np.ptp(model, axis=0).max()
     is_speck = 0 < size < _SPECK * width and np.ptp(plane[:, up]) < _FLAT * width
     is_on_it = (model[0] - size < plane[1]).all() and (model[1] + size > plane[0]).all()

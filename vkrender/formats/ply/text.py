@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from vkrender.common.arrays import spans
@@ -11,12 +13,16 @@ from vkrender.formats.ply.header import Element, Header
 from vkrender.formats.resources import Resources
 from vkrender.formats.tokenizer import Tokens, key
 
+_COMMENT = re.compile(rb"^[ \t]*comment\b.*", re.MULTILINE)
+
 
 class Text:
     """`values` holds every number of the body. Those of line i start at `firsts[i]`."""
 
     def __init__(self, header: Header, resources: Resources) -> None:
         text = resources.text(header.data[header.body_start :]).encode()
+        if b"comment" in text:
+            text = _COMMENT.sub(b"", text)
         self.tokens = tokens = Tokens(text, str(resources.path), header.line_count + 1)
         self.token_of = spans(tokens.firsts, tokens.counts)
         self.firsts = np.cumsum(tokens.counts) - tokens.counts
