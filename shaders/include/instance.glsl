@@ -27,21 +27,15 @@ mat3 billboardAxes(vec3 position) {
     return mat3(right, cross(front, right), front);
 }
 
-vec3 vkrOriginRemainder() {
-    precise vec3 remainder = vkrInstanceOriginRemainder() - frame.eyeRemainder;
-    return remainder;
-}
-
-vec3 vkrRoundedOrigin() {
-    precise vec3 origin = vec3(vkrInstanceOriginX(), vkrInstanceOriginY(), vkrInstanceOriginZ()) - frame.eye;
-    return origin;
+vec3 vkrOrigin() {
+    return vec3(vkrInstanceOriginX(), vkrInstanceOriginY(), vkrInstanceOriginZ());
 }
 
 // The model matrix, with its translation relative to the eye.
 mat4x3 worldMatrix() {
     vec3 x = vkrInstanceAxisX(), y = vkrInstanceAxisY(), z = vkrInstanceAxisZ();
     // Each position is a float and a remainder. The large parts cancel exactly, if the order is kept.
-    precise vec3 position = vkrRoundedOrigin() + vkrOriginRemainder();
+    precise vec3 position = (vkrOrigin() - frame.eye) + (vkrInstanceOriginRemainder() - frame.eyeRemainder);
     mat3 linear = mat3(x, y, z);
     if (BILLBOARD != 0) {
         mat3 axes = billboardAxes(position);

@@ -59,7 +59,8 @@ Vertex toWorld(Vertex vertex) {
     mat4x3 world = worldMatrix();
     Vertex moved = transformed(vertex, world);
     if (IS_EFFECT) {  // Its mesh is not recentred, so the large parts may not cancel until the vertex is added.
-        precise vec3 position = (mat3(world) * vertex.position + vkrRoundedOrigin()) + vkrOriginRemainder();
+        precise vec3 position = (mat3(world) * vertex.position + (vkrOrigin() - frame.eye))
+                              + (vkrInstanceOriginRemainder() - frame.eyeRemainder);
         moved.position = position;
     }
     return moved;

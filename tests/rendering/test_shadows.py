@@ -488,6 +488,7 @@ def test_a_small_building_keeps_its_shadow_on_a_wide_terrain(renderer, cells, is
     scene.add(vr.DirectionalLight(shadows=True)).look_at((-1, -1, 0))
     lens = vr.PerspectiveCamera(2 * np.arctan(5 / 2000)) if is_telephoto else vr.OrthographicCamera(10)
     camera = scene.add(lens, position=2000 * way).look_at((0, 0, 0))
+    renderer.resize(*SIZE)
     lit = renderer.render(scene, camera, ("linear",)).linear[..., 0] / np.sqrt(0.5)
     area = 2 * 2 * way[1] * (SIZE[1] / 10) ** 2  # The shadow is a square of 2 m beside the box, foreshortened.
     assert (lit < 0.5).sum() == pytest.approx(area, rel=0.1)
