@@ -74,7 +74,7 @@ vec4 vkrMoveOffEyePlane(vec4 clip) {
     return abs(clip.w) < least && clip.w != 1.0 ? vec4(clip.xyz, clip.w < 0.0 ? -least : least) : clip;
 }
 
-// Moves a decal nearer by the tolerance that depth peeling allows it, but not through the near plane.
+// Moves a decal nearer by the rounding error of a depth, but not through the near plane.
 float vkrBiasDepth(vec4 clip) {
     return min(clip.z + 1e-6 * (frame.perspective > 0.0 ? clip.z : max(clip.z, 0.25)), max(clip.z, clip.w));
 }

@@ -4,5 +4,7 @@
 layout(set = 3, binding = 2) uniform sampler2D previousDepth;
 
 void main() {
-    if (!isNearer(gl_FragCoord.z, texelFetch(previousDepth, ivec2(gl_FragCoord.xy), 0).r)) discard;
+    // Vulkan does not promise that a shader's depth has the very bits that were stored.
+    float depth = gl_FragCoord.z - (IS_FIRST_LAYER ? 0.0 : depthTolerance(0.0));
+    if (!isNearer(depth, texelFetch(previousDepth, ivec2(gl_FragCoord.xy), 0).r)) discard;
 }

@@ -27,6 +27,7 @@ _USES = {
         "INDEX_READ VERTEX_ATTRIBUTE_READ SHADER_READ",
         "UNDEFINED",
     ),
+    "storage": ("FRAGMENT_SHADER", "SHADER_READ SHADER_WRITE", "GENERAL"),
     "host": ("HOST", "HOST_READ", "UNDEFINED"),
 }
 

@@ -10,6 +10,7 @@ from vkrender.gpu import barriers
 from vkrender.gpu.api import Handle, vk
 from vkrender.gpu.buffers import BufferRange
 from vkrender.gpu.device import Device
+from vkrender.gpu.images import Image
 
 _SETS_IN_A_POOL = 64
 
@@ -34,7 +35,7 @@ class DescriptorSetLayout:
     """A layout, and the pools that its sets come from. Each binding is a type, and "vertex", "fragment" or "both".
 
     As its resource, a "uniform_buffer" or "storage_buffer" takes a `BufferRange`, a "uniform_texel_buffer" takes a
-    buffer view, and a "combined_image_sampler" takes an image and a sampler.
+    buffer view, a "storage_image" takes an image, and a "combined_image_sampler" takes an image and a sampler.
     """
 
     def __init__(self, device: Device, bindings: Sequence[tuple[str, str]]) -> None:
@@ -65,6 +66,8 @@ class DescriptorSetLayout:
             write.pBufferInfo[0] = resource.buffer.handle, resource.offset, resource.size
         elif isinstance(resource, tuple):
             write.pImageInfo[0] = resource[1], resource[0].view, barriers.layout("sampled")
+        elif isinstance(resource, Image):
+            write.pImageInfo[0] = vk.NULL, resource.view, barriers.layout("storage")
         else:
             write.pTexelBufferView[0] = resource
         vk.UpdateDescriptorSets(self._device.handle, 1, write, 0, vk.NULL)

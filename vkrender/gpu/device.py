@@ -19,10 +19,10 @@ from vkrender.gpu.watchdog import Watchdog, time_limit
 OPTIONAL_FEATURES = (
     "drawIndirectFirstInstance",
     "fillModeNonSolid",
+    "fragmentStoresAndAtomics",
     "fullDrawIndexUint32",
     "largePoints",
     "multiDrawIndirect",
-    "sampleRateShading",
     "samplerAnisotropy",
     "textureCompressionBC",
     "wideLines",

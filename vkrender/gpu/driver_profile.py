@@ -41,15 +41,12 @@ class DriverProfile(NamedTuple):
     """Lavapipe's multisampled lines reach one pixel past the top and the left of the scissor rectangle."""
     mirrors_samples: bool = False
     """SwiftShader takes each sample's depth at its location mirrored in x, and gl_FragCoord.z is the first sample's."""
-    shares_sample_depth: bool = False
-    """A shader that runs for each sample gets one gl_FragCoord.z for the whole pixel, which Vulkan allows."""
 
 
 def profile_for(info: DeviceInfo) -> DriverProfile:
     is_lavapipe = info.is_software and info.driver.startswith("llvmpipe")
     is_mesa_22 = "Mesa 22." in info.driver
     is_swiftshader = info.driver.startswith("SwiftShader")
-    is_apple = info.name.startswith("Apple") or info.driver.startswith("MoltenVK")
     return DriverProfile(
         culls_clusters=info.is_software,
         makes_mipmaps_on_host=info.is_software,
@@ -65,5 +62,4 @@ def profile_for(info: DeviceInfo) -> DriverProfile:
         loses_edges_past_eye=is_swiftshader,
         overdraws_scissor=is_lavapipe,
         mirrors_samples=is_swiftshader,
-        shares_sample_depth=is_swiftshader or is_apple,
     )

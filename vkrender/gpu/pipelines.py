@@ -31,6 +31,8 @@ _DYNAMIC = (
 _BLEND_FACTORS = {
     "blend": ("src_alpha", "one_minus_src_alpha", "one", "one_minus_src_alpha"),
     "add": ("src_alpha", "one", "zero", "one"),
+    "premultiplied": ("one", "one_minus_src_alpha") * 2,
+    "min": ("one",) * 4,
 }
 _LARGEST_CACHE = 64 << 20
 
@@ -55,6 +57,8 @@ class Program(NamedTuple):
     blend: str | None = None
     technique: str = ""
     """Its name in profiles and debuggers."""
+    slope_bias: float = 0.0
+    """A polygon's depth is raised by its change over this many pixels."""
 
 
 class AttachmentFormats(NamedTuple):
@@ -134,7 +138,11 @@ class Pipelines:
             pVertexInputState=_vertex_input(program.bindings),
             pInputAssemblyState={"topology": vk.constant("PRIMITIVE_TOPOLOGY", program.topology, "LIST")},
             pViewportState={"viewportCount": 1, "scissorCount": 1},
-            pRasterizationState={"polygonMode": vk.constant("POLYGON_MODE", program.polygons)},
+            pRasterizationState={
+                "polygonMode": vk.constant("POLYGON_MODE", program.polygons),
+                "depthBiasEnable": int(program.slope_bias != 0),
+                "depthBiasSlopeFactor": program.slope_bias,
+            },
             pMultisampleState={"rasterizationSamples": formats.samples},
             pDepthStencilState={},
             pColorBlendState={"pAttachments": [_blending(program.blend)] * len(formats.colors)},
@@ -185,4 +193,6 @@ def _blending(mode: str | None) -> dict[str, int]:
         names = ("srcColorBlendFactor", "dstColorBlendFactor", "srcAlphaBlendFactor", "dstAlphaBlendFactor")
         factors = (vk.constant("BLEND_FACTOR", factor) for factor in _BLEND_FACTORS[mode])
         state.update(zip(names, factors, strict=True), blendEnable=1)
+    if mode == "min":
+        state.update(colorBlendOp=vk.BLEND_OP_MIN, alphaBlendOp=vk.BLEND_OP_MIN)
     return state

@@ -77,11 +77,11 @@ class RenderEncoder:
         if kind is None:  # A frame that fails is never submitted.
             self.end_pass()
 
-    def set_viewport(self, area: Rectangle) -> None:
+    def set_viewport(self, area: Rectangle, scissor: Rectangle | None = None) -> None:
         if self._is_new("viewport", area):
-            viewport, scissor = _rectangles(area)
-            vk.CmdSetViewport(self._handle, 0, 1, viewport)
-            vk.CmdSetScissor(self._handle, 0, 1, scissor)
+            vk.CmdSetViewport(self._handle, 0, 1, _rectangles(area)[0])
+        if self._is_new("scissor", scissor or area):
+            vk.CmdSetScissor(self._handle, 0, 1, _rectangles(scissor or area)[1])
 
     def clear(self, area: Rectangle, color: Sequence[float]) -> None:
         """Clear the pass's one colour attachment, and its depth, in a rectangle."""

@@ -13,7 +13,7 @@ from vkrender.rendering.attachment_pool import HALF_FORMAT
 from vkrender.rendering.passes.base import COLOR_OUTPUTS, FrameContext, PassSettings, RenderPass
 from vkrender.rendering.passes.opaque import draw_opaque_and_skybox
 from vkrender.rendering.passes.overlay import draw_overlay
-from vkrender.rendering.passes.transparency import Transparency
+from vkrender.rendering.passes.transparency.phase import Transparency
 from vkrender.rendering.resources.batches import Phase
 from vkrender.rendering.resources.bindings import Bindings
 from vkrender.rendering.resources.uniforms import LINEAR_OUTPUT
@@ -49,10 +49,10 @@ class MainPass(RenderPass):
         color = output if samples == 1 else frame.attachments.color("multisampled", output.format, samples=samples)
         depth = frame.attachments.depth(samples)
         shadow_maps, source = frame.products["shadow maps"], frame.products.get("transmission source")
-        peels = [transparency.needs_peeling(visible) for visible in frame.views]
+        are_exact = [transparency.needs_exact_method(visible) for visible in frame.views]
 
         encoder.label = self.name
-        encoder.begin_pass(_attachments(color, depth, output, clear, is_last=not any(peels)))
+        encoder.begin_pass(_attachments(color, depth, output, clear, is_last=not any(are_exact)))
         for index, visible in enumerate(frame.views):
             inputs = self.bindings.pass_inputs(shadow_maps[index], source)
             draw_opaque_and_skybox(frame, visible, inputs, constants, clear if index else None)
@@ -61,9 +61,9 @@ class MainPass(RenderPass):
             encoder.label = "transmissive"
             visible.draw_phase(encoder, Phase.TRANSMISSIVE, constants)
             encoder.label = "translucent"
-            if peels[index]:
-                transparency.draw_peeled(frame, visible, inputs, constants, color)
-                encoder.begin_pass(_attachments(color, depth, output, None, is_last=not any(peels[index + 1 :])))
+            if are_exact[index]:
+                transparency.draw_exact(frame, visible, shadow_maps[index], constants, color)
+                encoder.begin_pass(_attachments(color, depth, output, None, is_last=not any(are_exact[index + 1 :])))
                 encoder.set_viewport(visible.view.area)
             else:
                 transparency.draw_sorted(frame, visible, constants)
@@ -80,7 +80,7 @@ class MainPass(RenderPass):
 def _attachments(
     color: Image, depth: Image, output: Image, clear: tuple[float, ...] | None, is_last: bool
 ) -> Attachments:
-    """Depth peeling interrupts the render pass. Only its last part resolves the samples, and may discard them."""
+    """Exact transparency interrupts the render pass. Only its last part resolves the samples, and may discard them."""
     resolve = output if is_last and output is not color else None
     colors = (Attachment(color, clear, store=resolve is None),)
     return Attachments(colors, Attachment(depth, clear and _FAR_DEPTH, store=not is_last), resolve)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -37,8 +38,8 @@ class Bindings:
     """The fragment stage sees 16 images in all, which is as many as every device has.
 
     The view set holds the Frame block, and the instance, material, skinning and pose tables. The environment set holds
-    a prefiltered cube map and the BRDF lookup table. The pass set holds the Shadows block, the shadow maps, and an
-    image that an earlier pass drew.
+    a prefiltered cube map and the BRDF lookup table. The pass set holds the Shadows block, the shadow maps, an
+    image that an earlier pass drew, and the fragment lists.
     """
 
     def __init__(self, gpu: Context) -> None:
@@ -47,7 +48,8 @@ class Bindings:
         self.view = DescriptorSetLayout(device, (("uniform_buffer", "both"), *tables))
         self.textures = DescriptorSetLayout(device, ((_TEXTURE, "both"),) * TEXTURE_SLOTS)
         self.environment = DescriptorSetLayout(device, ((_TEXTURE, "fragment"),) * 2)
-        self._inputs = DescriptorSetLayout(device, (("uniform_buffer", "fragment"), *((_TEXTURE, "fragment"),) * 2))
+        inputs = ("uniform_buffer", _TEXTURE, _TEXTURE, "storage_buffer", *("storage_image",) * 3)
+        self._inputs = DescriptorSetLayout(device, [(kind, "fragment") for kind in inputs])
         self._layouts = (self.view, self.textures, self.environment, self._inputs)
         self.pipelines = Pipelines(device, self._layouts)
         self.create_defaults()
@@ -61,26 +63,30 @@ class Bindings:
 
         # Whatever a shader declares must be bound, even where a constant switches its use off.
         self._blank, layers, cube = (self._placeholder(view_type) for view_type in ("2D", "2D_ARRAY", "CUBE"))
-        uniforms = Buffer(self.gpu.allocator, block_layout(PASS_SET).itemsize, "device", ("uniform",))
+        uniforms = Buffer(self.gpu.allocator, block_layout(PASS_SET).itemsize, "device", ("uniform", "storage"))
         self._no_shadows = BufferRange(uniforms, 0, uniforms.size), layers
         blank = (self._blank, self._nearest)
         self.no_environment = self.environment.allocate([(cube, self._nearest), blank])
-        self.no_inputs = self._inputs.allocate([self._no_shadows[0], (layers, self._nearest), blank])
+        storage = Image(self.gpu.allocator, "R32_UINT", (1, 1), ("storage",))
+        storage.transition(self.gpu.queue.commands, "storage")
+        self._no_storage = self._no_shadows[0], storage, storage, storage
+        self.no_inputs = self._inputs.allocate([self._no_shadows[0], (layers, self._nearest), blank, *self._no_storage])
 
     def _placeholder(self, view_type: str) -> Image:
         image = Image(self.gpu.allocator, "R8G8B8A8_UNORM", (1, 1), ("sampled", "transfer_dst"), view_type=view_type)
         transfer.upload_image(self.gpu.queue, image, [np.zeros((image.layers, 4), np.uint8)])
         return image
 
-    def pass_inputs(self, shadows: ShadowMaps | None = None, image: Image | None = None) -> DescriptorSet:
+    def pass_inputs(
+        self, shadows: ShadowMaps | None = None, image: Image | None = None, storage: Sequence[Any] = ()
+    ) -> DescriptorSet:
         """Return a pass set that lasts for the open command buffer."""
-        if shadows is None and image is None:
+        if shadows is None and image is None and not storage:
             return self.no_inputs
         uniforms, maps = shadows or self._no_shadows
         sampler = self.trilinear if image is not None and not image.is_depth else self._nearest
-        return self._transient(
-            self._inputs.allocate([uniforms, (maps, self._nearest), (image or self._blank, sampler)])
-        )
+        images = (maps, self._nearest), (image or self._blank, sampler)
+        return self._transient(self._inputs.allocate([uniforms, *images, *(storage or self._no_storage)]))
 
     def source_textures(self, image: Image) -> DescriptorSet:
         """Return a texture set that holds `image`, for a fullscreen pass. It lasts for the open command buffer."""

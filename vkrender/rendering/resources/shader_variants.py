@@ -10,6 +10,7 @@ from vkrender.common.checks import listing
 from vkrender.gpu.pipelines import Program, VertexBinding
 from vkrender.rendering.resources.vertices import VertexLayout
 from vkrender.shading.library import shader
+from vkrender.shading.linking import wrapped
 from vkrender.shading.point_size import with_point_size
 from vkrender.shading.pruning import with_consecutive_outputs, without
 from vkrender.shading.reflection import reflect
@@ -62,7 +63,16 @@ class ShaderVariants:
         if not self.may_discard:
             return self.with_fragment("depth_only.frag")
         fragment = self._key.program.fragment  # Only the material's own shader knows where it discards.
-        return self._link(fragment, frozenset(item.name for item in reflect(fragment).outputs.values()))
+        return self._link(fragment, _output_names(fragment))
+
+    def wrapped_in(self, fragment: str, vertex: str | None = None) -> Program:
+        """Return the material's own shaders, run from within these. The colour goes to the wrapper alone."""
+        if (fragment, vertex) not in self._variants:
+            program = self._key.program
+            code = wrapped(program.fragment, shader(fragment))
+            vertex_code = wrapped(program.vertex, shader(vertex)) if vertex else None
+            self._variants[fragment, vertex] = self._link(code, _output_names(code), vertex_code)
+        return self._variants[fragment, vertex]
 
     def with_fragment(self, name: str) -> Program:
         if name not in self._variants:
@@ -80,15 +90,22 @@ class ShaderVariants:
             self._variants[outputs] = program._replace(fragment=with_consecutive_outputs(program.fragment))
         return self._variants[outputs]
 
-    def _link(self, fragment: bytes, unwanted_outputs: frozenset[str] = frozenset()) -> Program:
+    def _link(
+        self, fragment: bytes, unwanted_outputs: frozenset[str] = frozenset(), vertex: bytes | None = None
+    ) -> Program:
         """Pair the vertex shader with `fragment`, and remove from both what the other or the mesh has no use for."""
         program, unused = self._key.program, self._key.unused_varyings
-        bindings, unfed = _vertex_bindings(program.vertex, self._key.layout)
+        vertex = vertex or program.vertex
+        bindings, unfed = _vertex_bindings(vertex, self._key.layout)
         read = reflect(fragment).inputs
-        unread = (item.name for location, item in reflect(program.vertex).outputs.items() if location not in read)
-        vertex = with_point_size(program.vertex, "point" in (program.topology, program.polygons))
+        unread = (item.name for location, item in reflect(vertex).outputs.items() if location not in read)
+        vertex = with_point_size(vertex, "point" in (program.topology, program.polygons))
         vertex, fragment = without(vertex, unused.union(unfed, unread)), without(fragment, unused | unwanted_outputs)
         return program._replace(vertex=vertex, fragment=fragment, bindings=bindings, blend=None)
+
+
+def _output_names(code: bytes) -> frozenset[str]:
+    return frozenset(item.name for item in reflect(code).outputs.values())
 
 
 @functools.lru_cache(maxsize=256)

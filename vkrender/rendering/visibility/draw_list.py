@@ -37,8 +37,9 @@ class DrawGroup(NamedTuple):
 
 
 class DrawList(NamedTuple):
-    """What one view draws. Each row of `instances` is a node and a material, and each of `draws` an indirect draw."""
+    """The `items` that one view draws. A row of `instances` is a node and a material, and of `draws` a draw."""
 
+    items: Array
     instances: Array
     draws: Array
     groups: list[DrawGroup]
@@ -79,7 +80,8 @@ def build_draw_list(graph: GpuGraph, visible: Array, camera: View | None = None)
             phases[group.batch.phase].append(group)
         transmits = any(group.batch.flags.transmits for group in groups)
         nodes = np.count_nonzero(np.bincount(items.node[visible])) if items.has_several_for_a_node else len(visible)
-        return DrawList(items.instances.take(visible, axis=0), draws, groups, phases, transmits, int(nodes), triangles)
+        instances = items.instances.take(visible, axis=0)
+        return DrawList(visible, instances, draws, groups, phases, transmits, int(nodes), triangles)
 
 
 def _group(items: DrawItems, batches: Array, splits: list[int]) -> list[DrawGroup]:

@@ -1,4 +1,4 @@
-"""The translucent phase: objects sorted from back to front, or exact transparency by depth peeling.
+"""Exact transparency by depth peeling, for a device whose fragment shaders cannot write to memory.
 
 To peel a layer, a depth pass finds in each sample the furthest surface that is nearer than the last layer. A colour
 pass then blends all that lies at exactly that depth, so each fragment is shaded once, and coincident surfaces are kept.
@@ -9,63 +9,41 @@ from __future__ import annotations
 from contextlib import nullcontext
 
 from vkrender.gpu.attachments import Attachment, Attachments
-from vkrender.gpu.descriptors import DescriptorSet
 from vkrender.gpu.images import Image
 from vkrender.gpu.pipelines import Constants
 from vkrender.gpu.queries import OcclusionQueries
 from vkrender.gpu.render_encoder import RenderEncoder
-from vkrender.rendering.passes.base import FrameContext, PassSettings
-from vkrender.rendering.resources.batches import Phase
-from vkrender.rendering.resources.bindings import PASS_SET, Bindings
+from vkrender.rendering.passes.base import FrameContext
+from vkrender.rendering.resources.bindings import PASS_SET, Bindings, ShadowMaps
 from vkrender.rendering.visibility.draw_list import DrawGroup
 from vkrender.rendering.visibility.visible_set import VisibleSet
 
 MOST_LAYERS = 16
 
 _NEAR_DEPTH = (1.0,)
-_DEPTH_BIAS = (("VKR_BIASES_DEPTH", True),)
 
 
-class Transparency:
+class DepthPeeling:
     """It peels as many layers as the last frame needed, and occlusion queries report whether they were enough."""
 
-    def __init__(self, bindings: Bindings, settings: PassSettings) -> None:
-        device, self._is_exact = bindings.gpu.device, settings.transparency == "exact"
-        self._bindings, self._queries, self._samples = bindings, OcclusionQueries(bindings.gpu), settings.samples
-        shades_samples = "sampleRateShading" in device.features and not device.profile.shares_sample_depth
-        variant = "" if settings.samples == 1 else "_per_sample" if shades_samples else "_estimated"
-        self._shader = f"depth_peel{variant}.frag"
-        self._constants = (
-            ("SUBPIXEL_BITS", min(device.limits.subPixelPrecisionBits, 7)),
-            ("MIRRORS_SAMPLES", device.profile.mirrors_samples),
-        )
+    def __init__(self, bindings: Bindings, samples: int, constants: Constants) -> None:
+        self._bindings, self._queries, self._samples = bindings, OcclusionQueries(bindings.gpu), samples
+        self._shader, self._constants = "depth_peel.frag" if samples == 1 else "depth_peel_multisampled.frag", constants
         self._layers = 2
         self._last_layer_was_used: bool | None = None
         self._had_more_layers = False
 
-    def needs_peeling(self, visible: VisibleSet) -> bool:
-        """Additive surfaces look the same in any order, and sorting is exact for screen-aligned ones."""
-        if not self._is_exact or visible.graph.items.are_all_opaque:
-            return False
-        groups = _translucent(visible, writes_depth=False)
-        return any(group.batch.flags.blend == "blend" for group in groups) and not _are_screen_aligned(groups)
-
-    def draw_sorted(self, frame: FrameContext, visible: VisibleSet, constants: Constants) -> None:
-        if not self._is_exact:
-            visible.draw_phase(frame.encoder, Phase.TRANSLUCENT, constants)
-            return
-        # This follows the rules of peeling, so that an image does not change with whether any is needed.
-        groups = _translucent(visible, writes_depth=False)
-        visible.draw_shaded(frame.encoder, _translucent(visible, writes_depth=True), constants)
-        visible.draw_shaded(frame.encoder, groups, constants + _DEPTH_BIAS * _are_screen_aligned(groups))
-
-    def draw_peeled(
-        self, frame: FrameContext, visible: VisibleSet, inputs: DescriptorSet, constants: Constants, color: Image
+    def draw(
+        self,
+        frame: FrameContext,
+        visible: VisibleSet,
+        groups: list[DrawGroup],
+        shadows: ShadowMaps | None,
+        constants: Constants,
+        color: Image,
     ) -> None:
-        """Blend the layers into `color`. This ends the open render pass, and leaves its depth as it was."""
-        encoder, area, groups = frame.encoder, visible.view.area, _translucent(visible, writes_depth=False)
-        visible.draw_shaded(encoder, _translucent(visible, writes_depth=True), constants)
-        encoder.end_pass()
+        encoder, area = frame.encoder, visible.view.area
+        inputs = self._bindings.pass_inputs(shadows, frame.products.get("transmission source"))
         previous = frame.attachments.depth(self._samples)
         for layer in range(self._layers):
             peeled = frame.attachments.depth(self._samples, f"peeled depth {layer % 2}")
@@ -104,16 +82,6 @@ class Transparency:
 
     def _note_remainder(self, was_drawn: bool) -> None:
         self._had_more_layers |= was_drawn
-
-
-def _translucent(visible: VisibleSet, writes_depth: bool) -> list[DrawGroup]:
-    return [
-        group for group in visible.draw_list.phases[Phase.TRANSLUCENT] if group.batch.state.depth_write == writes_depth
-    ]
-
-
-def _are_screen_aligned(groups: list[DrawGroup]) -> bool:
-    return all(group.batch.flags.is_screen_aligned for group in groups)
 
 
 def _blend(

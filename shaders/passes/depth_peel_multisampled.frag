@@ -1,6 +1,5 @@
 #version 450
-// For devices that cannot shade each sample. Its depth is estimated from the slope, so surfaces that are too close
-// to tell apart count as one.
+// Each sample's depth is estimated from the slope, so surfaces that are too close to tell apart count as one.
 #include "depth_peel.glsl"
 #include "sample_locations.glsl"
 

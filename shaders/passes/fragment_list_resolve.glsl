@@ -1,0 +1,90 @@
+// Composites one sample's fragments from front to back. The includer defines `depthAtSample`.
+layout(location = 0) in vec2 vClip;
+layout(location = 0) out vec4 outColor;
+
+// An 8-bit target saturates after each additive surface. A second draw then applies that ceiling, by its minimum.
+layout(constant_id = 68) const bool WRITES_CEILING = false;
+
+const int MOST_LAYERS = 32;
+const int AT_A_TIME = 4;  // So few fit in registers. A local array for the whole list would spill.
+
+struct Key {
+    float depth;
+    uint order;
+    uint at;
+};
+
+// The image so far is min(light + transmittance × what is behind, ceiling).
+vec3 light = vec3(0.0), ceiling = vec3(1.0);
+float transmittance = 1.0;
+
+bool isNearer(Key a, Key b) {
+    return a.depth > b.depth || a.depth == b.depth && (a.order > b.order || a.order == b.order && a.at > b.at);
+}
+
+// Returns the key of the fragment `at`, and moves that on to the next.
+Key advance(inout uint at) {
+    Fragment fragment = unpackFragment(imageLoad(fragments, texelOf(at)));
+    Key key = Key(depthAtSample(fragment), fragment.order, at);
+    at = fragment.next;
+    return key;
+}
+
+// Returns premultiplied colour. An additive fragment has an alpha of 0.
+vec4 colorOf(Key key) {
+    vec4 color = unpackColor(imageLoad(colors, texelOf(key.at)));
+    return vec4(color.rgb * color.a, (key.order & 1u) == 0u ? min(color.a, 1.0) : 0.0);
+}
+
+void addBehind(vec4 color) {
+    ceiling = min(ceiling, light + transmittance);
+    light += transmittance * color.rgb;
+    transmittance *= 1.0 - color.a;
+}
+
+// Composites the nearest few fragments behind `last`, and moves it on. Returns true if there are more.
+bool addNextLayers(uint head, inout Key last) {
+    Key nearest[AT_A_TIME];
+    for (int i = 0; i < AT_A_TIME; i++) nearest[i] = Key(MISSED, 0u, 0u);
+    int found = 0;
+    for (uint at = head; at != 0u;) {
+        Key key = advance(at);
+        if (key.depth == MISSED || !isNearer(last, key)) continue;
+        found++;
+        for (int i = 0; i < AT_A_TIME; i++) {
+            Key held = nearest[i];
+            if (isNearer(key, held)) {
+                nearest[i] = key;
+                key = held;
+            }
+        }
+    }
+    for (int i = 0; i < AT_A_TIME; i++)
+        if (i < found) addBehind(colorOf(nearest[i]));
+    last = nearest[AT_A_TIME - 1];
+    return found > AT_A_TIME && transmittance > 0.0;
+}
+
+// The fragments past the limit keep their joint opacity, and take their mean colour.
+void addRemainder(uint head, Key last) {
+    vec4 sum = vec4(0.0);
+    float clearness = 1.0;
+    for (uint at = head; at != 0u;) {
+        Key key = advance(at);
+        if (key.depth == MISSED || !isNearer(last, key)) continue;
+        vec4 color = colorOf(key);
+        sum += color;
+        clearness *= 1.0 - color.a;
+    }
+    addBehind(vec4(sum.a > 1e-4 ? sum.rgb * (1.0 - clearness) / sum.a : sum.rgb, 1.0 - clearness));
+}
+
+void resolve() {
+    uint head = imageLoad(heads, ivec2(gl_FragCoord.xy)).r;
+    if (head == 0u || gl_HelperInvocation) discard;
+    Key last = Key(-MISSED, 0u, 0u);
+    bool hasMore = true;
+    for (int layer = 0; layer < MOST_LAYERS && hasMore; layer += AT_A_TIME) hasMore = addNextLayers(head, last);
+    if (hasMore) addRemainder(head, last);
+    outColor = WRITES_CEILING ? vec4(ceiling, 1.0) : vec4(light, 1.0 - transmittance);
+}

@@ -1,0 +1,1 @@
+"""The translucent phase, and its two methods of exact transparency."""
