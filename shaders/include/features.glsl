@@ -35,8 +35,9 @@ layout(constant_id = 26) const bool EMITS = true;
 const int FOG_LINEAR = 1, FOG_EXP = 2, FOG_EXP2 = 3;
 layout(constant_id = 30) const int FOG_MODE = 0;
 layout(constant_id = 31) const bool HAS_AMBIENT = true;
-layout(constant_id = 32) const int FIXED_LIGHT_COUNT = -1;  // It is set for a few lights, to unroll their loop.
-layout(constant_id = 33) const int FIXED_LIGHT_KINDS = 0;   // It has two bits for each of them.
+layout(constant_id = 32) const int FIXED_LIGHT_COUNT = -1;  // It is 0 where no light can matter.
+layout(constant_id = 33) const int FIXED_LIGHT_KINDS = 0;   // It is never set. Effect files fix this name.
+layout(constant_id = 74) const int VKR_LIGHT_KINDS = 7;     // It has a bit for each kind that may be present.
 layout(constant_id = 34) const bool HAS_LIGHT_RANGES = true;
 layout(constant_id = 35) const bool ALL_INVERSE_SQUARE = false;
 layout(constant_id = 36) const bool HAS_SPECULAR_COLORS = true;  // They differ from the diffuse colours.

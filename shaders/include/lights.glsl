@@ -9,8 +9,11 @@
 #define visibility(shadowed, position, toLight) 1.0
 #endif
 
-// A macro, so that the driver sees a constant bound to the loop.
 #define LIGHT_COUNT (FIXED_LIGHT_COUNT >= 0 ? FIXED_LIGHT_COUNT : frame.lightCount)
+
+// These enclose the body of a loop over the lights `i`. Lavapipe would run a `for` loop's body once more than needed.
+#define VKR_EACH_LIGHT(i) if (LIGHT_COUNT > 0) { int i = 0, vkrCount = LIGHT_COUNT; do {
+#define VKR_END_LIGHTS(i) } while (++i < vkrCount); }
 
 struct Arrival {
     vec3 toLight;    // a unit vector
@@ -32,9 +35,12 @@ float spotFactor(float cosine, float cosInner, float cosOuter, float falloff) {
     return t <= 0.0 ? 0.0 : pow(min(t, 1.0), falloff);
 }
 
+bool vkrIsOfKind(int i, int kind) {
+    return (VKR_LIGHT_KINDS >> kind & 1) != 0 && (VKR_LIGHT_KINDS == 1 << kind || frame.lights[i].kind == kind);
+}
+
 Arrival unshadowedArrival(int i, vec3 position) {
-    int kind = FIXED_LIGHT_COUNT >= 0 ? FIXED_LIGHT_KINDS >> 2 * i & 3 : frame.lights[i].kind;
-    if (kind == LIGHT_DIRECTIONAL) return Arrival(-uniformVec3(frame.lights[i].axis), 1.0, 1.0);
+    if (vkrIsOfKind(i, LIGHT_DIRECTIONAL)) return Arrival(-uniformVec3(frame.lights[i].axis), 1.0, 1.0);
     vec3 offset = uniformVec3(frame.lights[i].position) - position;
     float squared = max(dot(offset, offset), 1e-30), nearness = inversesqrt(squared);
     vec3 toLight = offset * nearness;
@@ -42,7 +48,7 @@ Arrival unshadowedArrival(int i, vec3 position) {
     float strength = nearness * nearness;
     if (!ALL_INVERSE_SQUARE) strength = attenuation(uniformVec3(frame.lights[i].attenuation), distance);
     if (HAS_LIGHT_RANGES && distance > frame.lights[i].range) strength = 0.0;
-    if (kind == LIGHT_SPOT) {
+    if (vkrIsOfKind(i, LIGHT_SPOT)) {
         float cosine = -dot(toLight, uniformVec3(frame.lights[i].axis));
         strength *= spotFactor(cosine, frame.lights[i].cosInner, frame.lights[i].cosOuter, frame.lights[i].falloff);
     }

@@ -29,7 +29,7 @@ float phongHighlight(vec3 normal, vec3 toLight, vec3 toEye, float power) {
 Lighting phongLighting(vec3 position, vec3 normal, float power) {
     vec3 toEye = LOCAL_VIEWER ? safeNormalize(-position) : frame.cameraAxes[2];
     Lighting sum = Lighting(HAS_AMBIENT ? uniformVec3(frame.ambient) : vec3(0.0), vec3(0.0), vec3(0.0));
-    for (int i = 0; i < LIGHT_COUNT; i++) {
+    VKR_EACH_LIGHT(i)
         Arrival light = arrival(i, position);
         float facing = dot(normal, light.toLight);
         float highlight = PHONG_HIGHLIGHT ? phongHighlight(normal, light.toLight, toEye, power)
@@ -37,7 +37,7 @@ Lighting phongLighting(vec3 position, vec3 normal, float power) {
         if (HAS_AMBIENT) sum.ambient += uniformVec3(frame.lights[i].ambient) * light.reach;
         sum.diffuse += uniformVec3(frame.lights[i].diffuse) * (max(facing, 0.0) * light.strength);
         sum.specular += specularColor(i) * (facing > 0.0 ? highlight * light.strength : 0.0);
-    }
+    VKR_END_LIGHTS(i)
     return sum;
 }
 

@@ -96,11 +96,11 @@ float occlusion() {
 
 vec3 reflected(Surface surface) {
     vec3 direct = vec3(0.0), ambient = HAS_AMBIENT ? uniformVec3(frame.ambient) : vec3(0.0);
-    for (int i = 0; i < LIGHT_COUNT; i++) {
+    VKR_EACH_LIGHT(i)
         Arrival light = arrival(i, vPosition);
         direct += directLight(surface, i, light);
         if (HAS_AMBIENT) ambient += uniformVec3(frame.lights[i].ambient) * light.reach;
-    }
+    VKR_END_LIGHTS(i)
     return HAS_AMBIENT || HAS_ENVIRONMENT ? direct + indirectLight(surface, ambient) * occlusion() : direct;
 }
 

@@ -52,7 +52,7 @@ def test_every_check_passes_and_is_reported_with_its_values(run, monkeypatch, wi
     assert f"checks        {len(CHECKS)} passed\n" in out
     with vr.Renderer(1, 1) as renderer:
         assert all(fact in out for fact in (vr.__version__, renderer.device.name, renderer.device.driver))
-    assert ("VKRENDER_WITHOUT=all" in out, "sampleRateShading" in out) == (bool(without),) * 2
+    assert ("VKRENDER_WITHOUT=all" in out, "fragmentStoresAndAtomics" in out) == (bool(without),) * 2
     assert out.isascii()
 
 

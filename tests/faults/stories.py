@@ -64,7 +64,7 @@ class Offscreen(Story):
 
 
 class Rich(Offscreen):
-    """Every pass: an environment, shadows, a morph, glass, peeled layers, measurements and the overlay."""
+    """Every pass: an environment, shadows, a morph, glass, translucent layers, measurements and the overlay."""
 
     steps = ("open", "draw", "draw_edited", "draw_views", "close")
 

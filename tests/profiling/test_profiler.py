@@ -246,7 +246,7 @@ def test_a_wrong_call_gets_one_line(run, words, code, message):
     assert (result, out, err.count("\n"), message in err) == (code, "", 1, True)
 
 
-def test_profiling_leaves_peeled_glass_and_measurements_as_they_are(view):
+def test_profiling_leaves_layers_of_glass_and_measurements_as_they_are(view):
     scene, camera = view
     for depth in (1, 2, 3):
         scene.add(square(0.3), vr.UnlitMaterial(color=(0, 1, depth / 3, 0.5)), position=(0, 0, depth))

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 import vkrender as vr
 from tests.drivers import record_calls, with_profile
-from tests.helpers import centre, deep_scene, flat_scene, unlit
+from tests.helpers import centre, deep_scene, difference, flat_scene, unlit
 from vkrender.gpu.adapters import choose
 from vkrender.gpu.api import vk
 from vkrender.gpu.driver_profile import profile_for
@@ -86,17 +86,19 @@ def test_reading_by_quads_gives_the_same_light(monkeypatch, lights):
 
 
 @pytest.mark.parametrize("kind", ["screen", "view_plane"])
-def test_flat_billboards_come_out_as_if_peeled(draw, kind):
+@pytest.mark.parametrize("bare", [False, True])
+def test_flat_billboards_are_sorted_and_come_out_as_with_an_exact_method(draw, kind, bare):
     rng = np.random.default_rng(1)
     scene, camera = deep_scene(eye=(2, 3, 3))
     corners = [(-1, -1, 0), (1, -1, 0), (0, 1, 0)]
     for place, color in zip(rng.uniform(-1, 1, (10, 3)), rng.uniform(0.2, 0.8, (10, 4)), strict=True):
         scene.add(vr.Mesh(corners), unlit(color), position=place, scale=rng.uniform(0.5, 2, 3), billboard=kind)
-    billboards = draw(scene, camera)
+    billboards = draw(scene, camera, bare=bare)
     scene.add(vr.shapes.box(0.1), unlit((0, 0, 0, 0)))  # It shows nothing, but it is not screen-aligned.
-    peeled = draw(scene, camera)
-    assert billboards.stats.draw_calls <= 10 < peeled.stats.draw_calls
-    assert np.array_equal(billboards.color, peeled.color)
+    exact = draw(scene, camera, bare=bare)
+    assert billboards.stats.draw_calls + 1 < exact.stats.draw_calls
+    # Sorting and peeling round to 8 bits at each blend, and fragment lists round once.
+    assert difference(billboards, exact).max() <= (0 if bare else 2)
 
 
 def test_a_draw_list_lasts_while_the_same_items_are_in_view(monkeypatch):
@@ -116,7 +118,7 @@ def test_a_draw_list_lasts_while_the_same_items_are_in_view(monkeypatch):
         assert len(built) == 2
 
 
-def test_a_billboard_with_depth_is_peeled(draw):
+def test_a_billboard_with_depth_needs_an_exact_method(draw):
     scene, camera = deep_scene()
     scene.add(vr.shapes.box(), unlit((1, 0, 0, 0.5)), billboard="screen")
     assert draw(scene, camera).stats.draw_calls > 1
@@ -211,7 +213,7 @@ def test_a_billboard_in_the_near_plane_shows(draw):
 
 
 @pytest.mark.parametrize("alpha_mode", ["blend", "add"])
-def test_glass_that_writes_depth_hides_what_needs_no_peeling(draw, alpha_mode):
+def test_glass_that_writes_depth_hides_what_needs_no_exact_method(draw, alpha_mode):
     scene, camera = flat_scene()
     scene.add(vr.shapes.plane(), unlit((1, 0, 0, 0.5), depth_write=True))
     scene.add(vr.shapes.plane(), unlit((0, 1, 0, 0.5), alpha_mode=alpha_mode), position=(0, 0, -1), billboard="screen")

@@ -4,29 +4,13 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.drivers import is_swiftshader
 from tests.helpers import deep_scene, flat_scene, to_linear, unlit
 from tests.simulation.conftest import simulator  # noqa: F401
 
 
-@pytest.mark.parametrize(
-    "names",
-    [
-        pytest.param({"deviceName": b"Apple M4"}, id="Apple"),
-        pytest.param({"driverName": b"MoltenVK"}, id="MoltenVK"),
-        pytest.param(
-            {"deviceName": b"Other"},
-            id="unknown",
-            marks=pytest.mark.xfail(
-                reason="peeling assumes a depth for each sample", raises=AssertionError, strict=True
-            ),
-        ),
-    ],
-)
-def test_a_slanted_pane_blends_once_where_samples_share_a_depth(simulator, names):  # noqa: F811
-    if is_swiftshader():
-        pytest.skip("this driver gives one depth a pixel itself, so the tests of transparency cover it")
-    simulator.report(**names)
+@pytest.mark.parametrize("without", ["", "fragmentStoresAndAtomics"])
+def test_a_slanted_pane_blends_once_where_samples_share_a_depth(simulator, monkeypatch, without):  # noqa: F811
+    monkeypatch.setenv("VKRENDER_WITHOUT", without)
     simulator.add_defect("depth_at_pixel_centre")
     scene, camera = deep_scene()
     scene.add(vr.shapes.plane(4), unlit((1, 1, 1, 0.25))).rotate((1, 2, 0), 0.7)

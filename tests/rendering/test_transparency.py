@@ -10,6 +10,7 @@ from tests.drivers import is_swiftshader, snapping
 from tests.helpers import centre, deep_scene, difference, flat_scene, to_srgb, unlit
 from tests.rendering.rays import camera_rays, through_box
 from vkrender.gpu.images import Image
+from vkrender.rendering.passes.transparency import fragment_lists
 
 SIZE = (64, 48)
 RED, GREEN, BLUE = (1, 0, 0, 0.5), (0, 1, 0, 0.5), (0, 0, 1, 0.5)
@@ -212,14 +213,87 @@ def test_up_to_sixteen_layers_are_exact(draw, samples, bare, count):
     assert error(draw(scene, camera, (8, 8), samples, bare).color, traced(nodes, camera, 1, (8, 8))) <= 2
 
 
-def test_past_the_limit_every_layer_still_blends_in_the_order_of_objects(draw):
+def test_past_the_limit_of_peeling_every_layer_still_blends_in_the_order_of_objects(draw):
     scene, camera, nodes = stack(24)
-    image = draw(scene, camera, (8, 8)).color
+    image = draw(scene, camera, (8, 8), bare=True).color
     by_distance = sorted(nodes[16:], key=lambda node: node.position[2])
     expected = np.zeros(3)
     for node in nodes[:16] + by_distance:
         expected = 0.7 * expected + 0.3 * np.array(node.material.color[:3])
     assert np.abs(image[..., :3] - to_srgb(expected)).max() <= 2
+
+
+@pytest.mark.parametrize("samples", [1, 4])
+@pytest.mark.parametrize("count", [4, 5, 24, 32, 33])
+def test_fragment_lists_are_exact_to_thirty_two_layers(draw, samples, count):
+    scene, camera, nodes = stack(count)
+    assert error(draw(scene, camera, (8, 8), samples).color, traced(nodes, camera, 1, (8, 8))) <= 1
+
+
+def test_the_layers_behind_the_nearest_thirty_two_keep_their_opacity_and_take_their_mean_colour(draw):
+    scene, camera, nodes = stack(60)
+    for node in nodes:
+        node.material.color = (*node.material.color[:3], 0.02)
+    colors = np.array([node.material.color[:3] for node in nodes])
+    expected = colors[:28].mean(axis=0) * (1 - 0.98**28)
+    for color in colors[28:]:
+        expected = 0.98 * expected + 0.02 * color
+    assert np.abs(draw(scene, camera, (8, 8)).color[..., :3] - to_srgb(expected)).max() <= 1
+
+
+@DEVICES
+def test_added_light_saturates_before_glass_dims_it(draw, samples, bare):
+    scene, camera = flat_scene((1, 0.5, 0), color_space="gamma")
+    scene.add(vr.shapes.plane(), unlit((0, 0, 0, 0.5)), position=(0, 0, 1))
+    scene.add(vr.shapes.plane(), unlit((0.8, 0.8, 0.8, 1), alpha_mode="add"))
+    assert centre(draw(scene, camera, SIZE, samples, bare)) == pytest.approx((127.5, 127.5, 102, 255), abs=1)
+
+
+def foliage(seed):
+    """Cards whose texels are clear, solid and in between, around an opaque trunk."""
+    rng = np.random.default_rng(seed)
+    scene, camera = deep_scene("teal")
+    texels = rng.integers(0, 256, (8, 8, 4), np.uint8)
+    texels[..., 3] = np.kron(rng.choice([0, 255, 255, 120], (4, 4)), np.ones((2, 2)))
+    leaves = vr.UnlitMaterial(texture=vr.Texture(texels), alpha_mode="blend", cull="none")
+    for _ in range(25):
+        scene.add(vr.shapes.plane(2), leaves, position=rng.uniform(-1, 1, 3)).rotate(rng.normal(size=3), rng.normal())
+    scene.add(vr.shapes.box((0.5, 4, 0.5)), unlit("brown"))
+    return scene, camera
+
+
+@pytest.mark.parametrize("samples", [1, 4])
+@pytest.mark.parametrize("seed", range(3))
+def test_solid_texels_hide_only_what_could_not_show(draw, monkeypatch, samples, seed):
+    draw(*(view := foliage(seed)), SIZE, samples)
+    culled = draw(*view, SIZE, samples)
+    monkeypatch.setattr(fragment_lists, "_may_be_partly_solid", lambda batch: False)
+    draw(*view, SIZE, samples)
+    whole = draw(*view, SIZE, samples)
+    assert whole.stats.draw_calls < culled.stats.draw_calls
+    assert np.array_equal(culled.color, whole.color)
+
+
+@pytest.mark.parametrize("samples", [1, 4])
+def test_lists_that_outgrow_their_memory_are_drawn_in_bands(draw, monkeypatch, samples):
+    scene, camera = foliage(0)
+    port = vr.Viewport(camera, 5, 9, 120, 90)
+    draw(scene, port, (128, 100), samples)
+    whole = draw(scene, port, (128, 100), samples)
+    monkeypatch.setattr(fragment_lists, "MOST_ROWS", 2)
+    with vr.Renderer(128, 100, samples=samples) as renderer:
+        assert np.array_equal(renderer.render(scene, port).color, whole.color)
+        assert renderer.render(scene, port).stats.draw_calls > 2 * whole.stats.draw_calls
+
+
+def test_the_lists_memory_is_freed_once_nothing_is_translucent():
+    scene, camera = foliage(0)
+    with vr.Renderer(256, 256, samples=1) as renderer:
+        renderer.render(scene, camera)
+        used, empty = renderer._gpu.allocator.used_bytes, deep_scene()
+        for _ in range(20):
+            renderer.render(*empty)
+        assert renderer._gpu.allocator.used_bytes < used - 256 * 256 * 8
 
 
 def test_a_scene_with_nothing_to_order_pays_nothing(monkeypatch):

@@ -50,7 +50,8 @@ def test_frames_without_timestamps_do_not_count_as_taking_no_time(simulator, tmp
     assert vr.Profile.load(tmp_path / "report.json").summary == report.summary
 
 
-def test_transparency_stays_exact_without_occlusion_queries(simulator):
+def test_transparency_stays_exact_without_occlusion_queries(simulator, monkeypatch):
+    monkeypatch.setenv("VKRENDER_WITHOUT", "fragmentStoresAndAtomics")  # Only depth peeling asks for any.
     simulator.drop_queries()
     scene, camera = flat_scene(color="black")
     # One mesh holds five layers, nearest first, so only peeling can put them in order.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from vkrender.gpu import barriers
 from vkrender.gpu.api import vk
-from vkrender.gpu.commands import CommandBuffer
+from vkrender.gpu.commands import Commands
 from vkrender.gpu.images import Image
 from vkrender.gpu.pipelines import AttachmentFormats
 
@@ -33,7 +33,7 @@ class Attachments(NamedTuple):
     resolve: Image | None = None
     area: Rectangle | None = None
 
-    def begin(self, commands: CommandBuffer) -> tuple[AttachmentFormats, Rectangle]:
+    def begin(self, commands: Commands) -> tuple[AttachmentFormats, Rectangle]:
         attachments = (*self.colors, self.depth) if self.depth else self.colors
         for image, clear, *_ in attachments:
             is_whole = self.area is None and image.levels == image.layers == 1

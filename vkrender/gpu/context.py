@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from vkrender.common.errors import DeviceError, DeviceLostError
@@ -19,6 +20,8 @@ class Context:
     def __init__(self, choice: Choice = None, validate: bool = False, window: Presentation | None = None) -> None:
         self.device = Device(choice, validate, window)
         self.queue = Queue(self.device)
+        self.before_closing: list[Callable[[], None]] = []
+        """These run only if the device still works."""
         try:
             self._start()
         except BaseException:
@@ -44,8 +47,12 @@ class Context:
         if not self.device.is_usable:
             return
         self.device.is_open = is_idle = False
-        if not self.device.watchdog.is_stuck:
-            with suppress(DeviceError):  # A lost device can still be destroyed.
-                self.queue.drain()
-                is_idle = True
-        self.device.close(is_idle)
+        try:
+            if not self.device.watchdog.is_stuck:
+                with suppress(DeviceError):  # A lost device can still be destroyed.
+                    self.queue.drain()
+                    is_idle = True
+                    for action in self.before_closing:
+                        action()
+        finally:
+            self.device.close(is_idle)

@@ -55,11 +55,13 @@ class DescriptorSetLayout:
         """
         if not self.spare:
             self._add_pool()
+        self._device.version += 1
         descriptors = self.spare.pop()
         descriptors.update(resources)
         return descriptors
 
     def write(self, target: Handle, binding: int, resource: Any) -> None:
+        self._device.version += 1
         write = self._writes[binding]
         write.dstSet = target
         if isinstance(resource, BufferRange):

@@ -44,6 +44,8 @@ class Device:
     def __init__(self, choice: Choice = None, validate: bool = False, window: Presentation | None = None) -> None:
         self._process = os.getpid()
         self._objects: dict[int, tuple[str, Handle]] = {}
+        self.version = 0
+        """This rises whenever an object is made or destroyed, or a descriptor set is handed out or written."""
         self.handle: Handle = None
         self.surface: Handle = None
         self.loss: str | None = None
@@ -89,6 +91,7 @@ class Device:
         refused = os.environ.get("VKRENDER_WITHOUT", "").replace(",", " ").split()
         wanted = () if "all" in refused else set(OPTIONAL_FEATURES).difference(refused)
         self.features = frozenset(name for name in wanted if getattr(offered, name))
+        self.has_multi_draw = {"multiDrawIndirect", "drawIndirectFirstInstance"} <= self.features
         self.filters_float32 = "all" not in refused and requirements.filters(adapter, "R32G32B32A32_SFLOAT")
         extensions = vk.get_all(vk.EnumerateDeviceExtensionProperties, "VkExtensionProperties", self.adapter, vk.NULL)
         self.is_subset = _PORTABILITY in {vk.text(extension.extensionName) for extension in extensions}
@@ -133,6 +136,7 @@ class Device:
             raise
 
     def _own(self, kind: str, handle: Handle) -> Handle:
+        self.version += 1
         self._objects[id(handle)] = kind, handle  # Vulkan's handles need not be distinct, so identity is the key.
         return handle
 
@@ -142,6 +146,7 @@ class Device:
             self.instance.labels.name(self.handle, kind, handle, text)
 
     def destroy(self, handle: Handle) -> None:
+        self.version += 1
         kind, _ = self._objects[key := id(handle)]
         function = vk.FreeMemory if kind == "DeviceMemory" else getattr(vk, f"Destroy{kind}")
         del self._objects[key]  # Python makes no call between this line and the next, so Ctrl+C cannot part them.

@@ -25,6 +25,10 @@ class DriverProfile(NamedTuple):
     """A software driver's shader compiler frees much memory, which glibc would keep."""
     churns_heap: bool = False
     """A software driver allocates memory for each draw call, which glibc would free and fault in again each frame."""
+    specializes_lights: bool = False
+    """A software driver runs both sides of a branch, so its pipelines leave out the kinds of light that are absent."""
+    culls_occluded: bool = False
+    """A software driver's depth can be read back in mid-frame at little cost. On a GPU that would be a stall."""
     splits_draws: bool = False
     """Lavapipe transforms on one thread, and wakes its rasterisers only at the end of a pass or at a timestamp."""
     reads_by_quads: bool = False
@@ -54,6 +58,8 @@ def profile_for(info: DeviceInfo) -> DriverProfile:
         doubles_timestamps=info.is_software,
         trims_heap=info.is_software,
         churns_heap=info.is_software,
+        specializes_lights=info.is_software,
+        culls_occluded=info.is_software,
         splits_draws=is_lavapipe,
         reads_by_quads=is_lavapipe and is_mesa_22,
         freezes_constants=is_swiftshader,

@@ -6,7 +6,7 @@ from typing import Any
 
 from vkrender.gpu import barriers
 from vkrender.gpu.api import Handle, vk
-from vkrender.gpu.commands import CommandBuffer
+from vkrender.gpu.commands import Commands
 from vkrender.gpu.device import Device
 from vkrender.gpu.memory import Allocation, Allocator
 
@@ -45,7 +45,7 @@ class Image:
         self._attachment_views: dict[tuple[int, int], Handle] = {}
         self.cache: dict[Any, Any] = {}
         """Structures that refer to this image, kept until it is destroyed."""
-        self._use = "nothing" if borrowed is None else "present"
+        self.use = "nothing" if borrowed is None else "present"
         self._dependencies: dict[tuple[str, str, bool], Any] = {}
         self._allocation: Allocation | None = None
         self.handle = self._create(uses) if borrowed is None else borrowed
@@ -105,13 +105,14 @@ class Image:
     def _range(self, first_level: int, levels: int) -> tuple[int, int, int, int, int]:
         return self._aspect, first_level, levels, 0, self.layers
 
-    def transition(self, commands: CommandBuffer, use: str, *, discard: bool = False) -> None:
+    def transition(self, commands: Commands, use: str, *, discard: bool = False) -> None:
         """Record the barrier from the last use to the next. With `discard`, the contents need not survive."""
-        key = (self._use, use, discard)
+        key = (self.use, use, discard)
         if key not in self._dependencies:
-            self._dependencies[key] = self._dependency(self._use, use, discard, 0, self.levels)
+            self._dependencies[key] = self._dependency(self.use, use, discard, 0, self.levels)
         vk.CmdPipelineBarrier2(commands.handle, self._dependencies[key])
-        self._use = use
+        commands.note_transition(self, self.use)
+        self.use = use
 
     def _dependency(self, before: str, after: str, discard: bool, first_level: int, levels: int) -> Any:
         barrier = {
@@ -125,7 +126,7 @@ class Image:
         }
         return vk.new("DependencyInfo", pImageMemoryBarriers=[barrier])
 
-    def generate_mipmaps(self, commands: CommandBuffer) -> None:
+    def generate_mipmaps(self, commands: Commands) -> None:
         """Filter each level down from the one above. Blits filter sRGB in linear light."""
         self.transition(commands, "copy target")
         source, target = barriers.layout("copy source"), barriers.layout("copy target")
@@ -135,7 +136,7 @@ class Image:
                 blit = vk.ffi.new("VkImageBlit*", (self.subresource(level - 1), above, self.subresource(level), here))
                 vk.CmdBlitImage(commands.handle, self.handle, source, self.handle, target, 1, blit, vk.FILTER_LINEAR)
             vk.CmdPipelineBarrier2(commands.handle, self._dependency("copy target", "copy source", False, level, 1))
-        self._use = "copy source"
+        self.use = "copy source"
 
     def destroy(self) -> None:
         self.cache.clear()

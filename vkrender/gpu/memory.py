@@ -13,7 +13,8 @@ from vkrender.common.ranges import Ranges, round_up
 from vkrender.gpu.api import WHOLE_SIZE, Handle, VulkanError, vk
 from vkrender.gpu.device import Device
 
-Purpose = Literal["device", "upload", "readback"]
+Purpose = Literal["device", "upload", "stream", "readback"]
+"""The host writes "stream" memory in each frame, and shaders read it in place."""
 
 _FIRST_BLOCK_SIZE, _LARGEST_BLOCK_SIZE = 8 << 20, 128 << 20
 _ATOM = 256  # No device may have a larger nonCoherentAtomSize.
@@ -154,6 +155,7 @@ def memory_types(flags: list[int], allowed: int, purpose: Purpose) -> list[int]:
     needed, liked, disliked = {
         "device": (0, local, visible),
         "upload": (visible | coherent, 0, local),
+        "stream": (visible | coherent, local, cached),
         "readback": (visible, cached, local),
     }[purpose]
     ordinary = local | visible | coherent | cached  # The other kinds need features that we do not enable.

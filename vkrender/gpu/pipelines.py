@@ -88,7 +88,7 @@ class Pipelines:
         )
         self._pipelines: dict[tuple[Any, ...], Handle] = {}
         self._known: dict[tuple[Program, Constants, AttachmentFormats], Handle] = {}
-        self._is_unsaved = False
+        self._trimmed_at = 0
 
     def get(self, program: Program, constants: Constants, formats: AttachmentFormats) -> Handle:
         """Return a pipeline, compiling it if it is new. `constants` are those that hold for a whole pass."""
@@ -106,13 +106,15 @@ class Pipelines:
             pipeline = self._known[program, constants, formats] = self._pipelines[key]
         return pipeline
 
-    def save(self) -> None:
-        """Write the disk cache, if pipelines were compiled since the last call."""
-        if not self._is_unsaved:
-            return
-        self._is_unsaved = False
-        if self._device.profile.trims_heap:
+    def end_frame(self) -> None:
+        if self._trimmed_at != len(self._pipelines) and self._device.profile.trims_heap:
+            self._trimmed_at = len(self._pipelines)
             heap.hand_back_free_memory()
+
+    def save(self) -> None:
+        """Write the disk cache. This is left until closing, since it would make a frame hitch."""
+        if not self._pipelines:
+            return
         size = vk.ffi.new("size_t*")
         vk.GetPipelineCacheData(self._device.handle, self._cache, size, vk.NULL)
         buffer = vk.ffi.new("char[]", size[0])
@@ -121,7 +123,6 @@ class Pipelines:
         data = bytes(vk.ffi.buffer(buffer, size[0])) if size[0] <= _LARGEST_CACHE else b""
         if data != self._stored:
             cache.store(self._cache_name, data)
-            self._stored = data
 
     def _create(self, program: Program, formats: AttachmentFormats) -> Handle:
         device = self._device
@@ -154,7 +155,6 @@ class Pipelines:
         finally:
             for stage in stages:
                 device.destroy(stage["module"])
-        self._is_unsaved = True
         return handle
 
     def _stage(self, name: str, code: bytes, constants: dict[str, int]) -> dict[str, Any]:

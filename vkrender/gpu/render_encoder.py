@@ -12,6 +12,7 @@ from vkrender.common.floats import LARGEST_FLOAT
 from vkrender.gpu.api import vk
 from vkrender.gpu.attachments import Attachments, Rectangle
 from vkrender.gpu.buffers import Buffer, BufferRange
+from vkrender.gpu.commands import Commands
 from vkrender.gpu.context import Context
 from vkrender.gpu.descriptors import DescriptorSet
 from vkrender.gpu.pipelines import AttachmentFormats, Constants, Pipelines, Program
@@ -36,10 +37,11 @@ class DynamicState(NamedTuple):
 
 
 class RenderEncoder:
-    """Records into the open command buffer. It skips what is already bound, and counts draw calls."""
+    """Records into the open command buffer, or a `bundle`. It skips what is already bound, and counts draw calls."""
 
-    def __init__(self, gpu: Context, pipelines: Pipelines, label: str) -> None:
-        device, self.commands = gpu.device, gpu.queue.commands
+    def __init__(self, gpu: Context, pipelines: Pipelines, label: str, bundle: Commands | None = None) -> None:
+        device, self.commands = gpu.device, bundle or gpu.queue.commands
+        self._is_bundled = bundle is not None
         self.draw_calls = 0
         self.label = label
         """The name under which profilers and debuggers show the draws that follow."""
@@ -50,8 +52,7 @@ class RenderEncoder:
         self._open: Attachments | None = None
         self._pending_sets: dict[int, DescriptorSet] = {}
         self._bound: dict[Any, Any] = {}
-        has_multi_draw = {"multiDrawIndirect", "drawIndirectFirstInstance"} <= device.features
-        self._draws_in_a_call = device.limits.maxDrawIndirectCount if has_multi_draw else 0
+        self._draws_in_a_call = device.limits.maxDrawIndirectCount if device.has_multi_draw else 0
 
     def begin_pass(self, attachments: Attachments) -> RenderEncoder:
         """Begin a render pass. `end_pass` ends it, and so does leaving a `with` block around this call."""
@@ -133,7 +134,8 @@ class RenderEncoder:
     def draw_indexed(self, draws: Array, indirect: BufferRange, first: int, last: int) -> None:
         """Draw `draws[first:last]`. Each row is a VkDrawIndexedIndirectCommand, and `indirect` holds the same rows."""
         self._bind_pending_sets()
-        if not self._draws_in_a_call or last - first == 1:
+        # A bundle reads even a single draw from the buffer, so that it outlasts a change in the number of instances.
+        if not self._draws_in_a_call or (last - first == 1 and not self._is_bundled):
             for draw in draws[first:last].tolist():
                 vk.CmdDrawIndexed(self._handle, *draw)
             self.draw_calls += last - first

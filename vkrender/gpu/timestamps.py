@@ -28,6 +28,11 @@ class Timestamps:
         self.count += 1
         return self.count - 1
 
+    def reset(self) -> None:
+        """Prepare for the same commands to run again."""
+        for pool in self._pools[: -(-self.count // _IN_A_POOL)]:
+            vk.ResetQueryPool(self._device.handle, pool, 0, _IN_A_POOL)
+
     def read(self) -> list[int] | None:
         """Return the ticks of a submission that has finished, or None if the driver did not write them all."""
         ticks: list[int] = []

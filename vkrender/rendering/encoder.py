@@ -5,20 +5,24 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from vkrender.common import heap
 from vkrender.common.errors import DeviceLostError
 from vkrender.gpu import instrumentation
+from vkrender.gpu.bundles import RenderBundle
 from vkrender.gpu.context import Context
 from vkrender.gpu.render_encoder import RenderEncoder
 from vkrender.rendering.attachment_pool import AttachmentPool, check_samples
+from vkrender.rendering.bundle_cache import BundleCache
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.passes import PASSES
-from vkrender.rendering.passes.base import FrameContext, PassSettings, needed_passes
+from vkrender.rendering.passes.base import FrameContext, PassSettings, RenderPass, needed_passes
 from vkrender.rendering.request import ImageRequest, RenderRequest
 from vkrender.rendering.resources.bindings import Bindings
 from vkrender.rendering.resources.scenes import GpuScene, SceneCache
 from vkrender.rendering.targets import Offscreen, Outputs, Target
+from vkrender.rendering.view import View
 from vkrender.rendering.visibility.visible_set import Visibility
 
 _MANY_DRAWS = 100
@@ -36,6 +40,7 @@ class FrameEncoder:
     def _create_resources(self) -> None:
         self._scenes, self._visibility = SceneCache(self._bindings), Visibility(self._bindings)
         self._passes = [kind(self._bindings, self._settings) for kind in PASSES]
+        self._bundles = BundleCache(self._gpu)
         self._attachments: AttachmentPool | None = None
 
     @contextmanager
@@ -104,23 +109,42 @@ class FrameEncoder:
             if self._attachments is None or self._attachments.size != size:
                 self.free_attachments()
                 self._attachments = AttachmentPool(self._gpu, size)
-            encoder = RenderEncoder(self._gpu, self._bindings.pipelines, "other")
             views = [visibility.cull(request.scene, scene.graph, view, index) for index, view in enumerate(image.views)]
+            overlay = None
+            if scene.overlay is not None and "color" in outputs:
+                overlay = visibility.cull(request.scene, scene.overlay, View.of_pixels(*size))
             frame = FrameContext(
-                request.scene, scene, views, outputs, request.target.keeps_alpha, encoder, self._attachments, visibility
+                request.scene, scene, views, overlay, outputs, request.target.keeps_alpha, self._attachments, visibility
             )
-            for render_pass in needed_passes(self._passes, frame):
-                encoder.label = render_pass.name
-                render_pass.record(frame)
-            for visible in views:
+            draw_calls = self._run(needed_passes(self._passes, frame), frame)
+            for visible in frame.views:
                 stats.nodes_drawn += visible.draw_list.nodes
                 stats.nodes_culled += scene.graph.items.visible_nodes - visible.draw_list.nodes
                 stats.triangles += visible.draw_list.triangles
-            stats.draw_calls += encoder.draw_calls
-            if encoder.draw_calls >= _MANY_DRAWS and self._gpu.device.profile.churns_heap:
+            stats.draw_calls += draw_calls
+            if draw_calls >= _MANY_DRAWS and self._gpu.device.profile.churns_heap:
                 heap.keep_free_memory()
             stats.cpu_ms += _ms_since(started)
-            self._bindings.pipelines.save()
+
+    def _run(self, passes: list[RenderPass], frame: FrameContext) -> int:
+        """Add the passes to the open command buffer, and count their draw calls. The last few may be one bundle."""
+        draw_calls = 0
+        while None in (keys := [each.bundle_key(frame) for each in passes]):
+            count = len(keys) - keys[::-1].index(None)
+            draw_calls += self._record_passes(passes[:count], frame, None)
+            passes = passes[count:]
+        if not passes:
+            return draw_calls
+        slot, key = frame.bundle_key()
+        return draw_calls + self._bundles.run(slot, (key, passes, keys), partial(self._record_passes, passes, frame))
+
+    def _record_passes(self, passes: list[RenderPass], frame: FrameContext, bundle: RenderBundle | None) -> int:
+        frame.encoder = RenderEncoder(self._gpu, self._bindings.pipelines, "other", bundle)
+        for render_pass in passes:
+            frame.encoder.label = render_pass.name
+            render_pass.record(frame)
+        self._bindings.pipelines.end_frame()
+        return frame.encoder.draw_calls
 
     def needs_redraw(self) -> bool:
         """Return True if drawing the last frame again would give a better image."""
@@ -128,6 +152,7 @@ class FrameEncoder:
 
     def free_attachments(self) -> None:
         if self._attachments is not None:
+            self._bundles.clear()
             self._attachments.retire()
             self._attachments = None
 

@@ -48,7 +48,7 @@ def alpha_mask(harness: Harness) -> Iterator[Comparison]:
 
 
 def blending(harness: Harness) -> Iterator[Comparison]:
-    """Screen-facing billboards are sorted and not peeled, so this does not depend on exact transparency."""
+    """Screen-facing billboards are only sorted, so this does not depend on exact transparency."""
     scene, camera = flat_scene("linear")
     left, right, behind = (-16, 0, 24, 48), (16, 0, 24, 48), from_srgb(BACKGROUND)
     add_rectangle(scene, left, unlit(RED, 0.4), billboard="screen")
@@ -66,9 +66,9 @@ def blending(harness: Harness) -> Iterator[Comparison]:
 
 
 def _slanted_pane(harness: Harness, samples: int) -> Comparison:
-    """Check that each sample is blended once, which fails if a shader's depth differs from the stored depth.
+    """Check that each sample is blended once, however a shader's depth differs from the stored depth.
 
-    That shows only when a second layer is peeled, so another pane covers the right half of the image.
+    Depth peeling compares the two from its second layer on, so another pane covers the right half of the image.
     """
     scene, camera = perspective_scene()
     scene.add(shapes.plane(9), unlit(YELLOW, 0.2)).rotate((1, 2, 0), 0.7)

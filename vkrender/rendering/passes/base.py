@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
-from vkrender.common.colors import rgba
+from vkrender.gpu import instrumentation
 from vkrender.gpu.render_encoder import RenderEncoder
 from vkrender.rendering.attachment_pool import AttachmentPool
-from vkrender.rendering.resources.bindings import Bindings
+from vkrender.rendering.resources.bindings import Bindings, ShadowMaps
 from vkrender.rendering.resources.scenes import GpuScene
 from vkrender.rendering.targets import Outputs
 from vkrender.rendering.visibility.visible_set import Visibility, VisibleSet
@@ -32,19 +32,39 @@ class FrameContext:
     scene: Scene
     gpu_scene: GpuScene
     views: list[VisibleSet]
+    overlay: VisibleSet | None
     outputs: Outputs
     keeps_alpha: bool
-    encoder: RenderEncoder
     attachments: AttachmentPool
     visibility: Visibility
+    encoder: RenderEncoder = field(init=False)
     products: dict[str, Any] = field(default_factory=dict)
     """What passes leave for later ones, under the names in their `writes`."""
 
+    @property
+    def shadow_maps(self) -> list[ShadowMaps | None]:
+        """The shadow maps of each view, or None if no light casts shadows."""
+        return self.products.get("shadow maps") or [None] * len(self.views)
+
+    def bundle_key(self) -> tuple[Hashable, object]:
+        """Return the buffers and images that every pass's commands name, and all else that they depend on."""
+        scene, background = self.gpu_scene, self.scene.background
+        views = self.views if self.overlay is None else [*self.views, self.overlay]
+        return (*[visible.buffer for visible in views], *self.outputs.values()), (
+            [visible.commands_key() for visible in views],
+            list(self.outputs),
+            self.overlay is None,
+            self.keeps_alpha,
+            scene.constants,
+            scene.clear_color,
+            scene.environment,
+            scene.background and (scene.background.version, type(background)),
+            instrumentation.listener is None,
+        )
+
     def clear_color(self) -> tuple[float, ...]:
         """Return the background colour, premultiplied."""
-        if not isinstance(self.scene.background, tuple):
-            return 0, 0, 0, 1
-        *color, alpha = rgba(self.scene.background, self.gpu_scene.assets.gamma)
+        *color, alpha = self.gpu_scene.clear_color
         alpha = alpha if self.keeps_alpha else 1
         return (*(min(max(value, 0), 1) * alpha for value in color), alpha)
 
@@ -63,6 +83,13 @@ class RenderPass:
 
     def is_enabled(self, frame: FrameContext) -> bool:
         return True
+
+    def bundle_key(self, frame: FrameContext) -> object:
+        """Return all that the commands depend on, beside the frame's draws, images, constants and background.
+
+        While that stays equal, `record` is not called. Return None if it must be called for every frame.
+        """
+        return None
 
     def record(self, frame: FrameContext) -> None:
         raise NotImplementedError

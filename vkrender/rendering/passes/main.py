@@ -30,6 +30,10 @@ class MainPass(RenderPass):
         super().__init__(bindings, settings)
         self._transparency = Transparency(bindings, settings)
 
+    def bundle_key(self, frame: FrameContext) -> object:
+        is_exact = any(map(self._transparency.needs_exact_method, frame.views))
+        return None if is_exact else frame.products.get("shadow maps", ())
+
     def record(self, frame: FrameContext) -> None:
         clear = frame.clear_color()
         constants = (*frame.gpu_scene.constants, ("BACKGROUND_ALPHA", round(255 * clear[3])))
@@ -48,13 +52,13 @@ class MainPass(RenderPass):
         encoder, samples, transparency = frame.encoder, self.settings.samples, self._transparency
         color = output if samples == 1 else frame.attachments.color("multisampled", output.format, samples=samples)
         depth = frame.attachments.depth(samples)
-        shadow_maps, source = frame.products["shadow maps"], frame.products.get("transmission source")
+        shadow_maps, source = frame.shadow_maps, frame.products.get("transmission source")
         are_exact = [transparency.needs_exact_method(visible) for visible in frame.views]
 
         encoder.label = self.name
         encoder.begin_pass(_attachments(color, depth, output, clear, is_last=not any(are_exact)))
         for index, visible in enumerate(frame.views):
-            inputs = self.bindings.pass_inputs(shadow_maps[index], source)
+            inputs = self.bindings.pass_inputs(encoder.commands, shadow_maps[index], source)
             draw_opaque_and_skybox(frame, visible, inputs, constants, clear if index else None)
             if visible.graph.items.are_all_opaque:
                 continue

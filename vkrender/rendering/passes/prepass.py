@@ -16,6 +16,9 @@ class Prepass(RenderPass):
     name = "measurements"
     writes = tuple(PREPASS_OUTPUTS)
 
+    def bundle_key(self, frame: FrameContext) -> object:
+        return ()
+
     def record(self, frame: FrameContext) -> None:
         frame.encoder.bind(ENVIRONMENT_SET, self.bindings.no_environment)
         frame.encoder.bind(PASS_SET, self.bindings.no_inputs)

@@ -13,10 +13,16 @@ class ResolvePass(RenderPass):
     reads = ("premultiplied",)
     writes = COLOR_OUTPUTS
 
+    def is_enabled(self, frame: FrameContext) -> bool:
+        return frame.keeps_alpha and frame.gpu_scene.clear_color[3] < 1
+
+    def bundle_key(self, frame: FrameContext) -> object:
+        return ()
+
     def record(self, frame: FrameContext) -> None:
         encoder = frame.encoder
-        for name, source in frame.products.get("premultiplied", {}).items():
+        for name, source in frame.products["premultiplied"].items():
             source.transition(encoder.commands, "sampled")
             with encoder.begin_pass(Attachments((Attachment(frame.outputs[name], (0, 0, 0, 0)),))):
-                textures = self.bindings.source_textures(source)
+                textures = self.bindings.source_textures(encoder.commands, source)
                 draw_fullscreen(encoder, "straighten", textures, LINEAR_OUTPUT * (name == "linear"))

@@ -20,6 +20,9 @@ class TransmissionPass(RenderPass):
     def is_enabled(self, frame: FrameContext) -> bool:
         return any(visible.draw_list.has_transmission for visible in frame.views)
 
+    def bundle_key(self, frame: FrameContext) -> object:
+        return frame.products.get("shadow maps", ())
+
     def record(self, frame: FrameContext) -> None:
         encoder, pool = frame.encoder, frame.attachments
         uses, levels = ("sampled", "transfer_src", "transfer_dst"), max(pool.size).bit_length()
@@ -29,7 +32,7 @@ class TransmissionPass(RenderPass):
             Attachments((Attachment(source, _CLEAR),), Attachment(pool.depth(), (0.0,), store=False))
         ):
             for index, visible in enumerate(frame.views):
-                inputs = self.bindings.pass_inputs(frame.products["shadow maps"][index])
+                inputs = self.bindings.pass_inputs(encoder.commands, frame.shadow_maps[index])
                 draw_opaque_and_skybox(frame, visible, inputs, constants, _CLEAR if index else None)
         encoder.commands.label("transmissive")
         source.generate_mipmaps(encoder.commands)

@@ -10,6 +10,7 @@ import numpy as np
 
 from vkrender.gpu import transfer
 from vkrender.gpu.buffers import Buffer, BufferRange
+from vkrender.gpu.commands import Commands
 from vkrender.gpu.context import Context
 from vkrender.gpu.descriptors import DescriptorSet, DescriptorSetLayout
 from vkrender.gpu.images import Image, create_sampler
@@ -52,6 +53,7 @@ class Bindings:
         self._inputs = DescriptorSetLayout(device, [(kind, "fragment") for kind in inputs])
         self._layouts = (self.view, self.textures, self.environment, self._inputs)
         self.pipelines = Pipelines(device, self._layouts)
+        gpu.before_closing.append(self.pipelines.save)
         self.create_defaults()
 
     def create_defaults(self) -> None:
@@ -78,20 +80,25 @@ class Bindings:
         return image
 
     def pass_inputs(
-        self, shadows: ShadowMaps | None = None, image: Image | None = None, storage: Sequence[Any] = ()
+        self,
+        commands: Commands,
+        shadows: ShadowMaps | None = None,
+        image: Image | None = None,
+        storage: Sequence[Any] = (),
     ) -> DescriptorSet:
-        """Return a pass set that lasts for the open command buffer."""
+        """Return a pass set that lasts as long as `commands` do."""
         if shadows is None and image is None and not storage:
             return self.no_inputs
         uniforms, maps = shadows or self._no_shadows
         sampler = self.trilinear if image is not None and not image.is_depth else self._nearest
         images = (maps, self._nearest), (image or self._blank, sampler)
-        return self._transient(self._inputs.allocate([uniforms, *images, *(storage or self._no_storage)]))
+        return _transient(commands, self._inputs.allocate([uniforms, *images, *(storage or self._no_storage)]))
 
-    def source_textures(self, image: Image) -> DescriptorSet:
-        """Return a texture set that holds `image`, for a fullscreen pass. It lasts for the open command buffer."""
-        return self._transient(self.textures.allocate([(image, self.trilinear)] * TEXTURE_SLOTS))
+    def source_textures(self, commands: Commands, image: Image) -> DescriptorSet:
+        """Return a texture set that holds `image`, for a fullscreen pass. It lasts as long as `commands` do."""
+        return _transient(commands, self.textures.allocate([(image, self.trilinear)] * TEXTURE_SLOTS))
 
-    def _transient(self, descriptors: DescriptorSet) -> DescriptorSet:
-        self.gpu.queue.retire(descriptors.release)
-        return descriptors
+
+def _transient(commands: Commands, descriptors: DescriptorSet) -> DescriptorSet:
+    commands.on_completion(descriptors.release)
+    return descriptors

@@ -76,7 +76,8 @@ class Environments:
 
     def _filter(self, technique: str, old: Image, roughnesses: Sequence[float], constants: Constants = ()) -> Image:
         """Return a cube map that is drawn from `old`, which is then freed."""
-        image = self._draw_cube(technique, self._bindings.source_textures(old), old.size[0], roughnesses, constants)
+        source = self._bindings.source_textures(self._gpu.queue.commands, old)
+        image = self._draw_cube(technique, source, old.size[0], roughnesses, constants)
         self._gpu.queue.retire(old.destroy)
         return image
 

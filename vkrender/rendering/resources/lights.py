@@ -16,8 +16,6 @@ from vkrender.scene.lights import Light, LocalLight, SpotLight
 
 DIRECTIONAL, POINT, SPOT = range(3)
 
-# Up to this many, each count of lights has its own pipelines. Past it one loop serves, so there are few to compile.
-_MOST_FIXED_LIGHTS = 8
 _MOST_SHADOWED = 8  # include/shadows.glsl has room for this many.
 _LARGEST = 2.0**100
 _APPEARANCE = ("diffuse", "specular", "ambient", "kind", "range", "attenuation", "cosInner", "cosOuter", "falloff")
@@ -31,7 +29,8 @@ class Lights:
         self.positions = self.axes = np.zeros((0, 3))
         self.casting: list[int] = []
         """The indices of the records that cast shadows."""
-        self.constants: Constants = ()
+        self.traits: Constants = ()
+        """Constants that leave out what no light uses. None depends on the number of lights."""
         self.has_ambient = False
         self.edits = 0
         """A counter that rises with each change to the records or the positions."""
@@ -74,15 +73,12 @@ class Lights:
         self.records["shadow"][self.casting] = range(len(self.casting))
         self.has_ambient = bool(self.records["ambient"].any())
         local = self.records[self.records["kind"] != DIRECTIONAL]
-        self.constants = (
-            ("HAS_SHADOWS", bool(self.casting)),
+        self.traits = (
+            ("VKR_LIGHT_KINDS", sum({1 << _kind(light) for _, light, _ in enabled})),
             ("HAS_LIGHT_RANGES", bool((local["range"] < _LARGEST).any())),
             ("ALL_INVERSE_SQUARE", bool((local["attenuation"] == (0, 0, 1)).all())),
             ("HAS_SPECULAR_COLORS", bool((self.records["specular"] != self.records["diffuse"]).any())),
         )
-        if len(enabled) <= _MOST_FIXED_LIGHTS:
-            kinds = sum(_kind(light) << 2 * index for index, (_, light, _) in enumerate(enabled))
-            self.constants += ("FIXED_LIGHT_COUNT", len(enabled)), ("FIXED_LIGHT_KINDS", kinds)
 
     def _appearance(self, light: Light) -> tuple[Any, ...]:
         colors = (light.color, light.specular or light.color, light.ambient)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import weakref
 
+from vkrender.common.colors import rgba
 from vkrender.common.sharing import Held
 from vkrender.gpu.descriptors import DescriptorSet
 from vkrender.gpu.pipelines import Constants
@@ -15,6 +16,7 @@ from vkrender.rendering.resources.textures import TextureSet, TextureUse
 from vkrender.rendering.resources.uniforms import scene_constants
 from vkrender.scene.access import graph_of
 from vkrender.scene.backgrounds import Skybox
+from vkrender.scene.editable import Editable
 from vkrender.scene.scene import Scene
 
 
@@ -25,6 +27,7 @@ class GpuScene:
         self.graph = GpuGraph(assets, graph_of(scene))
         self.overlay: GpuGraph | None = None
         self.constants: Constants = ()
+        self._described: object = None
 
     @property
     def background(self) -> TextureSet | None:
@@ -48,10 +51,17 @@ class GpuScene:
         self.graph.sync(overrides)
         if self.overlay is not None:
             self.overlay.sync()
+        self._environment.set(EnvironmentKey.of(scene.environment, self.assets.textures))
+        edits = [each._edits for each in (scene, scene.fog, scene.background) if isinstance(each, Editable)]
+        if (state := (edits, self.graph.lights.edits)) != self._described:
+            self._describe(scene)
+            self._described = state
+
+    def _describe(self, scene: Scene) -> None:
         background = scene.background.texture if isinstance(scene.background, Skybox) else scene.background
         self._background.set(None if isinstance(background, tuple) else (TextureUse(background, True),))
-        self._environment.set(EnvironmentKey.of(scene.environment, self.assets.textures))
-        self.constants = scene_constants(scene, self.graph.lights)
+        self.constants = scene_constants(scene, self.graph.lights, self.assets.gpu.device.profile.specializes_lights)
+        self.clear_color = rgba(background, self.assets.gamma) if isinstance(background, tuple) else (0, 0, 0, 1)
 
     def retire(self) -> None:
         self._background.set(None)

@@ -16,6 +16,7 @@ from vkrender.spatial import affine
 
 LINEAR_OUTPUT: Constants = (("IS_RAW", True),)
 """Leaves out exposure, tone mapping and clamping."""
+NO_LIGHTS: Constants = (("FIXED_LIGHT_COUNT", 0),)
 
 _LARGEST_EXPOSURE = 2.0**100  # A float can hold this.
 
@@ -64,10 +65,11 @@ class ViewUniforms:
         self._used = len(self._bytes) - self._lights[count:].nbytes  # The lights come last.
 
 
-def scene_constants(scene: Scene, lights: Lights) -> Constants:
+def scene_constants(scene: Scene, lights: Lights, specializes_lights: bool) -> Constants:
     fog_mode = 0 if scene.fog is None else 1 + FOG_MODES.index(scene.fog.mode)
     sky = scene.background
     has_ambient = lights.has_ambient or any(scene.ambient[:3])
+    is_unlit = not len(lights.records)  # An environment then lights the classic materials.
     return (
         ("FOG_MODE", fog_mode),
         ("HAS_AMBIENT", has_ambient),
@@ -76,5 +78,7 @@ def scene_constants(scene: Scene, lights: Lights) -> Constants:
         ("HAS_EXPOSURE", scene.exposure != 1),
         ("HAS_ENVIRONMENT", scene.environment is not None),
         ("ENVIRONMENT_TURNS", isinstance(sky, Skybox) and sky.texture is scene.environment),
-        *lights.constants,
+        ("HAS_SHADOWS", bool(lights.casting)),
+        *lights.traits * specializes_lights,
+        *NO_LIGHTS * (is_unlit and (specializes_lights or scene.environment is not None)),
     )

@@ -29,6 +29,12 @@ class VisibleSet(NamedTuple):
     draw_list: DrawList
     buffer: ViewBuffer
 
+    def commands_key(self) -> object:
+        """Return a value that stays equal while the same commands would draw this set from its buffer."""
+        graph, view, draw_list, _ = self
+        direct_draws = None if graph.assets.gpu.device.has_multi_draw else draw_list.draws.tobytes()
+        return view.area, draw_list.groups, direct_draws, graph.items.all_write_depth, graph.items.are_all_opaque
+
     def bind(self, encoder: RenderEncoder) -> None:
         encoder.bind(VIEW_SET, self.buffer.descriptors)
 

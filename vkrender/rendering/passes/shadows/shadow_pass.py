@@ -14,28 +14,30 @@ from vkrender.rendering.passes.shadows.uniforms import write_shadow_uniforms
 from vkrender.rendering.resources.bindings import ENVIRONMENT_SET, PASS_SET
 from vkrender.rendering.resources.graphs import GpuGraph
 from vkrender.rendering.resources.lights import DIRECTIONAL, POINT, SPOT, Lights
+from vkrender.rendering.resources.uniforms import NO_LIGHTS
 from vkrender.rendering.view import View
 from vkrender.rendering.visibility.draw_list import DrawList, build_draw_list
 from vkrender.rendering.visibility.frustum_culling import cull
 
 _SMALL_IMAGE, _SMALL_MAP, _LARGE_MAP = 400, 1024, 2048
 _CASTER_STATE = DynamicState(depth_test=True, depth_write=True)  # Both sides of a face cast shadows.
-_NO_LIGHTS = (("FIXED_LIGHT_COUNT", 0),)
 
 
 class ShadowPass(RenderPass):
-    """For each view, it leaves the shadow uniforms and the atlas, or None if no light casts shadows."""
+    """For each view, it leaves the shadow uniforms and the atlas."""
 
     name = "shadows"
     writes = ("shadow maps",)
     _atlas: Atlas | None = None
 
+    def is_enabled(self, frame: FrameContext) -> bool:
+        if not (is_needed := bool(frame.gpu_scene.graph.lights.casting)):
+            self._free_atlas()
+        return is_needed
+
     def record(self, frame: FrameContext) -> None:
         graph, encoder = frame.gpu_scene.graph, frame.encoder
-        maps = frame.products["shadow maps"] = [None] * len(frame.views)
-        if not graph.lights.casting:
-            self._free_atlas()
-            return
+        maps = frame.products["shadow maps"] = []
         cameras = [visible.view for visible in frame.views]
         is_small = max(max(camera.area[2:]) for camera in cameras) <= _SMALL_IMAGE
         layout, bounds = AtlasLayout(_SMALL_MAP if is_small else _LARGE_MAP), ShadowBounds(graph)
@@ -43,11 +45,12 @@ class ShadowPass(RenderPass):
         atlas, largest_radius = self._atlas_for(layout), float(bounds.casters[4].max(initial=0))
         encoder.bind(ENVIRONMENT_SET, self.bindings.no_environment)
         encoder.bind(PASS_SET, self.bindings.no_inputs)
-        for index, (camera, lights) in enumerate(zip(cameras, tiles, strict=True)):
+        for visible, lights in zip(frame.views, tiles, strict=True):
             for light in lights:
                 for tile in light.tiles:
-                    _draw_tile(frame, atlas, tile, camera)
-            maps[index] = write_shadow_uniforms(encoder.commands, lights, camera.eye, largest_radius), atlas.image
+                    _draw_tile(frame, atlas, tile, visible.view)
+            write_shadow_uniforms(visible.buffer.shadows, lights, visible.view.eye, largest_radius)
+            maps.append((visible.buffer.shadows, atlas.image))
         atlas.image.transition(encoder.commands, "sampled")
 
     def _atlas_for(self, layout: AtlasLayout) -> Atlas:
@@ -74,7 +77,7 @@ def _draw_tile(frame: FrameContext, atlas: Atlas, tile: Tile, camera: View) -> N
     visible = frame.visibility.upload(frame.scene, graph, faced, casters, projection)
     with encoder.begin_pass(Attachments(depth=Attachment(atlas.image, (0.0,), layer=tile.layer), area=tile.area)):
         for group in casters.groups:
-            visible.draw(encoder, group, group.batch.shaders.depth_only, _NO_LIGHTS, _CASTER_STATE)
+            visible.draw(encoder, group, group.batch.shaders.depth_only, NO_LIGHTS, _CASTER_STATE)
     atlas.remember(tile, key)
 
 

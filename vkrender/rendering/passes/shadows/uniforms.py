@@ -8,7 +8,6 @@ import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.gpu.buffers import BufferRange
-from vkrender.gpu.commands import CommandBuffer
 from vkrender.rendering.passes.shadows.atlas import LightTiles, Tile
 from vkrender.rendering.resources.bindings import PASS_SET, block_layout
 
@@ -16,11 +15,8 @@ _NEVER = (1e38,) * 4
 _ROUNDING = 4e-7  # This is a float's relative error after the few steps from a vertex to a depth.
 
 
-def write_shadow_uniforms(
-    commands: CommandBuffer, lights: list[LightTiles], eye: Array, largest_radius: float
-) -> BufferRange:
+def write_shadow_uniforms(span: BufferRange, lights: list[LightTiles], eye: Array, largest_radius: float) -> None:
     """`largest_radius` is that of the largest caster, whose vertices have the largest rounding error."""
-    span = commands.transient.reserve(block_layout(PASS_SET).itemsize)
     block: Any = span.mapped.view(block_layout(PASS_SET))[0]
     count = 0
     for index, (tiles, ends) in enumerate(lights):
@@ -28,7 +24,6 @@ def write_shadow_uniforms(
         for tile in tiles:
             block["tiles"][count] = _record(tile, eye)
             count += 1
-    return span
 
 
 def _record(tile: Tile, eye: Array) -> tuple[Any, ...]:

@@ -43,7 +43,7 @@ class DepthPeeling:
         color: Image,
     ) -> None:
         encoder, area = frame.encoder, visible.view.area
-        inputs = self._bindings.pass_inputs(shadows, frame.products.get("transmission source"))
+        inputs = self._bindings.pass_inputs(encoder.commands, shadows, frame.products.get("transmission source"))
         previous = frame.attachments.depth(self._samples)
         for layer in range(self._layers):
             peeled = frame.attachments.depth(self._samples, f"peeled depth {layer % 2}")
@@ -52,7 +52,7 @@ class DepthPeeling:
                 self._queries.around(self._note_last_layer) if layer == self._layers - 1 else nullcontext(),
                 encoder.begin_pass(Attachments(depth=Attachment(peeled, _NEAR_DEPTH), area=area)),
             ):
-                encoder.bind(PASS_SET, self._bindings.pass_inputs(image=previous))
+                encoder.bind(PASS_SET, self._bindings.pass_inputs(encoder.commands, image=previous))
                 peeling = (*constants, *self._constants, ("IS_FIRST_LAYER", layer == 0))
                 for group in groups:
                     state = group.batch.state._replace(depth_write=True, comparison="less_or_equal")

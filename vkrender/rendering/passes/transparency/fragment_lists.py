@@ -62,8 +62,10 @@ class FragmentLists:
         bands = self._split(_covered_area(visible, groups))
         heads = frame.attachments.color("list heads", "R32_UINT", "storage")
         lists = BufferRange(self._counter, 0, 4), heads, *self._images_for(bands[0])
-        inputs = self._bindings.pass_inputs(shadows, frame.products.get("transmission source"), lists)
-        sources = self._bindings.pass_inputs(image=depth if self._samples > 1 else None, storage=lists)
+        inputs = self._bindings.pass_inputs(encoder.commands, shadows, frame.products.get("transmission source"), lists)
+        sources = self._bindings.pass_inputs(
+            encoder.commands, image=depth if self._samples > 1 else None, storage=lists
+        )
         # The overlay tests against the same depth, and only opaque materials may hide it.
         overlay = frame.gpu_scene.overlay
         keeps_depth = overlay is not None and any(batch.state.depth_test for batch in overlay.items.batches)
@@ -76,7 +78,7 @@ class FragmentLists:
                 encoder.bind(PASS_SET, inputs)
                 self._append(encoder, visible, solids, groups, constants)
             encoder.commands.barrier(("storage",), ("storage", "copies"))
-            self._read_count(encoder.commands, band)
+            self._read_count(self._gpu.queue.commands, band)
             if self._samples > 1:
                 depth.transition(encoder.commands, "sampled")
             with encoder.begin_pass(Attachments((Attachment(color),), area=visible.view.area)):
