@@ -31,11 +31,18 @@ vec3 vkrOrigin() {
     return vec3(vkrInstanceOriginX(), vkrInstanceOriginY(), vkrInstanceOriginZ());
 }
 
+// Returns `value`, but a compiler cannot know that, so it cannot reassociate a sum across this call. `precise` would
+// do the same, but in Metal it turns each addition into a call that is never optimised.
+vec3 vkrOpaque(const vec3 value) {
+    uint zero = floatBitsToUint(frame.perspective) & 0x7FFFFFu;  // This is the mantissa of 0.0 or of 1.0.
+    return uintBitsToFloat(floatBitsToUint(value) ^ zero);
+}
+
 // The model matrix, with its translation relative to the eye.
 mat4x3 worldMatrix() {
     vec3 x = vkrInstanceAxisX(), y = vkrInstanceAxisY(), z = vkrInstanceAxisZ();
-    // Each position is a float and a remainder. The large parts cancel exactly, if the order is kept.
-    precise vec3 position = (vkrOrigin() - frame.eye) + (vkrInstanceOriginRemainder() - frame.eyeRemainder);
+    // Each position is a float and a remainder. The large parts must cancel before the small ones are added.
+    vec3 position = vkrOpaque(vkrOrigin() - frame.eye) + (vkrInstanceOriginRemainder() - frame.eyeRemainder);
     mat3 linear = mat3(x, y, z);
     if (BILLBOARD != 0) {
         mat3 axes = billboardAxes(position);

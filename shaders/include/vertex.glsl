@@ -59,9 +59,8 @@ Vertex toWorld(Vertex vertex) {
     mat4x3 world = worldMatrix();
     Vertex moved = transformed(vertex, world);
     if (IS_EFFECT) {  // Its mesh is not recentred, so the large parts may not cancel until the vertex is added.
-        precise vec3 position = (mat3(world) * vertex.position + (vkrOrigin() - frame.eye))
-                              + (vkrInstanceOriginRemainder() - frame.eyeRemainder);
-        moved.position = position;
+        vec3 large = vkrOpaque(mat3(world) * vertex.position + vkrOpaque(vkrOrigin() - frame.eye));
+        moved.position = large + (vkrInstanceOriginRemainder() - frame.eyeRemainder);
     }
     return moved;
 }

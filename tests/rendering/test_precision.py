@@ -7,6 +7,8 @@ import pytest
 
 import vkrender as vr
 from tests.helpers import unlit
+from vkrender.shading.instructions import instructions
+from vkrender.shading.library import shader
 
 UTM = np.array([512_264.0, 304.0, 5_403_184.0])
 WALL = np.array([(-8, -8, 0), (8, -8, 0), (8, 8, 0), (-8, 8, 0)], float)
@@ -99,3 +101,11 @@ def test_points_take_little_more_memory_than_their_result():
         assert frame.points().nbytes > tracemalloc.get_traced_memory()[1] / 1.4
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("name", ["surface.vert", "gouraud.vert"])
+def test_positions_are_invariant_without_precise_which_is_slow_in_metal(name):
+    decorate, decorate_member, invariant, no_contraction = 71, 72, 18, 42  # These are SPIR-V's numbers.
+    code = list(instructions(shader(name)))
+    assert invariant in {operands[2] for opcode, operands in code if opcode == decorate_member}
+    assert no_contraction not in {operands[1] for opcode, operands in code if opcode == decorate}

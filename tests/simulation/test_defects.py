@@ -4,6 +4,7 @@ import contextlib
 
 import pytest
 
+import vkrender as vr
 from tests.drivers import is_swiftshader
 from tests.simulation.simulator import DEFECTS
 from vkrender.doctor.checks import BASIC, CHECKS
@@ -34,7 +35,7 @@ CASES = {
     "derivatives_swapped": (["normals"], "depth"),
     "discard_ignored": (["alpha mask"], "blending"),
     "point_size_ignored": (["points"], "lines"),
-    "precise_ignored": (["large coordinates"], "instancing"),
+    "opaque_values_ignored": (["large coordinates"], "instancing"),
     "inverse_sqrt_is_sqrt": (["Phong lighting", "PBR"], "sRGB"),
     "gather_reads_green": (["shadows"], "Phong lighting"),
 }
@@ -60,13 +61,41 @@ def test_a_defect_fails_its_checks(simulator, defect):
 
 
 def test_every_check_and_every_defect_has_a_case():
-    """Those that are set apart here are in test_doctor.py."""
+    """Those that are set apart here are tested below, or in test_doctor.py."""
     assert {name for affected, _ in CASES.values() for name in affected} == CHECKS.keys() - {"queries"}
     assert set(DEFECTS) - CASES.keys() == {
         "compiler_crashes_on_points",
         "compiler_hangs_on_points",
         "invalidate_ignored",
+        "precise_ignored",
     }
+
+
+def test_a_compiler_that_reassociates_sums_does_not_spoil_large_coordinates(simulator):
+    simulator.add_defect("precise_ignored")
+    assert failing(["large coordinates"]) == []
+
+
+@pytest.mark.parametrize(
+    ("position", "is_spoilt"),
+    [
+        ("toWorld(vertex).position", False),
+        ("(vkrOrigin() - frame.eye) + (vkrInstanceOriginRemainder() - frame.eyeRemainder) + vertex.position", True),
+    ],
+)
+def test_that_compiler_spoils_a_sum_which_relies_on_precise(simulator, tmp_path, position, is_spoilt):
+    body = f"Vertex vertex = meshVertex(); precise vec3 at = {position}; vertex.position = at; sendVertex(vertex);"
+    (tmp_path / "a.vert").write_text(f'#version 450\n#include "vertex.glsl"\nvoid main() {{ {body} }}')
+    (tmp_path / "a.frag").write_text('#version 450\n#include "fragment.glsl"\nvoid main() { sendColor(vec4(1.0)); }')
+    (tmp_path / "a.toml").write_text('[[techniques.only.passes]]\nvertex = "a.vert"\nfragment = "a.frag"')
+    scene = vr.Scene()
+    scene.add(vr.shapes.plane(9), vr.EffectMaterial(vr.Effect.load(tmp_path / "a.toml")), position=(0, 0, 5e6 + 0.1))
+    camera = scene.add(vr.PerspectiveCamera(), position=(0, 0, 5e6 + 3.2))
+    simulator.add_defect("precise_ignored")
+    with vr.Renderer(8, 8, samples=1) as renderer:
+        depth = renderer.render(scene, camera, ("depth",)).depth
+    # Floats are half a metre apart there, so the spoilt distance is 3.
+    assert depth == pytest.approx(3.0 if is_spoilt else 3.1, abs=1e-3)
 
 
 def test_a_slanted_pane_is_judged_alike_after_any_frames(simulator):

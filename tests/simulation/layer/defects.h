@@ -31,7 +31,8 @@ typedef enum {
     DERIVATIVES_SWAPPED,
     DISCARD_IGNORED,
     POINT_SIZE_IGNORED,
-    PRECISE_IGNORED,
+    PRECISE_IGNORED,         // sums are reassociated, which Vulkan allows only if they are not `precise`
+    OPAQUE_VALUES_IGNORED,   // they are reassociated even across operations on their bits
     INVERSE_SQRT_IS_SQRT,
     GATHER_READS_GREEN,
     // Memory, in memory.c

@@ -8,8 +8,9 @@ enum {
     OP_MEMBER_DECORATE = 72, OP_IMAGE_GATHER = 96, OP_S_TO_F = 111, OP_BITCAST = 124, OP_IADD = 128, OP_FADD = 129,
     OP_FSUB = 131, OP_IMUL = 132, OP_FMUL = 133, OP_BIT_FIELD_S_EXTRACT = 202, OP_DPDX = 207, OP_DPDY = 208,
     OP_KILL = 252, OP_RETURN = 253, OP_TERMINATE_INVOCATION = 4416, OP_DEMOTE = 5380,
+    OP_FUNCTION_PARAMETER = 55, OP_FUNCTION_CALL = 57, OP_BITWISE_XOR = 198, OP_RETURN_VALUE = 254,
 };
-enum { BUILT_IN = 11, NO_PERSPECTIVE = 13, FLAT = 14, LOCATION = 30, NO_CONTRACTION = 42 };
+enum { BUILT_IN = 11, NO_PERSPECTIVE = 13, FLAT = 14, LOCATION = 30 };
 enum { POINT_SIZE = 1, FRAG_COORD = 15, SAMPLE_ID = 18 };
 enum { STORAGE_INPUT = 1, STORAGE_OUTPUT = 3, FRAGMENT = 4 };
 enum { GLSL_SQRT = 31, GLSL_INVERSE_SQRT = 32 };
@@ -17,7 +18,8 @@ enum { HEADER_WORDS = 5, BOUND_WORD = 3, FLOAT_SIXTEENTH = 0x3D800000, FLOAT_ONE
 
 typedef struct {
     const uint32_t *definition;  // only of the kinds of instruction that the edits look back at
-    bool is_flat, is_precise, is_frag_coord, holds_point_size;
+    uint32_t returned;           // of a function: the value of its last return
+    bool is_flat, is_frag_coord, holds_point_size;
 } Id;
 
 typedef struct {
@@ -57,6 +59,7 @@ static const uint32_t *defined_by(const Editor *editor, uint32_t id, uint32_t op
 
 static void survey(Editor *editor, const VkShaderModuleCreateInfo *info) {
     Id *ids = editor->ids;
+    uint32_t function = 0;
     EACH_INSTRUCTION(at, info) {
         switch (OPCODE(at)) {
         case OP_ENTRY_POINT: editor->is_fragment = at[1] == FRAGMENT; break;
@@ -68,12 +71,14 @@ static void survey(Editor *editor, const VkShaderModuleCreateInfo *info) {
         case OP_MEMBER_DECORATE: ids[at[1]].holds_point_size |= at[3] == BUILT_IN && at[4] == POINT_SIZE; break;
         case OP_DECORATE:
             ids[at[1]].is_flat |= at[2] == FLAT;
-            ids[at[1]].is_precise |= at[2] == NO_CONTRACTION;
             ids[at[1]].is_frag_coord |= at[2] == BUILT_IN && at[3] == FRAG_COORD;
             if (at[2] == BUILT_IN && at[3] == SAMPLE_ID) editor->sample_id = at[1];
             break;
+        case OP_FUNCTION: function = at[2]; break;
+        case OP_RETURN_VALUE: ids[function].returned = at[1]; break;
         case OP_VARIABLE: ids[at[2]].holds_point_size = ids[at[1]].holds_point_size;  // fall through
-        case OP_CONSTANT: case OP_ACCESS_CHAIN: case OP_FSUB: ids[at[2]].definition = at;
+        case OP_CONSTANT: case OP_ACCESS_CHAIN: case OP_FSUB: case OP_BITCAST: case OP_BITWISE_XOR:
+        case OP_FUNCTION_CALL: case OP_FUNCTION_PARAMETER: ids[at[2]].definition = at;
         }
     }
 }
@@ -111,10 +116,22 @@ static bool edit_depth(Editor *editor, const uint32_t *load) {
     return true;
 }
 
+// The value that an optimiser finds `id` to be, once it has inlined calls of one argument and cancelled bitcasts.
+static uint32_t simplified(const Editor *editor, uint32_t id) {
+    const uint32_t *at = editor->ids[id].definition;
+    if (!at) return id;
+    if (OPCODE(at) == OP_BITCAST || (OPCODE(at) == OP_BITWISE_XOR && HAS(OPAQUE_VALUES_IGNORED)))
+        return simplified(editor, at[3]);
+    if (OPCODE(at) != OP_FUNCTION_CALL || LENGTH(at) != 5) return id;
+    bool is_identity = defined_by(editor, simplified(editor, editor->ids[at[3]].returned), OP_FUNCTION_PARAMETER);
+    return is_identity ? simplified(editor, at[4]) : id;
+}
+
 // (a - b) + (c - d) becomes (a + c) - (b + d), as fast-math optimisers may have it.
 static bool reassociate(Editor *editor, const uint32_t *sum) {
-    const uint32_t *left = defined_by(editor, sum[3], OP_FSUB), *right = defined_by(editor, sum[4], OP_FSUB);
-    if (!editor->ids[sum[2]].is_precise || !left || !right) return false;
+    const uint32_t *left = defined_by(editor, simplified(editor, sum[3]), OP_FSUB);
+    const uint32_t *right = defined_by(editor, simplified(editor, sum[4]), OP_FSUB);
+    if (!left || !right) return false;
     uint32_t plus = compute(editor, OP_FADD, sum[1], left[3], right[3]);
     uint32_t minus = compute(editor, OP_FADD, sum[1], left[4], right[4]);
     EMIT(OP_FSUB, sum[1], sum[2], plus, minus);
@@ -138,7 +155,7 @@ static void add_constants(Editor *editor) {
 static void edit(Editor *editor, const uint32_t *at) {
     uint32_t opcode = OPCODE(at);
     if (opcode == OP_LOAD && (HAS(DEPTH_AT_PIXEL_CENTRE) || HAS(DEPTH_ONE_ULP_HIGH)) && edit_depth(editor, at)) return;
-    if (opcode == OP_FADD && HAS(PRECISE_IGNORED) && reassociate(editor, at)) return;
+    if (opcode == OP_FADD && (HAS(PRECISE_IGNORED) || HAS(OPAQUE_VALUES_IGNORED)) && reassociate(editor, at)) return;
     if (opcode == OP_DEMOTE && HAS(DISCARD_IGNORED)) return;
 
     uint32_t *copy = append(editor, at, LENGTH(at));
