@@ -53,8 +53,26 @@ unpack_mesa() {
     esac
 }
 
-# Makes a virtual environment of Debian 13's Python. Its `python` is a script, so that the processes which a test
-# starts get the same libraries, while the host's programs, such as Xvfb, keep their own.
+# The OpenGL drivers of Mesa 25, for the benchmark's peers. They lie over Debian 13 too.
+unpack_opengl() {
+    unpack opengl-25 trixie download libegl-mesa0 mesa-libgallium libgbm1 libwayland-server0 libdrm-intel1 \
+        libpciaccess0 libsensors5
+}
+
+# write_launcher SCRIPT PYTHON: writes a script that runs this Python among Debian 13's libraries. Python takes the
+# script for itself, so its child processes get the same libraries, while the host's programs, such as Xvfb, do not.
+write_launcher() {
+    local base=$debian/mesa-25
+    {
+        echo '#!/usr/bin/env bash'
+        printf 'base=%q linker=%q python=%q\n' "$base" "$(echo "$base/$libraries"/ld-linux-*)" "$2"
+        echo 'exec "$linker" --library-path "${DRIVER_LIBRARIES:+$DRIVER_LIBRARIES:}$base/'"$libraries"'" \'
+        echo '    ${DRIVER_SHIM:+--preload "$DRIVER_SHIM"} --argv0 "$0" "$python" "$@"'
+    } >"$1"
+    chmod +x "$1"
+}
+
+# Makes a virtual environment of Debian 13's Python.
 install_debian_python() {
     local base=$debian/mesa-25 stamp=$debian/python/test.stamp wanted
     wanted=$(cat "$venv/test.stamp" "${BASH_SOURCE[0]}" | cksum)
@@ -62,13 +80,7 @@ install_debian_python() {
     say "installing the Python packages of tools/locks/test.txt for Debian 13's Python"
     mkdir -p "$debian/python/bin"
     printf 'home = %s\ninclude-system-site-packages = false\n' "$base/usr/bin" >"$debian/python/pyvenv.cfg"
-    {
-        echo '#!/usr/bin/env bash'
-        printf 'base=%q linker=%q\n' "$base" "$(echo "$base/$libraries"/ld-linux-*)"
-        echo 'exec "$linker" --library-path "${DRIVER_LIBRARIES:+$DRIVER_LIBRARIES:}$base/'"$libraries"'" \'
-        echo '    ${DRIVER_SHIM:+--preload "$DRIVER_SHIM"} --argv0 "$0" "$base/usr/bin/python3" "$@"'
-    } >"$debian_python"
-    chmod +x "$debian_python"
+    write_launcher "$debian_python" "$base/usr/bin/python3"
     local install=(env UV_SYSTEM_CERTS="${UV_SYSTEM_CERTS:-true}" "$venv/bin/uv" pip install -q --python "$debian_python")
     "${install[@]}" --require-hashes --requirement "$root/tools/locks/test.txt" >&2
     "${install[@]}" --no-deps --no-build-isolation --editable "$root" >&2

@@ -1,4 +1,4 @@
-# Sourced by tools/test, after setup.sh: finds or fetches the Vulkan drivers that --driver names.
+# Sourced by tools/test and tools/bench/run, after setup.sh: finds or fetches the Vulkan drivers that --driver names.
 
 source "$root/tools/debian.sh"
 
@@ -55,7 +55,7 @@ fetch_swiftshader() (
     mv driver "$swiftshader"
 )
 
-# use_mesa_driver NAME[:CHIP]: sets `manifest`, `test_python` and the environment.
+# use_mesa_driver NAME[:CHIP]: sets `manifest`, and the environment for a Python that runs among Debian 13's libraries.
 use_mesa_driver() {
     local name mesa icd shim variable chip
     read -r name mesa icd shim variable chip <<<"$(mesa_driver "$1")"
@@ -63,8 +63,6 @@ use_mesa_driver() {
     [[ $1 = "$name" || -n $variable ]] || fail "$name has no choice of chips."
     [ "$1" = "$name" ] || chip=${1#*:}
     unpack_mesa "$mesa"
-    install_debian_python
-    test_python=$debian_python
     export DRIVER_LIBRARIES=$debian/mesa-$mesa/$libraries
     export VK_LAYER_PATH=$debian/mesa-25/usr/share/vulkan/explicit_layer.d
     export NODEVICE_SELECT=1 # The host's layer for ordering devices is of another Mesa.
@@ -95,6 +93,8 @@ use_drivers() {
                 manifest=$(cd "$(dirname "$driver")" && pwd)/$(basename "$driver")
             else
                 use_mesa_driver "$driver"
+                install_debian_python
+                test_python=$debian_python
             fi
             ;;
         esac

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from PIL import Image
 
-from . import measures
-from .peers import OURS
+from . import limits, measures
+from .peers import OURS, RIVALS
 from .runner import Result, Runner
 
 _FEWEST_FOR_A_MEDIAN = 3
@@ -31,7 +31,7 @@ def compare(
     results = sorted((runner.result for runner in runners), key=lambda result: result.ms or math.inf)
     add_ratios(results)
     drawn = [(runner.result, runner.late_image) for runner in runners if runner.late_image is not None]
-    if len(drawn) >= _FEWEST_FOR_A_MEDIAN:
+    if len(drawn) >= _FEWEST_FOR_A_MEDIAN and not limits.is_null_gpu():
         for (result, _), match in zip(drawn, measures.matches([image for _, image in drawn]), strict=True):
             result.match = match
     return results
@@ -44,3 +44,11 @@ def add_ratios(results: Sequence[Result]) -> None:
     for result in timed:
         result.x_best = measures.ratio(result.rounds, best.rounds) if best else None
         result.x_bare = measures.ratio(result.rounds, bare.rounds) if bare else None
+
+
+def add_limit(results: Sequence[Result], platform: str | None) -> None:
+    """Give vkrender's result its limit, unless a rival that might have been the fastest was left out or failed."""
+    if {result.peer for result in results if not result.failed}.issuperset(RIVALS):
+        for result in results:
+            if result.peer == "vkrender":
+                result.limit = limits.for_workload(result.workload, platform)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -85,6 +86,22 @@ class Workload:
             (mesh, material, np.flatnonzero((self.node_mesh == mesh) & (self.node_material == material)))
             for mesh, material in self.pairs()
         ]
+
+
+@dataclass
+class ModelScene:
+    """A glTF file with its own materials, under an environment and a sun, with ACES tone mapping."""
+
+    path: Path
+    environment: Path
+    camera: CameraPath
+    near: float
+    far: float
+    samples: int
+    shadows: bool
+    size: tuple[int, int] = (1280, 720)
+    fov_y_degrees: float = 50.0
+    sun: Vector = (-0.25, -1.0, -0.2)
 
 
 def pose(eye: Vector, target: Vector) -> Array:

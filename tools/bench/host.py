@@ -46,7 +46,7 @@ class Figure:
 
     @property
     def is_missed(self) -> bool:
-        return self.limit is not None and not self.value <= self.limit
+        return measures.misses(self.value, self.limit)
 
     def cells(self) -> list[str]:
         value = str(self.value) if isinstance(self.value, int) else f"{self.value:.3f}"

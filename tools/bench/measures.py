@@ -44,6 +44,11 @@ def ratio(ours: Sequence[float], theirs: Sequence[float]) -> float:
     return median(a / b for a, b in zip(ours, theirs, strict=True))
 
 
+def misses(figure: float | None, limit: float | None) -> bool:
+    """Return True if the figure is over its limit, or is not a number."""
+    return figure is not None and limit is not None and not figure <= limit
+
+
 def memory_mb(field: str = "VmHWM") -> float:
     """This process's peak resident memory, or with "VmRSS" its present. `ru_maxrss` would start from the parent's."""
     lines = Path("/proc/self/status").read_text().splitlines()

@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from . import measures
 from .description import Array
 from .worker import FINISH, SLICE
 
@@ -36,10 +37,15 @@ class Result:
     first_s: float = 0.0
     rss_mb: float = 0.0
     x_best: float | None = None
+    limit: float | None = None
     x_bare: float | None = None
     match: float | None = None
     skipped: str = ""
     failed: str = ""
+
+    @property
+    def is_missed(self) -> bool:
+        return measures.misses(self.x_best, self.limit)
 
 
 @contextmanager

@@ -6,9 +6,11 @@ It sends the first image, then a frame time for each request for a slice, and la
 from __future__ import annotations
 
 import importlib
+import os
 import sys
 import time
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 import numpy as np
 
@@ -42,11 +44,18 @@ def serve(peer_name: str, workload_name: str, parent: Connection) -> None:
             raise ValueError(f"{peer_name} gave {image.dtype} of shape {image.shape} for the size {workload.size}")
         return image[..., :3].tobytes()
 
-    parent.send((module.SHADING, workload.size, pixels(0)))
+    first = pixels(0)
+    if "DRIVER_SHIM" in os.environ and _runs_llvmpipe():
+        raise RuntimeError(f"{peer_name} fell back to software, so its time would not be the host's share")
+    parent.send((module.SHADING, workload.size, first))
     slices = measures.slices(lambda frame: step(frame)[0])
     while parent.recv() == SLICE:
         parent.send(next(slices))
     parent.send((measures.memory_mb(), pixels(CHECK_FRAME)))
+
+
+def _runs_llvmpipe() -> bool:
+    return any(name.read_text().startswith("llvmpipe") for name in Path("/proc/self/task").glob("*/comm"))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from ..description import (
     FOV_Y_DEGREES,
     NEAR,
     Array,
+    ModelScene,
     Vector,
     Workload,
 )
@@ -20,19 +21,34 @@ SHADING = "Filament PBR (its only lit model); output_path 'direct', so no encode
 UNSUPPORTED = {"moving_instanced": "no instancing API"}
 
 
-class Peer:
+class _Offscreen:
+    """An empty scene, its camera, and the image that it is drawn into."""
+
+    def __init__(self, size: tuple[int, int], fov_y_degrees: float, near: float, far: float) -> None:
+        self.renderer = filly.Renderer()
+        self.target = self.renderer.create_render_target(width=size[0], height=size[1])
+        self.scene = self.renderer.create_scene()
+        self.camera = self.scene.camera = self.renderer.create_camera()
+        self.camera.set_perspective(fov_y_deg=fov_y_degrees, near=near, far=far)
+        self.white = 1.2 * 2**self.camera.exposure  # the luminance that is exposed to 1
+
+    def frame(self, eye: Vector, target: Vector) -> Array:
+        self.camera.position = eye
+        self.camera.look_at(target)
+        self.renderer.render(self.scene, self.target)
+        image: Array = self.target.read()
+        return image
+
+
+class Peer(_Offscreen):
     def __init__(self, workload: Workload) -> None:
         filly.set_log_level("warning")
-        self.renderer = filly.Renderer()
-        self.target = self.renderer.create_render_target(width=workload.size[0], height=workload.size[1])
-        self.scene = self.renderer.create_scene()
+        super().__init__(workload.size, FOV_Y_DEGREES, NEAR, FAR)
         self.scene.output_path = "direct"
         self.scene.background = (*BACKGROUND, 1.0)
         self.model = self.scene.load(glb.encode(workload))
         self.nodes = [self.model.node(i) for i in range(len(workload.positions))] if workload.motion else []
-        self.camera = self.scene.camera = self.renderer.create_camera()
-        self.camera.set_perspective(fov_y_deg=FOV_Y_DEGREES, near=NEAR, far=FAR)
-        unit = np.pi * 1.2 * 2**self.camera.exposure  # lux that expose a white surface to 1
+        unit = np.pi * self.white  # lux that expose a white surface to 1
         if workload.sun:
             self.scene.add_directional_light(direction=workload.sun, intensity=unit)
         for light in workload.point_lights:
@@ -44,9 +60,18 @@ class Peer:
         for node, position in zip(self.nodes, positions.tolist(), strict=True):
             node.position = position
 
-    def frame(self, eye: Vector, target: Vector) -> Array:
-        self.camera.position = eye
-        self.camera.look_at(target)
-        self.renderer.render(self.scene, self.target)
-        image: Array = self.target.read()
-        return image
+
+class Viewer(_Offscreen):
+    def __init__(self, model: ModelScene) -> None:
+        filly.set_log_level("error")
+        super().__init__(model.size, model.fov_y_degrees, model.near, model.far)
+        scene = self.scene
+        self.model = scene.load(str(model.path))
+        scene.environment = self.renderer.load_environment(str(model.environment))
+        scene.environment_intensity = self.white
+        sun = scene.add_directional_light(direction=model.sun, intensity=np.pi * self.white)
+        sun.casts_shadows = scene.shadows = model.shadows
+        scene.msaa, scene.antialiasing, scene.tone_mapping = model.samples, "none", "aces"
+
+    def close(self) -> None:
+        self.renderer.close()

@@ -8,7 +8,19 @@ import numpy as np
 
 import vkrender as vr
 
-from ..description import BACKGROUND, FAR, FOV_Y_DEGREES, NEAR, SHININESS, SPECULAR, Array, Material, Vector, Workload
+from ..description import (
+    BACKGROUND,
+    FAR,
+    FOV_Y_DEGREES,
+    NEAR,
+    SHININESS,
+    SPECULAR,
+    Array,
+    Material,
+    ModelScene,
+    Vector,
+    Workload,
+)
 
 SHADING = "Blinn-Phong per pixel (PhongMaterial); one node an object; moving_instanced sets them through Nodes"
 
@@ -59,3 +71,20 @@ class Peer(Graph):
 
     def frame(self, eye: Vector, target: Vector) -> Array:
         return self.render(eye, target).color
+
+
+class Viewer:
+    def __init__(self, model: ModelScene) -> None:
+        self.scene = vr.Scene(environment=vr.Texture(model.environment), tone_mapping="aces")
+        self.scene.add(vr.load(model.path))
+        self.scene.add(vr.DirectionalLight(shadows=model.shadows)).look_at(model.sun)
+        lens = vr.PerspectiveCamera(fov_y=np.radians(model.fov_y_degrees), near=model.near, far=model.far)
+        self.camera = self.scene.add(lens)
+        self.renderer = vr.Renderer(*model.size, samples=model.samples)
+
+    def frame(self, eye: Vector, target: Vector) -> Array:
+        self.camera.position = eye
+        return self.renderer.render(self.scene, self.camera.look_at(target)).color
+
+    def close(self) -> None:
+        self.renderer.close()

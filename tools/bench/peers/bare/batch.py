@@ -23,10 +23,14 @@ def _vertices(mesh: Mesh) -> Array:
 class Batch:
     def __init__(self, device: Device, pipelines: Pipelines, workload: Workload, rows: Array) -> None:
         rows = self._rows = rows[np.argsort(workload.node_mesh[rows], kind="stable")]
-        texels = workload.materials[workload.node_material[rows[0]]].texture
-        self._layout, self._pipeline = pipelines.layout, pipelines.create(is_textured=texels is not None)
-        self._texture = None if texels is None else pipelines.descriptor_set(device.texture(texels))
-        self._tints = np.array([material.color for material in workload.materials], np.float32)[workload.node_material]
+        shown = np.unique(workload.node_material[rows])
+        images = [texels for index in shown if (texels := workload.materials[index].texture) is not None]
+        self._layout, self._pipeline = pipelines.layout, pipelines.create(textures=len(images))
+        self._texture = pipelines.descriptor_set(device.texture(np.stack(images))) if images else None
+        tints = np.array([material.color for material in workload.materials], np.float32)
+        if len(images) > 1:  # They are the layers of one image, and a tint's fourth number chooses the layer.
+            tints = np.insert(tints, 3, np.searchsorted(shown, np.arange(len(tints))), axis=1)
+        self._tints = tints[workload.node_material]
         radii = np.array([np.linalg.norm(mesh.positions, axis=1).max() for mesh in workload.meshes], np.float32)
         self._radii = radii[workload.node_mesh]
 

@@ -28,9 +28,9 @@ _MAPPABLE = (
 _FOR_EVER = 2**63
 
 
-def copy_region(size: tuple[int, int], level: int) -> Any:
-    layers = vk.VkImageSubresourceLayers(aspectMask=vk.VK_IMAGE_ASPECT_COLOR_BIT, mipLevel=level, layerCount=1)
-    return vk.VkBufferImageCopy(imageExtent=vk.VkExtent3D(*size, 1), imageSubresource=layers)
+def copy_region(size: tuple[int, int], level: int, layers: int = 1) -> Any:
+    part = vk.VkImageSubresourceLayers(aspectMask=vk.VK_IMAGE_ASPECT_COLOR_BIT, mipLevel=level, layerCount=layers)
+    return vk.VkBufferImageCopy(imageExtent=vk.VkExtent3D(*size, 1), imageSubresource=part)
 
 
 class Device:
@@ -72,39 +72,42 @@ class Device:
         mapped[:] = data
         return buffer, mapped
 
-    def image(self, form: int, size: tuple[int, int], usage: int, aspect: int, levels: int = 1) -> tuple[Any, Any]:
+    def image(
+        self, form: int, size: tuple[int, int], usage: int, aspect: int, levels: int = 1, layers: int = 1
+    ) -> tuple[Any, Any]:
         """An image in the general layout, and its view."""
         info = vk.VkImageCreateInfo(
             imageType=vk.VK_IMAGE_TYPE_2D,
             format=form,
             extent=vk.VkExtent3D(*size, 1),
             mipLevels=levels,
-            arrayLayers=1,
+            arrayLayers=layers,
             samples=vk.VK_SAMPLE_COUNT_1_BIT,
             usage=usage,
         )
         image = vk.vkCreateImage(self.handle, info, None)
         needs = vk.vkGetImageMemoryRequirements(self.handle, image)
         vk.vkBindImageMemory(self.handle, image, self._allocate(needs, vk.VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT), 0)
-        whole = vk.VkImageSubresourceRange(aspectMask=aspect, levelCount=levels, layerCount=1)
+        whole = vk.VkImageSubresourceRange(aspectMask=aspect, levelCount=levels, layerCount=layers)
         barrier = vk.VkImageMemoryBarrier(newLayout=GENERAL, image=image, subresourceRange=whole)
         vk.vkCmdPipelineBarrier(self.begin(), ALL_COMMANDS, ALL_COMMANDS, 0, 0, None, 0, None, 1, [barrier])
         self.run()
-        view = vk.VkImageViewCreateInfo(
-            image=image, viewType=vk.VK_IMAGE_VIEW_TYPE_2D, format=form, subresourceRange=whole
-        )
+        kind = vk.VK_IMAGE_VIEW_TYPE_2D_ARRAY if layers > 1 else vk.VK_IMAGE_VIEW_TYPE_2D
+        view = vk.VkImageViewCreateInfo(image=image, viewType=kind, format=form, subresourceRange=whole)
         return image, vk.vkCreateImageView(self.handle, view, None)
 
     def texture(self, texels: Array) -> Any:
-        """The descriptor of a square image whose side is a power of two, with all its mip levels."""
-        side, levels = len(texels), len(texels).bit_length()
+        """The descriptor of a stack of square images whose side is a power of two, with all their mip levels."""
+        layers, side = texels.shape[:2]
+        levels = side.bit_length()
         usage = vk.VK_IMAGE_USAGE_SAMPLED_BIT | vk.VK_IMAGE_USAGE_TRANSFER_DST_BIT
-        image, view = self.image(COLOR_FORMAT, (side, side), usage, vk.VK_IMAGE_ASPECT_COLOR_BIT, levels)
+        image, view = self.image(COLOR_FORMAT, (side, side), usage, vk.VK_IMAGE_ASPECT_COLOR_BIT, levels, layers)
         commands = self.begin()
         for level in range(levels):
             small = side >> level
-            source, _ = self.buffer(texels.reshape(small, 1 << level, small, 1 << level, 4).mean((1, 3)).astype("u1"))
-            vk.vkCmdCopyBufferToImage(commands, source, image, GENERAL, 1, [copy_region((small, small), level)])
+            blocks = texels.reshape(layers, small, 1 << level, small, 1 << level, 4)
+            source, _ = self.buffer(blocks.mean((2, 4), np.float32).astype("u1") if level else texels)
+            vk.vkCmdCopyBufferToImage(commands, source, image, GENERAL, 1, [copy_region((small, small), level, layers)])
         self.run()
         trilinear = vk.VkSamplerCreateInfo(
             magFilter=vk.VK_FILTER_LINEAR,

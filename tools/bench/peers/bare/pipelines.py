@@ -17,7 +17,7 @@ PUSH_STAGES = vk.VK_SHADER_STAGE_VERTEX_BIT | vk.VK_SHADER_STAGE_FRAGMENT_BIT
 PUSH_BYTES = 80  # a matrix and the eye
 
 _SAMPLED = vk.VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER
-_VEC2, _VEC3 = vk.VK_FORMAT_R32G32_SFLOAT, vk.VK_FORMAT_R32G32B32_SFLOAT
+_VEC2, _VEC3, _VEC4 = vk.VK_FORMAT_R32G32_SFLOAT, vk.VK_FORMAT_R32G32B32_SFLOAT, vk.VK_FORMAT_R32G32B32A32_SFLOAT
 _RGBA = (
     vk.VK_COLOR_COMPONENT_R_BIT
     | vk.VK_COLOR_COMPONENT_G_BIT
@@ -25,11 +25,10 @@ _RGBA = (
     | vk.VK_COLOR_COMPONENT_A_BIT
 )
 _VERTICES, _INSTANCES = 0, 1
-# Binding, stride and rate.
-_BINDINGS = [(_VERTICES, 32, vk.VK_VERTEX_INPUT_RATE_VERTEX), (_INSTANCES, 24, vk.VK_VERTEX_INPUT_RATE_INSTANCE)]
 # Location, binding, format and offset.
 _POSITION, _NORMAL, _UV = (0, _VERTICES, _VEC3, 0), (1, _VERTICES, _VEC3, 12), (2, _VERTICES, _VEC2, 24)
 _PLACE, _TINT = (3, _INSTANCES, _VEC3, 0), (4, _INSTANCES, _VEC3, 12)
+_TINT_AND_LAYER = (4, _INSTANCES, _VEC4, 12)
 
 
 def _vec3(values: Iterable[float]) -> str:
@@ -66,12 +65,17 @@ class Pipelines:
         vk.vkUpdateDescriptorSets(self._device, 1, [write], 0, None)
         return made
 
-    def create(self, is_textured: bool) -> Any:
+    def create(self, textures: int) -> Any:
         width, height = self._workload.size
-        attributes = [_POSITION, _NORMAL, _PLACE, _TINT] + [_UV] * is_textured
+        tint, instance_bytes = (_TINT_AND_LAYER, 28) if textures > 1 else (_TINT, 24)
+        attributes = [_POSITION, _NORMAL, _PLACE, tint] + [_UV] * bool(textures)
+        bindings = [
+            (_VERTICES, 32, vk.VK_VERTEX_INPUT_RATE_VERTEX),
+            (_INSTANCES, instance_bytes, vk.VK_VERTEX_INPUT_RATE_INSTANCE),
+        ]
         stages = [  # named, because each one's pName is freed with it
-            self._stage(vk.VK_SHADER_STAGE_VERTEX_BIT, "surface.vert", is_textured),
-            self._stage(vk.VK_SHADER_STAGE_FRAGMENT_BIT, "surface.frag", is_textured),
+            self._stage(vk.VK_SHADER_STAGE_VERTEX_BIT, "surface.vert", textures),
+            self._stage(vk.VK_SHADER_STAGE_FRAGMENT_BIT, "surface.frag", textures),
         ]
         info = vk.VkGraphicsPipelineCreateInfo(
             pNext=vk.VkPipelineRenderingCreateInfo(
@@ -80,7 +84,7 @@ class Pipelines:
             pStages=stages,
             layout=self.layout,
             pVertexInputState=vk.VkPipelineVertexInputStateCreateInfo(
-                pVertexBindingDescriptions=[vk.VkVertexInputBindingDescription(*each) for each in _BINDINGS],
+                pVertexBindingDescriptions=[vk.VkVertexInputBindingDescription(*each) for each in bindings],
                 pVertexAttributeDescriptions=[vk.VkVertexInputAttributeDescription(*each) for each in attributes],
             ),
             pInputAssemblyState=vk.VkPipelineInputAssemblyStateCreateInfo(
@@ -103,9 +107,10 @@ class Pipelines:
         )
         return vk.vkCreateGraphicsPipelines(self._device, None, 1, [info], None)[0]
 
-    def _stage(self, stage: int, file: str, is_textured: bool) -> Any:
+    def _stage(self, stage: int, file: str, textures: int) -> Any:
         macros = {
-            "TEXTURED": int(is_textured),
+            "TEXTURES": textures,
+            "TINT": "vec4" if textures > 1 else "vec3",
             "SPECULAR": SPECULAR,
             "SHININESS": SHININESS,
             "LIGHTING": _lighting(self._workload),

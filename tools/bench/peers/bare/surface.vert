@@ -5,12 +5,12 @@ layout(location = 0) in vec3 inPosition;
 layout(location = 1) in vec3 inNormal;
 layout(location = 2) in vec2 inUv;
 layout(location = 3) in vec3 inPlace;
-layout(location = 4) in vec3 inTint;
+layout(location = 4) in TINT inTint;
 
 layout(location = 0) out vec3 position;
 layout(location = 1) out vec3 normal;
-layout(location = 2) flat out vec3 tint;
-#if TEXTURED
+layout(location = 2) flat out TINT tint;
+#if TEXTURES
 layout(location = 3) out vec2 uv;
 #endif
 
@@ -19,7 +19,7 @@ void main() {
     normal = inNormal;
     tint = inTint;
     gl_Position = toClip * vec4(position, 1);
-#if TEXTURED
+#if TEXTURES
     uv = inUv;
 #endif
 }
