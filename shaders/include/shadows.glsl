@@ -64,9 +64,11 @@ float filtered(vec3 at, vec2 slope, float rise, float layer) {
         vec2 quarter = vec2(i & 1, i >> 1), middle = corner + 2.0 * quarter;
         vec2 low = mix(1.0 - share, vec2(1.0), quarter), high = mix(vec2(1.0), share, quarter);
         vec4 x = middle.x - at.x + vec4(-0.5, 0.5, 0.5, -0.5), y = middle.y - at.y + vec4(0.5, 0.5, -0.5, -0.5);
-        vec4 limit = at.z + max(x * slope.x + y * slope.y, rise * sqrt(x * x + y * y));
-        vec4 isLit = step(textureGather(shadowMaps, vec3(middle / size, layer)), max(limit, 0.0));
-        lit += dot(isLit, vec4(low.x * high.y, high.x * high.y, high.x * low.y, low.x * low.y));
+        // The limit is at least 0, so that an empty texel never blocks. A GPU takes the greatest of three in one step.
+        vec4 limit = at.z + max(max(x * slope.x + y * slope.y, rise * sqrt(x * x + y * y)), -at.z);
+        bvec4 blocks = lessThan(limit, textureGather(shadowMaps, vec3(middle / size, layer)));
+        vec4 weights = mix(vec4(low.x * high.y, high.x * high.y, high.x * low.y, low.x * low.y), vec4(0.0), blocks);
+        lit += weights.x + weights.y + weights.z + weights.w;
     }
     return lit / 9.0;
 }
