@@ -3,7 +3,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from tools.bench import features, host
+from tools.bench import features, host, limits
 from tools.bench.runner import Runner
 
 
@@ -28,9 +28,10 @@ def test_vkrender_draws_what_bare_vulkan_draws(workload):
         assert share_unlike(our, their) < 0.01
 
 
-def test_the_textured_floor_matches_bare_vulkan():
-    """By correlation, because its broad highlights differ: only bare's are scaled by the light's cosine."""
-    for ours, theirs in zip(images("vkrender", "fill"), images("bare", "fill"), strict=True):
+@pytest.mark.parametrize("workload", ["fill", "textured"])
+def test_textures_match_bare_vulkan(workload):
+    """By correlation, because broad highlights differ: only bare's are scaled by the light's cosine."""
+    for ours, theirs in zip(images("vkrender", workload), images("bare", workload), strict=True):
         assert np.corrcoef(ours.ravel(), theirs.ravel())[0, 1] >= 0.95
 
 
@@ -39,6 +40,15 @@ def test_a_peer_that_cannot_start_is_reported(capsys):
         assert np.isnan(next(runner.slices()))
     assert "No module named 'tools.bench.peers.absent'" in runner.result.failed
     assert "Traceback" in capsys.readouterr().err
+
+
+def test_a_peer_that_draws_in_software_is_not_timed_as_a_null_gpu(monkeypatch):
+    if limits.platform() != limits.LAVAPIPE:
+        pytest.skip("this needs lavapipe")
+    monkeypatch.setenv("DRIVER_SHIM", "")
+    monkeypatch.setenv("LP_NUM_THREADS", "2")
+    with closing(Runner("vkrender", "tiny")) as runner:
+        assert "fell back to software" in runner.result.failed
 
 
 def change_by(build):

@@ -30,6 +30,8 @@ def test_a_workload_is_the_same_each_time(name):
         ("parts", 2000, 2000 * 48),
         ("dense", 1, 1_000_000),
         ("fill", 21, 20 * 1024 + 2),
+        ("textured", 1000, 1000 * 12),
+        ("city", 3400, 400 * 12 + 3000 * 1024),
     ],
 )
 def test_a_workload_has_its_stated_size_and_no_frame_repeats_the_last(name, nodes, triangles):
@@ -41,6 +43,11 @@ def test_a_workload_has_its_stated_size_and_no_frame_repeats_the_last(name, node
 
 def test_no_two_parts_are_alike():
     assert len({mesh.positions.tobytes() for mesh in WORKLOADS["parts"]().meshes}) == 2000
+
+
+def test_no_two_boxes_share_a_texture():
+    workload = WORKLOADS["textured"]()
+    assert len({workload.materials[index].texture.tobytes() for index in workload.node_material}) == 1000
 
 
 def test_the_glb_holds_the_workload(tmp_path):

@@ -19,6 +19,7 @@ from .shader_cases import Case
 
 HEADER = ("case", "stage", "VGPRs", "SGPRs", "spills", "scratch", "instructions", "code size", "waves", "verdict")
 
+_FRAMES = 3  # What a renderer learns from one frame may change the pipelines of the next.
 _CASE_MARK = "vkrender draws the next case"
 _REPORT = re.compile(r"^(.+):\n\*\*\* SHADER STATS \*\*\*\n((?:.+: .+\n)+)", re.MULTILINE)
 _STAGES = {"Vertex": "vertex", "Pixel": "fragment", "Fragment": "fragment", "Compute": "compute"}
@@ -107,7 +108,8 @@ def _draw(cases: Sequence[Case]) -> None:
     for case in cases:
         print(_CASE_MARK, file=sys.stderr, flush=True)
         with vr.Renderer(32, 32, samples=case.samples) as renderer:  # A new renderer shares no pipeline with the last.
-            renderer.render(case.scene, case.camera, case.outputs)
+            for _ in range(_FRAMES):
+                renderer.render(case.scene, case.camera, case.outputs)
 
 
 if __name__ == "__main__":
