@@ -4,6 +4,24 @@
 
 #include "fragment.glsl"
 
+// A built-in material's maps are layers of array images, so that materials with different textures can share a draw.
+// An effect's are plain 2D images.
+#ifdef VKR_LAYERED_MAPS
+#define VKR_MAP sampler2DArray
+
+// The texel before a material's first holds a byte for each slot's layer. A float holds three of them exactly.
+vec3 vkrMapCoordinates(vec2 uv, int slot) {
+    int layers = int(texelFetch(materialTable, vMaterial - 1)[slot / 3]);
+    return vec3(uv, layers >> 8 * (slot % 3) & 255);
+}
+#else
+#define VKR_MAP sampler2D
+
+vec2 vkrMapCoordinates(vec2 uv, int slot) {
+    return uv;
+}
+#endif
+
 bool hasMap(int slot) {
     return (MAPS >> slot & 1) != 0;
 }
@@ -24,23 +42,28 @@ vec2 centerUv(int slot) {
     return transformedUv(slot, HAS_UVS || HAS_UVS2 ? vUvs : vec4(0.0));
 }
 
-vec4 sampleMap(sampler2D map, int slot) {
-    if (!VKR_MOVES_TO_CENTROID) return texture(map, mapUv(slot));
-    vec2 center = centerUv(slot);
-    return textureGrad(map, mapUv(slot), dFdx(center), dFdy(center));
+// Samples the texture in `slot` with the UVs of the map numbered `index`. The two differ where maps share a slot.
+vec4 vkrSampleSlot(VKR_MAP map, int slot, int index) {
+    if (!VKR_MOVES_TO_CENTROID) return texture(map, vkrMapCoordinates(mapUv(index), slot));
+    vec2 center = centerUv(index);
+    return textureGrad(map, vkrMapCoordinates(mapUv(index), slot), dFdx(center), dFdy(center));
 }
 
-vec4 readMap(sampler2D map, int slot) {
+vec4 sampleMap(VKR_MAP map, int slot) {
+    return vkrSampleSlot(map, slot, slot);
+}
+
+vec4 readMap(VKR_MAP map, int slot) {
     return hasMap(slot) ? sampleMap(map, slot) : vec4(1.0);
 }
 
 // Mipmaps average a cut-out's alpha, so that it would thin out or fill in with distance. The top level keeps its cover.
-vec4 readTopLevel(sampler2D map, int slot) {
-    return hasMap(slot) ? textureLod(map, mapUv(slot), 0.0) : vec4(1.0);
+vec4 readTopLevel(VKR_MAP map, int slot) {
+    return hasMap(slot) ? textureLod(map, vkrMapCoordinates(mapUv(slot), slot), 0.0) : vec4(1.0);
 }
 
 // Reads a map whose alpha is opacity.
-vec4 readColorMap(sampler2D map, int slot) {
+vec4 readColorMap(VKR_MAP map, int slot) {
     vec4 filtered = readMap(map, slot);
     if (ALPHA_MODE != ALPHA_MASK) return filtered;
     vec4 top = readTopLevel(map, slot);
@@ -70,7 +93,7 @@ vec3 perturbedNormal(vec3 texel, int slot, float scale) {
     return safeNormalize(tangentAxes(frontNormal(), centerUv(slot)) * vec3(bump.xy * scale, bump.z)) * side();
 }
 
-vec3 mappedNormal(sampler2D map, int slot, float scale) {
+vec3 mappedNormal(VKR_MAP map, int slot, float scale) {
     return hasMap(slot) ? perturbedNormal(readMap(map, slot).xyz, slot, scale) : surfaceNormal();
 }
 

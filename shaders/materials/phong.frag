@@ -3,7 +3,7 @@
 #include "phong_material.glsl"
 #include "phong_environment.glsl"
 
-layout(set = 1, binding = PHONG_NORMAL_TEXTURE) uniform sampler2D normalMap;
+layout(set = 1, binding = PHONG_NORMAL_TEXTURE) uniform sampler2DArray normalMap;
 
 void main() {
     Shade shade = Shade(phongDiffuse() * surfaceColor() + vec4(phongEmissive(), 0.0), vec3(0.0));

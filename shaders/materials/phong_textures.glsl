@@ -1,12 +1,13 @@
 // Direct3D's first two texture stages.
+#define VKR_LAYERED_MAPS
 #include "texture_maps.glsl"
 #include "layouts/phong.glsl"
 
 const int OP_MODULATE = 0, OP_MODULATE_2X = 1, OP_ADD = 2, OP_BLEND = 3;
 layout(constant_id = 43) const int TEXTURE2_OP = OP_MODULATE;
 
-layout(set = 1, binding = PHONG_TEXTURE) uniform sampler2D colorMap;
-layout(set = 1, binding = PHONG_TEXTURE2) uniform sampler2D secondMap;
+layout(set = 1, binding = PHONG_TEXTURE) uniform sampler2DArray colorMap;
+layout(set = 1, binding = PHONG_TEXTURE2) uniform sampler2DArray secondMap;
 
 vec4 textured(vec4 lit) {
     vec4 color = lit * readColorMap(colorMap, PHONG_TEXTURE);

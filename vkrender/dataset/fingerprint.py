@@ -19,6 +19,7 @@ from vkrender.scene.editable import Editable, defaults
 from vkrender.scene.graph import Graph
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node
+from vkrender.scene.textures import Texture
 
 _PLAIN = (type(None), numbers.Number, str, bytes, PurePath, range, np.generic)
 # These record how an object was made or used, not what it is. Add any new cache attribute here.
@@ -80,6 +81,8 @@ def _attributes(item: object) -> list[object]:
     """Return name and value pairs as the first release listed them, so that its data sets can still be resumed."""
     kind: type = type(item)
     names = {*getattr(item, "__dict__", ()), *getattr(item, "__slots__", ())} - _IGNORED
+    if isinstance(item, Texture):
+        names = names - {"_source"} | {"_image"}
     for name, default in defaults(kind).items():
         if name not in legacy.released_settings(kind) and digest(getattr(item, name)) == digest(default):
             names.discard(name)

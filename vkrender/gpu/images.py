@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from vkrender.gpu import barriers
 from vkrender.gpu.api import Handle, vk
 from vkrender.gpu.commands import CommandBuffer
 from vkrender.gpu.device import Device
 from vkrender.gpu.memory import Allocation, Allocator
+from vkrender.images import areas
+from vkrender.images.areas import Area
 
 _ADDRESS_MODES = {"repeat": "REPEAT", "clamp": "CLAMP_TO_EDGE", "mirror": "MIRRORED_REPEAT"}
 _QUEUE_FAMILY_IGNORED = 2**32 - 1
 _LOD_CLAMP_NONE = 1000.0
+
+
+class View(NamedTuple):
+    """Stands for an image in a descriptor, with another view than its own."""
+
+    view: Handle
 
 
 class Image:
@@ -42,6 +51,8 @@ class Image:
         self.format, self.size, self.samples, self.levels = format_name, size, samples, levels
         self.layers, self.is_depth = 6 if self._is_cube else layers, format_name[0] == "D"
         self._aspect = vk.IMAGE_ASPECT_DEPTH_BIT if self.is_depth else vk.IMAGE_ASPECT_COLOR_BIT
+        self._components = dict.fromkeys("gb", vk.COMPONENT_SWIZZLE_R) if is_grey else None
+        self._array_view: Handle = None
         self._attachment_views: dict[tuple[int, int], Handle] = {}
         self.cache: dict[Any, Any] = {}
         """Structures that refer to this image, kept until it is destroyed."""
@@ -50,14 +61,7 @@ class Image:
         self._allocation: Allocation | None = None
         self.handle = self._create(uses) if borrowed is None else borrowed
         try:
-            self.view = device.create(
-                "ImageView",
-                image=self.handle,
-                viewType=vk.constant("IMAGE_VIEW_TYPE", view_type),
-                format=vk.constant("FORMAT", format_name),
-                components=dict.fromkeys("gb", vk.COMPONENT_SWIZZLE_R) if is_grey else None,
-                subresourceRange=self._range(0, levels),
-            )
+            self.view = self._create_view(view_type)
         except BaseException:
             self._free()
             raise
@@ -81,6 +85,22 @@ class Image:
         self._allocation = self._allocator.bind("Image", handle, "device", what)
         return handle
 
+    def _create_view(self, view_type: str) -> Handle:
+        return self._device.create(
+            "ImageView",
+            image=self.handle,
+            viewType=vk.constant("IMAGE_VIEW_TYPE", view_type),
+            format=vk.constant("FORMAT", self.format),
+            components=self._components,
+            subresourceRange=self._range(0, self.levels),
+        )
+
+    def as_array(self) -> View:
+        """Return a view of a 2D image for a sampler2DArray."""
+        if self._array_view is None:
+            self._array_view = self._create_view("2D_ARRAY")
+        return View(self._array_view)
+
     def attachment_view(self, level: int, layer: int) -> Handle:
         """Return a view of one level of one layer."""
         if self.levels == self.layers == 1:
@@ -98,9 +118,9 @@ class Image:
     def level_size(self, level: int) -> tuple[int, int, int]:
         return max(self.size[0] >> level, 1), max(self.size[1] >> level, 1), 1
 
-    def subresource(self, level: int) -> tuple[int, int, int, int]:
+    def subresource(self, level: int, layers: range | None = None) -> tuple[int, int, int, int]:
         """Return a VkImageSubresourceLayers."""
-        return self._aspect, level, 0, self.layers
+        return (self._aspect, level, layers.start, len(layers)) if layers else (self._aspect, level, 0, self.layers)
 
     def _range(self, first_level: int, levels: int) -> tuple[int, int, int, int, int]:
         return self._aspect, first_level, levels, 0, self.layers
@@ -125,21 +145,47 @@ class Image:
         }
         return vk.new("DependencyInfo", pImageMemoryBarriers=[barrier])
 
-    def generate_mipmaps(self, commands: CommandBuffer) -> None:
-        """Filter each level down from the one above. Blits filter sRGB in linear light."""
+    def generate_mipmaps(self, commands: CommandBuffer, changed: dict[range, list[Area]] | None = None) -> None:
+        """Filter each level down from the one above. Blits filter sRGB in linear light.
+
+        If only some areas of the top level have `changed`, given by their layers, little else is redone.
+        """
+        changed = changed or {range(self.layers): [Area(0, 0, *self.size)]}
         self.transition(commands, "copy target")
         source, target = barriers.layout("copy source"), barriers.layout("copy target")
         for level in range(self.levels):
             if level:
-                above, here = (((0, 0, 0), self.level_size(index)) for index in (level - 1, level))
-                blit = vk.ffi.new("VkImageBlit*", (self.subresource(level - 1), above, self.subresource(level), here))
-                vk.CmdBlitImage(commands.handle, self.handle, source, self.handle, target, 1, blit, vk.FILTER_LINEAR)
+                above = self.level_size(level - 1)[:2]
+                changed = {layers: areas.in_next_level(some, above) for layers, some in changed.items()}
+                blits = [blit for layers, some in changed.items() for blit in self._blits(level, layers, some)]
+                table, linear = vk.ffi.new("VkImageBlit[]", blits), vk.FILTER_LINEAR
+                vk.CmdBlitImage(commands.handle, self.handle, source, self.handle, target, len(blits), table, linear)
             vk.CmdPipelineBarrier2(commands.handle, self._dependency("copy target", "copy source", False, level, 1))
         self._use = "copy source"
 
+    def _blits(self, level: int, layers: range, stale: Sequence[Area]) -> list[tuple[Any, ...]]:
+        """Return the VkImageBlits that redo these areas of a level, to the values that one whole blit gives.
+
+        A blit's coordinates are exact only if all its sides are powers of two. Otherwise a part would round differently
+        from the whole, so the whole level is redone.
+        """
+        above, (width, height, _) = self.level_size(level - 1), self.level_size(level)
+        source, target = self.subresource(level - 1, layers), self.subresource(level, layers)
+        if any(side.bit_count() > 1 for side in above):
+            return [(source, ((0, 0, 0), above), target, ((0, 0, 0), (width, height, 1)))]
+        blits = []
+        for area in stale:
+            (left, right), (top, bottom) = (
+                _widened(area.left, area.right, width),
+                _widened(area.top, area.bottom, height),
+            )
+            read = (2 * left, 2 * top, 0), (min(2 * right, above[0]), min(2 * bottom, above[1]), 1)
+            blits.append((source, read, target, ((left, top, 0), (right, bottom, 1))))
+        return blits
+
     def destroy(self) -> None:
         self.cache.clear()
-        for view in (self.view, *self._attachment_views.values()):
+        for view in filter(None, (self.view, self._array_view, *self._attachment_views.values())):
             self._device.destroy(view)
         self._free()
 
@@ -147,6 +193,13 @@ class Image:
         if self._allocation is not None:
             self._device.destroy(self.handle)
             self._allocator.free(self._allocation)
+
+
+def _widened(start: int, stop: int, side: int) -> tuple[int, int]:
+    """Return a span within `side` that covers the given one, and whose length is a power of two."""
+    length = 1 << (stop - start - 1).bit_length()
+    start = min(start, side - length)
+    return start, start + length
 
 
 def side_limit(is_cube: bool) -> str:

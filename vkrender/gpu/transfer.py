@@ -9,14 +9,13 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.gpu import barriers
 from vkrender.gpu.api import vk
-from vkrender.gpu.attachments import Rectangle
 from vkrender.gpu.buffers import Buffer, BufferRange
 from vkrender.gpu.commands import CommandBuffer
 from vkrender.gpu.images import Image
 from vkrender.gpu.queue import Queue
+from vkrender.images.areas import Area
 
 _WORTH_A_SUBMIT, _STAGING_BUDGET = 8 << 20, 96 << 20
-_Triple = tuple[int, int, int]
 
 
 def staging(queue: Queue, size: int) -> BufferRange:
@@ -43,42 +42,36 @@ def upload_image(queue: Queue, image: Image, levels: Sequence[Array]) -> None:
     """Fill `image` from one array for each level, or from the first alone, and leave it ready to be sampled."""
     image.transition(queue.commands, "copy target", discard=True)
     for level, texels in enumerate(levels):
-        _write(queue, image, level, texels, (0, 0, 0), image.level_size(level))
-    _finish(queue, image, len(levels))
+        write_image(queue, image, level, range(image.layers), [texels])
+    if len(levels) < image.levels:
+        image.generate_mipmaps(queue.commands)
+    image.transition(queue.commands, "sampled")
 
 
-def patch_image(queue: Queue, image: Image, old: Image, levels: Sequence[Array], area: Rectangle) -> None:
-    """Do what `upload_image` does, for a 2D image that differs from `old` only within `area`."""
-    old.transition(queue.commands, "copy source")
-    image.transition(queue.commands, "copy target", discard=True)
-    whole = [(image.subresource(level), (0, 0, 0)) * 2 + (image.level_size(level),) for level in range(len(levels))]
-    source, target = barriers.layout("copy source"), barriers.layout("copy target")
-    regions = vk.ffi.new("VkImageCopy[]", whole)
-    vk.CmdCopyImage(queue.commands.handle, old.handle, source, image.handle, target, len(whole), regions)
-    old.transition(queue.commands, "sampled")
-    image.transition(queue.commands, "copy target")
-    for level, texels in enumerate(levels):
-        # A smaller level's filter reaches a little past the area, where a side is odd.
-        scale, reach = np.divide(image.level_size(level)[:2], image.size), 3 * bool(level)
-        x, y = np.maximum(scale * area[:2] - reach, 0).astype(int).tolist()
-        right, bottom = (scale * np.add(area[:2], area[2:]) + reach).astype(int).tolist()
-        patch = texels[0, y:bottom, x:right]
-        _write(queue, image, level, patch, (x, y, 0), (patch.shape[1], patch.shape[0], 1))
-    _finish(queue, image, len(levels))
-
-
-def _write(queue: Queue, image: Image, level: int, texels: Array, corner: _Triple, size: _Triple) -> None:
-    staged = staging(queue, texels.nbytes)
-    staged.mapped.view(texels.dtype).reshape(texels.shape)[:] = texels
-    region = vk.ffi.new("VkBufferImageCopy*", (staged.offset, 0, 0, image.subresource(level), corner, size))
-    layout = barriers.layout("copy target")
+def write_image(
+    queue: Queue, image: Image, level: int, layers: range, texels: Sequence[Array], area: Area | None = None
+) -> None:
+    """Upload an area of a level, or all of it, in one copy. `texels` are joined, and `image` must be a copy target."""
+    left, top, right, bottom = area or (0, 0, *image.level_size(level)[:2])
+    staged, first = staging(queue, sum(each.nbytes for each in texels)), texels[0]
+    np.concatenate(texels, out=staged.mapped.view(first.dtype).reshape(-1, *first.shape[1:]))
+    place = image.subresource(level, layers), (left, top, 0), (right - left, bottom - top, 1)
+    region, layout = vk.ffi.new("VkBufferImageCopy*", (staged.offset, 0, 0, *place)), barriers.layout("copy target")
     vk.CmdCopyBufferToImage(queue.commands.handle, staged.buffer.handle, image.handle, layout, 1, region)
 
 
-def _finish(queue: Queue, image: Image, written_levels: int) -> None:
-    if written_levels < image.levels:
-        image.generate_mipmaps(queue.commands)
-    image.transition(queue.commands, "sampled")
+def copy_layers(commands: CommandBuffer, source: Image, target: Image, runs: Sequence[tuple[range, range]]) -> None:
+    """Copy every level of some layers. Each of `runs` is a range of the source's layers, and one of the target's."""
+    source.transition(commands, "copy source")
+    target.transition(commands, "copy target")
+    regions = [
+        (source.subresource(level, old), (0, 0, 0), target.subresource(level, new), (0, 0, 0), source.level_size(level))
+        for old, new in runs
+        for level in range(source.levels)
+    ]
+    reading, writing = barriers.layout("copy source"), barriers.layout("copy target")
+    table = vk.ffi.new("VkImageCopy[]", regions)
+    vk.CmdCopyImage(commands.handle, source.handle, reading, target.handle, writing, len(regions), table)
 
 
 def download_image(commands: CommandBuffer, image: Image, target: Buffer, offset: int) -> None:

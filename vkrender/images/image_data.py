@@ -11,6 +11,7 @@ import numpy as np
 
 from vkrender.common.checks import Array, frozen
 from vkrender.images import blocks
+from vkrender.images.areas import Area
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +56,15 @@ class ImageData:
         level = self._decoded_level(0)
         return level if self.is_cube else level[0]
 
+    @property
+    def has_byte_channels(self) -> bool:
+        """True if `pixels` are uint8. This decodes nothing."""
+        return self.levels[0].dtype == np.uint8 and not (self.compression or "").startswith("BC6H")
+
+    def snapshot(self) -> ImageData:
+        """Return itself, so that it can stand wherever an `EditableImage` can."""
+        return self
+
     def decoded(self) -> ImageData:
         """Return the image with every level uncompressed."""
         if self.compression is None:
@@ -66,8 +76,8 @@ class ImageData:
         levels = tuple(np.ascontiguousarray(change(level)) for level in self.decoded().levels)
         return ImageData(levels, self.size, None, self.is_linear)
 
-    def changed_area(self, old: ImageData) -> tuple[int, int, int, int] | None:
-        """Return the x, y, width and height of what differs from a like image, or None if it is all to be replaced."""
+    def changed_area(self, old: ImageData) -> Area | None:
+        """Return the bounds of what differs from a like image, or None if it is all to be replaced."""
         new_texels, old_texels = self.levels[0], old.levels[0]
         are_plain = not (self.compression or old.compression or self.is_cube) and len(self.levels + old.levels) == 2
         if not are_plain or (new_texels.shape, new_texels.dtype) != (old_texels.shape, old_texels.dtype):
@@ -81,8 +91,8 @@ class ImageData:
             np.flatnonzero(differs.any(axis=0).any(axis=1)),
         )
         if not len(rows):
-            return 0, 0, 1, 1
-        return columns.item(0), rows.item(0), int(np.ptp(columns)) + 1, int(np.ptp(rows)) + 1
+            return Area(0, 0, 1, 1)
+        return Area(columns.item(0), rows.item(0), columns.item(-1) + 1, rows.item(-1) + 1)
 
     def _decoded_level(self, index: int) -> Array:
         if self.compression is None:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from vkrender.common import checks, files
 from vkrender.common.checks import Array
 from vkrender.images import reading
+from vkrender.images.editable_image import EditableImage
 from vkrender.images.image_data import ImageData
 from vkrender.scene.editable import Editable, Setting
 
@@ -94,13 +95,18 @@ class Texture(Editable):
         wrap: str | tuple[str, str] = "repeat",
     ) -> None:
         self.srgb, self.filter, self.anisotropy, self.wrap = srgb, filter, anisotropy, wrap
-        self._image = _image_of(source)
+        self._source: ImageData | EditableImage = _image_of(source)
         self.__post_init__()
 
     @classmethod
     def cube(cls, six: Sequence[Source], **settings: Any) -> Texture:
         """Return a cube map made from square faces in Direct3D's order: +X, -X, +Y, -Y, +Z, -Z."""
         return cls(_cube_of(six), **settings)
+
+    @property
+    def _image(self) -> ImageData:
+        """The pixels as they are now. Later edits leave the result as it is."""
+        return self._source.snapshot()
 
     @property
     def pixels(self) -> Array:
@@ -114,12 +120,12 @@ class Texture(Editable):
     @property
     def size(self) -> tuple[int, int]:
         """The width and height, in texels."""
-        return self._image.size
+        return self._source.size
 
     @property
     def is_cube(self) -> bool:
         """True for a cube map, which a skybox or an environment can use."""
-        return self._image.is_cube
+        return self._source.is_cube
 
     def update(self, source: Any, *, at: tuple[int, int] | None = None) -> None:
         """Replace the image, or all six faces of a cube map. With `at`, paste `source` with its top left at (x, y)."""
@@ -132,19 +138,32 @@ class Texture(Editable):
                 raise ValueError("a cube map cannot become a flat texture: give six faces or a cube map")
         elif (image := _image_of(source)).is_cube:
             raise ValueError("a flat texture cannot become a cube map: make a new Texture")
-        self._image = image if at is None else self._pasted(image.pixels, at)
+        if at is None:
+            self._source = image
+        else:
+            self._paste(image.pixels, at)
         self._announce()
 
-    def _pasted(self, patch: Array, at: tuple[int, int]) -> ImageData:
+    def _paste(self, patch: Array, at: tuple[int, int]) -> None:
         x, y = (checks.integer(0)(value, "at") for value in at)
         (height, width), (own_width, own_height) = patch.shape[:2], self.size
         if x + width > own_width or y + height > own_height:
             raise ValueError(f"a patch of {width}×{height} at {at} does not fit a texture of {own_width}×{own_height}")
-        if patch.dtype != self.pixels.dtype:
-            raise TypeError(f"the patch is {patch.dtype}, but the texture is {self.pixels.dtype}")
-        pixels = self.pixels.copy()
-        pixels[y : y + height, x : x + width] = patch
-        return ImageData.of(pixels, known_linear=self._image.is_linear)
+        if patch.dtype != (own_type := self.pixels.dtype):
+            raise TypeError(f"the patch is {patch.dtype}, but the texture is {own_type}")
+        source = self._source if isinstance(self._source, EditableImage) else EditableImage(self._source)
+        source.paste(patch, x, y)
+        self._source = source
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A pickle or a copy gets the pixels as they are now, and shares no later edit.
+        state = super().__getstate__()
+        state["_image"] = state.pop("_source").snapshot()
+        return state
+
+    def __setstate__(self, state: Any) -> None:
+        super().__setstate__(state)
+        self._source = vars(self).pop("_image")
 
     def _sampling(self) -> tuple[Filter, tuple[str, str], float]:
         """Return the (mag, min, mip) filters, the (u, v) wrap modes and the anisotropy."""

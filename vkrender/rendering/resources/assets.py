@@ -21,9 +21,8 @@ class Assets:
 
     def refresh(self) -> list[Editable]:
         """Apply the edits. Return the meshes and materials whose submeshes must be rebuilt."""
-        self.textures.refresh()
         return [*self.materials.refresh(), *self.meshes.refresh()]
 
     def flush(self) -> None:
-        self.materials.table.flush()
+        self.materials.flush()
         self.meshes.flush()

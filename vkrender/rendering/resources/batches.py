@@ -66,6 +66,7 @@ class Batch(NamedTuple):
     state: DynamicState
     vertices: Table
     textures: TextureSet
+    """Materials with different textures share it, if those are layers of the same arrays."""
 
 
 class RasterMode(NamedTuple):

@@ -44,7 +44,7 @@ class DrawItems:
         """Batches that differ only in their textures share a number here."""
         _, draw = _ranked(batch.astype(np.int64) << 32 | submeshes.rows["first_index"][submesh])
         phase = self._of_batches([item.phase for item in self.batches], batch) * (not keeps_order)
-        order = slice(None) if keeps_order else self._drawing_order(phase, batch, draw)
+        order = slice(None) if keeps_order else self._drawing_order(phase, batch, draw, submeshes.rows["maps"][submesh])
 
         self.node, self._submesh, self.draw = node[order], submesh[order], draw[order]
         self.phase_edges = np.searchsorted(phase[order], np.arange(len(Phase) + 1))
@@ -67,7 +67,7 @@ class DrawItems:
         self.widest_line = max((item.state.size for item in self.batches), default=0)
         self.all_write_depth = all(item.state.depth_write for item in self.batches if item.phase == Phase.OPAQUE)
 
-    def _drawing_order(self, phase: Array, batch: Array, draw: Array) -> Array:
+    def _drawing_order(self, phase: Array, batch: Array, draw: Array, maps: Array) -> Array:
         """Opaque items are grouped. The others stay in the order in which they were added, which breaks depth ties."""
         opaque = phase == Phase.OPAQUE
         # An opaque item that writes no depth looks different in another order, so it is never moved past others.
@@ -77,6 +77,9 @@ class DrawItems:
             edges = run_edges(writes)
             segment[opaque] = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
         passes = self._of_batches([item.pass_index for item in self.batches], batch)
+        if maps.any():  # Which textures share a batch depends on what was drawn before, so each is ranked on its own.
+            _, batch = _ranked(maps * len(self.batches) + batch)
+            _, draw = _ranked(batch.astype(np.int64) << 32 | draw)
         order: Array = np.lexsort((draw * opaque, batch * opaque, passes * opaque, segment, phase))
         return order
 

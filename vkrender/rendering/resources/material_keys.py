@@ -41,7 +41,7 @@ _EXTENSIONS = {
 
 
 class MaterialKey(NamedTuple):
-    """All of a material but its numbers. Materials with equal keys are drawn together."""
+    """All of a material but its numbers. Materials whose keys differ at most in `textures` can be drawn together."""
 
     technique: Technique
     constants: Constants
@@ -57,6 +57,11 @@ class MaterialKey(NamedTuple):
     is_effect: bool = False
     margin: float = 0.0
     transmits: bool = False
+
+    @property
+    def has_layers(self) -> bool:
+        """True for a built-in material with maps, which it reads as layers of array images."""
+        return bool(self.textures) and not self.is_effect
 
     @property
     def reads_mesh_space(self) -> bool:

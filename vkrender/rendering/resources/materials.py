@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, field
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from vkrender.common.arrays import grown
+from vkrender.common.checks import Array
 from vkrender.common.floats import LARGEST_FLOAT
 from vkrender.common.sharing import Shared
 from vkrender.gpu.context import Context
 from vkrender.gpu.tables import TEXEL_SIZE, Table
 from vkrender.rendering.resources.material_keys import MaterialKey, describe
 from vkrender.rendering.resources.techniques import built_in
-from vkrender.rendering.resources.textures import Textures, TextureSet
+from vkrender.rendering.resources.textures import Maps, Textures, TextureSet
 from vkrender.scene.editable import Watcher
 from vkrender.scene.effects.effect import Effect, EffectMaterial
 from vkrender.scene.materials import Material
@@ -24,9 +26,15 @@ from vkrender.scene.materials import Material
 @dataclass
 class GpuMaterial:
     key: MaterialKey
+    maps: Maps
     textures: TextureSet
-    first_texel: int
-    texel_count: int
+    first_row: int
+    rows: Array = field(compare=False)
+    """Its part of the table. With layered maps, the first row holds their layers, and comes before `first_texel`."""
+
+    @property
+    def first_texel(self) -> int:
+        return self.first_row + self.key.has_layers
 
 
 class Materials:
@@ -36,13 +44,23 @@ class Materials:
         self._watcher: Watcher[Material] = Watcher()
         self._effects: WeakKeyDictionary[Effect, int] = WeakKeyDictionary()
         self.shaped_at, self._edits = np.zeros(0, np.int64), itertools.count(1)
-        """By first texel, the last edit of each material whose numbers can change its shape: a cut-out or an effect."""
+        """By first texel, the last edit that can have changed the shape of a cut-out or an effect."""
+        self._users: dict[Maps, set[Material]] = defaultdict(set)
+        self._without_layers: set[Material] = set()
+        """Those whose rows lack their maps' layers, which are known only once the textures are flushed."""
         self.table = Table(gpu, "uniform_texel", TEXEL_SIZE, "The table of materials")
         self.entries: Shared[Material, GpuMaterial] = Shared(self._make, self._drop)
 
     def refresh(self) -> list[Material]:
-        """Apply the edits. Return the materials that changed in more than their numbers."""
+        """Apply the edits, to textures too. Return the materials that changed in more than their numbers."""
         changed = []
+        for maps in self._textures.refresh():
+            for material in self._users.get(maps, ()):
+                entry = self.entries.values[material]
+                self._note_shape(entry)
+                if entry.textures is not maps.set:
+                    entry.textures = maps.set
+                    changed.append(material)
         edited = self._watcher.take_edits()
         if self._effects and any(effect._edits != seen for effect, seen in self._effects.items()):
             self._effects.clear()
@@ -54,6 +72,16 @@ class Materials:
                 changed.append(material)
         return changed
 
+    def flush(self) -> None:
+        for maps in self._textures.flush():
+            self._without_layers.update(self._users.get(maps, ()))
+        while self._without_layers:
+            entry = self.entries.values.get(self._without_layers.pop())
+            if entry is not None and entry.key.has_layers:
+                entry.rows[0] = entry.maps.layers()
+                self.table.replace(entry.first_row, len(entry.rows), entry.rows)
+        self.table.flush()
+
     def _make(self, material: Material, old: GpuMaterial | None = None) -> GpuMaterial:
         self._watcher.watched.add(material)
         if isinstance(material, EffectMaterial):
@@ -61,16 +89,31 @@ class Materials:
         key, words = describe(material, self._gamma)
         if self._reads_by_quads and not key.is_effect:
             key = key._replace(technique=built_in(key.technique.name, by_quads=True))
-        texels = np.clip(words, -LARGEST_FLOAT, LARGEST_FLOAT).astype(np.float32).reshape(-1, 4)
-        textures = self._textures.sets.acquire(key.textures)
+        maps = self._textures.maps.acquire((key.textures, not key.is_effect))
+        if key.has_layers:
+            words = [0.0] * 4 + words
+            self._without_layers.add(material)
+        rows = np.clip(words, -LARGEST_FLOAT, LARGEST_FLOAT).astype(np.float32).reshape(-1, 4)
         if old is not None:
-            self._textures.sets.release(old.key.textures)
-        first = self.table.add(texels) if old is None else self.table.replace(old.first_texel, old.texel_count, texels)
-        self.shaped_at = grown(self.shaped_at, first + 1)
-        self.shaped_at[first] = next(self._edits) if key.is_effect or key.alpha_mode == "mask" else 0
-        return GpuMaterial(key, textures, first, len(texels))
+            self._release_maps(material, old)
+        self._users[maps].add(material)
+        first = self.table.add(rows) if old is None else self.table.replace(old.first_row, len(old.rows), rows)
+        entry = GpuMaterial(key, maps, maps.set, first, rows)
+        self.shaped_at = grown(self.shaped_at, entry.first_texel + 1)
+        self._note_shape(entry)
+        return entry
+
+    def _note_shape(self, entry: GpuMaterial) -> None:
+        may_discard = entry.key.is_effect or entry.key.alpha_mode == "mask"
+        self.shaped_at[entry.first_texel] = next(self._edits) if may_discard else 0
+
+    def _release_maps(self, material: Material, entry: GpuMaterial) -> None:
+        self._users[entry.maps].discard(material)
+        if not self._users[entry.maps]:
+            del self._users[entry.maps]
+        self._textures.maps.release((entry.key.textures, not entry.key.is_effect))
 
     def _drop(self, material: Material, entry: GpuMaterial) -> None:
         self._watcher.forget(material)
-        self._textures.sets.release(entry.key.textures)
-        self.table.remove(entry.first_texel, entry.texel_count)
+        self._release_maps(material, entry)
+        self.table.remove(entry.first_row, len(entry.rows))

@@ -26,6 +26,7 @@ _SUBMESH = np.dtype(
         ("first_index", np.uint32),
         ("first_vertex", np.uint32),
         ("material", np.uint32),
+        ("maps", np.int64),
         ("triangles", np.uint32),
         ("first_cluster", np.uint32),
         ("cluster_count", np.uint32),
@@ -34,7 +35,7 @@ _SUBMESH = np.dtype(
         ("is_billboard", bool),
     ]
 )
-_DRAW_FIELDS = 8
+_DRAW_FIELDS = 9
 _DEFAULT_MATERIAL = PhongMaterial()
 
 
@@ -117,7 +118,15 @@ class Submeshes:
                     )
                     first = gpu_mesh.first_index + sum(gpu_mesh.subset_sizes[:subset])
                     triangles = size // (18 if mode.quads else 3) if corners == 3 and index == 0 else 0
-                    draw = batch, size, first, gpu_mesh.first_vertex, material.first_texel, triangles
+                    draw = (
+                        batch,
+                        size,
+                        first,
+                        gpu_mesh.first_vertex,
+                        material.first_texel,
+                        material.maps.number,
+                        triangles,
+                    )
                     is_rigid = not (is_billboard or material.key.is_effect) and mode.polygons == "fill"
                     clusters = gpu_mesh.clusters.get(subset, (0, 0)) if is_rigid else (0, 0)
                     held.submeshes.append(

@@ -1,7 +1,8 @@
-"""Chooses the device format of a texture's image, and uploads it."""
+"""Chooses the device format of a texture's image, and works out which texels to upload after an edit."""
 
 from __future__ import annotations
 
+import math
 import warnings
 from typing import NamedTuple
 
@@ -10,82 +11,155 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.common.colors import decode_srgb
 from vkrender.common.floats import LARGEST_HALF
-from vkrender.gpu import transfer
-from vkrender.gpu.context import Context
 from vkrender.gpu.device import Device
-from vkrender.gpu.images import Image, side_limit
-from vkrender.images import mipmaps
-from vkrender.images.image_data import ImageData
+from vkrender.gpu.images import side_limit
+from vkrender.images import areas, mipmaps
+from vkrender.images.areas import Area
+from vkrender.images.editable_image import EditableImage
+from vkrender.images.image_data import ImageData, level_size
 from vkrender.images.reading import full_scale
 from vkrender.images.reducing import reduced
 
+_TEXEL_BYTES = {"R8G8B8A8": 4, "R16G16B16A16": 8, "R32G32B32A32": 16}
+
 
 class ImageKey(NamedTuple):
-    image: ImageData
+    source: ImageData | EditableImage
     is_srgb: bool
     is_mipmapped: bool
     is_float32: bool
     """Otherwise, what is deeper than 8 bits becomes half floats, which every device can filter."""
 
 
-def upload(gpu: Context, key: ImageKey, replaced: tuple[ImageKey, Image] | None = None) -> Image:
-    """Return a new image. What it has in common with the one that it replaces is copied on the device."""
-    device, image_data = gpu.device, _within_limit(gpu.device, key)
-    level_count = len(image_data.levels)
-    if level_count == 1 and key.is_mipmapped:
-        level_count = max(image_data.size).bit_length()
-    # A device cannot make the mipmaps of a compressed image.
-    blocks = _compressed(device, image_data, key.is_srgb) if level_count == len(image_data.levels) else None
-    format_name, levels = blocks or _plain(image_data.decoded(), key)
-    is_plain = format_name == "R8G8B8A8_UNORM" and not image_data.is_cube and image_data.compression is None
-    if is_plain and len(levels) < level_count and device.profile.makes_mipmaps_on_host:
-        levels = mipmaps.of_bytes(image_data)
-    image = Image(
-        gpu.allocator,
-        format_name,
-        image_data.size,
-        ("sampled", "transfer_src", "transfer_dst"),
-        levels=level_count,
-        view_type="CUBE" if image_data.is_cube else "2D",
-        is_grey=format_name.startswith("BC4"),
-        name="texture",
-    )
-    is_alike = replaced and replaced[0][1:] == key[1:] and image_data is key.image
-    if replaced and is_alike and (area := image_data.changed_area(replaced[0].image)):
-        transfer.patch_image(gpu.queue, image, replaced[1], levels, area)
-    else:
-        transfer.upload_image(gpu.queue, image, levels)
-    return image
+class ImageFormat(NamedTuple):
+    """What the layers of an array image have in common."""
+
+    name: str
+    size: tuple[int, int]
+    levels: int
+    is_cube: bool
+    top_level_bytes: int
 
 
-def _within_limit(device: Device, key: ImageKey) -> ImageData:
-    image, limit = key.image, side_limit(key.image.is_cube)
+class Patch(NamedTuple):
+    level: int
+    area: Area
+    texels: Array
+
+
+class TextureImage:
+    """One image as a device stores it. It remembers which state of its source the device holds."""
+
+    def __init__(self, device: Device, key: ImageKey) -> None:
+        self.key, self._device = key, device
+        image = key.source.snapshot()
+        self._reduced = _reduced_to_limit(device, image, key.is_srgb)
+        self.format = _format_of(device, self._reduced or image, key)
+        self._is_reduced = self._reduced is not None
+        self._held: ImageData | EditableImage | None = None
+        self._held_version = 0
+        self._host_mipmaps: list[Array] | None = None
+        """The levels below the top, if the host makes them. They are kept only while the image gets patches."""
+
+    def replace(self, key: ImageKey) -> bool:
+        """Take other pixels, if they can be written over these. Return True if so."""
+        image = key.source.snapshot()
+        if self._is_reduced or key[1:] != self.key[1:] or _format_of(self._device, image, key) != self.format:
+            return False
+        self.key = key
+        return True
+
+    @property
+    def is_stale(self) -> bool:
+        source = self.key.source
+        return source is not self._held or (isinstance(source, EditableImage) and source.version != self._held_version)
+
+    def take_changes(self) -> tuple[list[Array], list[Patch]]:
+        """Return whole levels to upload, or else patches. The device must make the levels that are left out."""
+        image, changed = self._changed_areas()
+        if self._is_reduced:
+            image, self._reduced = (
+                self._reduced or _reduced_to_limit(self._device, image, self.key.is_srgb) or image,
+                None,
+            )
+            changed = None
+        is_plain = self.format.name == "R8G8B8A8_UNORM" and not image.is_cube and image.compression is None
+        on_host = is_plain and len(image.levels) < self.format.levels and self._device.profile.makes_mipmaps_on_host
+        if changed is None:
+            self._host_mipmaps = None
+            if self.format.name.endswith("_BLOCK"):
+                return list(image.levels), []
+            return mipmaps.of_bytes(image) if on_host else [
+                self._converted(each) for each in image.decoded().levels
+            ], []
+        patches = [Patch(0, area, self._converted(image.levels[0][area.slices])) for area in changed]
+        return [], patches + (self._mipmap_patches(image, changed) if on_host else [])
+
+    def _changed_areas(self) -> tuple[ImageData, list[Area] | None]:
+        """Return the pixels, and where they differ from the device's, or None if they do everywhere."""
+        source, held, version = self.key.source, self._held, self._held_version
+        self._held, self._held_version = source, 0
+        if isinstance(source, EditableImage):
+            image, self._held_version, edits = source.changes(since=version if held is source else 0)
+            return image, areas.disjoint(edits) if held is source or source.is_copy_of(held) else None
+        if isinstance(held, EditableImage):
+            old, _, edits = held.changes(since=version)
+            held = None if edits else old
+        area = held and source.changed_area(held)
+        return source, [area] if area else None
+
+    def _mipmap_patches(self, image: ImageData, changed: list[Area]) -> list[Patch]:
+        if self._host_mipmaps is None:
+            self._host_mipmaps = [level.copy() for level in mipmaps.of_bytes(image)[1:]]
+        levels, patches = [image.levels[0], *self._host_mipmaps], []
+        for index in range(1, len(levels)):
+            changed = areas.in_next_level(changed, level_size(image.size, index - 1))
+            for area in changed:
+                mipmaps.redo(levels[index - 1], levels[index], area)
+                patches.append(Patch(index, area, levels[index][area.slices]))
+        return patches
+
+    def _converted(self, texels: Array) -> Array:
+        if texels.dtype == np.uint8:
+            return texels
+        floats: Array = texels / np.float32(full_scale(texels))
+        if self.key.is_srgb:
+            floats[..., :3] = decode_srgb(floats[..., :3])
+        return floats if self.key.is_float32 else floats.clip(-LARGEST_HALF, LARGEST_HALF).astype(np.float16)
+
+
+def _reduced_to_limit(device: Device, image: ImageData, is_srgb: bool) -> ImageData | None:
+    limit = side_limit(image.is_cube)
     if max(image.size) <= (side := device.limit(limit)):
-        return image
-    smaller = reduced(image, side, key.is_srgb)
+        return None
+    smaller = reduced(image, side, is_srgb)
     sizes = "{}×{} is reduced to {}×{}".format(*image.size, *smaller.size)
     warnings.warn(f"A texture of {sizes}: the {limit} of {device.info.name} is {side:,}", RuntimeWarning, 1)
     return smaller
 
 
-def _compressed(device: Device, image: ImageData, is_srgb: bool) -> tuple[str, list[Array]] | None:
-    """Return the format and the blocks, if the device decodes them as we would."""
+def _format_of(device: Device, image: ImageData, key: ImageKey) -> ImageFormat:
+    levels = len(image.levels)
+    if levels == 1 and key.is_mipmapped:
+        levels = max(image.size).bit_length()
+    # A device cannot make the mipmaps of a compressed image.
+    if levels == len(image.levels) and (name := _compressed_format(device, image, key.is_srgb)):
+        return ImageFormat(name, image.size, levels, image.is_cube, image.levels[0].nbytes)
+    if image.has_byte_channels:
+        name = f"R8G8B8A8_{'SRGB' if key.is_srgb else 'UNORM'}"
+    else:
+        name = "R32G32B32A32_SFLOAT" if key.is_float32 else "R16G16B16A16_SFLOAT"
+    size = _TEXEL_BYTES[name.partition("_")[0]] * len(image.levels[0]) * math.prod(image.size)
+    return ImageFormat(name, image.size, levels, image.is_cube, size)
+
+
+def _compressed_format(device: Device, image: ImageData, is_srgb: bool) -> str | None:
+    """Return the format of the blocks, if the device decodes them as we would."""
     name = image.compression
     if name is None or "textureCompressionBC" not in device.features or name.endswith("SNORM"):
         return None
     if name in ("BC1_RGBA", "BC2", "BC3", "BC7"):
-        return f"{name}_{'SRGB' if is_srgb else 'UNORM'}_BLOCK", list(image.levels)
+        return f"{name}_{'SRGB' if is_srgb else 'UNORM'}_BLOCK"
     if is_srgb or (name.startswith("BC4") and device.is_subset):  # The subset may lack swizzles.
         return None
-    return f"{name}_BLOCK", list(image.levels)
-
-
-def _plain(image: ImageData, key: ImageKey) -> tuple[str, list[Array]]:
-    if image.levels[0].dtype == np.uint8:
-        return f"R8G8B8A8_{'SRGB' if key.is_srgb else 'UNORM'}", list(image.levels)
-    levels = [level / np.float32(full_scale(level)) for level in image.levels]
-    for level in levels if key.is_srgb else ():
-        level[..., :3] = decode_srgb(level[..., :3])
-    if key.is_float32:
-        return "R32G32B32A32_SFLOAT", levels
-    return "R16G16B16A16_SFLOAT", [level.clip(-LARGEST_HALF, LARGEST_HALF).astype(np.float16) for level in levels]
+    return f"{name}_BLOCK"
