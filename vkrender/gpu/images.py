@@ -58,6 +58,7 @@ class Image:
         """Structures that refer to this image, kept until it is destroyed."""
         self._use = "nothing" if borrowed is None else "present"
         self._dependencies: dict[tuple[str, str, bool], Any] = {}
+        self._level_dependency: Any = None
         self._allocation: Allocation | None = None
         self.handle = self._create(uses) if borrowed is None else borrowed
         try:
@@ -153,6 +154,8 @@ class Image:
         changed = changed or {range(self.layers): [Area(0, 0, *self.size)]}
         self.transition(commands, "copy target")
         source, target = barriers.layout("copy source"), barriers.layout("copy target")
+        if self._level_dependency is None:
+            self._level_dependency = self._dependency("copy target", "copy source", False, 0, 1)
         for level in range(self.levels):
             if level:
                 above = self.level_size(level - 1)[:2]
@@ -160,7 +163,8 @@ class Image:
                 blits = [blit for layers, some in changed.items() for blit in self._blits(level, layers, some)]
                 table, linear = vk.ffi.new("VkImageBlit[]", blits), vk.FILTER_LINEAR
                 vk.CmdBlitImage(commands.handle, self.handle, source, self.handle, target, len(blits), table, linear)
-            vk.CmdPipelineBarrier2(commands.handle, self._dependency("copy target", "copy source", False, level, 1))
+            self._level_dependency.pImageMemoryBarriers.subresourceRange.baseMipLevel = level
+            vk.CmdPipelineBarrier2(commands.handle, self._level_dependency)
         self._use = "copy source"
 
     def _blits(self, level: int, layers: range, stale: Sequence[Area]) -> list[tuple[Any, ...]]:

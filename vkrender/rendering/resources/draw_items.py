@@ -77,7 +77,10 @@ class DrawItems:
             edges = run_edges(writes)
             segment[opaque] = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
         passes = self._of_batches([item.pass_index for item in self.batches], batch)
-        if maps.any():  # Which textures share a batch depends on what was drawn before, so each is ranked on its own.
+        # Which textures share a batch depends on what was drawn before, so each is ranked as if it had its own.
+        some_maps = np.zeros(len(self.batches), maps.dtype)
+        some_maps[batch] = maps
+        if (some_maps[batch] != maps).any():
             _, batch = _ranked(maps * len(self.batches) + batch)
             _, draw = _ranked(batch.astype(np.int64) << 32 | draw)
         order: Array = np.lexsort((draw * opaque, batch * opaque, passes * opaque, segment, phase))

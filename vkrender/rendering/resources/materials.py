@@ -46,6 +46,7 @@ class Materials:
         self.shaped_at, self._edits = np.zeros(0, np.int64), itertools.count(1)
         """By first texel, the last edit that can have changed the shape of a cut-out or an effect."""
         self._users: dict[Maps, set[Material]] = defaultdict(set)
+        self._discarding: set[Material] = set()
         self._without_layers: set[Material] = set()
         """Those whose rows lack their maps' layers, which are known only once the textures are flushed."""
         self.table = Table(gpu, "uniform_texel", TEXEL_SIZE, "The table of materials")
@@ -53,14 +54,15 @@ class Materials:
 
     def refresh(self) -> list[Material]:
         """Apply the edits, to textures too. Return the materials that changed in more than their numbers."""
-        changed = []
+        changed: list[Material] = []
         for maps in self._textures.refresh():
-            for material in self._users.get(maps, ()):
-                entry = self.entries.values[material]
-                self._note_shape(entry)
-                if entry.textures is not maps.set:
-                    entry.textures = maps.set
-                    changed.append(material)
+            users = self._users.get(maps, ())
+            for material in self._discarding.intersection(users):
+                self.shaped_at[self.entries.values[material].first_texel] = next(self._edits)
+            if users and self.entries.values[next(iter(users))].textures is not maps.set:
+                changed += users
+                for material in users:
+                    self.entries.values[material].textures = maps.set
         edited = self._watcher.take_edits()
         if self._effects and any(effect._edits != seen for effect, seen in self._effects.items()):
             self._effects.clear()
@@ -76,8 +78,7 @@ class Materials:
         for maps in self._textures.flush():
             self._without_layers.update(self._users.get(maps, ()))
         while self._without_layers:
-            entry = self.entries.values.get(self._without_layers.pop())
-            if entry is not None and entry.key.has_layers:
+            if (entry := self.entries.values[self._without_layers.pop()]).key.has_layers:
                 entry.rows[0] = entry.maps.layers()
                 self.table.replace(entry.first_row, len(entry.rows), entry.rows)
         self.table.flush()
@@ -89,23 +90,24 @@ class Materials:
         key, words = describe(material, self._gamma)
         if self._reads_by_quads and not key.is_effect:
             key = key._replace(technique=built_in(key.technique.name, by_quads=True))
-        maps = self._textures.maps.acquire((key.textures, not key.is_effect))
-        if key.has_layers:
-            words = [0.0] * 4 + words
+        if old is not None and old.key.textures == key.textures:
+            maps, layers = old.maps, old.rows[0].tolist()
+        else:
+            maps, layers = self._textures.maps.acquire((key.textures, not key.is_effect)), [0.0] * 4
+            self._users[maps].add(material)
             self._without_layers.add(material)
+            if old is not None:
+                self._release_maps(material, old)
+        if key.has_layers:
+            words = layers + words
         rows = np.clip(words, -LARGEST_FLOAT, LARGEST_FLOAT).astype(np.float32).reshape(-1, 4)
-        if old is not None:
-            self._release_maps(material, old)
-        self._users[maps].add(material)
         first = self.table.add(rows) if old is None else self.table.replace(old.first_row, len(old.rows), rows)
         entry = GpuMaterial(key, maps, maps.set, first, rows)
         self.shaped_at = grown(self.shaped_at, entry.first_texel + 1)
-        self._note_shape(entry)
-        return entry
-
-    def _note_shape(self, entry: GpuMaterial) -> None:
-        may_discard = entry.key.is_effect or entry.key.alpha_mode == "mask"
+        may_discard = key.is_effect or key.alpha_mode == "mask"
         self.shaped_at[entry.first_texel] = next(self._edits) if may_discard else 0
+        (self._discarding.add if may_discard else self._discarding.discard)(material)
+        return entry
 
     def _release_maps(self, material: Material, entry: GpuMaterial) -> None:
         self._users[entry.maps].discard(material)
@@ -115,5 +117,7 @@ class Materials:
 
     def _drop(self, material: Material, entry: GpuMaterial) -> None:
         self._watcher.forget(material)
+        self._discarding.discard(material)
+        self._without_layers.discard(material)
         self._release_maps(material, entry)
         self.table.remove(entry.first_row, len(entry.rows))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -30,7 +30,7 @@ class StoredImage:
     content: TextureImage
     array: TextureArray
     is_pooled: bool
-    users: list[Texture]
+    users: Counter[Texture]
 
     @property
     def layer(self) -> int:
@@ -65,8 +65,7 @@ class TextureStore:
         texture, old = placement.use.texture, placement.image
         old_key, key = old.content.key, self._image_key(placement.use)
         if key != old_key:
-            is_own = all(user is texture for user in old.users)
-            if is_own and (key, old.is_pooled) not in self._images and old.content.replace(key):
+            if len(old.users) == 1 and (key, old.is_pooled) not in self._images and old.content.replace(key):
                 self._images[key, old.is_pooled] = self._images.pop((old_key, old.is_pooled))
             else:
                 placement.image = self._acquire_image(key, placement.is_layered, texture)
@@ -94,16 +93,12 @@ class TextureStore:
         self._samplers.release(placement.sampling)
 
     def _acquire_image(self, key: ImageKey, is_layered: bool, user: Texture) -> StoredImage:
-        image = self._images.get((key, True)) if is_layered else None
-        if image is None:
-            alone = self._images.get((key, False))
-            content = alone.content if alone else TextureImage(self._device, key)
-            most_layers = layers_in_an_array(content.format) if is_layered else 1
-            if alone is None or most_layers > 1:
-                image = self._store(TextureImage(self._device, key) if alone else content, most_layers)
-            else:
-                image = alone
-        image.users.append(user)
+        """Both kinds of use share a large image. A small one is stored once for each."""
+        image = self._images.get((key, is_layered)) or self._images.get((key, False))
+        if image is None or (is_layered and not image.is_pooled and layers_in_an_array(image.content.format) > 1):
+            content = TextureImage(self._device, key)
+            image = self._store(content, layers_in_an_array(content.format) if is_layered else 1)
+        image.users[user] += 1
         return image
 
     def _store(self, content: TextureImage, most_layers: int) -> StoredImage:
@@ -114,7 +109,7 @@ class TextureStore:
         array.add(content)
         if array.is_full:
             del with_room[array]
-        image = self._images[content.key, most_layers > 1] = StoredImage(content, array, most_layers > 1, [])
+        image = self._images[content.key, most_layers > 1] = StoredImage(content, array, most_layers > 1, Counter())
         self._upload_soon(image)
         return image
 
@@ -125,7 +120,9 @@ class TextureStore:
             image.array.flush()
 
     def _release_image(self, image: StoredImage, user: Texture) -> None:
-        image.users.remove(user)
+        image.users[user] -= 1
+        if not image.users[user]:
+            del image.users[user]
         if image.users:
             return
         array = image.array

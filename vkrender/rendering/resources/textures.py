@@ -77,15 +77,17 @@ class Textures:
         )
         """Sets of plain images, which can be bound at once."""
 
-    def refresh(self) -> set[Maps]:
+    def refresh(self) -> list[Maps]:
         """Apply the edits, and return the maps that they touch. Those that are layered may have another set now."""
-        if not (textures := self._watcher.take_edits()):
-            return set()
-        edited = {maps for texture in textures for maps in self._maps_with[texture]}
+        if not self._watcher.edited:
+            return []
+        textures = set(self._watcher.take_edits())
+        edited = sorted({maps for each in textures for maps in self._maps_with[each]}, key=lambda maps: maps.number)
         before = {each: each.image for maps in edited for each in maps.placements if each}
-        for placement in (each for texture in textures for each in self._placements_of(texture)):
-            self._store.refresh(placement)
-        for maps in sorted(edited, key=lambda maps: maps.number):
+        for placement in before:
+            if placement.use.texture in textures:
+                self._store.refresh(placement)
+        for maps in edited:
             if any(each and each.image is not before[each] for each in maps.placements):
                 self._moved.add(maps)
             self._rebind(maps)
@@ -100,10 +102,6 @@ class Textures:
             self._write(self._unwritten.pop())
         moved, self._moved = self._moved, set()
         return moved
-
-    def _placements_of(self, texture: Texture) -> set[Placement]:
-        placements = (each for maps in self._maps_with[texture] for each in maps.placements)
-        return {each for each in placements if each and each.use.texture is texture}
 
     def _make_maps(self, key: tuple[TextureUses, bool]) -> Maps:
         uses, is_layered = key
@@ -168,10 +166,12 @@ class Textures:
 
 
 def _slots(maps: Maps) -> tuple[tuple[TextureArray, Handle] | None, ...]:
-    return tuple(each and (each.image.array, each.sampler) for each in maps.placements)
+    return tuple((each.image.array, each.sampler) if each else None for each in maps.placements)
 
 
 def _discard(groups: dict[Any, set[Maps]], key: object, maps: Maps) -> bool:
     """Take `maps` out of a group. Return True if that was the end of the group."""
     groups[key].discard(maps)
-    return not groups[key] and not groups.pop(key)
+    if not groups[key]:
+        del groups[key]
+    return key not in groups
