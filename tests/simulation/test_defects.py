@@ -12,7 +12,7 @@ from vkrender.doctor.harness import Harness
 
 # The checks that must fail, and then a close relative that must still pass.
 CASES = {
-    "blending_off": ([BASIC, "blending", "slanted pane", "transparency order"], "alpha mask"),
+    "blending_off": ([BASIC, "blending", "slanted pane", "slanted pane, MSAA", "transparency order"], "alpha mask"),
     "depth_test_off": ([BASIC, "depth test", "shadows"], "face culling"),
     "culling_off": (["face culling"], "depth test"),
     "line_width_ignored": (["lines"], "wireframe"),
@@ -29,8 +29,6 @@ CASES = {
     "srgb_ignored": (["sRGB"], "texture filtering"),
     "bc_red_and_blue_swapped": (["compressed textures"], "texture filtering"),
     "cube_faces_reversed": (["cube maps", "environment"], "mipmaps"),
-    "depth_at_pixel_centre": (["slanted pane, MSAA"], "slanted pane"),
-    "depth_one_ulp_high": (["slanted pane", "transparency order"], "blending"),
     "no_perspective_correction": (["depth", "normals"], "depth test"),
     "derivatives_swapped": (["normals"], "depth"),
     "discard_ignored": (["alpha mask"], "blending"),
@@ -42,7 +40,6 @@ CASES = {
 NOT_ON_SWIFTSHADER = {
     "line_width_ignored": "its lines are drawn as quads",
     "polygon_mode_ignored": "its wireframes are drawn as quads",
-    "depth_at_pixel_centre": "no shader runs for each sample there",
 }
 
 
@@ -66,6 +63,8 @@ def test_every_check_and_every_defect_has_a_case():
     assert set(DEFECTS) - CASES.keys() == {
         "compiler_crashes_on_points",
         "compiler_hangs_on_points",
+        "depth_at_pixel_centre",
+        "depth_one_ulp_high",
         "invalidate_ignored",
         "precise_ignored",
     }
@@ -98,12 +97,12 @@ def test_that_compiler_spoils_a_sum_which_relies_on_precise(simulator, tmp_path,
     assert depth == pytest.approx(3.0 if is_spoilt else 3.1, abs=1e-3)
 
 
-def test_a_slanted_pane_is_judged_alike_after_any_frames(simulator):
-    """After frames with one translucent layer, a renderer peels only one, which hides the defect."""
-    if is_swiftshader():
-        pytest.skip(NOT_ON_SWIFTSHADER["depth_at_pixel_centre"])
-    simulator.add_defect("depth_at_pixel_centre")
-    assert failing([BASIC, BASIC, "MSAA", "slanted pane, MSAA"]) == ["slanted pane, MSAA"]
+@pytest.mark.parametrize("without", ["", "fragmentStoresAndAtomics"], ids=["fragment lists", "depth peeling"])
+@pytest.mark.parametrize("defect", ["depth_at_pixel_centre", "depth_one_ulp_high"])
+def test_transparency_needs_no_more_of_a_shaders_depth_than_vulkan_promises(simulator, monkeypatch, defect, without):
+    monkeypatch.setenv("VKRENDER_WITHOUT", without)
+    simulator.add_defect(defect)
+    assert failing(["slanted pane", "slanted pane, MSAA", "transparency order"]) == []
 
 
 def test_a_device_with_other_sample_locations_must_still_smooth_edges(simulator):
