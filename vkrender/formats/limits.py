@@ -21,6 +21,9 @@ class Budget:
     def __init__(self, limit: int, unit: str) -> None:
         self.limit, self._unit, self._spent = limit, unit, 0
 
+    def has_room(self, amount: int) -> bool:
+        return self._spent + amount <= self.limit
+
     def spend(self, amount: int, where: str) -> None:
         self._spent += amount
         if self._spent > self.limit:

@@ -27,6 +27,7 @@ _USES = {
         "INDEX_READ VERTEX_ATTRIBUTE_READ SHADER_READ",
         "UNDEFINED",
     ),
+    "scatters": ("COMPUTE_SHADER", "SHADER_WRITE", "UNDEFINED"),
     "host": ("HOST", "HOST_READ", "UNDEFINED"),
 }
 

@@ -9,6 +9,7 @@ from vkrender.gpu.adapters import Choice
 from vkrender.gpu.device import Device, Presentation
 from vkrender.gpu.memory import Allocator
 from vkrender.gpu.queue import Queue
+from vkrender.gpu.scatter import ScatterShader
 
 _PIPELINE_OBJECTS = ("DescriptorSetLayout", "Pipeline", "PipelineCache", "PipelineLayout")
 
@@ -19,6 +20,7 @@ class Context:
     def __init__(self, choice: Choice = None, validate: bool = False, window: Presentation | None = None) -> None:
         self.device = Device(choice, validate, window)
         self.queue = Queue(self.device)
+        self.scatter_shader = ScatterShader(self.device)
         try:
             self._start()
         except BaseException:
@@ -33,6 +35,7 @@ class Context:
         """Drop the open submission, and destroy everything but the pipelines, which are slow to create."""
         self.queue.drain()
         self.device.destroy_all(but=_PIPELINE_OBJECTS)
+        self.scatter_shader.forget_descriptors()
         self._start()
 
     def mark_lost(self, error: DeviceLostError) -> None:

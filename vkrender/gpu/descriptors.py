@@ -41,7 +41,12 @@ class DescriptorSetLayout:
         self._device, self._kinds = device, [kind for kind, _ in bindings]
         self._types = [vk.constant("DESCRIPTOR_TYPE", kind) for kind in self._kinds]
         vertex, fragment = vk.SHADER_STAGE_VERTEX_BIT, vk.SHADER_STAGE_FRAGMENT_BIT
-        stages = {"vertex": vertex, "fragment": fragment, "both": vertex | fragment}
+        stages = {
+            "vertex": vertex,
+            "fragment": fragment,
+            "both": vertex | fragment,
+            "compute": vk.SHADER_STAGE_COMPUTE_BIT,
+        }
         described = [(index, self._types[index], 1, stages[stage]) for index, (_, stage) in enumerate(bindings)]
         self.handle = device.create("DescriptorSetLayout", pBindings=described)
         self.spare: list[DescriptorSet] = []

@@ -6,7 +6,7 @@ from vkrender.common.ranges import round_up
 from vkrender.gpu.buffers import Buffer, BufferRange
 from vkrender.gpu.memory import Allocator
 
-_USES = ("uniform",)
+_USES = ("uniform", "storage")
 _ALIGNMENT = 256  # No device may ask for more.
 _FIRST_SIZE, _LARGEST_OWN = 256 << 10, 16 << 20
 _SIZE_STEP = 4 << 20  # Rounding up lets a mesh of about the same size fit the next time.

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,10 @@ from vkrender.spatial.vectors import unit
 _WIDTHS = {"position": 3, "rotation": 4, "scale": 3, "morph_weights": 0}
 _COLUMNS = {"position": "translation", "rotation": "rotation", "scale": "scale"}
 _interpolation = checks.one_of("step", "linear", "cubic")
+_FEW_KEYS, _FEW_KEYS_EACH = 50_000, 100  # Up to here, comparing every key is faster than bisecting.
+
+Kind = tuple[str, str, int]
+"""A track's property, its interpolation, and the width of its values."""
 
 
 class Track:
@@ -44,28 +49,57 @@ class Track:
         precision = np.finfo(np.float32 if np.asarray(times).dtype == np.float32 else np.float64).eps
         self._slack = np.abs(self._times) * precision
         row = (3, width) if _interpolation(interpolation, "interpolation") == "cubic" else (width,)
-        self._values = checks.finite(values, "values", (len(self._times), *row))
-        if property == "rotation":
-            keys = self._values[:, 1] if interpolation == "cubic" else self._values
-            keys[:] = unit(keys, "a rotation", 4)
         self._node, self._kind = node, (property, interpolation, width)
+        self._values = _normalized(self._kind, checks.finite(values, "values", (len(self._times), *row)))
+
+
+class KeyGroup(NamedTuple):
+    """The concatenated keys of a clip's tracks of one kind. `members` index its targets, and each has `counts` keys."""
+
+    kind: Kind
+    members: Array
+    counts: Array
+    times: Array
+    values: Array
+
+
+def _normalized(kind: Kind, values: Array) -> Array:
+    """Scale the keys of a rotation to length 1, in place."""
+    if kind[0] == "rotation":
+        keys = values[:, 1] if kind[1] == "cubic" else values
+        keys[:] = unit(keys, "a rotation", 4)
+    return values
 
 
 class _Curves:
     """Tracks of one property and interpolation, concatenated so that they are evaluated together."""
 
-    def __init__(self, tracks: Sequence[Track], members: list[int]) -> None:
-        self.members = np.array(members)
+    def __init__(self, kind: Kind, members: Array, counts: Array, times: Array, slack: Array, values: Array) -> None:
+        """`members` index the clip's targets, and `counts` has the number of keys of each."""
+        self.members = members
+        self.property, self._interpolation, _ = kind
+        self._counts, self._starts = counts, np.cumsum(counts) - counts
+        self._times, self._reached, self._values = times, times - slack, values
+
+    @classmethod
+    def of_tracks(cls, tracks: Sequence[Track], members: list[int]) -> _Curves:
         chosen = [tracks[index] for index in members]
-        self.property, self._interpolation, _ = chosen[0]._kind
-        self._counts = np.array([len(track._times) for track in chosen])
-        self._starts = np.cumsum(self._counts) - self._counts
-        self._times = np.concatenate([track._times for track in chosen])
-        self._reached = self._times - np.concatenate([track._slack for track in chosen])
-        self._values = np.concatenate([track._values for track in chosen])
+        counts = np.array([len(track._times) for track in chosen])
+        columns = zip(*((track._times, track._slack, track._values) for track in chosen), strict=True)
+        return cls(chosen[0]._kind, np.array(members), counts, *map(np.concatenate, columns))
+
+    def _keys_passed(self, seconds: float) -> Array:
+        if len(self._reached) <= _FEW_KEYS + _FEW_KEYS_EACH * len(self._counts):
+            counted: Array = np.add.reduceat(self._reached <= seconds, self._starts, dtype=np.intp)
+            return counted
+        passed = np.zeros(len(self._counts), np.intp)
+        for bit in reversed(range(int(self._counts.max()).bit_length())):  # This bisects every track at once.
+            further = np.minimum(passed + (1 << bit), self._counts)
+            passed = np.where(self._reached[self._starts + further - 1] <= seconds, further, passed)
+        return passed
 
     def at(self, seconds: float) -> Array:
-        passed = np.add.reduceat(self._reached <= seconds, self._starts, dtype=np.intp)
+        passed = self._keys_passed(seconds)
         before, after = self._starts + np.maximum(passed - 1, 0), self._starts + np.minimum(passed, self._counts - 1)
         a, b, span = self._values[before], self._values[after], self._times[after] - self._times[before]
         t = np.divide(seconds - self._times[before], span, out=np.zeros(len(span)), where=span > 0).clip(0)[:, None]
@@ -100,8 +134,22 @@ class Clip:
         kinds: dict[object, list[int]] = {}
         for index in last.values():
             kinds.setdefault(members[index]._kind, []).append(index)
-        self._curves = [_Curves(members, indices) for indices in kinds.values()]
+        self._curves = [_Curves.of_tracks(members, indices) for indices in kinds.values()]
         self._record_rest()
+
+    @classmethod
+    def _of_keys(cls, name: str, targets: NodeRefs, groups: Iterable[KeyGroup]) -> Clip:
+        """Return a clip of keys that a reader has checked as `Track` would. No two tracks animate the same thing."""
+        clip = cls.__new__(cls)
+        clip._name, clip._targets, clip._duration, clip._end, clip._curves = name, targets, 0.0, -math.inf, []
+        for kind, members, counts, stored_times, values in groups:
+            times = stored_times.astype(np.float64)
+            slack = np.abs(times) * np.finfo(stored_times.dtype).eps
+            clip._duration = max(clip._duration, float(times.max()))
+            clip._end = max(clip._end, float((times + slack).max()))
+            clip._curves.append(_Curves(kind, members, counts, times, slack, _normalized(kind, values.astype(float))))
+        clip._record_rest()
+        return clip
 
     @property
     def name(self) -> str:

@@ -47,7 +47,10 @@ def reach(graph: Graph, rows: Array, directions: Array) -> Array | None:
         exact[billboards] = True
     best: Array = np.where(exact, limits, -np.inf).max(axis=0)
     for direction in range(len(directions)):
-        while limits[winner := limits[:, direction].argmax(), direction] > best[direction]:
+        unsure = np.flatnonzero(limits[:, direction] > best[direction])
+        for winner in unsure[np.argsort(-limits[unsure, direction])]:
+            if limits[winner, direction] <= best[direction]:
+                break
             if deformed[winner]:
                 limits[winner] = (directions @ deformation.world_positions(graph, rows.item(winner)).T).max(axis=1)
             else:

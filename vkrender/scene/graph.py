@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import weakref
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -19,13 +20,16 @@ from vkrender.scene.hierarchy import NO_PARENT as NO_PARENT
 from vkrender.scene.lights import Light
 from vkrender.scene.skinning import Skin
 
-_COPIED_TABLES = ("names", "contents", "lights", "morph_weights")
+_COPIED_TABLES = ("contents", "lights", "morph_weights")
+_FEW_NAMESAKES, _SHORT_WALK = 8, 256
 
 
 class Graph(Hierarchy):
     """The storage of a scene, a model or an overlay. `Node` and `Nodes` are handles to its rows."""
 
-    _TRANSIENT = (*Hierarchy._TRANSIENT, "handles")
+    _TRANSIENT = (*Hierarchy._TRANSIENT, "handles", "_rows_by_name")
+    _rows_by_name: dict[str, set[int]] | None = None
+    """The inverse of `names`. The first search builds it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -70,7 +74,7 @@ class Graph(Hierarchy):
         rows = np.concatenate([np.array(reused, np.intp), np.arange(first, self.length)])
         self.serial[rows] = self._next_serial + np.arange(count)
         self._next_serial += count
-        self.transforms.dirty[rows] = 1
+        self.transforms.touch(rows)
         return rows
 
     def _lengthen(self, count: int) -> None:
@@ -91,6 +95,8 @@ class Graph(Hierarchy):
             known, self.handles[row] = self.handles[row], None
             if known is not None and (node := known()) is not None:
                 node._forget()
+        for row in self.names.keys() & gone:
+            self.set_name(row, None)
         for table in (getattr(self, name) for name in (*_COPIED_TABLES, "children", "skins", "clips")):
             for row in table.keys() & gone:
                 del table[row]
@@ -112,6 +118,8 @@ class Graph(Hierarchy):
         self.structure_version += 1
 
         copied = set(old.tolist())
+        for row in sorted(source.names.keys() & copied):
+            self.set_name(copy_of.item(row), source.names[row])
         for name in _COPIED_TABLES:
             table = getattr(source, name)
             getattr(self, name).update({copy_of.item(row): table[row] for row in sorted(table.keys() & copied)})
@@ -125,6 +133,35 @@ class Graph(Hierarchy):
         self.set_parent(copy_of[tops], parent)
         return copy_of
 
+    def set_name(self, row: int, name: str | None) -> None:
+        old, index = self.names.pop(row, None), self._rows_by_name
+        if name is not None:
+            self.names[row] = name
+        if index is not None:
+            if old is not None:
+                index[old].remove(row)
+                if not index[old]:
+                    del index[old]
+            if name is not None:
+                index.setdefault(name, set()).add(row)
+
+    def rows_named(self, name: str) -> Collection[int]:
+        if self._rows_by_name is None:
+            index: dict[str, set[int]] = {}
+            for row, each in self.names.items():
+                index.setdefault(each, set()).add(row)
+            self._rows_by_name = index
+        return self._rows_by_name.get(name, ())
+
+    def nearest_named(self, top: int, name: str) -> int | None:
+        """Return the first row with this name in a breadth-first walk from `top`."""
+        named = self.rows_named(name)
+        if len(named) <= _FEW_NAMESAKES and sum(map(self.depth.item, named)) <= _SHORT_WALK:
+            inside = [row for row in named if top in self.ancestry(row)]
+            if len(inside) <= 1:
+                return next(iter(inside), None)
+        return next((row for level in self.generations(np.array([top])) for row in level if row in named), None)
+
     def set_content(self, row: int, content: object | None) -> None:
         self.contents.pop(row, None)
         self.lights.pop(row, None)
@@ -135,4 +172,5 @@ class Graph(Hierarchy):
 
     def update_world(self) -> None:
         """Bring the world state up to date. Renderers in several threads may call this at once."""
-        world_transforms.update_world(self)
+        if self.transforms.has_edits:
+            world_transforms.update_world(self)

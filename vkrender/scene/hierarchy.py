@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.common.locks import process_lock
 from vkrender.common.pickling import Versioned
 from vkrender.common.sharing import Interned
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable
@@ -28,16 +27,15 @@ COLUMNS: dict[str, Any] = {
     "world_id": np.uint32(0),
     "world_visible": np.True_,
     "stamp": np.int64(0),
+    "full_stamp": np.int64(0),
 }
-WORLD_COLUMNS = ("world", "world_id", "world_visible", "stamp")
-
-world_lock = process_lock()  # Renderers in several threads can fill the transform caches at once.
+WORLD_COLUMNS = ("world", "world_id", "world_visible", "stamp", "full_stamp")
 
 
 class Hierarchy(Versioned):
     """Edits only mark rows as dirty. `world_transforms.update_world` then recomputes the `WORLD_COLUMNS`."""
 
-    _TRANSIENT: ClassVar[tuple[str, ...]] = (*WORLD_COLUMNS, "version", "levels")
+    _TRANSIENT: ClassVar[tuple[str, ...]] = (*WORLD_COLUMNS, "version", "drawn_version", "levels", "walked")
     serial: Array
     """The order in which the rows were added, or UNUSED. Rows are reused, but serials are not."""
     parent: Array
@@ -53,6 +51,8 @@ class Hierarchy(Versioned):
     world_visible: Array
     stamp: Array
     """The `version` at which each row's world state last changed."""
+    full_stamp: Array
+    """The `version` at which it may last have changed in more than its translation."""
 
     def __init__(self) -> None:
         for name, default in COLUMNS.items():
@@ -61,6 +61,10 @@ class Hierarchy(Versioned):
         self.renderables: Interned[Renderable] = Interned()
         self.length = 0
         self.version = 0
+        self.drawn_version = 0
+        """No row that has a renderable has a later `stamp` than this."""
+        self.walked = 0
+        """The ancestors that reads of single rows have visited since the world state was last up to date."""
         self.structure_version = 0
         """Changes when a node gains, loses or changes its renderable."""
         self.children: dict[int, dict[int, None]] = {}
@@ -75,8 +79,8 @@ class Hierarchy(Versioned):
             shape = (len(self.serial), *default.shape)
             setattr(self, name, np.full(shape, default) if name in WORLD_COLUMNS else getattr(self, name).copy())
         self.renderables.stamps = self.renderables.stamps.copy()
-        self.version, self.levels = 0, None
-        self.transforms.dirty[np.flatnonzero(self.serial != UNUSED)] = 1
+        self.version, self.drawn_version, self.walked, self.levels = 0, 0, 0, None
+        self.transforms.touch(np.flatnonzero(self.serial != UNUSED))
 
     def in_order(self, rows: Array) -> Array:
         """Return `rows` in the order in which they were added."""
@@ -91,9 +95,9 @@ class Hierarchy(Versioned):
 
     def subtree(self, tops: Array) -> Array:
         """Return `tops` and all their descendants, with parents before their children."""
-        return np.array([row for level in self._generations(tops) for row in level], np.intp)
+        return np.array([row for level in self.generations(tops) for row in level], np.intp)
 
-    def _generations(self, tops: Array) -> Iterator[list[int]]:
+    def generations(self, tops: Array) -> Iterator[list[int]]:
         level = tops.tolist()
         while level:
             yield level
@@ -112,9 +116,9 @@ class Hierarchy(Versioned):
         self.parent[rows] = parent
         if parent != NO_PARENT and len(rows):
             self.children.setdefault(parent, {}).update(dict.fromkeys(rows.tolist()))
-        for depth, level in enumerate(self._generations(rows), 0 if parent == NO_PARENT else self.depth[parent] + 1):
+        for depth, level in enumerate(self.generations(rows), 0 if parent == NO_PARENT else self.depth[parent] + 1):
             self.depth[level] = depth
-        self.transforms.dirty[rows] = 1
+        self.transforms.touch(rows)
 
     def _unlink(self, rows: Array) -> None:
         self.levels = None
@@ -144,7 +148,8 @@ class Hierarchy(Versioned):
         for slot, count in zip(*(values.tolist() for values in np.unique(old, return_counts=True)), strict=True):
             self.renderables.release(slot, count)
         if (new != old).any():
-            self.renderable[rows], self.transforms.dirty[rows] = new, 1
+            self.renderable[rows] = new
+            self.transforms.touch(rows)
             self.structure_version += 1
 
     def _acquired(self, slots: Array, renderable_for: Callable[[int], Renderable | None]) -> Array:
@@ -157,11 +162,3 @@ class Hierarchy(Versioned):
             for renderable, n in zip(renderables, users, strict=True)
         ]
         return np.array(new, np.int32)[which]
-
-    def world_matrix(self, row: int) -> Array:
-        """Return one row's 4×4 world matrix, computed from its ancestors alone. NO_PARENT gives the identity."""
-        matrix = np.eye(4)
-        with world_lock:
-            for local in self.transforms.matrices(np.array(self.ancestry(row)[::-1], np.intp)):
-                matrix = matrix @ local
-        return matrix

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Iterable
+from math import isfinite
 from typing import Any
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from vkrender.common import checks
 from vkrender.common.checks import Array, frozen
 from vkrender.common.colors import Color, ColorLike, as_colors
-from vkrender.scene import animation, attribute_hints, extent, morphing, placement, tints
+from vkrender.scene import animation, attribute_hints, extent, morphing, placement, tints, world_transforms
 from vkrender.scene.editable import NodeContent
 from vkrender.scene.graph import NO_ID, NO_PARENT, Graph
 from vkrender.scene.handles import NodeHandle, _Removed
@@ -21,6 +23,7 @@ from vkrender.scene.mesh import Mesh
 from vkrender.scene.readonly_array import readonly_copy
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable, with_billboard, with_materials
 from vkrender.scene.skinning import Skin
+from vkrender.scene.transforms import pack3
 from vkrender.spatial import affine
 
 MAX_ID = 2**32 - 1
@@ -48,7 +51,18 @@ class Node(NodeHandle, placement.Movable):
 
     @position.setter
     def position(self, value: ArrayLike) -> None:
-        self._graph.transforms.move_one(self._row, value)
+        # Programs do this thousands of times a frame, and a call to a method of `Transforms` would add a quarter.
+        try:
+            x, y, z = value.tolist() if type(value) is ndarray else value  # type: ignore[misc]
+            is_checked = isfinite(x + y + z)  # type: ignore[operator, arg-type]
+        except (TypeError, ValueError):
+            is_checked = False
+        if not is_checked:
+            x, y, z = checks.floats(value, "position", 3)
+        transforms, row = self._graph.transforms, self._row
+        pack3(transforms.translation_view, 24 * row, x, y, z)
+        transforms.moved_bytes[row] = 1
+        transforms.has_edits = True
 
     @property
     def rotation(self) -> Array:
@@ -58,12 +72,12 @@ class Node(NodeHandle, placement.Movable):
 
     @rotation.setter
     def rotation(self, value: ArrayLike) -> None:
-        self._graph.transforms.turn_one(self._row, value)
+        self._graph.transforms.turn_one(self._row, *checks.floats(value, "rotation", 4))
 
     @property
     def scale(self) -> Array:
         """The scale along each axis. Assign one number to scale uniformly."""
-        return readonly_copy(self._graph.transforms.scale_of(self._row))
+        return readonly_copy(np.array(self._graph.transforms.scale_of(self._row)))
 
     @scale.setter
     def scale(self, value: ArrayLike) -> None:
@@ -81,18 +95,18 @@ class Node(NodeHandle, placement.Movable):
     @property
     def world_matrix(self) -> Array:
         """The 4×4 matrix from this node's space to world space."""
-        return readonly_copy(self._graph.world_matrix(self._row))
+        return readonly_copy(world_transforms.matrix_of(self._graph, self._row))
 
     @property
     def world_position(self) -> Array:
         """The position of this node's origin in world space."""
-        return readonly_copy(self._graph.world_matrix(self._row)[:3, 3])
+        return readonly_copy(world_transforms.matrix_of(self._graph, self._row)[:3, 3])
 
     @property
     def bounds(self) -> Array:
         """The world box (2×3) around the visible meshes in this subtree. With none, both corners are at the node."""
         box = extent.bounds(self._graph, self._graph.subtree(self._rows))
-        return frozen(np.tile(self._graph.world_matrix(self._row)[:3, 3], (2, 1)) if box is None else box)
+        return frozen(np.tile(np.asarray(self.world_position), (2, 1)) if box is None else box)
 
     @property
     def visible(self) -> bool:
@@ -111,16 +125,12 @@ class Node(NodeHandle, placement.Movable):
 
     @name.setter
     def name(self, value: str | None) -> None:
-        if value is None:
-            self._graph.names.pop(self._row, None)
-        else:
-            self._graph.names[self._row] = as_name(value, "name")
+        self._graph.set_name(self._row, None if value is None else as_name(value, "name"))
 
     @property
     def id(self) -> int:
         """The user's id for this node. If it is unset or None, it is inherited from the parent, or is 0 at the top."""
-        ids = self._graph.id[self._graph.ancestry(self._row)].tolist()
-        return next((int(own) for own in ids if own != NO_ID), 0)
+        return world_transforms.id_of(self._graph, self._row)
 
     @id.setter
     def id(self, value: int | None) -> None:
@@ -255,7 +265,8 @@ class Node(NodeHandle, placement.Movable):
 
     def find(self, name: str) -> Node | None:
         """Return the nearest node with this name in this subtree, or None."""
-        return find(self._graph, self._graph.subtree(self._rows), name)
+        row = self._graph.nearest_named(self._row, as_name(name, "name"))
+        return None if row is None else handle(self._graph, row)
 
     def __repr__(self) -> str:
         if isinstance(self._graph, _Removed):
@@ -279,11 +290,6 @@ def _removed_node() -> Node:
     node._forget()
     node._row = 0
     return node
-
-
-def find(graph: Graph, rows: Array, name: str) -> Node | None:
-    as_name(name, "name")
-    return next((handle(graph, row) for row in rows.tolist() if graph.names.get(row) == name), None)
 
 
 attribute_hints.add_hints(Node)

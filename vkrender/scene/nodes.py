@@ -136,7 +136,7 @@ class Nodes(placement.Movable):
     @visible.setter
     def visible(self, value: ArrayLike) -> None:
         self._graph.visible[self._rows] = self._checked(value, "visible", ()) != 0
-        self._graph.transforms.dirty[self._rows] = 1
+        self._graph.transforms.touch(self._rows)
 
     @property
     def id(self) -> Array:
@@ -147,7 +147,7 @@ class Nodes(placement.Movable):
     @id.setter
     def id(self, value: ArrayLike) -> None:
         self._graph.id[self._rows] = checks.whole_numbers(self._checked(value, "id", ()), "id", MAX_ID + 1)
-        self._graph.transforms.dirty[self._rows] = 1
+        self._graph.transforms.touch(self._rows)
 
     @property
     def color(self) -> Array:

@@ -67,10 +67,12 @@ class Movable:
         if not len(rows):
             return self
         parent_row = row_in(graph, parent, "parent")
-        if np.isin(rows, graph.ancestry(parent_row)).any():
+        # A leaf is nobody's ancestor, so attaching one needs no walk up the tree.
+        is_leaf = len(rows) == 1 and rows.item() not in graph.children
+        if rows.item() == parent_row if is_leaf else np.isin(rows, graph.ancestry(parent_row)).any():
             raise ValueError("a node cannot be attached to itself or to one of its own descendants")
         if keep_world:
-            to_parent = affine.inverse(graph.world_matrix(parent_row), "the new parent")
+            to_parent = affine.inverse(world_transforms.matrix_of(graph, parent_row), "the new parent")
             moving = rows[graph.parent[rows] != parent_row]
             graph.transforms.set_matrices(moving, to_parent @ world_matrices(graph, moving))
         graph.set_parent(rows, parent_row)
@@ -86,20 +88,20 @@ def look_at(graph: Hierarchy, row: int, target: ArrayLike, up: ArrayLike) -> Non
     if not any(upward):
         raise ValueError("up must not be zero")
     if (parent := graph.parent.item(row)) != NO_PARENT:
-        to_parent = affine.inverse(graph.world_matrix(parent), "the node's parent")[:3]
+        to_parent = affine.inverse(world_transforms.matrix_of(graph, parent), "the node's parent")[:3]
         to, upward = (to_parent @ (*to, 1)).tolist(), (to_parent @ (*upward, 0)).tolist()
-    x, y, z = graph.transforms.translation[row].tolist()
+    x, y, z = graph.transforms.translation_of(row)
     back = (x - to[0], y - to[1], z - to[2])
     if math.hypot(*back) <= 1e-14 * math.hypot(x, y, z):
         raise ValueError("the target is at the node's own position, so it gives no direction")
     if graph.transforms.scale_of(row)[2] < 0:
         back = (-back[0], -back[1], -back[2])
-    graph.transforms.turn_one(row, affine.basis_quaternion(*basis(back, upward)))
+    graph.transforms.turn_one(row, *checks.floats(affine.basis_quaternion(*basis(back, upward)), "rotation", 4))
 
 
 def world_matrices(graph: Hierarchy, rows: Array) -> Array:
     if len(rows) == 1:
-        return graph.world_matrix(int(rows[0]))[None]
+        return world_transforms.matrix_of(graph, int(rows[0]))[None]
     return world_transforms.updated_matrices(graph, rows)
 
 

@@ -21,7 +21,7 @@ from vkrender.scene.handles import row_in
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import ForeignGeometry, Model, converted
-from vkrender.scene.node import Node, find, handle
+from vkrender.scene.node import Node, as_name, handle
 from vkrender.scene.nodes import Nodes, remove
 from vkrender.scene.overlay import Overlay
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable, as_billboard, as_materials
@@ -179,7 +179,8 @@ class Scene(Editable):
 
     def find(self, name: str) -> Node | None:
         """Return the first node with this name, or None."""
-        return find(self._graph, self._graph.all_rows(), name)
+        row = min(self._graph.rows_named(as_name(name, "name")), key=self._graph.serial.item, default=None)
+        return None if row is None else handle(self._graph, row)
 
     def assign_ids(self) -> None:
         """Give the next free id to each mesh node that has no own or inherited id, in the order they were added."""

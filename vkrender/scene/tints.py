@@ -22,7 +22,7 @@ def write(graph: Graph, rows: Array, colors: Array) -> None:
     if (graph.renderable[rows] == NO_RENDERABLE).any():
         raise AttributeError("only a node that holds a mesh has a color. For a light, set node.content.color")
     graph.tint[rows], graph.tint_is_srgb[rows] = rgba_rows(colors, gamma=True), colors.dtype == np.uint8
-    graph.transforms.dirty[rows] = 1
+    graph.transforms.touch(rows)
     blends = graph.tint[rows, 3] < 1
     graph.change_renderables(rows[blends], lambda renderable: renderable._replace(tinted=True, tint_blends=True))
     graph.change_renderables(rows[~blends], lambda renderable: renderable._replace(tinted=True, tint_blends=False))

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 import struct
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from vkrender.common import checks
-from vkrender.common.arrays import grown
+from vkrender.common.arrays import grown, quick_index
 from vkrender.common.checks import Array
 from vkrender.spatial import affine, quaternion
 
@@ -23,10 +24,12 @@ _DEFAULTS: dict[str, Any] = {
     "shear": np.zeros(3),
     "scale": np.ones(3),
     "form": np.uint8(_BOTH),
-    "dirty": np.uint8(0),
 }
 _FEW = 12  # Up to this many rows, plain Python is faster than NumPy.
-_pack3, _pack4, _pack9 = (struct.Struct(f"{count}d").pack_into for count in (3, 4, 9))
+_WORTH_A_SLICE = 256
+pack3, _pack4, _pack9 = (struct.Struct(f"{count}d").pack_into for count in (3, 4, 9))
+_unpack3, _unpack4, _unpack9 = (struct.Struct(f"{count}d").unpack_from for count in (3, 4, 9))
+_VECTOR = np.dtype((np.void, 24))  # NumPy scatters these several times faster than rows of three numbers.
 
 
 class Transforms:
@@ -41,53 +44,75 @@ class Transforms:
     shear: Array
     scale: Array
     form: Array
+    moved: Array
+    """True for the rows whose translation has changed since the last update of the world state."""
     dirty: Array
-    """Non-zero for the rows whose world state is out of date."""
+    """True for the rows in which anything else has."""
 
     def __init__(self) -> None:
-        for name, default in _DEFAULTS.items():
-            setattr(self, name, np.empty((0, *default.shape), default.dtype))
-        self.reserve(1)
+        self.__setstate__({name: np.empty((0, *default.shape), default.dtype) for name, default in _DEFAULTS.items()})
 
     def reserve(self, length: int) -> None:
         for name, default in _DEFAULTS.items():
             setattr(self, name, grown(getattr(self, name), length, default))
-        self._translation_view, self._rotation_view = self.translation.data, self.rotation.data
-        self._linear_view = self.linear.data
-        self._scale_view, self._form_view, self._dirty_view = self.scale.data, self.form.data, self.dirty.data
+        self.translation_view, self._rotation_view = self.translation.data, self.rotation.data
+        self._linear_view, self._shear_view = self.linear.data, self.shear.data
+        self._scale_view, self._form_view = self.scale.data, self.form.data
+        # A bytearray is quicker than an array both to set one flag in and to search for a few.
+        self.moved_bytes: bytearray = self.moved_bytes.ljust(len(self.form), b"\0")
+        self.dirty_bytes: bytearray = self.dirty_bytes.ljust(len(self.form), b"\0")
+        self.moved, self.dirty = np.frombuffer(self.moved_bytes, bool), np.frombuffer(self.dirty_bytes, bool)
 
     def __getstate__(self) -> dict[str, Array]:
         return {name: getattr(self, name) for name in _DEFAULTS}
 
     def __setstate__(self, state: dict[str, Array]) -> None:
-        vars(self).update({name: array.copy() for name, array in state.items()})
+        for name in _DEFAULTS:
+            setattr(self, name, state[name].copy())
+        self.moved_bytes, self.dirty_bytes, self.has_edits = bytearray(), bytearray(), False
         self.reserve(1)
 
     def reset(self, rows: Array) -> None:
         for name, default in _DEFAULTS.items():
             getattr(self, name)[rows] = default
+        self.moved[rows] = self.dirty[rows] = False
 
     def copy(self, rows: Array, source: Transforms, source_rows: Array) -> None:
         for name in _DEFAULTS:
             getattr(self, name)[rows] = getattr(source, name)[source_rows]
-        self.dirty[rows] = 1
+        self.touch(rows)
+
+    def touch(self, rows: Array) -> None:
+        self.dirty[rows] = self.has_edits = True
 
     def touch_one(self, row: int) -> None:
-        self._dirty_view[row] = 1
+        self.dirty_bytes[row] = self.has_edits = True
 
-    def move_one(self, row: int, position: Any) -> None:
-        try:
-            x, y, z = position.tolist() if type(position) is np.ndarray else position
-            is_checked = math.isfinite(x + y + z)
-        except (TypeError, ValueError):
-            is_checked = False
-        if not is_checked:
-            x, y, z = checks.floats(position, "position", 3)
-        _pack3(self._translation_view, 24 * row, x, y, z)
-        self._dirty_view[row] = 1
+    def edited_rows(self, most: int) -> set[int] | None:
+        """Return the rows that are moved or dirty, or None if there are more than `most`."""
+        rows: set[int] = set()
+        for flags in (self.moved_bytes, self.dirty_bytes):
+            row = -1
+            while (row := flags.find(1, row + 1)) >= 0:
+                rows.add(row)
+                if len(rows) > most:
+                    return None
+        return rows
 
-    def turn_one(self, row: int, rotation: Any) -> None:
-        x, y, z, w = checks.floats(rotation, "rotation", 4)
+    def translation_of(self, row: int) -> tuple[float, ...]:
+        return _unpack3(self.translation_view, 24 * row)
+
+    def linear_of(self, row: int) -> Sequence[float]:
+        """Bring one row's `linear` up to date, and return its entries."""
+        if self._form_view[row] != _PARTS:
+            return _unpack9(self._linear_view, 72 * row)
+        shear, scale = _unpack3(self._shear_view, 24 * row), _unpack3(self._scale_view, 24 * row)
+        entries = affine.composed_entries(_unpack4(self._rotation_view, 32 * row), shear, scale)
+        _pack9(self._linear_view, 72 * row, *entries)
+        self._form_view[row] = _BOTH
+        return entries
+
+    def turn_one(self, row: int, x: float, y: float, z: float, w: float) -> None:
         length = math.hypot(x, y, z, w)
         if length == 0:
             raise ValueError("rotation must not be zero: the identity quaternion is (0, 0, 0, 1)")
@@ -98,33 +123,43 @@ class Transforms:
         is_one = not hasattr(scale, "__len__") or getattr(scale, "ndim", 1) == 0
         x, y, z = checks.floats((scale,) * 3 if is_one else scale, "scale", 3)
         self._edit_parts_of(row)
-        _pack3(self._scale_view, 24 * row, x, y, z)
+        pack3(self._scale_view, 24 * row, x, y, z)
 
-    def scale_of(self, row: int) -> Array:
+    def scale_of(self, row: int) -> tuple[float, ...]:
         if self._form_view[row] == _MATRIX:
             self.decompose(np.array([row]))
-        scale: Array = self.scale[row]
-        return scale
+        return _unpack3(self._scale_view, 24 * row)
 
     def _edit_parts_of(self, row: int) -> None:
         if self._form_view[row] == _MATRIX:
             self.decompose(np.array([row]))
-        self._form_view[row], self._dirty_view[row] = _PARTS, 1
+        self._form_view[row] = _PARTS
+        self.dirty_bytes[row] = self.has_edits = True
 
     def set_translations(self, rows: Array, values: Array) -> None:
-        self.translation[rows], self.dirty[rows] = values, 1
+        at: Array | slice = rows
+        if len(rows) > _WORTH_A_SLICE and isinstance(whole := quick_index(rows), slice):
+            at = whole if (rows[1:] > rows[:-1]).all() else rows
+        if at is rows and len(rows) > _WORTH_A_SLICE and values.ndim == 2:
+            self.translation.view(_VECTOR)[:, 0][rows] = np.ascontiguousarray(values, float).view(_VECTOR)[:, 0]
+        else:
+            self.translation[at] = values
+        self.moved[at] = self.has_edits = True
 
     def set_rotations(self, rows: Array, values: Array) -> None:
         self.decompose(rows)
-        self.rotation[rows], self.form[rows], self.dirty[rows] = values, _PARTS, 1
+        self.rotation[rows], self.form[rows] = values, _PARTS
+        self.touch(rows)
 
     def set_scales(self, rows: Array, values: Array) -> None:
         self.decompose(rows)
-        self.scale[rows], self.form[rows], self.dirty[rows] = values, _PARTS, 1
+        self.scale[rows], self.form[rows] = values, _PARTS
+        self.touch(rows)
 
     def set_matrices(self, rows: Array, matrices: Array) -> None:
         self.linear[rows], self.form[rows] = matrices[..., :3, :3], _MATRIX
-        self.set_translations(rows, matrices[..., :3, 3])
+        self.translation[rows] = matrices[..., :3, 3]
+        self.touch(rows)
 
     def matrices(self, rows: Array) -> Array:
         self.compose(rows)
@@ -135,9 +170,7 @@ class Transforms:
         if len(rows) <= _FEW:
             for row in rows.tolist():
                 if self._form_view[row] == _PARTS:
-                    parts = (column[row].tolist() for column in (self.rotation, self.shear, self.scale))
-                    _pack9(self._linear_view, 72 * row, *affine.composed_entries(*parts))
-                    self._form_view[row] = _BOTH
+                    self.linear_of(row)
         elif len(rows := rows[self.form[rows] == _PARTS]):
             self.linear[rows] = affine.compose(self.rotation[rows], self.shear[rows], self.scale[rows])
             self.form[rows] = _BOTH

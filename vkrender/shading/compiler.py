@@ -20,7 +20,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-STAGES = ("vert", "frag")
+STAGES = ("vert", "frag", "comp")
 
 OWN_FILES = (Path(__file__), Path(__file__).with_name("layouts.py"))
 """The compiled shaders depend on these files, as they do on the GLSL."""

@@ -76,12 +76,15 @@ def compose(rotation: Array, shear: Array, scale: Array) -> Array:
 def composed_entries(rotation: Iterable[Any], shear: Iterable[Any], scale: Iterable[Any]) -> list[Any]:
     """Return the entries of a linear part, row by row. Floats and arrays give bit-identical results."""
     (x, y, z, w), (xy, xz, yz), (sx, sy, sz) = rotation, shear, scale
-    rows = (
-        (w * w + x * x - y * y - z * z, 2 * (x * y - z * w), 2 * (x * z + y * w)),
-        (2 * (x * y + z * w), w * w - x * x + y * y - z * z, 2 * (y * z - x * w)),
-        (2 * (x * z - y * w), 2 * (y * z + x * w), w * w - x * x - y * y + z * z),
-    )
-    return [entry for a, b, c in rows for entry in (a * sx, (b + a * xy) * sy, (c + a * xz + b * yz) * sz)]
+    x2, y2, z2, w2 = x * x, y * y, z * z, w * w
+    a, b, c = w2 + x2 - y2 - z2, 2 * (x * y - z * w), 2 * (x * z + y * w)
+    d, e, f = 2 * (x * y + z * w), w2 - x2 + y2 - z2, 2 * (y * z - x * w)
+    g, h, i = 2 * (x * z - y * w), 2 * (y * z + x * w), w2 - x2 - y2 + z2
+    return [
+        *(a * sx, (b + a * xy) * sy, (c + a * xz + b * yz) * sz),
+        *(d * sx, (e + d * xy) * sy, (f + d * xz + e * yz) * sz),
+        *(g * sx, (h + g * xy) * sy, (i + g * xz + h * yz) * sz),
+    ]
 
 
 def decompose(linear: Array) -> tuple[Array, Array, Array]:
@@ -127,11 +130,13 @@ def inverse(matrices: Array, what: str) -> Array:
 
 def basis_quaternion(x: Vector, y: Vector, z: Vector) -> Vector:
     """Return the unnormalised quaternion of three axes. Cameras need one per frame, and NumPy is slow for one."""
-    rows = (
-        (1 + x[0] - y[1] - z[2], x[1] + y[0], x[2] + z[0], y[2] - z[1]),
-        (x[1] + y[0], 1 - x[0] + y[1] - z[2], y[2] + z[1], z[0] - x[2]),
-        (x[2] + z[0], y[2] + z[1], 1 - x[0] - y[1] + z[2], x[1] - y[0]),
-        (y[2] - z[1], z[0] - x[2], x[1] - y[0], 1 + x[0] + y[1] + z[2]),
-    )
-    diagonal = [rows[0][0], rows[1][1], rows[2][2], rows[3][3]]
-    return rows[diagonal.index(max(diagonal))]
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = x, y, z
+    # Each of these gives a multiple of the quaternion, and the largest gives the best-conditioned one.
+    a, b, c, d = 1 + xx - yy - zz, 1 - xx + yy - zz, 1 - xx - yy + zz, 1 + xx + yy + zz
+    if a >= b and a >= c and a >= d:
+        return a, xy + yx, xz + zx, yz - zy
+    if b >= c and b >= d:
+        return xy + yx, b, yz + zy, zx - xz
+    if c >= d:
+        return xz + zx, yz + zy, c, xy - yx
+    return yz - zy, zx - xz, xy - yx, d

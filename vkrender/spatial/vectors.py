@@ -25,19 +25,16 @@ def unit(value: ArrayLike, name: str, size: int = 3) -> Array:
 
 def basis(back: Vector, up: Vector) -> tuple[Vector, Vector, Vector]:
     """Return right-handed unit axes X, Y and Z, with Z along `back` and Y as close to `up` as possible."""
-    z = _scaled_to_one(back)
-    x = _cross(_scaled_to_one(up), z)
-    if math.hypot(*x) < 1e-9:
+    (zx, zy, zz), (ux, uy, uz) = back, up
+    length = math.hypot(zx, zy, zz)
+    zx, zy, zz = zx / length, zy / length, zz / length
+    length = math.hypot(ux, uy, uz)
+    ux, uy, uz = ux / length, uy / length, uz / length
+    xx, xy, xz = uy * zz - uz * zy, uz * zx - ux * zz, ux * zy - uy * zx
+    if (length := math.hypot(xx, xy, xz)) < 1e-9:
         # The view is along `up`, so orient it like a camera that has tilted there from facing -Z.
-        x = _cross((0.0, 0.0, -z[1]) if abs(z[1]) > 0.5 else (0.0, 1.0, 0.0), z)
-    x = _scaled_to_one(x)
-    return x, _cross(z, x), z
-
-
-def _cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-def _scaled_to_one(v: Vector) -> Vector:
-    length = math.hypot(*v)
-    return v[0] / length, v[1] / length, v[2] / length
+        ux, uy, uz = (0.0, 0.0, -zy) if abs(zy) > 0.5 else (0.0, 1.0, 0.0)
+        xx, xy, xz = uy * zz - uz * zy, uz * zx - ux * zz, ux * zy - uy * zx
+        length = math.hypot(xx, xy, xz)
+    xx, xy, xz = xx / length, xy / length, xz / length
+    return (xx, xy, xz), (zy * xz - zz * xy, zz * xx - zx * xz, zx * xy - zy * xx), (zx, zy, zz)

@@ -21,11 +21,15 @@ class Buffers:
             self._bytes[view] = meshopt.decode(packed, self._range(packed)) if packed else self._range(view)
         return self._bytes[view]
 
-    def _range(self, view: Entry) -> memoryview:
-        buffer = view.link("buffer", "buffers")
+    def whole(self, buffer: Entry) -> memoryview:
+        """Return the bytes of a buffer."""
         if buffer not in self._bytes:
             self._bytes[buffer] = self._read(buffer)
-        data, start = self._bytes[buffer], view.integer("byteOffset", 0)
+        return self._bytes[buffer]
+
+    def _range(self, view: Entry) -> memoryview:
+        buffer = view.link("buffer", "buffers")
+        data, start = self.whole(buffer), view.integer("byteOffset", 0)
         if (end := start + view.integer("byteLength")) > len(data):
             raise view.error(f"it ends at byte {end:,}, but {buffer.place} is truncated at {len(data):,}")
         return data[start:end]

@@ -6,32 +6,31 @@ import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.formats.gltf.accessors import Accessors, as_floats
+from vkrender.formats.gltf.clip_batches import BYTES_PER_TRACK, INTERPOLATIONS, PATHS, BatchReader
 from vkrender.formats.gltf.entries import Entry
 from vkrender.formats.gltf.nodes import SceneBuilder
 from vkrender.scene.animation import Clip, Track
 from vkrender.spatial import quaternion
 
-_PATHS = {
-    "translation": ("position", "VEC3"),
-    "rotation": ("rotation", "VEC4"),
-    "scale": ("scale", "VEC3"),
-    "weights": ("morph_weights", "SCALAR"),
-}
-_INTERPOLATIONS = {"STEP": "step", "LINEAR": "linear", "CUBICSPLINE": "cubic"}
-_BYTES_PER_TRACK = 1024
-
 
 def read(document: Entry, accessors: Accessors, built: SceneBuilder) -> list[Clip]:
     """Return a uniquely named clip for each animation that moves something in the scene."""
     clips: dict[str, Clip] = {}
+    batches = BatchReader(document, accessors, built)
     for animation in document.children("animations"):
-        channels = animation.children("channels")
-        if tracks := [track for channel in channels for track in _tracks(channel, animation, accessors, built)]:
-            name = animation.name or f"animation {animation.index}"
-            while name in clips:
-                name += f" ({animation.index})"
-            clips[name] = Clip(tracks, name)
+        name = animation.name or f"animation {animation.index}"
+        while name in clips:
+            name += f" ({animation.index})"
+        if clip := batches.read(animation, name) or _read_channels(animation, name, accessors, built):
+            clips[name] = clip
     return list(clips.values())
+
+
+def _read_channels(animation: Entry, name: str, accessors: Accessors, built: SceneBuilder) -> Clip | None:
+    """Read the channels one at a time, and repair or report what is wrong with each."""
+    channels = animation.children("channels")
+    tracks = [track for channel in channels for track in _tracks(channel, animation, accessors, built)]
+    return Clip(tracks, name) if tracks else None
 
 
 def _tracks(channel: Entry, animation: Entry, accessors: Accessors, built: SceneBuilder) -> list[Track]:
@@ -39,7 +38,7 @@ def _tracks(channel: Entry, animation: Entry, accessors: Accessors, built: Scene
     node = target.optional_link("node", "nodes")
     if node is None or node not in built.nodes:  # The channel is for an extension, or for another scene.
         return []
-    if (path := target.text("path")) not in _PATHS:
+    if (path := target.text("path")) not in PATHS:
         channel.warn(f"the channel is left out: {path!r} cannot be animated")
         return []
     if path != "weights":
@@ -50,13 +49,11 @@ def _tracks(channel: Entry, animation: Entry, accessors: Accessors, built: Scene
         return []
 
     sampler = channel.link("sampler", "samplers", animation)
-    interpolation = _INTERPOLATIONS[sampler.choice("interpolation", _INTERPOLATIONS, "LINEAR")]
-    setting, kind = _PATHS[path]
+    interpolation = INTERPOLATIONS[sampler.choice("interpolation", INTERPOLATIONS, "LINEAR")]
+    setting, kind = PATHS[path]
     shape = (3,) * (interpolation == "cubic") + (len(getattr(moved[0], setting)),)
     times, values = _values(sampler, "input", "SCALAR", accessors), _values(sampler, "output", kind, accessors)
-    sampler.resources.geometry.spend(
-        len(moved) * (_BYTES_PER_TRACK + 4 * (times.nbytes + values.nbytes)), channel.where
-    )
+    sampler.resources.geometry.spend(len(moved) * (BYTES_PER_TRACK + 4 * (times.nbytes + values.nbytes)), channel.where)
     if (keys := _keys(sampler, times, values, shape)) is None:
         return []
     times, values = keys

@@ -24,7 +24,7 @@ class Entry:
     ) -> None:
         self.resources, self.place, self.index = resources, place, index
         self._document = document
-        self._children: dict[str, list[Entry]] = {}
+        self._children: dict[str, list[Entry | None]] = {}
         if not isinstance(values, dict):
             raise self.error(f"this must be a JSON object, not {reprlib.repr(values)}")
         self._values: dict[str, Any] = values
@@ -69,12 +69,30 @@ class Entry:
 
     def children(self, key: str) -> list[Entry]:
         """Return the objects in the array at `key`. They are the same each time, so they can be cache keys."""
-        if key not in self._children:
-            self._children[key] = [
-                Entry(values, self.resources, self.document, f"{self._inside(key)}[{index}]", index)
-                for index, values in enumerate(self._of_type(key, list, "an array", []))
-            ]
-        return self._children[key]
+        return [self.item(key, index) for index in range(len(self._table(key)))]
+
+    def item(self, key: str, index: int) -> Entry:
+        """Return one of the `children`. Each is made when it is first needed, because a file can have very many."""
+        table = self._table(key)
+        if (entry := table[index]) is None:
+            place = f"{self._inside(key)}[{index}]"
+            entry = table[index] = Entry(self._values[key][index], self.resources, self.document, place, index)
+        return entry
+
+    def unchecked(self, key: str) -> list[dict[str, Any]]:
+        """Return the JSON objects behind the `children`, for code that checks many at once."""
+        return self._values[key] if self._table(key) else []
+
+    def _table(self, key: str) -> list[Entry | None]:
+        if (table := self._children.get(key)) is None:
+            items = self._of_type(key, list, "an array", [])
+            for index, values in enumerate(items):
+                if not isinstance(values, dict):
+                    place = f"{self.resources.path}, {self._inside(key)}[{index}]"
+                    raise FileError(f"{place}: this must be a JSON object, not {reprlib.repr(values)}")
+            # Threads that decode meshes may get here together, and must share one table.
+            table = self._children.setdefault(key, [None] * len(items))
+        return table
 
     def extension(self, name: str) -> Entry | None:
         if "extensions" in self and name in (extensions := self.child("extensions")):
@@ -156,10 +174,10 @@ class Entry:
         return float(low if value < low else high if value > high else value)
 
     def _follow(self, key: str, value: Any, table: str, owner: Entry) -> Entry:
-        index, entries = self._whole(key, value, 0), owner.children(table)
-        if index >= len(entries):
-            raise self.error(f"{key} refers to {table}[{index}], which is out of range: the file has {len(entries)}")
-        return entries[index]
+        index, count = self._whole(key, value, 0), len(owner._table(table))
+        if index >= count:
+            raise self.error(f"{key} refers to {table}[{index}], which is out of range: the file has {count}")
+        return owner.item(table, index)
 
     def _inside(self, key: str) -> str:
         return f"{self.place}.{key}" if self.place else key

@@ -89,13 +89,22 @@ class DrawItems:
         self, graph: Graph, submeshes: Submeshes, instances: Instances, poses: Poses | None, moved: Array | None
     ) -> None:
         """Compute the bounding spheres of the items at the `moved` rows, or of all."""
-        is_moved = np.full(graph.length, moved is None)
-        if moved is not None:
-            is_moved[moved] = True
-        stale = is_moved[self.node].nonzero()[0]
+        stale = np.arange(len(self.node)) if moved is None else self.at_rows(moved, graph.length)
         for some in pieces(len(stale)):
             self._update_bounds(quick_index(stale[some]), graph, submeshes, instances, poses)
-        self.visible_nodes = int(np.count_nonzero(graph.world_visible[self._drawable_rows]))
+        self.visible_nodes = int(np.count_nonzero(graph.world_visible.take(self._drawable_rows)))
+
+    def at_rows(self, rows: Array, length: int) -> Array:
+        """Return the indices of the items at these rows of a graph of `length` rows."""
+        is_wanted = np.zeros(length, bool)
+        is_wanted[rows] = True
+        return is_wanted.take(self.node).nonzero()[0]
+
+    def centre_offsets(self, which: Array, graph: Graph, submeshes: Submeshes) -> Array | None:
+        """Return the world vectors from rigid items' origins to their spheres' centres, or None if all are zero."""
+        shapes = submeshes.rows.take(self._submesh[which])
+        centres = np.where(shapes["is_billboard"][:, None], 0, shapes["sphere"][:, :3])
+        return _turned(graph.world.take(self.node[which], axis=0), centres) if centres.any() else None
 
     def _update_bounds(
         self, which: Array | slice, graph: Graph, submeshes: Submeshes, instances: Instances, poses: Poses | None
@@ -113,12 +122,17 @@ class DrawItems:
             world = graph.world.take(node, axis=0)
             if poses is not None:
                 world[pose >= 0] = poses.frames[pose[pose >= 0]]
-            centres += np.einsum("nij,nj->ni", world[:, :, :3], spheres[:, :3])
+            centres += _turned(world, spheres[:, :3])
         # An effect may push vertices out by its margin in the mesh's space or in the world's.
         scale = instances.scale[node]
         radii = spheres[:, 3] * scale * _SLACK + shapes["margin"] * np.maximum(scale, 1)
         self.spheres[:3, which] = centres.T
         self.spheres[4, which] = np.where(graph.world_visible[node], radii, -1e300)
+
+
+def _turned(world: Array, vectors: Array) -> Array:
+    turned: Array = np.einsum("nij,nj->ni", world[:, :, :3], vectors)
+    return turned
 
 
 def _ranked(values: Array) -> tuple[Array, Array]:

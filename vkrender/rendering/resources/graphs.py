@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vkrender.common.arrays import pieces
+from vkrender.common.arrays import pieces, quick_index
 from vkrender.common.checks import Array
 from vkrender.gpu.buffers import BufferRange
 from vkrender.gpu.tables import TEXEL_SIZE, Table
@@ -17,12 +17,14 @@ from vkrender.rendering.resources.instances import Instances
 from vkrender.rendering.resources.lights import Lights
 from vkrender.rendering.resources.poses import Poses
 from vkrender.rendering.resources.submeshes import Submeshes
+from vkrender.rendering.resources.translations import TranslatedRows
 from vkrender.rendering.resources.uniforms import ViewUniforms
 from vkrender.scene.graph import Graph
 from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.shading.layouts import INSTANCE
 
 _NO_ROWS = np.zeros(0, np.intp)
+_WORTH_AN_UPLOAD = 256
 
 
 class NodeOverrides(NamedTuple):
@@ -47,6 +49,8 @@ class GpuGraph:
         self._instance_table = Table(assets.gpu, "uniform_texel", INSTANCE.texels * TEXEL_SIZE, "The table of nodes")
         self._pose_table = Table(assets.gpu, "storage", TEXEL_SIZE, "The table of joints")
         self._poses: Poses | None = None
+        self._translated: TranslatedRows | None = None
+        self._last_translated = _NO_ROWS
         self._seen_version = self._seen_structure = self._seen_removals = self._copied_version = -1
 
     def sync(self, overrides: NodeOverrides | None = None) -> None:
@@ -62,9 +66,15 @@ class GpuGraph:
             posed = self._upload_poses(since=-1)
         else:
             posed = self._upload_poses(since=self._seen_version if restored is None else -1)
-        if len(moved := self._moved_rows(slots, posed, restored)):
+        moved = self._moved_rows(slots, posed, restored)
+        if needs_items or slots or restored is not None:
+            self._translated, self._last_translated = None, _NO_ROWS
+        elif len(moved):
+            moved = self._upload_translated(moved)
+        if len(moved):
             needs_items |= self._upload_instances(moved)
         if needs_items:
+            self._translated = None
             self.items = DrawItems(graph, self.submeshes, self.instances.is_mirrored, keeps_order=self._is_overlay)
         if needs_items or len(moved):
             self.items.update_bounds(graph, self.submeshes, self.instances, self._poses, None if needs_items else moved)
@@ -105,7 +115,7 @@ class GpuGraph:
 
     def _upload_poses(self, since: int) -> Array:
         """Return the rows whose pose has changed after the version `since`."""
-        if self._poses is None:
+        if self._poses is None or since == self.source.version:
             return _NO_ROWS
         rows, changed = self._poses.update(self.source, since)
         if len(rows):
@@ -114,7 +124,7 @@ class GpuGraph:
 
     def _moved_rows(self, changed_slots: list[int], posed: Array, restored: Array | None) -> Array:
         graph = self.source
-        if graph.version == self._seen_version and not changed_slots and not len(posed) and restored is None:
+        if graph.drawn_version <= self._seen_version and not changed_slots and not len(posed) and restored is None:
             return _NO_ROWS
         is_moved = graph.stamp > self._seen_version
         if len(posed):
@@ -123,14 +133,31 @@ class GpuGraph:
             is_moved[restored] = True
         if changed_slots:
             is_moved |= np.isin(graph.renderable, changed_slots)
-        rows = is_moved.nonzero()[0]
-        drawn: Array = rows[graph.renderable.take(rows) != NO_RENDERABLE]
-        return drawn
+        is_moved &= graph.renderable != NO_RENDERABLE
+        return is_moved.nonzero()[0]
+
+    def _upload_translated(self, moved: Array) -> Array:
+        """Upload the rows that have only been translated, if the same ones were last time. Return the other rows."""
+        graph, at = self.source, quick_index(moved)
+        is_other = graph.full_stamp[at] > self._seen_version
+        if self._poses is not None:
+            is_other |= self.instances.pose[at] >= 0
+        rows, others = (moved[~is_other], moved[is_other]) if is_other.any() else (moved, _NO_ROWS)
+        last, self._last_translated = self._last_translated, rows
+        # Two uploads cost more than one, unless the shorter path takes many rows.
+        if len(rows) != len(last) or (len(others) and len(rows) < _WORTH_AN_UPLOAD) or (rows != last).any():
+            self._translated = None
+            return moved
+        if self._translated is None:
+            self._translated = TranslatedRows(
+                graph, rows, self.instances, self.items, self.submeshes, self.assets.gamma
+            )
+        self._translated.update(graph, self._instance_table)
+        return others
 
     def _upload_instances(self, moved: Array) -> bool:
         """Return True if any node has become mirrored, or stopped being so."""
-        anchors = self.submeshes.anchor if self.submeshes.anchor.any() else None
-        any_has_flipped = False
+        anchors, any_has_flipped = self.submeshes.anchors, False
         for rows in (moved[some] for some in pieces(len(moved))):
             records, has_flipped = self.instances.update(self.source, rows, anchors, self._poses, self.assets.gamma)
             self._instance_table.scatter(rows, records, self.source.length)

@@ -47,7 +47,7 @@ class Instances:
         entries = graph.world[at].transpose(1, 2, 0).copy()
         linear, origins = entries[:, :3].transpose(2, 0, 1), entries[:, 3].T
         if anchors is not None:
-            origins = origins + np.einsum("nij,nj->ni", linear, anchors[graph.renderable[at]])
+            origins = origins + anchor_offsets(graph, at, anchors)
         if poses is not None:
             pose = self.pose[rows]
             frames = poses.frames[pose[pose >= 0]]
@@ -65,10 +65,29 @@ class Instances:
             records[:, _TINT].view(np.uint64)[:] = _WHITE
         else:
             records[:, _TINT].view(np.float16)[:] = colors.clip(-LARGEST_HALF, LARGEST_HALF)
-        self._updates += 1
-        self.changed_at[at] = self._updates
+        self._mark_changed(at)
 
         is_mirrored = affine.determinants(linear) < 0
         has_flipped = bool((is_mirrored != self.is_mirrored[at]).any())
         self.origin[at], self.scale[at], self.is_mirrored[at] = origins, affine.largest_stretch(linear), is_mirrored
         return records, has_flipped
+
+    def translate(self, at: Array | slice, records: Array, origins: Array) -> None:
+        """Give new `origins`, 3×N, to the rows at `at` and to their `records`."""
+        rounded = origins.astype(np.float32)
+        remainders = (origins - rounded).astype(np.float32)
+        for axis, word in enumerate(_ORIGIN):
+            records[:, word], records[:, _REMAINDER.start + axis] = rounded[axis], remainders[axis]
+            self.origin[:, axis][at] = origins[axis]
+        self._mark_changed(at)
+
+    def _mark_changed(self, at: Array | slice) -> None:
+        self._updates += 1
+        self.changed_at[at] = self._updates
+
+
+def anchor_offsets(graph: Graph, at: Array | slice, anchors: Array) -> Array:
+    """Return the world vector from each node to the point that its mesh's vertices are stored relative to."""
+    linear, (x, y, z) = graph.world[at].transpose(2, 1, 0), anchors[graph.renderable[at]].T
+    offsets: Array = (linear[0] * x + linear[1] * y + linear[2] * z).T
+    return offsets

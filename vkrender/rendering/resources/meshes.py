@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ class GpuMesh(NamedTuple):
     first_vertex: int
     vertex_count: int
     first_index: int
-    subset_sizes: list[int]
+    subset_edges: list[int]
     spheres: list[tuple[float, ...]]
     anchor: tuple[float, ...]
     skinning: skinning.SkinningLayout | None
@@ -83,7 +84,7 @@ class Meshes:
         table = self._tables.acquire(packed.layout)
         if old is not None and old.vertices is table:
             first_vertex = table.replace(old.first_vertex, old.vertex_count, packed.vertices)
-            first_index = self.indices.replace(old.first_index, sum(old.subset_sizes), packed.indices)
+            first_index = self.indices.replace(old.first_index, old.subset_edges[-1], packed.indices)
             self._tables.release(old.layout)
         else:
             if old is not None:
@@ -92,15 +93,15 @@ class Meshes:
         # A mesh that is being edited gets no clusters, because they would be rebuilt in every frame.
         is_rigid = old is None and deformation is None and vertex_format.quads is None
         is_clustered = is_rigid and mesh.triangle_count and self._device.profile.culls_clusters
-        ranges = first_vertex, len(packed.vertices), first_index, packed.subset_sizes
+        ranges = first_vertex, len(packed.vertices), first_index, packed.subset_edges
         extras = deformation, skinning_range, self._cluster(packed) if is_clustered else {}
         return GpuMesh(packed.layout, table, *ranges, packed.spheres, anchor, *extras)
 
     def _cluster(self, packed: PackedMesh) -> dict[int, tuple[int, int]]:
         found = {}
-        for subset, size in enumerate(packed.subset_sizes):
-            if size >= 3 * clusters.FEWEST_TRIANGLES:
-                rows = clusters.describe(packed.vertices[:, :3], packed.subset(subset).reshape(-1, 3))
+        for subset, (start, end) in enumerate(pairwise(packed.subset_edges)):
+            if end - start >= 3 * clusters.FEWEST_TRIANGLES:
+                rows = clusters.describe(packed.vertices[:, :3], packed.indices.reshape(-1)[start:end].reshape(-1, 3))
                 first, count = found[subset] = self._cluster_ranges.take(len(rows)), len(rows)
                 self.clusters = grown(self.clusters, self._cluster_ranges.end)
                 self.clusters[first : first + count] = rows
@@ -119,5 +120,5 @@ class Meshes:
 
     def _free(self, entry: GpuMesh) -> None:
         entry.vertices.remove(entry.first_vertex, entry.vertex_count)
-        self.indices.remove(entry.first_index, sum(entry.subset_sizes))
+        self.indices.remove(entry.first_index, entry.subset_edges[-1])
         self._tables.release(entry.layout)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vkrender.common.arrays import grown
+from vkrender.common.checks import Array
 from vkrender.common.ranges import Ranges
 from vkrender.common.sharing import Interned
 from vkrender.rendering.resources import batches, meshes
@@ -44,6 +45,7 @@ class _Held(NamedTuple):
     renderable: Renderable
     materials: tuple[Material, ...]
     meshes: list[meshes.MeshKey]
+    batches: list[int]
     submeshes: list[tuple[Any, ...]]
 
 
@@ -55,6 +57,8 @@ class Submeshes:
         self.first, self.count = np.zeros(0, np.intp), np.zeros(0, np.intp)
         """Each renderable's range of `rows`."""
         self.anchor = np.zeros((0, 3))
+        self.anchors: Array | None = None
+        """The same as `anchor`, or None if no renderable has ever had one."""
         self.joint_bounds: dict[int, JointBounds] = {}
         """For the renderables that are skinned or morphed."""
         self._ranges = Ranges()
@@ -74,6 +78,8 @@ class Submeshes:
             self.first, self.count, self.anchor = (
                 grown(column, len(renderables.slots)) for column in (self.first, self.count, self.anchor)
             )
+        if not self._stale:
+            return [], False
         slots, self._stale = sorted(self._stale), set()
         for slot in slots:
             self.joint_bounds.pop(slot, None)
@@ -84,6 +90,8 @@ class Submeshes:
             if (renderable := renderables.slots[slot]) is not None
         }
         changed = [self._swap(slot, new.get(slot)) for slot in slots]
+        if self.anchors is not None or self.anchor[slots].any():
+            self.anchors = self.anchor
         return slots, any(changed)
 
     def retire(self) -> None:
@@ -95,27 +103,37 @@ class Submeshes:
         if renderable.skinned and renderable.mesh.joints is None:
             raise ValueError("a skin needs a mesh with joints and weights")
         assets, mesh = self._assets, renderable.mesh
-        held = _Held(renderable, renderable.materials or (_DEFAULT_MATERIAL,), [], [])
+        held = _Held(renderable, renderable.materials or (_DEFAULT_MATERIAL,), [], [], [])
         assets.meshes.watched.acquire(mesh)
         materials = [assets.materials.entries.acquire(material) for material in held.materials]
         is_billboard = renderable.billboard is not None
         may_recentre = not (is_billboard or any(entry.key.reads_mesh_space for entry in materials))
         corners = mesh.primitives.shape[1]
         self.anchor[slot] = 0
+        passes: dict[Material, list[tuple[meshes.GpuMesh, batches.RasterMode]]] = {}
+        made: dict[tuple[Material, int], int] = {}
         for subset in range(mesh.subset_count if len(mesh.primitives) else 0):
-            material = materials[subset if len(materials) > 1 else 0]
-            for index, step in enumerate(material.key.technique.passes):
-                mode = batches.raster_mode(assets.gpu.device, material.key, step, corners)
-                held.meshes.append((mesh, VertexFormat(mode.quads, may_recentre)))
-                gpu_mesh = assets.meshes.entries.acquire(held.meshes[-1])
-                self.anchor[slot] = gpu_mesh.anchor
-                if gpu_mesh.skinning is not None and deforms(renderable):
-                    self.joint_bounds[slot] = gpu_mesh.skinning.bounds
-                if size := gpu_mesh.subset_sizes[subset]:
-                    batch = self.batches.acquire(
-                        batches.make_batch(renderable, gpu_mesh, material, index, mode, self._is_overlay)
-                    )
-                    first = gpu_mesh.first_index + sum(gpu_mesh.subset_sizes[:subset])
+            which = subset if len(materials) > 1 else 0
+            source, material = held.materials[which], materials[which]
+            if source not in passes:
+                passes[source] = []
+                for step in material.key.technique.passes:
+                    mode = batches.raster_mode(assets.gpu.device, material.key, step, corners)
+                    held.meshes.append((mesh, VertexFormat(mode.quads, may_recentre)))
+                    gpu_mesh = assets.meshes.entries.acquire(held.meshes[-1])
+                    passes[source].append((gpu_mesh, mode))
+                    self.anchor[slot] = gpu_mesh.anchor
+                    if gpu_mesh.skinning is not None and deforms(renderable):
+                        self.joint_bounds[slot] = gpu_mesh.skinning.bounds
+            for index, (gpu_mesh, mode) in enumerate(passes[source]):
+                start, end = gpu_mesh.subset_edges[subset : subset + 2]
+                if size := end - start:
+                    if (batch := made.get((source, index))) is None:
+                        batch = made[source, index] = self.batches.acquire(
+                            batches.make_batch(renderable, gpu_mesh, material, index, mode, self._is_overlay)
+                        )
+                        held.batches.append(batch)
+                    first = gpu_mesh.first_index + start
                     triangles = size // (18 if mode.quads else 3) if corners == 3 and index == 0 else 0
                     draw = batch, size, first, gpu_mesh.first_vertex, material.first_texel, triangles
                     is_rigid = not (is_billboard or material.key.is_effect) and mode.polygons == "fill"
@@ -144,8 +162,8 @@ class Submeshes:
         ]
 
     def _release(self, slot: int, held: _Held) -> None:
-        for submesh in held.submeshes:
-            self.batches.release(submesh[0])
+        for batch in held.batches:
+            self.batches.release(batch)
         for key in held.meshes:
             self._assets.meshes.entries.release(key)
         self._assets.meshes.watched.release(held.renderable.mesh)

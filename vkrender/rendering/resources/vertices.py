@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ VertexLayout = tuple[tuple[str, int], ...]
 """The name and the number of floats of each attribute. A mesh's own `attributes` have a leading dot."""
 
 _PLANE_SAMPLES = 1000
+_SUBSETS_AT_ONCE, _PRIMITIVES_AT_ONCE = 256, 1 << 16
 _QUAD = np.array([0, 1, 2, 2, 1, 3], np.uint32)
 # Each of a quad's four vertices lists its own corner of the source triangle, and then the other two.
 _POINT_QUAD, _LINE_QUAD = [(0, 1, 2)] * 4, [(0, 1, 2)] * 2 + [(1, 0, 2)] * 2
@@ -35,14 +37,10 @@ class PackedMesh(NamedTuple):
     layout: VertexLayout
     vertices: Array
     indices: Array
-    subset_sizes: list[int]
-    """The number of indices in each subset."""
+    subset_edges: list[int]
+    """The first index of each subset, followed by the number of indices."""
     spheres: list[tuple[float, ...]]
     """The centre and radius of each subset."""
-
-    def subset(self, index: int) -> Array:
-        start = sum(self.subset_sizes[:index])
-        return self.indices.reshape(-1)[start : start + self.subset_sizes[index]]
 
 
 def anchor_of(mesh: Mesh) -> Point:
@@ -66,20 +64,23 @@ def pack(mesh: Mesh, quads: str | None, anchor: Point, gamma: bool, skinning_tex
     if skinning_texels is not None:
         columns["skinning"] = skinning_texels.astype(np.uint32).view(np.float32)[:, None]
 
-    primitives, counts = mesh.primitives, [len(mesh.primitives)]
+    primitives, edges = mesh.primitives, [0, len(mesh.primitives)]
     if mesh.subsets is None:
         spheres = [_sphere(positions)]
     else:
-        primitives, counts = primitives[np.argsort(mesh.subsets, kind="stable")], np.bincount(mesh.subsets).tolist()
+        primitives = primitives[np.argsort(mesh.subsets, kind="stable")]
+        edges = [0, *np.bincount(mesh.subsets).cumsum().tolist()]
         spheres = [
-            _sphere(positions[np.unique(part)]) for part in np.split(primitives, np.cumsum(counts[:-1], dtype=int))
+            sphere
+            for first in range(0, len(edges) - 1, _SUBSETS_AT_ONCE)
+            for sphere in _spheres(positions, primitives, edges[first : first + _SUBSETS_AT_ONCE + 1])
         ]
     indices = primitives
     if quads is not None:
         columns, indices = _expand_to_quads(columns, primitives, quads)
     each = indices.size // max(len(primitives), 1)
     layout = tuple((name, column.shape[1]) for name, column in columns.items())
-    return PackedMesh(layout, np.hstack(list(columns.values())), indices, [n * each for n in counts], spheres)
+    return PackedMesh(layout, np.hstack(list(columns.values())), indices, [n * each for n in edges], spheres)
 
 
 def _columns(mesh: Mesh, positions: Array, gamma: bool) -> dict[str, Array]:
@@ -109,6 +110,20 @@ def _sphere(points: Array) -> tuple[float, ...]:
     centre = (axes.min(axis=1) + axes.max(axis=1)) / 2
     axes -= centre[:, None]
     return (*centre.tolist(), float(np.sqrt(np.einsum("ij,ij->j", axes, axes).max())))
+
+
+def _spheres(positions: Array, primitives: Array, edges: list[int]) -> list[tuple[float, ...]]:
+    """Return a sphere for the primitives between each edge and the next. Small subsets are measured together."""
+    if not 0 < edges[-1] - edges[0] <= _PRIMITIVES_AT_ONCE:
+        return [_sphere(positions[np.unique(primitives[start:end])]) for start, end in pairwise(edges)]
+    axes = np.array(positions[primitives[edges[0] : edges[-1]].reshape(-1)].T, np.float64, order="C")
+    counts = np.diff(edges) * primitives.shape[1]
+    starts, spheres = (counts.cumsum() - counts)[counts > 0], np.zeros((len(counts), 4))
+    centres = (np.minimum.reduceat(axes, starts, axis=1) + np.maximum.reduceat(axes, starts, axis=1)) / 2
+    axes -= centres.repeat(counts[counts > 0], axis=1)
+    radii = np.sqrt(np.maximum.reduceat(np.einsum("ij,ij->j", axes, axes), starts))
+    spheres[counts > 0] = np.vstack([centres, radii]).T
+    return list(map(tuple, spheres.tolist()))
 
 
 def _expand_to_quads(columns: dict[str, Array], primitives: Array, kind: str) -> tuple[dict[str, Array], Array]:
