@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import vkrender as vr
 from tests.formats.gltf_builder import NORMALS, TRIANGLE, UVS, add_rig
 from tests.formats.gltf_reference import Reference, box
+from vkrender.dataset.fingerprint import digest
 
 FIRST = {"JOINTS_0": np.zeros((3, 4), np.uint8), "WEIGHTS_0": np.float32([[1, 0, 0, 0]] * 3)}
 UP = np.float32([[0, 0, 1]] * 3)
@@ -278,3 +279,16 @@ def test_too_many_targets_are_refused_before_they_are_made(gltf):
     gltf.shape(POSITION=gltf.add("accessors", type="VEC3", componentType=5126, count=30_000), targets=[{}] * 10_000)
     with pytest.raises(vr.FileError, match="bytes of geometry, over the limit"):
         gltf.load()
+
+
+@pytest.mark.parametrize("interpolation", ["STEP", "LINEAR", "CUBICSPLINE"])
+def test_channels_read_together_give_the_clip_that_they_give_one_at_a_time(gltf, monkeypatch, interpolation):
+    add_rig(gltf, 0, 1, interpolation)
+    quantised = gltf.accessor(np.int16([[0, 0, 0, 32767], [0, 100, 0, -100]]), normalized=True)
+    gltf.channel(gltf.add("nodes"), "rotation", [0, 3], quantised)
+    gltf.channel(gltf.add("nodes"), "translation", [1, 2], gltf.sparse(np.float32([[0, 0, 0], [1, 2, 3]])))
+    with monkeypatch.context() as patch:
+        patch.delattr("vkrender.formats.gltf.clips._read_channels")
+        together = placed(gltf).clips
+    monkeypatch.setattr("vkrender.formats.gltf.clip_batches.BatchReader.read", lambda *_: None)
+    assert digest(together) == digest(placed(gltf).clips)

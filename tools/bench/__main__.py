@@ -3,6 +3,7 @@
   peers     times renderers side by side on the same scenes (the default)
   host      measures Python's share of the work, each figure beside its limit
   features  times a scene with a feature against the same scene without it
+  scaling   repeats each scene operation at 1 and 10 times the scene's size
 
 'x best' is the median, over the rounds, of a renderer's frame time divided by that of the fastest peer
 (the fastest other than bare and vkrender). 'x bare' is the same against bare: Vulkan with no scene graph.
@@ -21,7 +22,7 @@ from collections.abc import Callable, Collection
 from dataclasses import asdict
 from pathlib import Path
 
-from . import features, host, peers, tables
+from . import features, host, peers, scaling, tables
 from .comparison import compare
 from .runner import PATIENCE_SECONDS, Result
 from .workloads import WORKLOADS
@@ -60,6 +61,7 @@ _SUITES: dict[str, tuple[Callable[[argparse.Namespace], int], Collection[str]]] 
     "peers": (run_peers, WORKLOADS),
     "host": (run_host, host.MEASURES),
     "features": (run_features, features.FEATURES),
+    "scaling": (scaling.run, scaling.GROUPS),
 }
 _ONLY_FOR = {
     "peers": ["peers"],

@@ -19,6 +19,7 @@ from vkrender.scene.hierarchy import NO_ID as NO_ID
 from vkrender.scene.hierarchy import NO_PARENT as NO_PARENT
 from vkrender.scene.lights import Light
 from vkrender.scene.skinning import Skin
+from vkrender.scene.transforms import UP_TO_DATE
 
 _COPIED_TABLES = ("contents", "lights", "morph_weights")
 _FEW_NAMESAKES, _SHORT_WALK = 8, 256
@@ -172,5 +173,5 @@ class Graph(Hierarchy):
 
     def update_world(self) -> None:
         """Bring the world state up to date. Renderers in several threads may call this at once."""
-        if self.transforms.has_edits:
+        if self.transforms.stale_reads != UP_TO_DATE:
             world_transforms.update_world(self)

@@ -35,7 +35,7 @@ WORLD_COLUMNS = ("world", "world_id", "world_visible", "stamp", "full_stamp")
 class Hierarchy(Versioned):
     """Edits only mark rows as dirty. `world_transforms.update_world` then recomputes the `WORLD_COLUMNS`."""
 
-    _TRANSIENT: ClassVar[tuple[str, ...]] = (*WORLD_COLUMNS, "version", "drawn_version", "levels", "walked")
+    _TRANSIENT: ClassVar[tuple[str, ...]] = (*WORLD_COLUMNS, "version", "drawn_version", "levels")
     serial: Array
     """The order in which the rows were added, or UNUSED. Rows are reused, but serials are not."""
     parent: Array
@@ -63,8 +63,6 @@ class Hierarchy(Versioned):
         self.version = 0
         self.drawn_version = 0
         """No row that has a renderable has a later `stamp` than this."""
-        self.walked = 0
-        """The ancestors that reads of single rows have visited since the world state was last up to date."""
         self.structure_version = 0
         """Changes when a node gains, loses or changes its renderable."""
         self.children: dict[int, dict[int, None]] = {}
@@ -79,7 +77,7 @@ class Hierarchy(Versioned):
             shape = (len(self.serial), *default.shape)
             setattr(self, name, np.full(shape, default) if name in WORLD_COLUMNS else getattr(self, name).copy())
         self.renderables.stamps = self.renderables.stamps.copy()
-        self.version, self.drawn_version, self.walked, self.levels = 0, 0, 0, None
+        self.version, self.drawn_version, self.levels = 0, 0, None
         self.transforms.touch(np.flatnonzero(self.serial != UNUSED))
 
     def in_order(self, rows: Array) -> Array:

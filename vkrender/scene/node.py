@@ -53,7 +53,7 @@ class Node(NodeHandle, placement.Movable):
     def position(self, value: ArrayLike) -> None:
         # Programs do this thousands of times a frame, and a call to a method of `Transforms` would add a quarter.
         try:
-            x, y, z = value.tolist() if type(value) is ndarray else value  # type: ignore[misc]
+            x, y, z = value.tolist() if type(value) is ndarray else value  # type: ignore[misc, str-unpack]
             is_checked = isfinite(x + y + z)  # type: ignore[operator, arg-type]
         except (TypeError, ValueError):
             is_checked = False
@@ -62,7 +62,7 @@ class Node(NodeHandle, placement.Movable):
         transforms, row = self._graph.transforms, self._row
         pack3(transforms.translation_view, 24 * row, x, y, z)
         transforms.moved_bytes[row] = 1
-        transforms.has_edits = True
+        transforms.stale_reads = 0
 
     @property
     def rotation(self) -> Array:

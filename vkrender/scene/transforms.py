@@ -17,6 +17,8 @@ from vkrender.spatial import affine, quaternion
 # These say which form of a row's linear part is current. The other is computed on demand, for many rows at once.
 _BOTH, _MATRIX, _PARTS = range(3)
 
+UP_TO_DATE = -1
+
 _DEFAULTS: dict[str, Any] = {
     "translation": np.zeros(3),
     "linear": np.eye(3),
@@ -48,6 +50,8 @@ class Transforms:
     """True for the rows whose translation has changed since the last update of the world state."""
     dirty: Array
     """True for the rows in which anything else has."""
+    stale_reads: int
+    """UP_TO_DATE if no row is moved or dirty. Each edit sets it to 0, and reads of stale rows then add their cost."""
 
     def __init__(self) -> None:
         self.__setstate__({name: np.empty((0, *default.shape), default.dtype) for name, default in _DEFAULTS.items()})
@@ -69,7 +73,7 @@ class Transforms:
     def __setstate__(self, state: dict[str, Array]) -> None:
         for name in _DEFAULTS:
             setattr(self, name, state[name].copy())
-        self.moved_bytes, self.dirty_bytes, self.has_edits = bytearray(), bytearray(), False
+        self.moved_bytes, self.dirty_bytes, self.stale_reads = bytearray(), bytearray(), UP_TO_DATE
         self.reserve(1)
 
     def reset(self, rows: Array) -> None:
@@ -83,10 +87,10 @@ class Transforms:
         self.touch(rows)
 
     def touch(self, rows: Array) -> None:
-        self.dirty[rows] = self.has_edits = True
+        self.dirty[rows], self.stale_reads = True, 0
 
     def touch_one(self, row: int) -> None:
-        self.dirty_bytes[row] = self.has_edits = True
+        self.dirty_bytes[row], self.stale_reads = 1, 0
 
     def edited_rows(self, most: int) -> set[int] | None:
         """Return the rows that are moved or dirty, or None if there are more than `most`."""
@@ -134,7 +138,7 @@ class Transforms:
         if self._form_view[row] == _MATRIX:
             self.decompose(np.array([row]))
         self._form_view[row] = _PARTS
-        self.dirty_bytes[row] = self.has_edits = True
+        self.dirty_bytes[row], self.stale_reads = 1, 0
 
     def set_translations(self, rows: Array, values: Array) -> None:
         at: Array | slice = rows
@@ -144,7 +148,7 @@ class Transforms:
             self.translation.view(_VECTOR)[:, 0][rows] = np.ascontiguousarray(values, float).view(_VECTOR)[:, 0]
         else:
             self.translation[at] = values
-        self.moved[at] = self.has_edits = True
+        self.moved[at], self.stale_reads = True, 0
 
     def set_rotations(self, rows: Array, values: Array) -> None:
         self.decompose(rows)

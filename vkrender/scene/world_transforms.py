@@ -13,6 +13,7 @@ from vkrender.common.checks import Array
 from vkrender.common.locks import process_lock
 from vkrender.scene.hierarchy import NO_ID, NO_PARENT, Hierarchy
 from vkrender.scene.renderables import NO_RENDERABLE
+from vkrender.scene.transforms import UP_TO_DATE
 from vkrender.spatial import affine
 
 _FEW = 6  # Up to this many rows, plain Python is faster than NumPy.
@@ -24,7 +25,7 @@ _lock = process_lock()  # Renderers in several threads can fill the transform ca
 
 def update_world(graph: Hierarchy) -> None:
     with _lock:
-        if graph.transforms.has_edits and not _update_few(graph):
+        if graph.transforms.stale_reads != UP_TO_DATE and not _update_few(graph):
             _update_many(graph)
 
 
@@ -55,13 +56,14 @@ def _stale_ancestry(graph: Hierarchy, row: int) -> list[int]:
     """Return the row's ancestry if reading it is cheaper than an update. Otherwise, update the world state.
 
     A program may move a large tree between reads of one node, or read every node of a deep one. Updating once the
-    walks have cost about as much as an update serves both.
+    walks since the last edit have cost about as much as an update serves both.
     """
-    if not graph.transforms.has_edits or _update_few(graph):
+    transforms = graph.transforms
+    if transforms.stale_reads == UP_TO_DATE or (not transforms.stale_reads and _update_few(graph)):
         return []
     ancestry = graph.ancestry(row)
-    graph.walked += len(ancestry) + 8
-    if graph.walked <= graph.length // 2 + 32 * len(graph.children):  # There are no more levels than parents.
+    transforms.stale_reads += len(ancestry) + 8  # The unit is the time that one ancestor takes.
+    if transforms.stale_reads <= 32 + graph.length // 16 + 4 * len(graph.children):  # A level has at least one parent.
         return ancestry
     _update_many(graph)
     return []
@@ -84,7 +86,7 @@ def _update_few(graph: Hierarchy) -> bool:
         _update_one(graph, row)
     for row in rows:
         transforms.moved_bytes[row] = transforms.dirty_bytes[row] = 0
-    graph.walked, transforms.has_edits = 0, False
+    transforms.stale_reads = UP_TO_DATE
     return True
 
 
@@ -138,7 +140,7 @@ def _update_many(graph: Hierarchy) -> None:
             graph.full_stamp[dirty if only_leaves else rows] = graph.version
     transforms.moved.fill(False)
     transforms.dirty.fill(False)
-    graph.walked, transforms.has_edits = 0, False
+    transforms.stale_reads = UP_TO_DATE
 
 
 def _tops(graph: Hierarchy, rows: Array) -> Array:
