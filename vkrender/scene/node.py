@@ -23,7 +23,6 @@ from vkrender.scene.mesh import Mesh
 from vkrender.scene.readonly_array import readonly_copy
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable, with_billboard, with_materials
 from vkrender.scene.skinning import Skin
-from vkrender.scene.transforms import pack3
 from vkrender.spatial import affine
 
 MAX_ID = 2**32 - 1
@@ -51,7 +50,7 @@ class Node(NodeHandle, placement.Movable):
 
     @position.setter
     def position(self, value: ArrayLike) -> None:
-        # Programs do this thousands of times a frame, and a call to a method of `Transforms` would add a quarter.
+        # Programs do this thousands of times a frame, so it avoids even a call to a method of `Transforms`.
         try:
             x, y, z = value.tolist() if type(value) is ndarray else value  # type: ignore[misc, str-unpack]
             is_checked = isfinite(x + y + z)  # type: ignore[operator, arg-type]
@@ -60,7 +59,9 @@ class Node(NodeHandle, placement.Movable):
         if not is_checked:
             x, y, z = checks.floats(value, "position", 3)
         transforms, row = self._graph.transforms, self._row
-        pack3(transforms.translation_view, 24 * row, x, y, z)
+        transforms.x_view[row] = x
+        transforms.y_view[row] = y
+        transforms.z_view[row] = z
         transforms.moved_bytes[row] = 1
         transforms.stale_reads = 0
 

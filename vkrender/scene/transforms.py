@@ -29,9 +29,16 @@ _DEFAULTS: dict[str, Any] = {
 }
 _FEW = 12  # Up to this many rows, plain Python is faster than NumPy.
 _WORTH_A_SLICE = 256
-pack3, _pack4, _pack9 = (struct.Struct(f"{count}d").pack_into for count in (3, 4, 9))
+_pack3, _pack4, _pack9 = (struct.Struct(f"{count}d").pack_into for count in (3, 4, 9))
 _unpack3, _unpack4, _unpack9 = (struct.Struct(f"{count}d").unpack_from for count in (3, 4, 9))
 _VECTOR = np.dtype((np.void, 24))  # NumPy scatters these several times faster than rows of three numbers.
+
+
+def _quick(rows: Array) -> Array | slice:
+    """Return a slice for many rows that ascend without a gap, or else `rows`."""
+    if len(rows) > _WORTH_A_SLICE and isinstance(whole := quick_index(rows), slice) and (rows[1:] > rows[:-1]).all():
+        return whole
+    return rows
 
 
 class Transforms:
@@ -59,7 +66,10 @@ class Transforms:
     def reserve(self, length: int) -> None:
         for name, default in _DEFAULTS.items():
             setattr(self, name, grown(getattr(self, name), length, default))
-        self.translation_view, self._rotation_view = self.translation.data, self.rotation.data
+        self._translation_view, self._rotation_view = self.translation.data, self.rotation.data
+        self.x_view: Any = self.translation[:, 0].data
+        self.y_view: Any = self.translation[:, 1].data
+        self.z_view: Any = self.translation[:, 2].data
         self._linear_view, self._shear_view = self.linear.data, self.shear.data
         self._scale_view, self._form_view = self.scale.data, self.form.data
         # A bytearray is quicker than an array both to set one flag in and to search for a few.
@@ -86,7 +96,7 @@ class Transforms:
             getattr(self, name)[rows] = getattr(source, name)[source_rows]
         self.touch(rows)
 
-    def touch(self, rows: Array) -> None:
+    def touch(self, rows: Array | slice) -> None:
         self.dirty[rows], self.stale_reads = True, 0
 
     def touch_one(self, row: int) -> None:
@@ -104,7 +114,7 @@ class Transforms:
         return rows
 
     def translation_of(self, row: int) -> tuple[float, ...]:
-        return _unpack3(self.translation_view, 24 * row)
+        return _unpack3(self._translation_view, 24 * row)
 
     def linear_of(self, row: int) -> Sequence[float]:
         """Bring one row's `linear` up to date, and return its entries."""
@@ -127,7 +137,7 @@ class Transforms:
         is_one = not hasattr(scale, "__len__") or getattr(scale, "ndim", 1) == 0
         x, y, z = checks.floats((scale,) * 3 if is_one else scale, "scale", 3)
         self._edit_parts_of(row)
-        pack3(self._scale_view, 24 * row, x, y, z)
+        _pack3(self._scale_view, 24 * row, x, y, z)
 
     def scale_of(self, row: int) -> tuple[float, ...]:
         if self._form_view[row] == _MATRIX:
@@ -141,9 +151,7 @@ class Transforms:
         self.dirty_bytes[row], self.stale_reads = 1, 0
 
     def set_translations(self, rows: Array, values: Array) -> None:
-        at: Array | slice = rows
-        if len(rows) > _WORTH_A_SLICE and isinstance(whole := quick_index(rows), slice):
-            at = whole if (rows[1:] > rows[:-1]).all() else rows
+        at = _quick(rows)
         if at is rows and len(rows) > _WORTH_A_SLICE and values.ndim == 2:
             self.translation.view(_VECTOR)[:, 0][rows] = np.ascontiguousarray(values, float).view(_VECTOR)[:, 0]
         else:
@@ -152,13 +160,15 @@ class Transforms:
 
     def set_rotations(self, rows: Array, values: Array) -> None:
         self.decompose(rows)
-        self.rotation[rows], self.form[rows] = values, _PARTS
-        self.touch(rows)
+        at = _quick(rows)
+        self.rotation[at], self.form[at] = values, _PARTS
+        self.touch(at)
 
     def set_scales(self, rows: Array, values: Array) -> None:
         self.decompose(rows)
-        self.scale[rows], self.form[rows] = values, _PARTS
-        self.touch(rows)
+        at = _quick(rows)
+        self.scale[at], self.form[at] = values, _PARTS
+        self.touch(at)
 
     def set_matrices(self, rows: Array, matrices: Array) -> None:
         self.linear[rows], self.form[rows] = matrices[..., :3, :3], _MATRIX
@@ -176,8 +186,8 @@ class Transforms:
                 if self._form_view[row] == _PARTS:
                     self.linear_of(row)
         elif len(rows := rows[self.form[rows] == _PARTS]):
-            self.linear[rows] = affine.compose(self.rotation[rows], self.shear[rows], self.scale[rows])
-            self.form[rows] = _BOTH
+            at, parts = _quick(rows), (column.take(rows, axis=0) for column in (self.rotation, self.shear, self.scale))
+            self.linear[at], self.form[at] = affine.compose(*parts), _BOTH
 
     def decompose(self, rows: Array) -> None:
         """Bring `rotation`, `shear` and `scale` up to date."""

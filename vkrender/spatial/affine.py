@@ -70,7 +70,7 @@ def rotation_quaternions(matrices: Array) -> Array:
 def compose(rotation: Array, shear: Array, scale: Array) -> Array:
     """Return N×3×3 linear parts."""
     entries = composed_entries(*(np.ascontiguousarray(part.T) for part in (rotation, shear, scale)))
-    return np.stack(entries, axis=1).reshape(-1, 3, 3)
+    return np.array(entries).T.reshape(-1, 3, 3)
 
 
 def composed_entries(rotation: Iterable[Any], shear: Iterable[Any], scale: Iterable[Any]) -> list[Any]:

@@ -126,8 +126,9 @@ class DrawItems:
         # An effect may push vertices out by its margin in the mesh's space or in the world's.
         scale = instances.scale[node]
         radii = spheres[:, 3] * scale * _SLACK + shapes["margin"] * np.maximum(scale, 1)
-        self.spheres[:3, which] = centres.T
-        self.spheres[4, which] = np.where(graph.world_visible[node], radii, -1e300)
+        for axis in range(3):
+            self.spheres[axis][which] = centres[:, axis]
+        self.spheres[4][which] = np.where(graph.world_visible[node], radii, -1e300)
 
 
 def _turned(world: Array, vectors: Array) -> Array:

@@ -44,7 +44,7 @@ class Instances:
         """Return the rows' records for the instance table, and whether any has become mirrored or stopped being so."""
         at = quick_index(rows)
         # NumPy is fastest with each entry of the matrices as one long row.
-        entries = graph.world[at].transpose(1, 2, 0).copy()
+        entries = rows_at(graph.world, at).transpose(1, 2, 0).copy()
         linear, origins = entries[:, :3].transpose(2, 0, 1), entries[:, 3].T
         if anchors is not None:
             origins = origins + anchor_offsets(graph, at, anchors)
@@ -65,11 +65,11 @@ class Instances:
             records[:, _TINT].view(np.uint64)[:] = _WHITE
         else:
             records[:, _TINT].view(np.float16)[:] = colors.clip(-LARGEST_HALF, LARGEST_HALF)
-        self._mark_changed(at)
 
         is_mirrored = affine.determinants(linear) < 0
         has_flipped = bool((is_mirrored != self.is_mirrored[at]).any())
-        self.origin[at], self.scale[at], self.is_mirrored[at] = origins, affine.largest_stretch(linear), is_mirrored
+        self.scale[at], self.is_mirrored[at] = affine.largest_stretch(linear), is_mirrored
+        self._set_origins(at, origins.T)
         return records, has_flipped
 
     def translate(self, at: Array | slice, records: Array, origins: Array) -> None:
@@ -78,16 +78,22 @@ class Instances:
         remainders = (origins - rounded).astype(np.float32)
         for axis, word in enumerate(_ORIGIN):
             records[:, word], records[:, _REMAINDER.start + axis] = rounded[axis], remainders[axis]
-            self.origin[:, axis][at] = origins[axis]
-        self._mark_changed(at)
+        self._set_origins(at, origins)
 
-    def _mark_changed(self, at: Array | slice) -> None:
+    def _set_origins(self, at: Array | slice, origins: Array) -> None:
+        for axis in range(3):
+            self.origin[:, axis][at] = origins[axis]
         self._updates += 1
         self.changed_at[at] = self._updates
 
 
+def rows_at(array: Array, at: Array | slice) -> Array:
+    """Return `array[at]`. For indices, `take` is several times faster."""
+    return array[at] if isinstance(at, slice) else array.take(at, axis=0)
+
+
 def anchor_offsets(graph: Graph, at: Array | slice, anchors: Array) -> Array:
     """Return the world vector from each node to the point that its mesh's vertices are stored relative to."""
-    linear, (x, y, z) = graph.world[at].transpose(2, 1, 0), anchors[graph.renderable[at]].T
+    linear, (x, y, z) = rows_at(graph.world, at).transpose(2, 1, 0), anchors[graph.renderable[at]].T
     offsets: Array = (linear[0] * x + linear[1] * y + linear[2] * z).T
     return offsets

@@ -8,7 +8,7 @@ from vkrender.common.arrays import pieces, quick_index
 from vkrender.common.checks import Array
 from vkrender.gpu.tables import Table
 from vkrender.rendering.resources.draw_items import DrawItems
-from vkrender.rendering.resources.instances import Instances, anchor_offsets
+from vkrender.rendering.resources.instances import Instances, anchor_offsets, rows_at
 from vkrender.rendering.resources.submeshes import Submeshes
 from vkrender.scene.graph import Graph
 
@@ -39,7 +39,7 @@ class TranslatedRows:
         """Upload the rows' records, and move their bounding spheres."""
         for some, rows, records in self._pieces:
             at, origins = quick_index(rows), self._origins[:, some]
-            origins[:] = (graph.world[at] if isinstance(at, slice) else graph.world.take(at, axis=0))[:, :, 3].T
+            origins[:] = rows_at(graph.world, at)[:, :, 3].T
             if self._anchor_offsets is not None:
                 origins += self._anchor_offsets[:, some]
             self._instances.translate(at, records, origins)
