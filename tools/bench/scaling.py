@@ -54,7 +54,7 @@ class Fixture:
         self.group.clips = [self.clip]
         self.camera = scene.add(vr.PerspectiveCamera(), position=(0, 0, 1000)).look_at((0, 0, 2000))
         self.steps = itertools.count()
-        scene.assign_ids()  # This also brings the world transforms up to date, as a first frame would.
+        _ = scene.bounds  # This brings the world transforms up to date, as a first frame would.
 
     def step(self) -> float:
         """Return a number from 0 to 1 that differs from the last, so that an edit always changes something."""
