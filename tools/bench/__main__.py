@@ -5,6 +5,7 @@
   features  times a scene with a feature against the same scene without it
   real      times glTF files against Filament, with PBR, an environment and a sun, at 1280x720
   shaders   shows the registers, spills and instructions of the common materials, as RADV compiles them
+  scaling   repeats each scene operation at 1 and 10 times the scene's size
 
 'x best' is the median, over the rounds, of a renderer's frame time divided by that of the fastest peer
 (the fastest other than bare and vkrender). 'x bare' is the same against bare: Vulkan with no scene graph.
@@ -27,7 +28,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from . import features, host, limits, peers, real, shaders, tables
+from . import features, host, limits, peers, real, scaling, shaders, tables
 from .comparison import add_limit, compare
 from .runner import PATIENCE_SECONDS, Result
 from .shader_cases import common_cases
@@ -97,6 +98,7 @@ _SUITES: dict[str, tuple[Callable[[argparse.Namespace], int], Collection[str]]] 
     "features": (run_features, features.FEATURES),
     "real": (run_real, ()),
     "shaders": (run_shaders, ()),
+    "scaling": (scaling.run, scaling.GROUPS),
 }
 _ONLY_FOR = {
     "peers": ["peers"],

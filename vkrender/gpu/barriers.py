@@ -28,6 +28,7 @@ _USES = {
         "UNDEFINED",
     ),
     "storage": ("FRAGMENT_SHADER", "SHADER_READ SHADER_WRITE", "GENERAL"),
+    "scatters": ("COMPUTE_SHADER", "SHADER_WRITE", "UNDEFINED"),
     "host": ("HOST", "HOST_READ", "UNDEFINED"),
 }
 

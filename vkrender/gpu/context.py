@@ -10,6 +10,7 @@ from vkrender.gpu.adapters import Choice
 from vkrender.gpu.device import Device, Presentation
 from vkrender.gpu.memory import Allocator
 from vkrender.gpu.queue import Queue
+from vkrender.gpu.scatter import ScatterShader
 
 _PIPELINE_OBJECTS = ("DescriptorSetLayout", "Pipeline", "PipelineCache", "PipelineLayout")
 
@@ -22,6 +23,7 @@ class Context:
         self.queue = Queue(self.device)
         self.before_closing: list[Callable[[], None]] = []
         """These run only if the device still works."""
+        self.scatter_shader = ScatterShader(self.device)
         try:
             self._start()
         except BaseException:
@@ -36,6 +38,7 @@ class Context:
         """Drop the open submission, and destroy everything but the pipelines, which are slow to create."""
         self.queue.drain()
         self.device.destroy_all(but=_PIPELINE_OBJECTS)
+        self.scatter_shader.forget_descriptors()
         self._start()
 
     def mark_lost(self, error: DeviceLostError) -> None:
