@@ -40,6 +40,7 @@ class DescriptorSetLayout:
 
     def __init__(self, device: Device, bindings: Sequence[tuple[str, str]]) -> None:
         self._device, self._kinds = device, [kind for kind, _ in bindings]
+        self._is_for_draws = bindings[0][1] != "compute"
         self._types = [vk.constant("DESCRIPTOR_TYPE", kind) for kind in self._kinds]
         vertex, fragment = vk.SHADER_STAGE_VERTEX_BIT, vk.SHADER_STAGE_FRAGMENT_BIT
         stages = {
@@ -60,13 +61,13 @@ class DescriptorSetLayout:
         """
         if not self.spare:
             self._add_pool()
-        self._device.version += 1
+        self._device.version += self._is_for_draws
         descriptors = self.spare.pop()
         descriptors.update(resources)
         return descriptors
 
     def write(self, target: Handle, binding: int, resource: Any) -> None:
-        self._device.version += 1
+        self._device.version += self._is_for_draws
         write = self._writes[binding]
         write.dstSet = target
         if isinstance(resource, BufferRange):
