@@ -45,7 +45,7 @@ class Device:
         self._process = os.getpid()
         self._objects: dict[int, tuple[str, Handle]] = {}
         self.version = 0
-        """This rises whenever an object is made or destroyed, or a descriptor set for draws is handed out or written."""
+        """This rises when an object is made or destroyed, or a descriptor set for draws is handed out or written."""
         self.handle: Handle = None
         self.surface: Handle = None
         self.loss: str | None = None

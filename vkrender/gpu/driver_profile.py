@@ -29,6 +29,8 @@ class DriverProfile(NamedTuple):
     """A software driver runs both sides of a branch, so its pipelines leave out the kinds of light that are absent."""
     culls_occluded: bool = False
     """A software driver's depth can be read back in mid-frame at little cost. On a GPU that would be a stall."""
+    draws_depth_first: bool = False
+    """On lavapipe, hidden pixels of a textured PBR material cost more than drawing its depth first does."""
     splits_draws: bool = False
     """Lavapipe transforms on one thread, and wakes its rasterisers only at the end of a pass or at a timestamp."""
     reads_by_quads: bool = False
@@ -60,6 +62,7 @@ def profile_for(info: DeviceInfo) -> DriverProfile:
         churns_heap=info.is_software,
         specializes_lights=info.is_software,
         culls_occluded=info.is_software,
+        draws_depth_first=is_lavapipe,
         splits_draws=is_lavapipe,
         reads_by_quads=is_lavapipe and is_mesa_22,
         freezes_constants=is_swiftshader,

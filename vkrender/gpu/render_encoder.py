@@ -63,6 +63,11 @@ class RenderEncoder:
         self.set_viewport(area)
         return self
 
+    @property
+    def samples(self) -> int:
+        """The number of samples in the open pass."""
+        return self._formats.samples
+
     def end_pass(self) -> None:
         attachments, self._open = self._open, None
         if attachments is None:

@@ -19,15 +19,21 @@ class AttachmentPool:
         self._gpu, self.size = gpu, size
         self._images: dict[tuple[str, str, int], Image] = {}
 
-    def color(self, name: str, format_name: str, *uses: str, samples: int = 1, levels: int = 1) -> Image:
-        return self._image(name, format_name, ("color_attachment", *uses), samples, levels)
+    def color(
+        self, name: str, format_name: str, *uses: str, samples: int = 1, levels: int = 1, shrink: int = 1
+    ) -> Image:
+        """With `shrink`, the image has a pixel for each square of that many."""
+        return self._image(name, format_name, ("color_attachment", *uses), samples, levels, shrink)
 
     def depth(self, samples: int = 1, name: str = "depth") -> Image:
-        return self._image(name, DEPTH_FORMAT, ("depth_stencil_attachment", "sampled"), samples, 1)
+        return self._image(name, DEPTH_FORMAT, ("depth_stencil_attachment", "sampled"), samples)
 
-    def _image(self, name: str, form: str, uses: tuple[str, ...], samples: int, levels: int) -> Image:
+    def _image(
+        self, name: str, form: str, uses: tuple[str, ...], samples: int, levels: int = 1, shrink: int = 1
+    ) -> Image:
         if (image := self._images.get((name, form, samples))) is None:
-            image = Image(self._gpu.allocator, form, self.size, uses, samples=samples, levels=levels, name=name)
+            size = -(-self.size[0] // shrink), -(-self.size[1] // shrink)
+            image = Image(self._gpu.allocator, form, size, uses, samples=samples, levels=levels, name=name)
             self._images[name, form, samples] = image
         return image
 

@@ -17,13 +17,16 @@ from vkrender.rendering.attachment_pool import AttachmentPool, check_samples
 from vkrender.rendering.bundle_cache import BundleCache
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.passes import PASSES
-from vkrender.rendering.passes.base import FrameContext, PassSettings, RenderPass, needed_passes
+from vkrender.rendering.passes.base import COLOR_OUTPUTS, FrameContext, PassSettings, RenderPass, needed_passes
+from vkrender.rendering.passes.occlusion import OcclusionCulling
 from vkrender.rendering.request import ImageRequest, RenderRequest
 from vkrender.rendering.resources.bindings import Bindings
 from vkrender.rendering.resources.scenes import GpuScene, SceneCache
 from vkrender.rendering.targets import Offscreen, Outputs, Target
 from vkrender.rendering.view import View
-from vkrender.rendering.visibility.visible_set import Visibility
+from vkrender.rendering.visibility.depth_tiles import DepthTiles
+from vkrender.rendering.visibility.frustum_culling import cull
+from vkrender.rendering.visibility.visible_set import Visibility, VisibleSet
 
 _MANY_DRAWS = 100
 
@@ -40,6 +43,8 @@ class FrameEncoder:
     def _create_resources(self) -> None:
         self._scenes, self._visibility = SceneCache(self._bindings), Visibility(self._bindings)
         self._passes = [kind(self._bindings, self._settings) for kind in PASSES]
+        culls_occluded = self._gpu.device.profile.culls_occluded
+        self._occlusion = OcclusionCulling(self._bindings, self._visibility) if culls_occluded else None
         self._bundles = BundleCache(self._gpu)
         self._attachments: AttachmentPool | None = None
 
@@ -88,8 +93,9 @@ class FrameEncoder:
                 scene = self._sync(request, image, stats)
             if self._attachments is None:
                 self._gpu.queue.submit()  # The device makes mipmaps while the first frame's pipelines compile.
+            views = self._cull(request, image, scene, stats)
             if outputs := target.acquire(scene.encoding):
-                self._record(request, image, scene, outputs, stats)
+                self._record(request, views, scene, outputs, stats)
                 target.deliver(outputs)
         return stats
 
@@ -101,21 +107,37 @@ class FrameEncoder:
         stats.cpu_ms += _ms_since(started)
         return scene
 
-    def _record(
-        self, request: RenderRequest, image: ImageRequest, scene: GpuScene, outputs: Outputs, stats: Stats
-    ) -> None:
-        started, visibility, size = time.perf_counter(), self._visibility, request.target.size
+    def _cull(self, request: RenderRequest, image: ImageRequest, scene: GpuScene, stats: Stats) -> list[VisibleSet]:
+        started, graph, size = time.perf_counter(), scene.graph, request.target.size
         with instrumentation.stage("record"):
             if self._attachments is None or self._attachments.size != size:
                 self.free_attachments()
                 self._attachments = AttachmentPool(self._gpu, size)
-            views = [visibility.cull(request.scene, scene.graph, view, index) for index, view in enumerate(image.views)]
+            found = [(view, cull(graph.items, view), index) for index, view in enumerate(image.views)]
+            tiles: list[DepthTiles | None] = [None] * len(found)
+            if (occlusion := self._occlusion) is not None and occlusion.may_pay(graph, size):
+                # Only colour is multisampled, and the image that transmissive surfaces show is not.
+                counts = {self._settings.samples if name in COLOR_OUTPUTS else 1 for name in request.outputs}
+                counts |= {1 for batch in graph.items.batches if batch.flags.transmits}
+                tiles = [occlusion.test(request.scene, graph, *each, self._attachments, counts) for each in found]
+                request.target.add_device_time(occlusion.add_work_to(stats))
+            # This comes last, because the wait for a later view's occluders would free an earlier view's buffer.
+            views = [self._visibility.prepare(request.scene, graph, *each, tiles[each[2]]) for each in found]
+        stats.cpu_ms += _ms_since(started)
+        return views
+
+    def _record(
+        self, request: RenderRequest, views: list[VisibleSet], scene: GpuScene, outputs: Outputs, stats: Stats
+    ) -> None:
+        started, visibility, pool = time.perf_counter(), self._visibility, self._attachments
+        assert pool is not None
+        with instrumentation.stage("record"):
             overlay = None
             if scene.overlay is not None and "color" in outputs:
-                overlay = visibility.cull(request.scene, scene.overlay, View.of_pixels(*size))
-            frame = FrameContext(
-                request.scene, scene, views, overlay, outputs, request.target.keeps_alpha, self._attachments, visibility
-            )
+                view = View.of_pixels(*pool.size)
+                overlay = visibility.prepare(request.scene, scene.overlay, view, cull(scene.overlay.items, view))
+            keeps_alpha = request.target.keeps_alpha
+            frame = FrameContext(request.scene, scene, views, overlay, outputs, keeps_alpha, pool, visibility)
             draw_calls = self._run(needed_passes(self._passes, frame), frame)
             for visible in frame.views:
                 stats.nodes_drawn += visible.draw_list.nodes

@@ -50,6 +50,9 @@ class Target(Protocol):
     def begin(self, outputs: tuple[str, ...], shape: tuple[int, ...]) -> None:
         """Start a request. `acquire` and `deliver` are then called for each of its images."""
 
+    def add_device_time(self, ms: float) -> None:
+        """Count work for the request that was submitted and waited for apart from its images."""
+
     def acquire(self, encoding: str) -> Outputs:
         """Return the images to draw into, or none if this image must be skipped. `encoding` is "SRGB" or "UNORM"."""
 
@@ -83,7 +86,10 @@ class Offscreen:
 
     def begin(self, outputs: tuple[str, ...], shape: tuple[int, ...]) -> None:
         self._count, self._delivered, self._gpu_ms = math.prod(shape), 0, 0.0
-        self._times_on_host = self._gpu.device.profile.times_on_host and not instrumentation.listener
+        # A batch's timer would not outlast the submissions that occlusion culling makes between its images.
+        self._times_on_host = self._gpu.device.profile.times_on_host and (
+            self._count > 1 or not instrumentation.listener
+        )
         fitting = _BYTES_IN_A_SUBMIT // sum(self._strides[name] for name in outputs)
         self._batch = max(min(fitting, _IMAGES_IN_A_SUBMIT, self._count), 1)
         self._slots = self._batch * (FRAMES_IN_FLIGHT if self._count > self._batch else 1)
@@ -94,6 +100,10 @@ class Offscreen:
                 if old is not None:
                     self._gpu.queue.retire(old.destroy)
         self._arrays = {name: np.empty((*shape, *self.size[::-1]), OUTPUTS[name].given) for name in outputs}
+
+    def add_device_time(self, ms: float) -> None:
+        if self._delivered < self._batch:  # After the first submit, the host's clock counts it.
+            self._gpu_ms += ms
 
     def acquire(self, encoding: str) -> Outputs:
         if self._delivered % self._batch == 0:
@@ -137,10 +147,10 @@ class Offscreen:
     def _collect(self) -> None:
         commands, first = self._in_flight.pop(0)
         commands.wait()
-        if self._times_on_host:
-            self._gpu_ms = 1000 * (time.perf_counter() - self._first_submit)
-        else:
+        if not self._times_on_host:
             self._gpu_ms += commands.timer_ms
+        elif first + self._batch >= self._count:
+            self._gpu_ms += 1000 * (time.perf_counter() - self._first_submit)
         (width, height), count = self.size, min(self._batch, self._count - first)
         with instrumentation.stage("read-back"):
             for name, array in self._arrays.items():
@@ -169,6 +179,9 @@ class Onscreen:
 
     def begin(self, outputs: tuple[str, ...], shape: tuple[int, ...]) -> None:
         self.was_presented = False
+
+    def add_device_time(self, ms: float) -> None:
+        pass
 
     def acquire(self, encoding: str) -> Outputs:
         with instrumentation.stage("present"):

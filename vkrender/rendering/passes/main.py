@@ -11,7 +11,7 @@ from vkrender.gpu.images import Image
 from vkrender.gpu.pipelines import Constants
 from vkrender.rendering.attachment_pool import HALF_FORMAT
 from vkrender.rendering.passes.base import COLOR_OUTPUTS, FrameContext, PassSettings, RenderPass
-from vkrender.rendering.passes.opaque import draw_opaque_and_skybox
+from vkrender.rendering.passes.opaque import draw_opaque_and_skybox, needs_depth_prepass
 from vkrender.rendering.passes.overlay import draw_overlay
 from vkrender.rendering.passes.transparency.phase import Transparency
 from vkrender.rendering.resources.batches import Phase
@@ -31,8 +31,11 @@ class MainPass(RenderPass):
         self._transparency = Transparency(bindings, settings)
 
     def bundle_key(self, frame: FrameContext) -> object:
-        is_exact = any(map(self._transparency.needs_exact_method, frame.views))
-        return None if is_exact else frame.products.get("shadow maps", ())
+        if any(map(self._transparency.needs_exact_method, frame.views)):
+            return None
+        return frame.products.get("shadow maps"), [
+            needs_depth_prepass(each, self.settings.samples) for each in frame.views
+        ]
 
     def record(self, frame: FrameContext) -> None:
         clear = frame.clear_color()
@@ -51,12 +54,18 @@ class MainPass(RenderPass):
     ) -> None:
         encoder, samples, transparency = frame.encoder, self.settings.samples, self._transparency
         color = output if samples == 1 else frame.attachments.color("multisampled", output.format, samples=samples)
-        depth = frame.attachments.depth(samples)
+        # Starting from the occluders' depth saves shading what is behind them.
+        keeps_depth = (
+            len(frame.views) == len(frame.outputs.keys() & COLOR_OUTPUTS) == 1 and frame.views[0].has_occluder_depth
+        )
+        depth = frame.attachments.depth(samples, "occluders" if keeps_depth else "depth")
         shadow_maps, source = frame.shadow_maps, frame.products.get("transmission source")
         are_exact = [transparency.needs_exact_method(visible) for visible in frame.views]
 
         encoder.label = self.name
-        encoder.begin_pass(_attachments(color, depth, output, clear, is_last=not any(are_exact)))
+        encoder.begin_pass(
+            _attachments(color, depth, output, clear, is_last=not any(are_exact), keeps_depth=keeps_depth)
+        )
         for index, visible in enumerate(frame.views):
             inputs = self.bindings.pass_inputs(encoder.commands, shadow_maps[index], source)
             draw_opaque_and_skybox(frame, visible, inputs, constants, clear if index else None)
@@ -66,7 +75,7 @@ class MainPass(RenderPass):
             visible.draw_phase(encoder, Phase.TRANSMISSIVE, constants)
             encoder.label = "translucent"
             if are_exact[index]:
-                transparency.draw_exact(frame, visible, shadow_maps[index], constants, color)
+                transparency.draw_exact(frame, visible, shadow_maps[index], constants, color, depth)
                 encoder.begin_pass(_attachments(color, depth, output, None, is_last=not any(are_exact[index + 1 :])))
                 encoder.set_viewport(visible.view.area)
             else:
@@ -82,9 +91,9 @@ class MainPass(RenderPass):
 
 
 def _attachments(
-    color: Image, depth: Image, output: Image, clear: tuple[float, ...] | None, is_last: bool
+    color: Image, depth: Image, output: Image, clear: tuple[float, ...] | None, is_last: bool, keeps_depth: bool = True
 ) -> Attachments:
     """Exact transparency interrupts the render pass. Only its last part resolves the samples, and may discard them."""
     resolve = output if is_last and output is not color else None
     colors = (Attachment(color, clear, store=resolve is None),)
-    return Attachments(colors, Attachment(depth, clear and _FAR_DEPTH, store=not is_last), resolve)
+    return Attachments(colors, Attachment(depth, None if keeps_depth else _FAR_DEPTH, store=not is_last), resolve)

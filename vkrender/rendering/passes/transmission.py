@@ -5,7 +5,7 @@ from __future__ import annotations
 from vkrender.gpu.attachments import Attachment, Attachments
 from vkrender.rendering.attachment_pool import HALF_FORMAT
 from vkrender.rendering.passes.base import FrameContext, RenderPass
-from vkrender.rendering.passes.opaque import draw_opaque_and_skybox
+from vkrender.rendering.passes.opaque import draw_opaque_and_skybox, needs_depth_prepass
 from vkrender.rendering.resources.uniforms import LINEAR_OUTPUT
 
 # The background colour is left out, because transmissive surfaces add it after tone mapping.
@@ -21,7 +21,7 @@ class TransmissionPass(RenderPass):
         return any(visible.draw_list.has_transmission for visible in frame.views)
 
     def bundle_key(self, frame: FrameContext) -> object:
-        return frame.products.get("shadow maps", ())
+        return frame.products.get("shadow maps"), [needs_depth_prepass(visible, 1) for visible in frame.views]
 
     def record(self, frame: FrameContext) -> None:
         encoder, pool = frame.encoder, frame.attachments

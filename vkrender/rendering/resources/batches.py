@@ -54,6 +54,8 @@ class BatchFlags(NamedTuple):
     is_screen_aligned: bool
     """It is flat and parallel to the screen. Such surfaces cannot cross, so sorting them is exact."""
     transmits: bool
+    is_costly: bool
+    """It is solid, and so slow to shade that a depth prepass can pay."""
 
 
 class Batch(NamedTuple):
@@ -151,7 +153,9 @@ def make_batch(
     if pass_index == 0 and phase == Phase.OPAQUE and depth_write and draws_faces:
         passes |= PassMask.SHADOWS
     is_aligned = bool(blend) and draws_faces and not key.is_effect and _is_screen_aligned(renderable)
-    flags = BatchFlags(blend, key.is_effect, renderable.billboard is not None, is_aligned, key.transmits)
+    is_textured_pbr = key.technique.name == "pbr" and sum(map(bool, key.textures)) > 1
+    is_costly = PassMask.SHADOWS in passes and is_textured_pbr and not shaders.may_discard
+    flags = BatchFlags(blend, key.is_effect, renderable.billboard is not None, is_aligned, key.transmits, is_costly)
     return Batch(phase, passes, flags, pass_index, shaders, state, mesh.vertices, material.textures)
 
 

@@ -64,6 +64,15 @@ class DrawItems:
         self.has_clusters = bool(self.draw_clusters[:, 1].any())
         self.draw_facing = self._of_batches([_FACING[item.state.cull] for item in self.batches], self.draw_batch)
         self.casts_shadows = np.array([PassMask.SHADOWS in item.passes for item in self.batches], bool)[batch[order]]
+        is_solid = [PassMask.SHADOWS in item.passes and not item.flags.is_effect for item in self.batches]
+        self.is_solid = np.array(is_solid, bool)[batch[order]]
+        """Whether an item is opaque faces that lie within its bounds, and test and write their own depth."""
+        self.may_occlude = (
+            self.is_solid & ~np.array([item.shaders.may_discard for item in self.batches], bool)[batch[order]]
+        )
+        self.solid_triangles = int(self.draw_triangles[self.draw[self.is_solid]].sum())
+        self.is_costly = np.array([item.flags.is_costly for item in self.batches], bool)[batch[order]]
+        self.has_costly = bool(self.is_costly.any())
         self.widest_line = max((item.state.size for item in self.batches), default=0)
         self.all_write_depth = all(item.state.depth_write for item in self.batches if item.phase == Phase.OPAQUE)
 

@@ -6,6 +6,9 @@ mesh's own order, so the remaining triangles are drawn in the order that they wo
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from vkrender.common.arrays import spans
@@ -18,13 +21,23 @@ from vkrender.rendering.visibility.frustum_culling import are_inside
 from vkrender.spatial.clusters import CLUSTER_TRIANGLES
 
 
-def cull_clusters(graph: GpuGraph, view: View, clustered: Array, draws: Array, rows: Array) -> tuple[Array, Array]:
+class ClusterTest(NamedTuple):
+    """`rejects` is a further test of the clusters that are left. It takes their spheres and their items."""
+
+    view: View
+    culls_back_faces: bool = True
+    rejects: Callable[[Array, Array], Array] | None = None
+
+
+def cull_clusters(
+    graph: GpuGraph, test: ClusterTest, clustered: Array, draws: Array, rows: Array
+) -> tuple[Array, Array]:
     """Replace the `rows` of `draws`, which draw the items `clustered`, with a draw for each run of visible clusters.
 
     Return the row that each new draw came from, and the new draws.
     """
     with instrumentation.stage("cull"):
-        owners, firsts, counts = _visible_runs(graph, view, clustered)
+        owners, firsts, counts = _visible_runs(graph, test, clustered)
         copies = np.ones(len(draws), np.intp)
         copies[rows] = np.bincount(owners, minlength=len(rows))
         sources = np.repeat(np.arange(len(draws)), copies)
@@ -34,9 +47,9 @@ def cull_clusters(graph: GpuGraph, view: View, clustered: Array, draws: Array, r
         return sources, draws
 
 
-def _visible_runs(graph: GpuGraph, view: View, clustered: Array) -> tuple[Array, Array, Array]:
+def _visible_runs(graph: GpuGraph, test: ClusterTest, clustered: Array) -> tuple[Array, Array, Array]:
     """For each run of visible clusters, return which of the items it is in, its first cluster there, and its length."""
-    node, draw = graph.items.node[clustered], graph.items.draw[clustered]
+    view, node, draw = test.view, graph.items.node[clustered], graph.items.draw[clustered]
     linear, origin, scale = graph.source.world[node, :, :3], graph.instances.origin[node], graph.instances.scale[node]
     first, size = graph.items.draw_clusters[draw].T
     owner = np.repeat(np.arange(len(first)), size)
@@ -54,7 +67,10 @@ def _visible_runs(graph: GpuGraph, view: View, clustered: Array) -> tuple[Array,
     else:
         rays, radii = _per_cluster(to_mesh @ -view.axes[:, 2], size), 0
     away = (rays * axes).sum(axis=0) * _per_cluster(graph.items.draw_facing[draw] * is_invertible, size)
-    is_visible &= away <= sines * np.sqrt((rays * rays).sum(axis=0)) + radii * (1 + sines)
+    if test.culls_back_faces:
+        is_visible &= away <= sines * np.sqrt((rays * rays).sum(axis=0)) + radii * (1 + sines)
+    if test.rejects is not None:
+        is_visible[is_visible] = ~test.rejects(spheres[:, is_visible], clustered[owner[is_visible]])
 
     joins = is_visible[1:] & is_visible[:-1] & (owner[1:] == owner[:-1])
     starts, ends = (is_visible & ~np.r_[False, joins]).nonzero()[0], (is_visible & ~np.r_[joins, False]).nonzero()[0]

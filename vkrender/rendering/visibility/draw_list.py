@@ -14,8 +14,7 @@ from vkrender.rendering.resources.batches import Batch, Phase
 from vkrender.rendering.resources.draw_items import FIRST_INSTANCE, INDEX_COUNT, INSTANCE_COUNT, DrawItems
 from vkrender.rendering.resources.graphs import GpuGraph
 from vkrender.rendering.resources.textures import TextureSet
-from vkrender.rendering.view import View
-from vkrender.rendering.visibility.cluster_culling import cull_clusters
+from vkrender.rendering.visibility.cluster_culling import ClusterTest, cull_clusters
 
 _FEWEST_TRIANGLES_IN_A_SPLIT, _MOST_SPLITS = 12_000, 8
 
@@ -50,28 +49,28 @@ class DrawList(NamedTuple):
     triangles: int
 
 
-def build_draw_list(graph: GpuGraph, visible: Array, camera: View | None = None) -> DrawList:
+def build_draw_list(graph: GpuGraph, visible: Array, test: ClusterTest | None = None) -> DrawList:
     """Make instances of neighbouring items that share a submesh, and multi-draws of neighbours that share a batch.
 
-    For a `camera`, this also culls clusters and splits heavy draws, if the driver gains from those.
+    With a `test`, this also culls clusters and splits heavy draws, if the driver gains from those.
     """
     with instrumentation.stage("batch"):
         items = graph.items
         kinds = items.draw.take(visible)
         triangles, edges = int(items.draw_triangles.take(kinds).sum()), run_edges(kinds)
-        clustered = items.draw_clusters[kinds, 1].nonzero()[0] if camera and items.has_clusters else None
+        clustered = items.draw_clusters[kinds, 1].nonzero()[0] if test and items.has_clusters else None
         if clustered is not None:
             edges = np.union1d(edges, clustered)  # Each instance shows its own clusters.
         starts = edges[:-1]
         kinds = kinds.take(starts)
         draws = items.draw_commands.take(kinds, axis=0)
         draws[:, INSTANCE_COUNT], draws[:, FIRST_INSTANCE] = edges[1:] - starts, starts
-        if camera and clustered is not None and len(clustered):
-            sources, draws = cull_clusters(graph, camera, visible[clustered], draws, starts.searchsorted(clustered))
+        if test and clustered is not None and len(clustered):
+            sources, draws = cull_clusters(graph, test, visible[clustered], draws, starts.searchsorted(clustered))
             kinds = kinds[sources]
         splits: list[int] = []
         count = min(triangles // _FEWEST_TRIANGLES_IN_A_SPLIT, _MOST_SPLITS)
-        if camera and count > 1 and graph.assets.gpu.device.profile.splits_draws and len(draws):
+        if test and count > 1 and graph.assets.gpu.device.profile.splits_draws and len(draws):
             sources, draws, splits = split_draws(draws, count)
             kinds = kinds[sources]
 

@@ -30,3 +30,10 @@ def screen_bounds(view: View, spheres: Array, margin: float) -> tuple[Array, Arr
     last = [[width - 1], [height - 1]]
     firsts, lasts = np.fmin(np.fmax(middles - reaches, 0), last), np.fmax(np.fmin(middles + reaches, last), 0)
     return firsts.astype(np.intp), lasts.astype(np.intp), nearest
+
+
+def covered_pixels(view: View, spheres: Array) -> Array:
+    """Return the number of pixels in each sphere's rectangle."""
+    firsts, lasts, _ = screen_bounds(view, spheres, 0)
+    areas: Array = (lasts - firsts + 1).prod(axis=0)
+    return areas

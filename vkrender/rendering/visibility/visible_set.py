@@ -14,11 +14,14 @@ from vkrender.rendering.resources.batches import Phase
 from vkrender.rendering.resources.bindings import TEXTURE_SET, VIEW_SET, Bindings
 from vkrender.rendering.resources.draw_items import DrawItems
 from vkrender.rendering.resources.graphs import GpuGraph
+from vkrender.rendering.resources.uniforms import NO_LIGHTS
 from vkrender.rendering.view import View
+from vkrender.rendering.visibility.cluster_culling import ClusterTest
+from vkrender.rendering.visibility.depth_tiles import DepthTiles
 from vkrender.rendering.visibility.draw_list import DrawGroup, DrawList, build_draw_list
-from vkrender.rendering.visibility.frustum_culling import cull
 from vkrender.rendering.visibility.view_buffer import ViewBuffer
 from vkrender.scene.scene import Scene
+from vkrender.spatial.clusters import CLUSTER_TRIANGLES
 
 _IDLE_FRAMES = 8
 
@@ -28,12 +31,15 @@ class VisibleSet(NamedTuple):
     view: View
     draw_list: DrawList
     buffer: ViewBuffer
+    has_occluder_depth: bool = False
+    """Whether the depth of its largest occluders has been drawn, into the attachments named "occluders"."""
 
     def commands_key(self) -> object:
         """Return a value that stays equal while the same commands would draw this set from its buffer."""
-        graph, view, draw_list, _ = self
+        graph, view, draw_list, _, has_occluder_depth = self
         direct_draws = None if graph.assets.gpu.device.has_multi_draw else draw_list.draws.tobytes()
-        return view.area, draw_list.groups, direct_draws, graph.items.all_write_depth, graph.items.are_all_opaque
+        traits = graph.items.all_write_depth, graph.items.are_all_opaque, has_occluder_depth
+        return view.area, draw_list.groups, direct_draws, traits
 
     def bind(self, encoder: RenderEncoder) -> None:
         encoder.bind(VIEW_SET, self.buffer.descriptors)
@@ -46,10 +52,14 @@ class VisibleSet(NamedTuple):
         for group in groups:
             self.draw(encoder, group, group.batch.shaders.color, constants, group.batch.state)
 
+    def draw_depth(self, encoder: RenderEncoder, groups: list[DrawGroup]) -> None:
+        for group in groups:
+            self.draw(encoder, group, group.batch.shaders.depth_only, NO_LIGHTS, group.batch.state)
+
     def draw(
         self, encoder: RenderEncoder, group: DrawGroup, program: Program, constants: Constants, state: DynamicState
     ) -> None:
-        graph, _, draw_list, buffer = self
+        graph, _, draw_list, buffer, _ = self
         encoder.bind(VIEW_SET, buffer.descriptors)
         encoder.set_pipeline(program, constants, state)
         encoder.set_geometry(group.batch.vertices.buffer, graph.assets.meshes.indices.buffer, buffer.instances)
@@ -69,17 +79,33 @@ class Visibility:
         self._free: list[tuple[ViewBuffer, int]] = []
         """Each with the frame of its last use. They return in reverse order, so a view gets the same one again."""
 
-    def cull(self, scene: Scene, graph: GpuGraph, view: View, index: int = 0) -> VisibleSet:
-        """Return what a camera sees. `index` tells the views of one image apart."""
-        visible = cull(graph.items, view)
-        if graph.items.has_clusters:
-            return self.upload(scene, graph, view, build_draw_list(graph, visible, view))
-        # Without clusters, a list depends only on which items are in view, and a moving camera often keeps those.
+    def prepare(
+        self, scene: Scene, graph: GpuGraph, view: View, visible: Array, index: int = 0, tiles: DepthTiles | None = None
+    ) -> VisibleSet:
+        """Return a camera's set of the `visible` items, less those that `tiles` hide. `index` tells views apart."""
+        items, rejects = graph.items, None
+        if tiles is not None:
+            with instrumentation.stage("cull"):
+                triangles = items.draw_triangles[items.draw[visible]] * (is_solid := items.is_solid[visible])
+                visible = visible[~(tiles.hides(items.spheres[:, visible], triangles) & is_solid)]
+            rejects = functools.partial(_hidden_clusters, tiles, items)
+        if items.has_clusters:
+            draw_list = build_draw_list(graph, visible, ClusterTest(view, rejects=rejects))
+        else:
+            draw_list = self._kept_draw_list(graph, view, visible, index)
+        visible_set = self.upload(scene, graph, view, draw_list)
+        return visible_set if tiles is None else visible_set._replace(has_occluder_depth=True)
+
+    def _kept_draw_list(self, graph: GpuGraph, view: View, visible: Array, index: int) -> DrawList:
+        """Without clusters, a list depends only on which items are in view, and a moving camera often keeps those."""
         with instrumentation.stage("batch"):
-            key, kept = visible.tobytes(), self._draw_lists.setdefault(graph.items, {})
+            items = graph.items
+            if (kept := self._draw_lists.get(items)) is None:
+                kept = self._draw_lists[items] = {}
+            key = visible.tobytes()
             if index not in kept or kept[index][0] != key:
-                kept[index] = key, build_draw_list(graph, visible, view)
-        return self.upload(scene, graph, view, kept[index][1])
+                kept[index] = key, build_draw_list(graph, visible, ClusterTest(view))
+        return kept[index][1]
 
     def upload(
         self, scene: Scene, graph: GpuGraph, view: View, draw_list: DrawList, projection: Array | None = None
@@ -95,3 +121,9 @@ class Visibility:
         self._frame += 1
         while self._free and self._frame - self._free[0][1] > _IDLE_FRAMES:
             self._free.pop(0)[0].destroy()
+
+
+def _hidden_clusters(tiles: DepthTiles, items: DrawItems, spheres: Array, owners: Array) -> Array:
+    is_solid = items.is_solid[owners]
+    is_hidden: Array = tiles.hides(spheres, CLUSTER_TRIANGLES * is_solid) & is_solid
+    return is_hidden

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from vkrender.gpu.attachments import Rectangle
@@ -23,6 +24,17 @@ class Tile(NamedTuple):
     @property
     def area(self) -> Rectangle:
         return self.x, self.y, *self.view.area[2:]
+
+
+@dataclass
+class TileContents:
+    """What a tile was drawn from and for. Unless it `is_whole`, it lacks the casters that this camera can spare."""
+
+    key: object = None
+    camera: object = None
+    is_whole: bool = False
+    is_lasting: bool = False
+    """Whether the key has stayed the same for another camera."""
 
 
 class LightTiles(NamedTuple):
@@ -55,16 +67,18 @@ class Atlas:
         self.image = Image(
             gpu.allocator, DEPTH_FORMAT, size, uses, view_type="2D_ARRAY", layers=max(layout.layers, 1), name="shadows"
         )
-        self._keys: dict[tuple[int, Rectangle], object] = {}
+        self._contents: dict[tuple[int, Rectangle], TileContents] = {}
 
     def fits(self, layout: AtlasLayout) -> bool:
         return self.image.size[0] == layout.size and self.image.layers >= layout.layers
 
-    def holds(self, tile: Tile, key: object) -> bool:
-        return self._keys.get((tile.layer, tile.area)) == key
+    def contents(self, tile: Tile) -> TileContents:
+        return self._contents.get((tile.layer, tile.area)) or TileContents()
 
-    def remember(self, tile: Tile, key: object) -> None:
+    def remember(self, tile: Tile, contents: TileContents) -> None:
         # A whole layer and its quarters share texels.
-        for other in [(layer, area) for layer, area in self._keys if layer == tile.layer and area[2] != tile.area[2]]:
-            del self._keys[other]
-        self._keys[tile.layer, tile.area] = key
+        for other in [
+            (layer, area) for layer, area in self._contents if layer == tile.layer and area[2] != tile.area[2]
+        ]:
+            del self._contents[other]
+        self._contents[tile.layer, tile.area] = contents

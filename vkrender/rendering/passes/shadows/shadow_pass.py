@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise, repeat
 
 from vkrender.gpu.attachments import Attachment, Attachments
 from vkrender.gpu.render_encoder import DynamicState
 from vkrender.rendering.passes.base import FrameContext, RenderPass
 from vkrender.rendering.passes.shadows import light_views
-from vkrender.rendering.passes.shadows.atlas import Atlas, AtlasLayout, LightTiles, Tile
+from vkrender.rendering.passes.shadows.atlas import Atlas, AtlasLayout, LightTiles, Tile, TileContents
 from vkrender.rendering.passes.shadows.bounds import ShadowBounds
+from vkrender.rendering.passes.shadows.casters import Receivers
 from vkrender.rendering.passes.shadows.uniforms import write_shadow_uniforms
 from vkrender.rendering.resources.bindings import ENVIRONMENT_SET, PASS_SET
 from vkrender.rendering.resources.graphs import GpuGraph
 from vkrender.rendering.resources.lights import DIRECTIONAL, POINT, SPOT, Lights
 from vkrender.rendering.resources.uniforms import NO_LIGHTS
 from vkrender.rendering.view import View
+from vkrender.rendering.visibility.cluster_culling import ClusterTest
 from vkrender.rendering.visibility.draw_list import DrawList, build_draw_list
 from vkrender.rendering.visibility.frustum_culling import cull
 
@@ -47,8 +50,9 @@ class ShadowPass(RenderPass):
         encoder.bind(PASS_SET, self.bindings.no_inputs)
         for visible, lights in zip(frame.views, tiles, strict=True):
             for light in lights:
-                for tile in light.tiles:
-                    _draw_tile(frame, atlas, tile, visible.view)
+                cascades = pairwise((-math.inf, *light.ends, math.inf)) if light.ends else repeat((-math.inf, math.inf))
+                for tile, depths in zip(light.tiles, cascades, strict=False):
+                    _draw_tile(frame, atlas, tile, visible.view, depths)
             write_shadow_uniforms(visible.buffer.shadows, lights, visible.view.eye, largest_radius)
             maps.append((visible.buffer.shadows, atlas.image))
         atlas.image.transition(encoder.commands, "sampled")
@@ -65,20 +69,37 @@ class ShadowPass(RenderPass):
             self._atlas = None
 
 
-def _draw_tile(frame: FrameContext, atlas: Atlas, tile: Tile, camera: View) -> None:
+def _draw_tile(frame: FrameContext, atlas: Atlas, tile: Tile, camera: View, depths: tuple[float, float]) -> None:
+    """A map that changes in every frame gets only the casters that matter to this camera.
+
+    One that outlasts a move of the camera gets all of them, so that it need not be drawn again for the next.
+    """
     graph, encoder = frame.gpu_scene.graph, frame.encoder
-    casters = build_draw_list(graph, cull(graph.items, tile.view, graph.items.casts_shadows))
+    items, casting = graph.items, cull(graph.items, tile.view, graph.items.casts_shadows)
+    casters = build_draw_list(graph, casting)
     # Billboards face the camera, also while they are drawn from the light.
     faced = camera if any(group.batch.flags.is_billboard for group in casters.groups) else tile.view
     projection = tile.view.view_projection(faced.eye)
     key = (projection.tobytes(), faced.eye.tobytes(), faced.axes.tobytes(), _casters_key(graph, casters))
-    if atlas.holds(tile, key):
-        return
+    held, seen = (
+        atlas.contents(tile),
+        (camera.eye.tobytes(), camera.axes.tobytes(), camera.window, depths, items.widest_line),
+    )
+    is_lasting = held.is_lasting
+    if held.key == key:
+        held.is_lasting = is_lasting = is_lasting or held.camera != seen
+        if held.is_whole or held.camera == seen:
+            return
+    receivers = Receivers(camera, items.widest_line + 1, tile.view, depths)
+    needed = casting if is_lasting else casting[~receivers.are_missed_by(items.spheres[:, casting])]
+    if len(needed) < len(casting) or graph.assets.gpu.device.profile.culls_clusters:
+        rejects = None if is_lasting else lambda spheres, _: receivers.are_missed_by(spheres)
+        casters = build_draw_list(graph, needed, ClusterTest(tile.view, False, rejects))
     visible = frame.visibility.upload(frame.scene, graph, faced, casters, projection)
     with encoder.begin_pass(Attachments(depth=Attachment(atlas.image, (0.0,), layer=tile.layer), area=tile.area)):
         for group in casters.groups:
             visible.draw(encoder, group, group.batch.shaders.depth_only, NO_LIGHTS, _CASTER_STATE)
-    atlas.remember(tile, key)
+    atlas.remember(tile, TileContents(key, seen, not receivers.has_culled, is_lasting=held.key == key))
 
 
 def _casters_key(graph: GpuGraph, casters: DrawList) -> object:

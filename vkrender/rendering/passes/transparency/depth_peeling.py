@@ -41,10 +41,11 @@ class DepthPeeling:
         shadows: ShadowMaps | None,
         constants: Constants,
         color: Image,
+        depth: Image,
     ) -> None:
         encoder, area = frame.encoder, visible.view.area
         inputs = self._bindings.pass_inputs(encoder.commands, shadows, frame.products.get("transmission source"))
-        previous = frame.attachments.depth(self._samples)
+        previous = depth
         for layer in range(self._layers):
             peeled = frame.attachments.depth(self._samples, f"peeled depth {layer % 2}")
             previous.transition(encoder.commands, "sampled")

@@ -57,8 +57,9 @@ class FragmentLists:
         shadows: ShadowMaps | None,
         constants: Constants,
         color: Image,
+        depth: Image,
     ) -> None:
-        encoder, depth = frame.encoder, frame.attachments.depth(self._samples)
+        encoder = frame.encoder
         bands = self._split(_covered_area(visible, groups))
         heads = frame.attachments.color("list heads", "R32_UINT", "storage")
         lists = BufferRange(self._counter, 0, 4), heads, *self._images_for(bands[0])

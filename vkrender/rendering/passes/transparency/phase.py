@@ -24,6 +24,7 @@ class ExactMethod(Protocol):
         shadows: ShadowMaps | None,
         constants: Constants,
         color: Image,
+        depth: Image,
     ) -> None:
         """Blend the groups into `color`, in passes of its own."""
 
@@ -53,13 +54,19 @@ class Transparency:
         visible.draw_shaded(frame.encoder, groups, constants + DEPTH_BIAS * _are_screen_aligned(groups))
 
     def draw_exact(
-        self, frame: FrameContext, visible: VisibleSet, shadows: ShadowMaps | None, constants: Constants, color: Image
+        self,
+        frame: FrameContext,
+        visible: VisibleSet,
+        shadows: ShadowMaps | None,
+        constants: Constants,
+        color: Image,
+        depth: Image,
     ) -> None:
         """This ends the open render pass."""
         visible.draw_shaded(frame.encoder, _translucent(visible, writes_depth=True), constants)
         frame.encoder.end_pass()
         self._method = self._method or self._choose_method()
-        self._method.draw(frame, visible, _translucent(visible, writes_depth=False), shadows, constants, color)
+        self._method.draw(frame, visible, _translucent(visible, writes_depth=False), shadows, constants, color, depth)
 
     def _choose_method(self) -> ExactMethod:
         device = self._bindings.gpu.device
