@@ -34,9 +34,12 @@ class Buffer:
         return block.mapped[offset : offset + self.size]
 
     def read(self) -> Array:
-        """Return `mapped`, after making the device's writes visible to the host."""
-        self._allocator.invalidate(self._allocation)
+        self.invalidate()
         return self.mapped
+
+    def invalidate(self) -> None:
+        """Make the device's writes visible in `mapped`."""
+        self._allocator.invalidate(self._allocation)
 
     def texel_view(self, format_name: str) -> Handle:
         """Return the view through which a shader reads this as a texel buffer."""

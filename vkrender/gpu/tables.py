@@ -29,6 +29,7 @@ class Table:
         self._allocator, self._queue, self._scatter_shader = gpu.allocator, gpu.queue, gpu.scatter_shader
         self._uses, self._row_size, self._what = tuple({use, "storage"}), row_size, what
         self._ranges = Ranges()
+        self._fitted = 0
         self._pending: dict[int, Array] = {}
         units = {"maxBufferSize": 1, "maxMemoryAllocationSize": 1, **_LIMITS_OF_USE.get(use, {})}
         self._most_rows, self._limit = min(
@@ -58,7 +59,9 @@ class Table:
 
     def flush(self) -> None:
         """Upload the rows that were added or replaced."""
-        self._fit(self._ranges.end)
+        if self._fitted != self._ranges.end:
+            self._fit(self._ranges.end)
+            self._fitted = self._ranges.end
         if not self._pending:
             return
         firsts = sorted(self._pending)

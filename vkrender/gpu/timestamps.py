@@ -35,6 +35,8 @@ class Timestamps:
 
     def read(self) -> list[int] | None:
         """Return the ticks of a submission that has finished, or None if the driver did not write them all."""
+        if 0 < self.count <= _IN_A_POOL:
+            return self._device.read_queries(self._pools[0], 0, self.count)
         ticks: list[int] = []
         for pool, first in zip(self._pools, range(0, self.count, _IN_A_POOL), strict=False):
             if (values := self._device.read_queries(pool, 0, min(self.count - first, _IN_A_POOL))) is None:

@@ -78,6 +78,9 @@ def download_image(commands: CommandBuffer, image: Image, target: Buffer, offset
     """Copy the top level, with no padding. `target.read()` has it once the submission has finished."""
     image.transition(commands, "copy source")
     layout = barriers.layout("copy source")
-    region = vk.ffi.new("VkBufferImageCopy*", (offset, 0, 0, image.subresource(0), (0, 0, 0), image.level_size(0)))
+    if (region := image.cache.get("download")) is None:
+        whole = 0, 0, 0, image.subresource(0), (0, 0, 0), image.level_size(0)
+        region = image.cache["download"] = vk.ffi.new("VkBufferImageCopy*", whole)
+    region.bufferOffset = offset
     vk.CmdCopyImageToBuffer(commands.handle, image.handle, layout, target.handle, 1, region)
     commands.barrier(("copies",), ("host", "copies"))

@@ -16,7 +16,7 @@ from vkrender.rendering.attachment_pool import SAMPLE_COUNTS
 from vkrender.rendering.encoder import FrameEncoder
 from vkrender.rendering.frame import Frame
 from vkrender.rendering.passes.base import PassSettings
-from vkrender.rendering.request import RenderRequest
+from vkrender.rendering.request import COLOR_ALONE, RenderRequest
 from vkrender.rendering.targets import Offscreen
 from vkrender.rendering.view import Cameras
 from vkrender.scene.node import Node
@@ -92,13 +92,13 @@ class Renderer:
         """The `DeviceInfo` of the device that draws."""
         return self._gpu.device.info
 
-    def render(self, scene: Scene, camera: Cameras, outputs: Sequence[str] = ("color",)) -> Frame:
+    def render(self, scene: Scene, camera: Cameras, outputs: Sequence[str] = COLOR_ALONE) -> Frame:
         """Draw `scene` as the node `camera` sees it. A list of `Viewport`s puts several cameras in one frame."""
         with self._frame_lock():
             instrumentation.begin_frame(self._gpu, scene, self._target.size, self._samples, in_window=False)
             return self._capture(RenderRequest.single(scene, camera, self._target, outputs))
 
-    def render_views(self, scene: Scene, camera: Node, poses: ArrayLike, outputs: Sequence[str] = ("color",)) -> Frame:
+    def render_views(self, scene: Scene, camera: Node, poses: ArrayLike, outputs: Sequence[str] = COLOR_ALONE) -> Frame:
         """Draw from each of N×4×4 camera-to-world `poses`, faster than one by one. Each array gains a leading N."""
         with self._frame_lock():
             instrumentation.begin_frame(self._gpu, scene, self._target.size, self._samples, in_window=False)

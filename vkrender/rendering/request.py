@@ -17,6 +17,8 @@ from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.spatial import affine
 
+COLOR_ALONE = ("color",)
+
 _as_scene: checks.Check[Scene] = checks.instance_of(Scene)
 _as_output = checks.one_of(*OUTPUTS)
 
@@ -38,7 +40,7 @@ class RenderRequest:
 
     @classmethod
     def single(
-        cls, scene: Scene, cameras: Cameras, target: Target, outputs: Sequence[str] = ("color",)
+        cls, scene: Scene, cameras: Cameras, target: Target, outputs: Sequence[str] = COLOR_ALONE
     ) -> RenderRequest:
         """Ask for one image, of one camera or of several viewports."""
         request = cls(scene, target, outputs)
@@ -65,6 +67,8 @@ class RenderRequest:
 
 
 def _output_names(outputs: Sequence[str]) -> tuple[str, ...]:
+    if outputs is COLOR_ALONE:
+        return COLOR_ALONE
     names = [_as_output(name, "each of the outputs") for name in ([outputs] if isinstance(outputs, str) else outputs)]
     if not names:
         raise ValueError(f"outputs must name at least one of {checks.listing(OUTPUTS)}")

@@ -76,6 +76,9 @@ class Offscreen:
         self._images: dict[str, Image] = {}
         self._readbacks: dict[str, Buffer] = {}
         self._arrays: dict[str, Array] = {}
+        self._texels: dict[str, Array] = {}
+        """Views of the readback buffers, with an image for each slot."""
+        self._laid_out_for: object = None
         self._in_flight: list[tuple[CommandBuffer, int]] = []
 
     def retire(self) -> None:
@@ -90,16 +93,27 @@ class Offscreen:
         self._times_on_host = self._gpu.device.profile.times_on_host and (
             self._count > 1 or not instrumentation.listener
         )
+        if (outputs, shape) != self._laid_out_for:
+            self._lay_out(outputs)
+            self._laid_out_for = outputs, shape
+        size = (*shape, self.size[1], self.size[0])
+        self._arrays = {name: np.empty(size, OUTPUTS[name].given) for name in outputs}
+
+    def _lay_out(self, outputs: tuple[str, ...]) -> None:
+        """Give each output a slot in its readback buffer for each image that can be in flight."""
         fitting = _BYTES_IN_A_SUBMIT // sum(self._strides[name] for name in outputs)
         self._batch = max(min(fitting, _IMAGES_IN_A_SUBMIT, self._count), 1)
         self._slots = self._batch * (FRAMES_IN_FLIGHT if self._count > self._batch else 1)
+        width, height = self.size
         for name in outputs:
-            old, size = self._readbacks.get(name), self._slots * self._strides[name]
-            if old is None or old.size < size:
-                self._readbacks[name] = Buffer(self._gpu.allocator, size, "readback")
+            old, (_, stored, _, channels), stride = self._readbacks.get(name), OUTPUTS[name], self._strides[name]
+            if old is None or old.size < self._slots * stride:
+                self._readbacks[name] = Buffer(self._gpu.allocator, self._slots * stride, "readback")
                 if old is not None:
                     self._gpu.queue.retire(old.destroy)
-        self._arrays = {name: np.empty((*shape, *self.size[::-1]), OUTPUTS[name].given) for name in outputs}
+            shape = (self._slots, height, width, *stored.shape)
+            steps = (stride, width * stored.itemsize, stored.itemsize, stored.base.itemsize)
+            self._texels[name] = np.ndarray(shape, stored.base, self._readbacks[name].mapped, 0, steps)[..., channels]
 
     def add_device_time(self, ms: float) -> None:
         if self._delivered < self._batch:  # After the first submit, the host's clock counts it.
@@ -151,15 +165,13 @@ class Offscreen:
             self._gpu_ms += commands.timer_ms
         elif first + self._batch >= self._count:
             self._gpu_ms += 1000 * (time.perf_counter() - self._first_submit)
-        (width, height), count = self.size, min(self._batch, self._count - first)
+        slot, count = first % self._slots, min(self._batch, self._count - first)
         with instrumentation.stage("read-back"):
             for name, array in self._arrays.items():
-                (_, stored, given, channels), stride = OUTPUTS[name], self._strides[name]
-                shape = (count, height, width, *stored.shape)
-                steps = (stride, width * stored.itemsize, stored.itemsize, stored.base.itemsize)
-                memory, offset = self._readbacks[name].read(), first % self._slots * stride
-                texels: Array = np.ndarray(shape, stored.base, memory, offset, steps)
-                array.reshape(-1, height, width, *given.shape)[first : first + count] = texels[..., channels]
+                self._readbacks[name].invalidate()
+                texels = self._texels[name]
+                images = array if array.ndim == texels.ndim else array[None]
+                images[first : first + count] = texels[slot : slot + count]
 
 
 class Onscreen:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,13 @@ from vkrender.gpu.attachments import Rectangle
 from vkrender.scene.access import graph_of, row_of
 from vkrender.scene.cameras import Camera, PerspectiveCamera, Window
 from vkrender.scene.node import Node
-from vkrender.spatial.vectors import basis
+from vkrender.spatial.vectors import Vector, basis
 
 NEAR_PLANE = 4
 
+_PIXEL_BASIS = ((1.0, 0.0, 0.0), (0.0, -1.0, 0.0), (0.0, 0.0, -1.0))
 _side = checks.integer(1)
+_as_node: checks.Check[Node] = checks.instance_of(Node)
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,22 @@ Cameras = Node | Viewport | Sequence[Viewport]
 class View:
     """`axes` has the columns right, up and back. `near` and `far` are None until `fit`, if the camera leaves them."""
 
-    def __init__(self, area: Rectangle, eye: Array, axes: Array, window: Window, is_perspective: bool) -> None:
-        self.area, self.eye, self.axes, self.window, self.is_perspective = area, eye, axes, window, is_perspective
+    def __init__(
+        self, area: Rectangle, position: Vector, basis: Sequence[Vector], window: Window, is_perspective: bool
+    ) -> None:
+        self.area, self.window, self.is_perspective = area, window, is_perspective
+        self.position, self.basis = position, basis
+        """The same as `eye` and the columns of `axes`, in plain floats. For one view, those are faster than NumPy."""
         self.near: float | None = None
         self.far: float | None = None
+
+    @cached_property
+    def eye(self) -> Array:
+        return np.array(self.position)
+
+    @cached_property
+    def axes(self) -> Array:
+        return np.array(self.basis).T
 
     @classmethod
     def of(cls, camera: Node, area: Rectangle, pose: Array | None = None) -> View:
@@ -60,14 +74,14 @@ class View:
         _, up, back, eye = pose[:3].T.tolist()
         if not any(up) or not any(back):
             raise ValueError("the camera has a scale of zero, so it looks nowhere")
-        view = cls(area, np.array(eye), np.array(basis(back, up)).T, lens.window(*area[2:]), lens.is_perspective)
+        view = cls(area, eye, basis(back, up), lens.window(*area[2:]), lens.is_perspective)
         view.near, view.far = lens.near, lens.far
         return view
 
     @classmethod
     def of_pixels(cls, width: int, height: int) -> View:
         """Return the overlay's view: x and y are pixels from the top left, and z runs from 0, nearest, to 1."""
-        view = cls((0, 0, width, height), np.zeros(3), np.diag([1.0, -1.0, -1.0]), (0, width, -height, 0), False)
+        view = cls((0, 0, width, height), (0.0, 0.0, 0.0), _PIXEL_BASIS, (0, width, -height, 0), False)
         view.near, view.far = 0.0, 1.0
         return view
 
@@ -80,18 +94,28 @@ class View:
         """Return the frustum, widened by `margin` pixels. A row times (x, y, z, 1, radius) is negative if outside."""
         left, right, bottom, top = self.window
         across, down = margin * (right - left) / self.area[2], margin * (top - bottom) / self.area[3]
-        sides = ((1, 0, left - across), (-1, 0, -right - across), (0, 1, bottom - down), (0, -1, -top - down))
+        left, right, bottom, top = left - across, right + across, bottom - down, top + down
         if self.is_perspective:
-            rows = [(x / (n := math.hypot(1, edge)), y / n, edge / n, 0.0) for x, y, edge in sides]
+            a, b, c, d = (
+                1 / math.hypot(1, left),
+                1 / math.hypot(1, right),
+                1 / math.hypot(1, bottom),
+                1 / math.hypot(1, top),
+            )
+            rows = [
+                (a, 0.0, a * left, 0.0),
+                (-b, 0.0, -b * right, 0.0),
+                (0.0, c, c * bottom, 0.0),
+                (0.0, -d, -d * top, 0.0),
+            ]
         else:
-            rows = [(x, y, 0.0, -edge) for x, y, edge in sides]
+            rows = [(1.0, 0.0, 0.0, -left), (-1.0, 0.0, 0.0, right), (0.0, 1.0, 0.0, -bottom), (0.0, -1.0, 0.0, top)]
         rows.append((0.0, 0.0, -1.0, -(self.near or 0)))
         if self.far not in (None, math.inf):
             rows.append((0.0, 0.0, 1.0, self.far or 0))
-        (a, b, c), (d, e, f), (g, h, i) = self.axes.tolist()
-        eye_x, eye_y, eye_z = self.eye.tolist()
+        ((a, d, g), (b, e, h), (c, f, i)), (eye_x, eye_y, eye_z) = self.basis, self.position
         entries: list[float] = []
-        for u, v, w, offset in rows:  # For so few rows, plain Python is faster than NumPy.
+        for u, v, w, offset in rows:
             x, y, z = a * u + b * v + c * w, d * u + e * v + f * w, g * u + h * v + i * w
             entries += x, y, z, offset - x * eye_x - y * eye_y - z * eye_z, 1.0
         return np.array(entries).reshape(-1, 5)
@@ -118,22 +142,28 @@ class View:
 
     def view_projection(self, origin: Array | None = None) -> Array:
         """Return the matrix from world axes about the eye, or `origin`, to clip space: y down, depth reversed."""
-        assert self.near is not None
-        assert self.far is not None
-        (left, right, bottom, top), near, far = self.window, self.near, self.far
-        width, height = right - left, top - bottom
-        x, y = (right + left) / width, (top + bottom) / height
-        if self.is_perspective:
-            slope = near / (far - near)
-            rows = [(2 / width, 0, x, 0), (0, -2 / height, -y, 0), (0, 0, slope, near * (1 + slope)), (0, 0, -1, 0)]
-        else:
-            slope = 1 / (far - near or 1)
-            rows = [(2 / width, 0, 0, -x), (0, -2 / height, 0, y), (0, 0, slope, far * slope), (0, 0, 0, 1)]
-        matrix = np.array(rows)
-        matrix[:, :3] = matrix[:, :3] @ self.axes.T
+        matrix = np.array(self.view_projection_columns()).reshape(4, 4).T
         if origin is not None:
             matrix[:, 3] += matrix[:, :3] @ (origin - self.eye)
         return matrix
+
+    def view_projection_columns(self) -> list[float]:
+        """Return the 16 entries of `view_projection()`, column by column."""
+        assert self.near is not None
+        assert self.far is not None
+        (left, right, bottom, top), near, far = self.window, self.near, self.far
+        across, down = 2 / (right - left), -2 / (top - bottom)
+        x, y = (right + left) / (right - left), (top + bottom) / (top - bottom)
+        entries: list[float] = []
+        if self.is_perspective:
+            slope = near / (far - near)
+            for u, v, w in zip(*self.basis, strict=True):
+                entries += across * u + x * w, down * v - y * w, slope * w, -w
+            return [*entries, 0.0, 0.0, near * (1 + slope), 0.0]
+        slope = 1 / (far - near or 1)
+        for u, v, w in zip(*self.basis, strict=True):
+            entries += across * u, down * v, slope * w, 0.0
+        return [*entries, -x, y, far * slope, 1.0]
 
     def project(self, points: Array) -> Array:
         """Return the x, y and depth of world points. The view's top-left corner is (0, 0), and the unit is a pixel."""
@@ -154,8 +184,8 @@ class View:
 
     def ray(self, x: float, y: float) -> tuple[Array, Array]:
         """Return the origin and the direction of the ray through a point of the image. Its depth grows by 1."""
-        at_origin = copy.copy(self)  # A direction found far from the origin would lose its precision.
-        at_origin.eye = np.zeros(3)
+        # A direction found far from the origin would lose its precision.
+        at_origin = View(self.area, (0.0, 0.0, 0.0), self.basis, self.window, self.is_perspective)
         start, end = at_origin.unproject(x, y, (0.0, 1.0))
         return self.eye + start, end - start
 
@@ -172,7 +202,7 @@ class View:
 
 
 def views_of(cameras: Cameras, width: int, height: int) -> list[View]:
-    if not isinstance(cameras, Viewport | list | tuple):
+    if not isinstance(cameras, (Viewport, list, tuple)):
         return [View.of(cameras, (0, 0, width, height))]  # type: ignore[arg-type]
     if not cameras:
         raise ValueError("there must be at least one viewport")
@@ -205,7 +235,7 @@ def project(points: ArrayLike, camera: Node, width: int, height: int) -> Array:
 def _lens(camera: Node) -> Camera:
     if isinstance(camera, Camera):
         raise TypeError("camera must be a node: use the one that scene.add(camera) gives")
-    lens = checks.instance_of(Node)(camera, "camera").content
+    lens = _as_node(camera, "camera").content
     if not isinstance(lens, Camera):
         raise TypeError(f"camera must be a node that holds a camera, not {camera!r}")
     return lens

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import struct
+
 import numpy as np
 
 from vkrender.common.checks import Array
@@ -19,6 +21,8 @@ LINEAR_OUTPUT: Constants = (("IS_RAW", True),)
 NO_LIGHTS: Constants = (("FIXED_LIGHT_COUNT", 0),)
 
 _LARGEST_EXPOSURE = 2.0**100  # A float can hold this.
+# These write viewProjection and cameraAxes, and then eye, perspective and eyeRemainder, which effects fix in place.
+_CAMERA, _EYE, _VECTOR, _PAIR = map(struct.Struct, ("16f" + "3f4x" * 3, "7f", "3f", "2f"))
 
 
 class ViewUniforms:
@@ -26,31 +30,34 @@ class ViewUniforms:
 
     def __init__(self) -> None:
         block = np.zeros(1, block_layout(VIEW_SET))
-        self._bytes = block.view(np.uint8)
+        self._memory = block.view(np.uint8).data
+        self._eye_at, self._size_at = (block_layout(VIEW_SET).fields[name][1] for name in ("eye", "viewportSize"))  # type: ignore[index]
         self._fields: dict[str, Array] = {name: block[name] for name in block.dtype.names or ()}
         self._lights = block["lights"][0]
         self._light_positions = self._lights["position"]
         self._used = 0
         self._settings: tuple[object, ...] = ()
 
-    def of(self, scene: Scene, view: View, lights: Lights, projection: Array | None) -> Array:
+    def of(self, scene: Scene, view: View, lights: Lights, projection: Array | None) -> memoryview:
         """Return the bytes that are in use. They are valid until the next call."""
         frame, background = self._fields, scene.background
         fog = scene.fog and (scene.fog, scene.fog._edits)
         if (settings := (scene._edits, fog, lights.edits)) != self._settings:
             self._describe(scene, lights)
             self._settings = settings
-        frame["viewProjection"][0] = (view.view_projection() if projection is None else projection).T
-        frame["cameraAxes"][0, :, :3] = view.axes.T
-        frame["eye"][0] = view.eye
-        frame["eyeRemainder"][0] = view.eye - frame["eye"][0]
-        frame["perspective"][0] = view.is_perspective
-        frame["viewportSize"][0] = view.area[2:]
-        self._light_positions[: len(lights.positions)] = lights.positions - view.eye
+        (x, y, z), (right, up, back), block = view.position, view.basis, self._memory
+        matrix = view.view_projection_columns() if projection is None else projection.T.ravel().tolist()
+        _CAMERA.pack_into(block, 0, *matrix, *right, *up, *back)
+        rounded = _VECTOR.unpack(_VECTOR.pack(x, y, z))
+        _EYE.pack_into(
+            block, self._eye_at, *rounded, view.is_perspective, x - rounded[0], y - rounded[1], z - rounded[2]
+        )
+        _PAIR.pack_into(block, self._size_at, *view.area[2:])
+        self._light_positions[: len(lights.positions)] = lights.positions - view.position
         if isinstance(background, Skybox):
             frame["environmentAxes"][0, :, :3] = turn = affine.rotation_matrices(np.array(background.rotation))
             frame["skyRays"][0, :, :3] = view.sky_rays().T @ turn
-        return self._bytes[: self._used]
+        return block[: self._used]
 
     def _describe(self, scene: Scene, lights: Lights) -> None:
         frame, gamma = self._fields, scene.color_space == "gamma"
@@ -62,7 +69,7 @@ class ViewUniforms:
             frame["fogRange"][0], frame["fogDensity"][0] = (fog.start, fog.end), fog.density
         frame["lightCount"][0] = count = len(lights.records)
         self._lights[:count] = lights.records
-        self._used = len(self._bytes) - self._lights[count:].nbytes  # The lights come last.
+        self._used = len(self._memory) - self._lights[count:].nbytes  # The lights come last.
 
 
 def scene_constants(scene: Scene, lights: Lights, specializes_lights: bool) -> Constants:

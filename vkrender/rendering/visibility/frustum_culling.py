@@ -13,6 +13,8 @@ from vkrender.rendering.resources.batches import Phase
 from vkrender.rendering.resources.draw_items import DrawItems
 from vkrender.rendering.view import NEAR_PLANE, View
 
+_FEW = 4096
+
 
 def cull(items: DrawItems, view: View, among: Array | None = None) -> Array:
     """Return the indices of the items in view, in drawing order. This also fits the view's depth range to them."""
@@ -33,6 +35,9 @@ def cull(items: DrawItems, view: View, among: Array | None = None) -> Array:
 
 def are_inside(planes: Array, spheres: Array) -> Array:
     """Return whether each column of `spheres` reaches inside all of a view's `planes`."""
+    if spheres.shape[1] <= _FEW:
+        is_inside: Array = np.minimum.reduce(planes.dot(spheres)) >= 0
+        return is_inside
     found = np.empty(spheres.shape[1], bool)
     for some in pieces(len(found)):
         np.greater_equal(np.minimum.reduce(product(planes, spheres[:, some])), 0, out=found[some])

@@ -27,12 +27,12 @@ class ViewBuffer:
         self._held_draws: Array | None = None
         self._described: object = None
 
-    def write(self, graph: GpuGraph, uniforms: Array, draw_list: DrawList) -> None:
+    def write(self, graph: GpuGraph, uniforms: memoryview, draw_list: DrawList) -> None:
         """No pending work may be using this buffer."""
         is_new = self._uniforms is None
         if draw_list.draws is not self._held_draws:
             self._write_draws(draw_list)
-        self._mapped[: len(uniforms)] = uniforms.data
+        self._mapped[: len(uniforms)] = uniforms
         device = self._bindings.gpu.device
         if is_new:
             self.descriptors = self._bindings.view.allocate([self._uniforms, *graph.tables()])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.rendering.passes.shadows.bounds import Depths, ShadowBounds
 from vkrender.rendering.view import View
-from vkrender.spatial.vectors import basis
+from vkrender.spatial.vectors import Vector, basis
 
 _MOST_CASCADES = 5  # include/shadows.glsl holds the ends of all but the last in a vec4.
 _BORDER = 4  # This many texels around a tile are kept clear for the filter.
@@ -38,14 +39,17 @@ def local_light(
     else:
         directions, slope, size = list(_CUBE_FACES), 1.0, size // 2
     slope *= size / (size - 2 * _BORDER)
-    views = [View((0, 0, size, size), position, _axes(way), (-slope, slope, -slope, slope), True) for way in directions]
+    views = [
+        View((0, 0, size, size), position.tolist(), _basis(way), (-slope, slope, -slope, slope), True)
+        for way in directions
+    ]
     for view in views:
         view.far = reach if 0 < reach < math.inf else None
     return LightViews(views)
 
 
 def cascades(axis: Array, bounds: ShadowBounds, camera: View, depths: Depths, size: int) -> LightViews:
-    axes = _axes(tuple(axis))
+    axes = np.array(_basis(tuple(axis.tolist()))).T
     whole = _bounding_box(bounds.casters, axes)
     # The ground extends the box only towards the light, where it may stand above the other objects.
     subjects = _bounding_box(bounds.subjects, axes).clip(*whole)
@@ -111,8 +115,8 @@ def _bounding_cone(spheres: Array, tip: Array) -> tuple[Array, float]:
     return fitted(np.round(axis * 8 / angle))
 
 
-def _axes(direction: tuple[float, ...]) -> Array:
-    return np.array(basis(tuple(-value for value in direction), (0, 1, 0))).T
+def _basis(direction: tuple[float, ...]) -> Sequence[Vector]:
+    return basis(tuple(-value for value in direction), (0, 1, 0))
 
 
 def _orthographic_view(axes: Array, box: Array, size: int) -> View:
@@ -124,7 +128,9 @@ def _orthographic_view(axes: Array, box: Array, size: int) -> View:
     side = _quantize(max(extent[:2].max(), extent[2] * 1e-9, 1e-30) * size / (size - 2 * _BORDER - 2))
     steps = np.array([side / size, side / size, side / 4])
     eye = np.round((*box[:, :2].mean(axis=0), box[0, 2] - side / 4) / steps) * steps
-    view = View((0, 0, size, size), axes @ eye, axes, (-side / 2, side / 2, -side / 2, side / 2), False)
+    view = View(
+        (0, 0, size, size), (axes @ eye).tolist(), axes.T.tolist(), (-side / 2, side / 2, -side / 2, side / 2), False
+    )
     view.near, view.far = -_quantize(extent[2] + side / 2), 0.0
     return view
 

@@ -80,10 +80,10 @@ def _draw_tile(frame: FrameContext, atlas: Atlas, tile: Tile, camera: View, dept
     # Billboards face the camera, also while they are drawn from the light.
     faced = camera if any(group.batch.flags.is_billboard for group in casters.groups) else tile.view
     projection = tile.view.view_projection(faced.eye)
-    key = (projection.tobytes(), faced.eye.tobytes(), faced.axes.tobytes(), _casters_key(graph, casters))
+    key = (projection.tobytes(), faced.position, faced.basis, _casters_key(graph, casters))
     held, seen = (
         atlas.contents(tile),
-        (camera.eye.tobytes(), camera.axes.tobytes(), camera.window, depths, items.widest_line),
+        (camera.position, camera.basis, camera.window, depths, items.widest_line),
     )
     is_lasting = held.is_lasting
     if held.key == key:
