@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.drivers import limit
+from tests.drivers import limit, record_calls
 from tests.helpers import flat_scene, unlit
 from tests.release import stored
 from tests.release.scenes import SCENES
@@ -66,6 +66,18 @@ def test_tables_grow_and_shrink_and_a_large_upload_is_staged(renderers):
 
 
 @needs_shim
+def test_scattered_edits_and_reused_commands_are_recorded(gpu, monkeypatch):
+    scene, camera = flat_scene()
+    nodes = scene.add_many(vr.shapes.box(0.1), unlit(), np.zeros((300, 3)))
+    dispatches, bundles = (record_calls(monkeypatch, name) for name in ("CmdDispatch", "CmdExecuteCommands"))
+    with vr.Renderer(8, 8) as renderer:
+        for _ in range(6):
+            nodes[::2].translate((0.01, 0, 0))
+            renderer.render(scene, camera)
+    assert len(dispatches) == 5
+    assert bundles
+
+
 def test_a_timestamp_that_was_not_written_is_a_missing_figure(renderers):
     scene, camera = scenes.layers()
     with vr.Profiler(warm_up=0) as profiler:

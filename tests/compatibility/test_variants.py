@@ -2,8 +2,11 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 import vkrender as vr
 from tests.compatibility.random_scenes import random_scene
+from tests.drivers import with_profile
 from tests.helpers import flat_scene, unlit
 from tests.simulation.scenes import layers
 from vkrender.gpu.pipelines import Pipelines
@@ -19,7 +22,26 @@ OP_NAME = 5
 
 def identity(code):
     """Editing a shader keeps its names, so they tell which one it was."""
-    return tuple(operands for opcode, operands in instructions(code) if opcode == OP_NAME)
+    return frozenset(operands[1:] for opcode, operands in instructions(code) if opcode == OP_NAME)
+
+
+def outline():
+    """Lines in one plane, lit by an environment."""
+    scene, camera = flat_scene(environment=vr.Texture(np.ones((2, 4, 3))))
+    square = vr.Mesh([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], topology="lines")
+    scene.add(square, unlit())
+    scene.add(vr.shapes.box(), vr.PhongMaterial(environment_lighting=True))
+    return scene, camera
+
+
+def crowded():
+    """A wall before many triangles, and textured glass before a glow."""
+    scene, camera = flat_scene()
+    scene.add(vr.shapes.plane(9), unlit())
+    scene.add_many(vr.shapes.sphere(0.1, segments=32, rings=16), unlit(), np.tile((0, 0, -1), (40, 1)))
+    for z, mode in enumerate(("add", "blend"), 1):
+        scene.add(vr.shapes.plane(), unlit(texture=vr.Texture(np.ones((2, 2, 4))), alpha_mode=mode), position=(0, 0, z))
+    return scene, camera
 
 
 def on_screen():
@@ -40,19 +62,27 @@ def test_every_shader_compiles_with_every_constant_varied(monkeypatch, gpu):
         return create(self, program, formats)
 
     monkeypatch.setattr(Pipelines, "_create", record)
-    for samples, without, seeds in ((1, "", range(8)), (4, "", range(8, 16)), (4, "all", range(16, 24))):
+    for samples, without, seeds in (
+        (1, "", range(8)),
+        (4, "", range(8, 16)),
+        (4, "all", range(16, 24)),
+        (1, "all", ()),
+    ):
         monkeypatch.setenv("VKRENDER_WITHOUT", without)
+        with_profile(monkeypatch, culls_occluded=True, specializes_lights=not without)
         with vr.Renderer(32, 32, samples=samples) as renderer:
             for seed in seeds:
                 assert renderer.render(*random_scene(seed), ALL_OUTPUTS[:: 1 + seed % 2]).stats.nodes_drawn >= 5
-            for build in (layers, on_screen):
+            for build in (layers, on_screen, outline, crowded):
                 assert renderer.render(*build()).stats.draw_calls >= 2
 
     names = {path.stem for path in library._SPIRV.glob("*.spv") if "by-quads" not in path.name}
-    names -= {"depth_peel_per_sample.frag"} if gpu.name.startswith("Apple") else set()
-    assert {name for name in names if identity(library.shader(name)) not in compiled} == set()
+    names -= {"scatter.comp"}  # test_features.py runs it.
+    # A wrapper is compiled together with a material.
+    assert {name for name in names if not any(identity(library.shader(name)) <= each for each in compiled)} == set()
     declared = {constant for name in names for constant in reflect(library.shader(name)).constants} - PER_DRIVER
     # A constant that is only ever set to one value has its default in the other pipelines.
     only_set_when_used = {"TRANSMITS", "HAS_SHEEN", "HAS_CLEARCOAT", "HAS_OWN_SPECULAR", "IS_RAW", "VKR_BIASES_DEPTH"}
+    only_set_when_used |= {"FIXED_LIGHT_COUNT", "DEPTH_SAMPLES"}
     unvaried = {name for name in declared if len(values[name]) < (1 if name in only_set_when_used else 2)}
-    assert unvaried - {"IS_EFFECT"} == set()  # test_effects.py turns that one on.
+    assert unvaried == {"IS_EFFECT", "FIXED_LIGHT_KINDS"}  # test_effects.py turns on the first, and nothing the second.

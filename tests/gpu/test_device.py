@@ -62,8 +62,8 @@ def test_devices_lists_the_one_in_use(gpu):
 def test_memory_types_of_a_discrete_gpu():
     local, visible, coherent, cached = 1, 2, 4, 8
     flags = [0, local | visible | coherent, local, visible | coherent, visible | cached]
-    best = {purpose: memory_types(flags, 0b11111, purpose)[0] for purpose in ("device", "upload", "readback")}
-    assert best == {"device": 2, "upload": 3, "readback": 4}
+    best = {purpose: memory_types(flags, 0b11111, purpose)[0] for purpose in ("device", "upload", "stream", "readback")}
+    assert best == {"device": 2, "upload": 3, "stream": 1, "readback": 4}
     assert memory_types(flags, 0b00101, "upload") == []
 
 
