@@ -106,7 +106,7 @@ def test_a_plain_install_has_each_decoder_that_has_a_wheel(metadata, system, mac
 
 def test_the_wheel_holds_every_shader_compiled(unpacked):
     compiled = {path.stem: path.read_bytes() for path in (unpacked / "vkrender/shading/spirv").glob("*.spv")}
-    sources = {path.name for path in (ROOT / "shaders").rglob("*") if path.suffix in (".vert", ".frag")}
+    sources = {path.name for path in (ROOT / "shaders").rglob("*") if path.suffix in (".vert", ".frag", ".comp")}
     assert set(compiled) == sources | {"pbr-by-quads.frag", "phong-by-quads.frag"}
     assert {int.from_bytes(code[:4], "little") for code in compiled.values()} == {0x07230203}
 

@@ -89,6 +89,14 @@ class Rich(Offscreen):
         return [frame.color, frame.depth, frame.id]
 
 
+class Layered(Offscreen):
+    steps = ("open", "draw", "draw_edited", "close")
+
+    def __init__(self):
+        super().__init__()
+        self.scene.add(vr.shapes.box(), unlit((1, 0, 0, 0.4), cull="none"), position=(0, -0.5, 1))
+
+
 class Onscreen(Story):
     steps = ("open", "draw", "draw_edited", "resize", "change_device", "close")
 

@@ -23,7 +23,13 @@ def sweep(simulator, monkeypatch, result):
 def test_each_call_of_a_renderer_fails(sweep, result):
     assert sweep.run(stories.Offscreen) >= {"CreateDevice", "QueueSubmit", "WaitForFences", "DeviceWaitIdle"}
     if IS_FULL or result != LOST:  # each loss compiles its pipelines again
-        assert "GetQueryPoolResults" in sweep.run(stories.Rich)
+        assert "CreateGraphicsPipelines" in sweep.run(stories.Rich)
+
+
+@pytest.mark.parametrize("result", [DEVICE, *[LOST, HOST] * IS_FULL])
+def test_each_call_of_depth_peeling_fails(sweep, monkeypatch, result):
+    monkeypatch.setenv("VKRENDER_WITHOUT", "fragmentStoresAndAtomics")
+    assert "GetQueryPoolResults" in sweep.run(stories.Layered)
 
 
 @pytest.mark.parametrize("result", [HOST, LOST, SURFACE_LOST, *[DEVICE] * IS_FULL])

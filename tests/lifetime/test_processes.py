@@ -91,7 +91,7 @@ def draw_anew():
     print("drawn", flush=True)
 
 fork_amid("scene.editable.<genexpr>", vr.scene.editable.Watcher, draw_anew, may_wait=True)
-fork_amid("scene.transforms.compose", lambda: (camera.translate((0, 0, 0)), draw()), draw_anew, may_wait=True)
+fork_amid("scene.world_transforms._update_one", lambda: (camera.translate((0, 0, 0)), draw()), draw_anew, may_wait=True)
 fork_amid("gpu.instance.<genexpr>", vr.devices, draw_anew, may_wait=True)
 """
     assert cleanly(DRAW + FORK + code).splitlines() == ["drawn", "done"] * 3

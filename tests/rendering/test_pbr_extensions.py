@@ -140,6 +140,7 @@ def test_sheen_returns_the_integral_of_its_lobe_from_even_light(ball, roughness)
     ("ior", "strength", "color"),
     [(2.42, 1, (1, 1, 1)), (1, 1, (1, 1, 1)), (1.5, 0.5, (4, 1, 0)), (1.5, 0.5, (90, 1, 1)), (0, 1, (0.9, 0.5, 0.1))],
 )
+@pytest.mark.filterwarnings("ignore:specular_color.*uint8")  # 90 could be a byte, and here it is meant to clamp.
 def test_ior_and_specular_set_the_fresnel_term(ball, ior, strength, color):
     material = {"ior": ior, "specular": strength, "specular_color": color}
     f0 = np.minimum(formulas.reflectance(ior) * np.array(color), 1)

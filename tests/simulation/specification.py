@@ -84,7 +84,7 @@ def _each(channels, kinds):
     return [f"{layout}_{kind}" for layout in channels.split() for kind in kinds.split()]
 
 
-# Storage is left out, and so are the packed formats: to begin using one, add it here.
+# The packed formats are left out, and so is most storage: to begin using one, add it here.
 FORMATS = {
     **dict.fromkeys(_each("R8 R8G8 R8G8B8A8 B8G8R8A8", "UNORM"), _BLEND + _BUFFER),
     **dict.fromkeys(_each("R8 R8G8 R8G8B8A8", "SNORM"), _FILTER + _BUFFER),
@@ -97,6 +97,8 @@ FORMATS = {
     # A device may draw into X8_D24_UNORM_PACK32 in place of D32_SFLOAT. We refuse one that does.
     **dict.fromkeys(("D16_UNORM", "D32_SFLOAT"), (*_READ, "DEPTH_STENCIL_ATTACHMENT")),
 }
+FORMATS |= {name: (*FORMATS[name], "STORAGE_IMAGE") for name in _each("R32 R16G16B16A16 R32G32B32A32", "UINT")}
+FORMATS["R32_UINT"] += ("STORAGE_IMAGE_ATOMIC",)
 
 BC_FORMATS = dict.fromkeys(
     _each("BC1_RGB BC1_RGBA BC2 BC3 BC7", "UNORM_BLOCK SRGB_BLOCK")

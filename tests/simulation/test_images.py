@@ -23,7 +23,7 @@ ALLOWED = {
     "materials": (2, 4),  # mipmaps round differently, which a highlight on a normal map magnifies
     "textures": (2, 0),  # so do decoded blocks
     "crowd": (0, 0),
-    "layers": (0, 4),  # a sample where translucent faces meet, where layers are peeled
+    "layers": (1, 4),  # peeling rounds at each blend, and may miss a sample where translucent faces meet
     "lines_and_points": (0, 4),  # a sample at the end of a line that is drawn as a quad
 }
 

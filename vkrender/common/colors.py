@@ -49,12 +49,6 @@ def as_color(value: Any, name: str) -> Color:
     return _as_color(value, name, None)
 
 
-def as_factor(value: Any, name: str) -> Color:
-    """Check a colour that scales a small reflectance, and so may be large."""
-    with known_hdr():
-        return as_color(value, name)
-
-
 def as_albedo(value: Any, name: str) -> Color:
     """Check a physical reflectance, for which large integers can only be bytes."""
     return _as_color(value, name, _LARGEST_FACTOR)

@@ -140,10 +140,11 @@ class CommandBuffer(Commands):
 
     def execute(self, secondary: Any, read_spans: Callable[[], list[TimingSpan]]) -> None:
         """`secondary` is an array of one handle. It has labels of its own, whose times `read_spans` returns."""
-        self.label("upload")  # This parts it from any that ran just before.
+        self.label("upload")  # With a label on each side, it has a span of its own.
         self.end_label()
         vk.CmdExecuteCommands(self.handle, 1, secondary)
         self._executed.append(read_spans)
+        self.label("upload")
 
     def submit(self, queue: Handle) -> None:
         self.end()

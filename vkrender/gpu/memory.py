@@ -74,7 +74,7 @@ class Allocator:
         if not kinds:
             raise DeviceError(f"{device.info.name} has no kind of memory for {purpose} use")
         for kind in kinds:  # A slower heap may have room when a faster one is full.
-            pool = self._pools.setdefault((kind, purpose, is_image), [])
+            pool = self._pools.setdefault((kind, "upload" if purpose == "stream" else purpose, is_image), [])
             if allocation := self._take(pool, requirements) or self._take_from_new_block(
                 pool, kind, purpose, requirements
             ):

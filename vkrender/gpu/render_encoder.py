@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import struct
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -85,9 +84,9 @@ class RenderEncoder:
 
     def set_viewport(self, area: Rectangle, scissor: Rectangle | None = None) -> None:
         if self._is_new("viewport", area):
-            vk.CmdSetViewport(self._handle, 0, 1, _rectangles(area)[0])
-        if self._is_new("scissor", scissor or area):
-            vk.CmdSetScissor(self._handle, 0, 1, _rectangles(scissor or area)[1])
+            vk.CmdSetViewport(self._handle, 0, 1, vk.ffi.new("VkViewport*", (*area, 0, 1)))
+        if self._is_new("scissor", scissor := scissor or area):
+            vk.CmdSetScissor(self._handle, 0, 1, vk.ffi.new("VkRect2D*", (scissor[:2], scissor[2:])))
 
     def clear(self, area: Rectangle, color: Sequence[float]) -> None:
         """Clear the pass's one colour attachment, and its depth, in a rectangle."""
@@ -160,8 +159,3 @@ class RenderEncoder:
             return False
         self._bound[slot] = value
         return True
-
-
-@functools.lru_cache(maxsize=64)
-def _rectangles(area: Rectangle) -> tuple[Any, Any]:
-    return vk.ffi.new("VkViewport*", (*area, 0, 1)), vk.ffi.new("VkRect2D*", (area[:2], area[2:]))

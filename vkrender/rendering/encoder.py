@@ -24,9 +24,8 @@ from vkrender.rendering.resources.bindings import Bindings
 from vkrender.rendering.resources.scenes import GpuScene, SceneCache
 from vkrender.rendering.targets import Offscreen, Outputs, Target
 from vkrender.rendering.view import View
-from vkrender.rendering.visibility.depth_tiles import DepthTiles
 from vkrender.rendering.visibility.frustum_culling import cull
-from vkrender.rendering.visibility.visible_set import Visibility, VisibleSet
+from vkrender.rendering.visibility.visible_set import CulledView, Visibility
 
 _MANY_DRAWS = 100
 
@@ -93,9 +92,9 @@ class FrameEncoder:
                 scene = self._sync(request, image, stats)
             if self._attachments is None:
                 self._gpu.queue.submit()  # The device makes mipmaps while the first frame's pipelines compile.
-            views = self._cull(request, image, scene, stats)
+            culled = self._cull(request, image, scene, stats)
             if outputs := target.acquire(scene.encoding):
-                self._record(request, views, scene, outputs, stats)
+                self._record(request, culled, scene, outputs, stats)
                 target.deliver(outputs)
         return stats
 
@@ -107,35 +106,37 @@ class FrameEncoder:
         stats.cpu_ms += _ms_since(started)
         return scene
 
-    def _cull(self, request: RenderRequest, image: ImageRequest, scene: GpuScene, stats: Stats) -> list[VisibleSet]:
+    def _cull(self, request: RenderRequest, image: ImageRequest, scene: GpuScene, stats: Stats) -> list[CulledView]:
+        """This may submit and wait, so it comes before anything that must last until the image is drawn."""
         started, graph, size = time.perf_counter(), scene.graph, request.target.size
         with instrumentation.stage("record"):
             if self._attachments is None or self._attachments.size != size:
                 self.free_attachments()
                 self._attachments = AttachmentPool(self._gpu, size)
-            found = [(view, cull(graph.items, view), index) for index, view in enumerate(image.views)]
-            tiles: list[DepthTiles | None] = [None] * len(found)
+            culled = [CulledView(view, cull(graph.items, view), index) for index, view in enumerate(image.views)]
             if (occlusion := self._occlusion) is not None and occlusion.may_pay(graph, size):
                 # Only colour is multisampled, and the image that transmissive surfaces show is not.
                 counts = {self._settings.samples if name in COLOR_OUTPUTS else 1 for name in request.outputs}
                 counts |= {1 for batch in graph.items.batches if batch.flags.transmits}
-                tiles = [occlusion.test(request.scene, graph, *each, self._attachments, counts) for each in found]
+                for each in culled:
+                    each.tiles = occlusion.test(request.scene, graph, each, self._attachments, counts)
                 request.target.add_device_time(occlusion.add_work_to(stats))
-            # This comes last, because the wait for a later view's occluders would free an earlier view's buffer.
-            views = [self._visibility.prepare(request.scene, graph, *each, tiles[each[2]]) for each in found]
         stats.cpu_ms += _ms_since(started)
-        return views
+        return culled
 
     def _record(
-        self, request: RenderRequest, views: list[VisibleSet], scene: GpuScene, outputs: Outputs, stats: Stats
+        self, request: RenderRequest, culled: list[CulledView], scene: GpuScene, outputs: Outputs, stats: Stats
     ) -> None:
         started, visibility, pool = time.perf_counter(), self._visibility, self._attachments
         assert pool is not None
         with instrumentation.stage("record"):
+            views = [visibility.prepare(request.scene, scene.graph, each) for each in culled]
             overlay = None
             if scene.overlay is not None and "color" in outputs:
                 view = View.of_pixels(*pool.size)
-                overlay = visibility.prepare(request.scene, scene.overlay, view, cull(scene.overlay.items, view))
+                overlay = visibility.prepare(
+                    request.scene, scene.overlay, CulledView(view, cull(scene.overlay.items, view))
+                )
             keeps_alpha = request.target.keeps_alpha
             frame = FrameContext(request.scene, scene, views, overlay, outputs, keeps_alpha, pool, visibility)
             draw_calls = self._run(needed_passes(self._passes, frame), frame)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vkrender.common import checks
-from vkrender.common.colors import Color, as_albedo, as_color, as_factor
+from vkrender.common.colors import Color, as_albedo, as_color
 from vkrender.scene import pbr_maps
 from vkrender.scene.editable import Editable, Setting
 from vkrender.scene.textures import Texture, TextureMap, flat_map
@@ -126,7 +126,7 @@ class PbrMaterial(Material):
     ior: Setting[float] = Setting(_ior, 1.5)
     specular: Setting[float] = Setting(checks.fraction, 1)
     specular_texture: Setting[Map] = Setting(flat_map, None)
-    specular_color: Setting[Color] = Setting(as_factor, _WHITE)
+    specular_color: Setting[Color] = Setting(as_color, _WHITE)
     specular_color_texture: Setting[Map] = Setting(flat_map, None)
     transmission: Setting[float] = Setting(checks.fraction, 0)
     transmission_texture: Setting[Map] = Setting(flat_map, None)

@@ -27,7 +27,7 @@ from vkrender.rendering.view import View
 from vkrender.rendering.visibility.depth_tiles import TILE, DepthTiles
 from vkrender.rendering.visibility.draw_list import build_draw_list
 from vkrender.rendering.visibility.screen_bounds import covered_pixels
-from vkrender.rendering.visibility.visible_set import Visibility, VisibleSet
+from vkrender.rendering.visibility.visible_set import CulledView, Visibility, VisibleSet
 from vkrender.scene.scene import Scene
 from vkrender.shading.library import shader
 
@@ -62,19 +62,13 @@ class OcclusionCulling:
         return waited
 
     def test(
-        self,
-        scene: Scene,
-        graph: GpuGraph,
-        view: View,
-        visible: Array,
-        index: int,
-        pool: AttachmentPool,
-        counts: set[int],
+        self, scene: Scene, graph: GpuGraph, culled: CulledView, pool: AttachmentPool, counts: set[int]
     ) -> DepthTiles | None:
         """Return the occluders' depth, if finding it is likely to pay. `counts` are the frame's numbers of samples.
 
-        This submits the open command buffer and waits for it. `index` tells the views of one image apart.
+        This submits the open command buffer and waits for it.
         """
+        view, visible, index = culled.view, culled.items, culled.index
         items, cost = graph.items, _least_cost(sum(counts) * math.prod(pool.size))
         if (last := self._last_tests.pop(index, None)) and last[0].hidden_triangles < last[1]:
             self._frames_to_skip[index] = last[2]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from dataclasses import dataclass
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -24,6 +25,16 @@ from vkrender.scene.scene import Scene
 from vkrender.spatial.clusters import CLUSTER_TRIANGLES
 
 _IDLE_FRAMES = 8
+
+
+@dataclass(slots=True)
+class CulledView:
+    """The `items` in a view's frustum, and the depth that may hide some. `index` tells the views of one image apart."""
+
+    view: View
+    items: Array
+    index: int = 0
+    tiles: DepthTiles | None = None
 
 
 class VisibleSet(NamedTuple):
@@ -79,11 +90,9 @@ class Visibility:
         self._free: list[tuple[ViewBuffer, int]] = []
         """Each with the frame of its last use. They return in reverse order, so a view gets the same one again."""
 
-    def prepare(
-        self, scene: Scene, graph: GpuGraph, view: View, visible: Array, index: int = 0, tiles: DepthTiles | None = None
-    ) -> VisibleSet:
-        """Return a camera's set of the `visible` items, less those that `tiles` hide. `index` tells views apart."""
-        items, rejects = graph.items, None
+    def prepare(self, scene: Scene, graph: GpuGraph, culled: CulledView) -> VisibleSet:
+        """Return a camera's set of the items in its frustum, less those that are hidden."""
+        items, view, visible, tiles, rejects = graph.items, culled.view, culled.items, culled.tiles, None
         if tiles is not None:
             with instrumentation.stage("cull"):
                 triangles = items.draw_triangles[items.draw[visible]] * (is_solid := items.is_solid[visible])
@@ -92,7 +101,7 @@ class Visibility:
         if items.has_clusters:
             draw_list = build_draw_list(graph, visible, ClusterTest(view, rejects=rejects))
         else:
-            draw_list = self._kept_draw_list(graph, view, visible, index)
+            draw_list = self._kept_draw_list(graph, view, visible, culled.index)
         visible_set = self.upload(scene, graph, view, draw_list)
         return visible_set if tiles is None else visible_set._replace(has_occluder_depth=True)
 

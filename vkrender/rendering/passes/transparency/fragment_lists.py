@@ -73,7 +73,7 @@ class FragmentLists:
         solids = [] if keeps_depth else [group for group in groups if _may_be_partly_solid(group.batch)]
         saturates = color.format != HALF_FORMAT and any(group.batch.flags.blend == "add" for group in groups)
         for band in bands:
-            self._clear(encoder, heads, band)
+            self._clear(encoder, heads, visible.view.area)
             with encoder.begin_pass(Attachments(depth=Attachment(depth), area=visible.view.area)):
                 encoder.set_viewport(visible.view.area, band)
                 encoder.bind(PASS_SET, inputs)
@@ -129,8 +129,8 @@ class FragmentLists:
                 self._images.append(image)
         return self._images
 
-    def _clear(self, encoder: RenderEncoder, heads: Image, band: Rectangle) -> None:
-        encoder.begin_pass(Attachments((Attachment(heads, (0, 0, 0, 0)),), area=band)).end_pass()
+    def _clear(self, encoder: RenderEncoder, heads: Image, area: Rectangle) -> None:
+        encoder.begin_pass(Attachments((Attachment(heads, (0, 0, 0, 0)),), area=area)).end_pass()
         heads.transition(commands := encoder.commands, "storage")
         commands.barrier(("storage", "copies"), ("copies",))
         vk.CmdFillBuffer(commands.handle, self._counter.handle, 0, 4, 0)
