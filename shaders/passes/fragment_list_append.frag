@@ -4,10 +4,12 @@
 #include "fragment_list.glsl"
 #include "sample_locations.glsl"
 
-// This goes on rising past the capacity, so that the host learns how much room is needed.
-layout(set = 3, binding = 3, std430) buffer Counter {
-    uint count;
-} counter;
+// Threads would queue for one counter, so there are 16, each with a cache line and every 16th row of fragments.
+// They go on rising past the capacity, so that the host learns how much room is needed.
+const uint COUNTERS = 16u, WORDS_APART = 32u;
+layout(set = 3, binding = 3, std430) buffer Counters {
+    uint counts[COUNTERS * WORDS_APART];
+} counters;
 
 layout(early_fragment_tests) in;
 layout(location = 15) flat in uint vkrOrder;
@@ -29,7 +31,10 @@ void main() {
     }
     vkrWrapped();
     if (gl_HelperInvocation || outColor.a <= 0.0) return;
-    uint index = atomicAdd(counter.count, 1u) + 1u;
+    uvec2 block = uvec2(gl_FragCoord.xy) / 8u;
+    uint counter = (block.x + 5u * block.y) % COUNTERS;
+    uint count = atomicAdd(counters.counts[counter * WORDS_APART], 1u) + 1u;
+    uint index = (count / ROW_LENGTH * COUNTERS + counter) * ROW_LENGTH + count % ROW_LENGTH;
     ivec2 texel = texelOf(index);
     if (texel.y >= imageSize(fragments).y) return;
 

@@ -47,35 +47,37 @@ bool addNextLayers(uint head, inout Key last) {
     Key nearest[AT_A_TIME];
     for (int i = 0; i < AT_A_TIME; i++) nearest[i] = Key(MISSED, 0u, 0u);
     int found = 0;
-    for (uint at = head; at != 0u;) {
+    uint at = head;
+    do {  // Lavapipe would run a `for` loop's body once more than needed.
         Key key = advance(at);
-        if (key.depth == MISSED || !isNearer(last, key)) continue;
-        found++;
+        bool counts = key.depth != MISSED && isNearer(last, key);
+        found += int(counts);
         for (int i = 0; i < AT_A_TIME; i++) {
             Key held = nearest[i];
-            if (isNearer(key, held)) {
-                nearest[i] = key;
-                key = held;
-            }
+            bool swaps = counts && isNearer(key, held);
+            nearest[i] = swaps ? key : held;
+            key = swaps ? held : key;
         }
-    }
-    for (int i = 0; i < AT_A_TIME; i++)
-        if (i < found) addBehind(colorOf(nearest[i]));
+    } while (at != 0u);
     last = nearest[AT_A_TIME - 1];
+    int left = min(found, AT_A_TIME);
+    if (left > 0) do {
+        addBehind(colorOf(nearest[0]));
+        for (int i = 1; i < AT_A_TIME; i++) nearest[i - 1] = nearest[i];
+    } while (--left > 0);
     return found > AT_A_TIME && transmittance > 0.0;
 }
 
 // The fragments past the limit keep their joint opacity, and take their mean colour.
-void addRemainder(uint head, Key last) {
+void addRemainder(uint at, Key last) {
     vec4 sum = vec4(0.0);
     float clearness = 1.0;
-    for (uint at = head; at != 0u;) {
+    do {
         Key key = advance(at);
-        if (key.depth == MISSED || !isNearer(last, key)) continue;
-        vec4 color = colorOf(key);
+        vec4 color = key.depth != MISSED && isNearer(last, key) ? colorOf(key) : vec4(0.0);
         sum += color;
         clearness *= 1.0 - color.a;
-    }
+    } while (at != 0u);
     addBehind(vec4(sum.a > 1e-4 ? sum.rgb * (1.0 - clearness) / sum.a : sum.rgb, 1.0 - clearness));
 }
 
@@ -83,8 +85,10 @@ void resolve() {
     uint head = imageLoad(heads, ivec2(gl_FragCoord.xy)).r;
     if (head == 0u || gl_HelperInvocation) discard;
     Key last = Key(-MISSED, 0u, 0u);
-    bool hasMore = true;
-    for (int layer = 0; layer < MOST_LAYERS && hasMore; layer += AT_A_TIME) hasMore = addNextLayers(head, last);
+    bool hasMore;
+    int layers = 0;
+    do hasMore = addNextLayers(head, last);
+    while (hasMore && (layers += AT_A_TIME) < MOST_LAYERS);
     if (hasMore) addRemainder(head, last);
     outColor = WRITES_CEILING ? vec4(ceiling, 1.0) : vec4(light, 1.0 - transmittance);
 }

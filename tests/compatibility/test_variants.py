@@ -39,6 +39,7 @@ def crowded():
     scene, camera = flat_scene()
     scene.add(vr.shapes.plane(9), unlit())
     scene.add_many(vr.shapes.sphere(0.1, segments=32, rings=16), unlit(), np.tile((0, 0, -1), (40, 1)))
+    scene.add(vr.shapes.box(), unlit((1, 1, 1, 0.5), cull="none"), position=(0, 0, 1))
     for z, mode in enumerate(("add", "blend"), 1):
         scene.add(vr.shapes.plane(), unlit(texture=vr.Texture(np.ones((2, 2, 4))), alpha_mode=mode), position=(0, 0, z))
     return scene, camera

@@ -94,7 +94,7 @@ def test_flat_billboards_are_sorted_and_come_out_as_with_an_exact_method(draw, k
     for place, color in zip(rng.uniform(-1, 1, (10, 3)), rng.uniform(0.2, 0.8, (10, 4)), strict=True):
         scene.add(vr.Mesh(corners), unlit(color), position=place, scale=rng.uniform(0.5, 2, 3), billboard=kind)
     billboards = draw(scene, camera, bare=bare)
-    scene.add(vr.shapes.box(0.1), unlit((0, 0, 0, 0)))  # It shows nothing, but it is not screen-aligned.
+    scene.add(vr.shapes.box(0.1), unlit((0, 0, 0, 0), cull="none"))  # It shows nothing, but it is not screen-aligned.
     exact = draw(scene, camera, bare=bare)
     assert billboards.stats.draw_calls + 1 < exact.stats.draw_calls
     # Sorting and peeling round to 8 bits at each blend, and fragment lists round once.

@@ -14,6 +14,7 @@ def test_a_slanted_pane_blends_once_where_samples_share_a_depth(simulator, monke
     simulator.add_defect("depth_at_pixel_centre")
     scene, camera = deep_scene()
     scene.add(vr.shapes.plane(4), unlit((1, 1, 1, 0.25))).rotate((1, 2, 0), 0.7)
+    scene.add(vr.shapes.box(), unlit((0, 0, 0, 0), cull="none"))  # With this, sorting is not enough.
     with vr.Renderer(32, 32) as renderer:
         light = to_linear(renderer.render(scene, camera).color[12:20, 12:20, 0])
     assert np.abs(light - 0.25).max() < 0.005

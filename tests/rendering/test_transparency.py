@@ -10,13 +10,19 @@ from tests.drivers import is_swiftshader, snapping
 from tests.helpers import centre, deep_scene, difference, flat_scene, to_srgb, unlit
 from tests.rendering.rays import camera_rays, through_box
 from vkrender.gpu.images import Image
-from vkrender.rendering.passes.transparency import fragment_lists
+from vkrender.rendering.passes.transparency import fragment_lists, overlap
 
 SIZE = (64, 48)
 RED, GREEN, BLUE = (1, 0, 0, 0.5), (0, 1, 0, 0.5), (0, 0, 1, 0.5)
 SAMPLE_PLACES = {1: [(0.5, 0.5)], 4: [(0.375, 0.125), (0.875, 0.375), (0.125, 0.625), (0.625, 0.875)]}  # Vulkan's
 NEAR_AN_EDGE = 0.02  # in pixels
 DEVICES = pytest.mark.parametrize(("samples", "bare"), [(1, False), (4, False), (1, True), (4, True)])
+
+
+@pytest.fixture(params=["sorted where that is exact", "never sorted"])
+def sorted_or_not(request, monkeypatch):
+    if request.param == "never sorted":
+        monkeypatch.setattr(overlap, "MOST_BOXES", 0)
 
 
 def faces(nodes, camera, size, within):
@@ -117,6 +123,7 @@ def stack(count):
 
 
 @DEVICES
+@pytest.mark.usefixtures("sorted_or_not")
 def test_red_over_green_reads_the_same_in_either_order(draw, samples, bare):
     for order in permutations([(RED, 1), (GREEN, 0)]):
         scene, camera = flat_scene()
@@ -155,6 +162,7 @@ def test_a_transparent_background_gives_straight_alpha(draw, samples, bare):
 
 
 @DEVICES
+@pytest.mark.usefixtures("sorted_or_not")
 def test_surfaces_that_coincide_all_blend(draw, samples, bare):
     scene, camera, nodes = staged([(vr.shapes.plane(3), unlit(color), 0.7) for color in (RED, GREEN, BLUE) * 7])
     assert error(draw(scene, camera, SIZE, samples, bare).color, traced(nodes, camera, samples)) <= 1
@@ -162,6 +170,7 @@ def test_surfaces_that_coincide_all_blend(draw, samples, bare):
 
 @DEVICES
 @pytest.mark.parametrize("lens", [None, vr.OrthographicCamera(4)], ids=["perspective", "orthographic"])
+@pytest.mark.usefixtures("sorted_or_not")
 def test_a_decal_shows_whole_on_its_wall(draw, samples, bare, lens):
     for turn in (0, 0.5, -0.9):
         things = [(vr.shapes.plane(3.3), unlit((0, 1, 0, 1)), turn), (vr.shapes.plane((2, 1.3)), unlit(RED), turn)]
@@ -184,6 +193,7 @@ def test_each_viewport_is_exact(draw, samples, bare):
 
 
 @pytest.mark.parametrize("samples", [1, 4])
+@pytest.mark.usefixtures("sorted_or_not")
 def test_only_what_is_opaque_hides_the_overlay(draw, samples):
     scene, camera = flat_scene()
     camera.content = vr.OrthographicCamera(2, near=1, far=9)
@@ -242,6 +252,7 @@ def test_the_layers_behind_the_nearest_thirty_two_keep_their_opacity_and_take_th
 
 
 @DEVICES
+@pytest.mark.usefixtures("sorted_or_not")
 def test_added_light_saturates_before_glass_dims_it(draw, samples, bare):
     scene, camera = flat_scene((1, 0.5, 0), color_space="gamma")
     scene.add(vr.shapes.plane(), unlit((0, 0, 0, 0.5)), position=(0, 0, 1))
@@ -277,11 +288,11 @@ def test_solid_texels_hide_only_what_could_not_show(draw, monkeypatch, samples, 
 @pytest.mark.parametrize("samples", [1, 4])
 def test_lists_that_outgrow_their_memory_are_drawn_in_bands(draw, monkeypatch, samples):
     scene, camera = foliage(0)
-    port = vr.Viewport(camera, 5, 9, 120, 90)
-    draw(scene, port, (128, 100), samples)
-    whole = draw(scene, port, (128, 100), samples)
-    monkeypatch.setattr(fragment_lists, "MOST_ROWS", 2)
-    with vr.Renderer(128, 100, samples=samples) as renderer:
+    port = vr.Viewport(camera, 5, 9, 240, 180)
+    draw(scene, port, (256, 200), samples)
+    whole = draw(scene, port, (256, 200), samples)
+    monkeypatch.setattr(fragment_lists, "MOST_ROWS", 16)
+    with vr.Renderer(256, 200, samples=samples) as renderer:
         assert np.array_equal(renderer.render(scene, port).color, whole.color)
         assert renderer.render(scene, port).stats.draw_calls > 2 * whole.stats.draw_calls
 
@@ -294,6 +305,35 @@ def test_the_lists_memory_is_freed_once_nothing_is_translucent():
         for _ in range(20):
             renderer.render(*empty)
         assert renderer._gpu.allocator.used_bytes < used - 256 * 256 * 8
+
+
+@pytest.mark.parametrize("lens", [None, vr.OrthographicCamera(5)], ids=["perspective", "orthographic"])
+def test_objects_are_merely_sorted_only_where_that_is_exact(draw, monkeypatch, lens):
+    rng, find, areas = np.random.default_rng(0), overlap.unsorted_area, []
+    dented = vr.shapes.sphere(0.7, segments=8, rings=5)
+    dented.positions = dented.positions * rng.uniform(0.3, 1, (len(dented.positions), 1))
+    meshes = [vr.shapes.plane(2), vr.shapes.plane(3), vr.shapes.box(), vr.shapes.sphere(0.7), dented]
+    for _ in range(120):
+        scene, camera = deep_scene(eye=rng.normal(size=3) * (1, 1, 3))
+        camera.content = lens or camera.content
+        for _ in range(rng.integers(1, 4)):
+            material = unlit((*rng.integers(0, 2, 3), 0.5), cull=rng.choice(["back", "back", "front", "none"]))
+            place, scale = rng.uniform(-1.2, 1.2, 3), rng.uniform(0.5, 1.5, 3) * rng.choice([1, -1])
+            scene.add(meshes[rng.integers(5)], material, position=place, scale=scale).rotate(rng.normal(size=3), 1)
+        monkeypatch.setattr(overlap, "unsorted_area", lambda visible: areas.append(find(visible)) or areas[-1])
+        shortened = draw(scene, camera, SIZE)
+        monkeypatch.setattr(overlap, "unsorted_area", lambda visible: visible.view.area)
+        assert difference(shortened, draw(scene, camera, SIZE)).max() <= 1  # Sorting rounds at each blend.
+    assert 20 < areas.count(None) < len(areas) - 20
+
+
+def test_parallel_panes_and_separate_balls_cost_one_draw():
+    scene, camera = deep_scene()
+    for z in range(3):
+        scene.add(vr.shapes.plane(9), unlit(RED), position=(0, 0, -z)).rotate((0, 1, 0), 0.2)
+    scene.add_many(vr.shapes.sphere(0.3), unlit(BLUE), [(0, 0, 2), (0.2, 0, 3), (1, 0, 2)])
+    with vr.Renderer(*SIZE) as renderer:
+        assert renderer.render(scene, camera).stats.draw_calls == 1
 
 
 def test_a_scene_with_nothing_to_order_pays_nothing(monkeypatch):

@@ -69,10 +69,12 @@ def _slanted_pane(harness: Harness, samples: int) -> Comparison:
     """Check that each sample is blended once, however a shader's depth differs from the stored depth.
 
     Depth peeling compares the two from its second layer on, so another pane covers the right half of the image.
+    A clear box around both keeps the renderer from merely sorting them.
     """
     scene, camera = perspective_scene()
     scene.add(shapes.plane(9), unlit(YELLOW, 0.2)).rotate((1, 2, 0), 0.7)
     add_rectangle(scene, (1, 0, 2, 2), unlit(BLUE, 0.2), z=3)
+    scene.add(shapes.box(4), unlit(BLUE, 0, cull="none"))
     once = _over(YELLOW, 0.2, BACKGROUND)
     expected = expected_image((X > 0, _over(BLUE, 0.2, once)), background=once)
     return compare("colour", harness.color(scene, camera, samples), expected, 4 * ROUNDING)

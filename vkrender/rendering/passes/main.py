@@ -31,7 +31,7 @@ class MainPass(RenderPass):
         self._transparency = Transparency(bindings, settings)
 
     def bundle_key(self, frame: FrameContext) -> object:
-        if any(map(self._transparency.needs_exact_method, frame.views)):
+        if any(self._transparency.unsorted_areas(frame)):
             return None
         return frame.products.get("shadow maps"), [
             needs_depth_prepass(each, self.settings.samples) for each in frame.views
@@ -60,12 +60,10 @@ class MainPass(RenderPass):
         )
         depth = frame.attachments.depth(samples, "occluders" if keeps_depth else "depth")
         shadow_maps, source = frame.shadow_maps, frame.products.get("transmission source")
-        are_exact = [transparency.needs_exact_method(visible) for visible in frame.views]
+        areas = transparency.unsorted_areas(frame)
 
         encoder.label = self.name
-        encoder.begin_pass(
-            _attachments(color, depth, output, clear, is_last=not any(are_exact), keeps_depth=keeps_depth)
-        )
+        encoder.begin_pass(_attachments(color, depth, output, clear, is_last=not any(areas), keeps_depth=keeps_depth))
         for index, visible in enumerate(frame.views):
             inputs = self.bindings.pass_inputs(encoder.commands, shadow_maps[index], source)
             draw_opaque_and_skybox(frame, visible, inputs, constants, clear if index else None)
@@ -74,9 +72,9 @@ class MainPass(RenderPass):
             encoder.label = "transmissive"
             visible.draw_phase(encoder, Phase.TRANSMISSIVE, constants)
             encoder.label = "translucent"
-            if are_exact[index]:
-                transparency.draw_exact(frame, visible, shadow_maps[index], constants, color, depth)
-                encoder.begin_pass(_attachments(color, depth, output, None, is_last=not any(are_exact[index + 1 :])))
+            if areas[index]:
+                transparency.draw_exact(frame, index, constants, color, depth)
+                encoder.begin_pass(_attachments(color, depth, output, None, is_last=not any(areas[index + 1 :])))
                 encoder.set_viewport(visible.view.area)
             else:
                 transparency.draw_sorted(frame, visible, constants)

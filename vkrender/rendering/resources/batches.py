@@ -51,6 +51,7 @@ class BatchFlags(NamedTuple):
     blend: str | None
     is_effect: bool
     is_billboard: bool
+    draws_faces: bool
     is_screen_aligned: bool
     """It is flat and parallel to the screen. Such surfaces cannot cross, so sorting them is exact."""
     transmits: bool
@@ -155,7 +156,9 @@ def make_batch(
     is_aligned = bool(blend) and draws_faces and not key.is_effect and _is_screen_aligned(renderable)
     is_textured_pbr = key.technique.name == "pbr" and sum(map(bool, key.textures)) > 1
     is_costly = PassMask.SHADOWS in passes and is_textured_pbr and not shaders.may_discard
-    flags = BatchFlags(blend, key.is_effect, renderable.billboard is not None, is_aligned, key.transmits, is_costly)
+    flags = BatchFlags(
+        blend, key.is_effect, renderable.billboard is not None, draws_faces, is_aligned, key.transmits, is_costly
+    )
     return Batch(phase, passes, flags, pass_index, shaders, state, mesh.vertices, material.textures)
 
 

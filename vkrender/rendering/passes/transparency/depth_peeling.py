@@ -9,12 +9,12 @@ from __future__ import annotations
 from contextlib import nullcontext
 
 from vkrender.gpu.attachments import Attachment, Attachments
-from vkrender.gpu.images import Image
 from vkrender.gpu.pipelines import Constants
 from vkrender.gpu.queries import OcclusionQueries
 from vkrender.gpu.render_encoder import RenderEncoder
 from vkrender.rendering.passes.base import FrameContext
-from vkrender.rendering.resources.bindings import PASS_SET, Bindings, ShadowMaps
+from vkrender.rendering.passes.transparency.phase import Translucents
+from vkrender.rendering.resources.bindings import PASS_SET, Bindings
 from vkrender.rendering.visibility.draw_list import DrawGroup
 from vkrender.rendering.visibility.visible_set import VisibleSet
 
@@ -33,16 +33,8 @@ class DepthPeeling:
         self._last_layer_was_used: bool | None = None
         self._had_more_layers = False
 
-    def draw(
-        self,
-        frame: FrameContext,
-        visible: VisibleSet,
-        groups: list[DrawGroup],
-        shadows: ShadowMaps | None,
-        constants: Constants,
-        color: Image,
-        depth: Image,
-    ) -> None:
+    def draw(self, frame: FrameContext, work: Translucents) -> None:
+        visible, groups, _, shadows, constants, color, depth = work
         encoder, area = frame.encoder, visible.view.area
         inputs = self._bindings.pass_inputs(encoder.commands, shadows, frame.products.get("transmission source"))
         previous = depth

@@ -12,6 +12,7 @@ import struct
 
 import numpy as np
 
+from vkrender.common.ranges import round_up
 from vkrender.gpu.api import vk
 from vkrender.gpu.attachments import Attachment, Attachments, Rectangle
 from vkrender.gpu.buffers import Buffer, BufferRange
@@ -22,47 +23,37 @@ from vkrender.gpu.pipelines import Constants, Program
 from vkrender.gpu.render_encoder import DynamicState, RenderEncoder
 from vkrender.rendering.attachment_pool import HALF_FORMAT
 from vkrender.rendering.passes.base import FrameContext
-from vkrender.rendering.passes.transparency.phase import DEPTH_BIAS
-from vkrender.rendering.resources.batches import Batch, Phase
-from vkrender.rendering.resources.bindings import PASS_SET, Bindings, ShadowMaps
+from vkrender.rendering.passes.transparency.phase import DEPTH_BIAS, Translucents
+from vkrender.rendering.resources.batches import Batch
+from vkrender.rendering.resources.bindings import PASS_SET, Bindings
 from vkrender.rendering.visibility.draw_list import DrawGroup
-from vkrender.rendering.visibility.screen_bounds import screen_bounds
 from vkrender.rendering.visibility.visible_set import VisibleSet
 from vkrender.shading.library import shader
 
 MOST_ROWS = 4096  # Every device can make an image this tall. It holds 4 million fragments, in 96 MiB.
 
-_ROW_LENGTH = 1024  # This is as in shaders/passes/fragment_list.glsl.
+_ROW_LENGTH, _COUNTERS, _COUNTER_BYTES = 1024, 16, 16 * 128  # These are as in shaders/passes/fragment_list*.
 _HEADROOM, _IDLE_FRAMES = 1.25, 16
 
 
 class FragmentLists:
     """The room for fragments grows to what a frame turns out to need. Past `MOST_ROWS`, a view is drawn in bands."""
 
-    def __init__(self, bindings: Bindings, samples: int, constants: Constants) -> None:
+    def __init__(self, bindings: Bindings, samples: int, constants: Constants, slope_bias: float) -> None:
         self._bindings, self._gpu, self._samples, self._constants = bindings, bindings.gpu, samples, constants
-        # A decal may be a subpixel off in both x and y, and a device may bias by the steeper direction alone.
-        self._slope_bias = 2 / 2 ** dict(constants)["SUBPIXEL_BITS"]
-        self._counter = Buffer(self._gpu.allocator, 4, "device", ("storage",), "The counter of fragments")
+        self._slope_bias = slope_bias
+        self._counter = Buffer(self._gpu.allocator, _COUNTER_BYTES, "device", ("storage",), "The counters of fragments")
         self._images: list[Image] = []
         self._rows, self._bands = 0, 1
         self._most_rows_needed = self._unreported = self._frames_with_room = 0
         self._has_overflowed = False
 
-    def draw(
-        self,
-        frame: FrameContext,
-        visible: VisibleSet,
-        groups: list[DrawGroup],
-        shadows: ShadowMaps | None,
-        constants: Constants,
-        color: Image,
-        depth: Image,
-    ) -> None:
+    def draw(self, frame: FrameContext, work: Translucents) -> None:
+        visible, groups, area, shadows, constants, color, depth = work
         encoder = frame.encoder
-        bands = self._split(_covered_area(visible, groups))
+        bands = self._split(area)
         heads = frame.attachments.color("list heads", "R32_UINT", "storage")
-        lists = BufferRange(self._counter, 0, 4), heads, *self._images_for(bands[0])
+        lists = BufferRange(self._counter, 0, _COUNTER_BYTES), heads, *self._images_for(bands[0])
         inputs = self._bindings.pass_inputs(encoder.commands, shadows, frame.products.get("transmission source"), lists)
         sources = self._bindings.pass_inputs(
             encoder.commands, image=depth if self._samples > 1 else None, storage=lists
@@ -121,8 +112,10 @@ class FragmentLists:
 
     def _images_for(self, band: Rectangle) -> list[Image]:
         if not self._images:
-            # With nothing to go by, the guess is one fragment for each pixel.
-            self._rows = min(self._rows or band[2] * band[3] // _ROW_LENGTH + 1, MOST_ROWS)
+            # With nothing to go by, the guess is a little over one fragment for each pixel.
+            self._rows = min(
+                round_up(self._rows or band[2] * band[3] * 9 // 8 // _ROW_LENGTH + 1, _COUNTERS), MOST_ROWS
+            )
             for form in ("R32G32B32A32_UINT", "R16G16B16A16_UINT"):
                 image = Image(self._gpu.allocator, form, (_ROW_LENGTH, self._rows), ("storage",), name="fragments")
                 image.transition(self._gpu.queue.commands, "storage")
@@ -133,20 +126,20 @@ class FragmentLists:
         encoder.begin_pass(Attachments((Attachment(heads, (0, 0, 0, 0)),), area=area)).end_pass()
         heads.transition(commands := encoder.commands, "storage")
         commands.barrier(("storage", "copies"), ("copies",))
-        vk.CmdFillBuffer(commands.handle, self._counter.handle, 0, 4, 0)
+        vk.CmdFillBuffer(commands.handle, self._counter.handle, 0, _COUNTER_BYTES, 0)
         commands.barrier(("storage", "copies"), ("storage", "copies"))
 
     def _read_count(self, commands: CommandBuffer, band: Rectangle) -> None:
-        count = commands.transient.reserve(4)
+        count = commands.transient.reserve(_COUNTER_BYTES)
         count.mapped[:] = 0
-        region = vk.ffi.new("VkBufferCopy*", (0, count.offset, 4))
+        region = vk.ffi.new("VkBufferCopy*", (0, count.offset, _COUNTER_BYTES))
         vk.CmdCopyBuffer(commands.handle, self._counter.handle, count.buffer.handle, 1, region)
         commands.barrier(("copies",), ("host", "copies"))
         commands.on_completion(functools.partial(self._note_count, count, band))
         self._unreported += 1
 
     def _note_count(self, count: BufferRange, band: Rectangle) -> None:
-        rows = count.mapped.view(np.uint32).item() // _ROW_LENGTH + 1
+        rows = (int(count.mapped.view(np.uint32).max()) // _ROW_LENGTH + 1) * _COUNTERS
         self._unreported -= 1
         self._most_rows_needed = max(self._most_rows_needed, rows)
         # If one row of pixels overflows the largest images, nothing more can be done.
@@ -170,19 +163,8 @@ class FragmentLists:
             self._gpu.queue.retire(self._images.pop().destroy)
 
 
-def _covered_area(visible: VisibleSet, groups: list[DrawGroup]) -> Rectangle:
-    view, items, drawn = visible.view, visible.graph.items, visible.draw_list.items
-    if any(group.batch.flags.is_effect for group in groups):  # Its vertex shader may put it anywhere.
-        return view.area
-    start, end = items.phase_edges[Phase.TRANSLUCENT : Phase.TRANSLUCENT + 2]
-    spheres = items.spheres[:, drawn[(start <= drawn) & (drawn < end)]]
-    firsts, lasts, _ = screen_bounds(view, spheres, items.widest_line + 1)
-    (left, top), (right, bottom) = firsts.min(axis=1).tolist(), lasts.max(axis=1).tolist()
-    return view.area[0] + left, view.area[1] + top, right - left + 1, bottom - top + 1
-
-
 def _may_be_partly_solid(batch: Batch) -> bool:
     """An effect is left out, because it may write a depth of its own."""
     constants = dict(batch.shaders.color.constants)
-    varies = constants.get("MAPS", 0) & 1 or constants["HAS_COLORS"]
-    return bool(varies and constants["DRAWS_FACES"]) and batch.flags.blend == "blend" and not batch.flags.is_effect
+    varies = bool(constants.get("MAPS", 0) & 1 or constants["HAS_COLORS"])
+    return varies and batch.flags.draws_faces and batch.flags.blend == "blend" and not batch.flags.is_effect
