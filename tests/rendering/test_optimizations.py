@@ -68,7 +68,7 @@ def test_reading_by_quads_gives_the_same_light(monkeypatch, lights):
     for index in range(lights):
         color, ambient = rng.uniform(0, 1, (2, 3)) * [[2 / lights], [0.02]]
         kind = (vr.DirectionalLight, vr.PointLight, vr.SpotLight)[index % 3]
-        light = kind(color=color, specular=color[::-1], ambient=ambient)
+        light = kind(color=color, specular=color[::-1], ambient=ambient, shadows=index < 3)
         scene.add(light, position=rng.uniform(-2, 2, 3) + (0, 0, 3)).look_at((0, 0, 0))
     for x, color in zip(np.linspace(-2.2, 2.2, 6), rng.uniform(0.2, 1, (6, 3)), strict=True):
         phong = vr.PhongMaterial(diffuse=color, specular=color[::-1], ambient=1 - color, emissive=color / 9, power=9)
