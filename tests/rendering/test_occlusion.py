@@ -160,10 +160,11 @@ def test_casters_that_cannot_shade_the_view_are_left_out(monkeypatch, kind):
 def test_a_still_lights_map_is_completed_once_and_then_kept():
     scene, camera = deep_scene(eye=(0, 2, 3))
     scene.add_many(vr.shapes.box(0.5), vr.PhongMaterial(), [(x, 0, z) for x in range(-9, 10) for z in range(-9, 10)])
-    scene.add(vr.SpotLight(shadows=True), position=(0, 20, 0)).look_at((0, 0, 0))
+    scene.add(vr.PointLight(shadows=True), position=(0.5, 0, 0.5))  # Among the casters, its six maps are fixed.
     with vr.Renderer(*SIZE, samples=1) as renderer:
         calls = []
         for step in (0, 0, 1, 1, 1):
             camera.translate((step, 0, 0))
             calls.append(renderer.render(scene, camera).stats.draw_calls)
-    assert calls == [2, 1, 2, 1, 1]
+    assert calls[0] > 1 < calls[2]
+    assert calls[1] == calls[3] == calls[4] == 1

@@ -512,3 +512,38 @@ def test_only_a_casters_own_edits_redraw_its_map(renderer):
     assert draw_calls() > still == draw_calls()
     cut_out.texture.update(solid // 2)
     assert draw_calls() > still
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("floor", [6, 400])
+def test_a_distant_object_out_of_view_changes_no_pixel(draw, kind, floor):
+    rng = np.random.default_rng(floor)
+    scene = vr.Scene(ambient=(0.1, 0.1, 0.1))
+    scene.add(vr.shapes.plane(floor), vr.PhongMaterial(), rotation=LYING)
+    for place in rng.uniform((-1, 0.3, -1), (1, 1, 1), (4, 3)):
+        scene.add(vr.shapes.sphere(0.3), vr.PhongMaterial(), position=place)
+    light = scene.add(shadowed_light(kind), position=(2, 5, 1)).look_at((0, 0, 0))
+    camera = scene.add(vr.PerspectiveCamera(), position=(0, 4, 3)).look_at((0, 0, 0))
+    alone, compared = draw(scene, camera, SIZE), 0
+    for turn, distance, size in rng.uniform((0, 1.5, -1), (2 * np.pi, 4, -0.3), (12, 3)):
+        place = 10**distance * np.array([np.cos(turn), rng.uniform(-0.2, 0.2), np.sin(turn)])
+        far = scene.add(vr.shapes.box(10 ** (distance + size) / 2), vr.PhongMaterial(), position=place)
+        frame = draw(scene, camera, SIZE)
+        if frame.stats.nodes_drawn == alone.stats.nodes_drawn:
+            assert np.array_equal(frame.color, alone.color), place
+            compared += 1
+        scene.remove(far)
+    assert compared >= 8
+    light.content.shadows = False
+    assert difference(draw(scene, camera, SIZE), alone).max() > 50
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_distant_object_towards_the_light_still_shades_the_view(draw, kind):
+    scene = vr.Scene()
+    scene.add(vr.shapes.plane(4), vr.PhongMaterial(), rotation=LYING)
+    scene.add(shadowed_light(kind), position=(200, 500, 100)).look_at((0, 0, 0))
+    camera = scene.add(vr.PerspectiveCamera(), position=(0, 4, 3)).look_at((0, 0, 0))
+    assert draw(scene, camera).color[32, 32, 0] > 150
+    scene.add(vr.shapes.sphere(0.5), vr.PhongMaterial(), position=(100, 250, 50))
+    assert draw(scene, camera).color[32, 32, 0] == 0

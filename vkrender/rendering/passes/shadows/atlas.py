@@ -39,8 +39,10 @@ class TileContents:
 
 class LightTiles(NamedTuple):
     tiles: list[Tile]
-    ends: tuple[float, ...]
+    ends: tuple[float, ...] = ()
     """The depth at which each cascade ends."""
+    largest_radius: float = 0.0
+    """That of the largest caster, whose vertices have the largest rounding error."""
 
 
 class AtlasLayout:
@@ -49,7 +51,7 @@ class AtlasLayout:
     def __init__(self, size: int) -> None:
         self.size, self.layers = size, 0
 
-    def place(self, light: LightViews) -> LightTiles:
+    def place(self, light: LightViews) -> list[Tile]:
         tiles = []
         for index, view in enumerate(light.views):
             side = view.area[2]
@@ -57,7 +59,7 @@ class AtlasLayout:
             layer, place = divmod(index, across * across)
             tiles.append(Tile(view, self.layers + layer, place % across * side, place // across * side))
         self.layers = tiles[-1].layer + 1 if tiles else self.layers
-        return LightTiles(tiles, light.ends)
+        return tiles
 
 
 class Atlas:

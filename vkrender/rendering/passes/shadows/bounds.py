@@ -9,6 +9,7 @@ import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.rendering.passes.shadows import depth_ranges
+from vkrender.rendering.passes.shadows.casters import frustum_slice, shadows_miss
 from vkrender.rendering.resources.graphs import GpuGraph
 from vkrender.rendering.view import View
 from vkrender.rendering.visibility.frustum_culling import cull
@@ -29,29 +30,48 @@ class Depths(NamedTuple):
     """For a slender view, the ranges that hold anything, as rows of a start and an end."""
 
 
-class ShadowBounds:
-    """Spheres are rows of x, y, z, 1 and radius.
+class LightBounds(NamedTuple):
+    """The spheres that one light's maps are fitted to, as rows of x, y, z, 1 and radius.
 
-    The ground is the largest caster, if it is a plane or a box. That cannot shadow itself, so each shadow is cast or
-    caught by one of the `subjects`, which are all the rest. However large a floor is, it then takes no texels.
+    The ground is the largest caster in view, if it is a plane or a box. That cannot shadow itself, so each shadow is
+    cast or caught by one of the `subjects`, which are all the rest. However large a floor is, it then takes no texels.
     """
 
-    def __init__(self, graph: GpuGraph) -> None:
-        self._gpu_graph, self._graph, items = graph, graph.source, graph.items
-        is_shown = items.spheres[4] >= 0
-        is_subject = casts = is_shown & items.casts_shadows
-        self._is_ground = np.zeros_like(casts)
-        if casts.any():
-            largest = items.node.item(np.where(casts, items.spheres[4], -1).argmax())
+    casters: Array
+    subjects: Array
+
+
+class ShadowBounds:
+    """Only what a camera sees, and what can shade that, counts. So a distant object changes no shadow in view."""
+
+    def __init__(self, graph: GpuGraph, camera: View) -> None:
+        self._gpu_graph, self._graph, self._camera, items = graph, graph.source, camera, graph.items
+        self._seen = seen = cull(items, camera)
+        self._is_ground = np.zeros_like(items.casts_shadows)
+        if len(casters := seen[items.casts_shadows[seen]]):
+            largest = items.node.item(casters[items.spheres[4, casters].argmax()])
             if (mesh := self._rigid_mesh(largest)) is not None and _is_plane_or_box(mesh):
                 self._is_ground = items.node == largest
-                is_subject = is_shown & ~self._is_ground
-        self.casters, self.subjects = items.spheres[:, casts], items.spheres[:, is_subject]
+        self.depths = self._find_depths() if len(seen) else None
+        """This is None if the camera sees nothing."""
 
-    def depths(self, camera: View) -> Depths | None:
-        """Return None if the camera sees nothing."""
-        items = self._gpu_graph.items
-        seen = cull(items, camera)
+    def for_light(self, light: Array, is_local: bool) -> LightBounds:
+        """`light` is a position, or the direction in which a directional light shines."""
+        assert self.depths is not None
+        items, is_seen = self._gpu_graph.items, np.zeros_like(self._is_ground)
+        is_seen[self._seen] = True
+        casts = items.casts_shadows & (items.spheres[4] >= 0)
+        if len(unseen := (casts & ~is_seen).nonzero()[0]):
+            planes = frustum_slice(self._camera, items.widest_line + 1, -math.inf, self.depths.far)
+            spheres, seen = items.spheres[:, unseen], items.spheres[:, self._seen]
+            low, high = (seen[:3] - seen[4]).min(axis=1), (seen[:3] + seen[4]).max(axis=1)
+            planes = np.vstack([planes, np.column_stack([np.eye(3), -low]), np.column_stack([-np.eye(3), high])])
+            casts[unseen] = ~shadows_miss(planes, spheres, spheres[4], light, is_local)
+        is_subject = (casts | is_seen) & ~self._is_ground if self._is_ground.any() else casts
+        return LightBounds(items.spheres[:, casts], items.spheres[:, is_subject])
+
+    def _find_depths(self) -> Depths | None:
+        items, camera, seen = self._gpu_graph.items, self._camera, self._seen
         centres, radii = depth_ranges.depth_of(camera, items.spheres[:3, seen].T), items.spheres[4, seen]
         nearest, furthest = centres - radii, centres + radii
         # A floor's bounding sphere contains the camera, so the largest objects are measured by their boxes instead.

@@ -14,28 +14,48 @@ _FILTER_TEXELS = 4  # A texel further than this from a receiver does not darken 
 _SLACK = 1e-4  # A shader chooses the cascade in floats.
 
 
+def frustum_slice(camera: View, margin: float, start: float, end: float) -> Array:
+    """Return the planes of a view between two depths, either of which may be infinite. They face inwards."""
+    ahead, planes = -camera.axes[:, 2], [*camera.planes(margin)[:4, :4]]
+    offset = float(ahead @ camera.eye)
+    if math.isfinite(start):
+        planes.append(np.array([*ahead, -offset - start + _SLACK * abs(start)]))
+    if math.isfinite(end):
+        planes.append(np.array([*-ahead, offset + end + _SLACK * abs(end)]))
+    return np.array(planes)
+
+
+def shadows_miss(planes: Array, spheres: Array, radii: Array, light: Array, is_local: bool) -> Array:
+    """Return whether each sphere's shadow stays out of a convex volume. `light` is a position, or a direction.
+
+    A shadow is its sphere swept away from the light, so its clearance from each plane changes at a steady rate.
+    """
+    clearances = product(planes, spheres[:4]) + radii
+    rates = planes[:, :3] @ light[:, None]
+    if is_local:
+        rates = clearances - rates - planes[:, 3:]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        crossings = -clearances / rates
+    enters = np.where(clearances < 0, np.where(rates > 0, crossings, np.inf), 0).max(axis=0)
+    leaves = np.where(rates < 0, crossings, np.inf).min(axis=0)
+    misses: Array = (enters > leaves) | (enters == np.inf)
+    return misses
+
+
 class Receivers:
     """The part of a camera's view that reads one shadow map: all of it, or a cascade's range of `depths`."""
 
     def __init__(self, camera: View, margin: float, light: View, depths: tuple[float, float]) -> None:
-        self._light, ahead = light, -camera.axes[:, 2]
-        offset, (start, end) = float(ahead @ camera.eye), depths
-        planes = [*camera.planes(margin)[:4, :4]]
-        planes += [np.r_[ahead, -offset - start + _SLACK * abs(start)]] * math.isfinite(start)
-        planes += [np.r_[-ahead, offset + end + _SLACK * abs(end)]] * math.isfinite(end)
-        self._planes, self.has_culled = np.array(planes), False
+        self._light, self._planes, self.has_culled = light, frustum_slice(camera, margin, *depths), False
 
     def are_missed_by(self, spheres: Array) -> Array:
-        """Return whether each sphere lies outside a plane, and its shadow leads no nearer to that plane."""
-        light, planes = self._light, self._planes
+        light = self._light
         texel = _FILTER_TEXELS * (light.window[1] - light.window[0]) / light.area[2]
         if light.is_perspective:
             offsets = spheres[:3] - light.eye[:, None]
-            radii = spheres[4] + texel * (np.sqrt((offsets * offsets).sum(axis=0)) + spheres[4])
-            limits = np.minimum(planes[:, :3] @ light.eye + planes[:, 3], 0)
+            source, margins = light.eye, texel * (np.sqrt((offsets * offsets).sum(axis=0)) + spheres[4])
         else:
-            radii = spheres[4] + texel
-            limits = np.where(planes[:, :3] @ light.axes[:, 2] >= 0, 0, -np.inf)
-        are_missed: Array = (product(planes, spheres[:4]) + radii < limits[:, None]).any(axis=0)
+            source, margins = -light.axes[:, 2], texel
+        are_missed = shadows_miss(self._planes, spheres, spheres[4] + margins, source, light.is_perspective)
         self.has_culled |= bool(are_missed.any())
         return are_missed

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.rendering.passes.shadows.bounds import Depths, ShadowBounds
+from vkrender.rendering.passes.shadows.bounds import Depths, LightBounds
 from vkrender.rendering.view import View
 from vkrender.spatial.vectors import Vector, basis
 
@@ -28,9 +28,7 @@ class LightViews(NamedTuple):
     ends: tuple[float, ...] = ()
 
 
-def local_light(
-    position: Array, axis: Array, angle: float, reach: float, bounds: ShadowBounds, size: int
-) -> LightViews:
+def local_light(position: Array, axis: Array, angle: float, reach: float, bounds: LightBounds, size: int) -> LightViews:
     """`angle` is the cone's half angle, or π for a point light. Each face of a cube takes a quarter of a map."""
     cones = (axis, angle), _bounding_cone(bounds.subjects, position), _bounding_cone(bounds.casters, position)
     axis, angle = min(cones, key=lambda cone: cone[1])
@@ -48,7 +46,7 @@ def local_light(
     return LightViews(views)
 
 
-def cascades(axis: Array, bounds: ShadowBounds, camera: View, depths: Depths, size: int) -> LightViews:
+def cascades(axis: Array, bounds: LightBounds, camera: View, depths: Depths, size: int) -> LightViews:
     axes = np.array(_basis(tuple(axis.tolist()))).T
     whole = _bounding_box(bounds.casters, axes)
     # The ground extends the box only towards the light, where it may stand above the other objects.

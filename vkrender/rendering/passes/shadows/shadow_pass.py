@@ -43,9 +43,9 @@ class ShadowPass(RenderPass):
         maps = frame.products["shadow maps"] = []
         cameras = [visible.view for visible in frame.views]
         is_small = max(max(camera.area[2:]) for camera in cameras) <= _SMALL_IMAGE
-        layout, bounds = AtlasLayout(_SMALL_MAP if is_small else _LARGE_MAP), ShadowBounds(graph)
-        tiles = [_place_tiles(graph.lights, bounds, camera, layout) for camera in cameras]
-        atlas, largest_radius = self._atlas_for(layout), float(bounds.casters[4].max(initial=0))
+        layout = AtlasLayout(_SMALL_MAP if is_small else _LARGE_MAP)
+        tiles = [_place_tiles(graph, camera, layout) for camera in cameras]
+        atlas = self._atlas_for(layout)
         encoder.bind(ENVIRONMENT_SET, self.bindings.no_environment)
         encoder.bind(PASS_SET, self.bindings.no_inputs)
         for visible, lights in zip(frame.views, tiles, strict=True):
@@ -53,7 +53,7 @@ class ShadowPass(RenderPass):
                 cascades = pairwise((-math.inf, *light.ends, math.inf)) if light.ends else repeat((-math.inf, math.inf))
                 for tile, depths in zip(light.tiles, cascades, strict=False):
                     _draw_tile(frame, atlas, tile, visible.view, depths)
-            write_shadow_uniforms(visible.buffer.shadows, lights, visible.view.eye, largest_radius)
+            write_shadow_uniforms(visible.buffer.shadows, lights, visible.view.eye)
             maps.append((visible.buffer.shadows, atlas.image))
         atlas.image.transition(encoder.commands, "sampled")
 
@@ -120,18 +120,23 @@ def _casters_key(graph: GpuGraph, casters: DrawList) -> object:
     )
 
 
-def _place_tiles(lights: Lights, bounds: ShadowBounds, camera: View, layout: AtlasLayout) -> list[LightTiles]:
-    depths = bounds.depths(camera) if bounds.casters.size and bounds.subjects.size else None
-    placed = []
-    for index in lights.casting:
-        record, axis = lights.records[index], lights.axes[index]
-        if depths is None or not (axis.any() or record["kind"] == POINT):
-            views = light_views.LightViews([])
-        elif record["kind"] == DIRECTIONAL:
-            views = light_views.cascades(axis, bounds, camera, depths, layout.size)
-        else:
-            angle = math.acos(record["cosOuter"]) if record["kind"] == SPOT else math.pi
-            reach = float(record["range"]) if record["range"] < 1e30 else math.inf
-            views = light_views.local_light(lights.positions[index], axis, angle, reach, bounds, layout.size)
-        placed.append(layout.place(views))
-    return placed
+def _place_tiles(graph: GpuGraph, camera: View, layout: AtlasLayout) -> list[LightTiles]:
+    bounds = ShadowBounds(graph, camera)
+    return [_place_light(graph.lights, index, bounds, camera, layout) for index in graph.lights.casting]
+
+
+def _place_light(lights: Lights, index: int, seen: ShadowBounds, camera: View, layout: AtlasLayout) -> LightTiles:
+    record, position, axis = lights.records[index], lights.positions[index], lights.axes[index]
+    if seen.depths is None or not (axis.any() or record["kind"] == POINT):
+        return LightTiles([])
+    is_local = record["kind"] != DIRECTIONAL
+    bounds = seen.for_light(position if is_local else axis, is_local)
+    if not (bounds.casters.size and bounds.subjects.size):
+        return LightTiles([])
+    if is_local:
+        angle = math.acos(record["cosOuter"]) if record["kind"] == SPOT else math.pi
+        reach = float(record["range"]) if record["range"] < 1e30 else math.inf
+        views = light_views.local_light(position, axis, angle, reach, bounds, layout.size)
+    else:
+        views = light_views.cascades(axis, bounds, camera, seen.depths, layout.size)
+    return LightTiles(layout.place(views), views.ends, float(bounds.casters[4].max()))

@@ -15,11 +15,10 @@ _NEVER = (1e38,) * 4
 _ROUNDING = 4e-7  # This is a float's relative error after the few steps from a vertex to a depth.
 
 
-def write_shadow_uniforms(span: BufferRange, lights: list[LightTiles], eye: Array, largest_radius: float) -> None:
-    """`largest_radius` is that of the largest caster, whose vertices have the largest rounding error."""
+def write_shadow_uniforms(span: BufferRange, lights: list[LightTiles], eye: Array) -> None:
     block: Any = span.mapped.view(block_layout(PASS_SET))[0]
     count = 0
-    for index, (tiles, ends) in enumerate(lights):
+    for index, (tiles, ends, largest_radius) in enumerate(lights):
         block["lights"][index] = ((*ends, *_NEVER)[:4], count, len(tiles), _ROUNDING * largest_radius)
         for tile in tiles:
             block["tiles"][count] = _record(tile, eye)
