@@ -336,6 +336,18 @@ def test_parallel_panes_and_separate_balls_cost_one_draw():
         assert renderer.render(scene, camera).stats.draw_calls == 1
 
 
+@DEVICES
+def test_what_is_drawn_on_top_still_has_its_shadows(draw, samples, bare):
+    scene, camera = flat_scene()
+    scene.add(vr.DirectionalLight(shadows=True)).look_at((-1, 0, -1))
+    scene.add(vr.shapes.box(0.4), unlit(), position=(2, 0, 2))
+    scene.add(vr.shapes.plane(), vr.PbrMaterial(metallic=0, depth_test=False))
+    alone = draw(scene, camera, SIZE, samples, bare)
+    scene.add(vr.shapes.box(0.1), unlit((0, 0, 0, 0), cull="none"))
+    assert centre(alone)[0] == 0 < alone.color[..., 0].max()
+    assert difference(draw(scene, camera, SIZE, samples, bare), alone).max() == 0
+
+
 def test_a_scene_with_nothing_to_order_pays_nothing(monkeypatch):
     scene, camera = deep_scene()
     scene.add(vr.shapes.box(), unlit())

@@ -15,7 +15,7 @@ from vkrender.rendering.passes.opaque import draw_opaque_and_skybox, needs_depth
 from vkrender.rendering.passes.overlay import draw_overlay
 from vkrender.rendering.passes.transparency.phase import Transparency
 from vkrender.rendering.resources.batches import Phase
-from vkrender.rendering.resources.bindings import Bindings
+from vkrender.rendering.resources.bindings import PASS_SET, Bindings
 from vkrender.rendering.resources.uniforms import LINEAR_OUTPUT
 
 _FAR_DEPTH = (0.0,)
@@ -76,6 +76,7 @@ class MainPass(RenderPass):
                 transparency.draw_exact(frame, index, constants, color, depth)
                 encoder.begin_pass(_attachments(color, depth, output, None, is_last=not any(areas[index + 1 :])))
                 encoder.set_viewport(visible.view.area)
+                encoder.bind(PASS_SET, inputs)
             else:
                 transparency.draw_sorted(frame, visible, constants)
             encoder.label = "on top"
