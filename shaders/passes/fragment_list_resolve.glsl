@@ -5,6 +5,12 @@ layout(location = 0) out vec4 outColor;
 // An 8-bit target saturates after each additive surface. A second draw then applies that ceiling, by its minimum.
 layout(constant_id = 68) const bool WRITES_CEILING = false;
 
+// Lavapipe runs a loop's body once more than needed, unless the test comes last. SwiftShader then spoils the results of
+// pixels that leave the loop before their neighbours. Each condition here holds at first, so either order is right.
+layout(constant_id = 75) const bool TESTS_LOOPS_LAST = false;
+#define LOOP(condition, body) \
+    for (;;) { if (!TESTS_LOOPS_LAST && !(condition)) break; body; if (TESTS_LOOPS_LAST && !(condition)) break; }
+
 const int MOST_LAYERS = 32;
 const int AT_A_TIME = 4;  // So few fit in registers. A local array for the whole list would spill.
 
@@ -48,7 +54,7 @@ bool addNextLayers(uint head, inout Key last) {
     for (int i = 0; i < AT_A_TIME; i++) nearest[i] = Key(MISSED, 0u, 0u);
     int found = 0;
     uint at = head;
-    do {  // Lavapipe would run a `for` loop's body once more than needed.
+    LOOP(at != 0u, {
         Key key = advance(at);
         bool counts = key.depth != MISSED && isNearer(last, key);
         found += int(counts);
@@ -58,13 +64,14 @@ bool addNextLayers(uint head, inout Key last) {
             nearest[i] = swaps ? key : held;
             key = swaps ? held : key;
         }
-    } while (at != 0u);
+    })
     last = nearest[AT_A_TIME - 1];
     int left = min(found, AT_A_TIME);
-    if (left > 0) do {
+    if (left > 0) LOOP(left > 0, {
         addBehind(colorOf(nearest[0]));
         for (int i = 1; i < AT_A_TIME; i++) nearest[i - 1] = nearest[i];
-    } while (--left > 0);
+        left--;
+    })
     return found > AT_A_TIME && transmittance > 0.0;
 }
 
@@ -72,12 +79,12 @@ bool addNextLayers(uint head, inout Key last) {
 void addRemainder(uint at, Key last) {
     vec4 sum = vec4(0.0);
     float clearness = 1.0;
-    do {
+    LOOP(at != 0u, {
         Key key = advance(at);
         vec4 color = key.depth != MISSED && isNearer(last, key) ? colorOf(key) : vec4(0.0);
         sum += color;
         clearness *= 1.0 - color.a;
-    } while (at != 0u);
+    })
     addBehind(vec4(sum.a > 1e-4 ? sum.rgb * (1.0 - clearness) / sum.a : sum.rgb, 1.0 - clearness));
 }
 
@@ -85,10 +92,12 @@ void resolve() {
     uint head = imageLoad(heads, ivec2(gl_FragCoord.xy)).r;
     if (head == 0u || gl_HelperInvocation) discard;
     Key last = Key(-MISSED, 0u, 0u);
-    bool hasMore;
+    bool hasMore = true;
     int layers = 0;
-    do hasMore = addNextLayers(head, last);
-    while (hasMore && (layers += AT_A_TIME) < MOST_LAYERS);
+    LOOP(hasMore && layers < MOST_LAYERS, {
+        hasMore = addNextLayers(head, last);
+        layers += AT_A_TIME;
+    })
     if (hasMore) addRemainder(head, last);
     outColor = WRITES_CEILING ? vec4(ceiling, 1.0) : vec4(light, 1.0 - transmittance);
 }

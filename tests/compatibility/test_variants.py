@@ -16,7 +16,7 @@ from vkrender.shading.reflection import reflect
 
 ALL_OUTPUTS = ("color", "linear", "depth", "normal", "id")
 # These follow from the driver, and not from the scene.
-PER_DRIVER = {"OVERFLOWS_BESIDE_EYE", "MIRRORS_SAMPLES", "SUBPIXEL_BITS", "VKR_OVERDRAWS_SCISSOR"}
+PER_DRIVER = {"OVERFLOWS_BESIDE_EYE", "MIRRORS_SAMPLES", "SUBPIXEL_BITS", "VKR_OVERDRAWS_SCISSOR", "TESTS_LOOPS_LAST"}
 OP_NAME = 5
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import vkrender as vr
-from tests.drivers import record_calls, with_profile
+from tests.drivers import is_swiftshader, record_calls, with_profile
 from tests.helpers import deep_scene, unlit
 from vkrender.rendering.passes import occlusion
 from vkrender.rendering.passes.shadows.casters import Receivers
@@ -28,6 +28,11 @@ def on_and_off(monkeypatch):
 
     with ExitStack() as stack:
         yield make
+
+
+def is_culled(samples):
+    """With several samples, SwiftShader lets hidden triangles show through walls, so culling would change pixels."""
+    return samples == 1 or not is_swiftshader()
 
 
 def town(rng):
@@ -60,7 +65,7 @@ def test_no_pixel_changes_however_the_camera_cuts(on_and_off, monkeypatch, sampl
         for name in outputs:
             assert np.array_equal(getattr(culled, name), getattr(whole, name)), (index, name)
         savings.append(culled.stats.nodes_culled - whole.stats.nodes_culled)
-    assert np.median(savings) > 30
+    assert np.median(savings) > 30 if is_culled(samples) else not any(savings)
 
 
 def test_each_view_of_a_batch_is_culled(on_and_off):
@@ -81,7 +86,7 @@ def test_what_shows_through_glass_or_a_cut_out_is_kept(on_and_off):
         scene.add(vr.shapes.plane((1, 2)), material, position=(x - 1, 0, 3))
         scene.add(BALL, unlit("yellow"), position=(x - 1.2, 0, 2), scale=0.3)
     culled, whole = (each.render(scene, camera) for each in on_and_off("culls_occluded", 4))
-    assert culled.stats.nodes_drawn < whole.stats.nodes_drawn
+    assert (culled.stats.nodes_drawn < whole.stats.nodes_drawn) == is_culled(4)
     assert np.array_equal(culled.color, whole.color)
 
 

@@ -282,7 +282,8 @@ def test_solid_texels_hide_only_what_could_not_show(draw, monkeypatch, samples, 
     draw(*view, SIZE, samples)
     whole = draw(*view, SIZE, samples)
     assert whole.stats.draw_calls < culled.stats.draw_calls
-    assert np.array_equal(culled.color, whole.color)
+    # SwiftShader's allowance for decals is an eighth of a pixel, within which a sample's crossing faces may swap.
+    assert difference(culled, whole).max() <= (is_swiftshader() and samples > 1)
 
 
 @pytest.mark.parametrize("samples", [1, 4])

@@ -122,7 +122,7 @@ def test_text_that_shrinks_lets_go_of_its_old_image(show, text):
 def test_released_text_is_patched_too(draw):
     objects, text = stored.unpickle(stored.FIRST, "objects", "handles"), "\n".join(map(line, range(9)))
     scene, label = objects["scene"], objects["default_text"]
-    camera, frames = scene.add(vr.PerspectiveCamera()), []
+    camera, frames = scene.add(vr.PerspectiveCamera(), position=(0, 0, -99)), []  # It sees only the overlay.
     for label.text in (text, f"1{text}", text):
         frames.append(draw(scene, camera, (400, 300), 1))
     assert frames[1].stats.uploaded_bytes < 2 * TILE

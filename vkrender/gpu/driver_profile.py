@@ -33,6 +33,8 @@ class DriverProfile(NamedTuple):
     """On lavapipe, hidden pixels of a textured PBR material cost more than drawing its depth first does."""
     splits_draws: bool = False
     """Lavapipe transforms on one thread, and wakes its rasterisers only at the end of a pass or at a timestamp."""
+    tests_loops_last: bool = False
+    """Lavapipe runs the body of a loop once more than needed, unless the loop's test comes last."""
     reads_by_quads: bool = False
     """In Mesa 22's lavapipe, each pixel loads each uniform for itself, so the pixels of a quad share the work."""
     freezes_constants: bool = False
@@ -64,6 +66,7 @@ def profile_for(info: DeviceInfo) -> DriverProfile:
         culls_occluded=info.is_software,
         draws_depth_first=is_lavapipe,
         splits_draws=is_lavapipe,
+        tests_loops_last=is_lavapipe,
         reads_by_quads=is_lavapipe and is_mesa_22,
         freezes_constants=is_swiftshader,
         overflows_beside_eye=is_swiftshader,

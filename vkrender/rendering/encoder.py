@@ -42,7 +42,9 @@ class FrameEncoder:
     def _create_resources(self) -> None:
         self._scenes, self._visibility = SceneCache(self._bindings), Visibility(self._bindings)
         self._passes = [kind(self._bindings, self._settings) for kind in PASSES]
-        culls_occluded = self._gpu.device.profile.culls_occluded
+        # A driver that mirrors its samples takes depths from outside a triangle, and so from outside its bounds.
+        profile = self._gpu.device.profile
+        culls_occluded = profile.culls_occluded and not (profile.mirrors_samples and self._settings.samples > 1)
         self._occlusion = OcclusionCulling(self._bindings, self._visibility) if culls_occluded else None
         self._bundles = BundleCache(self._gpu)
         self._attachments: AttachmentPool | None = None

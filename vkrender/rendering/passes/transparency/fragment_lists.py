@@ -96,9 +96,10 @@ class FragmentLists:
 
     def _resolve(self, encoder: RenderEncoder, sources: DescriptorSet, constants: Constants, saturates: bool) -> None:
         fragment = shader(f"fragment_list_resolve{'_multisampled' * (self._samples > 1)}.frag")
+        loops = "TESTS_LOOPS_LAST", self._gpu.device.profile.tests_loops_last
         encoder.bind(PASS_SET, sources)
         for blend in ("premultiplied", "min")[: 1 + saturates]:
-            own = (*self._constants, ("WRITES_CEILING", blend == "min"))
+            own = (*self._constants, loops, ("WRITES_CEILING", blend == "min"))
             program = Program(shader("fullscreen.vert"), fragment, own, blend=blend, technique="fragment lists")
             encoder.set_pipeline(program, constants, DynamicState())
             for sample in range(self._samples):
