@@ -6,6 +6,7 @@
   real      times glTF files against Filament, with PBR, an environment and a sun, at 1280x720
   shaders   shows the registers, spills and instructions of the common materials, as RADV compiles them
   scaling   repeats each scene operation at 1 and 10 times the scene's size
+  gate      counts the profiler's false alarms under load, and its catches of a 30% slowdown
 
 'x best' is the median, over the rounds, of a renderer's frame time divided by that of the fastest peer
 (the fastest other than bare and vkrender). 'x bare' is the same against bare: Vulkan with no scene graph.
@@ -28,7 +29,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from . import features, host, limits, peers, real, scaling, shaders, tables
+from . import features, gate, host, limits, peers, real, scaling, shaders, tables
 from .comparison import add_limit, compare
 from .runner import PATIENCE_SECONDS, Result
 from .shader_cases import common_cases
@@ -98,6 +99,7 @@ _SUITES: dict[str, tuple[Callable[[argparse.Namespace], int], Collection[str]]] 
     "features": (run_features, features.FEATURES),
     "real": (run_real, ()),
     "shaders": (run_shaders, ()),
+    "gate": (gate.run, ()),
     "scaling": (scaling.run, scaling.GROUPS),
 }
 _ONLY_FOR = {

@@ -48,7 +48,7 @@ def commands() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command, and return its exit code: 0 for success, 2 for bad arguments, or 1 for any other failure."""
+    """Run a command, and return its exit code: 0 for success, 2 for bad arguments, 3 for a failed gate, or else 1."""
     atexit.register(gc.freeze)  # This skips a slow and needless garbage collection at exit.
     with console.plain_output(), failures.stopping_cleanly():
         return failures.exit_code(lambda: commands.main(arguments, "vkrender", standalone_mode=False))

@@ -16,7 +16,11 @@ import click
 from vkrender.cli import console
 from vkrender.common.errors import Error
 
-FAILED, USAGE_ERROR = 1, 2
+FAILED, USAGE_ERROR, GATE_FAILED = 1, 2, 3
+
+
+class GateError(Error):
+    """A gate of `profile --gate` failed. It has its own exit code, so that CI can tell it from a broken run."""
 
 
 @contextmanager
@@ -75,6 +79,8 @@ def _explain(error: BaseException) -> tuple[int, str]:
         return FAILED, "interrupted"
     if isinstance(error, MemoryError):
         return FAILED, "there is not enough memory"
+    if isinstance(error, GateError):
+        return GATE_FAILED, str(error)
     if isinstance(error, Error | OSError):
         return FAILED, str(error)
     return FAILED, f"unexpected {type(error).__name__}: {error}. VKRENDER_TRACEBACK=1 shows where"

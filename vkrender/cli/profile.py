@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 from pathlib import Path
 
 import click
@@ -10,11 +11,12 @@ import click
 from vkrender import demos
 from vkrender.app.app import App
 from vkrender.cli import console, options
+from vkrender.cli.failures import GateError
 from vkrender.common import checks
 from vkrender.common.errors import Error, FileError
-from vkrender.profiling import runs, table
+from vkrender.profiling import gates, runs, table
 from vkrender.profiling.profiler import DEFAULT_WARM_UP
-from vkrender.profiling.report import DEFAULT_TOLERANCE, Profile
+from vkrender.profiling.report import DEFAULT_GATE, DEFAULT_TOLERANCE, Profile
 from vkrender.studio.options import RenderOptions
 from vkrender.studio.output_paths import InputFiles, check_file
 from vkrender.studio.sequence import FrameSequence
@@ -22,6 +24,11 @@ from vkrender.studio.sequence import FrameSequence
 _FROM_ZERO = options.Value("N", "a whole number from 0", lambda text: checks.integer(0, 2**31 - 1)(int(text), "N"))
 _PERCENT = options.Value(
     "PERCENT", "a percentage, such as 10", lambda text: checks.non_negative(float(text.removesuffix("%")), "it") / 100
+)
+_GATES = options.Value(
+    "NAMES",
+    "median, p95 or counts, or several with commas between them",
+    lambda text: gates.checked_names(name.strip() for name in text.split(",")),
 )
 
 
@@ -37,14 +44,20 @@ _PERCENT = options.Value(
 )
 @click.option("--json", type=options.FILE, metavar="OUT", help="Write every figure, for programs and for --baseline.")
 @click.option("--trace", type=options.FILE, metavar="OUT", help="Write a timeline for Perfetto, in Chrome's format.")
-@click.option("--html", type=options.FILE, metavar="OUT", help="Write a page with plots.")
-@click.option("--baseline", type=options.FILE, metavar="JSON", help="Exit with 1 if slower than this saved profile.")
+@click.option("--html", type=options.FILE, metavar="OUT", help="Write a page on which to explore the frames.")
+@click.option("--baseline", type=options.FILE, metavar="JSON", help="Fail if slower than this saved profile.")
+@click.option(
+    "--gate",
+    type=_GATES,
+    multiple=True,
+    help="What to compare: any of median,p95,counts. A slowdown then exits with 3. Without it, a slower median gives 1.",
+)
 @click.option(
     "--tolerance",
     type=_PERCENT,
     default=f"{100 * DEFAULT_TOLERANCE:g}",
     show_default=True,
-    help="How much slower than the baseline a frame may be.",
+    help="How far a time or a count may exceed the baseline's.",
 )
 @click.option("--window", is_flag=True, help="Draw in a window, with vsync off, rather than offscreen.")
 @options.size
@@ -60,6 +73,7 @@ def profile(
     trace: str | None,
     html: str | None,
     baseline: str | None,
+    gate: tuple[tuple[str, ...], ...],
     tolerance: float,
     window: bool,
     size: tuple[int, int],
@@ -75,10 +89,12 @@ def profile(
     \b
     Inspect:  vkrender profile helmet.glb --html helmet.html
     Save:     vkrender profile swarm --json before.json
-    Compare:  vkrender profile swarm --baseline before.json
+    Compare:  vkrender profile swarm --baseline before.json --gate median,p95,counts
     """
-    savers = [(json, Profile.save_json), (trace, Profile.save_trace), (html, Profile.save_html)]
-    outputs = [path for path, _ in savers if path is not None]
+    if gate and baseline is None:
+        raise click.UsageError("--gate needs a --baseline to compare with. --json saves one")
+    gate_names = [name for names in gate for name in names] or DEFAULT_GATE
+    outputs = [path for path in (json, trace, html) if path is not None]
     if len({os.path.realpath(path) for path in outputs}) < len(outputs):
         raise click.UsageError("--json, --trace and --html each need a file of their own")
     for path in outputs:
@@ -93,15 +109,19 @@ def profile(
 
     console.note_software(device)
     report = runs.measure(app, subject, frames, warm_up, window, device)
-    for target, save in savers:
+    save_html = partial(Profile.save_html, baseline=earlier, tolerance=tolerance, gate=gate_names)
+    for target, save in [(json, Profile.save_json), (trace, Profile.save_trace), (html, save_html)]:
         if target is not None:
             save(report, target)
     for line in table.lines(report):
         console.say(line)
     if earlier is not None:
-        comparison = report.compare(earlier, tolerance)
+        comparison = report.compare(earlier, tolerance, gate_names)
         for line in ("", *str(comparison).split("\n")):
             console.say(line)
+        if gate and comparison.is_slower:
+            failed = "; ".join(str(result) for result in comparison.gates if result.outcome == gates.FAILED)
+            raise GateError(f"slower than {baseline}: {failed}")
         if comparison.is_slower:
             raise Error(f"frames are slower than in {baseline}: from {comparison.changes['frame']}")
 

@@ -1,57 +1,140 @@
-"""A profile as one web page. Its plots are SVG, and it has no script, so a name can only ever be text."""
+"""A profile as one web page. Names are escaped here, and `explorer.js` only ever sets them as text."""
 
 from __future__ import annotations
 
-import math
+import base64
+import hashlib
+import json
 from collections.abc import Iterable
 from html import escape
+from importlib.resources import files
 
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.profiling import samples, table
-from vkrender.profiling.samples import ProfileData
+from vkrender.profiling import samples, svg_plots, table
+from vkrender.profiling.baseline import Comparison
+from vkrender.profiling.samples import COUNTS, GROUPS, ProfileData
 
-_COLORS = ("#4477aa", "#ee7733", "#228833", "#ccbb44", "#aa3377", "#66ccee", "#cc3311", "#999999", "#7755cc", "#009988")
-_WIDTH, _HEIGHT, _LEFT, _TOP = 900, 170, 52, 10
-_MAX_POINTS = 900
-_STYLE = """
-:root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif }
-body { max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
-h1, td { overflow-wrap: anywhere }
-h1 { font-size: 1.6rem; margin: 0 }
-p { margin: .3rem 0 }
-section { margin: 2rem 0 }
-svg { width: 100% }
-svg text { font-size: 12px; fill: currentColor }
-svg line { stroke: #8884 }
-table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .15rem .4rem; text-align: right; border-bottom: 1px solid #8883; width: 15% }
-tr > :first-child { text-align: left; width: auto }
-i { display: inline-block; width: .8em; height: .8em; margin-right: .5em; border-radius: 2px }
-"""
+_MOST_HITCHES = 200
+_EXPLORER = """<section id="explorer" hidden><h2>Frames</h2>
+<div class="controls">
+<button id="previous">Previous</button><button id="next">Next</button>
+<button id="zoom-in">Zoom in</button><button id="zoom-out">Zoom out</button>
+<span>Click a frame. Keys: ← → Home End, + − to zoom, H for the next hitch.</span></div>
+<svg id="timeline" viewBox="0 0 960 220" tabindex="0" role="img" aria-label="Time in each frame"></svg>
+<p id="legend"></p><div id="frame" aria-live="polite"></div></section>
+<noscript><p>Allow this page's script to pick a frame and see its breakdown.</p></noscript>"""
 
 
-def text(profile: ProfileData) -> str:
+def text(profile: ProfileData, baseline: ProfileData | None, comparison: Comparison | None) -> str:
     title = escape(profile.setup.subject or "Profile")
-    body = [f"<h1>{title}</h1>", f"<p>{escape(table.heading(profile))}</p>"]
-    body += [f"<p>{escape(finding)}</p>" for finding in table.findings(profile)]
-    timed = np.array([bool(frame.passes) for frame in profile.frames])
-    for group, rows in table.sections(profile).items():
-        plot = ""
-        if group == "totals":
-            plot = _plot(_aligned(samples.totals(profile.frames), timed), is_stacked=False)
-        elif group in samples.GROUPS:
-            plot = _plot(_aligned(samples.parts(profile.frames, group), timed), is_stacked=True)
-        body.append(f"<section>{_table(rows, has_key=bool(plot))}{plot}</section>")
+    body = [f"<h1>{title}</h1>", *_paragraphs([table.heading(profile), *table.findings(profile)])]
+    if baseline is not None and comparison is not None:
+        body.append(_comparison(baseline, comparison))
+    if profile.advice:
+        body.append(_section("Advice", *_paragraphs(profile.advice)))
+    body += [_hitches(profile), _EXPLORER, _histogram(profile, baseline), *_summaries(profile, baseline)]
     if rows := table.node_rows(profile):
         body.append(f"<section>{_table(rows, has_key=False)}</section>")
+
+    style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("report.css", "explorer.js"))
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'; base-uri 'none'"
     head = (
         '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-        """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
-        f"<title>{title}</title><style>{_STYLE}</style>"
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}"><title>{title}</title><style>{style}</style>'
     )
+    body += [f'<script type="application/json" id="data">{_data(profile, baseline)}</script><script>{script}</script>']
     return "\n".join(["<!DOCTYPE html>", f'<html lang="en"><head>{head}</head><body>', *body, "</body></html>\n"])
+
+
+def _data(profile: ProfileData, baseline: ProfileData | None) -> str:
+    """Return what the script shows, as JSON. Names are values and never keys, which JavaScript treats specially."""
+
+    def columns(group: str) -> list[tuple[str, list[float]]]:
+        tables = [getattr(frame, group) for frame in profile.frames]
+        names = dict.fromkeys(name for values in tables for name in values)
+        return [(name, [round(values.get(name, 0), 3) for values in tables]) for name in names]
+
+    groups = {"zones": "Zones", **GROUPS}
+    data = {
+        "numbers": _numbers(profile),
+        "times": [round(frame.frame_ms, 3) for frame in profile.frames],
+        "causes": [[(cause.kind, str(cause)) for cause in frame.causes] for frame in profile.frames],
+        "hitches": [hitch.index for hitch in profile.hitches],
+        "stages": [(name, svg_plots.color(index), ms) for index, (name, ms) in enumerate(columns("stages"))],
+        "groups": [(f"{title} (ms)", columns(group)) for group, title in groups.items()],
+        "counts": [(COUNTS.get(name, name), values) for name, values in columns("counts")],
+        "baseline": baseline and [round(frame.frame_ms, 3) for frame in baseline.frames],
+    }
+    # With no "<" in it, a name can neither close the element nor open a comment.
+    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _numbers(profile: ProfileData) -> list[int]:
+    return [frame.number for frame in profile.frames]
+
+
+def _section(title: str, *parts: str) -> str:
+    return "\n".join([f"<section><h2>{title}</h2>", *parts, "</section>"])
+
+
+def _paragraphs(sentences: Iterable[object]) -> list[str]:
+    return [f"<p>{escape(str(sentence))}</p>" for sentence in sentences]
+
+
+def _key(color: str) -> str:
+    return f'<i style="background:{color}"></i>'
+
+
+def _comparison(baseline: ProfileData, comparison: Comparison) -> str:
+    results = [
+        f'<p><b class="{outcome}">{gate} {outcome}</b> {escape(reason)}</p>'
+        for gate, outcome, reason in comparison.gates
+    ]
+    notes = [f"The baseline is {table.heading(baseline)}.", *comparison.differences]
+    return _section(f"Baseline: {escape(comparison.verdict)}", *results, *_paragraphs(notes))
+
+
+def _hitches(profile: ProfileData) -> str:
+    if not (hitches := profile.hitches):
+        return _section("Hitches", "<p>No frame took far longer than the median.</p>")
+    numbers = _numbers(profile)
+    rows = [
+        f'<button data-index="{hitch.index}"><b>Frame {numbers[hitch.index]:,}</b><span>{hitch.ms:,.2f} ms</span>'
+        f"<span>{escape(str(hitch.causes[0])) if hitch.causes else ''}</span></button>"
+        for hitch in hitches[:_MOST_HITCHES]
+    ]
+    count = f"the worst {len(rows)} of {len(hitches):,}" if len(hitches) > len(rows) else len(rows)
+    return _section(f"Hitches: {count}", '<div id="hitches">', *rows, "</div>")
+
+
+def _histogram(profile: ProfileData, baseline: ProfileData | None) -> str:
+    times, earlier = ([frame.frame_ms for frame in run.frames] if run else [] for run in (profile, baseline))
+    legend = f"<p>{_key(svg_plots.color(0))}this run {_key(svg_plots.BASELINE_COLOR)}baseline</p>" * bool(baseline)
+    return _section("Histogram of frame times", legend, svg_plots.histogram(times, earlier))
+
+
+def _summaries(profile: ProfileData, baseline: ProfileData | None) -> list[str]:
+    timed, numbers = np.array([bool(frame.passes) for frame in profile.frames]), _numbers(profile)
+    earlier, sections = table.sections(baseline) if baseline else {}, []
+    for group, rows in table.sections(profile).items():
+        plot = ""
+        if group == "totals" or group in GROUPS:
+            series = samples.totals(profile.frames) if group == "totals" else samples.parts(profile.frames, group)
+            plot = svg_plots.over_time(_aligned(series, timed), group != "totals", (numbers[0], numbers[-1]))
+        if group in earlier:
+            rows = _beside(rows, earlier[group])
+        sections.append(f"<section>{_table(rows, has_key=bool(plot))}{plot}</section>")
+    return sections
+
+
+def _beside(rows: table.Rows, earlier: table.Rows) -> table.Rows:
+    """Add the baseline's p50 and p95 as columns, and a row for each name that only the baseline has."""
+    old, blank = {row[0]: row[1:3] for row in earlier[1:]}, ("-",) * (len(rows[0]) - 1)
+    both = [(*row, *old.pop(row[0], blank[:2])) for row in rows[1:]]
+    return [(*rows[0], "baseline p50", "baseline p95"), *both, *((name, *blank, *cells) for name, cells in old.items())]
 
 
 def _aligned(series: dict[str, list[float]], timed: Array) -> dict[str, list[float]]:
@@ -62,52 +145,9 @@ def _aligned(series: dict[str, list[float]], timed: Array) -> dict[str, list[flo
     return dict(zip(series, aligned.tolist(), strict=True))
 
 
-def _color(index: int) -> str:
-    return _COLORS[index % len(_COLORS)]
-
-
 def _table(rows: table.Rows, has_key: bool) -> str:
     lines = ["<tr>" + "".join(f"<th>{escape(cell)}</th>" for cell in rows[0]) + "</tr>"]
     for index, (name, *cells) in enumerate(rows[1:]):
-        key = f'<i style="background:{_color(index)}"></i>' * has_key
-        lines.append(f"<tr><td>{key}{escape(name)}</td>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>")
+        key = _key(svg_plots.color(index)) * has_key
+        lines.append(f"<tr><td>{key}{escape(name)}</td>" + "".join(f"<td>{escape(c)}</td>" for c in cells) + "</tr>")
     return "\n".join(["<table>", *lines, "</table>"])
-
-
-def _plot(series: dict[str, list[float]], is_stacked: bool) -> str:
-    """Return an SVG plot of time against frame number. In a long run, each step shows the worst of its frames."""
-    values = np.array(list(series.values()), float)
-    count = values.shape[1]
-    tops = values.cumsum(axis=0) if is_stacked else values
-    groups = np.array_split(np.arange(count), min(count, _MAX_POINTS))
-    tops = tops[:, [group[tops[:, group].max(axis=0).argmax()] for group in groups]]
-    step = _round_step(float(tops.max()) / 4)
-    ticks = max(math.ceil(tops.max() / step), 1)
-    bottom, scale = _TOP + _HEIGHT, _HEIGHT / (ticks * step)
-    xs = np.linspace(_LEFT, _LEFT + _WIDTH, len(groups) + 1).repeat(2)[1:-1]
-
-    shapes = []
-    for index, name in reversed(list(enumerate(series))):  # Draw the tallest first, so that the others stay visible.
-        line = list(zip(xs.tolist(), (bottom - scale * tops[index]).repeat(2).tolist(), strict=True))
-        if is_stacked:
-            line += [(_LEFT + _WIDTH, bottom), (_LEFT, bottom)]
-        paint = f'fill="{_color(index)}"' if is_stacked else f'fill="none" stroke="{_color(index)}" stroke-width="1.5"'
-        shapes.append(f'<polyline points="{_points(line)}" {paint}><title>{escape(name)}</title></polyline>')
-    for tick in range(ticks + 1):
-        y = bottom - scale * step * tick
-        shapes.append(f'<line x1="{_LEFT}" x2="{_LEFT + _WIDTH}" y1="{y:.1f}" y2="{y:.1f}"/>')
-        shapes.append(f'<text x="{_LEFT - 5}" y="{y + 4:.1f}" text-anchor="end">{step * tick:g} ms</text>')
-    shapes.append(f'<text x="{_LEFT}" y="{bottom + 16}">frame 1</text>')
-    shapes.append(f'<text x="{_LEFT + _WIDTH}" y="{bottom + 16}" text-anchor="end">{count:,}</text>')
-    opening = f'<svg viewBox="-8 -10 {_LEFT + _WIDTH + 10} {bottom + 32}" role="img" aria-label="Time in each frame">'
-    return "\n".join([opening, *shapes, "</svg>"])
-
-
-def _round_step(least: float) -> float:
-    least = max(least, 1e-3)
-    power = 10.0 ** math.floor(math.log10(least))
-    return next((factor * power for factor in (1, 2, 5) if factor * power >= least), 10 * power)
-
-
-def _points(points: Iterable[tuple[float, float]]) -> str:
-    return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)

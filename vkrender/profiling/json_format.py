@@ -76,7 +76,8 @@ def _frame(found: Any, place: str) -> FrameRecord:
 
     start, whole = (_field(found, key, _time, place) for key in ("start_ms", "frame_ms"))
     stages, passes, techniques = (table(group, _time) for group in GROUPS)
-    return FrameRecord(start, whole, stages, passes, techniques, table("counts", _count))
+    machine = None if found.get("machine") is None else table("machine", _time)
+    return FrameRecord(start, whole, stages, passes, techniques, table("counts", _count), machine=machine)
 
 
 def _node(found: Any, place: str) -> tuple[str, int]:

@@ -11,6 +11,7 @@ import numpy as np
 from vkrender.gpu.commands import CommandBuffer
 from vkrender.gpu.context import Context
 from vkrender.gpu.instrumentation import MISSING_SPAN, TimingSpan
+from vkrender.profiling.machine import MachineMonitor
 from vkrender.profiling.samples import COUNTS, STAGES, Event, FrameRecord, Setup
 from vkrender.rendering.frame import Stats
 from vkrender.scene.access import graph_of
@@ -27,6 +28,7 @@ class _FrameLog:
         self.stages = stages
         self.submissions: list[tuple[float, list[TimingSpan]]] = []
         self.counts: dict[str, int] = {}
+        self.machine: dict[str, float] | None = None
 
 
 class _Thread(threading.local):
@@ -41,6 +43,7 @@ class _Thread(threading.local):
 class Recorder:
     def __init__(self, subject: str) -> None:
         self._subject, self._thread = subject, _Thread()
+        self._monitor = MachineMonitor()
         self._frames: list[_FrameLog] = []
         self._in_flight: dict[CommandBuffer, Context] = {}
         self.scene: Scene | None = None
@@ -78,9 +81,12 @@ class Recorder:
         self._frames.append(frame)
         self._in_flight.update((commands, thread.gpu) for commands in thread.commands if commands.is_pending)
         self.scene, self.setup = thread.scene, thread.setup
+        if self._monitor.is_due:
+            frame.machine, thread.ended = self._monitor.end_block(), _now()
 
     def finish(self) -> None:
         """Wait for a window's last frames, which are still in flight."""
+        self._frames[-1].machine = self._frames[-1].machine or self._monitor.end_block()
         for commands, gpu in self._in_flight.items():
             if gpu.device.is_usable:
                 commands.wait()
@@ -100,6 +106,7 @@ class Recorder:
             for track, name, _, ms in events:
                 sums[track][name] = sums[track].get(name, 0.0) + ms
             records.append(FrameRecord(start - origin, end - start, **sums, counts=frame.counts, events=events))
+            records[-1].machine = frame.machine
         return records
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from vkrender.profiling.baseline import Comparison
 
 DEFAULT_TOLERANCE = 0.1
+DEFAULT_GATE = ("median",)
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,15 +49,17 @@ class Profile:
             for group, series in {"totals": samples.totals(self.frames), **groups}.items()
         }
 
-    def compare(self, baseline: Profile, tolerance: float = DEFAULT_TOLERANCE) -> Comparison:
-        """Compare the frame times with those of `baseline`.
+    def compare(
+        self, baseline: Profile, tolerance: float = DEFAULT_TOLERANCE, gate: str | Iterable[str] = DEFAULT_GATE
+    ) -> Comparison:
+        """Compare with `baseline` by each `gate`: the "median" or "p95" frame time, or the "counts".
 
-        The result's `is_slower` is True if they have grown by more than both the fraction `tolerance` and the noise.
+        The result's `is_slower` is True if any has grown by more than both the fraction `tolerance` and the noise.
         """
         from vkrender.profiling.baseline import compare
 
         checks.instance_of(Profile)(baseline, "baseline")
-        return compare(self, baseline, checks.non_negative(tolerance, "tolerance"))
+        return compare(self, baseline, checks.non_negative(tolerance, "tolerance"), gate)
 
     @staticmethod
     def load(path: PathLike) -> Profile:
@@ -76,11 +80,18 @@ class Profile:
 
         _write_json(path, trace.document(self))
 
-    def save_html(self, path: PathLike) -> None:
-        """Write one page with plots, which needs no other file and no network."""
+    def save_html(
+        self,
+        path: PathLike,
+        baseline: Profile | None = None,
+        tolerance: float = DEFAULT_TOLERANCE,
+        gate: str | Iterable[str] = DEFAULT_GATE,
+    ) -> None:
+        """Write one page to explore, which loads nothing. It shows any `baseline` too, judged as by `compare`."""
         from vkrender.profiling import html_report
 
-        _write(path, html_report.text(self))
+        comparison = None if baseline is None else self.compare(baseline, tolerance, gate)
+        _write(path, html_report.text(self, baseline, comparison))
 
     def __str__(self) -> str:
         from vkrender.profiling import table

@@ -42,6 +42,9 @@ class FrameRecord:
     techniques: dict[str, float]
     counts: dict[str, int]
     events: list[Event] = field(default_factory=list, compare=False, repr=False)
+    machine: dict[str, float] | None = None
+    """On the last frame of each block: `block_ms`, the `reference_ms` of a fixed workload and, on Linux, `delay_ms`,
+    which is the most that other processes can have held the block up."""
 
     @property
     def cpu_ms(self) -> float:

@@ -1,0 +1,157 @@
+"""The tests that decide whether a run is slower than its baseline: "median", "p95" and "counts"."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vkrender.common import checks
+from vkrender.common.checks import Array
+from vkrender.profiling.samples import FrameRecord
+
+GATES = ("median", "p95", "counts")
+PASSED, FAILED, INCONCLUSIVE = "passed", "failed", "inconclusive"
+
+_GATED_COUNTS = {
+    "draw_calls": "draw calls",
+    "triangles": "triangles",
+    "uploaded_bytes": "bytes uploaded",
+    "pipelines_compiled": "pipelines compiled",
+}
+# Student's t at 99%, one-sided, by the number of blocks that the frames are cut into.
+_T = {2: 31.82, 3: 6.965, 4: 4.541, 5: 3.747, 6: 3.365, 7: 3.143, 8: 2.998}
+_Z = 1.645  # The normal distribution at 95%, one-sided.
+
+
+class GateResult(NamedTuple):
+    """The `outcome` of one gate, which is "passed", "failed" or "inconclusive", and the `reason` in words."""
+
+    gate: str
+    outcome: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.gate} {self.outcome}: {self.reason}"
+
+
+def checked_names(gate: str | Iterable[str]) -> tuple[str, ...]:
+    if not isinstance(gate, Iterable):
+        raise TypeError(f"gate must be a name or a list of names, such as ('median', 'p95'), not {gate!r}")
+    names = [checks.one_of(*GATES)(name, "gate") for name in ([gate] if isinstance(gate, str) else gate)]
+    if not names:
+        raise ValueError(f"gate must name at least one of {', '.join(GATES)}")
+    return tuple(dict.fromkeys(names))
+
+
+def judge(gate: str, before: Sequence[FrameRecord], after: Sequence[FrameRecord], tolerance: float) -> GateResult:
+    return _judge_counts(before, after, tolerance) if gate == "counts" else _judge_time(gate, before, after, tolerance)
+
+
+def describe_change(before: float, after: float, unit: str = " ms") -> str:
+    share = f" ({after / before - 1:+.1%})" if before else ""
+    return f"{before:.3f}{unit} to {after:.3f}{unit}{share}"
+
+
+def _judge_counts(before: Sequence[FrameRecord], after: Sequence[FrameRecord], tolerance: float) -> GateResult:
+    """Compare means, because a median would hide an upload or a compilation that happens in few frames."""
+    grown, compared = [], []
+    for key, name in _GATED_COUNTS.items():
+        if all(any(key in frame.counts for frame in run) for run in (before, after)):
+            old, new = (sum(frame.counts.get(key, 0) for frame in run) / len(run) for run in (before, after))
+            compared.append(name)
+            if new > old * (1 + tolerance) * (1 + 1e-12):
+                grown.append(f"{name} per frame went from {describe_change(old, new, '').replace('.000', '')}")
+    if grown:
+        return GateResult("counts", FAILED, "; ".join(grown))
+    if not compared:
+        return GateResult("counts", INCONCLUSIVE, "the two profiles have no count in common")
+    return GateResult("counts", PASSED, f"compared {', '.join(compared)}")
+
+
+def _judge_time(gate: str, before: Sequence[FrameRecord], after: Sequence[FrameRecord], tolerance: float) -> GateResult:
+    """Fail only if the run at its best is slower than the baseline as measured. Pass only in the reverse case."""
+    percent, noise_of = (50, median_noise) if gate == "median" else (95, _p95_noise)
+    old_times, new_times = ([frame.frame_ms for frame in run] for run in (before, after))
+    old_best, new_best = _undelayed(before, gate), _undelayed(after, gate)
+    # A faster machine earns no penalty, because it may not speed up a frame that waits for the GPU.
+    new_best /= max(_reference_ratio(before, after, percent), 1)
+    old, new, old_least, new_least = (
+        float(np.percentile(times, percent)) for times in (old_times, new_times, old_best, new_best)
+    )
+    change, allowed, noise = describe_change(old, new), tolerance * old, noise_of(old_times, new_best.tolist())
+    if new_least - old > max(allowed, noise):
+        return GateResult(gate, FAILED, change)
+    if new - old_least <= tolerance * old_least:
+        return GateResult(gate, PASSED, change)
+    if new - old <= allowed:
+        doubt = "the machine was busy when the baseline was saved, which may hide a slowdown"
+    elif math.isinf(noise):
+        doubt = "one frame is too few to tell a slowdown from noise"
+    elif new_least - old <= allowed or new - old > noise_of(old_times, new_times):
+        doubt = f"a busy or slower machine may explain {min(new - new_least, new - old):.3f} ms of that"
+    else:
+        doubt = f"that is within the noise of {noise_of(old_times, new_times):.3f} ms"
+    return GateResult(gate, INCONCLUSIVE, f"{change}, but {doubt}")
+
+
+def _blocks(frames: Sequence[FrameRecord]) -> Iterator[tuple[slice, dict[str, float]]]:
+    start = 0
+    for end, frame in enumerate(frames, 1):
+        if frame.machine:
+            yield slice(start, end), frame.machine
+            start = end
+
+
+def _undelayed(frames: Sequence[FrameRecord], gate: str) -> Array:
+    """Return the frame times without the most that other processes can have added to them."""
+    times = np.array([frame.frame_ms for frame in frames], float)
+    for block, machine in _blocks(frames):
+        if (delay := machine.get("delay_ms", 0)) and (total := times[block].sum()):
+            if gate == "median":
+                times[block] *= max(1 - delay / max(machine.get("block_ms", 0), total), 0)
+            else:
+                times[block] = _without_peaks(times[block], delay)
+    return times
+
+
+def _without_peaks(times: Array, delay: float) -> Array:
+    """Take `delay` from the slowest frames, by lowering them to a common level."""
+    levels = (np.sort(times)[::-1].cumsum() - delay) / np.arange(1, len(times) + 1)
+    lowered: Array = np.minimum(times, max(levels.max(), 0))
+    return lowered
+
+
+def _reference_ratio(before: Sequence[FrameRecord], after: Sequence[FrameRecord], percent: int) -> float:
+    """Return how many times longer the reference workload took than in the baseline, or 1 if either lacks it."""
+    old, new = ([ms for _, machine in _blocks(run) if (ms := machine.get("reference_ms"))] for run in (before, after))
+    return float(np.percentile(new, percent) / np.median(old)) if old and new else 1.0
+
+
+def median_noise(before: Sequence[float], after: Sequence[float]) -> float:
+    """Return the largest growth of the median that chance would explain."""
+    margin = math.hypot(_margin_of_error(before), _margin_of_error(after))
+    # Runs differ in ways that a single run cannot show, so their interquartile ranges must also be disjoint.
+    old, old_upper = np.percentile(before, (50, 75)).tolist()
+    new_lower, new = np.percentile(after, (25, 50)).tolist()
+    return float(max(margin, old_upper - old + new - new_lower))
+
+
+def _margin_of_error(times: Sequence[float]) -> float:
+    """Return the median's margin of error. Neighbouring frames are correlated, so it uses blocks of frames."""
+    if (count := min(len(times), max(_T))) < min(_T):
+        return math.inf
+    medians = [np.median(block) for block in np.array_split(np.array(times), count)]
+    return _T[count] * float(np.std(medians, ddof=1)) / math.sqrt(count)
+
+
+def _p95_noise(before: Sequence[float], after: Sequence[float]) -> float:
+    """Return the growth at which the two percentiles' confidence intervals part. A rank's error is binomial."""
+    if min(len(before), len(after)) < min(_T):
+        return math.inf
+    up, down = (_Z * math.sqrt(95 * 5 / len(times)) for times in (before, after))
+    old, old_upper = np.percentile(before, (95, min(95 + up, 100))).tolist()
+    new_lower, new = np.percentile(after, (95 - down, 95)).tolist()
+    return float(old_upper - old + new - new_lower)
