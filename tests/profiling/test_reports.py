@@ -81,7 +81,8 @@ class Page(HTMLParser):
         self.tags.append((tag, dict(attributes)))
 
     def handle_data(self, data):
-        self.texts.append(data)
+        if self.cdata_elem != "script":  # tests/profiling/test_html_report.py checks the scripts.
+            self.texts.append(data)
 
 
 def test_names_are_escaped_in_the_html_report(tmp_path):
@@ -93,7 +94,7 @@ def test_names_are_escaped_in_the_html_report(tmp_path):
 
     assert page(name).tags == page("plain").tags
     assert page(name).texts == [text.replace("plain", name) for text in page("plain").texts]
-    assert not any(tag == "script" or {"src", "href"} & found.keys() for tag, found in page(name).tags)
+    assert not any({"src", "href"} & found.keys() for _, found in page(name).tags)
 
 
 def test_the_plot_of_a_long_run_keeps_its_one_spike(tmp_path):

@@ -111,7 +111,9 @@ def _undelayed(frames: Sequence[FrameRecord], gate: str) -> Array:
     for block, machine in _blocks(frames):
         if (delay := machine.get("delay_ms", 0)) and (total := times[block].sum()):
             if gate == "median":
-                times[block] *= max(1 - delay / max(machine.get("block_ms", 0), total), 0)
+                # The delay may have fallen on all frames alike, or on each by its length.
+                share = min(delay / max(machine.get("block_ms", 0), total), 1)
+                times[block] = np.maximum(times[block] - share * np.maximum(times[block], times[block].mean()), 0)
             else:
                 times[block] = _without_peaks(times[block], delay)
     return times
@@ -152,6 +154,8 @@ def _p95_noise(before: Sequence[float], after: Sequence[float]) -> float:
     if min(len(before), len(after)) < min(_T):
         return math.inf
     up, down = (_Z * math.sqrt(95 * 5 / len(times)) for times in (before, after))
-    old, old_upper = np.percentile(before, (95, min(95 + up, 100))).tolist()
+    lower, upper, old, old_upper = np.percentile(before, (25, 75, 95, min(95 + up, 100))).tolist()
+    # The tail of a short baseline reaches beyond its worst frame.
+    old_upper += (upper - lower) * 30 / len(before)
     new_lower, new = np.percentile(after, (95 - down, 95)).tolist()
     return float(old_upper - old + new - new_lower)
