@@ -95,7 +95,9 @@ function drawFrame() {
     `Frame ${format(data.numbers[picked])}: ${format(data.times[picked], 2)} ms, ` +
     `against a median of ${format(median(data.times), 2)} ms` +
     (before === undefined ? "" : ` and ${format(before, 2)} ms in the baseline`);
-  const causes = data.causes[picked].map(([kind, sentence]) => element("p", element("b", kind), " ", sentence));
+  const causes = data.causes[picked].map(([kind, ms, sentence]) =>
+    element("p", element("b", `${kind} +${format(ms, 2)} ms`), " ", sentence),
+  );
   const times = data.groups.flatMap(([title, columns]) => breakdown(title, columns, 3));
   const tables = element("div", ...times, ...breakdown("Counts", data.counts, 0));
   tables.className = "tables";

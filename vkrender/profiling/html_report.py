@@ -14,7 +14,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.profiling import samples, svg_plots, table
 from vkrender.profiling.baseline import Comparison
-from vkrender.profiling.samples import COUNTS, GROUPS, ProfileData
+from vkrender.profiling.samples import COUNTS, GROUPS, OWN_GROUPS, ProfileData
 
 _MOST_HITCHES = 200
 _EXPLORER = """<section id="explorer" hidden><h2>Frames</h2>
@@ -57,11 +57,11 @@ def _data(profile: ProfileData, baseline: ProfileData | None) -> str:
         names = dict.fromkeys(name for values in tables for name in values)
         return [(name, [round(values.get(name, 0), 3) for values in tables]) for name in names]
 
-    groups = {"zones": "Zones", **GROUPS}
+    groups = OWN_GROUPS | GROUPS
     data = {
         "numbers": _numbers(profile),
         "times": [round(frame.frame_ms, 3) for frame in profile.frames],
-        "causes": [[(cause.kind, str(cause)) for cause in frame.causes] for frame in profile.frames],
+        "causes": [[(cause.kind, round(cause.ms, 3), str(cause)) for cause in frame.causes] for frame in profile.frames],
         "hitches": [hitch.index for hitch in profile.hitches],
         "stages": [(name, svg_plots.color(index), ms) for index, (name, ms) in enumerate(columns("stages"))],
         "groups": [(f"{title} (ms)", columns(group)) for group, title in groups.items()],
