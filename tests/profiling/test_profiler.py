@@ -64,6 +64,7 @@ def test_frames_are_counted_and_their_stages_add_up(renderer, view):
             "nodes_drawn": 1,
             "nodes_culled": 1,
             "uploaded_bytes": 0,
+            "pipelines_compiled": 0,
         }
 
 

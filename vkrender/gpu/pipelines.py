@@ -89,6 +89,8 @@ class Pipelines:
         self._pipelines: dict[tuple[Any, ...], Handle] = {}
         self._known: dict[tuple[Program, Constants, AttachmentFormats], Handle] = {}
         self._trimmed_at = 0
+        self.compiled = 0
+        """How many are new since this was last set to 0."""
 
     def get(self, program: Program, constants: Constants, formats: AttachmentFormats) -> Handle:
         """Return a pipeline, compiling it if it is new. `constants` are those that hold for a whole pass."""
@@ -102,6 +104,7 @@ class Pipelines:
             key = program._replace(constants=used, technique=""), formats
             if key not in self._pipelines:
                 self._pipelines[key] = self._create(*key)
+                self.compiled += 1
                 self._device.name("pipeline", self._pipelines[key], program.technique or "pipeline")
             pipeline = self._known[program, constants, formats] = self._pipelines[key]
         return pipeline

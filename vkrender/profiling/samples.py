@@ -15,6 +15,7 @@ COUNTS = {
     "nodes_drawn": "nodes drawn",
     "nodes_culled": "nodes culled",
     "uploaded_bytes": "bytes uploaded",
+    "pipelines_compiled": "pipelines compiled",
     "gpu_memory_bytes": "bytes of GPU memory",
 }
 GROUPS = {"stages": "CPU, by stage", "passes": "GPU, by pass", "techniques": "GPU, by technique"}

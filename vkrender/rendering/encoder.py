@@ -81,6 +81,7 @@ class FrameEncoder:
             stats.gpu_ms = earlier.gpu_ms + gpu_ms
             stats.cpu_ms += earlier.cpu_ms
             stats.uploaded_bytes += earlier.uploaded_bytes
+            stats.pipelines_compiled += earlier.pipelines_compiled
         return Frame(arrays, stats, [view for image in request.images for view in image.views])
 
     def submit(self, request: RenderRequest) -> Stats:
@@ -96,6 +97,8 @@ class FrameEncoder:
             if outputs := target.acquire(scene.encoding):
                 self._record(request, culled, scene, outputs, stats)
                 target.deliver(outputs)
+        if (pipelines := self._bindings.pipelines).compiled:
+            stats.pipelines_compiled, pipelines.compiled = pipelines.compiled, 0
         return stats
 
     def _sync(self, request: RenderRequest, image: ImageRequest, stats: Stats) -> GpuScene:

@@ -28,6 +28,7 @@ class Stats:
     `cpu_ms` is the host's time up to the submit. `gpu_ms` is the device's time for the drawing, or NaN from a
     window or a device with no timestamps. For a software driver it is the time from the first submit to the end.
     `uploaded_bytes` is what the scene's changes sent to the device.
+    `pipelines_compiled` counts the graphics pipelines that this renderer first needed in this frame.
     """
 
     draw_calls: int = 0
@@ -37,6 +38,7 @@ class Stats:
     uploaded_bytes: int = 0
     cpu_ms: float = 0.0
     gpu_ms: float = float("nan")
+    pipelines_compiled: int = 0
 
 
 class _Output:
