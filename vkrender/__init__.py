@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from vkrender.dataset.reader import Dataset, Sample
     from vkrender.profiling.profiler import Profiler
     from vkrender.profiling.report import Profile
+    from vkrender.profiling.zones import zone
     from vkrender.spatial import geometry
 
 __version__ = "0.1.0"
@@ -117,6 +118,7 @@ __all__ = [
     "render",
     "shapes",
     "view",
+    "zone",
 ]
 
 # What most programs never use is imported when it is first asked for.
@@ -137,6 +139,7 @@ _LATE = {
     "make_dataset": "vkrender.dataset.generate",
     "shapes": "vkrender.shapes",
     "view": "vkrender.app.viewer",
+    "zone": "vkrender.profiling.zones",
 }
 
 if not TYPE_CHECKING:  # so that a type checker still notices a misspelt name

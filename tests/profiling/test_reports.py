@@ -67,7 +67,7 @@ def test_the_trace_is_in_microseconds(tmp_path):
     profile([2, 3], warm_up=[10]).save_trace(tmp_path / "a.json")
     events = json.loads((tmp_path / "a.json").read_text())["traceEvents"]
     bars = [(event["name"], event["ts"], event["dur"]) for event in events if event["ph"] == "X"]
-    assert bars == [("warm-up 1", 0, 10_000), ("frame 1", 10_000, 2000), ("frame 2", 12_000, 3000)]
+    assert bars == [("warm-up 0", 0, 10_000), ("frame 1", 10_000, 2000), ("frame 2", 12_000, 3000)]
 
 
 class Page(HTMLParser):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import Protocol
@@ -14,6 +15,7 @@ from vkrender.app.input import Input
 from vkrender.app.window import Window
 from vkrender.common import checks
 from vkrender.common.errors import DeviceError, DeviceLostError
+from vkrender.gpu import instrumentation
 from vkrender.gpu.adapters import DeviceInfo, choose
 from vkrender.gpu.instance import ValidationError
 from vkrender.rendering.frame import Frame, Stats
@@ -77,6 +79,8 @@ class MainLoop:
         app._loop = self
         app.input, app.size, app.window, app.device = backend.input, backend.size, backend.window, backend.device
         with ExitStack() as undo:
+            instrumentation.loops[id(self)] = threading.get_ident()
+            undo.callback(instrumentation.loops.pop, id(self))
             self._audio = Audio(output=backend.window is not None)
             undo.callback(self._audio.close)
             app.setup()
@@ -113,6 +117,15 @@ class MainLoop:
 
     def _run_frame(self, dt: float, may_idle: bool = False) -> bool:
         """Update and draw. Return False if nothing was drawn."""
+        if (listener := instrumentation.listener) is None:
+            return self._update_and_draw(dt, may_idle)
+        listener.begin_app_frame()
+        try:
+            return self._update_and_draw(dt, may_idle)
+        finally:
+            listener.end_app_frame()
+
+    def _update_and_draw(self, dt: float, may_idle: bool) -> bool:
         is_idle, loss = False, None
         try:
             is_idle = not self._update(dt) and may_idle
@@ -175,6 +188,8 @@ class MainLoop:
     def draw(self, scene: Scene, camera: Cameras) -> Stats:
         self._drawn = checks.instance_of(Scene)(scene, "scene"), camera
         self.hud.show(scene.overlay)
+        if instrumentation.listener:
+            instrumentation.listener.app_draws()
         return self._backend.show(scene, camera)
 
     def capture(self, scene: Scene, camera: Cameras) -> Frame:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -68,6 +69,7 @@ class Window:
             raise
         self._is_closed = False
         atexit.register(self.close)
+        instrumentation.loops[id(self)] = threading.get_ident()
 
     def _open(self, choice: Choice) -> None:
         gpu = Context(choice, self._validate, self._native.presentation())
@@ -230,6 +232,7 @@ class Window:
             display.check_caller()
         self._is_closed, self._last = True, None
         atexit.unregister(self.close)
+        instrumentation.loops.pop(id(self), None)
         try:
             self._gpu.close()
         finally:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from vkrender.common.errors import DeviceError, DeviceLostError
 from vkrender.gpu.adapters import Choice
@@ -24,6 +25,8 @@ class Context:
         self.before_closing: list[Callable[[], None]] = []
         """These run only if the device still works."""
         self.scatter_shader = ScatterShader(self.device)
+        self.draw_log: list[tuple[Any, ...]] | None = None
+        """While a frame is being explained, this receives the label of each draw, and what it draws."""
         try:
             self._start()
         except BaseException:

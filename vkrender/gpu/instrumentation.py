@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple, Protocol
 
@@ -19,7 +20,10 @@ MISSING_SPAN = TimingSpan("", "", float("nan"))
 
 
 class Listener(Protocol):
-    """The arguments of type `Any` are defined in the layers above this one."""
+    """The arguments of type `Any` are defined in the layers above this one.
+
+    A method that takes `started`, a reading of `time.perf_counter`, is called as soon as that work is done.
+    """
 
     def begin_frame(self, gpu: Any, scene: Any, size: tuple[int, int], samples: int, in_window: bool) -> None: ...
 
@@ -31,8 +35,43 @@ class Listener(Protocol):
 
     def end_frame(self, stats: Any) -> None: ...
 
+    def begin_app_frame(self) -> None:
+        """Make one frame of all that this thread renders until `end_app_frame`."""
+
+    def app_draws(self) -> None:
+        """The next render is the app's own image."""
+
+    def end_app_frame(self) -> None: ...
+
+    def enter_zone(self, name: str) -> None: ...
+
+    def exit_zone(self, name: str) -> None: ...
+
+    def linked(self, started: float) -> None:
+        """Shaders were edited for a pipeline that is about to be compiled."""
+
+    def compiled(self, started: float, program: Any, pipelines: Any) -> None:
+        """The newest of `pipelines` was compiled from `program`."""
+
+    def compiled_for(self, gpu_scene: Any) -> None:
+        """This is the scene that needed the frame's new pipelines."""
+
+    def uploaded(self, started: float, subjects: Sequence[Any], size: int) -> None:
+        """Meshes or textures, of `size` bytes in all, were prepared for the device."""
+
+    def staged(self, started: float, table: str) -> None:
+        """A table's new rows were copied to staging memory."""
+
+    def drew_shadow_map(self, started: float, graph: Any, light: int, is_new: bool, has_new_camera: bool) -> None: ...
+
+    def drew_many(self, views: Any) -> None:
+        """These visible sets took so many draw calls that the report may have advice."""
+
 
 listener: Listener | None = None
+
+loops: dict[int, int] = {}
+"""The thread of each open window and running app, by its `id`. There, an offscreen render is a part of a frame."""
 
 _NO_SCOPE = nullcontext()
 

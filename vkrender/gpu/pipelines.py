@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import struct
+import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from vkrender.common import cache, heap
+from vkrender.gpu import instrumentation
 from vkrender.gpu.api import Handle, vk
 from vkrender.gpu.descriptors import DescriptorSetLayout
 from vkrender.gpu.device import Device
@@ -96,18 +98,26 @@ class Pipelines:
         """Return a pipeline, compiling it if it is new. `constants` are those that hold for a whole pass."""
         pipeline = self._known.get((program, constants, formats))
         if pipeline is None:
+            started = time.perf_counter()
             # Constants that neither shader declares make no new pipeline.
             declared = reflect(program.vertex).constants.keys() | reflect(program.fragment).constants.keys()
             for_driver = ("OVERFLOWS_BESIDE_EYE", self._device.profile.overflows_beside_eye)
             given = (*program.constants, *constants, for_driver, ("VKR_SAMPLES", formats.samples))
             used = tuple(item for item in given if item[0] in declared)
             key = program._replace(constants=used, technique=""), formats
-            if key not in self._pipelines:
+            if is_new := key not in self._pipelines:
                 self._pipelines[key] = self._create(*key)
                 self.compiled += 1
                 self._device.name("pipeline", self._pipelines[key], program.technique or "pipeline")
             pipeline = self._known[program, constants, formats] = self._pipelines[key]
+            if is_new and instrumentation.listener:
+                instrumentation.listener.compiled(started, program, self)
         return pipeline
+
+    def descriptions(self) -> list[tuple[str, Program, AttachmentFormats]]:
+        """Return each pipeline's technique and what it was compiled from, the oldest first."""
+        techniques = {pipeline: program.technique for (program, _, _), pipeline in self._known.items()}
+        return [(techniques.get(pipeline, ""), *key) for key, pipeline in self._pipelines.items()]
 
     def end_frame(self) -> None:
         if self._trimmed_at != len(self._pipelines) and self._device.profile.trims_heap:

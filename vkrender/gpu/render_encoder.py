@@ -41,7 +41,7 @@ class RenderEncoder:
     def __init__(self, gpu: Context, pipelines: Pipelines, label: str, bundle: Commands | None = None) -> None:
         device, self.commands = gpu.device, bundle or gpu.queue.commands
         self._is_bundled = bundle is not None
-        self.draw_calls = 0
+        self.draw_calls, self.log = 0, gpu.draw_log
         self.label = label
         """The name under which profilers and debuggers show the draws that follow."""
         self._is_labelled = device.instance.labels.are_wanted
@@ -153,6 +153,8 @@ class RenderEncoder:
         self._bind_pending_sets()
         vk.CmdDraw(self._handle, 3, 1, 0, 0)
         self.draw_calls += 1
+        if self.log is not None:
+            self.log.append((self.label,))
 
     def _is_new(self, slot: Any, value: Any) -> bool:
         if self._bound.get(slot) == value:

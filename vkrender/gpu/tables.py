@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 
 from vkrender.common.arrays import run_edges, spans
 from vkrender.common.checks import Array
 from vkrender.common.errors import DeviceError
 from vkrender.common.ranges import Ranges
-from vkrender.gpu import transfer
+from vkrender.gpu import instrumentation, transfer
 from vkrender.gpu.buffers import Buffer
 from vkrender.gpu.context import Context
 
@@ -64,12 +66,14 @@ class Table:
             self._fitted = self._ranges.end
         if not self._pending:
             return
-        firsts = sorted(self._pending)
+        started, firsts = time.perf_counter(), sorted(self._pending)
         parts = [self._pending[first].reshape(-1).view(np.uint8) for first in firsts]
         starts, counts = np.array(firsts), np.array([len(part) for part in parts]) // self._row_size
         run_starts = run_edges(starts - counts.cumsum() + counts)[:-1]
         self._upload(parts, starts[run_starts], np.add.reduceat(counts, run_starts))
         self._pending.clear()
+        if instrumentation.listener:
+            instrumentation.listener.staged(started, self._what)
 
     def scatter(self, indices: Array, rows: Array, length: int) -> None:
         """Upload `rows` to these ascending `indices` of a table of `length` rows."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from vkrender.common import checks, files
 from vkrender.common.errors import FileError
-from vkrender.profiling.samples import GROUPS, FrameRecord, ProfileData, Setup
+from vkrender.profiling.samples import GROUPS, OWN_GROUPS, Cause, FrameRecord, ProfileData, Setup
 
 FORMAT, VERSION = "vkrender profile", 1
 
@@ -18,7 +18,11 @@ _time, _count = checks.number(0, 1e15), checks.integer(0, 2**63)
 
 def document(profile: ProfileData) -> dict[str, Any]:
     def frames(records: list[FrameRecord]) -> list[dict[str, Any]]:
-        return [{key: value for key, value in vars(record).items() if key != "events"} for record in records]
+        return [
+            {key: value for key, value in vars(record).items() if key != "events"}
+            | {"causes": [asdict(cause) for cause in record.causes]}
+            for record in records
+        ]
 
     return {
         "format": FORMAT,
@@ -27,12 +31,14 @@ def document(profile: ProfileData) -> dict[str, Any]:
         "limit": profile.limit,
         "summary": profile.summary,
         "heaviest_nodes": [{"name": name, "triangles": count} for name, count in profile.heaviest_nodes],
+        "advice": profile.advice,
+        "hitches": [asdict(hitch) for hitch in profile.hitches],
         "warm_up": frames(profile.warm_up),
         "frames": frames(profile.frames),
     }
 
 
-def read(path: files.PathLike) -> tuple[Setup, list[FrameRecord], list[FrameRecord], list[tuple[str, int]]]:
+def read(path: files.PathLike) -> tuple[Setup, list[FrameRecord], list[FrameRecord], list[tuple[str, int]], list[str]]:
     text = files.decode_text(files.read_bytes(path))
     try:
         found = json.loads(text)
@@ -46,7 +52,8 @@ def read(path: files.PathLike) -> tuple[Setup, list[FrameRecord], list[FrameReco
         frames, warm_up = (_each(found, key, _frame) for key in ("frames", "warm_up"))
         if not frames:
             raise ValueError("it has no frames")
-        return _field(found, "setup", _setup), frames, warm_up, _each(found, "heaviest_nodes", _node)
+        advice = _each(found, "advice", _text) if "advice" in found else []
+        return _field(found, "setup", _setup), frames, warm_up, _each(found, "heaviest_nodes", _node), advice
     except (TypeError, ValueError, OverflowError) as error:
         raise FileError(f"{path}: {error}") from None
 
@@ -58,8 +65,9 @@ def _field(owner: Any, key: str, check: checks.Check[Any], place: str = "") -> A
     return check(owner[key], name)
 
 
-def _each(owner: Any, key: str, check: checks.Check[Any]) -> list[Any]:
-    return [check(item, f"{key}[{index}]") for index, item in enumerate(_field(owner, key, _list))]
+def _each(owner: Any, key: str, check: checks.Check[Any], place: str = "") -> list[Any]:
+    name = f"{place}.{key}" if place else key
+    return [check(item, f"{name}[{index}]") for index, item in enumerate(_field(owner, key, _list, place))]
 
 
 def _setup(found: Any, place: str) -> Setup:
@@ -76,7 +84,19 @@ def _frame(found: Any, place: str) -> FrameRecord:
 
     start, whole = (_field(found, key, _time, place) for key in ("start_ms", "frame_ms"))
     stages, passes, techniques = (table(group, _time) for group in GROUPS)
-    return FrameRecord(start, whole, stages, passes, techniques, table("counts", _count))
+    record = FrameRecord(start, whole, stages, passes, techniques, table("counts", _count))
+    # Older files lack the rest.
+    record.zones, record.renders = (table(group, _time) if group in found else {} for group in OWN_GROUPS)
+    if "number" in found:
+        record.number = _field(found, "number", _count, place)
+    if "causes" in found:
+        record.causes = _each(found, "causes", _cause, place)
+    return record
+
+
+def _cause(found: Any, place: str) -> Cause:
+    kind, text = (_field(found, key, _text, place) for key in ("kind", "text"))
+    return Cause(kind, _field(found, "ms", _time, place), text)
 
 
 def _node(found: Any, place: str) -> tuple[str, int]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from vkrender.common import checks
 from vkrender.gpu import instrumentation
-from vkrender.profiling.recorder import Recorder, heaviest_nodes
+from vkrender.profiling import analysis
+from vkrender.profiling.recorder import Recorder
 from vkrender.profiling.report import Profile
 
 DEFAULT_WARM_UP = 5
@@ -28,18 +29,17 @@ class Profiler:
         if instrumentation.listener is not None:
             raise ValueError("a profiler is running already, and only one can run at a time")
         instrumentation.listener = self._recorder = Recorder(self._name)
+        self._recorder.start()
         self._report = None
         return self
 
     def __exit__(self, kind: object, *exception: object) -> None:
         recorder, self._recorder, instrumentation.listener = self._recorder, None, None
-        if recorder is None or recorder.setup is None or recorder.scene is None:
+        if recorder is None or not (frames := recorder.stop()):
             return
         if kind is None:  # After a failure the device may never finish.
             recorder.finish()
-        records = recorder.records()
-        first = min(self._warm_up, len(records) - 1)
-        self._report = Profile(recorder.setup, records[first:], records[:first], heaviest_nodes(recorder.scene))
+        self._report = analysis.report(recorder, frames, self._warm_up)
 
     @property
     def report(self) -> Profile:

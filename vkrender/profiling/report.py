@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from vkrender.common import checks, files
 from vkrender.common.files import PathLike
 from vkrender.common.terminal import plain
-from vkrender.profiling import samples
-from vkrender.profiling.samples import FrameRecord, Setup, Spread
+from vkrender.profiling import hitches, samples
+from vkrender.profiling.samples import FrameRecord, Hitch, Setup, Spread
 
 if TYPE_CHECKING:
     from vkrender.profiling.baseline import Comparison
@@ -29,6 +29,21 @@ class Profile:
     warm_up: list[FrameRecord]
     heaviest_nodes: list[tuple[str, int]]
     """The name and triangle count of the nodes with the most triangles."""
+    advice: list[str] = field(default_factory=list)
+    """Sentences about plain waste, such as a mesh that is uploaded in every frame."""
+
+    def __post_init__(self) -> None:
+        for number, record in enumerate([*self.warm_up, *self.frames]):
+            if record.number < 0:
+                record.number = number
+
+    @property
+    def hitches(self) -> list[Hitch]:
+        """The measured frames that took far longer than the median, the worst first.
+
+        Each has its `index` in `frames`, the app's own `frame` number, its `ms`, and its `causes`.
+        """
+        return hitches.find(self.frames)
 
     @property
     def limit(self) -> str:
@@ -39,9 +54,10 @@ class Profile:
     def summary(self) -> dict[str, dict[str, dict[str, float]]]:
         """Percentiles, as in `summary["passes"]["opaque"]["p95"]`.
 
-        The groups are totals, stages, passes, techniques and counts.
+        The groups are totals, stages, passes, techniques and counts, and zones and renders if there are any.
         """
         groups = {name: samples.parts(self.frames, name) for name in (*samples.GROUPS, "counts")}
+        groups |= {name: series for name in samples.OWN_GROUPS if (series := samples.parts(self.frames, name))}
         return {
             group: {name: Spread.of(values)._asdict() for name, values in series.items()}
             for group, series in {"totals": samples.totals(self.frames), **groups}.items()

@@ -19,17 +19,34 @@ COUNTS = {
     "gpu_memory_bytes": "bytes of GPU memory",
 }
 GROUPS = {"stages": "CPU, by stage", "passes": "GPU, by pass", "techniques": "GPU, by technique"}
+OWN_GROUPS = {"zones": "Zones", "renders": "Offscreen renders"}
+"""These are in the summary only if the program has some."""
 
 _IDLE_STAGES = ("wait", "present")
 
 
 class Event(NamedTuple):
-    """A bar of the trace. `track` is one of `GROUPS`."""
+    """A bar of the trace. `track` is a key of `GROUPS` or `OWN_GROUPS`, "causes", or the title of a thread's zones."""
 
     track: str
     name: str
     start_ms: float
     ms: float
+
+
+@dataclass(frozen=True)
+class Cause:
+    """Something that took `ms` longer than it does in the median frame. Its `str` is a sentence.
+
+    `kind` is "pipeline", "upload", "shadows", "gc", "zone", "app", "cpu", "gpu", "display" or "profiler".
+    """
+
+    kind: str
+    ms: float
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
 
 
 @dataclass
@@ -43,6 +60,14 @@ class FrameRecord:
     techniques: dict[str, float]
     counts: dict[str, int]
     events: list[Event] = field(default_factory=list, compare=False, repr=False)
+    number: int = -1
+    """The frame's place in the run, from 0, with warm-up counted. A `Profile` fills it in."""
+    causes: list[Cause] = field(default_factory=list)
+    """What took longer than in the median frame, the largest first."""
+    zones: dict[str, float] = field(default_factory=dict)
+    """The time in each `vr.zone`, including the zones inside it."""
+    renders: dict[str, float] = field(default_factory=dict)
+    """The time of each offscreen render that is a part of this frame."""
 
     @property
     def cpu_ms(self) -> float:
@@ -52,6 +77,22 @@ class FrameRecord:
     @property
     def gpu_ms(self) -> float:
         return sum(self.passes.values())
+
+
+@dataclass(frozen=True)
+class Hitch:
+    """A frame that took far longer than the median, with its `causes`, the largest first.
+
+    `index` is its place in `Profile.frames`. `frame` is the app's own number for it: from 0, with warm-up counted.
+    """
+
+    index: int
+    frame: int
+    ms: float
+    causes: list[Cause]
+
+    def __str__(self) -> str:
+        return " ".join([f"Frame {self.frame} took {self.ms:,.1f} ms.", *map(str, self.causes)])
 
 
 @dataclass(frozen=True)
@@ -91,6 +132,12 @@ class ProfileData(Protocol):
 
     @property
     def heaviest_nodes(self) -> list[tuple[str, int]]: ...
+
+    @property
+    def advice(self) -> list[str]: ...
+
+    @property
+    def hitches(self) -> list[Hitch]: ...
 
     @property
     def limit(self) -> str: ...

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from vkrender.common.terminal import plain
-from vkrender.profiling.samples import COUNTS, GROUPS, ProfileData, Spread
+from vkrender.profiling.samples import COUNTS, GROUPS, OWN_GROUPS, ProfileData, Spread
 
 Rows = list[tuple[str, ...]]
 
-_TITLES = {"totals": "Time", **GROUPS}
-_NODES_IN_A_TERMINAL = 3
+_TITLES = {"totals": "Time", **GROUPS, **OWN_GROUPS}
+_NODES_IN_A_TERMINAL, _HITCHES_IN_A_TERMINAL, _CAUSES_IN_A_TERMINAL = 3, 10, 3
 
 
 def heading(profile: ProfileData) -> str:
@@ -32,7 +32,7 @@ def findings(profile: ProfileData) -> list[str]:
     where = "".join(f", with {ms:.2f} ms in {name}" for name, ms in sorted(frame.stages.items(), key=_time)[-1:])
     found = [
         f"The {profile.limit} is the limit. {work}",
-        f"The worst frame is number {worst + 1}: {frame.frame_ms:.2f} ms{where}.",
+        f"The worst frame is number {frame.number}: {frame.frame_ms:.2f} ms{where}.",
     ]
     if times := [frame.frame_ms for frame in profile.warm_up]:
         count = _several(len(times), "frame")
@@ -63,6 +63,18 @@ def node_rows(profile: ProfileData) -> Rows:
     return [("Heaviest nodes", "triangles"), *rows] if rows else []
 
 
+def hitch_lines(profile: ProfileData) -> list[str]:
+    if not (hitches := profile.hitches):
+        return []
+    text = ["", "Hitches, the worst first. Frames are numbered from 0, with warm-up counted."]
+    for hitch in hitches[:_HITCHES_IN_A_TERMINAL]:
+        text.append(f"  Frame {hitch.frame}: {hitch.ms:,.1f} ms")
+        text += [f"{cause.ms:+12,.1f} ms  {cause}" for cause in hitch.causes[:_CAUSES_IN_A_TERMINAL]]
+    if (rest := len(hitches) - _HITCHES_IN_A_TERMINAL) > 0:
+        text.append(f"  And {rest:,} more, which the JSON file lists.")
+    return text
+
+
 def lines(profile: ProfileData) -> list[str]:
     blocks = [rows for rows in (*sections(profile).values(), node_rows(profile)[: 1 + _NODES_IN_A_TERMINAL]) if rows]
     blocks = [[tuple(map(plain, row)) for row in rows] for rows in blocks]
@@ -73,4 +85,5 @@ def lines(profile: ProfileData) -> list[str]:
         text.append("")
         for index, (name, *cells) in enumerate(rows):
             text.append(("  " * bool(index) + name).ljust(label) + "".join(cell.rjust(width) for cell in cells))
-    return [plain(line) for line in (*text, "", *findings(profile))]
+    advice = ["", "Advice", *(f"  {sentence}" for sentence in profile.advice)] if profile.advice else []
+    return [plain(line) for line in (*text, "", *findings(profile), *hitch_lines(profile), *advice)]

@@ -99,6 +99,8 @@ class FrameEncoder:
                 target.deliver(outputs)
         if (pipelines := self._bindings.pipelines).compiled:
             stats.pipelines_compiled, pipelines.compiled = pipelines.compiled, 0
+            if instrumentation.listener and request.images:
+                instrumentation.listener.compiled_for(scene)
         return stats
 
     def _sync(self, request: RenderRequest, image: ImageRequest, stats: Stats) -> GpuScene:
@@ -148,8 +150,11 @@ class FrameEncoder:
                 stats.nodes_culled += scene.graph.items.visible_nodes - visible.draw_list.nodes
                 stats.triangles += visible.draw_list.triangles
             stats.draw_calls += draw_calls
-            if draw_calls >= _MANY_DRAWS and self._gpu.device.profile.churns_heap:
-                heap.keep_free_memory()
+            if draw_calls >= _MANY_DRAWS:
+                if self._gpu.device.profile.churns_heap:
+                    heap.keep_free_memory()
+                if instrumentation.listener:
+                    instrumentation.listener.drew_many(views)
             stats.cpu_ms += _ms_since(started)
 
     def _run(self, passes: list[RenderPass], frame: FrameContext) -> int:
@@ -175,6 +180,10 @@ class FrameEncoder:
     def needs_redraw(self) -> bool:
         """Return True if drawing the last frame again would give a better image."""
         return any([render_pass.needs_redraw() for render_pass in self._passes])  # noqa: C419, since each must be asked
+
+    def forget_bundles(self) -> None:
+        """Make the next frame record all of its commands."""
+        self._bundles.clear()
 
     def free_attachments(self) -> None:
         if self._attachments is not None:

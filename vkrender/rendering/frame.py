@@ -40,6 +40,11 @@ class Stats:
     gpu_ms: float = float("nan")
     pipelines_compiled: int = 0
 
+    def __setstate__(self, state: Any) -> None:
+        self.pipelines_compiled = 0  # An older pickle lacks it.
+        for name, value in (state[1] if isinstance(state, tuple) else state).items():
+            setattr(self, name, value)
+
 
 class _Output:
     def __init__(self, meaning: str) -> None:

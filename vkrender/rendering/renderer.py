@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 import weakref
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
@@ -21,6 +22,9 @@ from vkrender.rendering.targets import Offscreen
 from vkrender.rendering.view import Cameras
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
+
+if TYPE_CHECKING:
+    from vkrender.rendering.explanation import Explanation
 
 _side = checks.integer(1)
 
@@ -103,6 +107,18 @@ class Renderer:
         with self._frame_lock():
             instrumentation.begin_frame(self._gpu, scene, self._target.size, self._samples, in_window=False)
             return self._capture(RenderRequest.batch(scene, camera, poses, self._target, outputs))
+
+    def explain(self, scene: Scene, camera: Cameras, outputs: Sequence[str] = COLOR_ALONE) -> Explanation:
+        """Draw a frame, and return its draw calls in order. Print the result to see a table.
+
+        Each has its `nodes`, and the `reason` why it was not merged with the one before.
+        """
+        from vkrender.rendering.explanation import explain
+
+        with self._frame_lock():
+            request = RenderRequest.single(scene, camera, self._target, outputs)
+            with self._encoder.recovering(self._target):
+                return explain(self._gpu, self._encoder, request, self._target)
 
     def _capture(self, request: RenderRequest) -> Frame:
         with self._encoder.recovering(self._target):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from vkrender.common.arrays import grown
 from vkrender.common.ranges import Ranges
 from vkrender.common.sharing import Shared
+from vkrender.gpu import instrumentation
 from vkrender.gpu.context import Context
 from vkrender.gpu.tables import TEXEL_SIZE, Table
 from vkrender.rendering.resources import skinning
@@ -69,7 +71,7 @@ class Meshes:
         return Table(self._gpu, "vertex", stride, "The vertex buffer")
 
     def _make(self, key: MeshKey, old: GpuMesh | None = None) -> GpuMesh:
-        mesh, vertex_format = key
+        started, (mesh, vertex_format) = time.perf_counter(), key
         self.watched.values[mesh].add(vertex_format)
         anchor = anchor_of(mesh) if vertex_format.may_recentre else ORIGIN
         deformation, skinning_range, first_texels = None, (0, 0), None
@@ -95,6 +97,9 @@ class Meshes:
         is_clustered = is_rigid and mesh.triangle_count and self._device.profile.culls_clusters
         ranges = first_vertex, len(packed.vertices), first_index, packed.subset_edges
         extras = deformation, skinning_range, self._cluster(packed) if is_clustered else {}
+        if instrumentation.listener:
+            size = packed.vertices.nbytes + packed.indices.nbytes + TEXEL_SIZE * skinning_range[1]
+            instrumentation.listener.uploaded(started, [mesh], size)
         return GpuMesh(packed.layout, table, *ranges, packed.spheres, anchor, *extras)
 
     def _cluster(self, packed: PackedMesh) -> dict[int, tuple[int, int]]:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import functools
+import time
 import weakref
 from typing import ClassVar, NamedTuple
 
 from vkrender.common.checks import listing
+from vkrender.gpu import instrumentation
 from vkrender.gpu.pipelines import Program, VertexBinding
 from vkrender.rendering.resources.vertices import VertexLayout
 from vkrender.shading.library import shader
@@ -94,13 +96,15 @@ class ShaderVariants:
         self, fragment: bytes, unwanted_outputs: frozenset[str] = frozenset(), vertex: bytes | None = None
     ) -> Program:
         """Pair the vertex shader with `fragment`, and remove from both what the other or the mesh has no use for."""
-        program, unused = self._key.program, self._key.unused_varyings
+        started, program, unused = time.perf_counter(), self._key.program, self._key.unused_varyings
         vertex = vertex or program.vertex
         bindings, unfed = _vertex_bindings(vertex, self._key.layout)
         read = reflect(fragment).inputs
         unread = (item.name for location, item in reflect(vertex).outputs.items() if location not in read)
         vertex = with_point_size(vertex, "point" in (program.topology, program.polygons))
         vertex, fragment = without(vertex, unused.union(unfed, unread)), without(fragment, unused | unwanted_outputs)
+        if instrumentation.listener:
+            instrumentation.listener.linked(started)
         return program._replace(vertex=vertex, fragment=fragment, bindings=bindings, blend=None)
 
 

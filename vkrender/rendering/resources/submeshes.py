@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,6 +95,13 @@ class Submeshes:
         if self.anchors is not None or self.anchor[slots].any():
             self.anchors = self.anchor
         return slots, any(changed)
+
+    def materials(self) -> Iterator[tuple[int, Material]]:
+        """Yield the batch and the material of each submesh."""
+        entries = self._assets.materials.entries.values
+        for held in self._held.values():
+            by_texel = {entries[material].first_texel: material for material in held.materials}
+            yield from ((batch, by_texel[texel]) for batch, _, _, _, texel, *_ in held.submeshes)
 
     def retire(self) -> None:
         for slot in list(self._held):

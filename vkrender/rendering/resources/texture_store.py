@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import time
 import warnings
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vkrender.common.sharing import Shared
+from vkrender.gpu import instrumentation
 from vkrender.gpu.api import Handle
 from vkrender.gpu.context import Context
 from vkrender.gpu.images import create_sampler
@@ -56,7 +58,8 @@ class TextureStore:
         self._images: dict[tuple[ImageKey, bool], StoredImage] = {}
         """By key, and by whether the image is pooled."""
         self._with_room: dict[ImageFormat, dict[TextureArray, None]] = defaultdict(dict)
-        self._stale: dict[TextureArray, None] = {}
+        self._stale: dict[TextureArray, list[Texture]] = {}
+        """The arrays to flush, each with the textures that are new or edited in it."""
         self.placements: Shared[tuple[TextureUse, bool], Placement] = Shared(self._place, self._drop)
         """By use and `is_layered`. A pooled image reaches the device at `flush`, and any other at once."""
 
@@ -72,7 +75,7 @@ class TextureStore:
                 self._release_image(old, texture)
         if placement.image.content.is_stale:
             placement.image.array.note_edit(placement.image.content)
-            self._upload_soon(placement.image)
+            self._upload_soon(placement.image, texture)
         if (sampling := texture._sampling()) != placement.sampling:
             placement.sampler = self._samplers.acquire(sampling)
             self._samplers.release(placement.sampling)
@@ -81,7 +84,14 @@ class TextureStore:
     def flush(self) -> list[TextureArray]:
         """Upload the pooled images. Return the arrays that have a new image."""
         stale, self._stale = self._stale, {}
-        return [array for array in stale if array.flush()]
+        return [array for array in stale if self._flush(array, stale[array])]
+
+    def _flush(self, array: TextureArray, textures: list[Texture]) -> bool:
+        started, before = time.perf_counter(), self._gpu.queue.uploaded_bytes
+        is_resized = array.flush()
+        if instrumentation.listener:
+            instrumentation.listener.uploaded(started, textures, self._gpu.queue.uploaded_bytes - before)
+        return is_resized
 
     def _place(self, key: tuple[TextureUse, bool]) -> Placement:
         use, is_layered = key
@@ -97,11 +107,11 @@ class TextureStore:
         image = self._images.get((key, is_layered)) or self._images.get((key, False))
         if image is None or (is_layered and not image.is_pooled and layers_in_an_array(image.content.format) > 1):
             content = TextureImage(self._device, key)
-            image = self._store(content, layers_in_an_array(content.format) if is_layered else 1)
+            image = self._store(content, layers_in_an_array(content.format) if is_layered else 1, user)
         image.users[user] += 1
         return image
 
-    def _store(self, content: TextureImage, most_layers: int) -> StoredImage:
+    def _store(self, content: TextureImage, most_layers: int, user: Texture) -> StoredImage:
         with_room = self._with_room[content.format] if most_layers > 1 else {}
         if not with_room:
             with_room[TextureArray(self._gpu, content.format, most_layers)] = None
@@ -110,14 +120,14 @@ class TextureStore:
         if array.is_full:
             del with_room[array]
         image = self._images[content.key, most_layers > 1] = StoredImage(content, array, most_layers > 1, Counter())
-        self._upload_soon(image)
+        self._upload_soon(image, user)
         return image
 
-    def _upload_soon(self, image: StoredImage) -> None:
+    def _upload_soon(self, image: StoredImage, user: Texture) -> None:
         if image.is_pooled:
-            self._stale[image.array] = None
+            self._stale.setdefault(image.array, []).append(user)
         else:
-            image.array.flush()
+            self._flush(image.array, [user])
 
     def _release_image(self, image: StoredImage, user: Texture) -> None:
         image.users[user] -= 1
@@ -129,7 +139,8 @@ class TextureStore:
         del self._images[image.content.key, image.is_pooled]
         array.remove(image.content)
         if array.count:
-            self._stale[array] = self._with_room[array.format][array] = None
+            self._stale.setdefault(array, [])
+            self._with_room[array.format][array] = None
             return
         array.retire()
         self._stale.pop(array, None)

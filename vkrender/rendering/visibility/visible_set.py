@@ -73,6 +73,8 @@ class VisibleSet(NamedTuple):
         graph, _, draw_list, buffer, _ = self
         encoder.bind(VIEW_SET, buffer.descriptors)
         encoder.set_pipeline(program, constants, state)
+        if encoder.log is not None:
+            encoder.log.append((encoder.label, self, group, program))
         encoder.set_geometry(group.batch.vertices.buffer, graph.assets.meshes.indices.buffer, buffer.instances)
         for textures, first, last, wakes_rasterizers in group.ranges:
             encoder.bind(TEXTURE_SET, textures.descriptors)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import time
 from itertools import pairwise, repeat
 
+from vkrender.gpu import instrumentation
 from vkrender.gpu.attachments import Attachment, Attachments
 from vkrender.gpu.render_encoder import DynamicState
 from vkrender.rendering.passes.base import FrameContext, RenderPass
@@ -49,10 +51,10 @@ class ShadowPass(RenderPass):
         encoder.bind(ENVIRONMENT_SET, self.bindings.no_environment)
         encoder.bind(PASS_SET, self.bindings.no_inputs)
         for visible, lights in zip(frame.views, tiles, strict=True):
-            for light in lights:
+            for index, light in zip(graph.lights.casting, lights, strict=True):
                 cascades = pairwise((-math.inf, *light.ends, math.inf)) if light.ends else repeat((-math.inf, math.inf))
                 for tile, depths in zip(light.tiles, cascades, strict=False):
-                    _draw_tile(frame, atlas, tile, visible.view, depths)
+                    _draw_tile(frame, atlas, tile, visible.view, depths, index)
             write_shadow_uniforms(visible.buffer.shadows, lights, visible.view.eye, largest_radius)
             maps.append((visible.buffer.shadows, atlas.image))
         atlas.image.transition(encoder.commands, "sampled")
@@ -69,7 +71,9 @@ class ShadowPass(RenderPass):
             self._atlas = None
 
 
-def _draw_tile(frame: FrameContext, atlas: Atlas, tile: Tile, camera: View, depths: tuple[float, float]) -> None:
+def _draw_tile(
+    frame: FrameContext, atlas: Atlas, tile: Tile, camera: View, depths: tuple[float, float], light: int
+) -> None:
     """A map that changes in every frame gets only the casters that matter to this camera.
 
     One that outlasts a move of the camera gets all of them, so that it need not be drawn again for the next.
@@ -90,6 +94,7 @@ def _draw_tile(frame: FrameContext, atlas: Atlas, tile: Tile, camera: View, dept
         held.is_lasting = is_lasting = is_lasting or held.camera != seen
         if held.is_whole or held.camera == seen:
             return
+    started = time.perf_counter()
     receivers = Receivers(camera, items.widest_line + 1, tile.view, depths)
     needed = casting if is_lasting else casting[~receivers.are_missed_by(items.spheres[:, casting])]
     if len(needed) < len(casting) or graph.assets.gpu.device.profile.culls_clusters:
@@ -100,6 +105,8 @@ def _draw_tile(frame: FrameContext, atlas: Atlas, tile: Tile, camera: View, dept
         for group in casters.groups:
             visible.draw(encoder, group, group.batch.shaders.depth_only, NO_LIGHTS, _CASTER_STATE)
     atlas.remember(tile, TileContents(key, seen, not receivers.has_culled, is_lasting=held.key == key))
+    if instrumentation.listener:
+        instrumentation.listener.drew_shadow_map(started, graph, light, held.key is None, held.camera != seen)
 
 
 def _casters_key(graph: GpuGraph, casters: DrawList) -> object:
