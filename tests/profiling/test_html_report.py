@@ -59,8 +59,13 @@ def test_hitches_are_listed_worst_first_by_the_apps_numbers(page):
 
 
 def test_the_histogram_counts_each_frame_of_both_runs(page):
-    bars = re.findall(r"<title>(this run|baseline): (\d+) of \d+ take (\S+) to (\S+) ms", page(stuttering(), profile([5] * 9)))
-    assert [(name, int(count)) for name, count, _, _ in bars] == [*(("this run", n) for n in (38, 1, 1)), ("baseline", 9)]
+    bars = re.findall(
+        r"<title>(this run|baseline): (\d+) of \d+ take (\S+) to (\S+) ms", page(stuttering(), profile([5] * 9))
+    )
+    assert [(name, int(count)) for name, count, _, _ in bars] == [
+        *(("this run", n) for n in (38, 1, 1)),
+        ("baseline", 9),
+    ]
     assert all(float(low) <= ms <= float(high) for (*_, low, high), ms in zip(bars, (10, 50, 90, 5), strict=True))
 
 

@@ -61,7 +61,9 @@ def _data(profile: ProfileData, baseline: ProfileData | None) -> str:
     data = {
         "numbers": _numbers(profile),
         "times": [round(frame.frame_ms, 3) for frame in profile.frames],
-        "causes": [[(cause.kind, round(cause.ms, 3), str(cause)) for cause in frame.causes] for frame in profile.frames],
+        "causes": [
+            [(cause.kind, round(cause.ms, 3), str(cause)) for cause in frame.causes] for frame in profile.frames
+        ],
         "hitches": [hitch.index for hitch in profile.hitches],
         "stages": [(name, svg_plots.color(index), ms) for index, (name, ms) in enumerate(columns("stages"))],
         "groups": [(f"{title} (ms)", columns(group)) for group, title in groups.items()],
