@@ -56,6 +56,15 @@ def test_time_gates_fail_only_for_what_the_app_did(before, after, median, p95):
     assert ("inconclusive" in comparison.verdict) is comparison.is_inconclusive
 
 
+@pytest.mark.parametrize(("cpu_ms", "is_slower"), [(100, False), (140, False), (200, True)])
+def test_cpu_time_decides_where_load_could_explain_everything(cpu_ms, is_slower):
+    before, after = run(1), run(2, delay=30)
+    for made, ms in ((before, 100), (after, cpu_ms)):
+        for frame in made.frames[9::10]:
+            frame.machine["process_ms"] = ms
+    assert after.compare(before).is_slower is is_slower
+
+
 @pytest.mark.parametrize("count", [10, 30, 100])
 def test_noise_alone_hardly_ever_fails_p95(count):
     runs = [profile(np.random.default_rng(seed).lognormal(2, 0.3, count)) for seed in range(101)]
@@ -105,17 +114,18 @@ def test_a_real_run_ends_with_a_block():
 
 @pytest.mark.parametrize(
     ("others", "own", "stolen", "queued", "delay"),
-    [(0, 20, 0, 50, 0), (90, 20, 0, 0, 0), (90, 20, 0, 30, 30), (90, 20, 25, 30, 55), (190, 60, 0, 150, 40)],
+    [(0, 20, 0, 50, 0), (90, 20, 0, 0, 0), (90, 20, 0, 30, 30), (90, 20, 25, 30, 55), (190, 120, 0, 150, 40)],
     ids=["our own threads", "another processor", "a rival", "a hypervisor", "we still ran"],
 )
 def test_the_delay_is_the_least_of_its_bounds(monkeypatch, others, own, stolen, queued, delay):
-    clocks = iter(
-        [machine._Clocks(0, 0, 0, {"1": 5, "ended": 99}), machine._Clocks(others, own, stolen, {"1": 5 + queued})]
-    )
+    clocks = iter([machine._Clocks(0, 0, {"1": 5, "ended": 99}), machine._Clocks(others, stolen, {"1": 5 + queued})])
+    monkeypatch.setattr("os.sched_getaffinity", lambda pid: {0, 1}, raising=False)
+    monkeypatch.setattr(machine, "_cpu_time", lambda: 0)
     monkeypatch.setattr(machine, "_read_clocks", lambda processors: next(clocks))
     monkeypatch.setattr(machine, "_now", lambda: 0)
     monitor = machine.MachineMonitor()
     monkeypatch.setattr(machine, "_now", lambda: 100)
+    monkeypatch.setattr(machine, "_cpu_time", lambda: own)
     assert monitor.end_block()["delay_ms"] == delay
 
 

@@ -50,7 +50,7 @@ _GATES = options.Value(
     "--gate",
     type=_GATES,
     multiple=True,
-    help="What to compare: any of median,p95,counts. A slowdown then exits with 3. Without it, a slower median gives 1.",
+    help="Any of median,p95,counts. Exit with 3 if one has grown. Without this, a slower median exits with 1.",
 )
 @click.option(
     "--tolerance",

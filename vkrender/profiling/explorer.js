@@ -156,7 +156,7 @@ for (const [name, color] of data.stages) {
   key.style.background = color;
   byId("legend").append(key, `${name} `);
 }
-if (data.hitches.length) byId("legend").append(" A red dot marks a hitch.");
-if (data.baseline) byId("legend").append(" The line is the baseline.");
+const notes = [data.hitches.length && "A red dot marks a hitch.", data.baseline && "The line is the baseline."];
+byId("legend").append(element("span", notes.filter(Boolean).join(" ")));
 byId("explorer").hidden = false;
 pick(picked);

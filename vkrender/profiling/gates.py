@@ -24,6 +24,8 @@ _GATED_COUNTS = {
 # Student's t at 99%, one-sided, by the number of blocks that the frames are cut into.
 _T = {2: 31.82, 3: 6.965, 4: 4.541, 5: 3.747, 6: 3.365, 7: 3.143, 8: 2.998}
 _Z = 1.645  # The normal distribution at 95%, one-sided.
+_CONTENTION = 1.5  # Sharing cores and caches with other processes can raise CPU time by this factor.
+_FEWEST_BLOCKS = 3
 
 
 class GateResult(NamedTuple):
@@ -50,9 +52,16 @@ def judge(gate: str, before: Sequence[FrameRecord], after: Sequence[FrameRecord]
     return _judge_counts(before, after, tolerance) if gate == "counts" else _judge_time(gate, before, after, tolerance)
 
 
-def describe_change(before: float, after: float, unit: str = " ms") -> str:
-    share = f" ({after / before - 1:+.1%})" if before else ""
-    return f"{before:.3f}{unit} to {after:.3f}{unit}{share}"
+def describe_change(before: float, after: float) -> str:
+    return f"{before:.3f} ms to {after:.3f} ms{_share(before, after)}"
+
+
+def _share(before: float, after: float) -> str:
+    return f" ({after / before - 1:+,.1%})" if before else ""
+
+
+def _mean_count(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
 def _judge_counts(before: Sequence[FrameRecord], after: Sequence[FrameRecord], tolerance: float) -> GateResult:
@@ -63,7 +72,7 @@ def _judge_counts(before: Sequence[FrameRecord], after: Sequence[FrameRecord], t
             old, new = (sum(frame.counts.get(key, 0) for frame in run) / len(run) for run in (before, after))
             compared.append(name)
             if new > old * (1 + tolerance) * (1 + 1e-12):
-                grown.append(f"{name} per frame went from {describe_change(old, new, '').replace('.000', '')}")
+                grown.append(f"{name} per frame went from {_mean_count(old)} to {_mean_count(new)}{_share(old, new)}")
     if grown:
         return GateResult("counts", FAILED, "; ".join(grown))
     if not compared:
@@ -77,7 +86,8 @@ def _judge_time(gate: str, before: Sequence[FrameRecord], after: Sequence[FrameR
     old_times, new_times = ([frame.frame_ms for frame in run] for run in (before, after))
     old_best, new_best = _undelayed(before, gate), _undelayed(after, gate)
     # A faster machine earns no penalty, because it may not speed up a frame that waits for the GPU.
-    new_best /= max(_reference_ratio(before, after, percent), 1)
+    slowness = max(_reference_ratio(before, after, percent), 1)
+    new_best /= slowness
     old, new, old_least, new_least = (
         float(np.percentile(times, percent)) for times in (old_times, new_times, old_best, new_best)
     )
@@ -86,6 +96,10 @@ def _judge_time(gate: str, before: Sequence[FrameRecord], after: Sequence[FrameR
         return GateResult(gate, FAILED, change)
     if new - old_least <= tolerance * old_least:
         return GateResult(gate, PASSED, change)
+    # Queueing uses no CPU time, so a large growth in that shows a slowdown however busy the machine is.
+    old_cpu, new_cpu = _cpu_per_frame(before), _cpu_per_frame(after)
+    if gate == "median" and new - old > allowed and 0 < old_cpu * (1 + tolerance) * _CONTENTION < new_cpu / slowness:
+        return GateResult(gate, FAILED, f"{change}, and CPU time from {describe_change(old_cpu, new_cpu)}")
     if new - old <= allowed:
         doubt = "the machine was busy when the baseline was saved, which may hide a slowdown"
     elif math.isinf(noise):
@@ -103,6 +117,12 @@ def _blocks(frames: Sequence[FrameRecord]) -> Iterator[tuple[slice, dict[str, fl
         if frame.machine:
             yield slice(start, end), frame.machine
             start = end
+
+
+def _cpu_per_frame(frames: Sequence[FrameRecord]) -> float:
+    """Return the CPU time of all threads in a typical frame, or 0 if unknown. The first block may hold warm-up."""
+    times = [machine.get("process_ms", 0) / len(frames[block]) for block, machine in _blocks(frames)][1:]
+    return float(np.median(times)) if len(times) >= _FEWEST_BLOCKS else 0.0
 
 
 def _undelayed(frames: Sequence[FrameRecord], gate: str) -> Array:

@@ -57,18 +57,20 @@ def _data(profile: ProfileData, baseline: ProfileData | None) -> str:
         names = dict.fromkeys(name for values in tables for name in values)
         return [(name, [round(values.get(name, 0), 3) for values in tables]) for name in names]
 
+    # An older profile stores no causes, but its hitches have some.
+    causes = [frame.causes for frame in profile.frames]
+    for hitch in profile.hitches:
+        causes[hitch.index] = hitch.causes
     groups = OWN_GROUPS | GROUPS
     data = {
         "numbers": _numbers(profile),
-        "times": [round(frame.frame_ms, 3) for frame in profile.frames],
-        "causes": [
-            [(cause.kind, round(cause.ms, 3), str(cause)) for cause in frame.causes] for frame in profile.frames
-        ],
+        "times": [round(frame.frame_ms, 6) for frame in profile.frames],
+        "causes": [[(cause.kind, round(cause.ms, 3), str(cause)) for cause in found] for found in causes],
         "hitches": [hitch.index for hitch in profile.hitches],
         "stages": [(name, svg_plots.color(index), ms) for index, (name, ms) in enumerate(columns("stages"))],
         "groups": [(f"{title} (ms)", columns(group)) for group, title in groups.items()],
         "counts": [(COUNTS.get(name, name), values) for name, values in columns("counts")],
-        "baseline": baseline and [round(frame.frame_ms, 3) for frame in baseline.frames],
+        "baseline": baseline and [round(frame.frame_ms, 6) for frame in baseline.frames],
     }
     # With no "<" in it, a name can neither close the element nor open a comment.
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")

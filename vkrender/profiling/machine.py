@@ -20,8 +20,6 @@ class _Clocks(NamedTuple):
 
     others: float
     """The time for which our processors were neither idle nor running this process."""
-    own: float
-    """This process's CPU time, divided by the number of processors."""
     stolen: float
     """The time which a hypervisor gave to other guests."""
     queued: dict[str, float]
@@ -34,14 +32,15 @@ class MachineMonitor:
     def __init__(self) -> None:
         self._processors = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
         self._clocks = _read_clocks(self._processors)
-        self._started = _now()
+        self._started, self._used = _now(), _cpu_time()
 
     @property
     def is_due(self) -> bool:
         return _now() - self._started >= _BLOCK_MS
 
     def end_block(self) -> dict[str, float]:
-        block = {"block_ms": _now() - self._started, "reference_ms": min(_time_reference() for _ in range(3))}
+        block = {"block_ms": _now() - self._started, "process_ms": _cpu_time() - self._used}
+        block["reference_ms"] = min(_time_reference() for _ in range(3))
         old, new = self._clocks, _read_clocks(self._processors)
         if old and new:
             # Rounding makes this total go up and down. Counting only new highs keeps that from adding up.
@@ -52,14 +51,18 @@ class MachineMonitor:
             block["delay_ms"] = min(
                 new.others - old.others,
                 queued + max(new.stolen - old.stolen, 0),
-                max(block["block_ms"] - (new.own - old.own), 0),
+                max(block["block_ms"] - block["process_ms"] / len(self._processors), 0),
             )
-        self._clocks, self._started = new, _now()
+        self._clocks, self._started, self._used = new, _now(), _cpu_time()
         return block
 
 
 def _now() -> float:
     return 1000 * time.perf_counter()
+
+
+def _cpu_time() -> float:
+    return 1000 * time.process_time()
 
 
 def _time_reference() -> float:
@@ -79,12 +82,11 @@ def _read_clocks(processors: list[int]) -> _Clocks | None:
         ours = [rows[f"cpu{number}"] for number in processors]
         idle = _TICK_MS * sum(int(cells[3]) + int(cells[4]) for cells in ours)
         stolen = _TICK_MS * sum(int(cells[7]) for cells in ours)
-        own = 1000 * time.process_time()
-        others = len(ours) * _now() - idle - own
+        others = len(ours) * _now() - idle - _cpu_time()
         queued = {}
         for thread in Path("/proc/self/task").iterdir():
             with suppress(OSError):  # The thread may have just ended.
                 queued[thread.name] = int((thread / "schedstat").read_bytes().split()[1]) / 1e6
     except (OSError, LookupError, ValueError):
         return None
-    return _Clocks(others, own / len(ours), stolen, queued) if ours and queued else None
+    return _Clocks(others, stolen, queued) if ours and queued else None

@@ -69,8 +69,8 @@ class FrameRecord:
     renders: dict[str, float] = field(default_factory=dict)
     """The time of each offscreen render that is a part of this frame."""
     machine: dict[str, float] | None = None
-    """On the last frame of each block: `block_ms`, the `reference_ms` of a fixed workload and, on Linux, `delay_ms`,
-    which is the most that other processes can have held the block up."""
+    """On the last frame of each block: `block_ms`, its CPU time `process_ms`, the `reference_ms` of a fixed workload
+    and, on Linux, `delay_ms`, which is the most that other processes can have held the block up."""
 
     @property
     def cpu_ms(self) -> float:
