@@ -264,6 +264,12 @@ def profile_frames(names, image):
 
 
 @checks
+def stutter(names, image):
+    assert image[180, 320].argmax() == 0  # This is the ball. tests/profiling/test_hitches.py checks the stutters.
+    assert names["number"] == 59
+
+
+@checks
 def compare_images(names, image):
     expected, actual, difference = np.hsplit(image, 3)
     changed = np.abs(expected - actual).max(axis=2) > 2

@@ -10,6 +10,7 @@ import click
 from vkrender import demos
 from vkrender.app.app import App
 from vkrender.cli import console, options
+from vkrender.cli.profile_script import Script
 from vkrender.common import checks
 from vkrender.common.errors import Error, FileError
 from vkrender.profiling import runs, table
@@ -27,6 +28,7 @@ _PERCENT = options.Value(
 
 @click.command(short_help="Measure where the time of a frame goes.")
 @click.argument("subject", type=options.FILE, metavar="FILE|DEMO")
+@click.argument("arguments", nargs=-1, metavar="[-- ARGS]")
 @click.option("--frames", type=options.COUNT, default="100", show_default=True, help="Frames to measure.")
 @click.option(
     "--warm-up",
@@ -54,6 +56,7 @@ _PERCENT = options.Value(
 @options.device
 def profile(
     subject: str,
+    arguments: tuple[str, ...],
     frames: int,
     warm_up: int,
     json: str | None,
@@ -74,6 +77,7 @@ def profile(
 
     \b
     Inspect:  vkrender profile helmet.glb --html helmet.html
+    Script:   vkrender profile app.py --html app.html -- --level 2
     Save:     vkrender profile swarm --json before.json
     Compare:  vkrender profile swarm --baseline before.json
     """
@@ -87,17 +91,22 @@ def profile(
     inputs = InputFiles([], render_options)
     with inputs.watching():
         earlier = None if baseline is None else Profile.load(baseline)
-        app = _app(subject, render_options, window)
+        app = Script.of(subject, arguments) or _app(subject, render_options, window)
     inputs.protect(outputs)
-    app.size, app.samples = size, samples
 
     console.note_software(device)
-    report = runs.measure(app, subject, frames, warm_up, window, device)
+    if isinstance(app, Script):
+        report = app.measure(frames, warm_up, device)
+    else:
+        app.size, app.samples = size, samples
+        report = runs.measure(app, subject, frames, warm_up, window, device)
     for target, save in savers:
         if target is not None:
             save(report, target)
     for line in table.lines(report):
         console.say(line)
+    if isinstance(app, Script):
+        app.raise_failure()
     if earlier is not None:
         comparison = report.compare(earlier, tolerance)
         for line in ("", *str(comparison).split("\n")):

@@ -117,7 +117,7 @@ class Pipelines:
     def descriptions(self) -> list[tuple[str, Program, AttachmentFormats]]:
         """Return each pipeline's technique and what it was compiled from, the oldest first."""
         techniques = {pipeline: program.technique for (program, _, _), pipeline in self._known.items()}
-        return [(techniques.get(pipeline, ""), *key) for key, pipeline in self._pipelines.items()]
+        return [(techniques.get(pipeline, ""), key[0], key[1]) for key, pipeline in self._pipelines.items()]
 
     def end_frame(self) -> None:
         if self._trimmed_at != len(self._pipelines) and self._device.profile.trims_heap:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import median_low
 
 from vkrender.profiling.causes import Ledger, capitalized, size_text
-from vkrender.profiling.naming import OVERLAY
+from vkrender.profiling.naming import OVERLAY, is_texture
 from vkrender.rendering import draw_reasons
 from vkrender.rendering.visibility.draw_list import DrawGroup
 
@@ -17,7 +17,7 @@ _FOR_A_MESH = (
     "If it only moves, move its node; if it deforms, a skin or morph targets do that on the GPU; "
     "if it is the same, keep one Mesh and leave it unedited."
 )
-_FOR_A_TEXTURE = "If only a part changes, paste that part; if it is the same, keep one Texture and leave it unedited."
+_FOR_A_TEXTURE = "If only a part changes, paste it with `update(..., at=...)`. If none does, keep the Texture."
 
 
 def given(ledgers: Sequence[Ledger], many_draws: list[list[DrawGroup]]) -> list[str]:
@@ -37,7 +37,7 @@ def _uploads(ledgers: Sequence[Ledger]) -> list[str]:
     found = []
     for name in names[:_MOST_NAMED]:
         when = "every frame" if frames[name] == len(ledgers) else f"{frames[name]:,} of {len(ledgers):,} frames"
-        remedy = _FOR_A_MESH if name.startswith("the mesh") else _FOR_A_TEXTURE
+        remedy = _FOR_A_TEXTURE if is_texture(name) else _FOR_A_MESH
         found.append(
             f"{capitalized(name)} is uploaded in {when}, at {size_text(sizes[name] / frames[name])} a frame. {remedy}"
         )

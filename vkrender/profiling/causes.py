@@ -8,6 +8,7 @@ from statistics import median_low
 from typing import NamedTuple
 
 from vkrender.profiling.log import Collection, FrameLog, Work, Zone
+from vkrender.profiling.naming import is_texture
 from vkrender.profiling.samples import Cause, Event, FrameRecord
 
 Key = tuple[str, str]
@@ -22,7 +23,7 @@ _PASSES_OF = {"upload": ("upload",), "shadows": ("shadows",)}
 _LEAST_MS, _LEAST_SHARE, _MOST_OF_A_KIND = 0.5, 0.05, 4
 _FRAMES_OF_LAG = 2  # A window waits for a frame's GPU work up to this many frames later.
 _STAGE_WORDS = {
-    "sync": "Finding and applying the scene's changes",
+    "sync": "Applying the scene's changes and submitting",
     "cull": "Culling",
     "batch": "Building the draw lists",
     "record": "Recording commands",
@@ -120,10 +121,9 @@ def assign(ledgers: Sequence[Ledger], first: int) -> None:
         wait, present = host.pop(("cpu", "wait"), 0.0), host.pop(("cpu", "present"), 0.0)
         number, main, blocked = ledger.record.number, ledger.log.main, wait + present
         passes = {key[1]: device.pop(key) for key in list(device) if key[0] == "gpu"}
-        # A software driver generates a pipeline's code at its first draw, which the host sees as the GPU's time.
-        if main.is_software and (pipelines := ledger.shares("pipeline")):
+        if main.is_software and (compiled := _compiled_on_device(ledger, usual_host)):
             ms = max(sum(passes.values()), blocked - sum(device.values()))
-            device |= {key: share * ms for key, share in pipelines.items()}
+            device |= {key: device.get(key, 0.0) + share * ms for key, share in compiled.items()}
             passes = {}
         causes, on_device = [], []
         for key in dict.fromkeys([*host, *device]):
@@ -153,6 +153,15 @@ def assign(ledgers: Sequence[Ledger], first: int) -> None:
         elif unexplained >= least:
             causes.append(Cause("gpu", unexplained, "The host waited longer than usual for the GPU."))
         ledger.record.causes = _condensed(causes)
+
+
+def _compiled_on_device(ledger: Ledger, usual: dict[Key, float]) -> dict[Key, float]:
+    """Return each one's share of the time that a software driver takes to generate code, which looks like drawing.
+
+    It does so at a pipeline's first draw, and again for each new kind of texture.
+    """
+    textures = [key for key in ledger.work if key[0] == "upload" and key not in usual and is_texture(key[1])]
+    return ledger.shares("pipeline") or {key: 1 / len(textures) for key in textures}
 
 
 def _exclusive_times(spans: Sequence[_Span], start: float, end: float) -> dict[Key, float]:

@@ -13,6 +13,7 @@ from vkrender.gpu.pipelines import Program
 from vkrender.profiling.log import Work
 from vkrender.rendering.resources.scenes import GpuScene
 from vkrender.scene.access import graph_of
+from vkrender.scene.editable import Watcher
 from vkrender.scene.effects.effect import EffectMaterial
 from vkrender.scene.graph import Graph
 from vkrender.scene.materials import Material
@@ -39,8 +40,15 @@ class _Snapshot(NamedTuple):
         return cls(graph.version, (graph.structure_version, graph.removals), edits)
 
 
+class _EveryMaterial(set[Material]):
+    def __contains__(self, subject: object) -> bool:
+        return isinstance(subject, Material)
+
+
 class Namer:
     def __init__(self) -> None:
+        self._watcher: Watcher[Material] = Watcher()
+        self._watcher.watched = _EveryMaterial()
         self._owners: WeakKeyDictionary[Mesh | Texture, str] = WeakKeyDictionary()
         self._snapshots: WeakKeyDictionary[Scene, dict[int, _Snapshot]] = WeakKeyDictionary()
 
@@ -48,6 +56,7 @@ class Namer:
         """Name the work of one render, while the scene is as it was drawn. `context` tells renderers apart."""
         snapshots = self._snapshots.setdefault(scene, {})
         before, snapshots[context] = snapshots.get(context), _Snapshot.of(graph_of(scene))
+        materials = self._watcher.take_edits()
         if not work:
             return
         index, reasons = _Index(scene, gpu_scene), {}
@@ -60,7 +69,8 @@ class Namer:
                 each.name = index.users_of(each.subject)
             elif each.kind == "shadows":
                 if each.subject not in reasons:
-                    reasons[each.subject] = _why_outdated(index.graph, before, meshes, *each.subject)
+                    reason = _why_outdated(index.graph, before, meshes, *each.subject)
+                    reasons[each.subject] = reason or index.edit_among(materials)
                 each.name, each.detail = _light(index.graph, each.subject[0]), reasons[each.subject]
             each.subject = None
 
@@ -124,6 +134,12 @@ class _Index:
                 return self._material(found[-1]) + f" and {len(found) - 1:,} more like it" * (len(found) > 1)
         return f'the technique "{program.technique}"'
 
+    def edit_among(self, materials: list[Material]) -> str:
+        """Say what outdated a shadow map although no node, light or camera changed."""
+        if not (edited := [material for material in materials if material in self._slots]):
+            return "a caster's pose or texture changed, or another scene was drawn in between"
+        return f"{self._material(edited[0])}{' or another' * (len(edited) > 1)} was edited"
+
     def _material(self, material: Material) -> str:
         if material.name:
             return f'the material "{material.name}"'
@@ -137,8 +153,13 @@ class _Index:
         return f" at {nodes}" if (nodes := _named_nodes(self.graph, rows)) else ""
 
 
+def is_texture(name: str) -> bool:
+    """Return True if an upload of this name is one of the user's textures."""
+    return name != OVERLAY and not name.startswith("the mesh")
+
+
 def _slots_by_user(graph: Graph) -> dict[Mesh | Material, list[int]]:
-    found: dict[Mesh | Material, list[int]] = {}
+    found: dict[Any, list[int]] = {}
     for slot, renderable in enumerate(graph.renderables.slots):
         for user in (renderable.mesh, *renderable.materials) if renderable else ():
             found.setdefault(user, []).append(slot)
@@ -192,4 +213,4 @@ def _why_outdated(
         reasons.append(f"{meshes[0]} was edited")
     if has_new_camera:
         reasons.append("the camera moved")
-    return ", and ".join(reasons) or "a caster's pose or material changed, or another scene was drawn in between"
+    return ", and ".join(reasons)
