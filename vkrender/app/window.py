@@ -195,12 +195,14 @@ class Window:
         if native.is_minimized:
             return Stats()
         target.window_size, target.vsync = native.size, self._vsync
-        instrumentation.begin_frame(self._gpu, scene, native.size, self._samples, in_window=True)
+        if listener := instrumentation.listener:
+            listener.begin_frame(self._gpu, scene, native.size, self._samples, in_window=True)
         request, self._drawn_size = RenderRequest.single(scene, camera, target), native.size
         with self._encoder.recovering(target):
             stats = self._encoder.submit(request)
             native.is_stale = self._encoder.needs_redraw() or not target.was_presented
-        instrumentation.end_frame(stats)
+        if listener:
+            listener.end_frame(stats)
         return stats
 
     def poll(self, timeout: float = 0) -> None:

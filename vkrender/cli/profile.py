@@ -77,7 +77,7 @@ def profile(
 
     \b
     Inspect:  vkrender profile helmet.glb --html helmet.html
-    Script:   vkrender profile app.py --html app.html -- --level 2
+    Script:   vkrender profile app.py --html app.html -- level2.toml
     Save:     vkrender profile swarm --json before.json
     Compare:  vkrender profile swarm --baseline before.json
     """

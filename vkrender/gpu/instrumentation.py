@@ -90,13 +90,3 @@ class _Stage:
 def stage(name: str) -> AbstractContextManager[None]:
     """Charge the host's time in a `with` block to the stage `name`."""
     return _NO_SCOPE if listener is None else _Stage(listener, name)
-
-
-def begin_frame(gpu: Any, scene: Any, size: tuple[int, int], samples: int, in_window: bool) -> None:
-    if listener is not None:
-        listener.begin_frame(gpu, scene, size, samples, in_window)
-
-
-def end_frame(stats: Any) -> None:
-    if listener is not None:
-        listener.end_frame(stats)

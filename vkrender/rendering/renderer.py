@@ -99,13 +99,15 @@ class Renderer:
     def render(self, scene: Scene, camera: Cameras, outputs: Sequence[str] = COLOR_ALONE) -> Frame:
         """Draw `scene` as the node `camera` sees it. A list of `Viewport`s puts several cameras in one frame."""
         with self._frame_lock():
-            instrumentation.begin_frame(self._gpu, scene, self._target.size, self._samples, in_window=False)
+            if listener := instrumentation.listener:
+                listener.begin_frame(self._gpu, scene, self._target.size, self._samples, in_window=False)
             return self._capture(RenderRequest.single(scene, camera, self._target, outputs))
 
     def render_views(self, scene: Scene, camera: Node, poses: ArrayLike, outputs: Sequence[str] = COLOR_ALONE) -> Frame:
         """Draw from each of N×4×4 camera-to-world `poses`, faster than one by one. Each array gains a leading N."""
         with self._frame_lock():
-            instrumentation.begin_frame(self._gpu, scene, self._target.size, self._samples, in_window=False)
+            if listener := instrumentation.listener:
+                listener.begin_frame(self._gpu, scene, self._target.size, self._samples, in_window=False)
             return self._capture(RenderRequest.batch(scene, camera, poses, self._target, outputs))
 
     def explain(self, scene: Scene, camera: Cameras, outputs: Sequence[str] = COLOR_ALONE) -> Explanation:
@@ -123,7 +125,8 @@ class Renderer:
     def _capture(self, request: RenderRequest) -> Frame:
         with self._encoder.recovering(self._target):
             frame = self._encoder.capture(request, self._target)
-        instrumentation.end_frame(frame.stats)
+        if listener := instrumentation.listener:
+            listener.end_frame(frame.stats)
         return frame
 
     def resize(self, width: int, height: int) -> None:
