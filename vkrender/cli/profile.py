@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from functools import partial
 from pathlib import Path
 
 import click
@@ -12,6 +11,7 @@ from vkrender import demos
 from vkrender.app.app import App
 from vkrender.cli import console, options
 from vkrender.cli.failures import GateError
+from vkrender.cli.profile_script import Script
 from vkrender.common import checks
 from vkrender.common.errors import Error, FileError
 from vkrender.profiling import gates, runs, table
@@ -34,6 +34,7 @@ _GATES = options.Value(
 
 @click.command(short_help="Measure where the time of a frame goes.")
 @click.argument("subject", type=options.FILE, metavar="FILE|DEMO")
+@click.argument("arguments", nargs=-1, metavar="[-- ARGS]")
 @click.option("--frames", type=options.COUNT, default="100", show_default=True, help="Frames to measure.")
 @click.option(
     "--warm-up",
@@ -67,6 +68,7 @@ _GATES = options.Value(
 @options.device
 def profile(
     subject: str,
+    arguments: tuple[str, ...],
     frames: int,
     warm_up: int,
     json: str | None,
@@ -88,6 +90,7 @@ def profile(
 
     \b
     Inspect:  vkrender profile helmet.glb --html helmet.html
+    Script:   vkrender profile app.py --html app.html -- level2.toml
     Save:     vkrender profile swarm --json before.json
     Compare:  vkrender profile swarm --baseline before.json --gate median,p95,counts
     """
@@ -103,18 +106,25 @@ def profile(
     inputs = InputFiles([], render_options)
     with inputs.watching():
         earlier = None if baseline is None else Profile.load(baseline)
-        app = _app(subject, render_options, window)
+        app = Script.of(subject, arguments) or _app(subject, render_options, window)
     inputs.protect(outputs)
-    app.size, app.samples = size, samples
 
     console.note_software(device)
-    report = runs.measure(app, subject, frames, warm_up, window, device)
-    save_html = partial(Profile.save_html, baseline=earlier, tolerance=tolerance, gate=gate_names)
-    for target, save in [(json, Profile.save_json), (trace, Profile.save_trace), (html, save_html)]:
-        if target is not None:
-            save(report, target)
+    if isinstance(app, Script):
+        report = app.measure(frames, warm_up, device)
+    else:
+        app.size, app.samples = size, samples
+        report = runs.measure(app, subject, frames, warm_up, window, device)
+    if json is not None:
+        report.save_json(json)
+    if trace is not None:
+        report.save_trace(trace)
+    if html is not None:
+        report.save_html(html, earlier, tolerance, gate_names)
     for line in table.lines(report):
         console.say(line)
+    if isinstance(app, Script):
+        app.raise_failure()
     if earlier is not None:
         comparison = report.compare(earlier, tolerance, gate_names)
         for line in ("", *str(comparison).split("\n")):
