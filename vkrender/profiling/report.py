@@ -39,6 +39,10 @@ class Profile:
             if record.number < 0:
                 record.number = number
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"advice": []} | state)  # Older pickles lack advice and frame numbers.
+        self.__post_init__()
+
     @property
     def hitches(self) -> list[Hitch]:
         """The measured frames that took far longer than the median, the worst first.

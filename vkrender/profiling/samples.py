@@ -72,6 +72,9 @@ class FrameRecord:
     """On the last frame of each block: `block_ms`, its CPU time `process_ms`, the `reference_ms` of a fixed workload
     and, on Linux, `delay_ms`, which is the most that other processes can have held the block up."""
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"causes": [], "zones": {}, "renders": {}} | state)  # Older pickles lack these.
+
     @property
     def cpu_ms(self) -> float:
         """The CPU's time, excluding waits."""
