@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -68,6 +69,7 @@ class Window:
             raise
         self._is_closed = False
         atexit.register(self.close)
+        instrumentation.loops[id(self)] = threading.get_ident()
 
     def _open(self, choice: Choice) -> None:
         gpu = Context(choice, self._validate, self._native.presentation())
@@ -193,12 +195,14 @@ class Window:
         if native.is_minimized:
             return Stats()
         target.window_size, target.vsync = native.size, self._vsync
-        instrumentation.begin_frame(self._gpu, scene, native.size, self._samples, in_window=True)
+        if listener := instrumentation.listener:
+            listener.begin_frame(self._gpu, scene, native.size, self._samples, in_window=True)
         request, self._drawn_size = RenderRequest.single(scene, camera, target), native.size
         with self._encoder.recovering(target):
             stats = self._encoder.submit(request)
             native.is_stale = self._encoder.needs_redraw() or not target.was_presented
-        instrumentation.end_frame(stats)
+        if listener:
+            listener.end_frame(stats)
         return stats
 
     def poll(self, timeout: float = 0) -> None:
@@ -230,6 +234,7 @@ class Window:
             display.check_caller()
         self._is_closed, self._last = True, None
         atexit.unregister(self.close)
+        instrumentation.loops.pop(id(self), None)
         try:
             self._gpu.close()
         finally:

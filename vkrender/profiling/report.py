@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from vkrender.common import checks, files
 from vkrender.common.files import PathLike
 from vkrender.common.terminal import plain
-from vkrender.profiling import samples
-from vkrender.profiling.samples import FrameRecord, Setup, Spread
+from vkrender.profiling import hitches, samples
+from vkrender.profiling.samples import FrameRecord, Hitch, Setup, Spread
 
 if TYPE_CHECKING:
     from vkrender.profiling.baseline import Comparison
 
 DEFAULT_TOLERANCE = 0.1
+DEFAULT_GATE = ("median",)
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +31,25 @@ class Profile:
     warm_up: list[FrameRecord]
     heaviest_nodes: list[tuple[str, int]]
     """The name and triangle count of the nodes with the most triangles."""
+    advice: list[str] = field(default_factory=list)
+    """Sentences about plain waste, such as a mesh that is uploaded in every frame."""
+
+    def __post_init__(self) -> None:
+        for number, record in enumerate([*self.warm_up, *self.frames]):
+            if record.number < 0:
+                record.number = number
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"advice": []} | state)  # Older pickles lack advice and frame numbers.
+        self.__post_init__()
+
+    @property
+    def hitches(self) -> list[Hitch]:
+        """The measured frames that took far longer than the median, the worst first.
+
+        Each has its `index` in `frames`, the app's own `frame` number, its `ms`, and its `causes`.
+        """
+        return hitches.find(self.frames)
 
     @property
     def limit(self) -> str:
@@ -39,23 +60,26 @@ class Profile:
     def summary(self) -> dict[str, dict[str, dict[str, float]]]:
         """Percentiles, as in `summary["passes"]["opaque"]["p95"]`.
 
-        The groups are totals, stages, passes, techniques and counts.
+        The groups are totals, stages, passes, techniques and counts, and zones and renders if there are any.
         """
         groups = {name: samples.parts(self.frames, name) for name in (*samples.GROUPS, "counts")}
+        groups |= {name: series for name in samples.OWN_GROUPS if (series := samples.parts(self.frames, name))}
         return {
             group: {name: Spread.of(values)._asdict() for name, values in series.items()}
             for group, series in {"totals": samples.totals(self.frames), **groups}.items()
         }
 
-    def compare(self, baseline: Profile, tolerance: float = DEFAULT_TOLERANCE) -> Comparison:
-        """Compare the frame times with those of `baseline`.
+    def compare(
+        self, baseline: Profile, tolerance: float = DEFAULT_TOLERANCE, gate: str | Iterable[str] = DEFAULT_GATE
+    ) -> Comparison:
+        """Compare with `baseline` by each `gate`: the "median" or "p95" frame time, or the "counts".
 
-        The result's `is_slower` is True if they have grown by more than both the fraction `tolerance` and the noise.
+        The result's `is_slower` is True if any has grown by more than both the fraction `tolerance` and the noise.
         """
         from vkrender.profiling.baseline import compare
 
         checks.instance_of(Profile)(baseline, "baseline")
-        return compare(self, baseline, checks.non_negative(tolerance, "tolerance"))
+        return compare(self, baseline, checks.non_negative(tolerance, "tolerance"), gate)
 
     @staticmethod
     def load(path: PathLike) -> Profile:
@@ -76,11 +100,18 @@ class Profile:
 
         _write_json(path, trace.document(self))
 
-    def save_html(self, path: PathLike) -> None:
-        """Write one page with plots, which needs no other file and no network."""
+    def save_html(
+        self,
+        path: PathLike,
+        baseline: Profile | None = None,
+        tolerance: float = DEFAULT_TOLERANCE,
+        gate: str | Iterable[str] = DEFAULT_GATE,
+    ) -> None:
+        """Write one page to explore, which loads nothing. It shows any `baseline` too, judged as by `compare`."""
         from vkrender.profiling import html_report
 
-        _write(path, html_report.text(self))
+        comparison = None if baseline is None else self.compare(baseline, tolerance, gate)
+        _write(path, html_report.text(self, baseline, comparison))
 
     def __str__(self) -> str:
         from vkrender.profiling import table

@@ -13,7 +13,7 @@ from vkrender.gpu.pipelines import Constants
 from vkrender.gpu.queries import OcclusionQueries
 from vkrender.gpu.render_encoder import RenderEncoder
 from vkrender.rendering.passes.base import FrameContext
-from vkrender.rendering.passes.transparency.phase import Translucents
+from vkrender.rendering.passes.transparency.method import Translucents
 from vkrender.rendering.resources.bindings import PASS_SET, Bindings
 from vkrender.rendering.visibility.draw_list import DrawGroup
 from vkrender.rendering.visibility.visible_set import VisibleSet

@@ -23,7 +23,7 @@ from vkrender.gpu.pipelines import Constants, Program
 from vkrender.gpu.render_encoder import DynamicState, RenderEncoder
 from vkrender.rendering.attachment_pool import HALF_FORMAT
 from vkrender.rendering.passes.base import FrameContext
-from vkrender.rendering.passes.transparency.phase import DEPTH_BIAS, Translucents
+from vkrender.rendering.passes.transparency.method import DEPTH_BIAS, Translucents
 from vkrender.rendering.resources.batches import Batch
 from vkrender.rendering.resources.bindings import PASS_SET, Bindings
 from vkrender.rendering.visibility.draw_list import DrawGroup

@@ -2,38 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, Protocol
-
 from vkrender.gpu.attachments import Rectangle
 from vkrender.gpu.images import Image
 from vkrender.gpu.pipelines import Constants
 from vkrender.rendering.passes.base import FrameContext, PassSettings
+from vkrender.rendering.passes.transparency.method import DEPTH_BIAS, ExactMethod, Translucents
 from vkrender.rendering.resources.batches import Phase
-from vkrender.rendering.resources.bindings import Bindings, ShadowMaps
+from vkrender.rendering.resources.bindings import Bindings
 from vkrender.rendering.visibility.draw_list import DrawGroup
 from vkrender.rendering.visibility.visible_set import VisibleSet
-
-DEPTH_BIAS = (("VKR_BIASES_DEPTH", True),)
-
-
-class Translucents(NamedTuple):
-    """What an exact method must blend: `groups`, which lie within `area`, over the images `color` and `depth`."""
-
-    visible: VisibleSet
-    groups: list[DrawGroup]
-    area: Rectangle
-    shadows: ShadowMaps | None
-    constants: Constants
-    color: Image
-    depth: Image
-
-
-class ExactMethod(Protocol):
-    def draw(self, frame: FrameContext, work: Translucents) -> None:
-        """Do the work in passes of its own."""
-
-    def adapt(self) -> bool:
-        """Learn from the frames that were submitted. Return True if the last must be drawn again."""
 
 
 class Transparency:
