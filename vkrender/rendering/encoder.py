@@ -81,7 +81,7 @@ class FrameEncoder:
             stats.gpu_ms = earlier.gpu_ms + gpu_ms
             stats.cpu_ms += earlier.cpu_ms
             stats.uploaded_bytes += earlier.uploaded_bytes
-        return Frame(arrays, stats, [view for image in request.images for view in image.views])
+        return Frame(arrays, stats, [view for image in request.images for view in image.views], self._gpu.device.info)
 
     def submit(self, request: RenderRequest) -> Stats:
         """Record and submit each image of a request, without waiting for the last."""

@@ -11,6 +11,7 @@ import numpy as np
 from vkrender.common import checks
 from vkrender.common.checks import Array
 from vkrender.common.files import PathLike, write_bytes
+from vkrender.gpu.adapters import DeviceInfo
 from vkrender.images import measurements, writing
 from vkrender.rendering.view import View
 
@@ -63,7 +64,7 @@ class Frame:
     From `render_views`, each has a leading axis of views. `stats` tells the work that they took.
     """
 
-    __slots__ = ("_arrays", "_views", "stats")
+    __slots__ = ("_arrays", "_device", "_views", "stats")
 
     color = _Output("H×W×4 uint8: sRGB, with straight alpha.")
     linear = _Output("H×W×4 float32: linear light with straight alpha, before exposure, tone mapping and clamping.")
@@ -71,8 +72,10 @@ class Frame:
     normal = _Output("H×W×3 float32: unit normals in world space, and 0 where nothing was drawn.")
     id = _Output("H×W uint32: each node's `id`, and 0 where nothing was drawn.")
 
-    def __init__(self, arrays: dict[str, Array], stats: Stats, views: Sequence[View] = ()) -> None:
-        self._arrays, self.stats, self._views = arrays, stats, views
+    def __init__(
+        self, arrays: dict[str, Array], stats: Stats, views: Sequence[View] = (), device: DeviceInfo | None = None
+    ) -> None:
+        self._arrays, self.stats, self._views, self._device = arrays, stats, views, device
 
     def points(self) -> Array:
         """Return the world position at each pixel's centre as H×W×3 float64, or NaN where `depth` has nothing."""
