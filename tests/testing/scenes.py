@@ -10,7 +10,7 @@ OUTPUTS = ("color", "depth", "normal", "id")
 
 
 def still_life():
-    """Return the scene, its camera, and its parts by name. The bolt is about 5 pixels wide in an image of 256."""
+    """Return the scene, its camera, and its parts by name. The bolt covers under 0.1% of the image."""
     scene = vr.Scene("#202838", ambient=(0.2, 0.2, 0.2))
     parts = {"sun": scene.add(vr.DirectionalLight(shadows=True)).look_at((2, -3, -1))}
     floor = scene.add(vr.shapes.plane(6), vr.PhongMaterial(diffuse=(0.6, 0.6, 0.6))).rotate((1, 0, 0), -np.pi / 2)

@@ -231,8 +231,8 @@ def _compare(kind: Kind, actual: StoredImage, path: Path, limits: Limits) -> _Mi
         sizes = (f"{each.pixels.shape[1]}×{each.pixels.shape[0]}" for each in (expected, actual))
         message = "{}: the stored image is {}, but the actual one is {}".format(path, *sizes)
     else:
-        errors = kind.errors(expected.pixels, actual.pixels, limits.shift)
-        count = np.count_nonzero(errors > tolerance)
+        errors = kind.differences(expected.pixels, actual.pixels, tolerance, limits.shift)
+        count = np.count_nonzero(errors)
         if count / errors.size <= limits.outliers:
             return None
         y, x = np.unravel_index(errors.argmax(), errors.shape)
@@ -246,13 +246,13 @@ def _compare(kind: Kind, actual: StoredImage, path: Path, limits: Limits) -> _Mi
         message += f"\nThe driver differs: it was stored with {expected.driver}, but drawn with {actual.driver}."
     images = dict(zip(("expected", "actual"), kind.show(expected.pixels, actual.pixels), strict=True))
     if errors is not None:
-        images["difference"] = _marked(images["expected"], errors > tolerance, errors * (255 / kind.large))
+        images["difference"] = _marked(images["expected"], errors * (255 / kind.large))
     return _Mismatch(message, images)
 
 
-def _marked(expected: Array, wrong: Array, sizes: Array) -> Array:
+def _marked(expected: Array, sizes: Array) -> Array:
     """Return the expected image in dim grey, with differing pixels from red (a small error) to yellow (a large one)."""
-    marked = np.full_like(expected, 255)
+    marked, wrong = np.full_like(expected, 255), sizes > 0
     marked[..., :3] = expected[..., :3].mean(axis=2, keepdims=True) * expected[..., 3:] / (3 * 255)
     marked[wrong] = 255, 0, 0, 255
     marked[wrong, 1] = np.minimum(sizes[wrong], 255)

@@ -8,7 +8,7 @@ import numpy as np
 
 from vkrender.common.checks import Array
 from vkrender.images import writing
-from vkrender.testing.neighbourhoods import excess, unmatched
+from vkrender.testing.neighbourhoods import excess, unmatched, without_specks
 
 # An odd factor permutes the 24-bit numbers, and this one gives neighbouring ids distinct colours.
 _ID_FACTOR = 0x9E3779
@@ -20,6 +20,7 @@ class Kind(ABC):
 
     name: str
     large: float
+    largest_speck = 3  # This is less than a square of 2×2 pixels, or a line.
 
     @abstractmethod
     def pack(self, values: Array) -> Array:
@@ -36,6 +37,15 @@ class Kind(ABC):
     @abstractmethod
     def describe_pixel(self, pixel: Array) -> str:
         """Return the value of one packed pixel."""
+
+    def differences(self, expected: Array, actual: Array, tolerance: float, shift: int) -> Array:
+        """Return the error of each pixel that differs, and 0 for the others."""
+        errors = self.errors(expected, actual, 0)
+        wrong = errors > tolerance
+        if shift and (count := int(np.count_nonzero(wrong))):
+            wrong &= self.errors(expected, actual, shift) > tolerance
+            wrong = without_specks(wrong, count - int(np.count_nonzero(wrong)), self.largest_speck)
+        return np.where(wrong, errors, 0)
 
     def show(self, *images: Array) -> list[Array]:
         """Return packed images as a person should see them, all on one scale."""
@@ -111,6 +121,7 @@ class _Normal(Kind):
     """The colours are those of `Frame.save`. They keep a direction to 0.4°."""
 
     name, large = "normal", 90
+    largest_speck = 5  # A face that is seen edge-on is a short line, whose normal is unlike those round it.
 
     def pack(self, values: Array) -> Array:
         lengths = np.linalg.norm(values.astype(np.float64), axis=2)

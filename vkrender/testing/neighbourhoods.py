@@ -11,6 +11,10 @@ from vkrender.common.checks import Array
 # A line or a highlight that is thinner than a pixel gets dimmer when it straddles two. Its peak may therefore leave the
 # other image's range by this share of the contrast that both images have there. Where either is flat, that is nothing.
 _PEAK_SLACK = 0.5
+# An edge that moves at all may gain one of a pixel's four samples, and with it this share of its contrast.
+_SAMPLE_SLACK = 0.25
+# Slivers and cracks come and go as edges move. They may be this share of the pixels that the movement explains.
+_SPECK_SHARE = 0.02
 
 
 def excess(first: Array, second: Array, shift: int) -> Array:
@@ -22,7 +26,18 @@ def excess(first: Array, second: Array, shift: int) -> Array:
         return np.asarray(np.abs(first - second))
     (low1, high1), (low2, high2) = _range(first, shift), _range(second, shift)
     outside = np.maximum(np.maximum(low2 - first, first - high2), np.maximum(low1 - second, second - high1))
-    return np.asarray(np.maximum(outside - _PEAK_SLACK * np.minimum(high1 - low1, high2 - low2), 0))
+    contrasts = high1 - low1, high2 - low2
+    slack = _PEAK_SLACK * np.minimum(*contrasts) + _SAMPLE_SLACK * np.maximum(*contrasts)
+    return np.asarray(np.maximum(outside - slack, 0))
+
+
+def without_specks(wrong: Array, moved: int, largest: int) -> Array:
+    """Clear each pixel of a mask that has at most `largest` in the 5×5 round it, if `moved` pixels account for them."""
+    near = wrong.astype(np.uint8)
+    for axis in (0, 1):
+        near = np.sum(list(_slid(near, 2, axis)), axis=0, dtype=np.uint8)
+    specks = wrong & (near <= largest)
+    return wrong & ~specks if np.count_nonzero(specks) <= _SPECK_SHARE * moved else wrong
 
 
 def unmatched(first: Array, second: Array, shift: int) -> Array:
