@@ -228,15 +228,18 @@ class _Run:
         unfinished = [test for test in self._seen["image_tests"] if self._outcomes.get(test) != {"passed"}]
         if unfinished:
             return f"{min(unfinished)} did not run to its end"
-        missed = self._seen["uncollected"] | (set(_test_files(self._config)) - self._seen["collected"])
+        collected = self._seen["collected"]
+        missed = self._seen["uncollected"] | (set(_test_files(self._config, collected)) - collected)
         return f"{min(missed)} was not collected" if missed else ""
 
 
-def _test_files(config: pytest.Config) -> Iterator[str]:
+def _test_files(config: pytest.Config, collected: set[str]) -> Iterator[str]:
     """Yield the node id of each test file of the project, whether or not this run was given it."""
     root, patterns, skipped = config.rootpath, config.getini("python_files"), config.getini("norecursedirs")
     tops = [path for each in config.getini("testpaths") if each.strip("./") for path in _expanded(root, each)]
-    for top in tops or [root]:
+    # A run may be given files outside `testpaths`, whose neighbours share their images.
+    beside = {(root / each).parent for each in collected if each.endswith(".py")}
+    for top in {*tops, *beside} if tops else [root]:
         files = [top] if top.is_file() else []
         for folder, folders, names in os.walk(top):
             folders[:] = [name for name in folders if not _is_skipped(Path(folder, name), skipped)]

@@ -13,7 +13,7 @@ from tests.classic import effect_files
 from tests.manual.running import TUTORIAL, run_page, write_samples
 from tools import manual
 from tools.gallery import working_in
-from vkrender.testing import assert_image
+from vkrender.testing import assert_frame, assert_image
 
 WITH_PYTHON = [page for page in manual.PAGES if manual.blocks(page, "python")]
 CLAIMS = {}
@@ -158,6 +158,11 @@ def sound(names, folder):
 def testing(names, folder):
     with vr.Renderer(256, 256) as renderer:
         check_image_test(names["test_teapot"], folder, renderer)
+        with working_in(folder):
+            names["test_workbench"](renderer, functools.partial(assert_frame, update=True))
+            sunken = renderer.render(*names["workbench"](-0.04), outputs=("color", "id"))
+            with pytest.raises(AssertionError, match=r"(?s)workbench\.png.*workbench\.id\.png.*id 1, not id 2"):
+                assert_frame(sunken, "images/workbench.png", shift=1)
 
 
 @claims

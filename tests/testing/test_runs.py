@@ -101,6 +101,7 @@ def test_an_update_lists_what_it_did(project, workers):
     [
         (case("b", 2), ["-k", "test_a"]),
         (case("b", 2), ["test_a.py"]),
+        (case("b", 2), ["test_a.py", "-o", "testpaths=images"]),
         (case("b", 2), ["--ignore=test_b.py"]),
         (case("b", 2) + case("c", 1, "a"), ["test_a.py", "test_b.py::test_c"]),
         (case("b", 2, before="pytest.skip()"), []),
@@ -192,18 +193,18 @@ def test_five_small_regressions_each_fail_with_an_image_that_shows_where(project
     monkeypatch.setenv("BROKEN", "1")
     project.runpytest_subprocess().assert_outcomes(passed=1, failed=5)
 
-    # Each file that must fail has the place of its regression in the world, and a radius in pixels.
+    # Each file that must fail has the place of its regression in the world, and that object's radius in pixels.
     bolt = ((0, 0.04, 1), 12)
     places = dict.fromkeys(["bolt.png", "bolt.depth.png", "bolt.normal.png", "bolt.id.png", "label.id.png"], bolt)
-    places |= {"tint.png": ((0.8, 0.5, 0), 60), "highlight.png": ((-0.9, 0.6, 0), 40), "shadow.png": (None, None)}
+    places |= {"tint.png": ((0.8, 0.5, 0), 80), "highlight.png": ((-0.9, 0.6, 0), 55), "shadow.png": (None, None)}
     marks = {
         heading.rpartition(": ")[2]: (images["difference"][..., 0] == 255) & (images["difference"][..., 2] == 0)
         for heading, images in Page(project).sections.items()
     }
     assert marks.keys() == places.keys()
     _, camera, _ = scenes.still_life()
-    # The box's top edge at x = 1.3 casts its shadow 2/3 further out, and now 2.3/3.
-    x, y, _ = np.rint(vr.project((1.3 + 2.15 / 3, 0, -0.4), camera, 256, 256)).astype(int)
+    # The tip of the ball's shadow moves from x = 0.17 to 0.28.
+    x, y, _ = np.rint(vr.project((0.22, 0, -0.52), camera, 256, 256)).astype(int)
     assert marks.pop("shadow.png")[y, x]
     for name, mask in marks.items():
         (point, radius), rows_and_columns = places[name], np.argwhere(mask)

@@ -207,7 +207,8 @@ def _record_failure(record: Record, mismatch: _Mismatch, evidence: dict[str, Pat
 
 def _raise_failures(records: list[Record]) -> None:
     __tracebackhide__ = True
-    lines, hints = [], {}
+    lines: list[str] = []
+    hints: dict[str, None] = {}
     for record in records:
         if record["status"] == "failed":
             message, _, hint = record["message"].rpartition("\n")

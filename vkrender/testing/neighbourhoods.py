@@ -26,7 +26,7 @@ def excess(first: Array, second: Array, shift: int) -> Array:
         return np.asarray(np.abs(first - second))
     (low1, high1), (low2, high2) = _range(first, shift), _range(second, shift)
     outside = np.maximum(np.maximum(low2 - first, first - high2), np.maximum(low1 - second, second - high1))
-    contrasts = high1 - low1, high2 - low2
+    contrasts = _edge_contrast(first, low1, high1), _edge_contrast(second, low2, high2)
     slack = _PEAK_SLACK * np.minimum(*contrasts) + _SAMPLE_SLACK * np.maximum(*contrasts)
     return np.asarray(np.maximum(outside - slack, 0))
 
@@ -50,6 +50,12 @@ def unmatched(first: Array, second: Array, shift: int) -> Array:
                 found |= one == moved
         matched &= found
     return ~matched
+
+
+def _edge_contrast(values: Array, low: Array, high: Array) -> Array:
+    """Return the range beside a peak or a step, but 0 on an even slope, where slack would hide changed shading."""
+    _, bend = _range(np.abs(high + low - 2 * values), 1)
+    return np.asarray(np.minimum(high - low, 2 * bend))
 
 
 def _range(values: Array, shift: int) -> tuple[Array, Array]:
