@@ -84,7 +84,7 @@ class FrameEncoder:
             stats.cpu_ms += earlier.cpu_ms
             stats.uploaded_bytes += earlier.uploaded_bytes
             stats.pipelines_compiled += earlier.pipelines_compiled
-        return Frame(arrays, stats, [view for image in request.images for view in image.views])
+        return Frame(arrays, stats, [view for image in request.images for view in image.views], self._gpu.device.info)
 
     def submit(self, request: RenderRequest) -> Stats:
         """Record and submit each image of a request, without waiting for the last."""
