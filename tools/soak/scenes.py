@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import string
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -47,7 +48,8 @@ def add_novelties(scene: vr.Scene, index: int) -> list[Removal]:
     add(vr.Sound(rng.uniform(-1, 1, 100), rate=8000))
     add(_waving_flag(rng), position=(0, 0.6, 0)).animate(0.5)
     scene.add_many(mesh, None, rng.uniform(-1, 1, (1 + index % 5, 3)), scales=0.1, parent=group)
-    text = scene.overlay.add_text(f"{index:07}", (2, 2), size=8 + index % 4, color=rng.random(3))
+    # Fonts cache what they know of each character, so the warm-up must see every digit.
+    text = scene.overlay.add_text(f"{index:07} {string.digits}", (2, 2), size=8 + index % 4, color=rng.random(3))
     sprite = scene.overlay.add_sprite(_noise(4, rng), (40, 2))
     return [partial(scene.remove, group), partial(scene.overlay.remove, text), partial(scene.overlay.remove, sprite)]
 

@@ -7,7 +7,6 @@ import weakref
 from typing import Any, ClassVar, Generic, TypeVar
 
 from vkrender.common.checks import Check, suggestion
-from vkrender.common.locks import process_lock
 from vkrender.common.pickling import Versioned
 
 T = TypeVar("T")
@@ -15,19 +14,16 @@ E = TypeVar("E", bound="Editable")
 
 REQUIRED: Any = object()
 
-_watchers: tuple[weakref.ref[Watcher[Any]], ...] = ()
-_watchers_lock = process_lock()
+_watchers: set[weakref.ref[Watcher[Any]]] = set()
 
 
 class Watcher(Generic[E]):
     """Collects the edits to the watched objects, so that a renderer need not visit them all to find one."""
 
     def __init__(self) -> None:
-        global _watchers
         self.watched: set[E] = set()
         self.edited: set[E] = set()
-        with _watchers_lock:
-            _watchers = (*(ref for ref in _watchers if ref() is not None), weakref.ref(self))
+        _watchers.add(weakref.ref(self, _watchers.discard))
 
     def forget(self, subject: E) -> None:
         self.watched.discard(subject)
@@ -65,7 +61,7 @@ class Editable(Versioned):
 
     def _announce(self) -> None:
         self._edits += 1
-        for ref in _watchers:
+        for ref in _watchers.copy():  # Another thread or the garbage collector may change the set meanwhile.
             watcher = ref()
             if watcher is not None and self in watcher.watched:
                 watcher.edited.add(self)
