@@ -59,6 +59,8 @@ def test_presents_and_takes_input_on_a_hidpi_wayland_output(desktop):
 
         desktop.do("mousemove 20 20")  # The cursor must not cover the square.
         until(lambda: count_square() == 240 * 240, lambda: time.sleep(0.01))
+        # Weston follows X's pointer by its movements, so the two agree only once both have reached a corner.
+        desktop.do("mousemove 40 40 sleep 0.1 mousemove 0 0 sleep 0.1")
         # GLFW ignores the position at which the pointer enters a window, so it must also move there.
         desktop.do("mousemove 90 50 sleep 0.1 mousemove 100 60 click 1 key Escape")
         output = python.communicate(timeout=PATIENCE)[0]
