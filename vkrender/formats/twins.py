@@ -87,7 +87,7 @@ def _slots(points: Array) -> Array:
         )
     bits = sums.view(f"u{sums.itemsize}")
     slots: Array = bits * _MULTIPLIER.astype(bits.dtype) >> bits.dtype.type(8 * sums.itemsize - _TABLE_BITS)
-    return slots
+    return slots.view(f"i{sums.itemsize}")  # NumPy 1's take refuses indices of uint64.
 
 
 def _unit_normals(positions: Array, triangles: Array) -> Array:

@@ -80,6 +80,10 @@ def pixels_of(image: Image.Image) -> Array:
         largest = {"L;2": 3, "L;4": 15}.get(_raw_mode(image), 255)
         key = (image.info["transparency"] & largest) * (255 // largest)
         return _keyed(to_rgba(np.asarray(image)[..., None], "L"), key)
+    if image.format == "PNG" and image.mode == "1" and "transparency" in image.info:
+        # Pillow gives a white key as 1 or as 255, depending on its release.
+        grey = np.asarray(image).astype(np.uint8) * np.uint8(255)
+        return _keyed(to_rgba(grey[..., None], "L"), 255 if image.info["transparency"] else 0)
     if image.mode == "La":
         image = image.convert("LA")
     # The result is read-only, which saves a copy of what may be a very large image.
