@@ -89,12 +89,12 @@ def test_each_requirement_has_a_lower_bound_and_the_oldest_lock_is_at_it(metadat
     [
         ("linux", "x86_64", "3.14", {"dracopy", "opengl-basisu"}),
         ("linux", "x86_64", "3.15", {"dracopy"}),
-        ("linux", "aarch64", "3.10", {"dracopy"}),
-        ("darwin", "arm64", "3.10", {"dracopy", "opengl-basisu"}),
+        ("linux", "aarch64", "3.14", {"dracopy"}),
+        ("darwin", "arm64", "3.14", {"dracopy", "opengl-basisu"}),
         ("darwin", "x86_64", "3.14", {"dracopy", "opengl-basisu"}),
         ("win32", "AMD64", "3.14", {"dracopy", "opengl-basisu"}),
-        ("win32", "x86", "3.12", {"dracopy", "opengl-basisu"}),
-        ("win32", "ARM64", "3.12", set()),
+        ("win32", "x86", "3.14", {"dracopy", "opengl-basisu"}),
+        ("win32", "ARM64", "3.14", set()),
     ],
 )
 def test_a_plain_install_has_each_decoder_that_has_a_wheel(metadata, system, machine, python, decoders):

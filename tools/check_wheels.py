@@ -12,6 +12,7 @@ import itertools
 import os
 import subprocess
 import sys
+import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -19,13 +20,8 @@ from uv import find_uv_bin
 
 from tools.build_shaders import GLSLANG
 
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
-
 UV = find_uv_bin()  # here, because its first call is not safe in threads
-PYTHONS = ("3.10", "3.11", "3.12", "3.13", "3.14", "3.15")
+PYTHONS = ("3.14", "3.15")
 PLATFORMS = {
     "Linux x86-64": "x86_64-manylinux_2_28",
     "Linux aarch64": "aarch64-manylinux_2_28",
@@ -35,9 +31,6 @@ PLATFORMS = {
     "Windows Arm": "aarch64-pc-windows-msvc",
 }
 MACOS = "14.0"
-UNCLAIMED = {("Windows Arm", "3.10")}  # NumPy has no wheel there
-# docs/install.md lists these. Each must still fail, so that the page stays true.
-KNOWN_GAPS = {("Linux aarch64", "3.10", "[sound]")}
 
 
 def installs() -> dict[str, list[str]]:
@@ -65,13 +58,13 @@ def failure(requirements: list[str], platform: str, python: str) -> str:
 
 def main() -> int:
     wanted = installs()
-    cases = [case for case in itertools.product(PLATFORMS, PYTHONS, wanted) if case[:2] not in UNCLAIMED]
+    cases = list(itertools.product(PLATFORMS, PYTHONS, wanted))
     with ThreadPoolExecutor(4) as pool:
         failures = dict(zip(cases, pool.map(lambda case: failure(wanted[case[2]], *case[:2]), cases), strict=True))
-    wrong = [case for case in cases if bool(failures[case]) != (case in KNOWN_GAPS)]
+    wrong = [case for case in cases if failures[case]]
     for case in wrong:
-        print("{}, Python {}, {}:".format(*case), failures[case] or "this known gap has closed, so remove it")
-    print(f"{len(cases)} installs resolved, with {len(wrong)} wrong. Known gaps: {len(KNOWN_GAPS)}")
+        print("{}, Python {}, {}:".format(*case), failures[case])
+    print(f"{len(cases)} installs resolved, with {len(wrong)} wrong")
     return bool(wrong)
 
 

@@ -4,7 +4,6 @@
 # C library, so Python is started through Debian 13's dynamic linker, whatever the host is.
 
 debian=$venv/debian
-debian_python=$debian/python/bin/python
 libraries=usr/lib/$(uname -m)-linux-gnu
 
 # The mirror comes from apt's own settings, so that a proxy or a local mirror is respected.
@@ -46,7 +45,7 @@ unpack() (
 # unpack_mesa VERSION: 22, 25 or newest. The first and the last lie over Debian 13, which has Mesa 25.
 unpack_mesa() {
     unpack mesa-25 trixie install --download-only --no-install-recommends --yes \
-        python3 libvulkan1 vulkan-validationlayers mesa-vulkan-drivers mesa-drm-shim libdisplay-info2 libpng16-16t64
+        libvulkan1 vulkan-validationlayers mesa-vulkan-drivers mesa-drm-shim libdisplay-info2 libpng16-16t64
     case $1 in
     22) unpack mesa-22 bookworm download mesa-vulkan-drivers libllvm15 ;;
     newest) unpack mesa-newest trixie-backports download mesa-vulkan-drivers mesa-drm-shim ;;
@@ -59,30 +58,16 @@ unpack_opengl() {
         libpciaccess0 libsensors5
 }
 
-# write_launcher SCRIPT PYTHON: writes a script that runs this Python among Debian 13's libraries. Python takes the
-# script for itself, so its child processes get the same libraries, while the host's programs, such as Xvfb, do not.
+# write_launcher SCRIPT: writes a script that runs the environment's Python among Debian 13's libraries. Python takes
+# the script for itself, so its child processes get the same libraries, while the host's programs, such as Xvfb, do not.
 write_launcher() {
     local base=$debian/mesa-25
     {
         echo '#!/usr/bin/env bash'
-        printf 'base=%q linker=%q python=%q\n' "$base" "$(echo "$base/$libraries"/ld-linux-*)" "$2"
+        printf 'base=%q linker=%q python=%q\n' "$base" "$(echo "$base/$libraries"/ld-linux-*)" \
+            "$(readlink -f "$venv/bin/python")"
         echo 'exec "$linker" --library-path "${DRIVER_LIBRARIES:+$DRIVER_LIBRARIES:}$base/'"$libraries"'" \'
         echo '    ${DRIVER_SHIM:+--preload "$DRIVER_SHIM"} --argv0 "$0" "$python" "$@"'
     } >"$1"
     chmod +x "$1"
-}
-
-# Makes a virtual environment of Debian 13's Python.
-install_debian_python() {
-    local base=$debian/mesa-25 stamp=$debian/python/test.stamp wanted
-    wanted=$(cat "$venv/test.stamp" "${BASH_SOURCE[0]}" | cksum)
-    [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ] || return 0
-    say "installing the Python packages of tools/locks/test.txt for Debian 13's Python"
-    mkdir -p "$debian/python/bin"
-    printf 'home = %s\ninclude-system-site-packages = false\n' "$base/usr/bin" >"$debian/python/pyvenv.cfg"
-    write_launcher "$debian_python" "$base/usr/bin/python3"
-    local install=(env UV_SYSTEM_CERTS="${UV_SYSTEM_CERTS:-true}" "$venv/bin/uv" pip install -q --python "$debian_python")
-    "${install[@]}" --require-hashes --requirement "$root/tools/locks/test.txt" >&2
-    "${install[@]}" --no-deps --no-build-isolation --editable "$root" >&2
-    echo "$wanted" >"$stamp"
 }

@@ -93,8 +93,8 @@ use_drivers() {
                 manifest=$(cd "$(dirname "$driver")" && pwd)/$(basename "$driver")
             else
                 use_mesa_driver "$driver"
-                install_debian_python
-                test_python=$debian_python
+                test_python=$venv/bin/python-debian
+                write_launcher "$test_python"
             fi
             ;;
         esac

@@ -2,12 +2,25 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
-python=${PYTHON:-python3}
 missing=()
 
 say() { echo "vkrender set-up: $*" >&2; }
 fail() { say "$@"; exit 1; }
 has() { command -v "$1" >/dev/null; }
+
+# python_of VERSION: prints that Python's path. PYENV_VERSION lets pyenv's shims answer.
+python_of() { PYENV_VERSION=$1 "python$1" -c 'import sys; print(sys.executable)' 2>/dev/null; }
+
+# Ray and the Basis transcoder have no wheels for Python 3.15, so the version in .python-version comes first.
+oldest_python=$(cat "$root/.python-version")
+python=${PYTHON:-$(python_of "$oldest_python" || echo python3)}
+is_new_enough() { "$1" -c "import sys; sys.exit(sys.version_info < (${oldest_python/./, }))" 2>/dev/null; }
+
+# Keeps an environment that works, and replaces one that is broken or of an older Python.
+make_venv() {
+    is_new_enough "$venv/bin/python" && "$venv/bin/python" -m pip --version >/dev/null 2>&1 ||
+        "$python" -m venv --clear "$venv"
+}
 
 # need PACKAGE COMMAND...: notes the Debian package as missing unless the command succeeds.
 need() { "${@:2}" >/dev/null 2>&1 || missing+=("$1"); }
@@ -31,8 +44,9 @@ has_font() { [ -n "$(find /usr/share/fonts -name "$1")" ]; }
 has_driver() { [ -n "${VK_DRIVER_FILES:-}${VK_ICD_FILENAMES:-}" ] || has_manifest 'icd.d/*.json'; }
 
 need_to_draw() {
-    "$python" -c 'import sys; sys.exit(sys.version_info < (3, 10))' 2>/dev/null ||
-        fail "Python 3.10 or newer is needed. If python3 is not it, name it in the variable PYTHON."
+    is_new_enough "$python" ||
+        fail "Python $oldest_python or newer is needed. Put it on the PATH, or name it in the variable PYTHON." \
+            "\"uv python install $oldest_python\" and \"pyenv install $oldest_python\" each install one."
     [ -x "$venv/bin/pip" ] || need python3-venv "$python" -c 'import ensurepip'
     need libvulkan1 has_loader
     need mesa-vulkan-drivers has_driver
@@ -80,7 +94,7 @@ install_python_packages() {
     wanted=$(cat "$lock" "$root/pyproject.toml" <(echo "$root") | cksum)
     [ -x "$venv/bin/python" ] && [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && return
     say "installing the Python packages of tools/locks/$1.txt into .venv"
-    "$venv/bin/python" -m pip --version >/dev/null 2>&1 || "$python" -m venv --clear "$venv"
+    make_venv
     local pip=("$venv/bin/python" -m pip install -qq --disable-pip-version-check)
     "${pip[@]}" --require-hashes -r "$lock" >&2
     has glslc || "${pip[@]}" --require-hashes -r "$root/tools/locks/glslang.txt" >&2

@@ -18,9 +18,9 @@ jobs:
     runs-on: ubuntu-24.04
     # The stored images and the known driver faults are those of Debian 12's Mesa, and SwiftShader is in its Chromium.
     container:
-      image: python:3.11-bookworm
+      image: python:3.14-bookworm
       options: --init --shm-size 2g
-    timeout-minutes: 45
+    timeout-minutes: 75
     steps:
       - uses: actions/checkout@v5
         with:

@@ -1,4 +1,5 @@
 import sys
+import tomllib
 from types import SimpleNamespace
 
 import pytest
@@ -8,22 +9,17 @@ import vkrender as vr
 from tests.conftest import ROOT
 from vkrender.dataset import ray_session
 
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
 
 
 @pytest.mark.parametrize(
     ("system", "machine", "minor", "advice"),
     [
-        ("linux", "x86_64", 10, "needs Python 3.11 or later, and this is 3.10"),
-        ("linux", "x86_64", 11, 'pip install "vkrender[ray]"'),
+        ("linux", "x86_64", 14, 'pip install "vkrender[ray]"'),
         ("darwin", "arm64", 14, 'pip install "vkrender[ray]"'),
         ("win32", "AMD64", 14, 'pip install "vkrender[ray]"'),
         ("linux", "aarch64", 15, "only up to Python 3.14"),
-        ("darwin", "x86_64", 12, "no wheel for Intel Macs"),
-        ("win32", "ARM64", 12, "Windows on Arm"),
+        ("darwin", "x86_64", 14, "no wheel for Intel Macs"),
+        ("win32", "ARM64", 14, "Windows on Arm"),
     ],
 )
 def test_the_extra_is_advised_only_where_it_installs_ray(monkeypatch, system, machine, minor, advice):

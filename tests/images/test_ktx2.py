@@ -13,7 +13,7 @@ RGBA8, UASTC = 37, 166
 
 
 def zstandard(data):
-    return pytest.importorskip("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd").compress(data)
+    return pytest.importorskip("compression.zstd").compress(data)
 
 
 def flat_uastc(color):
@@ -115,11 +115,10 @@ def test_corpus_basis_textures_have_their_declared_sizes(corpus):
 
 
 def test_missing_libraries_are_named(monkeypatch):
-    for module in ("opengl_basisu", "backports", "compression"):
+    for module in ("opengl_basisu", "compression"):
         monkeypatch.setitem(sys.modules, module, None)
     assert_refused((BASIS / "etc1s.ktx2").read_bytes(), "pip install opengl-basisu")
-    advice = "a Python that was built with it" if sys.version_info >= (3, 14) else "pip install backports.zstd"
-    assert_refused(ktx2([bytes(4)], (1, 1), RGBA8, scheme=2), advice)
+    assert_refused(ktx2([bytes(4)], (1, 1), RGBA8, scheme=2), "a Python that was built with it")
 
 
 def test_a_level_may_be_several_zstandard_frames():

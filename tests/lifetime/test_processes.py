@@ -90,7 +90,7 @@ def draw_anew():
         assert own.render(scene, camera).color[0, 0, 0] == 255
     print("drawn", flush=True)
 
-fork_amid("scene.editable.<genexpr>", vr.scene.editable.Watcher, draw_anew, may_wait=True)
+fork_amid("scene.editable._announce", lambda: setattr(camera.content, "near", 0.2), draw_anew, may_wait=True)
 fork_amid("scene.world_transforms._update_one", lambda: (camera.translate((0, 0, 0)), draw()), draw_anew, may_wait=True)
 fork_amid("gpu.instance.<genexpr>", vr.devices, draw_anew, may_wait=True)
 """

@@ -40,12 +40,9 @@ def library() -> Any:
 
 def _missing() -> str:
     """Return what to install. The extra is not suggested where Ray has no wheel, because it would do nothing."""
-    version = sys.version_info[:2]
     if (sys.platform, platform.machine()) in (("darwin", "x86_64"), ("win32", "ARM64")):
         return "Ray, which has no wheel for Intel Macs or for Windows on Arm. Run the job without Ray"
-    if version < (3, 11):
-        return "Python 3.11 or later, and this is {}.{}".format(*version)
-    if version >= (3, 15):
+    if sys.version_info >= (3, 15):
         return "Ray, which the extra installs only up to Python 3.14. Use that Python, or try: pip install ray"
     return 'Ray: pip install "vkrender[ray]"'
 

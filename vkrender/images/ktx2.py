@@ -165,15 +165,9 @@ def _inflated(stored: memoryview, scheme: int, length: int, number: int) -> byte
 
 def _zstd() -> Any:
     try:
-        if sys.version_info >= (3, 14):
-            from compression import zstd
-        else:
-            from backports import zstd
+        from compression import zstd
     except ImportError:
-        advice = (
-            "Use a Python that was built with it" if sys.version_info >= (3, 14) else "Run: pip install backports.zstd"
-        )
-        raise FileError(f"Zstandard compression needs a library. {advice}") from None
+        raise FileError("Zstandard compression needs a library. Use a Python that was built with it") from None
     return zstd
 
 

@@ -19,10 +19,7 @@ from vkrender.shading import effect_interface, user_shaders
 from vkrender.shading.library import shader
 from vkrender.shading.techniques import TEXTURE_SLOTS, Pass, Technique
 
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
+import tomllib
 
 FORMAT_VERSION = 1
 
