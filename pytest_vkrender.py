@@ -82,7 +82,7 @@ def vkrender_assert_image(request: pytest.FixtureRequest, _vkrender_checker: Che
         __tracebackhide__ = True
         if "vkrender_renderer" in request.fixturenames:
             _vkrender_checker.device = request.getfixturevalue("vkrender_renderer").device
-        _vkrender_checker.assert_image(actual, _file_of(request.node).parent / stored, Limits(**limits))
+        _vkrender_checker.assert_image(actual, request.node.path.parent / stored, Limits(**limits))
 
     return check
 
@@ -94,7 +94,7 @@ def vkrender_assert_frame(request: pytest.FixtureRequest, _vkrender_checker: Che
 
     def check(frame: Frame, stored: PathLike, **limits: Any) -> None:
         __tracebackhide__ = True
-        _vkrender_checker.assert_frame(frame, _file_of(request.node).parent / stored, Limits(**limits))
+        _vkrender_checker.assert_frame(frame, request.node.path.parent / stored, Limits(**limits))
 
     return check
 
@@ -111,10 +111,6 @@ def _vkrender_checker(request: pytest.FixtureRequest) -> Checker:
     failures = run.failures / f"{name}-{zlib.crc32(test.encode(errors='replace')):08x}"
     claims = Claims(Path(run.claims), test) if run.update else None
     return Checker(failures, run.update, claims, records=run.unreported)
-
-
-def _file_of(node: Any) -> Path:
-    return Path(getattr(node, "path", None) or node.fspath)  # pytest 6 has only `fspath`, which later ones may lack.
 
 
 class _Run:
@@ -158,13 +154,13 @@ class _Run:
         """This comes before any test is deselected."""
         if not self.update:
             return
-        if (file := _file_of(item)) not in self._may_compare:
+        if (file := item.path) not in self._may_compare:
             self._may_compare[file] = file.is_file() and bool(_MAY_COMPARE.search(file.read_bytes()))
         if self._may_compare[file] or "_vkrender_checker" in getattr(item, "fixturenames", ()):
             self._seen["image_tests"].add(item.nodeid)
 
     @pytest.hookimpl(hookwrapper=True)
-    def pytest_runtest_makereport(self) -> Generator[None, Any, None]:
+    def pytest_runtest_makereport(self) -> Generator[None, Any]:
         outcome = yield
         if self.unreported and outcome.excinfo is None:
             outcome.get_result().vkrender_records = self.unreported.copy()

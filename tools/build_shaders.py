@@ -1,7 +1,5 @@
 """The build hook that puts the compiled shaders in the wheel and the sdist."""
 
-from __future__ import annotations
-
 import runpy
 import tempfile
 from pathlib import Path

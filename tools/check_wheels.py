@@ -6,8 +6,6 @@ pip takes the newest version even if that has no wheel. So each case is first re
 versions must then resolve from wheels alone. It needs the package index.
 """
 
-from __future__ import annotations
-
 import itertools
 import os
 import subprocess

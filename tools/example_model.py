@@ -1,7 +1,5 @@
 """Write examples/robot.glb, the small animated model that the tutorial and the examples load."""
 
-from __future__ import annotations
-
 import json
 import struct
 from typing import Any

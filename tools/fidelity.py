@@ -1,7 +1,5 @@
 """Renders Khronos's fidelity scenarios, and writes a page with our images beside those of other renderers."""
 
-from __future__ import annotations
-
 import argparse
 import functools
 import html

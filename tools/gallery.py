@@ -1,7 +1,5 @@
 """Redraw the images in docs/gallery: all of them, or those of the named demos, examples or "tutorial"."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import runpy

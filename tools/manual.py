@@ -1,7 +1,5 @@
 """Parse the manual's pages as a Markdown viewer does, and run their Python."""
 
-from __future__ import annotations
-
 import functools
 import re
 from pathlib import Path

@@ -10,7 +10,6 @@ from tests.conftest import ROOT
 from vkrender.dataset import ray_session
 
 
-
 @pytest.mark.parametrize(
     ("system", "machine", "minor", "advice"),
     [

@@ -91,7 +91,7 @@ class Sweep:
             for step, arrays in zip(story.steps, expected, strict=True):
                 while (drawn := self._try(story, step)) is None:
                     pass
-                assert all(map(np.array_equal, drawn, arrays)), f"{step} is wrong after {self._place}"
+                assert all(map(np.array_equal, drawn, arrays, strict=True)), f"{step} is wrong after {self._place}"
         finally:
             story.close()
         release_shared()  # A GPU's instance is kept on purpose.
@@ -120,5 +120,5 @@ class Sweep:
 def _exported(function):
     try:
         return getattr(vk, function)
-    except (vr.DeviceError, AttributeError):
+    except vr.DeviceError, AttributeError:
         return None

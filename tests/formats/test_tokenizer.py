@@ -14,7 +14,16 @@ def test_numbers_are_exactly_those_that_python_reads():
     random = np.random.default_rng(0)
     values = random.normal(size=40_000) * 10.0 ** random.integers(-8, 12, 40_000)
     styles = random.choice([".6f", ".0f", ".3e", ".17g", "+.2f", ".9g", ".13f", ".4E"], len(values))
-    texts = [*map(format, values, styles), ".5", "5.", "-.5", "007", "1e999", "1" + "0" * 500, "999999999999999"]
+    texts = [
+        *map(format, values, styles, strict=True),
+        ".5",
+        "5.",
+        "-.5",
+        "007",
+        "1e999",
+        "1" + "0" * 500,
+        "999999999999999",
+    ]
     assert numbers(" ".join(texts)).tolist() == [float(text) for text in texts]
 
 

@@ -48,7 +48,7 @@ def _switched_off(name, release):
             before = repr(read(copy, key))
             try:
                 write(copy, key, default)
-            except (TypeError, ValueError):  # it is required, or tied to another setting
+            except TypeError, ValueError:  # it is required, or tied to another setting
                 continue
             if repr(read(copy, key)) != before:
                 yield f"{type(thing).__name__}.{key} = {before.splitlines()[0][:50]}", case

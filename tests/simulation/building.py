@@ -18,7 +18,7 @@ _OF_WINDOWS = re.compile(r"(.*Surface[A-Za-z]*|.*Swapchain(Images)?|AcquireNextI
 def can_build():
     try:
         _header()
-    except (OSError, subprocess.CalledProcessError):
+    except OSError, subprocess.CalledProcessError:
         return False
     return True
 

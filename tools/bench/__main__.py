@@ -20,8 +20,6 @@ The limits on 'x best' are for lavapipe and for the host's share, and need vtk, 
 The exit status is 1 if a renderer fails or a limit is missed.
 """
 
-from __future__ import annotations
-
 import argparse
 import json
 import sys

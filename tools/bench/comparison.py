@@ -1,7 +1,5 @@
 """Times renderers side by side on one workload."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from contextlib import ExitStack, closing

@@ -4,8 +4,6 @@ Space is right-handed with +Y up, and front faces are counter-clockwise. Nodes a
 only a translation. Colours are linear, and there is no ambient light.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path

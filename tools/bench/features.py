@@ -1,7 +1,5 @@
 """What a feature costs: vkrender draws a scene with it and without it, in turns."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path

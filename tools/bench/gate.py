@@ -3,8 +3,6 @@
 Each run is a new process, as in CI. The slowdown is a busy loop in each frame, of 30% of the baseline's median.
 """
 
-from __future__ import annotations
-
 import argparse
 import hashlib
 import os

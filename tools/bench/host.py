@@ -1,7 +1,5 @@
 """Python's share of the work, which on a GPU is the whole frame. Each figure is a count, or a ratio within one run."""
 
-from __future__ import annotations
-
 import json
 import subprocess
 import sys

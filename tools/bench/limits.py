@@ -1,7 +1,5 @@
 """The most that vkrender's frame time may be, as a share of the fastest peer's."""
 
-from __future__ import annotations
-
 import os
 
 import vkrender as vr

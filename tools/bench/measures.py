@@ -3,8 +3,6 @@
 Rivals take turns in short slices, so that a noisy machine slows all alike, and are compared round by round.
 """
 
-from __future__ import annotations
-
 import itertools
 import time
 from collections.abc import Callable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """Measures of big scenes that each need a new process. It prints one of them as JSON."""
 
-from __future__ import annotations
-
 import json
 import sys
 from collections.abc import Callable

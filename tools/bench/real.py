@@ -1,7 +1,5 @@
 """Times glTF files as people view them, against Filament, the one peer that shades them as vkrender does."""
 
-from __future__ import annotations
-
 import os
 import time
 from collections.abc import Callable, Iterator

@@ -1,7 +1,5 @@
 """Starts a renderer's process, and keeps the figures that it gives."""
 
-from __future__ import annotations
-
 import os
 import subprocess
 import sys
@@ -113,7 +111,7 @@ class Runner:
             if self._pipe.poll(self._patience):
                 return self._pipe.recv()
             self.result.skipped = f"no image within {self._patience} s"
-        except (EOFError, OSError):
+        except EOFError, OSError:
             status = self._process.wait()
             self._log.seek(0)
             print(log := self._log.read(), file=sys.stderr)

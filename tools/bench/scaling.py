@@ -4,8 +4,6 @@ An operation on a few nodes should take the same time in both. One whose job is 
 long, and so may a frame, because it culls every node.
 """
 
-from __future__ import annotations
-
 import argparse
 import itertools
 import pickle

@@ -1,7 +1,5 @@
 """The common materials, each in a scene that makes a renderer compile its pipelines."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

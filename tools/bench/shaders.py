@@ -3,8 +3,6 @@
 The driver prints them as it compiles, so a child process draws the scenes, and its standard error is read.
 """
 
-from __future__ import annotations
-
 import pickle
 import re
 import subprocess

@@ -1,7 +1,5 @@
 """Lays results out, for a terminal and for the docs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 from . import measures
@@ -42,7 +40,9 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def plain(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [header, *rows]
     first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
-    return "\n".join("  ".join([name.ljust(first), *map(str.rjust, rest, widths)]).rstrip() for name, *rest in lines)
+    return "\n".join(
+        "  ".join([name.ljust(first), *map(str.rjust, rest, widths, strict=True)]).rstrip() for name, *rest in lines
+    )
 
 
 def for_docs(results: Sequence[Result], peers: Sequence[str]) -> str:

@@ -3,8 +3,6 @@
 It sends the first image, then a frame time for each request for a slice, and last its memory and a late image.
 """
 
-from __future__ import annotations
-
 import importlib
 import os
 import sys

@@ -1,7 +1,5 @@
 """Records additions to the public interface, and rewrites the reference. It refuses to record a break."""
 
-from __future__ import annotations
-
 import sys
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Finds the commands of the command line, and what the pytest plugin adds."""
 
-from __future__ import annotations
-
 from types import SimpleNamespace
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The public interface as promises, one name to a line, so that a broken promise can be told from a new one."""
 
-from __future__ import annotations
-
 import importlib.metadata
 import inspect
 import itertools

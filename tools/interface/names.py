@@ -1,7 +1,5 @@
 """Finds every public name, with its signature and its docstring."""
 
-from __future__ import annotations
-
 import ast
 import functools
 import inspect

@@ -1,7 +1,5 @@
 """Writes the pages of the reference from the docstrings."""
 
-from __future__ import annotations
-
 import inspect
 import re
 import textwrap

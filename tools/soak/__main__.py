@@ -7,8 +7,6 @@ frames     draws many frames, and compares the last with the tenth
 window     resizes a window. It needs a display, such as that of xvfb-run
 """
 
-from __future__ import annotations
-
 import argparse
 import multiprocessing
 import sys

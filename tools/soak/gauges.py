@@ -1,7 +1,5 @@
 """What this process holds, and how much more of it a long run may end with."""
 
-from __future__ import annotations
-
 import gc
 import pickle
 from collections import Counter

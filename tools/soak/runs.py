@@ -1,7 +1,5 @@
 """The long runs. Each takes its length, and gives figures with their limits."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable, Iterator
 from functools import partial

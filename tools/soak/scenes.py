@@ -1,7 +1,5 @@
 """What the runs draw."""
 
-from __future__ import annotations
-
 import math
 import string
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The base class of interactive programs."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Generator, Sequence
 from contextlib import closing
@@ -137,7 +135,7 @@ class App:
         script: Script | None = None,
         size: tuple[int, int] | None = None,
         device: Choice = None,
-    ) -> Generator[Frame, None, None]:
+    ) -> Generator[Frame]:
         """Run with no display and no sound, at a fixed time step, and yield each frame as it is drawn.
 
         Before each frame, `script(input, index)` can press keys and move the mouse, as in `input.press("left")`.
@@ -147,7 +145,7 @@ class App:
         if script is not None and not callable(script):
             raise TypeError(f"script must be a function of the input and the frame's index, not {script!r}")
 
-        def run() -> Generator[Frame, None, None]:
+        def run() -> Generator[Frame]:
             self._check_unused()
             with (
                 closing(OffscreenBackend(size, self.samples, self.transparency, device, dt, script)) as backend,

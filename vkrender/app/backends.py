@@ -1,7 +1,5 @@
 """The two backends of the main loop, which supply input and time and receive frames: a window and a simulation."""
 
-from __future__ import annotations
-
 import functools
 import time
 from collections.abc import Callable

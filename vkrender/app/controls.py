@@ -1,7 +1,5 @@
 """Camera controls for the mouse, the keyboard and gamepads."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 

@@ -1,7 +1,5 @@
 """The connection to the desktop. GLFW is imported here, when a window is first wanted."""
 
-from __future__ import annotations
-
 import functools
 import os
 import signal

@@ -4,8 +4,6 @@ On Windows and macOS, processing does not return while the user drags a window's
 it. The state is shared, because one window's poll runs the callbacks of all.
 """
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field

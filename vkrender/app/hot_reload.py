@@ -1,7 +1,5 @@
 """Watches files for changes, and reloads effects."""
 
-from __future__ import annotations
-
 import weakref
 from collections.abc import Iterable
 from pathlib import Path
@@ -40,7 +38,7 @@ class FileWatcher:
 def _stamp(path: Path) -> tuple[int, ...]:
     try:
         status = path.stat()
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return ()
     return status.st_mtime_ns, status.st_size, status.st_ino
 

@@ -1,7 +1,5 @@
 """The heads-up display over an app's image: frame statistics, help and messages."""
 
-from __future__ import annotations
-
 import textwrap
 from collections import deque
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The state of the keyboard, mouse and gamepads in one frame."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -155,7 +153,7 @@ class Input:
 def _keys_named(name: str) -> tuple[str, ...]:
     try:
         return KEYS_BY_NAME[name]
-    except (KeyError, TypeError):
+    except KeyError, TypeError:
         lower = checks.instance_of(str)(name, "the name of a key or button").lower()
     if lower not in KEYS_BY_NAME:
         raise ValueError(f"no key or button is named {name!r}.{checks.suggestion(lower, KEYS_BY_NAME)}")

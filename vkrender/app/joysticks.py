@@ -1,7 +1,5 @@
 """Reads joysticks and gamepads, which send no events."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The names of keys, buttons and sticks. In upper case, they are GLFW's names."""
 
-from __future__ import annotations
-
 import string
 
 MODIFIERS = ("shift", "control", "alt", "super")

@@ -1,7 +1,5 @@
 """The main loop of an app, which calls its hooks in order."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack

@@ -1,7 +1,5 @@
 """The desktop's side of a window: its size, its events and its Vulkan surface."""
 
-from __future__ import annotations
-
 import os
 import time
 from collections.abc import Callable

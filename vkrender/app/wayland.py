@@ -1,7 +1,5 @@
 """Asks a Wayland compositor what it offers, before GLFW does."""
 
-from __future__ import annotations
-
 import os
 import socket
 import struct
@@ -27,5 +25,5 @@ def lacks_seat() -> bool:
                     return True
                 if b"wl_seat\0" in events.read(max((size_and_event >> 16) - _HEADER.size, 0)):
                     return False
-    except (OSError, struct.error):
+    except OSError, struct.error:
         return False

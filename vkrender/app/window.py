@@ -1,7 +1,5 @@
 """A window, for programs that own their loop."""
 
-from __future__ import annotations
-
 import atexit
 import threading
 from collections.abc import Callable
@@ -150,7 +148,7 @@ class Window:
         self._gpu.close()  # This comes first, because a window can have only one swapchain.
         try:
             self._open(device)
-        except (DeviceError, TypeError):
+        except DeviceError, TypeError:
             with suppress(DeviceError):
                 self._open(previous)
             raise
@@ -187,7 +185,7 @@ class Window:
             self._present(scene, _stretched(camera, self._last_size, self.size))
         except ValidationError:
             raise
-        except (Error, TypeError, ValueError):
+        except Error, TypeError, ValueError:
             pass
 
     def _present(self, scene: Scene, camera: Cameras) -> Stats:

@@ -1,7 +1,5 @@
 """Decodes WAV, FLAC, MP3 and Ogg Vorbis files to mono or stereo, through miniaudio."""
 
-from __future__ import annotations
-
 import io
 import warnings
 from contextlib import suppress

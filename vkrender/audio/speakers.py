@@ -1,7 +1,5 @@
 """Finds the speaker of each channel of a sound file, and mixes the channels down to stereo."""
 
-from __future__ import annotations
-
 import re
 import struct
 

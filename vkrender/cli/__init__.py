@@ -1,7 +1,5 @@
 """The command line. Each command is a module that reads options and prints; the work is done in the layers below."""
 
-from __future__ import annotations
-
 import atexit
 import gc
 import importlib

@@ -1,7 +1,5 @@
 """Prints for the commands. Results go to standard output, and everything else to standard error."""
 
-from __future__ import annotations
-
 import io
 import os
 import sys

@@ -1,7 +1,5 @@
 """`vkrender dataset`."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

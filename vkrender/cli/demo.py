@@ -1,7 +1,5 @@
 """`vkrender demo`."""
 
-from __future__ import annotations
-
 import click
 
 from vkrender import demos

@@ -1,7 +1,5 @@
 """Turns every way in which a command can end into an exit code and at most one message."""
 
-from __future__ import annotations
-
 import errno
 import os
 import signal

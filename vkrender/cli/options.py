@@ -1,13 +1,11 @@
 """The parameter types and the options that several commands share."""
 
-from __future__ import annotations
-
 import math
 import os
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
@@ -17,8 +15,6 @@ from vkrender.formats.coordinates import UNITS, UP_AXES, as_unit
 from vkrender.rendering.renderer import as_samples
 from vkrender.scene.scene import TONE_MAPPINGS
 from vkrender.studio.options import DEFAULT_FOV, DEFAULT_SIZE
-
-_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 _coordinate = checks.number(-1e30, 1e30)  # The device computes in float32.
 
@@ -152,14 +148,14 @@ fov = click.option(
 )
 
 
-def loading(command: _Command) -> _Command:
+def loading[Command: Callable[..., Any]](command: Command) -> Command:
     """Add the options of every command that reads models."""
     for option in reversed(_LOADING):
         command = option(command)
     return command
 
 
-def appearance(command: _Command) -> _Command:
+def appearance[Command: Callable[..., Any]](command: Command) -> Command:
     """Add the options for lighting and background, which `render`, `view` and `dataset` all take."""
     for option in reversed(_APPEARANCE):
         command = option(command)

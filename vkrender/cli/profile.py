@@ -1,7 +1,5 @@
 """`vkrender profile`."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 

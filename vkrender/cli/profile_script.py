@@ -1,7 +1,5 @@
 """The part of `vkrender profile` that deals with a Python script."""
 
-from __future__ import annotations
-
 import traceback
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,7 +1,5 @@
 """`vkrender view`."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import click

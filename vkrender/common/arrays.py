@@ -1,7 +1,5 @@
 """Small array idioms that replace Python loops."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The user's disk cache. It only saves time, so a damaged or read-only one is never an error."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 from contextlib import suppress
@@ -21,7 +19,7 @@ def folder() -> Path | None:
 
     try:
         usual = Path(platformdirs.user_cache_dir("vkrender", appauthor=False))
-    except (OSError, RuntimeError, ValueError):
+    except OSError, RuntimeError, ValueError:
         return None
     return usual if usual.is_absolute() else None  # Older releases of platformdirs leave the "~" in place.
 

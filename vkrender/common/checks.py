@@ -1,19 +1,16 @@
 """Argument checks. Each returns a value that can be trusted, or raises an error that names the argument."""
 
-from __future__ import annotations
-
 import difflib
 import math
 import numbers
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-T = TypeVar("T")
 Array = NDArray[Any]
-Check = Callable[[Any, str], T]
+type Check[T] = Callable[[Any, str], T]
 
 
 def frozen(array: Array) -> Array:
@@ -155,7 +152,7 @@ def instance_of(*kinds: type, called: str = "") -> Check[Any]:
     return check
 
 
-def optional(check: Check[T]) -> Check[T | None]:
+def optional[T](check: Check[T]) -> Check[T | None]:
     return lambda value, name: None if value is None else check(value, name)
 
 

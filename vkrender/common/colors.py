@@ -1,7 +1,5 @@
 """Colours. Floats are linear. Strings, uint8 arrays, and integers where nothing exceeds white, are sRGB."""
 
-from __future__ import annotations
-
 import inspect
 import warnings
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """Reads files with clear errors, and writes them atomically."""
 
-from __future__ import annotations
-
 import codecs
 import errno
 import os
@@ -112,10 +110,10 @@ def _prepare(final: Path) -> int | None:
     """Create the file's folder. Return the mode of the existing file, or None if there is none."""
     try:
         mode = final.stat().st_mode
-    except (FileNotFoundError, NotADirectoryError):
+    except FileNotFoundError, NotADirectoryError:
         try:
             final.parent.mkdir(parents=True, exist_ok=True)
-        except (FileExistsError, NotADirectoryError):
+        except FileExistsError, NotADirectoryError:
             raise OSError("a file is in the place of its folder") from None
         return None
     if not stat.S_ISREG(mode):

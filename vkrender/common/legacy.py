@@ -1,7 +1,5 @@
 """Translates the names that released pickles and data sets hold. Add to these tables when a pickled name changes."""
 
-from __future__ import annotations
-
 import functools
 import importlib
 import sys

@@ -1,7 +1,5 @@
 """Locks that are shared by a whole process."""
 
-from __future__ import annotations
-
 import os
 import threading
 

@@ -1,7 +1,5 @@
 """Versioned pickles, which leave out caches and which later releases can read."""
 
-from __future__ import annotations
-
 import functools
 import inspect
 from typing import Any, ClassVar

@@ -1,7 +1,5 @@
 """Allocates ranges of a linear space, such as device memory, a buffer or a table."""
 
-from __future__ import annotations
-
 import bisect
 
 _TIGHT_TRIES = 8

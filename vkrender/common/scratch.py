@@ -5,8 +5,6 @@ files after a lock file that it holds there. The system releases a lock however 
 tell abandoned files from those in use, and never has to list the output's folder, which may be huge.
 """
 
-from __future__ import annotations
-
 import errno
 import functools
 import itertools
@@ -47,7 +45,7 @@ def try_lock(descriptor: int) -> bool | None:
     """Lock an open file until it is closed. Return False if it is locked already, or None if the drive has no locks."""
     try:
         _lock(descriptor)
-    except (BlockingIOError, PermissionError):
+    except BlockingIOError, PermissionError:
         return False
     except OSError as error:
         if error.errno not in (errno.ENOLCK, *UNSUPPORTED):

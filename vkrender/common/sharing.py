@@ -1,19 +1,13 @@
 """Reference-counted values, which are stored once and dropped when their last user releases them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable
-from typing import Generic, TypeVar
 
 import numpy as np
 
 from vkrender.common.arrays import grown
 
-K = TypeVar("K", bound=Hashable)
-V = TypeVar("V")
 
-
-class Interned(Generic[K]):
+class Interned[K: Hashable]:
     """Assigns each distinct value a small number, its slot, so that arrays can refer to it."""
 
     def __init__(self) -> None:
@@ -55,7 +49,7 @@ class Interned(Generic[K]):
         self.slots[slot], self.stamps[slot] = value, self.version
 
 
-class Shared(Generic[K, V]):
+class Shared[K: Hashable, V]:
     """Creates a value for a key's first user, and drops it after its last."""
 
     def __init__(self, make: Callable[..., V], drop: Callable[[K, V], None]) -> None:
@@ -77,7 +71,7 @@ class Shared(Generic[K, V]):
             self._drop(key, self.values.pop(key))
 
 
-class Held(Generic[K, V]):
+class Held[K: Hashable, V]:
     """Holds one entry of a `Shared` at a time, or none."""
 
     def __init__(self, shared: Shared[K, V]) -> None:

@@ -1,7 +1,5 @@
 """Keeps names from files as text, so that a terminal shows their control characters and does not act on them."""
 
-from __future__ import annotations
-
 import re
 
 # These are the C0 and C1 controls, the line and paragraph separators, Unicode's bidirectional controls, and the

@@ -1,7 +1,5 @@
 """Cameras that show what a Direct3D view and projection show."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import ClassVar

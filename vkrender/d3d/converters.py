@@ -1,7 +1,5 @@
 """Converts Direct3D's data to vkrender's space by mirroring Z. The image stays the same."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Direct3D's matrices. They act on row vectors, from left to right: `v @ world @ view @ projection`."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

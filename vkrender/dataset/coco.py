@@ -1,7 +1,5 @@
 """COCO's boxes, run-length masks and annotation file."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 

@@ -1,7 +1,5 @@
 """Draws a contact sheet, which shows a data set at a glance."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Digests that distinguish one job from another. Unlike a pickle, a digest is the same in every process."""
 
-from __future__ import annotations
-
 import functools
 import hashlib
 import inspect

@@ -1,7 +1,5 @@
 """Generates a data set, or resumes one."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing

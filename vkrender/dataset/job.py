@@ -1,7 +1,5 @@
 """Describes a data set's contents, and draws its samples."""
 
-from __future__ import annotations
-
 import math
 import sys
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """Decides which nodes count as objects, and the category of each."""
 
-from __future__ import annotations
-
 import itertools
 
 import numpy as np

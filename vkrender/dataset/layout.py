@@ -3,8 +3,6 @@
 Users keep these for years. A key or a file may be added; any other change needs a new version beside this one.
 """
 
-from __future__ import annotations
-
 import io
 import json
 from contextlib import suppress
@@ -97,6 +95,6 @@ def read_depth(path: Path) -> Array:
     try:
         with zipfile.ZipFile(io.BytesIO(files.read_bytes(path))) as archive, archive.open("depth.npy") as member:
             depth: Array = np.lib.format.read_array(member)
-    except (EOFError, KeyError, ValueError, zipfile.BadZipFile, zlib.error):
+    except EOFError, KeyError, ValueError, zipfile.BadZipFile, zlib.error:
         raise FileError(f"{path}: this is not a whole .npz file with an array named 'depth'") from None
     return depth

@@ -1,7 +1,5 @@
 """Draws a job's samples on Ray's actors. Their files come back as bytes, so no file system is shared."""
 
-from __future__ import annotations
-
 import inspect
 import math
 import os

@@ -1,7 +1,5 @@
 """Finds the Vulkan device for a GPU that Ray has assigned. Vulkan ignores CUDA_VISIBLE_DEVICES."""
 
-from __future__ import annotations
-
 import ctypes
 import os
 import sys

@@ -1,7 +1,5 @@
 """Starts a Ray instance that is confined to this machine, or joins a cluster."""
 
-from __future__ import annotations
-
 import logging
 import os
 import platform

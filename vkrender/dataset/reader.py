@@ -1,7 +1,5 @@
 """Reads a data set. This needs no GPU and no driver."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Iterator
 from functools import cached_property
@@ -35,7 +33,7 @@ class Sample:
             self.R: Array = np.array(record["camera"]["R"], np.float64).reshape(3, 3)
             self.t: Array = np.array(record["camera"]["t"], np.float64).reshape(3)
             self.objects: list[dict[str, Any]] = list(record["objects"])
-        except (KeyError, TypeError, ValueError):
+        except KeyError, TypeError, ValueError:
             raise FileError(f"{path}: its camera or its objects are missing or damaged") from None
 
     @cached_property

@@ -1,7 +1,5 @@
 """Makes cheap, independent copies of a scene."""
 
-from __future__ import annotations
-
 import copy
 import io
 import pickle

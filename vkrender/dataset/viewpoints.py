@@ -1,7 +1,5 @@
 """The random part of each sample: the positions of the models and of the camera."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

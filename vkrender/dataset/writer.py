@@ -1,7 +1,5 @@
 """Writes a data set's folder: locks it, finds the missing samples, and adds them."""
 
-from __future__ import annotations
-
 import os
 import re
 import warnings

@@ -1,7 +1,5 @@
 """The built-in demos. Each module is one short `App`, written with public names alone."""
 
-from __future__ import annotations
-
 import importlib
 
 import vkrender as vr

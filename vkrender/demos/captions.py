@@ -1,7 +1,5 @@
 """The overlay text that the demos share."""
 
-from __future__ import annotations
-
 from numpy.typing import ArrayLike
 
 import vkrender as vr

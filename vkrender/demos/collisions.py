@@ -1,7 +1,5 @@
 """Balls in a tray. `collide` returns the translation that separates two shapes, which sets the bounce's direction."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import vkrender as vr

@@ -1,7 +1,5 @@
 """One effect file, and a material for each of its techniques. Edit the files in glsl/ while this runs."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Every kind of light, on two copies of one scene: lit per vertex on the left, and per pixel on the right."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import vkrender as vr

@@ -1,7 +1,5 @@
 """A node hierarchy. Only the arms are turned; the planets, the moon, a camera, a light and a sound follow them."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import vkrender as vr

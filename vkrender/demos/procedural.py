@@ -1,7 +1,5 @@
 """Procedural textures and stars, so that the demos need no files."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """A Direct3D classic, in its own terms: left-handed, with row vectors, clockwise faces and gamma colours."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import vkrender as vr

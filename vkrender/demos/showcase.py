@@ -1,7 +1,5 @@
 """The three techniques in one image: an opaque teapot, translucent bubbles and water, and a skybox."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import vkrender as vr

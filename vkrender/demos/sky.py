@@ -1,7 +1,5 @@
 """A skybox, fog, and the four kinds of billboard as translucent panes. The trees are billboards too."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import vkrender as vr

@@ -1,7 +1,5 @@
 """50,000 nodes as one batch. A frame moves them all with one assignment, and no Python loop."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import vkrender as vr

@@ -1,7 +1,5 @@
 """How a texture is filtered, how it wraps, and how a second one combines with it."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import vkrender as vr

@@ -1,7 +1,5 @@
 """Runs a job of worker.py in a child process, which a driver can crash or hang without harm to this one."""
 
-from __future__ import annotations
-
 import json
 import os
 import queue

@@ -1,7 +1,5 @@
 """Compares measured values with expected ones, and describes the result."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

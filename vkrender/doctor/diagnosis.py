@@ -1,7 +1,5 @@
 """The usual reasons why there is no device, or why the CPU draws although there is a GPU."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The renderers that the checks of one device share."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import ExitStack
 

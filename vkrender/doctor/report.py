@@ -1,7 +1,5 @@
 """Finds the devices, decides which to test, and interprets the results. No driver is loaded into this process."""
 
-from __future__ import annotations
-
 import os
 from contextlib import suppress
 from typing import Any

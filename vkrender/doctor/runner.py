@@ -1,7 +1,5 @@
 """Runs checks on one device. If the child process dies, a new one runs the remaining checks."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Building blocks for the checks' scenes, and formulas for their expected pixels."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

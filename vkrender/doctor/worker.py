@@ -1,7 +1,5 @@
 """The child process. It does a job one step at a time, and sends one message for each step."""
 
-from __future__ import annotations
-
 import dataclasses
 import json
 import os

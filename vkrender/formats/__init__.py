@@ -1,7 +1,5 @@
 """Reads model files. Each format is a module with `read(data, resources, scene) -> Model`."""
 
-from __future__ import annotations
-
 import importlib
 import numbers
 import os

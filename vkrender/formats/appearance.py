@@ -3,8 +3,6 @@
 A single black or glowing material may well be meant, so those rules look at all of a model's materials together.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 

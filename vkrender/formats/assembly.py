@@ -1,10 +1,8 @@
 """The steps that turn a mesh file's arrays into a model, which the readers share."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +19,6 @@ from vkrender.spatial import tangents
 
 MAX_MATERIALS = 1 << 16
 
-M = TypeVar("M", bound=Material)
 Piece = tuple[Mesh, Sequence[Material]]
 
 
@@ -127,7 +124,7 @@ def surface(
     return piece(vertices, triangles, materials, subsets)
 
 
-def with_cull(material: M, cull: str) -> M:
+def with_cull[M: Material](material: M, cull: str) -> M:
     variant = copy.copy(material)
     variant.cull = cull
     return variant

@@ -1,7 +1,5 @@
 """Converts a model from a file's up axis and unit to Y-up and metres."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Tells the small flaws that exporters leave in a file from damage, which is refused."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

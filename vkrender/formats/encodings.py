@@ -1,7 +1,5 @@
 """Guesses the code page of text that is not Unicode, and lists the ways in which a name may have been misread."""
 
-from __future__ import annotations
-
 import codecs
 import functools
 import re

@@ -1,7 +1,5 @@
 """Makes a mesh's winding and normals agree, so that each face is lit on the side from which it is seen."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Converts trimesh's objects to models. They are recognised by class name, so trimesh is never imported here."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Sequence
 from typing import Any

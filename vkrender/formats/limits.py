@@ -1,7 +1,5 @@
 """Limits on what a file may ask for, far above what real files need. docs/reference/formats.md lists them."""
 
-from __future__ import annotations
-
 from vkrender.common.errors import FileError
 
 MAX_NODES = 10_000_000

@@ -1,7 +1,5 @@
 """Triangulates polygons, many at a time."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.arrays import spans

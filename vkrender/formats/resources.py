@@ -1,7 +1,5 @@
 """Finds the files that a model names, and keeps them within a root folder. Nothing here uses the network."""
 
-from __future__ import annotations
-
 import os
 import re
 import unicodedata
@@ -186,7 +184,7 @@ class Resources:
                     part = next(listing[name] for name in map(_folded, names) if name in listing)
                 found /= part
             return found if found.is_file() else None
-        except (StopIteration, OSError, ValueError):
+        except StopIteration, OSError, ValueError:
             return None
 
 

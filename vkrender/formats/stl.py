@@ -1,7 +1,5 @@
 """Reads STL, as binary or as text. Faces are flat, so the stored normals, which are often wrong, are ignored."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common import files

@@ -1,7 +1,5 @@
 """Colours and materials for plain mesh files, which store colours in sRGB."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from typing import Any

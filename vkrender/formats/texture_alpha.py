@@ -1,7 +1,5 @@
 """Decides what the alpha of a colour texture means, in the formats that do not say."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Literal
 

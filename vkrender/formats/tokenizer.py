@@ -1,7 +1,5 @@
 """Splits text into arrays of tokens and lines, so that large files need no Python loop and errors can name a line."""
 
-from __future__ import annotations
-
 import functools
 import math
 import re

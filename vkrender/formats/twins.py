@@ -4,8 +4,6 @@ Each position is hashed to a point of an integer plane. A face's signed area the
 it was triangulated and whichever vertices it uses, and its twin has the negative of that area.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array
@@ -87,7 +85,7 @@ def _slots(points: Array) -> Array:
         )
     bits = sums.view(f"u{sums.itemsize}")
     slots: Array = bits * _MULTIPLIER.astype(bits.dtype) >> bits.dtype.type(8 * sums.itemsize - _TABLE_BITS)
-    return slots.view(f"i{sums.itemsize}")  # NumPy 1's take refuses indices of uint64.
+    return slots.view(f"i{sums.itemsize}")  # `take` would copy unsigned indices.
 
 
 def _unit_normals(positions: Array, triangles: Array) -> Array:

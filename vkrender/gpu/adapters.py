@@ -1,7 +1,5 @@
 """The physical devices, and the choice among them."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Sequence

@@ -4,8 +4,6 @@ It goes straight to that package's cffi layer. The wrappers above it are ten tim
 that their structures still point to.
 """
 
-from __future__ import annotations
-
 import functools
 import re
 import sys

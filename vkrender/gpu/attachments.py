@@ -1,7 +1,5 @@
 """The attachments of one render pass."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 from vkrender.gpu import barriers

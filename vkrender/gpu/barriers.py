@@ -1,7 +1,5 @@
 """Barriers, stated as what a resource was used for and what it is used for next."""
 
-from __future__ import annotations
-
 import functools
 from typing import Any
 

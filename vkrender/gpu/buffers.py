@@ -1,7 +1,5 @@
 """Buffers."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from vkrender.common.checks import Array

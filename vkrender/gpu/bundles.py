@@ -1,7 +1,5 @@
 """Render bundles: secondary command buffers that hold whole passes, and can run in many frames."""
 
-from __future__ import annotations
-
 from vkrender.gpu.api import vk
 from vkrender.gpu.commands import CommandBuffer, Commands
 from vkrender.gpu.device import Device

@@ -1,7 +1,5 @@
 """One submission to the queue."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Callable

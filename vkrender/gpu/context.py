@@ -1,7 +1,5 @@
 """A device together with its memory allocator and its queue."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any

@@ -1,7 +1,5 @@
 """Descriptor sets: the resources that a shader sees."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any

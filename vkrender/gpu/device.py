@@ -1,7 +1,5 @@
 """A logical device, which owns every object made from it."""
 
-from __future__ import annotations
-
 import os
 import warnings
 from collections.abc import Callable, Sequence

@@ -3,8 +3,6 @@
 This is the only place where a driver's name or kind decides how a frame is drawn.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from vkrender.gpu.adapters import DeviceInfo

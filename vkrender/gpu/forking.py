@@ -1,7 +1,5 @@
 """Keeps a forked child clear of the locks and the threads that Vulkan's libraries had in its parent."""
 
-from __future__ import annotations
-
 import ctypes
 import sys
 from collections.abc import Callable

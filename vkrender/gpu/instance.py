@@ -1,7 +1,5 @@
 """The Vulkan instance, and validation that raises."""
 
-from __future__ import annotations
-
 import atexit
 import os
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """The hooks through which a profiler watches frames. They do nothing while `listener` is None."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple, Protocol

@@ -1,7 +1,5 @@
 """Names for objects and for regions of commands, which RenderDoc and validation's messages show."""
 
-from __future__ import annotations
-
 import os
 
 from vkrender.gpu import instrumentation

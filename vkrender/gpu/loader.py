@@ -1,7 +1,5 @@
 """Finds the Vulkan loader where the system's own search does not."""
 
-from __future__ import annotations
-
 import os
 import sys
 from pathlib import Path

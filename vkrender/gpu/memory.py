@@ -1,7 +1,5 @@
 """Suballocates device memory from a few blocks, because a GPU may allow only 4,096 allocations."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, Literal
 

@@ -1,7 +1,5 @@
 """Graphics pipelines, made from plain descriptions and cached in memory and on disk."""
 
-from __future__ import annotations
-
 import struct
 import time
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Occlusion queries, which tell whether a pass drew anything."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """The queue, and the ring of command buffers that are submitted to it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 

@@ -1,7 +1,5 @@
 """Records render passes and the draws in them."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Sequence
 from typing import Any, NamedTuple

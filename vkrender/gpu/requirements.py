@@ -4,8 +4,6 @@ Vulkan 1.3 guarantees all of it but the depth format. It is checked anyway, beca
 that version without conforming to it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Uploads scattered rows of a buffer in one dispatch of a compute shader."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The images of a window."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from vkrender.common.errors import DeviceError

@@ -1,7 +1,5 @@
 """A device buffer of equal rows, which grows and shrinks with what it holds."""
 
-from __future__ import annotations
-
 import time
 
 import numpy as np

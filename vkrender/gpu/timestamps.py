@@ -1,7 +1,5 @@
 """The timestamp queries of one command buffer."""
 
-from __future__ import annotations
-
 from vkrender.gpu.api import Handle, vk
 from vkrender.gpu.device import Device
 

@@ -1,7 +1,5 @@
 """Copies between host and device. They go through staging memory, because a GPU's own is rarely host-visible."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

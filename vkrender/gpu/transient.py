@@ -1,7 +1,5 @@
 """Host-visible memory that lasts for one submission."""
 
-from __future__ import annotations
-
 from vkrender.common.ranges import round_up
 from vkrender.gpu.buffers import Buffer, BufferRange
 from vkrender.gpu.memory import Allocator

@@ -1,7 +1,5 @@
 """Waits for the device, but not for ever."""
 
-from __future__ import annotations
-
 import os
 from contextlib import suppress
 from typing import Any

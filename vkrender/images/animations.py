@@ -1,7 +1,5 @@
 """Writes GIF and animated WebP files, one frame at a time."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterable, Iterator
 from pathlib import Path

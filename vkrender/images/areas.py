@@ -1,7 +1,5 @@
 """Rectangles of texels, and how far an edit to one reaches in the mipmaps."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import NamedTuple
 

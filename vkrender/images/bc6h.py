@@ -1,7 +1,5 @@
 """Decodes BC6H to floats, as the Khronos Data Format Specification defines it. Pillow clamps it to 8 bits."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np

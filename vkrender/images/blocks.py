@@ -1,7 +1,5 @@
 """Decodes the block compressions BC1 to BC7, for devices that cannot sample them."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

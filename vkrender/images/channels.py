@@ -1,7 +1,5 @@
 """Arithmetic on the channels of pixel arrays, whose last axis is the channel."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

@@ -1,7 +1,5 @@
 """Reads DirectDraw Surface files, with the legacy header or Direct3D 10's."""
 
-from __future__ import annotations
-
 import struct
 
 import numpy as np

@@ -1,7 +1,5 @@
 """An image that takes small edits in place, and remembers where they were."""
 
-from __future__ import annotations
-
 import weakref
 
 import numpy as np

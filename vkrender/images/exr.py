@@ -1,7 +1,5 @@
 """Reads OpenEXR files through the reference library."""
 
-from __future__ import annotations
-
 import io
 from typing import Any
 
@@ -25,7 +23,7 @@ def read(data: bytes) -> ImageData:
     try:
         try:
             headers, channels = _headers(OpenEXR, data)
-        except (RuntimeError, ValueError, TypeError, OpenEXR.error):
+        except RuntimeError, ValueError, TypeError, OpenEXR.error:
             headers, channels = _headers(OpenEXR, data := exr_header.without_metadata(data))
         _check(headers)
         names = _chosen(channels)

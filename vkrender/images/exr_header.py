@@ -1,7 +1,5 @@
 """Rewrites an EXR's header without its metadata. The library rejects a whole file for text that is not UTF-8."""
 
-from __future__ import annotations
-
 import re
 import struct
 

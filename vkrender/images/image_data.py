@@ -1,7 +1,5 @@
 """An image in the form that a device takes: mip levels of one face or six, plain or block-compressed."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass

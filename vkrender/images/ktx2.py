@@ -1,12 +1,9 @@
 """Reads Khronos KTX 2 files: plain texels, BC blocks and Basis Universal."""
 
-from __future__ import annotations
-
 import io
 import math
 import re
 import struct
-import sys
 import zlib
 from typing import Any, NamedTuple
 

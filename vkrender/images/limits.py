@@ -3,8 +3,6 @@
 A reader's `FileError` gives the place and the cause, and `reading.decode` adds the file's name.
 """
 
-from __future__ import annotations
-
 from vkrender.common.errors import FileError
 
 MAX_SIDE = 1 << 16

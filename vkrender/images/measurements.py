@@ -1,7 +1,5 @@
 """Encodes depth, normals, ids and linear light as files. Values that a format cannot hold raise an error."""
 
-from __future__ import annotations
-
 import importlib.util
 import io
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Writes H.264 in MP4, through PyAV."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction

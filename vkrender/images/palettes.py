@@ -1,7 +1,5 @@
 """Reduces an image to a GIF's palette, without losing the colours of small objects."""
 
-from __future__ import annotations
-
 import numpy as np
 from PIL import Image
 

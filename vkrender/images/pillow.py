@@ -1,7 +1,5 @@
 """Reads the formats that Pillow supports, and works around what it drops or rejects in them."""
 
-from __future__ import annotations
-
 import io
 import re
 import warnings
@@ -50,7 +48,7 @@ def guarded(decoder: Callable[[bytes], Array], data: bytes) -> ImageData:
             except Image.DecompressionBombError:
                 with _our_limit():
                     return ImageData.of(decoder(data))
-    except (FileError, MemoryError):
+    except FileError, MemoryError:
         raise
     except UnidentifiedImageError:
         if kind := _unsupported_kind(data):

@@ -1,7 +1,5 @@
 """Reads Radiance .hdr files, whose pixels are three mantissas and a shared exponent."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Downsamples an image that is too large for a device."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

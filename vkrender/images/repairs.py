@@ -1,7 +1,5 @@
 """Repairs the variants of PNG, TGA and BMP that other programs open but Pillow rejects."""
 
-from __future__ import annotations
-
 import struct
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The texel layouts of texture files, and how each is unpacked into a level of an `ImageData`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Reads TIFF. Pillow takes the plain 8-bit kinds. It misreads or rejects many others, so they are interpreted here."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 
 import numpy as np

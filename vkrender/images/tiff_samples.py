@@ -4,8 +4,6 @@ Pillow's libtiff decompresses them. It is shown the strips or tiles as those of 
 they are.
 """
 
-from __future__ import annotations
-
 import io
 import itertools
 import struct

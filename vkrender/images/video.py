@@ -1,7 +1,5 @@
 """Writes a sequence of frames as GIF, animated WebP, MP4 or numbered PNGs, holding one frame at a time."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Iterable, Iterator

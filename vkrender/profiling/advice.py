@@ -1,7 +1,5 @@
 """Sentences about plain waste. They come from counts, so they do not depend on the machine's speed."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise

@@ -1,11 +1,8 @@
 """Turns the recorder's log into a profile, once the frames have been drawn."""
 
-from __future__ import annotations
-
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate, groupby, pairwise
-from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -19,12 +16,10 @@ from vkrender.scene.access import graph_of
 from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.scene.scene import Scene
 
-Span = TypeVar("Span", Zone, Collection)
-
 _MOST_NODES = 10
 
 
-class _Timeline(Generic[Span]):
+class _Timeline[Span: (Zone, Collection)]:
     """Shares spans out among frames. A span that outlasts a frame is cut at the frame's ends."""
 
     def __init__(self, spans: Sequence[Span], frames: Sequence[FrameLog]) -> None:

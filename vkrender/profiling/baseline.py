@@ -1,7 +1,5 @@
 """Compares a profile with a baseline. `gates` distinguishes a slowdown from noise."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple

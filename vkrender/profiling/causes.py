@@ -1,7 +1,5 @@
 """Charges each moment of a frame to one thing, and compares those charges with the median frame's."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from statistics import median_low

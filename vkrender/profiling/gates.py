@@ -1,7 +1,5 @@
 """The tests that decide whether a run is slower than its baseline: "median", "p95" and "counts"."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple

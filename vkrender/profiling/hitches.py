@@ -1,7 +1,5 @@
 """Finds the frames that took far longer than the median."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from statistics import median_low
 

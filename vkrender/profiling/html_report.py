@@ -1,7 +1,5 @@
 """A profile as one web page. Names are escaped here, and `explorer.js` only ever sets them as text."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 import json

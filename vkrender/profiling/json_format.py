@@ -1,7 +1,5 @@
 """The JSON form of a profile. Every release reads every earlier version; new keys need no new version."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import asdict
 from typing import Any

@@ -1,7 +1,5 @@
 """What the recorder writes down while frames are drawn. Times are milliseconds on the host's clock."""
 
-from __future__ import annotations
-
 import threading
 import time
 from dataclasses import dataclass, field

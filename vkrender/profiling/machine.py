@@ -1,7 +1,5 @@
 """Measures how busy the machine is between blocks of frames, so that a comparison can allow for it."""
 
-from __future__ import annotations
-
 import os
 import time
 from contextlib import suppress
@@ -87,6 +85,6 @@ def _read_clocks(processors: list[int]) -> _Clocks | None:
         for thread in Path("/proc/self/task").iterdir():
             with suppress(OSError):  # The thread may have just ended.
                 queued[thread.name] = int((thread / "schedstat").read_bytes().split()[1]) / 1e6
-    except (OSError, LookupError, ValueError):
+    except OSError, LookupError, ValueError:
         return None
     return _Clocks(others, stolen, queued) if ours and queued else None

@@ -1,7 +1,5 @@
 """Puts the renderer's work into the user's terms: which mesh, texture, material or light it was for."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple

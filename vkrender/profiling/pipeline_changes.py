@@ -1,7 +1,5 @@
 """Says how a new pipeline differs from the nearest one that its renderer already had."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from vkrender.gpu.pipelines import AttachmentFormats, Program

@@ -1,7 +1,5 @@
 """Measures whatever frames are drawn inside a `with` block."""
 
-from __future__ import annotations
-
 from vkrender.common import checks
 from vkrender.gpu import instrumentation
 from vkrender.profiling import analysis

@@ -1,7 +1,5 @@
 """Listens to the renderer's instrumentation. While frames are drawn it only logs, and `analysis` does the sums."""
 
-from __future__ import annotations
-
 import gc
 import threading
 from collections.abc import Callable, Sequence

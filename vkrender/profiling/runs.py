@@ -1,7 +1,5 @@
 """Draws a file or a demo under the profiler."""
 
-from __future__ import annotations
-
 from vkrender.app.app import App
 from vkrender.gpu.adapters import Choice
 from vkrender.profiling.profiler import Profiler

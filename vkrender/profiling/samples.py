@@ -1,7 +1,5 @@
 """The records that make up a profile, and the statistics computed from them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol

@@ -1,7 +1,5 @@
 """Runs a user's script under the profiler, as `python script.py` would run it."""
 
-from __future__ import annotations
-
 import os
 import runpy
 import sys

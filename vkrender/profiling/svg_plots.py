@@ -1,7 +1,5 @@
 """The HTML report's fixed plots, which show even where scripts are blocked."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from html import escape

@@ -1,7 +1,5 @@
 """Formats a profile as sentences and tables, for the terminal and the HTML report."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.terminal import plain

@@ -1,7 +1,5 @@
 """A profile in Chrome's trace format, whose times are in microseconds."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from vkrender.profiling.samples import COUNTS, GROUPS, OWN_GROUPS, ProfileData

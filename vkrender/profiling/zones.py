@@ -1,15 +1,11 @@
 """Names spans of the user's own code for the profiler."""
 
-from __future__ import annotations
-
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from vkrender.gpu import instrumentation
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class zone:  # noqa: N801, since it is used as a function is
@@ -33,7 +29,7 @@ class zone:  # noqa: N801, since it is used as a function is
         if (listener := instrumentation.listener) is not None:
             listener.exit_zone(self._name)
 
-    def __call__(self, function: Function) -> Function:
+    def __call__[Function: Callable[..., Any]](self, function: Function) -> Function:
         if not callable(function):
             raise TypeError(f"a zone decorates a function, not {function!r}")
         if inspect.isgeneratorfunction(function) or inspect.isasyncgenfunction(function):

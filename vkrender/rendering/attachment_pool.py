@@ -1,7 +1,5 @@
 """The intermediate images of a frame."""
 
-from __future__ import annotations
-
 from vkrender.common.errors import DeviceError
 from vkrender.gpu.context import Context
 from vkrender.gpu.device import Device

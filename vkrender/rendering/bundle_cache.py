@@ -1,7 +1,5 @@
 """Reuses the commands of a frame for as long as only what they read from buffers changes."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass

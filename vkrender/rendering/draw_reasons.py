@@ -1,7 +1,5 @@
 """Says in words why two batches cannot share a draw call."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from vkrender.gpu.pipelines import Constants

@@ -1,7 +1,5 @@
 """Turns a render request into commands: it syncs the scene, culls each view, and records each pass in order."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager

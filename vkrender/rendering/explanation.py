@@ -1,7 +1,5 @@
 """Lists the draw calls of a frame, for `Renderer.explain`. It reads a log of the commands that were really recorded."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -43,7 +41,7 @@ class Explanation(list[DrawCall]):
             for number, call in enumerate(self)
         ]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return "\n".join("  ".join(map(str.ljust, row, widths, strict=True)).rstrip() for row in rows)
 
     __repr__ = __str__
 

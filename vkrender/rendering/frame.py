@@ -1,7 +1,5 @@
 """The result of a render: its arrays and its statistics."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """What a caller asks the renderer to draw. Building a request checks every argument, and touches no device."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Sequence
 from typing import NamedTuple

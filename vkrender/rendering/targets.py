@@ -1,7 +1,5 @@
 """Where a frame ends up: in arrays, or in a window."""
 
-from __future__ import annotations
-
 import math
 import time
 from typing import Any, NamedTuple, Protocol

@@ -1,7 +1,5 @@
 """The camera model: one view of the world in one rectangle of an image, which projects and unprojects."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """How code outside this package reaches the arrays behind a scene, a model or a node."""
 
-from __future__ import annotations
-
 from vkrender.scene.graph import Graph
 from vkrender.scene.model import HasGraph
 from vkrender.scene.node import Node

@@ -1,7 +1,5 @@
 """Keyframe animation."""
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Callable, Iterable, Sequence

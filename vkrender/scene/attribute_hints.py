@@ -1,7 +1,5 @@
 """Turns a mistake such as `node.intensity = 2` into an error that says which object has that attribute."""
 
-from __future__ import annotations
-
 from typing import NoReturn
 
 from vkrender.scene import cameras, lights, materials

@@ -1,7 +1,5 @@
 """Skyboxes and fog."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

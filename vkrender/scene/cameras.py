@@ -1,7 +1,5 @@
 """Cameras. Each looks along its node's -Z, with +Y up, and takes its aspect ratio from the image."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,7 +1,5 @@
 """Applies skinning and morph targets on the CPU, for bounds and picking. The renderer does the same in shaders."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common import legacy

@@ -1,23 +1,18 @@
 """Objects whose attributes are checked when they are set, and whose edits reach every renderer."""
 
-from __future__ import annotations
-
 import functools
 import weakref
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar
 
 from vkrender.common.checks import Check, suggestion
 from vkrender.common.pickling import Versioned
-
-T = TypeVar("T")
-E = TypeVar("E", bound="Editable")
 
 REQUIRED: Any = object()
 
 _watchers: set[weakref.ref[Watcher[Any]]] = set()
 
 
-class Watcher(Generic[E]):
+class Watcher[E: Editable]:
     """Collects the edits to the watched objects, so that a renderer need not visit them all to find one."""
 
     def __init__(self) -> None:
@@ -71,7 +66,7 @@ class NodeContent(Editable):
     """The base class of lights, cameras and sounds, which a node can hold in place of a mesh or a model."""
 
 
-class Setting(Generic[T]):
+class Setting[T]:
     """A checked attribute of an `Editable`, or a dataclass field. A new one needs a `default`, for older pickles."""
 
     def __init__(self, check: Check[T], default: Any = REQUIRED) -> None:

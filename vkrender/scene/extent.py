@@ -1,7 +1,5 @@
 """Exact world bounds of the meshes in a graph."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

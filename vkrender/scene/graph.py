@@ -1,7 +1,5 @@
 """The scene graph: a hierarchy whose rows can be added, removed and copied, along with what they hold."""
 
-from __future__ import annotations
-
 import copy
 import weakref
 from collections.abc import Collection

@@ -1,7 +1,5 @@
 """References to rows of a hierarchy. They let skins and clips refer to nodes, although `Node` is built on them."""
 
-from __future__ import annotations
-
 import weakref
 from collections.abc import Iterable
 from typing import Any, NoReturn

@@ -1,7 +1,5 @@
 """The tree of nodes, as arrays with one row per node. `Graph` adds what the nodes hold."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from typing import Any, ClassVar
 

@@ -1,7 +1,5 @@
 """Lights. Each shines along its node's -Z. docs/guides/lighting.md gives the formulas."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """The built-in materials. docs/guides/lighting.md gives their formulas."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

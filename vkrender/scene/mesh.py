@@ -1,10 +1,8 @@
 """Meshes: checked, read-only arrays of vertices and the primitives that join them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,8 +14,6 @@ from vkrender.scene.editable import Editable
 from vkrender.scene.morphs import MORPHED, Morph, as_morphs
 from vkrender.spatial import topology as topologies
 
-T = TypeVar("T")
-
 MAX_INFLUENCES = 16
 MAX_JOINTS = 1 << 16
 
@@ -25,7 +21,7 @@ FAR = 1024.0
 """Past this coordinate, float32 has steps of over a tenth of a millimetre."""
 
 
-class _Field(Generic[T]):
+class _Field[T]:
     """A constructor argument of the mesh, exposed as an attribute that can be read and assigned."""
 
     def __init__(self, check: checks.Check[T]) -> None:

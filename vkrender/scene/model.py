@@ -1,7 +1,5 @@
 """Models: trees of nodes, usually loaded from a file, that can be added to any scene any number of times."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 

@@ -1,7 +1,5 @@
 """Reads and sets the weights of a node's morph targets."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import ArrayLike
 

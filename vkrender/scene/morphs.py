@@ -1,7 +1,5 @@
 """Morph targets, also known as blend shapes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any

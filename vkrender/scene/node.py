@@ -1,7 +1,5 @@
 """A handle to one row of a scene's graph."""
 
-from __future__ import annotations
-
 import weakref
 from collections.abc import Iterable
 from math import isfinite
@@ -54,7 +52,7 @@ class Node(NodeHandle, placement.Movable):
         try:
             x, y, z = value.tolist() if type(value) is ndarray else value  # type: ignore[misc, str-unpack]
             is_checked = isfinite(x + y + z)  # type: ignore[operator, arg-type]
-        except (TypeError, ValueError):
+        except TypeError, ValueError:
             is_checked = False
         if not is_checked:
             x, y, z = checks.floats(value, "position", 3)

@@ -1,7 +1,5 @@
 """A handle to many rows of a scene's graph."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, overload
 

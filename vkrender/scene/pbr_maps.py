@@ -1,7 +1,5 @@
 """The maps of a `PbrMaterial`, and how they share the texture slots."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 

@@ -1,9 +1,7 @@
 """Moves, rotates and reparents nodes."""
 
-from __future__ import annotations
-
 import math
-from typing import TypeVar
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +13,6 @@ from vkrender.scene.handles import NodeHandle, row_in
 from vkrender.scene.hierarchy import NO_PARENT, Hierarchy
 from vkrender.spatial import affine, quaternion
 from vkrender.spatial.vectors import basis, unit
-
-M = TypeVar("M", bound="Movable")
 
 _space = checks.one_of("local", "parent", "world")
 
@@ -35,7 +31,7 @@ class Movable:
         """Check that `value` has `shape`. A batch also accepts one such value per node."""
         return checks.finite(value, name, shape) if shape else np.array(checks.real(value, name))
 
-    def translate(self: M, offset: ArrayLike, space: str = "local") -> M:
+    def translate(self, offset: ArrayLike, space: str = "local") -> Self:
         """Move by `offset` along the "local" axes, ignoring scale, or along those of the "parent" or the "world"."""
         rows, offsets, transforms = self._rows, self._checked(offset, "offset", (3,)), self._graph.transforms
         if _space(space, "space") == "local":
@@ -46,7 +42,7 @@ class Movable:
         transforms.set_translations(rows, transforms.translation[rows] + offsets)
         return self
 
-    def rotate(self: M, axis: ArrayLike, angle: ArrayLike, space: str = "local") -> M:
+    def rotate(self, axis: ArrayLike, angle: ArrayLike, space: str = "local") -> Self:
         """Rotate in place by `angle` radians, about an axis in "local", "parent" or "world" space."""
         rows, transforms = self._rows, self._graph.transforms
         axes, angles = self._checked(axis, "axis", (3,)), self._checked(angle, "angle", ())
@@ -61,7 +57,7 @@ class Movable:
         transforms.set_rotations(rows, unit(rotated, "rotation", 4))
         return self
 
-    def attach(self: M, parent: NodeHandle | None, keep_world: bool = False) -> M:
+    def attach(self, parent: NodeHandle | None, keep_world: bool = False) -> Self:
         """Make the node `parent` the new parent. `keep_world` keeps the world transform instead of the local one."""
         graph, rows = self._graph, self._rows
         if not len(rows):
@@ -78,7 +74,7 @@ class Movable:
         graph.set_parent(rows, parent_row)
         return self
 
-    def detach(self: M) -> M:
+    def detach(self) -> Self:
         """Leave the parent, and keep the world transform."""
         return self.attach(None, keep_world=True)
 

@@ -1,7 +1,5 @@
 """Whole-scene operations that the layers above need, and that are not part of the public interface."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

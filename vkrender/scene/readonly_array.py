@@ -1,7 +1,5 @@
 """The arrays that a node's properties return. An edit to one either reaches the node or raises an error."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable
 from typing import Any

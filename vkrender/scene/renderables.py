@@ -1,7 +1,5 @@
 """A renderable is a mesh with its materials and flags. Nodes share equal ones, so renderers prepare each once."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any, NamedTuple
 

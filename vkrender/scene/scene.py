@@ -1,7 +1,5 @@
 """The scene: its nodes, and the settings that apply to all of them."""
 
-from __future__ import annotations
-
 import itertools
 import os
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Skinning: the joints that deform a mesh, and their matrices."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Iterable
 

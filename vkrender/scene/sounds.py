@@ -1,7 +1,5 @@
 """Sounds, as plain data. docs/guides/sound.md gives the formulas by which they are mixed."""
 
-from __future__ import annotations
-
 import os
 from typing import Any
 

@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +21,7 @@ from vkrender.scene.editable import Editable, Setting
 if TYPE_CHECKING:
     from PIL import Image
 
-Source: TypeAlias = "files.PathLike | ArrayLike | Image.Image | ImageData | Texture"
+type Source = files.PathLike | ArrayLike | Image.Image | ImageData | Texture
 Filter = tuple[str, str, str | None]
 
 _FILTERS: dict[str, Filter] = {

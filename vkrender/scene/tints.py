@@ -1,7 +1,5 @@
 """Per-node tints, which multiply the material's colour as a vertex colour does."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

@@ -1,7 +1,5 @@
 """The local transforms of a graph's nodes, one per row."""
 
-from __future__ import annotations
-
 import math
 import struct
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Updates the world transform, id and visibility of a graph's edited rows and their descendants."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterator
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """The BRDF lookup table of the split sum: how much uniform light the specular lobe of include/brdf.glsl reflects."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np

@@ -3,8 +3,6 @@
 The build loads this file on its own, before anything is installed, so it imports the standard library alone.
 """
 
-from __future__ import annotations
-
 import functools
 import hashlib
 import os

@@ -1,7 +1,5 @@
 """Edits a SPIR-V module. The numbers are those of the SPIR-V specification, section 3."""
 
-from __future__ import annotations
-
 from vkrender.shading.instructions import Instruction, instructions, reassemble
 
 ENTRY_POINT, TYPE_INT, TYPE_FLOAT, TYPE_POINTER, CONSTANT, CONSTANT_NULL = 15, 21, 22, 32, 43, 46

@@ -1,7 +1,5 @@
 """Checks that an effect's shaders match what the renderer provides, because a mismatch can crash a driver."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from vkrender.shading.library import shader

@@ -3,8 +3,6 @@
 The numbers are those of the SPIR-V specification, section 3.
 """
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable, Iterator, Mapping
 

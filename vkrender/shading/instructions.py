@@ -1,7 +1,5 @@
 """SPIR-V as a list of instructions."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterable, Iterator
 

@@ -4,8 +4,6 @@ Shaders include an accessor header by its name in `HEADERS`. The build loads thi
 standard library alone.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 # A type has a width in 32-bit words and a GLSL type. The host converts "rgb" and "rgba" to the scene's colour space.

@@ -1,7 +1,5 @@
 """The built-in shaders. A wheel holds them compiled; a checkout recompiles them when they are stale."""
 
-from __future__ import annotations
-
 import functools
 from pathlib import Path
 

@@ -4,8 +4,6 @@ A write that the driver's optimiser finds unreachable crashes RADV up to Mesa 25
 are undefined. Editing the SPIR-V covers users' shaders too, and those in pickled effects, which have no source.
 """
 
-from __future__ import annotations
-
 import functools
 
 from vkrender.shading.editing import (

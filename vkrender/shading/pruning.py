@@ -4,8 +4,6 @@ A specialisation constant can switch off the code that uses one, but not its dec
 every declared varying through each vertex: three unused ones cost a sixth of a frame of small triangles.
 """
 
-from __future__ import annotations
-
 import functools
 
 from vkrender.shading.editing import ACCESS_CHAIN, CONSTANT_NULL, DECORATE, PRIVATE, TYPE_POINTER, VARIABLE, Module

@@ -3,8 +3,6 @@
 The numbers are those of the SPIR-V specification, section 3.
 """
 
-from __future__ import annotations
-
 import functools
 import struct
 from collections import defaultdict

@@ -1,7 +1,5 @@
 """A technique is data: passes, each with two shaders and its render state."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 ALPHA_MODES = ("opaque", "mask", "blend", "add")

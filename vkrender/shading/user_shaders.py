@@ -1,7 +1,5 @@
 """Compiles a user's shader when it is loaded, or takes it from the disk cache."""
 
-from __future__ import annotations
-
 import functools
 import hashlib
 import os

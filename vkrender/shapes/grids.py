@@ -1,7 +1,5 @@
 """Joins grids of vertices into a mesh."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Shapes made of rectangles."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import ArrayLike
 

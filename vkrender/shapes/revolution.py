@@ -1,7 +1,5 @@
 """Surfaces of revolution about +Y. A texture wraps around each once, with its middle facing +Z."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import ArrayLike
 

@@ -3,8 +3,6 @@
 Each table holds the rows of control points along one part. Symmetry gives the rest of each row.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common import checks

@@ -4,8 +4,6 @@ A linear part is `rotation @ shear @ scale`. The shear is upper triangular with 
 and is stored as its xy, xz and yz entries.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Divides a big mesh into clusters, each a run of triangles with a bounding sphere and a cone of normals."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

@@ -1,7 +1,5 @@
 """Collision tests between two shapes, and the minimum translation that separates them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """View frustums, as six planes."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

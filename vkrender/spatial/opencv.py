@@ -1,7 +1,5 @@
 """Poses in OpenCV's convention: from the world to a camera that looks along +Z, with +Y down."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import ArrayLike
 

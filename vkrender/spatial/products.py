@@ -1,7 +1,5 @@
 """Products along the last axis, which broadcast over the others. The arrays here are trusted."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

@@ -1,7 +1,5 @@
 """Rotations as unit quaternions `(x, y, z, w)`. Every function takes one or an array of them."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -5,8 +5,6 @@ edges and whose textures are not mirrored against each other share a tangent. It
 projected across the normal and weighted by the angle of its corner. Vectors here are 3×N, which is faster in NumPy.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Converts strips and fans to plain lists, which every device can draw and which can be batched together."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

@@ -1,7 +1,5 @@
 """Directions, one at a time or in arrays."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

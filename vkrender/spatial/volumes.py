@@ -1,9 +1,7 @@
 """Spheres, planes and boxes: read-only, one at a time or in arrays."""
 
-from __future__ import annotations
-
 import functools
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +10,6 @@ from vkrender.common.checks import Array, finite, frozen
 from vkrender.spatial import affine, quaternion
 from vkrender.spatial.products import dot, lengths
 from vkrender.spatial.vectors import unit
-
-S = TypeVar("S", bound="Shapes")
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
@@ -39,7 +35,7 @@ class Shapes:
         for name, (array, _) in fields.items():
             vars(self)[name] = np.broadcast_to(array, shape + array.shape[len(leading[name]) :])
 
-    def __getitem__(self: S, index: Any) -> S:
+    def __getitem__(self, index: Any) -> Self:
         if not self.shape:
             raise TypeError(f"this is one {type(self).__name__}, not an array of them")
         where = index if isinstance(index, tuple) else (index,)

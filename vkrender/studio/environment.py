@@ -1,7 +1,5 @@
 """The built-in environment: a grey room with soft lamps."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Places a camera so that it sees all of a scene but its strays and a vast ground."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 

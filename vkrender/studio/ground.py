@@ -1,7 +1,5 @@
 """Finds a plain ground so vast that the model on it would be a speck in a view of everything."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

@@ -3,8 +3,6 @@
 Creating a job checks the output paths and reads its inputs. Only `save` opens a device.
 """
 
-from __future__ import annotations
-
 import itertools
 import os
 import unicodedata

@@ -4,8 +4,6 @@ Lowering the exposure would not do: it would also darken the default lighting, u
 whatever the model's lights miss black. Dim lights need no help, because the default lighting is added to them.
 """
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Iterator

@@ -4,13 +4,10 @@ To add one, add a field here, read it where it takes effect (usually in `Preview
 of the same name in cli/options.py.
 """
 
-from __future__ import annotations
-
 import math
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -24,8 +21,8 @@ from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.model import Model
 from vkrender.scene.textures import Texture
 
-Background: TypeAlias = ColorLike | Texture | Skybox
-Environment: TypeAlias = PathLike | Texture
+type Background = ColorLike | Texture | Skybox
+type Environment = PathLike | Texture
 
 DEFAULT_SIZE = (1024, 768)
 DEFAULT_FOV = math.radians(35)

@@ -1,7 +1,5 @@
 """Checks output paths before anything is drawn. No output may replace a file that was read."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -50,7 +48,7 @@ class InputFiles:
 def _identity(path: PathLike) -> tuple[int, int] | None:
     try:
         status = Path(path).stat()
-    except (OSError, TypeError, ValueError):
+    except OSError, TypeError, ValueError:
         return None
     return status.st_dev, status.st_ino
 

@@ -1,12 +1,9 @@
 """Puts a subject into a scene of its own, with a camera and default lights."""
 
-from __future__ import annotations
-
 import copy
 import functools
 import os
 from collections.abc import Sequence
-from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -29,8 +26,8 @@ from vkrender.studio.environment import studio
 from vkrender.studio.framing import MainGeometry
 from vkrender.studio.options import RenderOptions
 
-Item: TypeAlias = files.PathLike | Model | Mesh
-Subject: TypeAlias = Item | Scene | Sequence[Item]
+type Item = files.PathLike | Model | Mesh
+type Subject = Item | Scene | Sequence[Item]
 
 _DEFAULT_OPTIONS = RenderOptions()
 # These options replace the scene's setting of the same name, unless they are None.

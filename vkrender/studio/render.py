@@ -1,7 +1,5 @@
 """`vr.render`: an image in one call."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike

@@ -1,7 +1,5 @@
 """The frames of a still image, an animation or a turntable."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence

@@ -4,8 +4,6 @@ A part is a stray only if it is far from the bulk, if such parts are rare, and i
 everything. When in doubt it is kept, because a small image of a model is better than a cropped one.
 """
 
-from __future__ import annotations
-
 import weakref
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Summarises a model file or a texture file as plain data."""
 
-from __future__ import annotations
-
 import os
 from collections import Counter
 from contextlib import suppress

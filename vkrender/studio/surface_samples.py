@@ -1,7 +1,5 @@
 """Picks points on a scene's surfaces, the same ones in every run, for measuring the light that falls on them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Lets the first test that reaches a stored image in an update decide its content, across processes."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import tempfile

@@ -1,7 +1,5 @@
 """Writes the failures of a run as one HTML page, which loads nothing."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 import os

@@ -1,7 +1,5 @@
 """Compares an image with a stored one, and saves both and their difference if they do not match."""
 
-from __future__ import annotations
-
 import os
 from contextlib import suppress
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """The four kinds of image: how each is packed into 8-bit RGBA, compared, and shown to a person."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 
 import numpy as np

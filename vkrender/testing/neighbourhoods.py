@@ -1,7 +1,5 @@
 """Measures how far two images differ when their edges may move by some pixels."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

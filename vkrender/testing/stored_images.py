@@ -1,7 +1,5 @@
 """Reads and encodes stored images: PNG files whose text chunks name their output and their driver."""
 
-from __future__ import annotations
-
 import io
 import struct
 import zlib

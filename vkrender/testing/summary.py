@@ -1,7 +1,5 @@
 """Says what a run of pytest did to the stored images."""
 
-from __future__ import annotations
-
 import os
 from collections import Counter
 from collections.abc import Callable, Sequence

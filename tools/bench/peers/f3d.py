@@ -1,7 +1,5 @@
 """F3D (a viewer on VTK) on EGL. The scene is loaded from an in-memory GLB."""
 
-from __future__ import annotations
-
 import f3d
 import numpy as np
 

@@ -1,7 +1,5 @@
 """filly (Filament's OpenGL backend) on EGL. The scene is loaded from an in-memory GLB."""
 
-from __future__ import annotations
-
 import filly
 import numpy as np
 

@@ -1,7 +1,5 @@
 """A workload as a GLB file, for peers whose scenes come from glTF."""
 
-from __future__ import annotations
-
 import io
 import json
 import struct

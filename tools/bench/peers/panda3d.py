@@ -1,7 +1,5 @@
 """Panda3D on p3headlessgl (EGL), without ShowBase."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Iterable
 from typing import Any

@@ -1,7 +1,5 @@
 """pygfx on wgpu (Vulkan), offscreen canvas."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

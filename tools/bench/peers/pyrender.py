@@ -1,7 +1,5 @@
 """pyrender on EGL."""
 
-from __future__ import annotations
-
 import os
 from typing import Any
 

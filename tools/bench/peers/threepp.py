@@ -1,7 +1,5 @@
 """threepp's OpenGL renderer on EGL (its Vulkan renderer does not start on lavapipe 22.3)."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

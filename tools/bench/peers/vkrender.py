@@ -1,7 +1,5 @@
 """vkrender, through its public interface."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

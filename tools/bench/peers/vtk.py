@@ -1,7 +1,5 @@
 """VTK on EGL."""
 
-from __future__ import annotations
-
 import os
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Mixes the sounds of a scene."""
 
-from __future__ import annotations
-
 import threading
 import weakref
 

@@ -1,7 +1,5 @@
 """Sends the mix to the speakers. Without speakers, it advances the sounds silently."""
 
-from __future__ import annotations
-
 import os
 import time
 import warnings
@@ -110,7 +108,7 @@ class _Feed:
         self._idle += min(max(self._counted_at - before, 0), _STALLED / 2)
         return self._idle
 
-    def stream(self) -> Generator[bytes, int, None]:
+    def stream(self) -> Generator[bytes, int]:
         frames = yield b""
         while True:
             self._is_stopped, self._idle = False, 0.0

@@ -1,7 +1,5 @@
 """Distance attenuation and stereo panning."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

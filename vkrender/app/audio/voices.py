@@ -1,7 +1,5 @@
 """A playing sound: its position in the recording, and its gain ramp."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

@@ -1,7 +1,5 @@
 """The model viewer."""
 
-from __future__ import annotations
-
 from vkrender.app.viewer.viewer import Viewer
 from vkrender.common.files import PathLike
 from vkrender.gpu.adapters import Choice

@@ -1,7 +1,5 @@
 """The grid and the axes."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Moves the viewer's camera: it orbits, flies, or follows one of the file's cameras."""
 
-from __future__ import annotations
-
 import copy
 import math
 

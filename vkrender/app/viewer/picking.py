@@ -1,7 +1,5 @@
 """Finds the point of a model that a pixel shows."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Animation playback in the viewer."""
 
-from __future__ import annotations
-
 from vkrender.studio.preview import PreviewScene
 
 

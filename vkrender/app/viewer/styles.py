@@ -1,7 +1,5 @@
 """The viewer's display styles: wireframe, normals, the grid and the up axis."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

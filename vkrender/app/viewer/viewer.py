@@ -1,7 +1,5 @@
 """The viewer, as an app."""
 
-from __future__ import annotations
-
 import itertools
 import os
 import warnings
@@ -160,7 +158,7 @@ class Viewer(App):
         preview.camera.rotation = 0, 1, 0, 0
         try:
             self._main_loop.capture(preview.scene, preview.camera)
-        except (DeviceLostError, ValidationError):
+        except DeviceLostError, ValidationError:
             raise
         except (DeviceError, ValueError) as error:
             raise FileError(f"{name}: cannot be drawn: {error}") from None

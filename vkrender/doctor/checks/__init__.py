@@ -1,7 +1,5 @@
 """The checks, by name and in the order in which they run."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 from vkrender.doctor.checks import (

@@ -1,7 +1,5 @@
 """The one image that the doctor draws on every device."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Checks of alpha masks, blending and exact transparency."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

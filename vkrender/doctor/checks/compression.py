@@ -1,7 +1,5 @@
 """Checks block-compressed textures, with blocks that are put together here from the formats' definitions."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

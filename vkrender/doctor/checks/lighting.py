@@ -1,7 +1,5 @@
 """Checks of lights, materials and shadows."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

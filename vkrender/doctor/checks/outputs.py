@@ -1,7 +1,5 @@
 """Checks of the depth, normal and id outputs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

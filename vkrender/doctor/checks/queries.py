@@ -1,7 +1,5 @@
 """Checks that queries are written. Frames survive without them, so no image shows it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from vkrender.doctor.comparison import Comparison, compare

@@ -1,7 +1,5 @@
 """Checks of which samples a triangle, a line or a point covers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Checks of where vertices and instances end up."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

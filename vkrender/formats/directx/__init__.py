@@ -1,7 +1,5 @@
 """Reads DirectX .x files, as text or binary, compressed or not."""
 
-from __future__ import annotations
-
 from vkrender.formats import assembly
 from vkrender.formats.directx import clips, container
 from vkrender.formats.directx.frames import SceneBuilder

@@ -1,7 +1,5 @@
 """Parses the binary encoding, in which tokens are 16-bit codes and some are followed by a record."""
 
-from __future__ import annotations
-
 import struct
 import uuid
 

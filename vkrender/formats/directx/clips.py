@@ -1,7 +1,5 @@
 """Reads animation sets."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

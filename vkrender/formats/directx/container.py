@@ -1,7 +1,5 @@
 """Reads the header, which names the encoding, and decompresses MSZIP."""
 
-from __future__ import annotations
-
 import re
 import struct
 import zlib

@@ -1,7 +1,5 @@
 """Reads DeclData and FVFData, which hold further vertex data as the raw words of a Direct3D vertex buffer."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Builds a scene from the frames and the meshes in them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 import numpy as np

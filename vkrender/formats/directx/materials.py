@@ -1,7 +1,5 @@
 """Reads materials. Their colours are in gamma space, as everything was in Direct3D 9."""
 
-from __future__ import annotations
-
 import copy
 
 import numpy as np

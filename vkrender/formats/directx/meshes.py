@@ -1,7 +1,5 @@
 """Reads mesh objects and their child objects."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Reads a mesh's normals, or computes smooth ones if it has none."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

@@ -4,8 +4,6 @@ An object's numbers stay in the file until a reader asks for them. Templates the
 standard ones have a fixed layout, and objects of any other template are skipped.
 """
 
-from __future__ import annotations
-
 import bisect
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field

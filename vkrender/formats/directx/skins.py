@@ -1,7 +1,5 @@
 """Reads SkinWeights. The file lists each bone's vertices, whereas a mesh needs each vertex's bones."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

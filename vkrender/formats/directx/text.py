@@ -3,8 +3,6 @@
 Exporters disagree on where commas and semicolons go, and the counts make them redundant, so both count as spaces.
 """
 
-from __future__ import annotations
-
 import itertools
 import re
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Reads an object's numbers in order, a whole list at a time, and checks them."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Reads glTF 2.0, as JSON or as GLB."""
 
-from __future__ import annotations
-
 import os
 from concurrent.futures import ThreadPoolExecutor
 

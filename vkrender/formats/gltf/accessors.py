@@ -1,7 +1,5 @@
 """Reads accessors as arrays: N for scalars, N×k for vectors, and N×k×k for matrices, which act on column vectors."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

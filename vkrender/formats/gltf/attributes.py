@@ -1,7 +1,5 @@
 """A primitive's vertex attributes, whether they are in accessors or in Draco data."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

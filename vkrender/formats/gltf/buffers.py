@@ -1,7 +1,5 @@
 """Buffers and buffer views. Each is read when it is first needed, and views are not copied."""
 
-from __future__ import annotations
-
 import binascii
 from urllib.parse import unquote_to_bytes
 

@@ -1,7 +1,5 @@
 """Reads glTF's cameras. Their aspect ratio is ignored, because the renderer's size decides it."""
 
-from __future__ import annotations
-
 import math
 
 from vkrender.formats.gltf.entries import Entry

@@ -1,7 +1,5 @@
 """Reads all the channels of a well-formed animation at once. A character can have thousands, of a few keys each."""
 
-from __future__ import annotations
-
 from functools import cached_property
 from typing import Any
 
@@ -76,7 +74,7 @@ class BatchReader:
                 sampler, is_repeated = samplers[index], (node, path) in seen
                 times, values = sampler["input"], sampler["output"]
                 interpolation = INTERPOLATIONS[sampler.get("interpolation", "LINEAR")]
-            except (LookupError, TypeError):
+            except LookupError, TypeError:
                 raise _IrregularError from None
             if is_repeated or not type(node) is type(index) is type(times) is type(values) is int or index < 0:
                 raise _IrregularError
@@ -128,7 +126,7 @@ class BatchReader:
             view = self._view_table[index]
             buffer, start, length = view["buffer"], view.get("byteOffset", 0), view["byteLength"]
             is_packed = accessor["componentType"] == _FLOAT and accessor["type"] == kind
-        except (LookupError, TypeError):
+        except LookupError, TypeError:
             return None
         if (
             not is_packed

@@ -1,7 +1,5 @@
 """Reads glTF's animations."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

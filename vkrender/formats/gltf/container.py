@@ -1,7 +1,5 @@
 """Parses a .gltf or .glb file, and checks that its version and extensions are supported."""
 
-from __future__ import annotations
-
 import json
 import struct
 from typing import Any

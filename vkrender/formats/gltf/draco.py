@@ -1,7 +1,5 @@
 """Decodes KHR_draco_mesh_compression, through DracoPy."""
 
-from __future__ import annotations
-
 import io
 from typing import NamedTuple
 

@@ -1,17 +1,13 @@
 """Checked access to a glTF file's JSON. Every problem becomes a `FileError` that names its place."""
 
-from __future__ import annotations
-
 import math
 import reprlib
 from collections.abc import Collection, Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 from vkrender.common.errors import FileError
 from vkrender.common.floats import LARGEST_FLOAT
 from vkrender.formats.resources import Resources
-
-T = TypeVar("T")
 
 
 class Entry:
@@ -144,7 +140,7 @@ class Entry:
             raise self._wrong(key, "an array of strings", values)
         return values
 
-    def choice(self, key: str, choices: Collection[T], default: T | None = None) -> T:
+    def choice[T](self, key: str, choices: Collection[T], default: T | None = None) -> T:
         value = self._get(key, default)
         for choice in choices:
             if choice == value:
@@ -157,7 +153,7 @@ class Entry:
             raise self.error(f"{key} is missing")
         return default if value is None else value
 
-    def _of_type(self, key: str, kind: type[T], wanted: str, default: T | None) -> T:
+    def _of_type[T](self, key: str, kind: type[T], wanted: str, default: T | None) -> T:
         value = self._get(key, default)
         if not isinstance(value, kind):
             raise self._wrong(key, wanted, value)

@@ -1,7 +1,5 @@
 """Makes a `Mesh` from one primitive's accessors."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

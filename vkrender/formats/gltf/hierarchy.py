@@ -1,7 +1,5 @@
 """Finds the nodes that a scene holds, and their parents."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from vkrender.common.checks import listing

@@ -1,7 +1,5 @@
 """Reads KHR_lights_punctual."""
 
-from __future__ import annotations
-
 import math
 
 from vkrender.formats.gltf.entries import Entry

@@ -1,7 +1,5 @@
 """The extensions that add to the metallic-roughness material: clearcoat, sheen, specular, IOR and transmission."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from vkrender.formats.gltf.entries import Entry

@@ -1,7 +1,5 @@
 """Reads glTF's materials."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 from vkrender.common.floats import LARGEST_FLOAT

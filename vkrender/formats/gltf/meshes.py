@@ -1,7 +1,5 @@
 """Reads glTF's meshes. Each primitive becomes a `Mesh` with a material."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 

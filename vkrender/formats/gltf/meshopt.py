@@ -1,7 +1,5 @@
 """Decodes EXT_meshopt_compression: a compressed buffer view, and the filters that are applied after it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -3,8 +3,6 @@
 These are written in NumPy because the reference decoder lacks wheels for some systems and Pythons that we support.
 """
 
-from __future__ import annotations
-
 from array import array
 from collections import deque
 

@@ -1,7 +1,5 @@
 """Reads morph targets, their names and their default weights."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 from vkrender.common.checks import Array, listing

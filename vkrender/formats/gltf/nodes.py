@@ -1,7 +1,5 @@
 """Builds a scene from glTF's nodes."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

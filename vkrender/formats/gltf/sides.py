@@ -1,7 +1,5 @@
 """Repairs facing in glTF, whose specification says what the winding means, and so leaves less to guess."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Sequence
 from typing import Literal

@@ -1,7 +1,5 @@
 """Reads skins, and the joints and weights of the vertices that they move."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Converts KHR_materials_pbrSpecularGlossiness to the metallic-roughness material that reflects the same light."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Hashable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Reads glTF's images, samplers and textures. Each image is decoded once, in a thread pool."""
 
-from __future__ import annotations
-
 from concurrent.futures import Executor, Future
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Reads Wavefront OBJ, with its MTL material libraries."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 
 from vkrender.formats import assembly

@@ -1,9 +1,7 @@
 """Makes meshes from an OBJ file's faces, lines and points, with one of each kind per object or group."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +14,6 @@ from vkrender.formats.obj import smoothing
 from vkrender.formats.obj.materials import Materials
 from vkrender.formats.obj.statements import ABSENT, Elements, Statements
 from vkrender.formats.resources import Resources
-
-T = TypeVar("T", bound=Hashable)
 
 _BYTES_PER_CORNER = 40
 
@@ -55,7 +51,7 @@ def parts(statements: Statements, materials: Materials, resources: Resources) ->
     return {names[number]: made[number] for number in sorted(made)}
 
 
-def _numbered(values: Iterable[T]) -> tuple[Array, list[T]]:
+def _numbered[T: Hashable](values: Iterable[T]) -> tuple[Array, list[T]]:
     """Return each value's index among the distinct values, and the distinct values."""
     seen: dict[T, int] = {}
     return np.array([seen.setdefault(value, len(seen)) for value in values]), list(seen)

@@ -1,7 +1,5 @@
 """Finds and reads MTL files. An error in one loses a statement or the library, but never the model."""
 
-from __future__ import annotations
-
 import re
 from contextlib import suppress
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Reads MTL's texture maps and their options, and converts the images to the forms that our materials use."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Hashable
 from contextlib import suppress

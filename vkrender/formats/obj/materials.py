@@ -1,7 +1,5 @@
 """Converts MTL's materials to Phong, as the format intends, unless they use PBR statements or an emissive map."""
 
-from __future__ import annotations
-
 import unicodedata
 from typing import Any
 

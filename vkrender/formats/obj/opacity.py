@@ -1,7 +1,5 @@
 """Reads `d` and `Tr`. Exporters disagree on which is opacity, so the materials in use are judged together."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from vkrender.formats.obj.library import Definition

@@ -1,7 +1,5 @@
 """Computes normals for the corners that have none in the OBJ file."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

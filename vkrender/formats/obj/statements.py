@@ -1,7 +1,5 @@
 """Reads an OBJ file's lines in bulk, by keyword. A `line` here is an index among the lines that hold tokens."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Reads PLY, the Stanford polygon format, as text or as binary in either byte order."""
 
-from __future__ import annotations
-
 from vkrender.formats import assembly
 from vkrender.formats.ply import body, geometry, header
 from vkrender.formats.resources import Resources

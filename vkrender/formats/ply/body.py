@@ -1,7 +1,5 @@
 """Reads a PLY file's rows into columns. Text is first converted to doubles, and then read like binary data."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -180,7 +178,7 @@ class _Body:
                     offset += gap + length_size + int(count) * item_size
                 offset += tail
                 starts.append(offset)
-        except (struct.error, OverflowError):
+        except struct.error, OverflowError:
             raise self._cut_short(element) from None
         if offset > len(data):
             raise self._cut_short(element)

@@ -1,7 +1,5 @@
 """Reads the colours of a PLY file's vertices, faces and edges."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

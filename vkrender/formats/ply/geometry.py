@@ -1,7 +1,5 @@
 """Makes meshes from a PLY file's vertices, faces, strips and edges."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.arrays import spans

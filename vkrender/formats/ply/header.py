@@ -1,7 +1,5 @@
 """A PLY file's header: its elements and their properties."""
 
-from __future__ import annotations
-
 import re
 from typing import Any, NamedTuple
 

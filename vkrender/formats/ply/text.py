@@ -1,7 +1,5 @@
 """Converts the body of a text PLY file to doubles, and reconciles it with a header that does not quite match."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -4,8 +4,6 @@ Its phases share one render pass, because separate ones would store and reload t
 slow on tiled GPUs. They run view by view, because a later viewport covers an earlier one's translucent objects.
 """
 
-from __future__ import annotations
-
 from vkrender.gpu.attachments import Attachment, Attachments
 from vkrender.gpu.images import Image
 from vkrender.gpu.pipelines import Constants

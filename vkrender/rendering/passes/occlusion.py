@@ -4,8 +4,6 @@ The depth is this frame's own, at the very samples that the image will have, so 
 the frame's draw lists are built, which is why this is not one of `PASSES`.
 """
 
-from __future__ import annotations
-
 import math
 import time
 from collections import Counter

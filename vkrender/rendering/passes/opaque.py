@@ -1,7 +1,5 @@
 """The opaque and skybox phases, which the main pass and the transmission pass share."""
 
-from __future__ import annotations
-
 import math
 
 from vkrender.gpu.descriptors import DescriptorSet

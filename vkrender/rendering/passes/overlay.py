@@ -1,7 +1,5 @@
 """The overlay phase, which draws text and sprites over the finished image, in pixel coordinates."""
 
-from __future__ import annotations
-
 from vkrender.rendering.passes.base import FrameContext
 
 

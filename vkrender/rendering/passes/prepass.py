@@ -1,7 +1,5 @@
 """Draws depth, normals and ids. They share one pass with one sample a pixel, so they agree and are never blended."""
 
-from __future__ import annotations
-
 from vkrender.gpu.attachments import Attachment, Attachments, Rectangle
 from vkrender.rendering.passes.base import FrameContext, RenderPass
 from vkrender.rendering.resources.batches import Batch, PassMask

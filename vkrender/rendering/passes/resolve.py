@@ -1,7 +1,5 @@
 """Converts premultiplied colour to straight alpha. Only a frame with a transparent background needs this."""
 
-from __future__ import annotations
-
 from vkrender.gpu.attachments import Attachment, Attachments
 from vkrender.rendering.passes.base import COLOR_OUTPUTS, FrameContext, RenderPass
 from vkrender.rendering.resources.techniques import draw_fullscreen

@@ -1,7 +1,5 @@
 """Draws the opaque scene into the image that transmissive surfaces sample. Its mip levels serve the rough ones."""
 
-from __future__ import annotations
-
 from vkrender.gpu.attachments import Attachment, Attachments
 from vkrender.rendering.attachment_pool import HALF_FORMAT
 from vkrender.rendering.passes.base import FrameContext, RenderPass

@@ -1,7 +1,5 @@
 """The device's copies of meshes, materials and textures, which all the scenes of one renderer share."""
 
-from __future__ import annotations
-
 from vkrender.gpu.context import Context
 from vkrender.gpu.descriptors import DescriptorSetLayout
 from vkrender.rendering.resources.materials import Materials

@@ -1,7 +1,5 @@
 """Decides how one pass of one material draws one kind of mesh. Draw items with equal batches are drawn together."""
 
-from __future__ import annotations
-
 from enum import Flag, IntEnum, auto
 from typing import NamedTuple
 

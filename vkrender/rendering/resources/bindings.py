@@ -1,7 +1,5 @@
 """The descriptor set layouts that every shader shares, and the pipelines that are made for them."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """Everything that a graph could draw, in drawing order. A draw item is one submesh at one node."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.arrays import pieces, quick_index, run_edges, spans

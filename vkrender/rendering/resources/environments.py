@@ -1,7 +1,5 @@
 """Environments on the device: cube maps whose mip levels are prefiltered for ever rougher surfaces."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import struct

@@ -1,7 +1,5 @@
 """The device's copy of one scene graph."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """The instance data of a graph's nodes: records for the shaders, and the arrays that culling needs."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.arrays import grown, quick_index

@@ -1,7 +1,5 @@
 """A graph's lights, as the records of include/frame.glsl."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

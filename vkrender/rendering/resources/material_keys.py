@@ -1,7 +1,5 @@
 """Describes each kind of material to the device: a key for its pipeline, and its texels for the material table."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Mapping
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Materials on the device. Their numbers lie in one table, so that a different colour splits no batch."""
 
-from __future__ import annotations
-
 import itertools
 from collections import defaultdict
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Meshes on the device. Those of one layout share a vertex buffer, and all share the index buffer."""
 
-from __future__ import annotations
-
 import time
 from itertools import pairwise
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The joint matrices and morph weights of a graph's skinned and morphed nodes, and their bounding spheres."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.arrays import spans

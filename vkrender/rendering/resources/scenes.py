@@ -1,7 +1,5 @@
 """The device's copy of every scene that one renderer has drawn. It is only a cache: the scenes own the data."""
 
-from __future__ import annotations
-
 import weakref
 
 from vkrender.common.colors import rgba

@@ -1,7 +1,5 @@
 """A batch's shaders, specialised for its mesh, in a variant for each pass that draws it."""
 
-from __future__ import annotations
-
 import functools
 import time
 import weakref

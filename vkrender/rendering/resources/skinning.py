@@ -1,7 +1,5 @@
 """Packs each vertex's joints, weights and morph targets, as include/skinning.glsl reads them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

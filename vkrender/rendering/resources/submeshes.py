@@ -1,7 +1,5 @@
 """The submeshes of a graph's renderables. A submesh is one technique pass over one subset of a mesh."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple

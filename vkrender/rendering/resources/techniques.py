@@ -1,7 +1,5 @@
 """The built-in techniques. They are the same data as a user's effect, and profiles show them by these names."""
 
-from __future__ import annotations
-
 import functools
 
 from vkrender.gpu.descriptors import DescriptorSet

@@ -1,7 +1,5 @@
 """Small textures of one format and size are the layers of an array image, so that one descriptor reaches them all."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """Chooses the device format of a texture's image, and works out which texels to upload after an edit."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Gives each texture a place on the device: an image or a layer of one, and a sampler."""
 
-from __future__ import annotations
-
 import functools
 import time
 import warnings

@@ -1,7 +1,5 @@
 """Textures on the device, in the sets that materials bind."""
 
-from __future__ import annotations
-
 import itertools
 from collections import defaultdict
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A shorter path for nodes that move in every frame without turning, such as particles."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.arrays import pieces, quick_index

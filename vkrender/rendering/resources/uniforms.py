@@ -1,7 +1,5 @@
 """The per-view uniforms, which are the Frame block of include/frame.glsl, and the per-scene constants."""
 
-from __future__ import annotations
-
 import struct
 
 import numpy as np

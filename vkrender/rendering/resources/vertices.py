@@ -1,7 +1,5 @@
 """Lays a mesh out for the device: interleaved vertices, and indices in the order of its subsets."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ This is for software drivers, where a triangle costs far more than testing its c
 mesh's own order, so the remaining triangles are drawn in the order that they would have been.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

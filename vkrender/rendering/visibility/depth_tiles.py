@@ -1,7 +1,5 @@
 """A hierarchical depth buffer on the host, which tells whether bounding spheres are hidden."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.checks import Array

@@ -1,7 +1,5 @@
 """Turns the visible items into draw commands. Apart from one loop over the batches, it is all array work."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Tests bounding spheres against a view's frustum, and sorts what is not opaque from back to front."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

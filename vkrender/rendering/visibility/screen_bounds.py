@@ -1,7 +1,5 @@
 """The pixels that bounding spheres can cover."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from vkrender.common.arrays import product

@@ -1,7 +1,5 @@
 """The memory from which the device reads one view's uniforms, instances and indirect draws."""
 
-from __future__ import annotations
-
 from vkrender.common.checks import Array
 from vkrender.common.ranges import round_up
 from vkrender.gpu.buffers import Buffer, BufferRange

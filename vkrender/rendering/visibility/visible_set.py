@@ -1,7 +1,5 @@
 """What one view sees, on the device and ready for any pass to draw."""
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """An effect, and the material that draws with one."""
 
-from __future__ import annotations
-
 import os
 import warnings
 from collections.abc import Iterator, Mapping, MutableMapping

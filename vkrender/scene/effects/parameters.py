@@ -1,7 +1,5 @@
 """An effect's parameters: their types, their places in the material table, and the GLSL that reads them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 

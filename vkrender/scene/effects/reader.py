@@ -1,9 +1,7 @@
 """Reads an effect file, and compiles and checks its shaders."""
 
-from __future__ import annotations
-
 import re
-import sys
+import tomllib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,8 +16,6 @@ from vkrender.scene.textures import Texture
 from vkrender.shading import effect_interface, user_shaders
 from vkrender.shading.library import shader
 from vkrender.shading.techniques import TEXTURE_SLOTS, Pass, Technique
-
-import tomllib
 
 FORMAT_VERSION = 1
 

@@ -1,7 +1,5 @@
 """The 2D overlay, which is drawn over the scene in pixel coordinates."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

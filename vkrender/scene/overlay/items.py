@@ -1,7 +1,5 @@
 """Text and sprites, which are handles that keep a few quads in the overlay's graph up to date."""
 
-from __future__ import annotations
-
 import math
 import os
 from dataclasses import InitVar, dataclass, field

@@ -4,8 +4,6 @@ The bitmap is cut into tiles, each a few words of one line. Tiles are looked up 
 so the result is exact whatever kerning, ligatures or overlapping glyphs did.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The meshes, materials and textures of the overlay's items."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np

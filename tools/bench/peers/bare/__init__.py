@@ -3,8 +3,6 @@
 A frame is frustum culling in NumPy, one multi-draw for each pipeline, one submit and one copy.
 """
 
-from __future__ import annotations
-
 import numpy as np
 import vulkan as vk
 

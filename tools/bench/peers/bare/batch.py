@@ -1,7 +1,5 @@
 """The nodes that share a pipeline, with their meshes in one vertex buffer and one index buffer."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

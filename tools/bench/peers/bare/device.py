@@ -1,7 +1,5 @@
 """The first Vulkan device, with one command buffer. Nothing is freed: the process ends instead."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Pipelines whose shaders have the workload's lights compiled in."""
 
-from __future__ import annotations
-
 import subprocess
 from collections.abc import Iterable
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The shadow atlas: where each shadow map lies in it, and a key of what each was drawn from."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import NamedTuple
 

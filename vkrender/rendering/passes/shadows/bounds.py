@@ -1,7 +1,5 @@
 """Bounds the casters and the receivers, so that shadow maps are fitted tightly to where shadows can be."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

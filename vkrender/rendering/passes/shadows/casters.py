@@ -1,7 +1,5 @@
 """Finds the casters whose shadows cannot fall on anything that a camera sees."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The depths at which a camera sees boxes and triangles. Each function returns the nearest and the furthest of each."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import weakref

@@ -1,7 +1,5 @@
 """The views from which shadow maps are drawn: cascades for directional lights, and a cone or a cube for the rest."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Draws the shadow maps that are out of date."""
 
-from __future__ import annotations
-
 import math
 import time
 from itertools import pairwise, repeat

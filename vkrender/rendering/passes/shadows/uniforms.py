@@ -1,7 +1,5 @@
 """Fills the Shadows block of include/shadows.glsl."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

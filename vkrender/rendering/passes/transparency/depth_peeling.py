@@ -4,8 +4,6 @@ To peel a layer, a depth pass finds in each sample the furthest surface that is 
 pass then blends all that lies at exactly that depth, so each fragment is shaded once, and coincident surfaces are kept.
 """
 
-from __future__ import annotations
-
 from contextlib import nullcontext
 
 from vkrender.gpu.attachments import Attachment, Attachments

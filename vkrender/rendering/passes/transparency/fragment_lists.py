@@ -4,8 +4,6 @@ Each translucent fragment is shaded once, and added to its pixel's list. A fulls
 order of depth. No step compares a shader's depth with a stored one for equality.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 import struct

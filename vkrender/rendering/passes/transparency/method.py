@@ -1,7 +1,5 @@
 """What the methods of exact transparency are given, and what they must do."""
 
-from __future__ import annotations
-
 from typing import NamedTuple, Protocol
 
 from vkrender.gpu.attachments import Rectangle

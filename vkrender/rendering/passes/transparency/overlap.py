@@ -1,7 +1,5 @@
 """Finds where translucent objects lie on screen, and whether sorting them is already exact."""
 
-from __future__ import annotations
-
 import itertools
 import weakref
 

@@ -1,7 +1,5 @@
 """The translucent phase. It sorts objects from back to front, or hands over to an exact method."""
 
-from __future__ import annotations
-
 from vkrender.gpu.attachments import Rectangle
 from vkrender.gpu.images import Image
 from vkrender.gpu.pipelines import Constants
