@@ -50,4 +50,5 @@ def _shades(depth: Array) -> Array:
 def _hues(ids: Array) -> Array:
     """Return a colour for each id. Golden-ratio steps in hue keep neighbouring ids distinct."""
     turns = (ids * 0.6180339887)[..., None] + np.arange(3) / 3
-    return np.where(ids[..., None] > 0, 150 + 105 * np.cos(2 * np.pi * turns), 0).astype(np.uint8)
+    colors: Array = np.where(ids[..., None] > 0, 150 + 105 * np.cos(2 * np.pi * turns), 0).astype(np.uint8)
+    return colors

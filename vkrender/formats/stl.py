@@ -138,13 +138,13 @@ def _facets(tokens: Tokens, keys: Array) -> tuple[Array, Array]:
     marks = np.flatnonzero((keys == key("facet")) | (keys == key("endfacet")))
     is_misplaced = (keys[marks] == key("facet")) != (np.arange(len(marks)) % 2 == 0)
     if is_misplaced.any() or len(marks) % 2:
-        token = marks[is_misplaced.argmax() if is_misplaced.any() else -1]
+        token = int(marks[is_misplaced.argmax() if is_misplaced.any() else -1])
         raise tokens.error(token, f"this {tokens.quoted(token)} breaks the pairing of 'facet' and 'endfacet'")
     corners = np.flatnonzero(keys == key("vertex"))
     if len(strays := corners[np.searchsorted(marks, corners) % 2 == 0]):
-        raise tokens.error(strays[0], "this vertex is in no facet")
+        raise tokens.error(int(strays[0]), "this vertex is in no facet")
     following = keys.take(corners + 4, mode="clip")
     has_comment = (following == 0) & (keys.take(corners + 3, mode="clip") != 0)
     if len(odd := corners[(following != key("vertex")) & (following != key("endloop")) & ~has_comment]):
-        raise tokens.error(odd[0], "a vertex must have 3 numbers, and then come 'vertex' or 'endloop'")
+        raise tokens.error(int(odd[0]), "a vertex must have 3 numbers, and then come 'vertex' or 'endloop'")
     return marks[::2], corners

@@ -71,7 +71,7 @@ class Tokens:
         return np.flatnonzero(self.chars == ord(char)) if char.encode() in self._text else np.zeros(0, np.intp)
 
     def where(self, token: int) -> str:
-        return self._where(self.starts[token])
+        return self._where(int(self.starts[token]))
 
     def _where(self, offset: int) -> str:
         return f"{self._name}, line {self._first_line + np.searchsorted(self._breaks, offset)}"

@@ -75,7 +75,7 @@ def _endpoints(blocks: Array, mode: int, signed: bool) -> Array:
     """Return N × (2 or 4) × 3 endpoints, widened to 16 bits."""
     places, widths = _layout(mode)
     bits = np.unpackbits(blocks, axis=1, bitorder="little").astype(np.float32)
-    values = (bits @ places).astype(np.int32).reshape(len(blocks), -1, 3)
+    values: Array = (bits @ places).astype(np.int32).reshape(len(blocks), -1, 3)
     precision = int(widths[0, 0])
     if widths[1, 0] != precision:  # The others are stored as differences from the first.
         values[:, 1:] = (values[:, :1] + _extend_sign(values[:, 1:], widths[1:])) & ((1 << precision) - 1)

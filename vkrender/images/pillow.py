@@ -80,8 +80,8 @@ def pixels_of(image: Image.Image) -> Array:
         return _keyed(to_rgba(np.asarray(image)[..., None], "L"), key)
     if image.format == "PNG" and image.mode == "1" and "transparency" in image.info:
         # Pillow gives a white key as 1 or as 255, depending on its release.
-        grey = np.asarray(image).astype(np.uint8) * np.uint8(255)
-        return _keyed(to_rgba(grey[..., None], "L"), 255 if image.info["transparency"] else 0)
+        levels = np.asarray(image).astype(np.uint8) * np.uint8(255)
+        return _keyed(to_rgba(levels[..., None], "L"), 255 if image.info["transparency"] else 0)
     if image.mode == "La":
         image = image.convert("LA")
     # The result is read-only, which saves a copy of what may be a very large image.

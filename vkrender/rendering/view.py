@@ -176,7 +176,7 @@ class View:
         (left, right, bottom, top), (width, height) = self.window, self.area[2:]
         across, up = left + (right - left) * np.asarray(x) / width, top + (bottom - top) * np.asarray(y) / height
         spread = np.asarray(depth) if self.is_perspective else np.ones_like(depth)
-        local = np.stack(np.broadcast_arrays(across * spread, up * spread, np.negative(depth)), axis=-1)
+        local = np.stack(np.broadcast_arrays(across * spread, up * spread, -np.asarray(depth)), axis=-1)
         points: Array = local @ self.axes.T + self.eye
         return points
 

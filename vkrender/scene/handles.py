@@ -80,5 +80,5 @@ class NodeRefs:
     def copied(self, graph: Hierarchy, new_rows: Array) -> NodeRefs:
         """Return these for a copy in `graph`. `new_rows` has each row's copy, or -1, which keeps the row if it can."""
         alive, copies = self.alive, new_rows[self.rows]
-        rows = np.where(copies >= 0, copies, self.rows if graph is self.graph else 0)
+        rows: Array = np.where(copies >= 0, copies, self.rows if graph is self.graph else 0)
         return NodeRefs(graph, rows, np.where(alive & ((copies >= 0) | (graph is self.graph)), graph.serial[rows], -2))

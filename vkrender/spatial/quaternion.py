@@ -93,7 +93,8 @@ def to_euler(rotation: ArrayLike, order: str = "YXZ") -> Array:
     minus = np.where(np.abs(minus) < _LOCKED, plus if order.isupper() else plus.conj(), minus)
     first, last = np.angle(plus * minus), np.angle(plus * minus.conj())
     angles = [first, middle, last] if i == k else [first, middle - np.pi / 2, -handedness * last]
-    return np.stack(angles if order.isupper() else angles[::-1], axis=-1) + 0.0
+    stacked: Array = np.stack(angles if order.isupper() else angles[::-1], axis=-1) + 0.0
+    return stacked
 
 
 def between(start: ArrayLike, end: ArrayLike) -> Array:
@@ -122,7 +123,8 @@ def multiply(first: ArrayLike, second: ArrayLike) -> Array:
 
 def inverse(rotation: ArrayLike) -> Array:
     """Return the rotation that undoes this one."""
-    return unit(rotation, "rotation", 4) * (-1, -1, -1, 1) + 0.0
+    conjugate: Array = unit(rotation, "rotation", 4) * (-1, -1, -1, 1) + 0.0
+    return conjugate
 
 
 def rotate(rotation: ArrayLike, vectors: ArrayLike) -> Array:

@@ -120,7 +120,8 @@ def _shares(places: Array, normals: Array, uvs: Array, corners: Array) -> tuple[
 def _welded(vertices: Array) -> Array:
     """Return a label for each vertex, which is the same for vertices with equal values."""
     exact = np.ascontiguousarray(vertices + np.float32(0))  # Adding 0 turns -0 into 0.
-    return np.unique(exact.view(f"V{exact.strides[0]}").ravel(), return_inverse=True)[1].astype(np.int64)
+    labels: Array = np.unique(exact.view(f"V{exact.strides[0]}").ravel(), return_inverse=True)[1].astype(np.int64)
+    return labels
 
 
 def _fans(triangles: Array) -> Array:

@@ -66,7 +66,8 @@ class _Color(Kind):
         # PNG optimisers change the colour of fully transparent pixels, so it must count for nothing.
         if shift == 0:
             errors = np.abs(actual.astype(np.int16) - expected).max(axis=2)
-            return np.where((actual[..., 3] == 0) & (expected[..., 3] == 0), 0, errors)
+            visible: Array = np.where((actual[..., 3] == 0) & (expected[..., 3] == 0), 0, errors)
+            return visible
         return np.asarray(excess(_premultiplied(expected), _premultiplied(actual), shift).max(axis=2))
 
     def describe_limit(self, tolerance: float) -> str:

@@ -60,7 +60,7 @@ class Voice:
 
     def _at(self, indices: Array) -> Array:
         length = len(self._samples)
-        values = self._samples.take(indices % length, axis=0)
+        values: Array = self._samples.take(indices % length, axis=0)
         if not self.loops:
             values[indices >= length] = 0
         return values

@@ -32,7 +32,8 @@ from vkrender.scene.textures import Texture
 
 
 def _over(color: Array, alpha: float, behind: Array) -> Array:
-    return alpha * color + (1 - alpha) * behind
+    blended: Array = alpha * color + (1 - alpha) * behind
+    return blended
 
 
 def alpha_mask(harness: Harness) -> Iterator[Comparison]:

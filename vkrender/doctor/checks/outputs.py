@@ -39,7 +39,8 @@ def depth(harness: Harness) -> Iterator[Comparison]:
 def normals(harness: Harness) -> Iterator[Comparison]:
     def normal_at(points: Array) -> Array:
         """Return a linear function of position, which interpolation reproduces exactly."""
-        return points * (0.25, 0.25, 0) + (0, 0, 0.5**0.5)
+        vectors: Array = points * (0.25, 0.25, 0) + (0, 0, 0.5**0.5)
+        return vectors
 
     scene, camera = perspective_scene()
     mesh = Mesh(_CORNERS, topology="triangle_strip", normals=normal_at(_CORNERS))

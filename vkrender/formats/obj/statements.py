@@ -69,7 +69,7 @@ class Statements:
         if len(unknown):
             token = self._tokens.quoted(self._tokens.firsts[unknown[0]])
             others = f", with {len(unknown) - 1:,} more such lines" if len(unknown) > 1 else ""
-            self._resources.warn(f"{self.where(unknown[0])}: the unknown statement {token} is left out{others}")
+            self._resources.warn(f"{self.where(int(unknown[0]))}: the unknown statement {token} is left out{others}")
 
     def lines(self, *keywords: str) -> Array:
         return np.flatnonzero(np.logical_or.reduce([self._keys == key(keyword) for keyword in keywords]))

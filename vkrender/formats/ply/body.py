@@ -131,7 +131,7 @@ class _Body:
             offsets = np.arange(start, self._offset, size) if isinstance(starts, range) else starts
             if len(adrift := np.flatnonzero(~self._starts_line[offsets // _DOUBLE.itemsize])):
                 cause = f"the line does not have the values that the header declares for a {element.name}"
-                raise FileError(f"{where(max(adrift[0] - 1, 0))}: {cause}")
+                raise FileError(f"{where(max(int(adrift[0]) - 1, 0))}: {cause}")
         columns = {name: value for name, value in values.items() if not isinstance(value, Lists)}
         lists = {name: value for name, value in values.items() if isinstance(value, Lists)}
         return Table(element.rows, columns, lists, {name: kind for name, kind, *_ in element.properties}, where)

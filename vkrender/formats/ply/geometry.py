@@ -175,7 +175,7 @@ def _unrolled(strips: Lists) -> tuple[Array, Array]:
 def _corner_uvs(table: Table, counts: Array, resources: Resources) -> Array:
     lengths, values = table.lists["texcoord"]
     if len(odd := np.flatnonzero((lengths != 2 * counts) & (lengths != 0))):
-        row = odd[0]
+        row = int(odd[0])
         raise FileError(f"{table.where(row)}: texcoord has {lengths[row]} numbers for {counts[row]} vertices")
     uvs = np.zeros((counts.sum(), 2), values.dtype)
     uvs[np.repeat(lengths > 0, counts)] = values.reshape(-1, 2)

@@ -111,7 +111,8 @@ class DrawItems:
         """Return the indices of the items at these rows of a graph of `length` rows."""
         is_wanted = np.zeros(length, bool)
         is_wanted[rows] = True
-        return is_wanted.take(self.node).nonzero()[0]
+        items: Array = is_wanted.take(self.node).nonzero()[0]
+        return items
 
     def centre_offsets(self, which: Array, graph: Graph, submeshes: Submeshes) -> Array | None:
         """Return the world vectors from rigid items' origins to their spheres' centres, or None if all are zero."""

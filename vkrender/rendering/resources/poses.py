@@ -41,7 +41,7 @@ class Poses:
         self._joint_spheres = np.concatenate(
             [
                 bounds.spheres(count, row in graph.skins)
-                for row, bounds, count in zip(rows, all_bounds, counts, strict=True)
+                for row, bounds, count in zip(rows, all_bounds, counts.tolist(), strict=True)
             ]
         )
         weight_rows = np.array([-(-len(bounds.morphs) // 4) for bounds in all_bounds])
