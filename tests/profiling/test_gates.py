@@ -56,6 +56,26 @@ def test_time_gates_fail_only_for_what_the_app_did(before, after, median, p95):
     assert ("inconclusive" in comparison.verdict) is comparison.is_inconclusive
 
 
+def in_bursts(seed, slowed_blocks, extra=0):
+    """Return a run in whose first blocks another guest slows frames by half, and the reference workload by more."""
+    made = run(seed, extra=extra + 5 * (np.arange(100) < 10 * slowed_blocks))
+    for block in range(slowed_blocks):
+        made.frames[10 * block + 9].machine["reference_ms"] = 0.45
+    return made
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "extra", "outcome"),
+    [(2, 8, 3, "failed"), (7, 7, 3, "failed"), (2, 8, 0, "inconclusive"), (2, 10, 0, "inconclusive")],
+)
+def test_the_fastest_frames_decide_where_the_machine_slows_in_bursts(before, after, extra, outcome):
+    assert in_bursts(2, after, extra).compare(in_bursts(1, before)).gates[0].outcome == outcome
+
+
+def test_slower_fastest_frames_do_not_fail_an_unchanged_median():
+    assert not run(2).compare(run(1, extra=-8 * EVERY_FIFTH)).is_slower
+
+
 @pytest.mark.parametrize(("cpu_ms", "is_slower"), [(100, False), (140, False), (200, True)])
 def test_cpu_time_decides_where_load_could_explain_everything(cpu_ms, is_slower):
     before, after = run(1), run(2, delay=30)

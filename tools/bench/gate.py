@@ -29,7 +29,7 @@ _GATES = ("median", "p95", "counts")
 _BASELINES, _RUNS_EACH = 4, 5  # With several baselines, one lucky baseline cannot decide the result.
 _MOST_FALSE_ALARMS, _FEWEST_CATCHES = 1, 18
 _SLOWDOWN = 0.3
-_FRAMES, _WARM_UP = 100, 5
+_FRAMES, _WARM_UP = 400, 5  # A run lasts a few seconds, as the manual advises.
 
 
 def run(options: argparse.Namespace) -> int:
@@ -99,7 +99,7 @@ def _draw(extra_ms: float, path: str) -> None:
     camera = scene.add(vr.PerspectiveCamera(), position=(0, 0, 3))
     with vr.Renderer(240, 180, samples=1) as renderer, vr.Profiler(warm_up=_WARM_UP) as profiler:
         for frame in range(_WARM_UP + _FRAMES):
-            nodes[0].position = (-1, -0.5, frame / 1000)
+            nodes[0].position = (-1, -0.5, frame / 4000)
             end = time.perf_counter() + extra_ms / 1000
             while time.perf_counter() < end:
                 pass

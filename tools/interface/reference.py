@@ -108,4 +108,5 @@ def _commands() -> str:
     for context in commands.contexts():
         parts += [f"## {context.command_path}", f"```text\n{context.get_help()}\n```"]
     plugin = {**commands.plugin_fixtures(), **commands.plugin_options()}
-    return _page("Commands", *parts, "## The pytest plugin", "\n".join(f"- `{a}`: {b}" for a, b in plugin.items()))
+    items = (f"- `{name}`: " + textwrap.indent(text.strip(), "  ").lstrip() for name, text in plugin.items())
+    return _page("Commands", *parts, "## The pytest plugin", "\n".join(items))

@@ -24,6 +24,7 @@ _T = {2: 31.82, 3: 6.965, 4: 4.541, 5: 3.747, 6: 3.365, 7: 3.143, 8: 2.998}
 _Z = 1.645  # The normal distribution at 95%, one-sided.
 _CONTENTION = 1.5  # Sharing cores and caches with other processes can raise CPU time by this factor.
 _FEWEST_BLOCKS = 3
+_FASTEST = 5  # This percentile stands for the frames that nothing disturbed.
 
 
 class GateResult(NamedTuple):
@@ -84,7 +85,7 @@ def _judge_time(gate: str, before: Sequence[FrameRecord], after: Sequence[FrameR
     old_times, new_times = ([frame.frame_ms for frame in run] for run in (before, after))
     old_best, new_best = _undelayed(before, gate), _undelayed(after, gate)
     # A faster machine earns no penalty, because it may not speed up a frame that waits for the GPU.
-    slowness = max(_reference_ratio(before, after, percent), 1)
+    slowness = max(_reference_ratio(before, after, 50, percent), 1)
     new_best /= slowness
     old, new, old_least, new_least = (
         float(np.percentile(times, percent)) for times in (old_times, new_times, old_best, new_best)
@@ -98,6 +99,8 @@ def _judge_time(gate: str, before: Sequence[FrameRecord], after: Sequence[FrameR
     old_cpu, new_cpu = _cpu_per_frame(before), _cpu_per_frame(after)
     if gate == "median" and new - old > allowed and 0 < old_cpu * (1 + tolerance) * _CONTENTION < new_cpu / slowness:
         return GateResult(gate, FAILED, f"{change}, and CPU time from {describe_change(old_cpu, new_cpu)}")
+    if gate == "median" and new - old > allowed and (growth := _growth_of_fastest(before, after)) > allowed:
+        return GateResult(gate, FAILED, f"{change}, and even the fastest frames take {growth:.3f} ms longer")
     if new - old <= allowed:
         doubt = "the machine was busy when the baseline was saved, which may hide a slowdown"
     elif math.isinf(noise):
@@ -107,6 +110,21 @@ def _judge_time(gate: str, before: Sequence[FrameRecord], after: Sequence[FrameR
     else:
         doubt = f"that is within the noise of {noise_of(old_times, new_times):.3f} ms"
     return GateResult(gate, INCONCLUSIVE, f"{change}, but {doubt}")
+
+
+def _growth_of_fastest(before: Sequence[FrameRecord], after: Sequence[FrameRecord]) -> float:
+    """Return how much longer the fastest frames take, or 0 if chance may explain it or the runs are too short.
+
+    Other guests of a virtual machine slow it in bursts that its clocks do not show, and that move the median from run
+    to run. They only ever add time, so a cost in every frame is clearest in the fastest ones.
+    """
+    if min(len(_references(run)) for run in (before, after)) < _FEWEST_BLOCKS:
+        return 0.0
+    old_times = [frame.frame_ms for frame in before]
+    new_times = _undelayed(after, "median") / max(_reference_ratio(before, after, _FASTEST, _FASTEST), 1)
+    old, old_upper = np.percentile(old_times, (_FASTEST, _FASTEST + _rank_error(_FASTEST, len(before))))
+    new_lower, new = np.percentile(new_times, (max(_FASTEST - _rank_error(_FASTEST, len(after)), 0), _FASTEST))
+    return float(new - old) if new_lower > old_upper else 0.0
 
 
 def _blocks(frames: Sequence[FrameRecord]) -> Iterator[tuple[slice, dict[str, float]]]:
@@ -144,10 +162,16 @@ def _without_peaks(times: Array, delay: float) -> Array:
     return lowered
 
 
-def _reference_ratio(before: Sequence[FrameRecord], after: Sequence[FrameRecord], percent: int) -> float:
+def _references(frames: Sequence[FrameRecord]) -> list[float]:
+    return [ms for _, machine in _blocks(frames) if (ms := machine.get("reference_ms"))]
+
+
+def _reference_ratio(
+    before: Sequence[FrameRecord], after: Sequence[FrameRecord], old_percent: int, new_percent: int
+) -> float:
     """Return how many times longer the reference workload took than in the baseline, or 1 if either lacks it."""
-    old, new = ([ms for _, machine in _blocks(run) if (ms := machine.get("reference_ms"))] for run in (before, after))
-    return float(np.percentile(new, percent) / np.median(old)) if old and new else 1.0
+    old, new = _references(before), _references(after)
+    return float(np.percentile(new, new_percent) / np.percentile(old, old_percent)) if old and new else 1.0
 
 
 def median_noise(before: Sequence[float], after: Sequence[float]) -> float:
@@ -167,11 +191,16 @@ def _margin_of_error(times: Sequence[float]) -> float:
     return _T[count] * float(np.std(medians, ddof=1)) / math.sqrt(count)
 
 
+def _rank_error(percent: int, count: int) -> float:
+    """Return by how many percentage points a percentile of `count` times may be off. The error is binomial."""
+    return _Z * math.sqrt(percent * (100 - percent) / count)
+
+
 def _p95_noise(before: Sequence[float], after: Sequence[float]) -> float:
-    """Return the growth at which the two percentiles' confidence intervals part. A rank's error is binomial."""
+    """Return the growth at which the two percentiles' confidence intervals part."""
     if min(len(before), len(after)) < min(_T):
         return math.inf
-    up, down = (_Z * math.sqrt(95 * 5 / len(times)) for times in (before, after))
+    up, down = (_rank_error(95, len(times)) for times in (before, after))
     lower, upper, old, old_upper = np.percentile(before, (25, 75, 95, min(95 + up, 100))).tolist()
     # The tail of a short baseline reaches beyond its worst frame.
     old_upper += (upper - lower) * 30 / len(before)
