@@ -24,6 +24,21 @@ class Backend(Protocol):
     input: Input
     frame_seconds: float
     """How long the last frame took."""
+    has_sound: bool
+    clipboard: str
+
+    @property
+    def scale(self) -> float:
+        """How many of the image's pixels make one logical pixel: 2 on many HiDPI screens."""
+
+    @property
+    def is_stale(self) -> bool:
+        """True if a frame must be drawn even though the app has not changed."""
+
+    @property
+    def is_open(self) -> bool: ...
+
+    def set_title(self, title: str) -> None: ...
 
     @property
     def size(self) -> tuple[int, int]: ...
@@ -50,6 +65,8 @@ class Backend(Protocol):
 
 
 class WindowBackend:
+    has_sound = True
+
     def __init__(self, window: Window) -> None:
         self._window = window
         self.window: Window | None = window
@@ -62,6 +79,29 @@ class WindowBackend:
     @property
     def size(self) -> tuple[int, int]:
         return self._window.size
+
+    @property
+    def scale(self) -> float:
+        return self._window.scale
+
+    @property
+    def is_stale(self) -> bool:
+        return self._window._native.is_stale
+
+    @property
+    def is_open(self) -> bool:
+        return self._window.is_open
+
+    @property
+    def clipboard(self) -> str:
+        return self._window._native.clipboard
+
+    @clipboard.setter
+    def clipboard(self, text: str) -> None:
+        self._window._native.clipboard = text
+
+    def set_title(self, title: str) -> None:
+        self._window.title = title
 
     @property
     def device(self) -> DeviceInfo:
@@ -92,6 +132,8 @@ class WindowBackend:
 
 
 class OffscreenBackend:
+    scale, is_stale, is_open, has_sound, clipboard = 1.0, True, True, False, ""
+
     def __init__(
         self, size: tuple[int, int], samples: int, transparency: str, device: Choice, dt: float, script: Script | None
     ) -> None:
@@ -105,6 +147,9 @@ class OffscreenBackend:
     @property
     def device(self) -> DeviceInfo:
         return self._renderer.device
+
+    def set_title(self, title: str) -> None:
+        """A simulation has no title bar."""
 
     def use_device(self, device: DeviceInfo) -> None:
         old, self._renderer = self._renderer, self._open(*self.size, device=device)

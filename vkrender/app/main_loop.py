@@ -63,7 +63,7 @@ class MainLoop:
     """A context manager that sets the app up. On exit it undoes each completed step, even after an exception."""
 
     def __init__(self, app: AppHooks, backend: Backend, may_choose_device: bool) -> None:
-        self._app, self._backend, self._may_choose_device = app, backend, may_choose_device
+        self._app, self.backend, self._may_choose_device = app, backend, may_choose_device
         self.hud, self._effects = Hud(), EffectReloader()
         self.is_running = True
         self._has_device_objects = self._shows_help = self._has_quit_in_resize = False
@@ -71,7 +71,7 @@ class MainLoop:
         self._losses = self._frames_since_loss = 0
 
     def __enter__(self) -> MainLoop:
-        app, backend = self._app, self._backend
+        app, backend = self._app, self.backend
         if not app.accept_device(backend.device):
             self._find_accepted_device()
         app._loop = self
@@ -79,7 +79,7 @@ class MainLoop:
         with ExitStack() as undo:
             instrumentation.loops[id(self)] = threading.get_ident()
             undo.callback(instrumentation.loops.pop, id(self))
-            self._audio = Audio(output=backend.window is not None)
+            self._audio = Audio(output=backend.has_sound)
             undo.callback(self._audio.close)
             app.setup()
             undo.callback(app.cleanup)
@@ -95,13 +95,13 @@ class MainLoop:
 
     def frames(self, count: int | None) -> Iterator[None]:
         """Yield after each frame that is drawn. Without a `count`, an app with nothing new to show waits."""
-        backend = self._backend
+        backend = self.backend
         drawn, is_idle = 0, False
         while self.is_running and drawn != count:
             dt = backend.advance(is_idle, self._run_frame_in_resize)
             if self._has_quit_in_resize:
                 return
-            if backend.input.pressed("escape") or (backend.window is not None and not backend.window.is_open):
+            if backend.input.pressed("escape") or not backend.is_open:
                 return
             is_idle = not self._run_frame(dt, may_idle=count is None)
             if not is_idle:
@@ -139,7 +139,7 @@ class MainLoop:
 
     def _update(self, dt: float) -> bool:
         """Update the app and the HUD. Return True if there is something new to draw."""
-        app, backend, window = self._app, self._backend, self._backend.window
+        app, backend = self._app, self.backend
         self._handle_shortcuts()
         app.size = backend.size
         app.time += dt
@@ -149,14 +149,14 @@ class MainLoop:
         is_hud_new = self.hud.compose(
             backend.input._now,
             backend.size,
-            1.0 if window is None else window.scale,
+            backend.scale,
             backend.device.name if app.show_hud else None,
             self._help_lines() if self._shows_help else (),
         )
-        return has_reloaded or is_hud_new or window is None or window._native.is_stale or not app._is_unchanged()
+        return has_reloaded or is_hud_new or backend.is_stale or not app._is_unchanged()
 
     def _handle_shortcuts(self) -> None:
-        input, window = self._backend.input, self._backend.window
+        input, window = self.backend.input, self.backend.window
         self._shows_help ^= input.pressed("f1")
         if input.pressed("f2"):
             self._next_device()
@@ -188,12 +188,12 @@ class MainLoop:
         self.hud.show(scene.overlay)
         if instrumentation.listener:
             instrumentation.listener.app_draws()
-        return self._backend.show(scene, camera)
+        return self.backend.show(scene, camera)
 
     def capture(self, scene: Scene, camera: Cameras) -> Frame:
         """Return a frame that is drawn offscreen, without the HUD."""
         self.hud.hide()
-        return self._backend.capture(scene, camera)
+        return self.backend.capture(scene, camera)
 
     def _recover(self, error: DeviceLostError) -> DeviceLostError | None:
         """Reopen the device and draw. Return the error if the device is lost again."""
@@ -203,7 +203,7 @@ class MainLoop:
             raise error
         try:
             self._release()
-            self._backend.use_device(self._backend.device)
+            self.backend.use_device(self.backend.device)
             self._create()
             self._render()
         except DeviceLostError as again:
@@ -211,7 +211,7 @@ class MainLoop:
         return None
 
     def _create(self) -> None:
-        self._app.device = self._backend.device
+        self._app.device = self.backend.device
         self._app.create_device_objects()
         self._has_device_objects = True
 
@@ -221,7 +221,7 @@ class MainLoop:
             self._app.release_device_objects()
 
     def _accepted_others(self) -> list[DeviceInfo]:
-        others = (info for info in self._backend.devices() if info != self._backend.device and info.is_supported)
+        others = (info for info in self.backend.devices() if info != self.backend.device and info.is_supported)
         return [info for info in others if self._app.accept_device(info)]
 
     def _use_first(self, candidates: list[DeviceInfo]) -> bool:
@@ -231,7 +231,7 @@ class MainLoop:
         """
         for info in candidates:
             try:
-                self._backend.use_device(info)
+                self.backend.use_device(info)
             except ValidationError:
                 raise
             except DeviceError:
@@ -244,14 +244,14 @@ class MainLoop:
         best_first = [others.pop(others.index(choose(others, ""))) for _ in range(len(others))]
         if not self._use_first(best_first):
             rest = ", and there is no other device that it can use" * self._may_choose_device
-            raise DeviceError(f"{type(self._app).__name__}.accept_device refused {self._backend.device.name}{rest}")
+            raise DeviceError(f"{type(self._app).__name__}.accept_device refused {self.backend.device.name}{rest}")
 
     def _next_device(self) -> None:
         """Switch to the next device. If there is no other, reopen this one, which still exercises the hooks."""
-        current = self._backend.device
+        current = self.backend.device
         others = sorted(self._accepted_others(), key=lambda info: (info.index < current.index, info.index))
         self._release()
         if not self._use_first(others):
-            self._backend.use_device(current)
+            self.backend.use_device(current)
         self._create()
-        self.hud.notify(f"Drawing on {self._backend.device.name}")
+        self.hud.notify(f"Drawing on {self.backend.device.name}")

@@ -128,6 +128,15 @@ class NativeWindow:
     def set_title(self, title: str) -> None:
         self._glfw.set_window_title(self._handle, _encodable(title))
 
+    @property
+    def clipboard(self) -> str:
+        text: bytes = self._glfw.get_clipboard_string(self._handle) or b""
+        return text.decode(errors="replace")
+
+    @clipboard.setter
+    def clipboard(self, text: str) -> None:
+        self._glfw.set_clipboard_string(self._handle, _encodable(text))
+
     def resize(self, width: int, height: int) -> None:
         self._glfw.set_window_size(self._handle, *(max(round(side / self._ratio), 1) for side in (width, height)))
         self._measure()
