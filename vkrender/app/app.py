@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from typing import Any
 
 from vkrender.app.backends import OffscreenBackend, Script, WindowBackend
 from vkrender.app.input import Input
@@ -72,6 +73,9 @@ class App:
     def create_device_objects(self) -> None:
         """Hook: make what depends on `self.device`. Called after `setup`, and after the device is lost or changed."""
 
+    def gui(self, imgui: Any) -> None:
+        """Hook: make this frame's Dear ImGui calls on `imgui`, which is `slimgui.imgui`. Called before `update`."""
+
     def update(self, dt: float) -> None:
         """Hook: read `self.input`, and move the scene on by `dt` seconds."""
 
@@ -88,6 +92,14 @@ class App:
     def _is_unchanged(self) -> bool:
         """Return True if the last update changed nothing visible, so that the frame need not be drawn."""
         return False
+
+    def _shows_gui(self) -> bool:
+        """Return True if `gui` is to be called in this frame. If not, Dear ImGui is neither loaded nor drawn."""
+        if type(self).gui is App.gui:
+            return False
+        from vkrender.app.gui import is_hook
+
+        return is_hook(self.gui)
 
     def _check_files(self) -> None:
         """Reload changed files. This is called a few times a second."""
