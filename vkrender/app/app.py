@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from typing import TYPE_CHECKING
 from typing import Any
 
 from vkrender.app.backends import OffscreenBackend, Script, WindowBackend
@@ -18,6 +19,9 @@ from vkrender.scene.cameras import PerspectiveCamera
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.studio.output_paths import check_image
+
+if TYPE_CHECKING:
+    from vkrender.scene.hit import Hit
 
 _count = checks.integer(1)
 
@@ -111,6 +115,13 @@ class App:
         if self._exposure is not None:
             scene.exposure = self._exposure
         return self._loop.draw(scene, camera)
+
+    def pick(self, x: float, y: float) -> Hit | None:
+        """Return what is drawn at a pixel, such as `input.mouse`, or None. It uses the scene and camera last drawn."""
+        if self._loop is None:
+            raise ValueError("pick is for use in hooks such as update, while the app runs")
+        scene, camera = self._loop._drawn or (self.scene, self.camera)
+        return self._loop.backend.pick(scene, camera, x, y)
 
     def quit(self) -> None:
         """End the run after this frame."""

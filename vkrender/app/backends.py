@@ -3,7 +3,7 @@
 import functools
 import time
 from collections.abc import Callable
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from vkrender.app.input import Input
 from vkrender.app.window import Window
@@ -12,6 +12,9 @@ from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.renderer import Renderer
 from vkrender.rendering.view import Cameras
 from vkrender.scene.scene import Scene
+
+if TYPE_CHECKING:
+    from vkrender.scene.hit import Hit
 
 Script = Callable[[Input, int], object]
 
@@ -63,6 +66,8 @@ class Backend(Protocol):
     def capture(self, scene: Scene, camera: Cameras) -> Frame:
         """Draw a frame that is not shown."""
 
+    def pick(self, scene: Scene, camera: Cameras, x: float, y: float) -> Hit | None: ...
+
 
 class WindowBackend:
     has_sound = True
@@ -106,6 +111,9 @@ class WindowBackend:
     @property
     def device(self) -> DeviceInfo:
         return self._window.device
+
+    def pick(self, scene: Scene, camera: Cameras, x: float, y: float) -> Hit | None:
+        return self._window.pick(scene, camera, x, y)
 
     def advance(self, is_idle: bool, run_frame: Callable[[float], object]) -> float:
         def on_resize() -> None:
@@ -171,6 +179,9 @@ class OffscreenBackend:
 
     def capture(self, scene: Scene, camera: Cameras) -> Frame:
         return self._renderer.render(scene, camera)
+
+    def pick(self, scene: Scene, camera: Cameras, x: float, y: float) -> Hit | None:
+        return self._renderer.pick(scene, camera, x, y)
 
     def close(self) -> None:
         self._renderer.close()
