@@ -78,7 +78,7 @@ class Viewer(App):
             "tab": self._switch_controls,
             "v": self._next_camera,
             "l": lambda: self._toggle("wireframe"),
-            "n": lambda: self._toggle("normals"),
+            "n": self._toggle_normals,
             "g": self._toggle_grid,
             "u": self._toggle_up,
             "space": lambda: self._playback.toggle(self._preview),
@@ -188,6 +188,10 @@ class Viewer(App):
 
     def _toggle(self, option: str) -> None:
         self._style = self._style._replace(**{option: not getattr(self._style, option)})
+        self._apply_style(self._style)
+
+    def _toggle_normals(self) -> None:
+        self._style = self._style._replace(view="shaded" if self._style.view == "normals" else "normals")
         self._apply_style(self._style)
 
     def _toggle_grid(self) -> str | None:
