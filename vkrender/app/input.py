@@ -1,19 +1,27 @@
 """The state of the keyboard, mouse and gamepads in one frame."""
 
 import math
-from collections.abc import Iterator
+import time
+import unicodedata
+from collections.abc import Iterator, Set
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, Literal
 
 from vkrender.app.key_names import KEYS_BY_NAME, MOUSE_BUTTONS, STICKS
 from vkrender.common import checks
 from vkrender.common.files import PathLike
 
 Point = tuple[float, float]
+Event = tuple[Literal["press", "release", "move", "leave", "scroll", "text"], Any]
 
 _DOUBLE_CLICK_SECONDS, _DOUBLE_CLICK_PIXELS = 0.4, 6
-_PER_FRAME_STATE = ("_pressed", "_released", "_drags", "mouse_delta", "wheel", "double_clicked", "dropped")
+_PER_FRAME_STATE = (
+    *("_events", "_pressed", "_released", "_drags"),
+    *("mouse_delta", "wheel", "double_clicked", "dropped", "text"),
+)
+_side = checks.integer(1)
 _stick = checks.one_of(*STICKS)
 _mouse_button = checks.one_of(*MOUSE_BUTTONS)
 _tilt = checks.number(-1, 1)
@@ -38,9 +46,14 @@ class Input:
     Keys and buttons have names such as "w", "left", "space", "f5", "shift", "mouse_left" and "gamepad_a". A key is
     named by its position on a US keyboard. `mouse_delta` is this frame's movement in pixels, and `double_clicked` is
     True after a double click of the left button. `joysticks` has each controller as a `Joystick`.
+
+    To feed one yourself, give it the image's `size` in pixels, and call `end_frame` after each frame.
     """
 
-    def __init__(self) -> None:
+    _captured: Set[str] = frozenset()
+    """The keys and buttons that went down in a panel. The app does not see them, nor their release."""
+
+    def __init__(self, size: tuple[int, int] = (1, 1)) -> None:
         self.mouse: Point = (0.0, 0.0)
         """The pointer's position, in pixels from the image's top left."""
         self.joysticks: tuple[Joystick, ...] = ()
@@ -48,11 +61,31 @@ class Input:
         self._sticks = dict.fromkeys(STICKS, 0.0)
         self._has_mouse = False
         self._last_click: tuple[float, Point] = (-math.inf, self.mouse)
-        self._begin(0.0, (1, 1))
+        self.size = size
+        self._begin(time.perf_counter(), self._size)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_events": [], "text": ""} | state)  # Older pickles lack these.
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The image's width and height in pixels, by which the camera controls scale a drag."""
+        return self._size
+
+    @size.setter
+    def size(self, value: tuple[int, int]) -> None:
+        checks.floats(value, "size", 2)
+        self._size = _side(value[0], "the width"), _side(value[1], "the height")
+
+    def end_frame(self) -> None:
+        """Forget this frame's presses, movement and text. Keys stay held. Windows and apps do this themselves."""
+        self._begin(time.perf_counter(), self._size)
 
     def _begin(self, now: float, size: tuple[int, int]) -> None:
         """Start a new frame whose image has this `size`."""
         self._now, self._size = now, size
+        self._events: list[Event] = []
+        """This frame's events in order, which panels need: a click and the move after it must not change places."""
         self._pressed: set[str] = set()
         self._released: set[str] = set()
         self._drags: dict[str, Point] = {}
@@ -62,6 +95,8 @@ class Input:
         self.double_clicked = False
         self.dropped: tuple[Path, ...] = ()
         """The files dropped on the window in this frame."""
+        self.text = ""
+        """The characters typed in this frame, as the keyboard's layout gives them, with automatic repeats."""
 
     @contextmanager
     def _without_events(self, now: float) -> Iterator[None]:
@@ -104,8 +139,9 @@ class Input:
     def press(self, name: str) -> None:
         """Press a key or button, and hold it until `release`."""
         name = _keys_named(name)[0]
-        if name in self._down:
+        if name in self._down or name in self._captured:
             return
+        self._events.append(("press", name))
         self._down.add(name)
         self._pressed.add(name)
         if name == "mouse_left":
@@ -117,7 +153,10 @@ class Input:
 
     def release(self, name: str) -> None:
         """Release a key or button. This does nothing if it is not down."""
-        lifted = self._down.intersection(_keys_named(name))
+        keys = _keys_named(name)
+        self._events += [("release", key) for key in keys if key in self._down or key in self._captured]
+        self._captured -= set(keys)
+        lifted = self._down.intersection(keys)
         self._down -= lifted
         self._released |= lifted
 
@@ -136,10 +175,26 @@ class Input:
                 so_far = self.drag(button)
                 self._drags[button] = so_far[0] + dx, so_far[1] + dy
         self.mouse, self._has_mouse = (x, y), True
+        if self._events and self._events[-1][0] == "move":
+            self._events.pop()
+        self._events.append(("move", self.mouse))
+
+    def _leave(self) -> None:
+        """Note that the pointer has left the image, so that no widget stays highlighted."""
+        self._events.append(("leave", None))
 
     def scroll(self, notches: float) -> None:
         """Turn the wheel. Away from the user is positive."""
-        self.wheel += checks.real(notches, "notches")
+        notches = checks.real(notches, "notches")
+        self.wheel += notches
+        self._events.append(("scroll", notches))
+
+    def type(self, text: str) -> None:
+        """Type characters. This presses no key, and leaves out control characters: for Enter, use `tap`."""
+        text = checks.instance_of(str)(text, "text")
+        if text := "".join(each for each in text if unicodedata.category(each) not in ("Cc", "Cs")):
+            self.text += text
+            self._events.append(("text", text))
 
     def tilt(self, stick: str, value: float) -> None:
         """Hold a gamepad's stick or trigger at `value`."""
@@ -148,6 +203,15 @@ class Input:
     def drop(self, *paths: PathLike) -> None:
         """Act as if these files were dropped on the window."""
         self.dropped += tuple(map(Path, paths))
+
+    def _capture(self, names: Set[str]) -> None:
+        """Hide these keys and buttons, which went down in this frame, until they have come up."""
+        self._captured |= self._down & names
+        self._down -= names
+        self._pressed -= names
+        self._released -= names
+        self._drags = {button: drag for button, drag in self._drags.items() if button not in names}
+        self.double_clicked &= "mouse_left" not in names
 
 
 def _keys_named(name: str) -> tuple[str, ...]:
