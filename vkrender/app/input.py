@@ -62,7 +62,7 @@ class Input:
         self._has_mouse = False
         self._last_click: tuple[float, Point] = (-math.inf, self.mouse)
         self.size = size
-        self._begin(time.perf_counter(), self._size)
+        self._begin(0.0, self._size)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"_events": [], "text": ""} | state)  # Older pickles lack these.
