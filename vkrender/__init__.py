@@ -11,7 +11,7 @@ from vkrender.formats import load
 from vkrender.gpu.adapters import DeviceInfo, devices
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.renderer import Renderer
-from vkrender.rendering.view import Viewport, project
+from vkrender.rendering.view import Viewport, project, ray
 from vkrender.scene.animation import Clip, Track
 from vkrender.scene.backgrounds import Fog, Skybox
 from vkrender.scene.cameras import Camera, OrthographicCamera, PerspectiveCamera, PinholeCamera
@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from vkrender.profiling.profiler import Profiler
     from vkrender.profiling.report import Profile
     from vkrender.profiling.zones import zone
+    from vkrender.scene.hit import Hit
     from vkrender.spatial import geometry
 
 __version__ = "0.1.0"
@@ -67,6 +68,7 @@ __all__ = [
     "FlyControls",
     "Fog",
     "Frame",
+    "Hit",
     "Input",
     "Joystick",
     "Light",
@@ -115,6 +117,7 @@ __all__ = [
     "pose_to_opencv",
     "project",
     "quaternion",
+    "ray",
     "render",
     "shapes",
     "view",
@@ -126,6 +129,7 @@ _LATE = {
     "App": "vkrender.app.app",
     "Dataset": "vkrender.dataset.reader",
     "FlyControls": "vkrender.app.controls",
+    "Hit": "vkrender.scene.hit",
     "Input": "vkrender.app.input",
     "Joystick": "vkrender.app.input",
     "Mixer": "vkrender.app.audio",

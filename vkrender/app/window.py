@@ -17,10 +17,12 @@ from vkrender.gpu.instance import ValidationError
 from vkrender.rendering.encoder import FrameEncoder
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.passes.base import PassSettings
+from vkrender.rendering.picking import PickRequest
 from vkrender.rendering.renderer import as_samples, as_transparency
 from vkrender.rendering.request import RenderRequest
 from vkrender.rendering.targets import Offscreen, Onscreen
 from vkrender.rendering.view import Cameras, Viewport
+from vkrender.scene.hit import Hit
 from vkrender.scene.scene import Scene
 
 _MINIMIZED_WAIT = 0.05  # Nothing else would slow down a loop that has nothing to present.
@@ -207,6 +209,14 @@ class Window:
         """Bring `input` and `size` up to date without drawing. Wait up to `timeout` seconds for something to happen."""
         native = self._live_native
         native.poll(max(checks.non_negative(timeout, "timeout"), _MINIMIZED_WAIT * native.is_minimized))
+
+    def pick(self, scene: Scene, camera: Cameras, x: float, y: float, *, radius: float = 0) -> Hit | None:
+        """Return what `draw` would show at a pixel, or None. The arguments are those of `Renderer.pick`."""
+        self._check_drawable()
+        if (request := PickRequest.of(scene, camera, self.size, x, y, radius)) is None:
+            return None
+        with self._encoder.recovering(self._target, is_frame=False):
+            return self._encoder.pick(request)
 
     def screenshot(self) -> Frame:
         """Draw the scene and camera of the last `draw` again, and return them as a `Frame` of the window's size."""

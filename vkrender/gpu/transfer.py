@@ -7,8 +7,9 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.gpu import barriers
 from vkrender.gpu.api import vk
+from vkrender.gpu.attachments import Rectangle
 from vkrender.gpu.buffers import Buffer, BufferRange
-from vkrender.gpu.commands import CommandBuffer
+from vkrender.gpu.commands import CommandBuffer, Commands
 from vkrender.gpu.images import Image
 from vkrender.gpu.queue import Queue
 from vkrender.images.areas import Area
@@ -81,4 +82,12 @@ def download_image(commands: CommandBuffer, image: Image, target: Buffer, offset
         region = image.cache["download"] = vk.ffi.new("VkBufferImageCopy*", whole)
     region.bufferOffset = offset
     vk.CmdCopyImageToBuffer(commands.handle, image.handle, layout, target.handle, 1, region)
+    commands.barrier(("copies",), ("host", "copies"))
+
+
+def download_area(commands: Commands, image: Image, area: Rectangle, target: Buffer, offset: int) -> None:
+    """Copy a rectangle of the top level, as `download_image` copies all of it."""
+    image.transition(commands, "copy source")
+    region = vk.ffi.new("VkBufferImageCopy*", (offset, 0, 0, image.subresource(0), (*area[:2], 0), (*area[2:], 1)))
+    vk.CmdCopyImageToBuffer(commands.handle, image.handle, barriers.layout("copy source"), target.handle, 1, region)
     commands.barrier(("copies",), ("host", "copies"))

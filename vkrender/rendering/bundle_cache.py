@@ -1,7 +1,8 @@
 """Reuses the commands of a frame for as long as only what they read from buffers changes."""
 
 import functools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from vkrender.gpu.bundles import RenderBundle
@@ -44,6 +45,14 @@ class BundleCache:
             entry.bundle.run(commands)
         self._version = device.version
         return entry.draw_calls
+
+    @contextmanager
+    def unaffected(self) -> Iterator[None]:
+        """Enclose work that creates and destroys only objects that no bundle refers to."""
+        was_current = self._gpu.device.version == self._version
+        yield
+        if was_current:
+            self._version = self._gpu.device.version
 
     def clear(self) -> None:
         while self._entries:

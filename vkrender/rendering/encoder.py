@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import TYPE_CHECKING
 
 from vkrender.common import heap
 from vkrender.common.errors import DeviceLostError
@@ -24,6 +25,10 @@ from vkrender.rendering.targets import Offscreen, Outputs, Target
 from vkrender.rendering.view import View
 from vkrender.rendering.visibility.frustum_culling import cull
 from vkrender.rendering.visibility.visible_set import CulledView, Visibility
+
+if TYPE_CHECKING:
+    from vkrender.rendering.picking import Picker, PickRequest
+    from vkrender.scene.hit import Hit
 
 _MANY_DRAWS = 100
 
@@ -46,10 +51,11 @@ class FrameEncoder:
         self._occlusion = OcclusionCulling(self._bindings, self._visibility) if culls_occluded else None
         self._bundles = BundleCache(self._gpu)
         self._attachments: AttachmentPool | None = None
+        self._picker: Picker | None = None
 
     @contextmanager
-    def recovering(self, target: Target) -> Iterator[None]:
-        """Enclose work on the device. `target` is the one that lasts between frames.
+    def recovering(self, target: Target, is_frame: bool = True) -> Iterator[None]:
+        """Enclose work on the device. `target` is the one that lasts between frames. Only frames age the pools.
 
         Work that is interrupted, for any reason, leaves our record of layouts, tables, shadow maps and queries ahead of
         the device. The next block therefore trusts none of it, and starts again from the scenes and the pipelines.
@@ -63,8 +69,9 @@ class FrameEncoder:
                 self._create_resources()
             self._was_interrupted = True
             yield
-            self._gpu.queue.staging_pool.end_frame()
-            self._visibility.end_frame()
+            if is_frame:
+                self._gpu.queue.staging_pool.end_frame()
+                self._visibility.end_frame()
         except DeviceLostError as error:
             self._gpu.mark_lost(error)
             raise
@@ -83,6 +90,20 @@ class FrameEncoder:
             stats.uploaded_bytes += earlier.uploaded_bytes
             stats.pipelines_compiled += earlier.pipelines_compiled
         return Frame(arrays, stats, [view for image in request.images for view in image.views], self._gpu.device.info)
+
+    def pick(self, request: PickRequest) -> Hit | None:
+        """Draw a few pixels and wait for them."""
+        from vkrender.rendering.picking import Picker
+
+        graph, pipelines = self._scenes.sync(request.scene, None).graph, self._bindings.pipelines
+        compiled = pipelines.compiled
+        self._gpu.queue.wait()  # This may destroy objects that bundles refer to, so it must not happen in the block.
+        with self._bundles.unaffected():
+            self._picker = self._picker or Picker(self._bindings)
+            draw_list = self._picker.record(request, graph)
+        pipelines.compiled = compiled  # The next frame's statistics count only its own.
+        self._gpu.queue.finish()
+        return self._picker.read(request, draw_list)
 
     def submit(self, request: RenderRequest) -> Stats:
         """Record and submit each image of a request, without waiting for the last."""

@@ -25,6 +25,7 @@ from vkrender.scene.scene import Scene
 
 if TYPE_CHECKING:
     from vkrender.rendering.explanation import Explanation
+    from vkrender.scene.hit import Hit
 
 _side = checks.integer(1)
 
@@ -109,6 +110,19 @@ class Renderer:
             if listener := instrumentation.listener:
                 listener.begin_frame(self._gpu, scene, self._target.size, self._samples, in_window=False)
             return self._capture(RenderRequest.batch(scene, camera, poses, self._target, outputs))
+
+    def pick(self, scene: Scene, camera: Cameras, x: float, y: float, *, radius: float = 0) -> Hit | None:
+        """Return what `render` would draw at the pixel nearest to (`x`, `y`), in `project`'s coordinates, or None.
+
+        If nothing is drawn there, the closest drawn pixel within `radius` pixels is taken. That is at most 31.
+        """
+        from vkrender.rendering.picking import PickRequest
+
+        with self._frame_lock():
+            if (request := PickRequest.of(scene, camera, self._target.size, x, y, radius)) is None:
+                return None
+            with self._encoder.recovering(self._target, is_frame=False):
+                return self._encoder.pick(request)
 
     def explain(self, scene: Scene, camera: Cameras, outputs: Sequence[str] = COLOR_ALONE) -> Explanation:
         """Draw a frame, and return its draw calls in order. Print the result to see a table.

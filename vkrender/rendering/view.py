@@ -83,6 +83,16 @@ class View:
         view.near, view.far = 0.0, 1.0
         return view
 
+    def cropped(self, area: Rectangle) -> View:
+        """Return the view of a smaller rectangle of the same image."""
+        (left, right, bottom, top), (x, y, width, height) = self.window, self.area
+        across, down = (right - left) / width, (top - bottom) / height
+        left, top = left + across * (area[0] - x), top - down * (area[1] - y)
+        window = left, left + across * area[2], top - down * area[3], top
+        view = View(area, self.position, self.basis, window, self.is_perspective)
+        view.near, view.far = self.near, self.far
+        return view
+
     def width_at(self, depth: Any) -> Any:
         """Return the longer side of what is seen at a depth, in metres."""
         left, right, bottom, top = self.window
@@ -214,6 +224,15 @@ def views_of(cameras: Cameras, width: int, height: int) -> list[View]:
     return views
 
 
+def view_at(views: Sequence[View], x: float, y: float) -> View | None:
+    """Return the view that shows a point, given in `project`'s coordinates. Later views cover earlier ones."""
+    for view in reversed(views):
+        left, top, width, height = view.area
+        if left <= x + 0.5 < left + width and top <= y + 0.5 < top + height:
+            return view
+    return None
+
+
 def project(points: ArrayLike, camera: Node, width: int, height: int) -> Array:
     """Return pixel x, pixel y and depth of (..., 3) world points, as the node `camera` sees them at this image size.
 
@@ -228,6 +247,20 @@ def project(points: ArrayLike, camera: Node, width: int, height: int) -> Array:
     view = View.of(camera, (0, 0, _side(width, "width"), _side(height, "height")))
     pixels: Array = view.project(world) - (0.5, 0.5, 0)
     return pixels
+
+
+def ray(x: float, y: float, camera: Cameras, width: int, height: int) -> tuple[Array, Array]:
+    """Return the origin and the unit direction of the ray through a point of the image: the inverse of `project`.
+
+    The origin is the eye, or for an orthographic camera a point level with it. `camera` is a node, a `Viewport`, or a
+    list of viewports, of which one must show the point.
+    """
+    x, y = checks.real(x, "x"), checks.real(y, "y")
+    views = views_of(camera, _side(width, "width"), _side(height, "height"))
+    if (view := views[0] if len(views) == 1 else view_at(views, x, y)) is None:
+        raise ValueError(f"none of the viewports shows ({x:g}, {y:g})")
+    origin, step = view.ray(x + 0.5 - view.area[0], y + 0.5 - view.area[1])
+    return origin, step / math.hypot(*step)
 
 
 def _lens(camera: Node) -> Camera:

@@ -79,16 +79,19 @@ class ShaderVariants:
             self._variants[name] = self._link(shader(name))
         return self._variants[name]
 
-    def prepass(self, outputs: tuple[str, ...]) -> Program:
-        if outputs not in self._variants:
+    def prepass(self, outputs: tuple[str, ...], wrapper: str | None = None) -> Program:
+        """`wrapper` names a vertex shader to run the material's own from."""
+        if (outputs, wrapper) not in self._variants:
             key = self._key
             if "vId" not in (item.name for item in reflect(key.program.vertex).outputs.values()):
                 raise ValueError('depth, normals and ids need every effect\'s vertex shader to use "vertex.glsl"')
             name = "prepass.frag" if key.alpha_mode == "opaque" or key.is_effect else "prepass_alpha_test.frag"
             unwanted = frozenset(variable for output, variable in PREPASS_OUTPUTS.items() if output not in outputs)
-            program = self._link(shader(name), unwanted)
-            self._variants[outputs] = program._replace(fragment=with_consecutive_outputs(program.fragment))
-        return self._variants[outputs]
+            program = self._link(
+                shader(name), unwanted, wrapped(key.program.vertex, shader(wrapper)) if wrapper else None
+            )
+            self._variants[outputs, wrapper] = program._replace(fragment=with_consecutive_outputs(program.fragment))
+        return self._variants[outputs, wrapper]
 
     def _link(
         self, fragment: bytes, unwanted_outputs: frozenset[str] = frozenset(), vertex: bytes | None = None
