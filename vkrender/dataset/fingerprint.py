@@ -12,11 +12,14 @@ from types import CodeType, FunctionType
 import numpy as np
 
 from vkrender.common import legacy
+from vkrender.common.checks import Array
 from vkrender.images.image_data import ImageData
 from vkrender.scene.editable import Editable, defaults
 from vkrender.scene.graph import Graph
+from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import Model
 from vkrender.scene.node import Node
+from vkrender.scene.renderables import NO_RENDERABLE, Renderable
 from vkrender.scene.textures import Texture
 
 _PLAIN = (type(None), numbers.Number, str, bytes, PurePath, range, np.generic)
@@ -67,12 +70,30 @@ def _parts(item: object) -> list[object]:
         return [item.name, item._graph]
     if isinstance(item, Graph):
         rows = item.all_rows()
-        columns = [getattr(item, name)[rows] for name in _COLUMNS]
+        slots, renderable = _without_renamed_copies(item)
+        columns = [(renderable if name == "renderable" else getattr(item, name))[rows] for name in _COLUMNS]
         tables = [sorted(getattr(item, name).items()) for name in _TABLES]
-        return [rows, item.transforms.matrices(rows), item.renderables.slots, *columns, *tables]
+        return [rows, item.transforms.matrices(rows), slots, *columns, *tables]
     if type(item).__module__.partition(".")[0] == "vkrender":
         return _attributes(item)
     return []
+
+
+def _without_renamed_copies(graph: Graph) -> tuple[list[Renderable | None], Array]:
+    """Return the renderables, and each row's index among them, with meshes that differ only in name made one.
+
+    glTF's meshes may share their data, and the first release, which kept no names, read those as one mesh.
+    """
+    firsts: dict[int, Mesh] = {}
+    merged: dict[Renderable | int, int] = {}
+    indices = []
+    for slot, each in enumerate(graph.renderables.slots):
+        if each is not None and (first := firsts.setdefault(id(each.mesh._fields), each.mesh)).name != each.mesh.name:
+            each = each._replace(mesh=first)
+        indices.append(merged.setdefault(each or slot, len(merged)))
+    renderable = graph.renderable.copy()
+    renderable[renderable != NO_RENDERABLE] = np.take(indices, renderable[renderable != NO_RENDERABLE])
+    return [None if isinstance(each, int) else each for each in merged], renderable
 
 
 def _attributes(item: object) -> list[object]:
@@ -81,6 +102,8 @@ def _attributes(item: object) -> list[object]:
     names = {*getattr(item, "__dict__", ()), *getattr(item, "__slots__", ())} - _IGNORED
     if isinstance(item, Texture):
         names = names - {"_source"} | {"_image"}
+    if isinstance(item, Mesh):
+        names.discard("_name")  # It changes no sample, and the first release's readers did not keep it.
     for name, default in defaults(kind).items():
         if name not in legacy.released_settings(kind) and digest(getattr(item, name)) == digest(default):
             names.discard(name)

@@ -130,6 +130,13 @@ def with_cull[M: Material](material: M, cull: str) -> M:
     return variant
 
 
+def named(pieces: list[Piece], name: str) -> list[Piece]:
+    """Give the name to each piece's mesh, and return the pieces."""
+    for mesh, _ in pieces:
+        mesh.name = name
+    return pieces
+
+
 def place(scene: Scene, pieces: Sequence[Piece], name: str | None, parent: Node | None = None) -> Node:
     """Add a node that holds the only piece, or that has a child for each piece."""
     if len(pieces) == 1:

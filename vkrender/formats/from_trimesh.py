@@ -28,11 +28,12 @@ _PBR_MAPS = {
 def convert(source: Any) -> Model:
     """Return a model that is a copy of `source`, so later changes to `source` do not affect it."""
     scene, converter = Scene(), _Converter()
+    name = None if (stated := getattr(source, "metadata", {}).get("name")) is None else str(stated)
     if _is(source, "Scene"):
         _add_graph(scene, source, converter)
     else:
-        assembly.place(scene, converter.pieces(source), None)
-    model = Model(scene, name=None if (name := source.metadata.get("name")) is None else str(name))
+        assembly.place(scene, assembly.named(converter.pieces(source), name or ""), None)
+    model = Model(scene, name=name)
     assembly.review(model, converter.warn, exempt=converter.specified)
     for message in converter.warnings.values():
         warnings.warn(message, FileWarning, stacklevel=2)
@@ -57,7 +58,8 @@ def _add_graph(scene: Scene, source: Any, converter: _Converter) -> None:
         seen.add(frame)
         held = forest.node_data.get(frame, {}).get("geometry")
         if held not in pieces:
-            pieces[held] = converter.pieces(source.geometry[held]) if held in source.geometry else []
+            made = converter.pieces(source.geometry[held]) if held in source.geometry else []
+            pieces[held] = assembly.named(made, str(held))
         node = assembly.place(scene, pieces[held], str(frame), parent)
         if matrix is not None:
             node.matrix = matrix

@@ -1,5 +1,7 @@
 """Reads STL, as binary or as text. Faces are flat, so the stored normals, which are often wrong, are ignored."""
 
+import re
+
 import numpy as np
 
 from vkrender.common import files
@@ -51,14 +53,21 @@ def _binary(data: bytes, declared: int, resources: Resources) -> Scene:
             positions, attributes = positions.reshape(-1, 9)[kept].reshape(-1, 3), attributes[kept]
         colors = surfaces.painted(_facet_colors(data[:_TITLE_SIZE], attributes), resources.warn_of_model)
         if colors is None:
-            scene.add(Mesh(positions), surfaces.plain_material())
+            node = scene.add(Mesh(positions), surfaces.plain_material())
         elif (colors == colors[0]).all():
-            scene.add(Mesh(positions), surfaces.plain_material(base_color=colors[0]))
+            node = scene.add(Mesh(positions), surfaces.plain_material(base_color=colors[0]))
         else:
             vertices = {"positions": positions, "colors": np.repeat(colors, 3, axis=0)}
             triangles, materials = np.arange(len(positions)).reshape(-1, 3), [surfaces.plain_material(colors)]
-            scene.add(*assembly.surface(vertices, triangles, materials, resources.warn_of_model))
+            node = scene.add(*assembly.surface(vertices, triangles, materials, resources.warn_of_model))
+        node.content.name = _name_in(data[:_TITLE_SIZE])
     return scene
+
+
+def _name_in(title: bytes) -> str:
+    """Return the name in a title that starts as a text file does. Any other title is about the exporter."""
+    found = re.match(rb"solid +([^\0\r\n]*)", re.split(rb"COLOR=|MATERIAL=", title)[0])
+    return files.decode_text(found[1]).strip() if found else ""
 
 
 def _corners(facets: Array) -> Array:
@@ -112,7 +121,8 @@ def _text(data: bytes, resources: Resources) -> Scene:
     parts = np.split(triangles, np.searchsorted(facets[owners], solids[1:]))
     for solid, part in zip(solids.tolist(), parts, strict=True):
         if len(part):
-            scene.add(Mesh(positions.take(part.ravel(), axis=0)), material, name=tokens.rest_of_line(solid) or None)
+            name = tokens.rest_of_line(solid)
+            scene.add(Mesh(positions.take(part.ravel(), axis=0), name=name), material, name=name or None)
     return scene
 
 

@@ -20,6 +20,8 @@ MAX_JOINTS = 1 << 16
 FAR = 1024.0
 """Past this coordinate, float32 has steps of over a tenth of a millimetre."""
 
+_as_name = checks.instance_of(str)
+
 
 class _Field[T]:
     """A constructor argument of the mesh, exposed as an attribute that can be read and assigned."""
@@ -109,10 +111,11 @@ class Mesh(Editable):
     are used in order, and without `normals`, the faces are flat. `colors` are linear floats or sRGB uint8. `tangents`
     hold a direction and the bitangent's sign, as in glTF. `subsets` holds each primitive's material index. `attributes`
     holds further per-vertex arrays by name, for effects. `joints` and `weights` (N×K) bind each vertex to its node's
-    `skin`, and the node's `morph_weights` blend the `morphs`.
+    `skin`, and the node's `morph_weights` blend the `morphs`. `name` is a label.
     """
 
     _TRANSIENT = (*Editable._TRANSIENT, "_primitives", "_subset_count", "_bounds")
+    _name = ""  # The first release's pickles have none.
     positions = _Field(_positions)
     indices = _Field(checks.optional(checks.numeric))
     normals = _Field(_rows_of(3))
@@ -143,17 +146,24 @@ class Mesh(Editable):
         joints: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         morphs: Sequence[Morph] = (),
+        name: str = "",
     ) -> None:
         arguments = locals()
         self._fields: dict[str, Any] = {}
-        self.update(**{name: arguments[name] for name in _CHECKS})
+        self.update(name=name, **{field: arguments[field] for field in _CHECKS})
 
     def update(self, **changes: Any) -> None:
         """Replace any of the constructor's arguments at once. If one is invalid, nothing changes."""
+        label = _as_name(changes.get("name", self._name), "name")
+        if changes.keys() != {"name"}:  # A renderer is not told of a new name, so that it uploads nothing.
+            self._update_fields({field: value for field, value in changes.items() if field != "name"})
+        self._name = label
+
+    def _update_fields(self, changes: dict[str, Any]) -> None:
         fields = dict(self._fields)
         for name, value in changes.items():
             if name not in _CHECKS:
-                raise TypeError(f"a mesh has no {name!r}.{checks.suggestion(name, _CHECKS)}")
+                raise TypeError(f"a mesh has no {name!r}.{checks.suggestion(name, [*_CHECKS, 'name'])}")
             fields[name] = _CHECKS[name](value, name)
         count = len(fields["positions"])
         _check_lengths(fields, count)
@@ -175,6 +185,15 @@ class Mesh(Editable):
         self._fields, self._primitives = fields, primitives
         self._subset_count = 1 if subsets is None else int(subsets.max(initial=0)) + 1
         self._bounds: Array | None = None
+
+    @property
+    def name(self) -> str:
+        """The name from the file, or "". It need not be unique."""
+        return self._name
+
+    @name.setter
+    def name(self, value: str) -> None:
+        self.update(name=value)
 
     @property
     def primitives(self) -> Array:
@@ -205,7 +224,8 @@ class Mesh(Editable):
 
     def __repr__(self) -> str:
         kind = ("points", "lines", "triangles")[self._primitives.shape[1] - 1]
-        return f"<Mesh of {len(self.positions)} vertices and {len(self._primitives)} {kind}>"
+        name = f" {self._name!r}" if self._name else ""
+        return f"<Mesh{name} of {len(self.positions)} vertices and {len(self._primitives)} {kind}>"
 
 
 _CHECKS = {name: field.check for name, field in vars(Mesh).items() if isinstance(field, _Field)}

@@ -89,7 +89,7 @@ def build(source: Source, is_mirrored: bool, item: DataObject) -> Shape:
         handedness = (np.cross(directions, tangents) * arguments.pop("binormals")).sum(axis=1)
         arguments["tangents"] = np.column_stack([tangents, np.where(handedness < 0, -1, 1)])
     subsets = source.subsets if source.subsets.any() else None
-    mesh = converters.mesh(positions, triangles, normals=directions, subsets=subsets, **arguments)
+    mesh = converters.mesh(positions, triangles, normals=directions, subsets=subsets, name=item.name, **arguments)
     return Shape(mesh, source.materials[: mesh.subset_count], is_rewound, bool(is_twin.any()))
 
 

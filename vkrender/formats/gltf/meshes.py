@@ -1,5 +1,6 @@
 """Reads glTF's meshes. Each primitive becomes a `Mesh` with a material."""
 
+import copy
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
@@ -11,6 +12,9 @@ from vkrender.formats.gltf.materials import Materials
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
 
+# A mesh that is repeated under another name is uploaded again. Past this many vertices in all, it keeps its first name.
+_MAX_REPEATED_VERTICES = 1_000_000
+
 
 class Primitive(NamedTuple):
     mesh: Mesh
@@ -21,7 +25,9 @@ class Meshes:
     def __init__(self, accessors: Accessors, materials: Materials) -> None:
         self._accessors, self._materials = accessors, materials
         self._primitives: dict[Entry, list[Primitive]] = {}
-        self._built: dict[Hashable, Mesh] = {}
+        self._built: dict[Hashable, dict[str, Mesh]] = {}
+        """The meshes that are made of the same data, by name. They share their arrays."""
+        self._repeated_vertices = 0
         self._clouds: list[tuple[Mesh, Material]] = []
 
     def prefetch(self, meshes: Iterable[Entry | None]) -> None:
@@ -34,7 +40,9 @@ class Meshes:
     def primitives(self, mesh: Entry) -> list[Primitive]:
         if mesh not in self._primitives:
             names = morphs.target_names(mesh)
-            made = list(filter(None, (self._read(entry, names) for entry in mesh.children("primitives"))))
+            made = list(
+                filter(None, (self._read(entry, mesh.name or "", names) for entry in mesh.children("primitives")))
+            )
             self._clouds += [pair for pair in made if pair[0].topology == "points"]
             replacements = sides.without_hidden_backs(made)
             self._primitives[mesh] = [Primitive(*replacements.get(n, pair)) for n, pair in enumerate(made)]
@@ -46,7 +54,7 @@ class Meshes:
         for _, material in self._clouds:
             material.point_size = size
 
-    def _read(self, entry: Entry, morph_names: tuple[str, ...]) -> tuple[Mesh, Material] | None:
+    def _read(self, entry: Entry, name: str, morph_names: tuple[str, ...]) -> tuple[Mesh, Material] | None:
         attributes, mode = entry.child("attributes"), geometry.mode_of(entry)
         if "POSITION" not in attributes:
             entry.warn("the primitive is left out: it has no POSITION")
@@ -54,8 +62,20 @@ class Meshes:
         surface = self._materials.surface(entry, can_be_lit=mode >= geometry.TRIANGLES or "NORMAL" in attributes)
         options = surface.uv_sets, surface.normal_map_slot, morph_names, sides.rewinding(surface.material)
         if (key := (_data_key(entry), mode, options)) not in self._built:
-            self._built[key] = geometry.build(entry, self._accessors, *options)
-        return self._built[key], surface.material
+            self._built[key] = {name: geometry.build(entry, self._accessors, *options)}
+            self._built[key][name].name = name
+        return self._named(self._built[key], name), surface.material
+
+    def _named(self, meshes: dict[str, Mesh], name: str) -> Mesh:
+        if name not in meshes:
+            first = next(iter(meshes.values()))
+            cost = max(len(first.positions) * (1 + len(first.morphs)), len(first.primitives) // 2)
+            if self._repeated_vertices + cost > _MAX_REPEATED_VERTICES:
+                return first
+            self._repeated_vertices += cost
+            meshes[name] = copy.copy(first)
+            meshes[name].name = name
+        return meshes[name]
 
 
 def _data_key(primitive: Entry) -> Hashable:

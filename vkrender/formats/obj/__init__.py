@@ -16,7 +16,9 @@ def read(data: bytes, resources: Resources, scene: int | str | None) -> Model:
     statements = Statements(data, resources)
     objects: dict[tuple[int, str], dict[str, list[assembly.Piece]]] = defaultdict(dict)
     for part, pieces in geometry.parts(statements, Materials(statements, resources), resources).items():
-        objects[part.object_number, part.object_name][part.group] = pieces
+        objects[part.object_number, part.object_name][part.group] = assembly.named(
+            pieces, part.group or part.object_name
+        )
     nodes = Scene()
     for (_, name), groups in objects.items():
         ungrouped = groups.pop("", [])
