@@ -102,6 +102,12 @@ exposure = click.option(
     type=number("FACTOR", "a number from 0, such as 0.5", checks.non_negative),
     help="Multiply all light by this. Without it, a file's lights are dimmed if they would burn the model to white.",
 )
+hide = click.option(
+    "--hide",
+    multiple=True,
+    metavar="GLOB",
+    help="Leave out the nodes and meshes with this name or path, which `vkrender info --tree` lists. Repeatable.",
+)
 _APPEARANCE = (
     click.option(
         "--background",
@@ -119,6 +125,7 @@ _APPEARANCE = (
         help="How bright light is mapped to the image's range. The default is neutral if there is an environment.",
     ),
     exposure,
+    hide,
 )
 _LOADING = (
     click.option(
@@ -156,7 +163,7 @@ def loading[Command: Callable[..., Any]](command: Command) -> Command:
 
 
 def appearance[Command: Callable[..., Any]](command: Command) -> Command:
-    """Add the options for lighting and background, which `render`, `view` and `dataset` all take."""
+    """Add the options for lighting, background and hiding, which `render`, `view` and `dataset` all take."""
     for option in reversed(_APPEARANCE):
         command = option(command)
     return command

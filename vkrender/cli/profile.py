@@ -62,6 +62,7 @@ _GATES = options.Value(
 @options.size
 @options.samples
 @options.exposure
+@options.hide
 @options.loading
 @options.device
 def profile(
@@ -79,6 +80,7 @@ def profile(
     size: tuple[int, int],
     samples: int,
     exposure: float | None,
+    hide: tuple[str, ...],
     root: str | None,
     up: str | None,
     unit: float | None,
@@ -100,7 +102,7 @@ def profile(
         raise click.UsageError("--json, --trace and --html each need a file of their own")
     for path in outputs:
         check_file(path)
-    render_options = RenderOptions(size=size, exposure=exposure, root=root, up=up, unit=unit)
+    render_options = RenderOptions(size=size, exposure=exposure, hide=hide, root=root, up=up, unit=unit)
     inputs = InputFiles([], render_options)
     with inputs.watching():
         earlier = None if baseline is None else Profile.load(baseline)
@@ -138,6 +140,8 @@ def _app(subject: str, render_options: RenderOptions, in_window: bool) -> App:
     if subject in demos.DEMOS:
         if render_options.up is not None or render_options.unit is not None:
             raise ValueError(f"--up and --unit are for model files, and {subject} is a demo")
+        if render_options.hide:
+            raise ValueError(f"--hide is for model files, and {subject} is a demo")
         app = demos.create(subject)
         app._exposure = render_options.exposure
         return app

@@ -13,7 +13,7 @@ from vkrender.common.errors import Error
 from vkrender.profiling import scripts
 from vkrender.profiling.report import Profile
 
-_NOT_FOR_SCRIPTS = ("window", "size", "samples", "exposure", "root", "up", "unit")
+_NOT_FOR_SCRIPTS = ("window", "size", "samples", "exposure", "hide", "root", "up", "unit")
 
 
 class Script:

@@ -11,7 +11,7 @@ from vkrender.common import checks
 from vkrender.common.errors import Error
 from vkrender.rendering.resources.shader_variants import PREPASS_OUTPUTS
 from vkrender.studio.jobs import MeasurementJob, RenderJob, ThumbnailJob, is_folder_path
-from vkrender.studio.options import DEFAULT_FPS, RenderOptions
+from vkrender.studio.options import DEFAULT_FPS, RenderOptions, as_view_height
 from vkrender.studio.sequence import MAX_FRAMES
 
 
@@ -26,6 +26,11 @@ from vkrender.studio.sequence import MAX_FRAMES
 @click.option("--eye", type=options.POINT, help="The camera's position. By default, everything is in view.")
 @click.option("--target", type=options.POINT, help="The point to look at. The default is the model's centre.")
 @options.fov
+@click.option(
+    "--orthographic",
+    type=options.number("HEIGHT", "a height in metres, above 0", as_view_height),
+    help="Draw with parallel rays, in an image this many metres high. It replaces --fov.",
+)
 @options.appearance
 @click.option("--shadows", is_flag=True, help="Let the key light cast shadows.")
 @click.option(

@@ -10,6 +10,7 @@ from vkrender.dataset.job import Arrange, Job, SampleRenderer
 from vkrender.dataset.reader import Dataset
 from vkrender.dataset.writer import open_writer
 from vkrender.gpu.adapters import Choice
+from vkrender.studio.names import as_patterns
 from vkrender.studio.options import DEFAULT_FOV, DEFAULT_SIZE, Background, Environment, RenderOptions
 from vkrender.studio.preview import Subject
 
@@ -38,6 +39,7 @@ def make_dataset(
     root: PathLike | None = None,
     up: str | None = None,
     unit: str | float | None = None,
+    hide: str | Sequence[str] = (),
     device: Choice = None,
     ray: bool | str = False,
     workers: int | None = None,
@@ -49,6 +51,7 @@ def make_dataset(
     If it does not move the camera, the view is framed again. `elevation` and `distance` are ranges for the camera; at a
     distance of 1 the scene fills the image. `scatter` spreads the models out on the ground. `categories` is "files" for
     one object per model, or "nodes" for one per mesh node. `root`, `up` and `unit` are passed to `load` for each file.
+    `hide` holds names, globs or paths of nodes or meshes to leave out, with all that is below them.
 
     `ray` is True for a local Ray instance, or a cluster's address, and `workers` is the number of renderers there.
     `progress` is called with the number of finished samples.
@@ -68,6 +71,7 @@ def make_dataset(
         root=root,
         up=up,
         unit=unit,
+        hide=as_patterns(hide, "hide"),
         device=device,
     )
     job = Job.create(

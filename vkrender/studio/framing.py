@@ -8,6 +8,7 @@ import numpy as np
 from vkrender.common.checks import Array
 from vkrender.scene import deformation, extent, queries
 from vkrender.scene.access import graph_of
+from vkrender.scene.cameras import Camera, PerspectiveCamera
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.spatial.vectors import basis
@@ -17,6 +18,7 @@ _FILL = 0.88  # The fraction of the image's width or height that the scene fills
 _THIN = 0.05  # A side is thin if it is under this fraction of the longest.
 _CLEARANCE = 0.02  # The least gap between the eye and a vertex, as a fraction of the diagonal.
 _ROUNDING = 1e-12
+_VERTICAL = 1e-6  # Within this angle of the Y axis, rounding alone would decide which way is up in the image.
 _LEAST_GAIN = 1.5  # Parts are left out only if the scene's diagonal shrinks by this factor.
 _AXES = np.vstack([-np.eye(3), np.eye(3)])
 
@@ -70,6 +72,33 @@ def best_side(bounds: Array) -> Array:
     return np.array([math.sin(azimuth), math.tan(elevation), math.cos(azimuth)])
 
 
+def up_for(back: Array) -> tuple[float, float, float]:
+    """Return the image's up for a view from the direction `back`: +Y, or -Z from straight above and +Z from below."""
+    if math.hypot(back[0], back[2]) > _VERTICAL * abs(back[1]):
+        return 0, 1, 0
+    return 0, 0, -1 if back[1] > 0 else 1
+
+
+def fit_camera(
+    poses: Iterable[MainGeometry], back: Array, camera: Camera, aspect: float, target: Array | None = None
+) -> tuple[Array, Array]:
+    """Do what `fit` does, for this camera. An orthographic one keeps its height, and is centred on the scene."""
+    if isinstance(camera, PerspectiveCamera):
+        return fit(poses, back, camera.fov_y, aspect, target)
+    axes = np.array(basis(tuple(back), (0, 1, 0)))
+    high, negated_low = np.split(_greatest_extents(poses, np.vstack([axes, -axes])), 2)
+    aim = (high - negated_low) / 2 @ axes if target is None else target
+    # The eye stands clear of the scene, because what is behind it is not drawn.
+    distance = max(high[2] - aim @ axes[2], 0) + (np.linalg.norm(high + negated_low) or 1)
+    return aim + distance * axes[2], aim
+
+
+def _greatest_extents(poses: Iterable[MainGeometry], directions: Array) -> Array:
+    measured = (pose.extents_along(directions) for pose in poses)
+    extents: Array = np.max([each for each in measured if each is not None] or [np.zeros(len(directions))], axis=0)
+    return extents
+
+
 def fit(
     poses: Iterable[MainGeometry],
     back: Array,
@@ -86,9 +115,7 @@ def fit(
     # Slide each side plane of the frustum up against the outermost vertex.
     outward = np.vstack([axes[:2], -axes[:2]]) + slopes[:, None] * axes[2]
     directions = np.vstack([outward, axes, -axes])
-    measured = (pose.extents_along(directions) for pose in poses)
-    extents = [each for each in measured if each is not None] or [np.zeros(len(directions))]
-    sides, high, negated_low = np.split(np.max(extents, axis=0), [4, 7])
+    sides, high, negated_low = np.split(_greatest_extents(poses, directions), [4, 7])
     middle, size = (high - negated_low) / 2, float(np.linalg.norm(high + negated_low))
 
     # From here on, points are in camera space.

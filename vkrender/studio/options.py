@@ -20,6 +20,7 @@ from vkrender.rendering.renderer import Renderer, as_samples
 from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.model import Model
 from vkrender.scene.textures import Texture
+from vkrender.studio import names
 
 type Background = ColorLike | Texture | Skybox
 type Environment = PathLike | Texture
@@ -29,6 +30,7 @@ DEFAULT_FOV = math.radians(35)
 DEFAULT_FPS = 30.0
 
 _side = checks.integer(1)
+as_view_height = checks.number(1e-30, 1e30)  # The device computes in float32.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,6 +40,8 @@ class RenderOptions:
     root: PathLike | None = None
     up: str | None = None
     unit: str | float | None = None
+    hide: tuple[str, ...] = ()
+    """Patterns for the nodes to hide, as `names` describes them."""
 
     size: tuple[int, int] = DEFAULT_SIZE
     samples: int = 4
@@ -46,6 +50,8 @@ class RenderOptions:
     eye: ArrayLike | None = None
     target: ArrayLike | None = None
     fov_y: float = DEFAULT_FOV
+    orthographic: float | None = None
+    """The height of an orthographic view, in metres. It replaces `fov_y`."""
 
     background: Background | Path | None = None
     """The commands give the path of an image, which must be loaded before a scene can use it."""
@@ -65,6 +71,8 @@ class RenderOptions:
         object.__setattr__(self, "size", (_side(self.size[0], "the width"), _side(self.size[1], "the height")))
         object.__setattr__(self, "samples", as_samples(self.samples))
         checks.flag(self.shadows, "shadows")
+        object.__setattr__(self, "hide", names.as_patterns(self.hide, "hide"))
+        checks.optional(as_view_height)(self.orthographic, "orthographic")
         coordinates.as_up(self.up, "up")
         object.__setattr__(self, "unit", coordinates.as_unit(self.unit, "unit"))
         object.__setattr__(self, "exposure", checks.optional(checks.non_negative)(self.exposure, "exposure"))

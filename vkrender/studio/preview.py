@@ -3,16 +3,19 @@
 import copy
 import functools
 import os
+import warnings
 from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
 from vkrender.common import checks, files
 from vkrender.common.checks import Array
+from vkrender.common.errors import FileWarning
 from vkrender.formats import surfaces
 from vkrender.scene import queries
+from vkrender.scene.access import graph_of, row_of
 from vkrender.scene.animation import Clip, pick
-from vkrender.scene.cameras import PerspectiveCamera
+from vkrender.scene.cameras import OrthographicCamera, PerspectiveCamera
 from vkrender.scene.effects.effect import EffectMaterial
 from vkrender.scene.lights import DirectionalLight
 from vkrender.scene.materials import PbrMaterial, PhongMaterial
@@ -24,6 +27,7 @@ from vkrender.scene.textures import Texture
 from vkrender.studio import framing, metering
 from vkrender.studio.environment import studio
 from vkrender.studio.framing import MainGeometry
+from vkrender.studio.names import NameIndex
 from vkrender.studio.options import RenderOptions
 
 type Item = files.PathLike | Model | Mesh
@@ -65,7 +69,12 @@ class PreviewScene:
         else:
             for item in subject if isinstance(subject, list | tuple) else [subject]:
                 self._add(options.load_model(item) if isinstance(item, str | os.PathLike) else item)
-        self.camera: Node = self.scene.add(PerspectiveCamera(options.fov_y))
+        hidden = self._matching(options.hide)
+        lens = OrthographicCamera(options.orthographic) if options.orthographic else PerspectiveCamera(options.fov_y)
+        self.camera: Node = self.scene.add(lens)
+        # The lighting allows for hidden lights, but not for hidden meshes, so that what is left looks as it did.
+        for node in _with_lights(hidden, self.scene):
+            node.visible = False
         if options.environment is not None:
             self.scene.environment = options.load_environment()
         has_own_lighting = isinstance(subject, Scene) and _is_lit(subject)
@@ -77,6 +86,19 @@ class PreviewScene:
                 setattr(self.scene, name, value)
         if not isinstance(subject, Scene) and options.exposure is None:
             self._meter(dims_environment=options.environment is None)
+        for node in hidden:
+            node.visible = False
+
+    def _matching(self, patterns: Sequence[str]) -> list[Node]:
+        if not patterns:
+            return []
+        index, nodes = NameIndex(self.root), []
+        for pattern in patterns:
+            nodes += (found := index.matching(pattern))
+            if not found:
+                hint = index.suggestion(pattern) or " `vkrender info --tree` lists a file's names"
+                warnings.warn(f"there is nothing named {pattern!r} to hide.{hint}", FileWarning, 4)
+        return nodes
 
     @functools.cached_property
     def target(self) -> Array:
@@ -180,16 +202,23 @@ class PreviewScene:
         if eye is None:
             geometry = MainGeometry(self.scene)
             side = framing.best_side(geometry.bounds)
-            eye, aim = framing.fit([geometry], side, self.camera.content.fov_y, size[0] / size[1], aim)
+            eye, aim = framing.fit_camera([geometry], side, self.camera.content, size[0] / size[1], aim)
         self.target = MainGeometry(self.scene).bounds.mean(axis=0) if aim is None else aim
         self.camera.position = checks.finite(eye, "eye", (3,))
-        self.camera.look_at(self.target)
+        self.camera.look_at(self.target, framing.up_for(self.camera.position - self.target))
 
 
 def _lit_by_lights(material: PhongMaterial) -> PhongMaterial:
     material = copy.copy(material)  # The caller's model shares the original.
     material.environment_lighting = None
     return material
+
+
+def _with_lights(nodes: list[Node], scene: Scene) -> list[Node]:
+    """Return those of the nodes that have an active light at or below them."""
+    graph, lights = graph_of(scene), queries.active_lights(scene) if nodes else []
+    rows = {row for light in lights for row in graph.ancestry(row_of(light))}
+    return [node for node in nodes if row_of(node) in rows]
 
 
 def _is_lit(scene: Scene) -> bool:

@@ -8,6 +8,7 @@ from vkrender.common import files
 from vkrender.gpu.adapters import Choice
 from vkrender.rendering.frame import Frame
 from vkrender.scene.scene import Scene
+from vkrender.studio.names import as_patterns
 from vkrender.studio.options import DEFAULT_FOV, DEFAULT_SIZE, Background, Environment, RenderOptions
 from vkrender.studio.preview import PreviewScene, Subject
 
@@ -21,6 +22,7 @@ def render(
     eye: ArrayLike | None = None,
     target: ArrayLike | None = None,
     fov_y: float = DEFAULT_FOV,
+    orthographic: float | None = None,
     background: Background | None = None,
     environment: Environment | None = None,
     tone_mapping: str | None = None,
@@ -30,6 +32,7 @@ def render(
     root: files.PathLike | None = None,
     up: str | None = None,
     unit: str | float | None = None,
+    hide: str | Sequence[str] = (),
 ) -> Frame:
     """Frame, light and draw a file, a model, a mesh, a list of those, or a scene. `size` is the width and height.
 
@@ -37,6 +40,9 @@ def render(
     In the "id" output a scene keeps its own ids, and the meshes of any other subject are numbered from 1.
     `root`, `up` and `unit` are passed to `load` for each file. Unless `exposure` is set, a model's lights and emission
     are dimmed if they would burn it to white.
+
+    `orthographic` is the height in metres of an orthographic view, which replaces `fov_y`. `hide` holds names, globs or
+    paths of nodes or meshes to leave out, with all that is below them.
 
     With `shadows`, the key light casts shadows. In a scene with its own lights, that is the brightest directional
     light, or else the brightest light of any kind; a scene with no light that is on gets one. A scene in which a light
@@ -50,6 +56,7 @@ def render(
         eye=eye,
         target=target,
         fov_y=fov_y,
+        orthographic=orthographic,
         background=background,
         environment=environment,
         tone_mapping=tone_mapping,
@@ -59,6 +66,7 @@ def render(
         root=root,
         up=up,
         unit=unit,
+        hide=as_patterns(hide, "hide"),
     )
     preview = PreviewScene(subject, options)
     if not isinstance(subject, Scene):

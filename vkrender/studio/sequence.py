@@ -90,7 +90,7 @@ class FrameSequence:
         side, aspect = framing.best_side(self._bounds), options.size[0] / options.size[1]
         # What is a speck at the start of an animation may grow, or come near.
         poses = (MainGeometry(scene) if self._plays else self._geometry for _ in self.poses(progress))
-        self.preview.frame(options.size, *framing.fit(poses, side, options.fov_y, aspect, target))
+        self.preview.frame(options.size, *framing.fit_camera(poses, side, self.preview.camera.content, aspect, target))
 
     def draw(
         self, renderer: Renderer, progress: Progress = lambda: None, outputs: Sequence[str] = ("color",)
