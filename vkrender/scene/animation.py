@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 
 from vkrender.common import checks
 from vkrender.common.checks import Array
-from vkrender.scene import morphing
+from vkrender.scene import morphing, posing
 from vkrender.scene.handles import NodeHandle, NodeRefs, as_node
 from vkrender.scene.hierarchy import Hierarchy
-from vkrender.scene.transforms import Transforms
 from vkrender.spatial import quaternion
 from vkrender.spatial.vectors import unit
 
@@ -172,7 +171,7 @@ class Clip:
                     for member, weights in zip(morphing.morphing_rows(graph, rows[index]), rest[index], strict=False):
                         morphing.store_morph_weights(graph, member, weights)
             else:
-                _place(graph.transforms, curves.property, rows[kept], rest[kept])
+                posing.place(graph.transforms, curves.property, rows[kept], rest[kept])
         self._is_applied = False
 
     def _record_rest(self) -> None:
@@ -200,7 +199,9 @@ class Clip:
         clip._targets = self._targets.copied(graph, new_rows)
         return clip
 
-    def _apply(self, seconds: float, loop: bool) -> None:
+    def _apply(self, seconds: float, loop: bool, weight: float = 1) -> None:
+        if not weight:
+            return
         if loop and self._duration and not 0 <= seconds <= self._end:
             seconds %= self._duration
         if self._rest is None:
@@ -210,26 +211,12 @@ class Clip:
             kept = alive[curves.members]
             rows, values = self._targets.rows[curves.members][kept], curves.at(seconds)[kept]
             if curves.property == "morph_weights":
-                for row, weights in zip(rows.tolist(), values, strict=True):
-                    for member in morphing.morphing_rows(graph, row):
-                        morphing.store_morph_weights(graph, member, weights)
+                posing.morph(graph, rows, values, weight)
             else:
-                _place(graph.transforms, curves.property, rows, values)
+                posing.place(graph.transforms, curves.property, rows, values, weight)
 
     def __repr__(self) -> str:
         return f"<Clip {self._name!r} of {self._duration:g} s>"
-
-
-def _place(transforms: Transforms, property: str, rows: Array, values: Array) -> None:
-    """Set a property of the rows. Unchanged rows stay clean, so that a held pose costs a renderer nothing."""
-    transforms.decompose(rows)
-    current, assign = {
-        "position": (transforms.translation, transforms.set_translations),
-        "rotation": (transforms.rotation, transforms.set_rotations),
-        "scale": (transforms.scale, transforms.set_scales),
-    }[property]
-    changed = (current[rows] != values).any(axis=1)
-    assign(rows[changed], values[changed])
 
 
 def as_clips(clips: Iterable[Clip], graph: Hierarchy) -> tuple[Clip, ...]:

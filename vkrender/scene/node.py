@@ -27,6 +27,7 @@ MAX_ID = 2**32 - 1
 
 as_id = checks.integer(0, MAX_ID)
 as_name = checks.instance_of(str)
+_share = checks.number(0, 1)
 
 
 class Node(NodeHandle, placement.Movable):
@@ -226,9 +227,12 @@ class Node(NodeHandle, placement.Movable):
     def clips(self, value: Iterable[animation.Clip]) -> None:
         self._graph.clips[self._row] = animation.as_clips(value, self._graph)
 
-    def animate(self, seconds: float, clip: int | str = 0, *, loop: bool = True) -> Node:
-        """Apply a clip's pose at a time, to what it animates only. Past its end, it holds unless `loop` is set."""
-        animation.pick(self.clips, clip)._apply(checks.real(seconds, "seconds"), loop)
+    def animate(self, seconds: float, clip: int | str = 0, *, loop: bool = True, weight: float = 1) -> Node:
+        """Apply a clip's pose at a time, to what it animates only. Past its end, it holds unless `loop` is set.
+
+        A `weight` under 1 moves the present pose only that share of the way, so that two calls cross-fade.
+        """
+        animation.pick(self.clips, clip)._apply(checks.real(seconds, "seconds"), loop, _share(weight, "weight"))
         return self
 
     def _meshes(self, setting: str) -> Array:
