@@ -31,6 +31,7 @@ _ATTRIBUTE_OF_INPUT = {
     "inBending": "skinning",
 }
 _INSTANCE_INPUT = "inInstance"
+_MATERIAL_KINDS = {"unlit": 0, "phong": 1, "gouraud": 1, "pbr": 2}  # materials/debug_material.frag has the same.
 
 
 class ShaderKey(NamedTuple):
@@ -64,6 +65,28 @@ class ShaderVariants:
             return self.with_fragment("depth_only.frag")
         fragment = self._key.program.fragment  # Only the material's own shader knows where it discards.
         return self._link(fragment, _output_names(fragment))
+
+    @functools.cached_property
+    def coverage(self) -> Program:
+        """Writes white wherever the material draws anything."""
+        fragment, key = shader("coverage.frag"), self._key
+        is_solid = key.alpha_mode == "opaque" and not key.is_effect
+        return self._link(fragment if is_solid else wrapped(key.program.fragment, fragment))
+
+    @functools.cached_property
+    def debug_view(self) -> Program:
+        """Shows the material's values. The constant VKR_DEBUG_VIEW chooses among them."""
+        key, attributes = self._key, dict(self._key.layout)
+        kind = None if key.is_effect else _MATERIAL_KINDS.get(key.program.technique)
+        fragment = shader("debug_geometry.frag" if kind is None else "debug_material.frag")
+        # A material without maps has switched its mesh's texture coordinates off.
+        uvs = {"HAS_UVS": "uvs" in attributes, "HAS_UVS2": "uvs2" in attributes}
+        unused = key.unused_varyings - {"vUvs"} if any(uvs.values()) else key.unused_varyings
+        if "vId" not in _output_names(key.program.vertex):  # Without "vertex.glsl", its varyings mean other things.
+            unused = frozenset(item.name for item in reflect(fragment).inputs.values())
+        constants = dict(key.program.constants) | uvs | {"VKR_MATERIAL_KIND": kind or 0}
+        program = key.program._replace(fragment=fragment, constants=tuple(constants.items()), blend=None)
+        return ShaderVariants(key._replace(program=program, unused_varyings=unused)).color
 
     def wrapped_in(self, fragment: str, vertex: str | None = None) -> Program:
         """Return the material's own shaders, run from within these. The colour goes to the wrapper alone."""

@@ -25,6 +25,7 @@ _FULLSCREEN = {
     "environment shrink": "downsample.frag",
     "environment blur": "prefilter.frag",
     "straighten": "unpremultiply.frag",
+    "overdraw": "overdraw.frag",
 }
 _NO_DEPTH_TEST = DynamicState()
 
