@@ -1,4 +1,4 @@
-"""The two backends of the main loop, which supply input and time and receive frames: a window and a simulation."""
+"""The backends of the main loop, which supply input and time and receive frames. `embedding` has one more."""
 
 import functools
 import time
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 Script = Callable[[Input, int], object]
 
-_MAX_TIME_STEP = 0.25  # This keeps the scene from jumping after a stall, such as a breakpoint.
-_IDLE_WAIT = _FILE_CHECK_PERIOD = 0.2
+MAX_TIME_STEP = 0.25  # This keeps the scene from jumping after a stall, such as a breakpoint.
+IDLE_WAIT = FILE_CHECK_PERIOD = 0.2
 
 
 class Backend(Protocol):
@@ -28,6 +28,8 @@ class Backend(Protocol):
     frame_seconds: float
     """How long the last frame took."""
     has_sound: bool
+    is_embedded: bool
+    """True in a browser, a notebook or a canvas, whose host decides when the app ends."""
     clipboard: str
 
     @property
@@ -70,7 +72,7 @@ class Backend(Protocol):
 
 
 class WindowBackend:
-    has_sound = True
+    has_sound, is_embedded = True, False
 
     def __init__(self, window: Window) -> None:
         self._window = window
@@ -122,7 +124,7 @@ class WindowBackend:
 
         self._window._on_resize = on_resize
         try:
-            self._window.poll(_IDLE_WAIT * is_idle)
+            self._window.poll(IDLE_WAIT * is_idle)
         finally:
             self._window._on_resize = None  # A hook that polls must not be re-entered.
         return self._time_step(is_idle)
@@ -130,17 +132,17 @@ class WindowBackend:
     def _time_step(self, is_idle: bool) -> float:
         previous, self._started = self._started, time.perf_counter()
         self.frame_seconds = 0.0 if is_idle or previous is None else self._started - previous
-        return min(self.frame_seconds, _MAX_TIME_STEP)
+        return min(self.frame_seconds, MAX_TIME_STEP)
 
     def is_time_to_check_files(self) -> bool:
         now = time.perf_counter()
-        if is_time := now - self._checked >= _FILE_CHECK_PERIOD:
+        if is_time := now - self._checked >= FILE_CHECK_PERIOD:
             self._checked = now
         return is_time
 
 
 class OffscreenBackend:
-    scale, is_stale, is_open, has_sound, clipboard = 1.0, True, True, False, ""
+    scale, is_stale, is_open, has_sound, is_embedded, clipboard = 1.0, True, True, False, False, ""
 
     def __init__(
         self, size: tuple[int, int], samples: int, transparency: str, device: Choice, dt: float, script: Script | None

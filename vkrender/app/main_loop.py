@@ -27,9 +27,8 @@ _HELP_LINES = (
     "F1\tThis help",
     "F2\tNext device",
     "F3\tDevice and frame times",
-    "Alt+Enter\tFull screen",
-    "Esc\tQuit",
 )
+_WINDOW_HELP_LINES = ("Alt+Enter\tFull screen", "Esc\tQuit")
 
 
 class AppHooks(Protocol):
@@ -108,6 +107,10 @@ class MainLoop:
                 drawn += 1
                 yield
 
+    def step(self, is_idle: bool, may_idle: bool) -> bool:
+        """Run one frame for a host that owns the event loop, where Esc does not quit. Return True if it was drawn."""
+        return self._run_frame(self.backend.advance(is_idle, self._run_frame_in_resize), may_idle)
+
     def _run_frame_in_resize(self, dt: float) -> None:
         if self.is_running:
             self._run_frame(dt)
@@ -168,7 +171,7 @@ class MainLoop:
     def _help_lines(self) -> list[str]:
         own = self._app.help_lines
         lines = (own if isinstance(own, str) else "\n".join(own)).splitlines()
-        return [*lines, *[""] * bool(lines), *_HELP_LINES]
+        return [*lines, *[""] * bool(lines), *_HELP_LINES, *_WINDOW_HELP_LINES * (not self.backend.is_embedded)]
 
     def _check_files(self) -> bool:
         self._app._check_files()
