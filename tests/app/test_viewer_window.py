@@ -67,7 +67,7 @@ def test_frames_and_screenshot(desktop, own_model, tmp_path):
 
 def test_a_drag_orbits_keys_fly_and_f1_shows_help(desktop, viewer):
     def azimuth():
-        x, _, z = viewer.camera.position - viewer._preview.target
+        x, _, z = viewer.camera.position - viewer.state.preview.target
         return np.arctan2(x, z)
 
     def has_text():

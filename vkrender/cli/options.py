@@ -117,7 +117,7 @@ _APPEARANCE = (
     click.option(
         "--environment",
         type=Value("FILE", "the name of a file", lambda text: Path(_path(text))),
-        help="A panorama or a cube map to light the model with. The default is a built-in studio.",
+        help="A panorama or a cube map to light the model with, or a built-in one: studio, daylight, overcast, sunset.",
     ),
     click.option(
         "--tone-mapping",

@@ -42,6 +42,13 @@ def decode_srgb(encoded: ArrayLike) -> Array:
     return linear
 
 
+def encode_srgb(linear: ArrayLike) -> Array:
+    """Return the sRGB value of linear light from 0 to 1."""
+    value = np.asarray(linear)
+    encoded: Array = np.where(value <= 0.0031308, 12.92 * value, 1.055 * np.maximum(value, 0) ** (1 / 2.4) - 0.055)
+    return encoded
+
+
 def as_color(value: Any, name: str) -> Color:
     """Return a checked linear RGB or RGBA tuple. It may exceed 1, so integers are bytes only if the alpha shows it."""
     return _as_color(value, name, None)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vkrender.common.checks import Array
-from vkrender.common.colors import decode_srgb
+from vkrender.common.colors import decode_srgb, encode_srgb
 from vkrender.images.channels import full_scale
 from vkrender.images.image_data import ImageData, level_size
 
@@ -29,9 +29,5 @@ def _averaged(plane: Array, size: tuple[int, int], is_srgb: bool) -> Array:
     values = plane if is_float else np.arange(scale + 1, dtype=np.float32) / scale
     light = np.asarray(decode_srgb(values) if is_srgb else values, np.float32)
     mean = np.asarray(Image.fromarray(light if is_float else light[plane]).resize(size, Image.Resampling.BOX))
-    stored: Array = (_encoded(mean) if is_srgb else mean) * scale
+    stored: Array = (encode_srgb(mean) if is_srgb else mean) * scale
     return stored if is_float else stored.round()
-
-
-def _encoded(linear: Array) -> Array:
-    return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * np.maximum(linear, 0) ** (1 / 2.4) - 0.055)

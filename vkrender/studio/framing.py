@@ -93,6 +93,13 @@ def fit_camera(
     return aim + distance * axes[2], aim
 
 
+def height_to_fit(geometry: MainGeometry, back: Array, aspect: float) -> float:
+    """Return the height of an orthographic view from the direction `back` that the geometry just fills."""
+    axes = np.array(basis(tuple(back), up_for(back)))[:2]
+    width, height = _greatest_extents([geometry], np.vstack([axes, -axes])).reshape(2, 2).sum(axis=0).tolist()
+    return float(max(height, width / aspect) / _FILL or 1)
+
+
 def _greatest_extents(poses: Iterable[MainGeometry], directions: Array) -> Array:
     measured = (pose.extents_along(directions) for pose in poses)
     extents: Array = np.max([each for each in measured if each is not None] or [np.zeros(len(directions))], axis=0)

@@ -21,6 +21,7 @@ from vkrender.scene.backgrounds import Skybox
 from vkrender.scene.model import Model
 from vkrender.scene.textures import Texture
 from vkrender.studio import names
+from vkrender.studio.environment import PRESETS
 
 type Background = ColorLike | Texture | Skybox
 type Environment = PathLike | Texture
@@ -97,7 +98,10 @@ class RenderOptions:
         return load(path, root=self.root, up=self.up, unit=self.unit)
 
     def load_environment(self) -> Texture | None:
-        return Texture(self.environment) if isinstance(self.environment, str | os.PathLike) else self.environment
+        """Return the environment's texture. A file comes before the built-in environment of the same name."""
+        if not isinstance(source := self.environment, str | os.PathLike):
+            return source
+        return PRESETS[str(source)]() if str(source) in PRESETS and not Path(source).is_file() else Texture(source)
 
     def open_renderer(self) -> Renderer:
         return Renderer(*self.size, samples=self.samples, device=self.device)

@@ -1,40 +1,60 @@
 """Animation playback in the viewer."""
 
+from vkrender.studio.options import DEFAULT_FPS
 from vkrender.studio.preview import PreviewScene
 
 
 class Playback:
     """A model keeps its rest pose until it is first played. Each command returns a notice to show."""
 
-    def __init__(self) -> None:
+    def __init__(self, preview: PreviewScene) -> None:
+        self.is_playing, self.speed, self.clip = False, 1.0, 0
+        self.seconds: float | None = None
+        """The time within the clip, or None at rest."""
+        self.move_to(preview)
+
+    def move_to(self, preview: PreviewScene) -> None:
+        """Switch to a reloaded model, and give it the pose that the previous one had."""
+        self._preview, self.clip_names = preview, preview.clip_names
+        if self.clip >= len(self.clip_names):
+            self.clip, self.seconds, self.is_playing = 0, None, False
+        elif self.seconds is not None:
+            self.seek(self.seconds)
+
+    @property
+    def duration(self) -> float:
+        return self._preview.duration(self.clip)
+
+    def toggle(self) -> str:
+        self.is_playing = not self.is_playing and bool(self.clip_names)
+        return self._description()
+
+    def play(self, clip: int) -> str:
+        """Play a clip from its start. The index wraps round."""
+        if self.clip_names:
+            self.clip, self.is_playing = clip % len(self.clip_names), True
+            self.seek(0.0)
+        return self._description()
+
+    def step(self, frames: int) -> str:
+        """Pause, and move on or back by some frames."""
+        if not self.clip_names:
+            return self._description()
         self.is_playing = False
-        self._clip = 0
-        self._seconds: float | None = None
+        self.seek((self.seconds or 0.0) + frames / DEFAULT_FPS)
+        return f"{self.seconds:.3f} s"
 
-    def toggle(self, preview: PreviewScene) -> str:
-        self.is_playing = not self.is_playing and bool(preview.clip_names)
-        return self._description(preview)
+    def seek(self, seconds: float) -> None:
+        duration = self.duration
+        self.seconds = seconds if 0 <= seconds <= duration else seconds % duration if duration else 0.0
+        self._preview.animate(self.seconds, self.clip)
 
-    def choose(self, preview: PreviewScene, step: int) -> str:
-        """Play a later or earlier clip from its start."""
-        if preview.clip_names:
-            self._clip, self._seconds, self.is_playing = (self._clip + step) % len(preview.clip_names), 0.0, True
-        return self._description(preview)
-
-    def resume(self, preview: PreviewScene) -> None:
-        """Give a reloaded model the pose that the previous one had."""
-        if self._clip >= len(preview.clip_names):
-            self._clip, self._seconds, self.is_playing = 0, None, False
-        elif self._seconds is not None:
-            preview.animate(self._seconds, self._clip)
-
-    def advance(self, preview: PreviewScene, dt: float) -> None:
+    def advance(self, dt: float) -> None:
         if self.is_playing:
-            self._seconds = (self._seconds or 0.0) + dt
-            preview.animate(self._seconds, self._clip)
+            self.seek((self.seconds or 0.0) + self.speed * dt)
 
-    def _description(self, preview: PreviewScene) -> str:
-        if not preview.clip_names:
+    def _description(self) -> str:
+        if not self.clip_names:
             return "The file has no animations"
-        state, name = "Playing" if self.is_playing else "Paused", preview.clip_names[self._clip]
-        return f"{state} animation {self._clip + 1} of {len(preview.clip_names)}" + (f": {name}" if name else "")
+        state, name = "Playing" if self.is_playing else "Paused", self.clip_names[self.clip]
+        return f"{state} animation {self.clip + 1} of {len(self.clip_names)}" + (f": {name}" if name else "")

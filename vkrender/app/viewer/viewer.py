@@ -1,64 +1,59 @@
-"""The viewer, as an app."""
+"""The viewer, as an app: it binds keys and clicks to the inspection, and loads files."""
 
 import itertools
 import os
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from vkrender.app import gui
 from vkrender.app.app import App
 from vkrender.app.hot_reload import FileWatcher
 from vkrender.app.hud import Hud
 from vkrender.app.main_loop import MainLoop
-from vkrender.app.viewer.navigation import Navigator
-from vkrender.app.viewer.playback import Playback
-from vkrender.app.viewer.styles import DisplayStyle, StyledScene
-from vkrender.common.errors import DeviceError, DeviceLostError, FileError, FileWarning
-from vkrender.common.files import recording
+from vkrender.app.viewer.clicks import ClickDetector
+from vkrender.app.viewer.command_line import render_command
+from vkrender.app.viewer.inspection import Inspection
+from vkrender.app.viewer.keys import HELP_LINES, commands_of
+from vkrender.app.viewer.loading import ENVIRONMENT_SUFFIXES, Load, names_of, paths_of
+from vkrender.common.errors import DeviceError, DeviceLostError, FileError
 from vkrender.gpu.instance import ValidationError
+from vkrender.images import writing
+from vkrender.rendering.view import Viewport
+from vkrender.scene.hit import Hit
 from vkrender.studio.options import RenderOptions
 from vkrender.studio.preview import PreviewScene, Subject
 
+_SIDEBAR_WIDTH = 340
+_PATIENCE = 0.25  # A load that ends within this many seconds shows no progress.
+
 
 class Viewer(App):
-    """The subject is read before a window opens, so that a bad file is an error and not an empty window."""
+    """With `loads_in_background`, frames go on while a slow file is read. If not, each load ends within its frame."""
 
-    help_lines = (
-        "Drag, arrows\tOrbit",
-        "Right drag, Shift+drag\tPan",
-        "Wheel, + and -\tZoom",
-        "Double-click\tFocus on that point",
-        "F\tFit to view",
-        "Tab\tOrbit or fly",
-        "W A S D, Q E, X C\tFly: move, sink or rise, roll",
-        "V\tThe file's next camera",
-        "",
-        "L\tWireframe",
-        "N\tNormals",
-        "G\tGrid and axes",
-        "U\tY up or Z up",
-        "Space\tPlay or pause",
-        "[ and ]\tPrevious or next animation",
-        "R\tReload",
-        "P\tSave a screenshot",
-    )
+    help_lines = HELP_LINES
 
-    def __init__(self, subject: Subject | None = None, options: RenderOptions | None = None) -> None:
-        self._subject: Subject = [] if subject is None else subject
-        self._options = options or RenderOptions()
-        self.size, self.samples = self._options.size, self._options.samples
-        self._style, self._playback = DisplayStyle(), Playback()
-        self._watcher = FileWatcher(_paths(self._subject))
-        with recording() as read:
-            self._styled = StyledScene(PreviewScene(self._subject, self._options))
-        self._watcher.add(read)
-        self.scene, self.camera, self.title = self._preview.scene, self._preview.camera, _title(self._subject)
-        self._has_changed = True
+    def __init__(
+        self, subject: Subject | None = None, options: RenderOptions | None = None, loads_in_background: bool = False
+    ) -> None:
+        subject, given = [] if subject is None else subject, options or RenderOptions()
+        options = given.with_background_loaded()
+        self.size, self.samples, self.title = options.size, options.samples, _title(subject)
+        self._patience = _PATIENCE if loads_in_background else None
+        self._watcher, self._clicks = FileWatcher(paths_of(subject)), ClickDetector()
+        self._draw_sidebar: Callable[[Inspection], None] | None = None
+        self._is_sidebar_open, self._has_changed, self._is_reload_due = False, True, False
+        self._dropped: list[Path] = []
 
-    @property
-    def _preview(self) -> PreviewScene:
-        return self._styled.preview
+        # Waiting a moment makes most bad files an error before any window has opened.
+        load = Load(subject, options, keeps_warnings=False)
+        self._load = self._first_load = None if load.wait(self._patience) else load
+        preview = PreviewScene([], replace(options, hide=())) if self._load else load.result()
+        self.state = Inspection(subject, [] if self._load else load.models, options, preview)
+        self.state.background = given.background
+        self._watcher.add([] if self._load else load.files_read)
+        self.scene, self.camera = preview.scene, preview.camera
 
     @property
     def _main_loop(self) -> MainLoop:
@@ -70,83 +65,136 @@ class Viewer(App):
         return self._main_loop.hud
 
     def setup(self) -> None:
-        self._navigator = Navigator(self._preview, self.size)
-        if isinstance(self._subject, list | tuple) and not self._subject:
-            self._hud.banner = "Drop a model here. F1 lists the keys."
-        self._commands: dict[str, Callable[[], str | None]] = {
-            "f": self._fit,
-            "tab": self._switch_controls,
-            "v": self._next_camera,
-            "l": lambda: self._toggle("wireframe"),
-            "n": self._toggle_normals,
-            "g": self._toggle_grid,
-            "u": self._toggle_up,
-            "space": lambda: self._playback.toggle(self._preview),
-            "left_bracket": lambda: self._playback.choose(self._preview, -1),
-            "right_bracket": lambda: self._playback.choose(self._preview, 1),
-            "r": self._reload,
+        self._commands = commands_of(self.state, lambda: self.input.held("shift")) | {
+            "i": self._toggle_sidebar,
+            "k": self._copy_command,
+            "r": self._ask_for_reload,
             "p": self._save_screenshot,
         }
+        self._lay_out()
+
+    def _shows_gui(self) -> bool:
+        return self._is_sidebar_open
+
+    def gui(self, imgui: Any) -> None:
+        if self._draw_sidebar is None:
+            from vkrender.app.viewer.panels.sidebar import Sidebar
+
+            self._draw_sidebar = Sidebar(lambda: self._hud.notify(self._copy_command())).draw
+        self._lay_out()
+        self._draw_sidebar(self.state)
 
     def update(self, dt: float) -> None:
-        input, navigator = self.input, self._navigator
-        if input.dropped:
-            self._open(list(input.dropped))
+        input, state = self.input, self.state
         for key, command in self._commands.items():
             if input.pressed(key):
                 self._has_changed = True
                 if notice := command():
                     self._hud.notify(notice)
-        if navigator.fitted_size not in (None, self.size):
-            self._fit()
-        if input.double_clicked:
-            navigator.focus(input.mouse, self.size)
-        self._playback.advance(self._preview, dt)
-        self._has_changed |= navigator.update(input, dt) or input.double_clicked or self._playback.is_playing
+        self._update_loading()
+        self._lay_out()
+        self._handle_clicks()
+        state.playback.advance(dt)
+        self._has_changed |= state.navigator.update(input, dt) or state.playback.is_playing
+        self._hud.errors["lighting"] = state.error
+        self.scene, self.camera = state.preview.scene, state.preview.camera
+
+    def _lay_out(self) -> None:
+        """Give the 3D view what the sidebar leaves. A view that has not been moved is fitted to that."""
+        state, (width, height) = self.state, self.size
+        state.scale = self._main_loop.backend.scale
+        state.size = width - min(round(_SIDEBAR_WIDTH * state.scale), 2 * width // 3) * self._is_sidebar_open, height
+        if state.navigator.fitted_size not in (None, state.size):
+            state.fit()
+            self._has_changed = True
+
+    def _handle_clicks(self) -> None:
+        input, state = self.input, self.state
+        for pixel in self._clicks.update(input, state.scale):
+            self._has_changed = True
+            if (notice := state.click(self._pick(*pixel))) and not self._is_sidebar_open:
+                self._hud.notify(f"{notice}. I opens the inspector")
+        if input.double_clicked and not state.ruler.is_on and (hit := self._pick(*input.mouse)):
+            state.navigator.focus(hit.point)
+            self._has_changed = True
+
+    def _pick(self, x: float, y: float) -> Hit | None:
+        with self.state.selection.cutting_hidden_meshes():
+            return self._main_loop.backend.pick(self.state.preview.scene, self._viewport(), x, y)
+
+    def _viewport(self) -> Viewport:
+        return Viewport(self.state.preview.camera, 0, 0, *self.state.size)
 
     def render(self) -> None:
         self._has_changed = False
-        super().render()
+        self.state.update_marks()
+        with self.state.selection.cutting_hidden_meshes():
+            self.draw(self.scene, self._viewport() if self._is_sidebar_open else self.camera)
 
     def _is_unchanged(self) -> bool:
         return not self._has_changed
 
+    def _toggle_sidebar(self) -> str | None:
+        if not gui.is_available():
+            return 'The inspector needs Dear ImGui. Run: pip install "vkrender[viewer]"'
+        self._is_sidebar_open = not self._is_sidebar_open
+        return None
+
+    def _copy_command(self) -> str:
+        command, left_out = render_command(self.state)
+        self._main_loop.backend.clipboard = command
+        return f"Copied: {command}" + (f"\nIt has no option for {', '.join(left_out)}" if left_out else "")
+
     def _check_files(self) -> None:
-        if self._watcher.has_changed():
-            self._reload()
+        self._is_reload_due |= self._watcher.has_changed()
 
-    def _open(self, paths: list[Path]) -> None:
-        # `root` is the boundary for the first files only, and dropped ones can come from anywhere.
-        options, watcher = replace(self._options, root=None), FileWatcher(paths)
-        if self._load(paths, options, watcher):
-            self._subject, self._options, self._watcher, self._playback = paths, options, watcher, Playback()
-            self._hud.banner, self.title = "", _title(paths)
-            if self.window is not None:
-                self.window.title = self.title
-            self._fit()
+    def _ask_for_reload(self) -> None:
+        self._is_reload_due = True
 
-    def _reload(self) -> None:
-        if self._load(self._subject, self._options, self._watcher):
-            self._playback.resume(self._preview)
+    def _update_loading(self) -> None:
+        """Run one load at a time. Files that are dropped or changed meanwhile wait for their turn."""
+        state = self.state
+        for path in (environments := [each for each in self.input.dropped if _is_environment(each)])[-1:]:
+            state.relight(environment=path)
+            self._has_changed = True
+        self._dropped = [path for path in self.input.dropped if path not in environments] or self._dropped
+        patience: float | None = 0
+        if self._load is None and self._dropped:
+            # `root` and `hide` are for the first files only, and dropped ones can come from anywhere.
+            self._load, self._dropped = Load(self._dropped, replace(state.options, root=None, hide=()), True), []
+            patience = self._patience
+        elif self._load is None and self._is_reload_due:
+            self._load, self._is_reload_due, patience = Load(state.subject, state.options, True), False, self._patience
+        if (load := self._load) is not None and load.wait(patience):
+            self._load = None
+            self._finish(load)
+        is_empty = isinstance(state.subject, list | tuple) and not state.subject
+        self._hud.banner = self._load.progress if self._load else "Drop a model here. F1 lists the keys." * is_empty
 
-    def _load(self, subject: Subject, options: RenderOptions, watcher: FileWatcher) -> bool:
-        """Load `subject`, and return True on success. On failure, show the error and keep the current model."""
+    def _finish(self, load: Load) -> None:
+        """Show what was loaded. If that has failed, show the error and keep the current model."""
+        state, is_first = self.state, load is self._first_load
+        is_reload = load.subject is state.subject and not is_first
+        if load.subject is state.subject:
+            self._watcher.add(load.files_read)
         try:
-            with warnings.catch_warnings(record=True) as caught, recording() as read:
-                warnings.simplefilter("always", FileWarning)
-                preview = PreviewScene(subject, options)
-            self._upload(preview, _names(subject))
+            self._upload(preview := load.result(), names_of(load.subject))
         except FileError as error:
+            if is_first:
+                raise
             self._hud.errors["model"] = str(error)
-            return False
-        finally:
-            watcher.add(read)
-        self._styled, self._hud.errors["model"] = StyledScene(preview), ""
-        self._hud.notify("\n".join([f"Loaded {_names(subject) or 'again'}", *(str(each.message) for each in caught)]))
-        self.scene, self.camera, self._has_changed = self._preview.scene, self._preview.camera, True
-        self._navigator.move_to(self._preview)
-        self._apply_style(self._style)
-        return True
+            return
+        self._hud.errors["model"], self._has_changed, self._first_load = "", True, None
+        state.subject, state.models, state.options = load.subject, load.models, load.options
+        if is_reload:
+            state.move_to(preview)
+        else:
+            state.start_over(preview)
+            self._watcher, self.title = FileWatcher(paths_of(load.subject)), _title(load.subject)
+            self._watcher.add(load.files_read)
+            self._main_loop.backend.set_title(self.title)
+        if not is_first:
+            self._hud.notify("\n".join([f"Loaded {names_of(load.subject) or 'again'}", *load.warnings]))
 
     def _upload(self, preview: PreviewScene, name: str) -> None:
         """Raise now if the scene exceeds a limit, such as the number of lights or the size of a texture.
@@ -163,66 +211,22 @@ class Viewer(App):
         except (DeviceError, ValueError) as error:
             raise FileError(f"{name}: cannot be drawn: {error}") from None
 
-    def _apply_style(self, style: DisplayStyle) -> None:
-        self._styled.apply(style, 1 if self.window is None else self.window.scale)
-
-    def _without_grid(self, action: Callable[[tuple[int, int]], str | None]) -> str | None:
-        """Run `action` with the grid removed, so that framing ignores it."""
-        self._apply_style(self._style._replace(grid=False))
-        notice = action(self.size)
-        self._apply_style(self._style)
-        self._has_changed = True
-        return notice
-
-    def _fit(self) -> None:
-        self._without_grid(self._navigator.fit)
-
-    def _next_camera(self) -> str | None:
-        return self._without_grid(self._navigator.next_camera)
-
-    def _switch_controls(self) -> str:
-        self._navigator.is_flying = not self._navigator.is_flying
-        if self._navigator.is_flying:
-            return "Flying: W, A, S and D move, a drag looks around, and the wheel sets the speed"
-        return "Orbiting"
-
-    def _toggle(self, option: str) -> None:
-        self._style = self._style._replace(**{option: not getattr(self._style, option)})
-        self._apply_style(self._style)
-
-    def _toggle_normals(self) -> None:
-        self._style = self._style._replace(view="shaded" if self._style.view == "normals" else "normals")
-        self._apply_style(self._style)
-
-    def _toggle_grid(self) -> str | None:
-        self._toggle("grid")
-        return f"Cells of {self._styled.cell:g} m. X is red, Y green and Z blue" if self._style.grid else None
-
-    def _toggle_up(self) -> str:
-        self._toggle("z_up")
-        self._fit()
-        return "Z is up" if self._style.z_up else "Y is up"
-
     def _save_screenshot(self) -> str:
-        stem = next((path.stem for path in _paths(self._subject)), "vkrender")
+        stem = next((path.stem for path in paths_of(self.state.subject)), "vkrender")
         names = (Path(f"{stem}-{number:03}.png") for number in itertools.count(1))
         path = next(name for name in names if not os.path.lexists(name))
+        with self.state.selection.cutting_hidden_meshes():
+            frame = self._main_loop.capture(self.scene, self._viewport())
         try:
-            self._main_loop.capture(self.scene, self.camera).save(path)
+            writing.save(frame.color[:, : self.state.size[0]], path)
         except FileError as error:
             return str(error)
         return f"Saved {path.resolve()}"
 
 
-def _paths(subject: Subject) -> list[Path]:
-    items = subject if isinstance(subject, list | tuple) else [subject]
-    return [Path(item) for item in items if isinstance(item, str | os.PathLike)]
-
-
-def _names(subject: Subject) -> str:
-    names = [path.name for path in _paths(subject)]
-    return ", ".join(names) if len(names) < 4 else f"{len(names)} files"
+def _is_environment(path: Path) -> bool:
+    return path.suffix.lower() in ENVIRONMENT_SUFFIXES
 
 
 def _title(subject: Subject) -> str:
-    return " - ".join(filter(None, (_names(subject), "vkrender (F1 lists the keys)")))
+    return " - ".join(filter(None, (names_of(subject), "vkrender (I opens the inspector, F1 lists the keys)")))
