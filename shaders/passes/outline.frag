@@ -1,6 +1,7 @@
 #version 450
 // Finds the distance to the silhouette from the results of outline_rows.frag, and blends the outline over the image.
 #include "outline.glsl"
+#include "features.glsl"
 #include "srgb.glsl"
 
 const vec3 ORANGE = vec3(255.0, 144.0, 32.0) / 255.0;
@@ -17,5 +18,5 @@ void main() {
         nearest = min(nearest, sqrt(x * x + float(y * y)) - row.ba);  // Coverage places the edge within its pixel.
     }
     vec2 opacity = clamp(outline.width - nearest, 0.0, 1.0) * outside;
-    outColor = vec4(fromSrgb(ORANGE), max(HIDDEN_OPACITY * opacity.x, opacity.y));
+    outColor = vec4(GAMMA ? ORANGE : decodeSrgb(ORANGE), max(HIDDEN_OPACITY * opacity.x, opacity.y));
 }

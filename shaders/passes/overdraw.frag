@@ -1,5 +1,6 @@
 #version 450
 // Shows a count of layers as a ramp, whose colours are at 1, 2, 4, 8, 16 and 32 layers.
+#include "features.glsl"
 #include "srgb.glsl"
 
 layout(location = 0) in vec2 vClip;
@@ -14,5 +15,5 @@ void main() {
     if (count < 0.5) discard;
     vec3 color = RAMP[0];
     for (int i = 1; i < STOPS; i++) color = mix(color, RAMP[i], clamp(log2(count) - float(i - 1), 0.0, 1.0));
-    outColor = vec4(fromSrgb(color / 255.0), 1.0);
+    outColor = vec4(GAMMA ? color / 255.0 : decodeSrgb(color / 255.0), 1.0);
 }
