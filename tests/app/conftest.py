@@ -4,7 +4,9 @@ import subprocess
 
 import pytest
 
+from tests.app.browsing import chromium
 from tests.app.driving import Desktop
+from tests.app.viewing import Session
 from tests.simulation.fixture import simulator  # noqa: F401
 
 
@@ -30,3 +32,17 @@ def x_server():
 def desktop(x_server, monkeypatch):
     monkeypatch.setenv("DISPLAY", x_server)
     return Desktop()
+
+
+@pytest.fixture
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def watch():
+    sessions = []
+    yield lambda *arguments, **options: sessions.append(Session(*arguments, **options)) or sessions[-1]
+    for session in sessions:
+        session.frames.close()

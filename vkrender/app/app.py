@@ -3,9 +3,9 @@
 import functools
 from collections.abc import Generator, Sequence
 from contextlib import closing
-from typing import TYPE_CHECKING
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from vkrender.app import embedding
 from vkrender.app.backends import OffscreenBackend, Script, WindowBackend
 from vkrender.app.input import Input
 from vkrender.app.main_loop import MainLoop
@@ -21,9 +21,11 @@ from vkrender.scene.scene import Scene
 from vkrender.studio.output_paths import check_image
 
 if TYPE_CHECKING:
+    from vkrender.app.embedding.session import Session
     from vkrender.scene.hit import Hit
 
 _count = checks.integer(1)
+_port = checks.integer(0, 65535)
 
 
 class App:
@@ -51,7 +53,7 @@ class App:
     device: DeviceInfo
     """The device that is drawing. F2 changes it."""
     window: Window | None = None
-    """The window, or None in a simulation."""
+    """The window, or None in a simulation, a browser, a notebook or a canvas."""
     _loop: MainLoop | None = None
     _exposure: float | None = None
     """The commands set this to replace the exposure of a demo, whose scene does not exist until it runs."""
@@ -99,11 +101,11 @@ class App:
 
     def _shows_gui(self) -> bool:
         """Return True if `gui` is to be called in this frame. If not, Dear ImGui is neither loaded nor drawn."""
-        if type(self).gui is App.gui:
+        if type(self).gui is App.gui and "gui" not in vars(self):
             return False
-        from vkrender.app.gui import is_hook
+        from vkrender.app.gui import has_hook
 
-        return is_hook(self.gui)
+        return has_hook(self)
 
     def _check_files(self) -> None:
         """Reload changed files. This is called a few times a second."""
@@ -128,12 +130,50 @@ class App:
         if self._loop is not None:
             self._loop.is_running = False
 
-    def run(self, *, frames: int | None = None, device: Choice = None, screenshot: PathLike | None = None) -> None:
-        """Run in a window, until it is closed or `frames` have been drawn. The last is saved to `screenshot`."""
-        frames = checks.optional(_count)(frames, "frames")
+    def run(
+        self,
+        *,
+        frames: int | None = None,
+        device: Choice = None,
+        screenshot: PathLike | None = None,
+        canvas: Any = None,
+        serve: int | None = None,
+    ) -> None:
+        """Run in a window, until it is closed or `frames` have been drawn. The last is saved to `screenshot`.
+
+        With a rendercanvas `canvas`, such as a Qt widget, this returns at once, and its event loop runs the app.
+        With a port to `serve` on, or 0 for any, it prints a URL and serves the app to a browser until Ctrl+C.
+        """
+        frames, serve = checks.optional(_count)(frames, "frames"), checks.optional(_port)(serve, "serve")
         self._check_unused()
         if screenshot is not None:
             check_image(screenshot)  # Fail now, not after the user has finished with the window.
+        if canvas is not None and serve is not None:
+            raise ValueError("give either a canvas or a port to serve on, not both")
+        if canvas is not None:
+            embedding.check_canvas(canvas)
+            from vkrender.app.embedding.canvas import attach
+
+            attach(self._session(device, frames, screenshot), canvas)
+        elif serve is not None:
+            embedding.require("websockets", "Serving to a browser")
+            from vkrender.app.embedding import server
+
+            with server.listen(serve) as listener:
+                server.serve(self._session(device, frames, screenshot), listener)
+        else:
+            self._run_in_window(frames, device, screenshot)
+
+    def _session(self, device: Choice, frames: int | None = None, screenshot: PathLike | None = None) -> Session:
+        """Return a run of this app that a host steps."""
+        from vkrender.app.embedding.backend import EmbeddedBackend
+        from vkrender.app.embedding.session import Session
+
+        title = checks.instance_of(str)(self.title, "title")
+        backend = EmbeddedBackend(as_size(self.size), title, self.samples, self.transparency, device)
+        return Session(self, backend, device is None, frames, screenshot)
+
+    def _run_in_window(self, frames: int | None, device: Choice, screenshot: PathLike | None) -> None:
         with (
             Window(
                 *as_size(self.size),

@@ -12,14 +12,21 @@ from vkrender.studio.output_paths import check_image
 @click.command(short_help="Run a built-in demo.")
 @click.argument("name", default=demos.DEFAULT)
 @click.option("--list", "lists", is_flag=True, help="List the demos.")
+@options.serve
 @options.frames
 @click.option("-o", "--output", type=options.FILE, metavar="PNG", help="Save the last frame.")
 @options.exposure
 @options.device
 def demo(
-    name: str, lists: bool, frames: int | None, output: str | None, exposure: float | None, device: str | None
+    name: str,
+    lists: bool,
+    serve: int | None,
+    frames: int | None,
+    output: str | None,
+    exposure: float | None,
+    device: str | None,
 ) -> None:
-    """Run a built-in demo in a window.
+    """Run a built-in demo in a window, or in a browser with --serve.
 
     With no display, or with -o and no --frames, it is drawn to an image, whose path is printed.
     """
@@ -34,8 +41,8 @@ def demo(
     console.note_software(device)
     app = demos.create(name)
     app._exposure = exposure
-    if (output is None or frames is not None) and has_display():
-        app.run(frames=frames, device=device, screenshot=output)
+    if serve is not None or ((output is None or frames is not None) and has_display()):
+        app.run(frames=frames, device=device, screenshot=output, serve=serve)
         return
     if output is None:
         console.note("no window can open, so the demo is saved as an image")

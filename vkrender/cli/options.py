@@ -145,6 +145,11 @@ device = click.option(
     "--device", metavar="DEVICE", help="An index, part of a name, or 'cpu'. `vkrender doctor` lists the devices."
 )
 frames = click.option("--frames", type=COUNT, help="Stop after this many frames.")
+serve = click.option(
+    "--serve",
+    type=Value("PORT", "a port from 0 to 65535", lambda text: checks.integer(0, 65535)(int(text), "port")),
+    help="Serve to a browser on 127.0.0.1, with no window, and print the URL. 0 picks a free port.",
+)
 fov = click.option(
     "--fov",
     "fov_y",

@@ -13,6 +13,7 @@ from vkrender.studio.output_paths import check_screenshot
 
 @click.command(short_help="Show files in a window.")
 @click.argument("files", type=options.FILE, nargs=-1, metavar="[FILE...]")
+@options.serve
 @options.frames
 @click.option("--screenshot", type=options.FILE, metavar="PNG", help="Save the last frame.")
 @options.size
@@ -20,12 +21,14 @@ from vkrender.studio.output_paths import check_screenshot
 @options.appearance
 @options.loading
 @options.device
-def view(files: tuple[str, ...], frames: int | None, screenshot: str | None, **settings: Any) -> None:
+def view(
+    files: tuple[str, ...], serve: int | None, frames: int | None, screenshot: str | None, **settings: Any
+) -> None:
     """Show model files in a window, or open an empty one to drop a file on. F1 lists the keys."""
     render_options = RenderOptions(**settings)
     if screenshot is not None:
         check_screenshot(screenshot, files, render_options)
-    if has_display():
+    if serve is not None or has_display():
         console.note_software(settings["device"])
     viewer = Viewer(list(files), render_options.with_background_loaded())
-    viewer.run(frames=frames, device=render_options.device, screenshot=screenshot)
+    viewer.run(frames=frames, device=render_options.device, screenshot=screenshot, serve=serve)

@@ -1,8 +1,13 @@
 """The model viewer."""
 
+from collections.abc import Sequence
+from typing import Any
+
+from vkrender.app import embedding
 from vkrender.app.viewer.viewer import Viewer
 from vkrender.common.files import PathLike
 from vkrender.gpu.adapters import Choice
+from vkrender.studio.names import as_patterns
 from vkrender.studio.options import DEFAULT_SIZE, Background, Environment, RenderOptions
 from vkrender.studio.preview import Subject
 
@@ -20,13 +25,19 @@ def view(
     root: PathLike | None = None,
     up: str | None = None,
     unit: str | float | None = None,
+    hide: str | Sequence[str] = (),
     frames: int | None = None,
     screenshot: PathLike | None = None,
-) -> None:
+    canvas: Any = None,
+    serve: int | None = None,
+) -> Any:
     """Show a file, a model, a mesh, a list of those, or a scene in a window, until it is closed. F1 lists the keys.
 
     With `frames`, it closes after that many frames. The last frame is saved to `screenshot`.
     `up` and `unit` are passed to `load` for each file, including those that are dropped on the window.
+    `hide` has glob patterns for the names of parts to hide. `canvas` and `serve` are as in `App.run`.
+
+    In a notebook it returns an interactive widget at once, unless given `frames`, `screenshot`, `canvas` or `serve`.
     """
     options = RenderOptions(
         size=size,
@@ -39,5 +50,14 @@ def view(
         root=root,
         up=up,
         unit=unit,
+        hide=as_patterns(hide, "hide"),
     )
-    Viewer(subject, options).run(frames=frames, device=options.device, screenshot=screenshot)
+    if all(each is None for each in (frames, screenshot, canvas, serve)) and embedding.is_in_notebook():
+        embedding.require("anywidget", "The viewer in a notebook")
+        from vkrender.app.embedding.notebook import Widget
+
+        return Widget(Viewer(subject, options)._session(options.device))
+    Viewer(subject, options).run(
+        frames=frames, device=options.device, screenshot=screenshot, canvas=canvas, serve=serve
+    )
+    return None
