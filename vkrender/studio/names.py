@@ -23,15 +23,16 @@ from vkrender.scene.sounds import Sound
 _KINDS = ((Mesh, "mesh"), (Light, "light"), (Camera, "camera"), (Sound, "sound"))
 _STEP = re.compile(r"(.*?)(?:\[([0-9]{1,9})\])?", re.DOTALL)
 _RESERVED = "%/[*?"
+_MAX_PRIMITIVES = 64
 
 
 def label(node: Node) -> str:
-    """Return the node's name, or else its mesh's, or else its `kind`."""
+    """Return the node's name, or else its mesh's, or else a word for what it holds, such as "mesh" or "group"."""
     return label_at(graph_of(node), row_of(node))
 
 
 def label_at(graph: Graph, row: int) -> str:
-    return graph.names.get(row) or _mesh_name(graph, row) or kind_at(graph, row)
+    return graph.names.get(row) or _mesh_name(graph, row) or _primitives_name(graph, row) or kind_at(graph, row)
 
 
 def kind_at(graph: Graph, row: int) -> str:
@@ -42,6 +43,15 @@ def kind_at(graph: Graph, row: int) -> str:
 
 def _mesh_name(graph: Graph, row: int) -> str:
     return renderable.mesh.name if (renderable := graph.renderable_at(row)) else ""
+
+
+def _primitives_name(graph: Graph, row: int) -> str:
+    """Return the name of a glTF mesh with several primitives, which is read as a group of unnamed nodes."""
+    children = graph.children.get(row, {})
+    if not 2 <= len(children) <= _MAX_PRIMITIVES or kind_at(graph, row) != "group":
+        return ""
+    found = {"" if child in graph.names or child in graph.children else _mesh_name(graph, child) for child in children}
+    return found.pop() if len(found) == 1 else ""
 
 
 def pattern_for(node: Node, root: Node) -> str:

@@ -15,12 +15,17 @@ from vkrender.scene.cameras import Camera
 from vkrender.scene.model import Model
 from vkrender.scene.renderables import NO_RENDERABLE
 from vkrender.scene.textures import Texture, TextureMap
+from vkrender.studio import tree
 
 _PLAIN_FORMATS = {"uint8": "RGBA8", "uint16": "RGBA16", "float32": "RGBA32F"}
 
 
 def summarise(
-    path: files.PathLike, root: files.PathLike | None = None, up: str | None = None, unit: str | float | None = None
+    path: files.PathLike,
+    root: files.PathLike | None = None,
+    up: str | None = None,
+    unit: str | float | None = None,
+    with_tree: bool = False,
 ) -> dict[str, Any]:
     """Return the summary. The extension decides between model and texture; if it is unknown, the content does."""
     suffix, name = Path(path).suffix.lower(), {"file": os.fspath(path)}
@@ -28,7 +33,8 @@ def summarise(
     if not is_model and suffix in _image_suffixes():
         return name | _of_image(Texture(path)._image)
     try:
-        return name | _of_model(load(path, root=root, up=up, unit=unit))
+        model = load(path, root=root, up=up, unit=unit)
+        return name | _of_model(model) | ({"tree": tree.entries(model)} if with_tree else {})
     except FileError:
         if not is_model:
             with suppress(FileError):
