@@ -213,6 +213,15 @@ class Input:
         self._drags = {button: drag for button, drag in self._drags.items() if button not in names}
         self.double_clicked &= "mouse_left" not in names
 
+    def _reveal(self, name: str, is_latest: bool) -> None:
+        """Show a press that `_capture` hid. Only the latest press of a key can still be held."""
+        self._pressed.add(name)
+        if is_latest and name in self._captured:
+            self._captured -= {name}
+            self._down.add(name)
+        else:
+            self._released.add(name)
+
 
 def _keys_named(name: str) -> tuple[str, ...]:
     try:

@@ -3,13 +3,14 @@
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from typing import Protocol
+from typing import Any, Protocol
 
 from vkrender.app.audio import Audio
 from vkrender.app.backends import Backend
 from vkrender.app.hot_reload import EffectReloader
 from vkrender.app.hud import Hud
 from vkrender.app.input import Input
+from vkrender.app.panel_host import PanelHost
 from vkrender.app.window import Window
 from vkrender.common import checks
 from vkrender.common.errors import DeviceError, DeviceLostError
@@ -19,6 +20,7 @@ from vkrender.gpu.instance import ValidationError
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.view import Cameras
 from vkrender.scene.node import Node
+from vkrender.scene.overlay import panels
 from vkrender.scene.scene import Scene
 
 _MAX_LOSSES = 3
@@ -50,11 +52,13 @@ class AppHooks(Protocol):
     def accept_device(self, info: DeviceInfo) -> bool: ...
     def setup(self) -> None: ...
     def create_device_objects(self) -> None: ...
+    def gui(self, imgui: Any) -> None: ...
     def update(self, dt: float) -> None: ...
     def render(self) -> None: ...
     def release_device_objects(self) -> None: ...
     def cleanup(self) -> None: ...
     def _is_unchanged(self) -> bool: ...
+    def _shows_gui(self) -> bool: ...
     def _check_files(self) -> None: ...
 
 
@@ -63,9 +67,9 @@ class MainLoop:
 
     def __init__(self, app: AppHooks, backend: Backend, may_choose_device: bool) -> None:
         self._app, self.backend, self._may_choose_device = app, backend, may_choose_device
-        self.hud, self._effects = Hud(), EffectReloader()
+        self.hud, self._effects, self._panels = Hud(), EffectReloader(), PanelHost(backend)
         self.is_running = True
-        self._has_device_objects = self._shows_help = self._has_quit_in_resize = False
+        self._has_device_objects = self._shows_help = self._has_quit_in_resize = self._quits_on_escape = False
         self._drawn: tuple[Scene, Cameras] | None = None
         self._losses = self._frames_since_loss = 0
 
@@ -80,6 +84,7 @@ class MainLoop:
             undo.callback(instrumentation.loops.pop, id(self))
             self._audio = Audio(output=backend.has_sound)
             undo.callback(self._audio.close)
+            undo.callback(self._panels.close)
             app.setup()
             undo.callback(app.cleanup)
             undo.callback(self._release)
@@ -95,17 +100,20 @@ class MainLoop:
     def frames(self, count: int | None) -> Iterator[None]:
         """Yield after each frame that is drawn. Without a `count`, an app with nothing new to show waits."""
         backend = self.backend
-        drawn, is_idle = 0, False
+        drawn, is_idle, self._quits_on_escape = 0, False, True
         while self.is_running and drawn != count:
-            dt = backend.advance(is_idle, self._run_frame_in_resize)
-            if self._has_quit_in_resize:
-                return
-            if backend.input.pressed("escape") or not backend.is_open:
+            dt = backend.advance(is_idle and self.is_settled, self._run_frame_in_resize)
+            if self._has_quit_in_resize or not backend.is_open:
                 return
             is_idle = not self._run_frame(dt, may_idle=count is None)
             if not is_idle:
                 drawn += 1
                 yield
+
+    @property
+    def is_settled(self) -> bool:
+        """False while the panels need another frame, even if the last one drew nothing and no event comes."""
+        return self._panels.is_settled(self._app._shows_gui())
 
     def step(self, is_idle: bool, may_idle: bool) -> bool:
         """Run one frame for a host that owns the event loop, where Esc does not quit. Return True if it was drawn."""
@@ -129,7 +137,11 @@ class MainLoop:
     def _update_and_draw(self, dt: float, may_idle: bool) -> bool:
         is_idle, loss = False, None
         try:
-            is_idle = not self._update(dt) and may_idle
+            are_panels_new = self._run_gui()
+            if self._quits_on_escape and self.backend.input.pressed("escape"):
+                self.is_running = False
+                return False
+            is_idle = not (self._update(dt) or are_panels_new) and may_idle
             if not is_idle:
                 self._render()
         except DeviceLostError as error:
@@ -139,6 +151,12 @@ class MainLoop:
         if self._drawn is not None:
             self._audio.update(*self._drawn, dt)
         return not is_idle
+
+    def _run_gui(self) -> bool:
+        """This comes first, since the panels take their share of the input. Return True if they changed."""
+        app = self._app
+        app.size = self.backend.size
+        return self._panels.run_frame(app.gui) if app._shows_gui() else self._panels.pause()
 
     def _update(self, dt: float) -> bool:
         """Update the app and the HUD. Return True if there is something new to draw."""
@@ -188,13 +206,15 @@ class MainLoop:
 
     def draw(self, scene: Scene, camera: Cameras) -> Stats:
         self._drawn = checks.instance_of(Scene)(scene, "scene"), camera
-        self.hud.show(scene.overlay)
+        shown = self._panels.over(scene)
+        self.hud.show((scene if shown is None else shown.above).overlay)
         if instrumentation.listener:
             instrumentation.listener.app_draws()
-        return self.backend.show(scene, camera)
+        with panels.showing(shown):
+            return self.backend.show(scene, camera)
 
     def capture(self, scene: Scene, camera: Cameras) -> Frame:
-        """Return a frame that is drawn offscreen, without the HUD."""
+        """Return a frame that is drawn offscreen, without the HUD or the panels."""
         self.hud.hide()
         return self.backend.capture(scene, camera)
 

@@ -23,6 +23,7 @@ from vkrender.rendering.request import RenderRequest
 from vkrender.rendering.targets import Offscreen, Onscreen
 from vkrender.rendering.view import Cameras, Viewport
 from vkrender.scene.hit import Hit
+from vkrender.scene.overlay import panels
 from vkrender.scene.scene import Scene
 
 _MINIMIZED_WAIT = 0.05  # Nothing else would slow down a loop that has nothing to present.
@@ -38,7 +39,7 @@ class Window:
 
     __slots__ = (
         *("_encoder", "_gpu", "_is_closed", "_last", "_last_size", "_on_resize", "_native", "_drawn_size"),
-        *("_samples", "_target", "_title", "_transparency", "_validate", "_vsync"),
+        *("_samples", "_target", "_title", "_transparency", "_validate", "_vsync", "_last_panels"),
     )
 
     def __init__(
@@ -168,6 +169,7 @@ class Window:
     def _show(self, scene: Scene, camera: Cameras) -> Stats:
         self._check_drawable()
         self._last, self._last_size = (checks.instance_of(Scene)(scene, "scene"), camera), self.size
+        self._last_panels = panels.shown.get()
         return self._present(scene, camera)
 
     def _redraw(self) -> None:
@@ -223,7 +225,8 @@ class Window:
         self._check_open()
         if self._last is None:
             raise ValueError("nothing has been drawn yet: call draw before screenshot")
-        return self._capture(*self._last)
+        with panels.showing(self._last_panels):
+            return self._capture(*self._last)
 
     def _capture(self, scene: Scene, camera: Cameras) -> Frame:
         self._check_drawable()

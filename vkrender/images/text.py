@@ -92,6 +92,16 @@ def line_height(font: Font, size: float) -> int:
     return sum(_face(font, size).getmetrics())
 
 
+def built_in_font() -> bytes:
+    """Return the file of the built-in font, for another rasteriser."""
+    return _face(None, _PROBE_SIZE).font_bytes
+
+
+def fallback_font(character: str) -> Font:
+    """Return the system font that draws a character which the built-in font lacks, or None."""
+    return _font_for(character, None)
+
+
 def _line(text: str, font: Font, size: float) -> Line:
     from PIL import Image, ImageDraw
 

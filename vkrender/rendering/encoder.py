@@ -25,8 +25,10 @@ from vkrender.rendering.targets import Offscreen, Outputs, Target
 from vkrender.rendering.view import View
 from vkrender.rendering.visibility.frustum_culling import cull
 from vkrender.rendering.visibility.visible_set import CulledView, Visibility
+from vkrender.scene.overlay import panels
 
 if TYPE_CHECKING:
+    from vkrender.rendering.passes.panels import PanelPass
     from vkrender.rendering.picking import Picker, PickRequest
     from vkrender.scene.hit import Hit
 
@@ -52,6 +54,7 @@ class FrameEncoder:
         self._bundles = BundleCache(self._gpu)
         self._attachments: AttachmentPool | None = None
         self._picker: Picker | None = None
+        self._panel_pass: PanelPass | None = None
 
     @contextmanager
     def recovering(self, target: Target, is_frame: bool = True) -> Iterator[None]:
@@ -128,9 +131,20 @@ class FrameEncoder:
         started, uploaded = time.perf_counter(), self._gpu.queue.uploaded_bytes
         with instrumentation.stage("sync"):
             scene = self._scenes.sync(request.scene, image.overrides)
+            if (shown := panels.shown.get()) is not None:
+                self._sync_panels(shown)
+            elif self._panel_pass is not None:
+                self._panel_pass.release()
         stats.uploaded_bytes += self._gpu.queue.uploaded_bytes - uploaded
         stats.cpu_ms += _ms_since(started)
         return scene
+
+    def _sync_panels(self, shown: panels.Panels) -> None:
+        if self._panel_pass is None:
+            from vkrender.rendering.passes.panels import PanelPass
+
+            self._panel_pass = PanelPass(self._bindings, self._scenes, self._visibility)
+        self._panel_pass.sync(shown)
 
     def _cull(self, request: RenderRequest, image: ImageRequest, scene: GpuScene, stats: Stats) -> list[CulledView]:
         """This may submit and wait, so it comes before anything that must last until the image is drawn."""
@@ -164,8 +178,12 @@ class FrameEncoder:
                     request.scene, scene.overlay, CulledView(view, cull(scene.overlay.items, view))
                 )
             keeps_alpha = request.target.keeps_alpha
-            frame = FrameContext(request.scene, scene, views, overlay, outputs, keeps_alpha, pool, visibility)
+            panel_pass = self._panel_pass if panels.shown.get() and "color" in outputs else None
+            images = outputs | {"color": panel_pass.scene_image(pool, outputs["color"])} if panel_pass else outputs
+            frame = FrameContext(request.scene, scene, views, overlay, images, keeps_alpha, pool, visibility)
             draw_calls = self._run(needed_passes(self._passes, frame), frame)
+            if panel_pass is not None:
+                draw_calls += panel_pass.record(pool, outputs["color"])
             for visible in frame.views:
                 stats.nodes_drawn += visible.draw_list.nodes
                 stats.nodes_culled += scene.graph.items.visible_nodes - visible.draw_list.nodes
