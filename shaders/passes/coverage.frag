@@ -11,5 +11,6 @@ void vkrWrapped() {}
 void main() {
     vkrWrapped();
     if (ALPHA_MODE >= ALPHA_BLEND && outColor.a <= 0.0) discard;
-    outColor = VKR_CLEARS_GREEN ? vec4(1.0, 0.0, 1.0, 1.0) : vec4(1.0);
+    outColor = vec4(1.0);
+    if (VKR_CLEARS_GREEN) outColor.g = 0.0;  // Mesa 22 miscompiles a choice between two constant vectors.
 }

@@ -101,6 +101,8 @@ class OutlinePass(RenderPass):
                 state = state._replace(cull="none" if shows_backs else state.cull, depth_write=not hides)
                 if hides:
                     program = program._replace(blend="min", slope_bias=_FLUSH_BIAS)
+                elif program.polygons == "line":  # A wireframe's silhouette is that of its faces.
+                    program = program._replace(polygons="fill")
                 bias = ("VKR_BIASES_DEPTH", not hides)
                 items.draw(encoder, group, program, (*NO_LIGHTS, bias, ("VKR_CLEARS_GREEN", hides)), state)
         return mask
