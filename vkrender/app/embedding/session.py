@@ -43,7 +43,7 @@ class Session:
     @property
     def is_busy(self) -> bool:
         """True if the next step should come soon. An idle app needs one only now and then, to notice changed files."""
-        return not self._is_idle or self.backend.is_stale or bool(self.backend.events)
+        return not (self._is_idle and self._loop.is_settled) or self.backend.is_stale or bool(self.backend.events)
 
     def step(self) -> bool:
         """Update the app, and return True if it drew a frame."""
