@@ -92,6 +92,15 @@ def play_animation(names, image):
 
 
 @checks
+def cross_fade(names, image):
+    # About one axis, the shorter arc blends the angles linearly. Each hand is 0.38 m from its shoulder.
+    for side, angles in ((1, np.linspace(2.2, 0.2, 4)), (-1, np.linspace(0.4, 2.2, 4))):
+        x = np.array([-2, -0.78, 0.78, 2]) + side * (0.29 + 0.38 * np.sin(angles))
+        hands = np.stack([x, 0.72 - 0.38 * np.cos(angles), 0 * x], axis=-1)
+        assert image[project(hands, (0, 1.4, 5.4), (0, 0.75, 0))].min() > 150
+
+
+@checks
 def custom_mesh(names, image):
     reference = trimesh.Trimesh(names["mesh"].positions, names["mesh"].primitives, process=False)
     assert np.median((reference.vertex_normals * names["mesh"].normals).sum(axis=1)) > 0.999
