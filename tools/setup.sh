@@ -25,7 +25,7 @@ make_venv() {
 # need PACKAGE COMMAND...: notes the Debian package as missing unless the command succeeds.
 need() { "${@:2}" >/dev/null 2>&1 || missing+=("$1"); }
 
-has_loader() { "$python" -c 'import ctypes.util, sys; sys.exit(not ctypes.util.find_library("vulkan"))'; }
+has_library() { "$python" -c 'import ctypes.util, sys; sys.exit(not ctypes.util.find_library(sys.argv[1]))' "$1"; }
 
 # has_manifest PATTERN: whether a driver's or layer's file is in a folder that the Vulkan loader searches.
 has_manifest() {
@@ -48,7 +48,7 @@ need_to_draw() {
         fail "Python $oldest_python or newer is needed. Put it on the PATH, or name it in the variable PYTHON." \
             "\"uv python install $oldest_python\" and \"pyenv install $oldest_python\" each install one."
     [ -x "$venv/bin/pip" ] || need python3-venv "$python" -c 'import ensurepip'
-    need libvulkan1 has_loader
+    need libvulkan1 has_library vulkan
     need mesa-vulkan-drivers has_driver
     [ -x "$venv/bin/glslang" ] || need glslc has glslc
 }
@@ -60,11 +60,12 @@ print_instructions() {
     elif has dnf; then
         say "install them with: sudo dnf install vulkan-loader mesa-vulkan-drivers glslc"
         say "the tests also need: vulkan-validation-layers vulkan-headers gcc xorg-x11-server-Xvfb xdotool" \
-            "xorg-x11-xauth weston assimp dejavu-sans-fonts dejavu-serif-fonts"
+            "xorg-x11-xauth weston assimp dejavu-sans-fonts dejavu-serif-fonts chromium" \
+            "xcb-util-cursor xcb-util-keysyms xcb-util-wm libxkbcommon-x11 libglvnd-egl"
     elif has pacman; then
         say "install them with: sudo pacman -S vulkan-icd-loader vulkan-swrast shaderc"
         say "the tests also need: vulkan-validation-layers vulkan-headers gcc xorg-server-xvfb xdotool" \
-            "xorg-xauth weston assimp ttf-dejavu"
+            "xorg-xauth weston assimp ttf-dejavu chromium xcb-util-cursor xcb-util-keysyms xcb-util-wm libxkbcommon-x11"
     else
         say "install your GPU's driver and the Vulkan SDK, from https://vulkan.lunarg.com"
     fi
