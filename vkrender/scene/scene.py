@@ -1,9 +1,10 @@
 """The scene: its nodes, and the settings that apply to all of them."""
 
 import itertools
+import math
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +25,9 @@ from vkrender.scene.nodes import Nodes, remove
 from vkrender.scene.overlay import Overlay
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable, as_billboard, as_materials
 from vkrender.scene.textures import Texture
+
+if TYPE_CHECKING:
+    from vkrender.scene.hit import Hit
 
 Materials = Material | Sequence[Material] | None
 
@@ -179,6 +183,15 @@ class Scene(Editable):
         """Return the first node with this name, or None."""
         row = min(self._graph.rows_named(as_name(name, "name")), key=self._graph.serial.item, default=None)
         return None if row is None else handle(self._graph, row)
+
+    def raycast(self, origin: ArrayLike, direction: ArrayLike, *, max_distance: float = math.inf) -> Hit | None:
+        """Return the nearest `Hit` on the drawn faces of a visible mesh, or None. `direction` may have any length.
+
+        It needs no device. It passes through culled faces, cut-outs, points, lines and billboards.
+        """
+        from vkrender.scene.raycasting import raycast
+
+        return raycast(self._graph, origin, direction, max_distance)
 
     def assign_ids(self) -> None:
         """Give the next free id to each mesh node that has no own or inherited id, in the order they were added."""
