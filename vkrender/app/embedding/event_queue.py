@@ -23,6 +23,7 @@ class EventQueue:
 
     def __init__(self) -> None:
         self._events: deque[_Event] = deque()
+        self._pointer: tuple[float, float] | None = None
         self.held: set[str] = set()
         """The keys and buttons that are down once every queued event has been fed."""
 
@@ -32,6 +33,8 @@ class EventQueue:
     def add(self, kind: Kind, value: Any = None, seconds: float | None = None) -> None:
         """Queue an event. `seconds` is when it happened on the host's clock, which tells a double click."""
         events = self._events
+        if kind == "move" and value == self._pointer:  # Hosts give a position with each press and release.
+            return
         if kind == "release":
             if value not in self.held:
                 return
@@ -44,6 +47,8 @@ class EventQueue:
             return
         elif kind == "press":
             self.held.add(value)
+        if kind in ("move", "leave"):
+            self._pointer = value
         events.append(_Event(kind, value, seconds))
 
     def release_all(self) -> None:
