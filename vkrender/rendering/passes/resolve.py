@@ -19,6 +19,7 @@ class ResolvePass(RenderPass):
 
     def record(self, frame: FrameContext) -> None:
         encoder = frame.encoder
+        frame.views[0].bind(encoder)  # A bundle of this pass alone inherits no bindings.
         for name, source in frame.products["premultiplied"].items():
             source.transition(encoder.commands, "sampled")
             with encoder.begin_pass(Attachments((Attachment(frame.outputs[name], (0, 0, 0, 0)),))):
