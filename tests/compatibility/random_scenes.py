@@ -5,6 +5,7 @@ import random
 import numpy as np
 
 import vkrender as vr
+from vkrender.rendering import inspection
 
 _TEXTURE = vr.Texture(np.full((4, 8, 4), 128, np.uint8))
 _CUBE = vr.Texture.cube(np.full((6, 4, 4, 3), 128, np.uint8))
@@ -93,3 +94,15 @@ def random_scene(seed):
         light = kind(**_pick(rng, options | {"specular": (None, "red")}), shadows=index < 2 and rng.random() < 0.5)
         scene.add(light, position=(0, 1, 3))
     return scene, scene.add(rng.choice((vr.PerspectiveCamera(), vr.OrthographicCamera(4))), position=(0, 0, 4))
+
+
+def inspected(scene, camera, view=None):
+    """Outline every other mesh of a scene, and show it in a debug view if one is named. Return it and its camera."""
+    meshes = [node for node in scene.nodes if isinstance(node.content, vr.Mesh)]
+    inspection.outlines[scene] = inspection.Outline(meshes[::2], 2)
+    if view is not None:
+        root = scene.add()
+        for node in meshes:
+            node.parent = root
+        inspection.debug_views[scene] = inspection.DebugView(view, root)
+    return scene, camera

@@ -5,11 +5,12 @@ from collections import defaultdict
 import numpy as np
 
 import vkrender as vr
-from tests.compatibility.random_scenes import random_scene
+from tests.compatibility.random_scenes import inspected, random_scene
 from tests.drivers import with_profile
 from tests.helpers import flat_scene, unlit
 from tests.simulation.scenes import layers
 from vkrender.gpu.pipelines import Pipelines
+from vkrender.rendering.inspection import DEBUG_VIEWS
 from vkrender.shading import library
 from vkrender.shading.instructions import instructions
 from vkrender.shading.reflection import reflect
@@ -76,6 +77,9 @@ def test_every_shader_compiles_with_every_constant_varied(monkeypatch, gpu):
                 assert renderer.render(*random_scene(seed), ALL_OUTPUTS[:: 1 + seed % 2]).stats.nodes_drawn >= 5
             for build in (layers, on_screen, outline, crowded):
                 assert renderer.render(*build()).stats.draw_calls >= 2
+            for seed, view in zip(seeds, DEBUG_VIEWS, strict=False):
+                assert renderer.render(*inspected(*random_scene(seed), view)).stats.draw_calls >= 5
+            assert renderer.render(*inspected(*crowded())).stats.draw_calls >= 5
 
     names = {path.stem for path in library._SPIRV.glob("*.spv") if "by-quads" not in path.name}
     names -= {"scatter.comp"}  # test_features.py runs it.
