@@ -46,7 +46,7 @@ class Hud:
         self._overlay = Overlay()
         self._items: list[Text | Sprite] = []
         self._stats: tuple[Text, Texture] | None = None
-        self._additions = 0
+        self._additions, self._is_opaque = 0, False
 
     def notify(self, text: str) -> None:
         """Show a message for a moment."""
@@ -75,8 +75,12 @@ class Hud:
             return "timing..."
         return f"{count / elapsed[count - 1]:.0f} frames a second, {1000 * elapsed[count - 1] / count:.1f} ms"
 
-    def show(self, overlay: Overlay) -> None:
-        """Lay the HUD out again if it has changed, or if the app has cleared the overlay or added to it."""
+    def show(self, overlay: Overlay, is_opaque: bool = False) -> None:
+        """Lay the HUD out again if it has changed, or if the app has cleared the overlay or added to it.
+
+        Over an app's panels it `is_opaque`, since their text would show through its own.
+        """
+        self._is_opaque = is_opaque
         is_on_top = overlay is self._overlay and queries.additions(overlay) == self._additions
         if self._wanted != self._shown or (self._items and (not is_on_top or queries.is_removed(self._items[0]))):
             self.hide()
@@ -109,7 +113,7 @@ class Hud:
             if message:
                 lines = [part for line in message.splitlines() for part in textwrap.wrap(line, columns)]
                 text = self._text("\n".join(lines[:_MAX_ERROR_LINES]), (margin, bottom), size, anchor=(0, 1))
-                text.background, text.padding = panel, round(_PADDING * scale)
+                text.background, text.padding = self._fill(panel), round(_PADDING * scale)
                 bottom -= text.extent[1] + margin // 2
 
     def _lay_out_stats(self, device: str, corner: tuple[int, int], scale: float) -> None:
@@ -149,8 +153,11 @@ class Hud:
 
     def _panel(self) -> Sprite:
         white = Texture(np.full((1, 1, 4), 255, np.uint8))
-        self._items.append(item := self._overlay.add_sprite(white, (0, 0), color=_PANEL))
+        self._items.append(item := self._overlay.add_sprite(white, (0, 0), color=self._fill(_PANEL)))
         return item
+
+    def _fill(self, color: str) -> str:
+        return color[:7] if self._is_opaque else color
 
     def _bars(self) -> Array:
         """Return the frame-time graph: a column per frame, the newest at the right, and a line at 1/60 s."""

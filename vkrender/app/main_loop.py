@@ -207,7 +207,7 @@ class MainLoop:
     def draw(self, scene: Scene, camera: Cameras) -> Stats:
         self._drawn = checks.instance_of(Scene)(scene, "scene"), camera
         shown = self._panels.over(scene)
-        self.hud.show((scene if shown is None else shown.above).overlay)
+        self.hud.show((scene if shown is None else shown.above).overlay, is_opaque=shown is not None)
         if instrumentation.listener:
             instrumentation.listener.app_draws()
         with panels.showing(shown):

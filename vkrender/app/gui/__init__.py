@@ -35,7 +35,7 @@ def is_available() -> bool:
 def has_hook(app: object) -> bool:
     """Return True if an app's `gui` is the hook. Apps are older than the hook, and may have their own use for its name.
 
-    A function is the hook if its parameter is named `imgui`. So is a method of one parameter that its class never calls.
+    A function is the hook if its parameter is named `imgui`. So is an unused method of one parameter.
     """
     member = inspect.getattr_static(app, "gui")
     return isinstance(member, FunctionType) and _is_hook(member, None if "gui" in vars(app) else type(app))

@@ -29,9 +29,10 @@ class Clipboard:
         return self._pasted
 
     def end_frame(self) -> None:
-        if not _IS_NATIVE or _may_have_copied():
-            if (text := imgui.get_clipboard_text()) and text != self._pasted:
-                self._set(text)
+        if _IS_NATIVE and not _may_have_copied():
+            return
+        if (text := imgui.get_clipboard_text()) and text != self._pasted:
+            self._set(text)
 
     def _get(self) -> str:
         return self._backend.clipboard

@@ -11,6 +11,7 @@ from vkrender.app import gui
 from vkrender.app.backends import Backend
 from vkrender.app.gui.clipboard import Clipboard
 from vkrender.app.gui.draw_data import Textures, copy_draw_data
+from vkrender.app.gui.feeding import InputFeeder
 from vkrender.app.gui.fonts import Fonts
 from vkrender.app.gui.routing import InputRouter
 from vkrender.app.gui.strings import TextFilter
@@ -36,7 +37,9 @@ class GuiContext:
         with self._current():
             _configure()
             apply_theme(imgui.get_style())
-            self._fonts, self._router = Fonts(imgui.get_io().fonts), InputRouter(imgui.get_io())
+            io = imgui.get_io()
+            self._fonts, self._feeder = Fonts(io.fonts), InputFeeder(io)
+            self._router = InputRouter(io, self._feeder)
         self._text_filter = TextFilter(self._fonts.note, self._clipboard.functions)
 
     @property
@@ -56,8 +59,10 @@ class GuiContext:
             has_new_fonts, has_events = self._fonts.load_fallbacks(), self._begin_frame()
             token = gui.add_image.set(self._textures.add_image)
             try:
+                imgui.push_font(self._fonts.font, 0)
                 with self._text_filter.installed():
                     hook(imgui)
+                imgui.pop_font()
                 imgui.render()
             except BaseException:
                 _abandon_frame()
@@ -79,14 +84,15 @@ class GuiContext:
         width, height = self._backend.size
         io.display_size, io.display_framebuffer_scale = (width / scale, height / scale), (scale, scale)
         if self._time is None:
-            self._router.start(input)
+            self._feeder.start(input)
             self.wake()
         # The app's time stands still while it is idle, but the delays of tooltips and double clicks must not.
         io.delta_time = _MIN_TIME_STEP if self._time is None else max(input._now - self._time, _MIN_TIME_STEP)
         self._time = input._now
-        has_events = self._router.feed(input, scale)
+        has_events = self._feeder.feed(input, scale)
         imgui.new_frame()
         self._router.route(input)
+        self._feeder.end_feeding()
         self._fonts.note(self._clipboard.begin_frame())
         return has_events
 
