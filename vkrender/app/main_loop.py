@@ -19,8 +19,8 @@ from vkrender.gpu.adapters import DeviceInfo, choose
 from vkrender.gpu.instance import ValidationError
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.view import Cameras
+from vkrender.scene import panels
 from vkrender.scene.node import Node
-from vkrender.scene.overlay import panels
 from vkrender.scene.scene import Scene
 
 _MAX_LOSSES = 3

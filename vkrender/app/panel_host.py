@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from vkrender.app.backends import Backend
 from vkrender.common.errors import Error
-from vkrender.scene.overlay.panels import Panels
+from vkrender.scene.panels import Panels
 from vkrender.scene.scene import Scene
 
 if TYPE_CHECKING:

@@ -22,8 +22,8 @@ from vkrender.rendering.renderer import as_samples, as_transparency
 from vkrender.rendering.request import RenderRequest
 from vkrender.rendering.targets import Offscreen, Onscreen
 from vkrender.rendering.view import Cameras, Viewport
+from vkrender.scene import panels
 from vkrender.scene.hit import Hit
-from vkrender.scene.overlay import panels
 from vkrender.scene.scene import Scene
 
 _MINIMIZED_WAIT = 0.05  # Nothing else would slow down a loop that has nothing to present.

@@ -25,7 +25,7 @@ from vkrender.rendering.targets import Offscreen, Outputs, Target
 from vkrender.rendering.view import View
 from vkrender.rendering.visibility.frustum_culling import cull
 from vkrender.rendering.visibility.visible_set import CulledView, Visibility
-from vkrender.scene.overlay import panels
+from vkrender.scene import panels
 
 if TYPE_CHECKING:
     from vkrender.rendering.passes.panels import PanelPass

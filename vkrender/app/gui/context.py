@@ -16,7 +16,7 @@ from vkrender.app.gui.fonts import Fonts
 from vkrender.app.gui.routing import InputRouter
 from vkrender.app.gui.strings import TextFilter
 from vkrender.app.gui.theme import apply_theme
-from vkrender.scene.overlay.panels import DrawData
+from vkrender.scene.panels import DrawData
 
 _SETTLING_FRAMES = 3  # Windows, tables and popups take their size from the frame before, and are hidden until then.
 _MIN_TIME_STEP = 1e-4

@@ -8,7 +8,7 @@ from slimgui import imgui
 
 from vkrender.images.image_data import ImageData
 from vkrender.images.reducing import reduced
-from vkrender.scene.overlay.panels import DrawCommand, DrawData
+from vkrender.scene.panels import DrawCommand, DrawData
 from vkrender.scene.textures import Texture
 
 _CUBE_FACE_SIDE = 256

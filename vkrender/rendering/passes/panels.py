@@ -24,7 +24,7 @@ from vkrender.rendering.resources.textures import TextureSet, TextureUse
 from vkrender.rendering.view import View
 from vkrender.rendering.visibility.frustum_culling import cull
 from vkrender.rendering.visibility.visible_set import CulledView, Visibility
-from vkrender.scene.overlay.panels import DrawData, Panels
+from vkrender.scene.panels import DrawData, Panels
 from vkrender.scene.textures import Texture
 from vkrender.shading.library import shader
 from vkrender.shading.techniques import TEXTURE_SLOTS

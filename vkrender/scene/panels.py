@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from vkrender.scene.scene import Scene
 from vkrender.scene.textures import Texture
-
-if TYPE_CHECKING:
-    from vkrender.scene.scene import Scene
 
 
 class DrawCommand(NamedTuple):
