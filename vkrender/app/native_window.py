@@ -132,12 +132,12 @@ class NativeWindow:
 
     @property
     def clipboard(self) -> str:
-        text: bytes = self._glfw.get_clipboard_string(self._handle) or b""
+        text: bytes = self._glfw.get_clipboard_string(None) or b""
         return text.decode(errors="replace")
 
     @clipboard.setter
     def clipboard(self, text: str) -> None:
-        self._glfw.set_clipboard_string(self._handle, _encodable(text))
+        self._glfw.set_clipboard_string(None, _encodable(text))
 
     def resize(self, width: int, height: int) -> None:
         self._glfw.set_window_size(self._handle, *(max(round(side / self._ratio), 1) for side in (width, height)))
