@@ -90,3 +90,29 @@ def test_a_gamepad_has_a_dead_zone_and_lets_go_when_unplugged():
 
     joysticks.poll(plugged_in(None), input)
     assert (input.joysticks, input.released("gamepad_b"), input.stick("left_x")) == ((), True, 0)
+
+
+def test_text_lasts_one_frame_and_has_no_control_characters():
+    input = vr.Input()
+    input.type("añ\0\n")
+    input.type("\udc80Ж")
+    input.press("a")
+    assert (input.text, input.pressed("a")) == ("añЖ", True)
+    input.end_frame()
+    assert (input.text, input.pressed("a"), input.held("a")) == ("", False, True)
+    with pytest.raises(TypeError, match="text"):
+        input.type(65)
+
+
+def test_a_program_can_feed_the_controls_itself():
+    input, camera = vr.Input(size=(300, 200)), vr.Scene().add(vr.PerspectiveCamera(), position=(0, 0, 5))
+    controls = vr.OrbitControls(camera)
+    input.move_mouse(0, 0)
+    input.press("mouse_left")
+    input.move_mouse(100, 0)  # A drag of the image's height is half a turn.
+    for _ in range(2):
+        controls.update(input, 0.1)
+        input.end_frame()
+    assert camera.position == pytest.approx((-5, 0, 0), abs=1e-9)
+    with pytest.raises(ValueError, match="height"):
+        vr.Input(size=(300, 0))
