@@ -116,9 +116,12 @@ def test_the_ruler_measures_between_two_clicks(watch, keys):
     assert step.viewer.state.selection.node is None
 
 
-@pytest.mark.parametrize(("metres", "text"), [(0.012345, "12.35 mm"), (1234.5678, "1,234.568 m"), (0, "0.000 m")])
+@pytest.mark.parametrize(
+    ("metres", "text"),
+    [([0.012346], "12.35 mm"), ([1234.5678], "1,234.568 m"), ([0], "0 m"), ([0.1, 0.02, 0], "100 × 20 × 0 mm")],
+)
 def test_lengths_have_a_fitting_unit(metres, text):
-    assert format_length(metres) == text
+    assert format_length(*metres) == text
 
 
 @pytest.mark.parametrize(("key", "width", "height"), [("1", 4, 2), ("3", 1, 2), ("kp_7", 4, 1)])

@@ -30,5 +30,5 @@ def view(
         check_screenshot(screenshot, files, render_options)
     if serve is not None or has_display():
         console.note_software(settings["device"])
-    viewer = Viewer(list(files), render_options.with_background_loaded())
+    viewer = Viewer(list(files), render_options, loads_in_background=frames is None and screenshot is None)
     viewer.run(frames=frames, device=render_options.device, screenshot=screenshot, serve=serve)

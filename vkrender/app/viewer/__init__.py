@@ -1,5 +1,6 @@
 """The model viewer."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,12 +53,11 @@ def view(
         unit=unit,
         hide=as_patterns(hide, "hide"),
     )
+    viewer = functools.partial(Viewer, subject, options, loads_in_background=frames is None and screenshot is None)
     if all(each is None for each in (frames, screenshot, canvas, serve)) and embedding.is_in_notebook():
         embedding.require("anywidget", "The viewer in a notebook")
         from vkrender.app.embedding.notebook import Widget
 
-        return Widget(Viewer(subject, options)._session(options.device))
-    Viewer(subject, options).run(
-        frames=frames, device=options.device, screenshot=screenshot, canvas=canvas, serve=serve
-    )
+        return Widget(viewer()._session(options.device))
+    viewer().run(frames=frames, device=options.device, screenshot=screenshot, canvas=canvas, serve=serve)
     return None

@@ -70,11 +70,12 @@ class Ruler:
         self._items += [line, label]
 
 
-def format_length(metres: float) -> str:
-    """Return four significant digits, and at least the millimetres, in a unit that suits the length."""
-    if 0 < abs(metres) < 1:
-        return f"{1000 * metres:.4g} mm"
-    return f"{metres:,.3f} m"
+def format_length(*metres: float) -> str:
+    """Return a length, or the sides of a box, to the millimetre and to at least four digits of the longest."""
+    longest = max(map(abs, metres))
+    factor, unit = (1000, "mm") if 0 < longest < 1 else (1, "m")
+    decimals = 3 if unit == "m" else max(3 - math.floor(math.log10(factor * longest)), 1)
+    return " × ".join(f"{factor * each:,.{decimals}f}".rstrip("0").rstrip(".") for each in metres) + f" {unit}"
 
 
 def _white(alpha: Array) -> Texture:

@@ -23,7 +23,6 @@ _ALWAYS_SHOWN = ("base_color", "metallic", "roughness", "diffuse", "color")
 
 
 class _Facts(NamedTuple):
-    node: Node
     rows: dict[str, str]
     materials: list[Material]
 
@@ -59,12 +58,12 @@ def _facts_of(state: Inspection, node: Node) -> _Facts:
     if len(names := {each.content.name for each in nodes}) == 1 and (name := names.pop()) not in ("", label(node)):
         rows["Mesh"] = name
     if nodes:
-        rows["Size"] = " × ".join(map(format_length, high - low))
+        rows["Size"] = format_length(*(high - low))
         rows["Triangles"] = f"{sum(each.content.triangle_count for each in nodes):,}"
         rows["Vertices"] = f"{sum(len(each.content.positions) for each in nodes):,}"
-    rows["Position"] = ", ".join(f"{value:.6g}" for value in node.world_position.round(9) + 0.0)
+    rows["Position"] = ", ".join(f"{value:.10g}" for value in node.world_position.round(4) + 0.0)
     materials = dict.fromkeys(material for each in nodes for material in state.styled.materials_of(each))
-    return _Facts(node, rows, list(materials))
+    return _Facts(rows, list(materials))
 
 
 def _draw_material(material: Material) -> None:

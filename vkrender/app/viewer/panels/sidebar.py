@@ -64,6 +64,6 @@ def _draw_tools(state: Inspection) -> None:
     if ruler.is_on and (distance := ruler.distance) is not None:
         start, end = ruler.points
         widgets.fact("Distance", format_length(distance))
-        widgets.fact("X, Y, Z", ", ".join(map(format_length, abs(end - start))))
+        widgets.fact("X, Y, Z", format_length(*abs(end - start)))
     elif ruler.is_on:
         widgets.hint("Click the second point." if ruler.ends else "Click two points on the model.")

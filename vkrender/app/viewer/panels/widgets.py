@@ -31,18 +31,21 @@ def hint(text: str) -> None:
 
 
 def buttons(*rows: tuple[str, str], active: str | None = None) -> str | None:
-    """Show buttons of equal width across the panel, each a label and a tooltip. Return the label of the one clicked."""
+    """Show buttons across the whole panel, each a label and a tooltip. Return the label of the one clicked."""
     gap, clicked = imgui.get_style().item_spacing[0], None
-    width = (imgui.get_content_region_avail()[0] - gap * (len(rows) - 1)) // len(rows)
+    widths = [imgui.calc_text_size(name)[0] for name, _ in rows]
+    padding = (imgui.get_content_region_avail()[0] - gap * (len(rows) - 1) - sum(widths)) / len(rows)
+    imgui.push_style_var_x(imgui.StyleVar.FRAME_PADDING, 0)
     for index, (name, tooltip) in enumerate(rows):
         if index:
             imgui.same_line()
         color = imgui.Col.BUTTON_ACTIVE if name == active else imgui.Col.BUTTON
         imgui.push_style_color(imgui.Col.BUTTON, imgui.get_style_color_vec4(color))
-        if imgui.button(name, (width, 0)):
+        if imgui.button(name, (widths[index] + padding, 0)):
             clicked = name
         imgui.pop_style_color()
         imgui.set_item_tooltip(tooltip)
+    imgui.pop_style_var()
     return clicked
 
 
