@@ -8,6 +8,8 @@ layout(location = 0) in vec3 inPosition;
 layout(location = 7) in vec4 inStroke;      // This is the edge's other end, and the corner of the quad.
 layout(location = 8) in vec4 inStrokeFace;  // This is the triangle's third corner, and -1 if it winds backwards.
 
+const int VKR_STROKE_FACE = 3;  // Each edge's quad becomes the triangle that it belongs to.
+
 vec4 vkrExpandToQuad(vec4 clip, inout vec3 position) {
     mat4x3 world = worldMatrix();
     vec3 own = vkrDeform(inPosition, inBending.x), other = vkrDeform(inStroke.xyz, inBending.y);
@@ -17,6 +19,10 @@ vec4 vkrExpandToQuad(vec4 clip, inout vec3 position) {
         if (STROKE_FACING * facing <= 0.0) return clip;  // With no width, it covers nothing.
     }
     int corner = int(inStroke.w);
+    if (STROKE == VKR_STROKE_FACE) {
+        if (corner == 1) position = world * vec4(vkrDeform(inStrokeFace.xyz, inBending.z), 1.0);
+        return frame.viewProjection * vec4(position, 1.0);
+    }
     vec2 offset = vec2(corner & 1, corner >> 1) * 2.0 - 1.0;
     if (STROKE == STROKE_RIBBON) {
         vec3 otherEnd = world * vec4(other, 1.0);

@@ -109,10 +109,11 @@ def test_it_follows_skinning_and_morphs(draw):
     assert_outline(styled.image(draw), around(40, 8, 56, 24, 2))
 
 
-def test_a_wireframe_is_outlined_round_its_faces(draw):
+@pytest.mark.parametrize("bare", [False, True])
+def test_a_wireframe_is_outlined_round_its_faces(draw, bare):
     styled = Styled()
     styled.styles.outline([styled.add(quad(0.5), unlit(BLUE, fill="wireframe"))], 2)
-    assert_outline(styled.image(draw), around(16, 16, 48, 48, 2))
+    assert_outline(styled.image(draw, bare=bare), around(16, 16, 48, 48, 2))
 
 
 def test_a_culled_face_is_outlined_only_in_the_view_that_shows_it(draw):

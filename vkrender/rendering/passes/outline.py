@@ -97,12 +97,11 @@ class OutlinePass(RenderPass):
             steps += [(neighbours, group) for group in neighbours.draw_list.groups if _hides(group.batch)]
             steps += [(selection, group) for group in selection.draw_list.phases[Phase.ON_TOP]]
             for items, group in steps:
-                program, state, hides = group.batch.shaders.coverage, group.batch.state, items is neighbours
+                shaders, state, hides = group.batch.shaders, group.batch.state, items is neighbours
                 state = state._replace(cull="none" if shows_backs else state.cull, depth_write=not hides)
-                if hides:
-                    program = program._replace(blend="min", slope_bias=_FLUSH_BIAS)
-                elif program.polygons == "line":  # A wireframe's silhouette is that of its faces.
-                    program = program._replace(polygons="fill")
+                program = (
+                    shaders.coverage._replace(blend="min", slope_bias=_FLUSH_BIAS) if hides else shaders.silhouette
+                )
                 bias = ("VKR_BIASES_DEPTH", not hides)
                 items.draw(encoder, group, program, (*NO_LIGHTS, bias, ("VKR_CLEARS_GREEN", hides)), state)
         return mask

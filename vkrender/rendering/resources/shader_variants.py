@@ -31,6 +31,7 @@ _ATTRIBUTE_OF_INPUT = {
     "inBending": "skinning",
 }
 _INSTANCE_INPUT = "inInstance"
+_STROKE_RIBBON, _STROKE_FACE = 1, 3  # include/wide_lines.glsl uses these.
 _MATERIAL_KINDS = {"unlit": 0, "phong": 1, "gouraud": 1, "pbr": 2}  # materials/debug_material.frag has the same.
 
 
@@ -72,6 +73,17 @@ class ShaderVariants:
         fragment, key = shader("coverage.frag"), self._key
         is_solid = key.alpha_mode == "opaque" and not key.is_effect
         return self._link(fragment if is_solid else wrapped(key.program.fragment, fragment))
+
+    @functools.cached_property
+    def silhouette(self) -> Program:
+        """The same as `coverage`, but a wireframe has its faces filled in."""
+        program, constants = self.coverage, dict(self.coverage.constants)
+        if program.polygons == "line":
+            return program._replace(polygons="fill")
+        # A quad has only the position of its triangle's third corner, so it cannot follow a cut-out across the face.
+        if constants["STROKE"] == _STROKE_RIBBON and "quad_face" in dict(self._key.layout) and not self.may_discard:
+            return program._replace(constants=tuple((constants | {"STROKE": _STROKE_FACE}).items()))
+        return program
 
     @functools.cached_property
     def debug_view(self) -> Program:
