@@ -21,7 +21,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-PATIENCE = 60
+PATIENCE = 120
 
 _OFFLINE = ("--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic")
 

@@ -308,6 +308,13 @@ def teapot(names, image):
 
 
 @checks
+def qt(names, image):
+    assert tuple(image[0, 0]) == BACKGROUND
+    red, green, blue = image[230, 320]  # The camera looks at the robot's orange body.
+    assert red > green > blue
+
+
+@checks
 def toon(names, image):
     # With two bands, the torus has three flat colours: ambient alone, and with half or all of the light.
     colors, counts = np.unique(image[:, 340:].reshape(-1, 3), axis=0, return_counts=True)

@@ -16,7 +16,7 @@ from tools.manual import ROOT
 each_page = pytest.mark.parametrize("page", manual.PAGES, ids=manual.name_of)
 PUBLIC = listing.read(STORED.read_text("utf-8"))
 COMMANDS = {context.info_name: context for context in commands.contexts()}
-OTHERS = ("sudo", "apt", "apt-get", "cd", "export", "git", "ruff", "mypy", "lint-imports", "twine")
+OTHERS = ("sudo", "apt", "apt-get", "cd", "export", "git", "ssh", "ruff", "mypy", "lint-imports", "twine")
 
 
 @each_page

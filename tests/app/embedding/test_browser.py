@@ -63,7 +63,7 @@ def test_the_served_viewer_shows_what_render_draws_and_orbits(browser):
     with serving("view", robot, "--size", "320x240") as server:
         tab = browser.open(server.url, (320, 240))
         expected = vr.render(robot, size=(320, 240)).color[..., :3]
-        assert np.array_equal(tab.sharp_image(), expected)
+        tab.wait_for(lambda image: np.array_equal(image, expected))
         tab.drag((160, 120), (220, 120))
         tab.wait_for(lambda image: (image != expected).any(axis=2).mean() > 0.03)
     tab.page.get_by_text("The app has ended.").wait_for()

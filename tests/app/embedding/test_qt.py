@@ -48,6 +48,15 @@ def test_an_app_runs_in_the_users_window_at_double_density(desktop, log):
         wait(lambda: desktop.shows(np.full((300, 400, 3), COLORS[1])))
         wait(lambda: log.text() == "{nc")
 
+        # A French keyboard has Z where a US one has W, which is X's key code 25.
+        subprocess.run(["setxkbmap", "fr"], check=True)
+        try:
+            desktop.do("key 25")
+            log.wait("released", "w")
+            wait(lambda: log.text() == "{ncz")
+        finally:
+            subprocess.run(["setxkbmap", "us"], check=True)
+
         drawn = log.having("drawn")
         log.wait_for_updates(3)
         assert log.having("drawn") == drawn

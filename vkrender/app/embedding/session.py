@@ -8,6 +8,7 @@ from vkrender.app.embedding.backend import EmbeddedBackend
 from vkrender.app.main_loop import AppHooks, MainLoop
 from vkrender.common.files import PathLike
 from vkrender.gpu import instrumentation
+from vkrender.images import writing
 
 
 class Session:
@@ -76,8 +77,10 @@ class Session:
             return
         try:
             if self._screenshot is not None:
-                last = self._loop._drawn or (self._app.scene, self._app.camera)
-                self.backend.capture(*last).save(self._screenshot)
+                if self.backend.image is None:
+                    self._loop.draw(self._app.scene, self._app.camera)
+                assert self.backend.image is not None
+                writing.save(self.backend.image, self._screenshot)
         finally:
             self._end()
 
