@@ -297,7 +297,7 @@ def simulate_app(names, image):
 @checks
 def panels(names, image):
     assert 0.2 < names["app"].material.roughness < 0.4  # The click is 30% of the way along the slider.
-    assert image[260, 200].tolist() == [0x19, 0x1C, 0x23]
+    assert image[240, 200].tolist() == [0x19, 0x1C, 0x23]
     assert sorted(image[180, [35, 49], 0]) == [150, 255]  # These are two squares of the thumbnail.
 
 
