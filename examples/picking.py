@@ -1,4 +1,4 @@
-"""Find the object and the world point under a pixel, then highlight and label them."""
+"""Pick the object under a pixel, and cast a ray from it to find its neighbour."""
 
 import vkrender as vr
 
@@ -13,17 +13,18 @@ for x, name, mesh in (
     (1.3, "torus", vr.shapes.torus()),
 ):
     scene.add(mesh, glaze, position=(x, 0, 0), name=name).color = "#8090b0"
-scene.assign_ids()
 camera = scene.add(vr.PerspectiveCamera(fov_y=0.5), position=(0, 2, 5)).look_at((0, 0, 0))
 
 with vr.Renderer(640, 400) as renderer:
-    probe = renderer.render(scene, camera, outputs=("id", "depth"))  # Without "color", nothing is shaded.
-    picked = next(node for node in scene.nodes if node.id == probe.id[Y, X])
-    point = probe.points()[Y, X]
+    hit = renderer.pick(scene, camera, X, Y)
+    hit.node.color = "#ff9040"
 
-    picked.color = "#ff9040"
-    scene.add(vr.shapes.sphere(0.035), vr.UnlitMaterial(), position=point)
-    label = f"{picked.name} at ({point[0]:.2f}, {point[1]:.2f}, {point[2]:.2f})"
+    # A ray cast needs no renderer. This one looks to the right, from the middle of the picked object.
+    beside = scene.raycast(hit.node.position, (1, 0, 0))
+
+    scene.add_many(vr.shapes.sphere(0.035), vr.UnlitMaterial(), [hit.point, beside.point])
+    scene.add(vr.Mesh([hit.node.position, beside.point], topology="lines"), vr.UnlitMaterial(line_width=2))
+    label = f"Picked the {hit.node.name}. The {beside.node.name} is {beside.distance:.2f} m from its centre."
     scene.overlay.add_text(label, (320, 300), anchor=(0.5, 0), background="#39445e")
     frame = renderer.render(scene, camera)
 frame.save("picking.png")

@@ -250,8 +250,9 @@ def viewports(names, image):
 
 @checks
 def picking(names, image):
-    assert names["picked"].name == "sphere"
-    assert np.linalg.norm(names["point"]) == pytest.approx(0.5, abs=0.003)
+    assert names["hit"].node.name == "sphere"
+    assert np.linalg.norm(names["hit"].point) == pytest.approx(0.5, abs=0.003)
+    assert (names["beside"].node.name, names["beside"].distance) == ("torus", pytest.approx(1.3 - 0.5))
     assert image[205, 330].tolist() == [255, 255, 255]
     assert image[180, 320].argmax() == 0
 
