@@ -3,6 +3,7 @@
   peers     times renderers side by side on the same scenes (the default)
   host      measures Python's share of the work, each figure beside its limit
   features  times a scene with a feature against the same scene without it
+  picking   times picks against frames with ids, and ray casts on a million triangles
   real      times glTF files against Filament, with PBR, an environment and a sun, at 1280x720
   shaders   shows the registers, spills and instructions of the common materials, as RADV compiles them
   scaling   repeats each scene operation at 1 and 10 times the scene's size
@@ -23,11 +24,12 @@ The exit status is 1 if a renderer fails or a limit is missed.
 import argparse
 import json
 import sys
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
-from . import features, gate, host, limits, peers, real, scaling, shaders, tables
+from . import features, gate, host, limits, peers, picking, real, scaling, shaders, tables
 from .comparison import add_limit, compare
 from .runner import PATIENCE_SECONDS, Result
 from .shader_cases import common_cases
@@ -53,8 +55,8 @@ def run_peers(options: argparse.Namespace) -> int:
     return int(any(result.failed or result.is_missed for result in results))
 
 
-def run_host(options: argparse.Namespace) -> int:
-    figures = [figure for name in options.workloads for figure in host.MEASURES[name](options.rounds)]
+def run_figures(measures: Mapping[str, Callable[[int], Iterable[host.Figure]]], options: argparse.Namespace) -> int:
+    figures = [figure for name in options.workloads for figure in measures[name](options.rounds)]
     _print_table(options, host.HEADER, [figure.cells() for figure in figures])
     return int(any(figure.is_missed for figure in figures))
 
@@ -93,7 +95,8 @@ def _print_table(options: argparse.Namespace, header: Sequence[str], rows: Itera
 
 _SUITES: dict[str, tuple[Callable[[argparse.Namespace], int], Collection[str]]] = {
     "peers": (run_peers, WORKLOADS),
-    "host": (run_host, host.MEASURES),
+    "host": (partial(run_figures, host.MEASURES), host.MEASURES),
+    "picking": (partial(run_figures, picking.MEASURES), picking.MEASURES),
     "features": (run_features, features.FEATURES),
     "real": (run_real, ()),
     "shaders": (run_shaders, ()),

@@ -119,7 +119,7 @@ def normal(graph: Graph, point: SurfacePoint) -> Vector:
         side *= -1 if is_mirrored else 1
         return x * side, y * side, z * side
     normals = _morphed(graph, row, mesh, "normals", vertices).tolist()
-    (a, b, c), (d, e, f), (g, h, i) = map(_transformed_normal, matrices, normals)
+    (a, b, c), (d, e, f), (g, h, i) = map(_transformed_normal, matrices, normals, strict=True)
     u, v, w = (side * weight for weight in weights)
     return u * a + v * d + w * g, u * b + v * e + w * h, u * c + v * f + w * i
 
