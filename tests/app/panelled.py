@@ -93,6 +93,6 @@ def play(*steps, app=None):
         if 0 <= index - 2 < len(steps) and steps[index - 2]:
             steps[index - 2](app, input)
 
-    app.frames = list(app.simulate(len(steps) + 8, script=script))
+    app.frames = list(app.simulate(len(steps) + 12, script=script))
     del app.seen[:2]
     return app

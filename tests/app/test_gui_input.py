@@ -1,9 +1,10 @@
 """Which input goes to the panels, and which to the app."""
 
+import numpy as np
 import pytest
 
 from tests.app.driving import drive
-from tests.app.panelled import IN_SCENE, ON_PANEL, Form, play
+from tests.app.panelled import IN_SCENE, ON_PANEL, Form, Painting, begin_bare, play
 from vkrender.app.backends import OffscreenBackend
 
 TAP = {"+mouse_left", "-mouse_left", "=mouse_left"}
@@ -40,6 +41,39 @@ def everything(app):
 def test_a_move_press_and_release_in_one_frame_click():
     app = play(click("button"))
     assert (app.clicks, everything(app)) == (1, set())
+
+
+def test_a_move_and_a_click_in_one_frame_select_a_tab():
+    class Tabbed(Form):
+        def gui(self, imgui):
+            begin_bare(imgui)
+            imgui.begin_tab_bar("tabs")
+            for name in ("First", "Second"):
+                is_selected, _ = imgui.begin_tab_item(name)
+                self.places[name] = np.add(imgui.get_item_rect_min(), 8)
+                if is_selected:
+                    self.text = name
+                    imgui.end_tab_item()
+            imgui.end_tab_bar()
+            imgui.end()
+
+    assert play(None, click("Second"), app=Tabbed()).text == "Second"
+
+
+def test_a_slider_can_be_clicked_just_after_its_window_appears():
+    values = [0]
+
+    def paint(imgui):
+        begin_bare(imgui)
+        imgui.set_next_item_width(60)
+        values.append(imgui.slider_float("##first", values[-1], 0, 1)[1])
+        imgui.end()
+
+    def script(input, index):
+        input.tap("mouse_left") if index == 1 else input.move_mouse(30, 10)
+
+    list(Painting(paint).simulate(4, script=script))
+    assert values[-1] == pytest.approx(0.5)
 
 
 def test_the_mouse_is_in_logical_pixels_for_the_panels(monkeypatch):
@@ -97,6 +131,21 @@ def test_keys_in_the_frame_of_a_click_wait_for_it():
     app = play(together(click("text"), tap("a"), do("type", "ab"), tap("backspace", "enter", "w")), None, None)
     assert (app.text, everything(app)) == ("a", {"+w", "-w", "=w"})
     assert everything(play(together(click("button"), tap("w")))) == {"+w", "-w", "=w"}
+
+
+def test_text_just_before_a_shortcut_is_kept():
+    assert play(click("text"), None, None, None, together(do("type", "abc"), chord("a"))).text == "abc"
+
+
+def test_a_modal_popup_takes_the_keys():
+    class Asking(Form):
+        def gui(self, imgui):
+            imgui.open_popup("Sure?")
+            if imgui.begin_popup_modal("Sure?")[0]:
+                imgui.end_popup()
+
+    app = play(None, tap("w", "escape"), click(IN_SCENE), app=Asking())
+    assert (len(app.seen), everything(app)) == (13, set())
 
 
 def test_a_key_that_the_app_held_comes_up_for_it():

@@ -45,14 +45,16 @@ class InputFeeder:
         """The events that this frame of Dear ImGui's has."""
         self._down: set[str] = set()
         """The keys and buttons that Dear ImGui sees as held."""
+        self._frames = 0
         self._pointer = self._scrolled_at = (0.0, 0.0)
-        self._is_typing = self.has_popup = self._lends_navigation = False
+        self._is_typing = self.has_popup = self.had_active_item = self._lends_navigation = False
 
     def start(self, input: Input) -> None:
         """Catch up after frames in which Dear ImGui did not run."""
         self._io.clear_input_keys()
         self._io.clear_input_mouse()
         self._down.clear()
+        self._frames = 0
         self.queue.clear()
         self.queue.extend(Event("press", key, False, False) for key in _MODIFIER_OF if key in input._down)
         if input._has_mouse:
@@ -62,9 +64,11 @@ class InputFeeder:
         """Give Dear ImGui the events that one of its frames can tell apart. Return True if there were any."""
         for kind, value in input._events:
             self._enqueue(kind, value)
-        self._is_typing = imgui.is_any_item_active() and self._io.want_text_input
+        self.had_active_item = imgui.is_any_item_active()
+        self._is_typing = self.had_active_item and self._io.want_text_input
         self.has_popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
-        self.fed, changed = [], set()
+        self.fed, self._frames = [], self._frames + 1
+        changed: set[str] = set()
         while self.queue and not self._must_wait(self.queue[0], changed):
             self.fed.append(event := self.queue.popleft())
             is_action = self._is_action(event)
@@ -104,8 +108,14 @@ class InputFeeder:
     def _must_wait(self, event: Event, changed: set[str]) -> bool:
         if event.kind in ("move", "leave"):
             return "scroll" in changed
+        # Tabs and overlapping items take a click only if they were hovered in the frame before. And in the frame after
+        # a window appears, its first item gets the focus, so that a click on it would pass for the keyboard's.
+        if event.kind == "press" and event.is_mouse and ("move" in changed or self._frames == 2):
+            return True
         if event.kind == "press" or (event.kind == "release" and event.value in self._down):
-            return event.value in changed or ("text" in changed and self._is_action(event))
+            # A text field drops the characters of a frame in which Ctrl is down.
+            follows_text = "text" in changed and (self._is_action(event) or event.value in _SHORTCUT_MODIFIERS)
+            return follows_text or event.value in changed
         return False
 
     def _send(self, event: Event, scale: float) -> bool:
