@@ -23,6 +23,12 @@ def check_canvas(canvas: object) -> None:
         raise ValueError("this canvas is closed")
 
 
+def is_offscreen(canvas: object) -> bool:
+    """Return True for rendercanvas's offscreen canvas, which has no event loop and no user."""
+    offscreen = sys.modules.get("rendercanvas.offscreen")
+    return offscreen is not None and isinstance(canvas, offscreen.OffscreenRenderCanvas)
+
+
 def is_in_notebook() -> bool:
     """Return True in a cell of a Jupyter kernel. Spyder's console has such a kernel too, but cannot show widgets."""
     if "ipykernel" not in sys.modules or sys.modules["asyncio"]._get_running_loop() is None:

@@ -1,15 +1,18 @@
 """Runs an app in a rendercanvas canvas, whose event loop steps it."""
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rendercanvas.contexts import BitmapContextToBitmap
-from rendercanvas.offscreen import OffscreenRenderCanvas
 
 from vkrender.app.backends import IDLE_WAIT
+from vkrender.app.embedding import is_offscreen
 from vkrender.app.embedding.keys import KEYS_BY_VALUE
 from vkrender.app.embedding.session import Session
 from vkrender.app.key_names import MOUSE_BUTTONS
+
+if TYPE_CHECKING:
+    from vkrender.app.embedding.qt import QtEvents
 
 _BUTTONS = dict(enumerate(MOUSE_BUTTONS, 1))
 
@@ -32,7 +35,7 @@ def attach(session: Session, canvas: Any) -> None:
     if previous := getattr(context, "vkrender_host", None):
         previous.detach()
     context.vkrender_host = _Host(session, canvas, context)
-    if session.frames_left and isinstance(canvas, OffscreenRenderCanvas):  # It has no event loop to draw them.
+    if session.frames_left and is_offscreen(canvas):
         while not session.is_over:
             canvas._process_events()
             context.vkrender_host.draw()
@@ -42,8 +45,9 @@ def attach(session: Session, canvas: Any) -> None:
 class _Host:
     def __init__(self, session: Session, canvas: Any, context: Any) -> None:
         self._session, self._backend, self._canvas, self._context = session, session.backend, canvas, context
-        self._title, self._qt = self._backend.title, None
-        self._backend.has_sound = not isinstance(canvas, OffscreenRenderCanvas)
+        self._title = self._backend.title
+        self._qt: QtEvents | None = None
+        self._backend.has_sound = not is_offscreen(canvas)
         if (qt := sys.modules.get("rendercanvas.qt")) and isinstance(canvas, qt.QtWidgets.QWidget):
             from vkrender.app.embedding.qt import QtEvents
 
@@ -92,11 +96,11 @@ class _Host:
             events.add("move", (event["x"] * ratio, event["y"] * ratio))
         match kind:
             case "pointer_down" | "pointer_up" if event.get("button") in _BUTTONS:
-                action = "press" if kind == "pointer_down" else "release"
-                events.add(action, _BUTTONS[event["button"]], event.get("time_stamp"))
+                button = _BUTTONS[event["button"]]
+                events.add("press" if kind == "pointer_down" else "release", button, event.get("time_stamp"))
             case "key_down" | "key_up":
-                name = (self._qt and self._qt.take_key()) or KEYS_BY_VALUE.get(event["key"])
-                if name:
+                name = None if self._qt is None else self._qt.take_key()
+                if name := name or KEYS_BY_VALUE.get(event["key"]):
                     events.add("press" if kind == "key_down" else "release", name)
             case "char" if event.get("data"):
                 events.add("text", event["data"])

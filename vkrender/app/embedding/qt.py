@@ -82,7 +82,7 @@ class QtEvents(QtCore.QObject):  # type: ignore[misc]
 
 def _position(event: Any) -> str | None:
     if sys.platform == "darwin":
-        code = event.nativeVirtualKey() if event.nativeScanCode() or event.spontaneous() else None
+        code = event.nativeVirtualKey() if event.nativeScanCode() or event.spontaneous() else -1
     else:
         code = event.nativeScanCode() - (0 if sys.platform == "win32" else 8)  # X11 and Wayland add 8.
     # With Control down an event has no letter in its text, but its key is still the letter's code point.

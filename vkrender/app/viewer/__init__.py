@@ -1,6 +1,5 @@
 """The model viewer."""
 
-import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -53,11 +52,13 @@ def view(
         unit=unit,
         hide=as_patterns(hide, "hide"),
     )
-    viewer = functools.partial(Viewer, subject, options, loads_in_background=frames is None and screenshot is None)
     if all(each is None for each in (frames, screenshot, canvas, serve)) and embedding.is_in_notebook():
         embedding.require("anywidget", "The viewer in a notebook")
         from vkrender.app.embedding.notebook import Widget
 
-        return Widget(viewer()._session(options.device))
-    viewer().run(frames=frames, device=options.device, screenshot=screenshot, canvas=canvas, serve=serve)
+        # The subject is loaded now, since an error belongs in this cell, and the next cell may edit the subject.
+        return Widget(Viewer(subject, options)._session(options.device))
+    is_interactive = frames is None and screenshot is None and not embedding.is_offscreen(canvas)
+    viewer = Viewer(subject, options, loads_in_background=is_interactive)
+    viewer.run(frames=frames, device=options.device, screenshot=screenshot, canvas=canvas, serve=serve)
     return None
