@@ -5,7 +5,7 @@
 #include "srgb.glsl"
 
 const vec3 ORANGE = vec3(255.0, 144.0, 32.0) / 255.0;
-const float HIDDEN_OPACITY = 0.3;
+const float HIDDEN_OPACITY = 0.5;
 
 void main() {
     vec4 own = texelFetch(source, ivec2(gl_FragCoord.xy), 0);

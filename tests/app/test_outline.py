@@ -9,7 +9,7 @@ from tests.app.driving import until
 from tests.app.styled import QUAD_UVS, SIZE, Styled, add_deformed, left_half_effect, quad, texels
 from tests.helpers import to_linear, unlit
 
-ORANGE, BLUE, HIDDEN = (255, 144, 32), (0, 0, 1), 0.3
+ORANGE, BLUE, HIDDEN = (255, 144, 32), (0, 0, 1), 0.5
 ROWS, COLUMNS = np.indices(SIZE)
 
 
