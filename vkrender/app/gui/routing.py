@@ -26,7 +26,7 @@ class InputRouter:
     def _decide(self, events: list[Event]) -> list[Event]:
         """Decide whose each press, turn of the wheel and text is, where that is known. Return the app's new ones."""
         io, feeder, is_active = self._io, self._feeder, imgui.is_any_item_active()
-        # Dear ImGui asks for the keyboard during any drag too, and in the frame that ends one, but has no use for it then.
+        # Dear ImGui also asks for the keyboard during a drag and as one ends, but has no use for it then.
         takes_keys = io.want_text_input if is_active else io.want_capture_keyboard and not feeder.had_active_item
         is_pointer_known = is_focus_known = True
         apps = []
