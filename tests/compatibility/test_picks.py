@@ -10,7 +10,7 @@ from tests.helpers import flat_scene
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_pick_is_recorded_with_a_viewport_that_starts_outside_its_image(renderers, monkeypatch, seed):
+def test_a_pick_is_recorded(renderers, monkeypatch, seed):
     scene, camera = random_scene(seed)
     scene.add(vr.shapes.plane(9))
     draws, copies = (record_calls(monkeypatch, name) for name in ("CmdBindPipeline", "CmdCopyImageToBuffer"))

@@ -111,7 +111,7 @@ def test_picks_and_casts_find_the_faces_that_are_drawn(renderer, seed):
     frame = renderer.render(scene, camera, OUTPUTS)
     pixels = some_pixels(rng, frame, 400)
     assert len(np.unique(frame.id)) > 8
-    assert disagreements(partial(renderer.pick, scene, camera), frame, pixels[::4], 1e-3, 1e-2) == []
+    assert disagreements(partial(renderer.pick, scene, camera), frame, pixels[::4], 1e-5, 1e-5) == []
 
     def cast(x, y):
         """A device snaps vertices to a grid, so it may show what lies that far from a pixel's centre."""
@@ -138,6 +138,17 @@ def test_picks_find_lines_points_billboards_and_all_render_states(monkeypatch, s
             frame = renderer.render(scene, ports, OUTPUTS)
             pick = partial(renderer.pick, scene, ports)
             assert disagreements(pick, frame, some_pixels(rng, frame, 40), 1e-3, 1e-2) == []
+
+
+def test_a_pick_settles_coplanar_faces_as_the_frame_does(renderer):
+    scene = vr.Scene()
+    for size in (7, 8.3, 9.1):
+        scene.add(vr.shapes.plane(size)).rotate((0, 0, 1), size)
+    scene.assign_ids()
+    camera = scene.add(vr.PerspectiveCamera(), position=(1, 2, 3)).look_at((0, 0, 0))
+    frame = renderer.render(scene, camera, OUTPUTS)
+    pixels = some_pixels(np.random.default_rng(0), frame, 200)
+    assert disagreements(partial(renderer.pick, scene, camera), frame, pixels, 1e-5, 1e-5) == []
 
 
 def test_picks_follow_every_edit_and_spoil_no_frame(renderer, effect):  # noqa: F811

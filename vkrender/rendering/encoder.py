@@ -225,6 +225,8 @@ class FrameEncoder:
         self._bundles.clear()
 
     def free_attachments(self) -> None:
+        if self._picker is not None:
+            self._picker.free_attachments()
         if self._attachments is not None:
             self._bundles.clear()
             self._attachments.retire()

@@ -1,6 +1,7 @@
 """Finds what is drawn at a pixel, by running the prepass on that pixel alone.
 
-The projection and the viewport's size are the frame's own, so lines, points and clipping come out as they do there.
+The projection, the viewport and the images' size are the frame's own, and only the scissor differs. Moving the pixel
+into a small image would change the rounding that decides between coplanar faces, and an effect's `gl_FragCoord`.
 """
 
 import math
@@ -32,9 +33,9 @@ from vkrender.scene.scene import Scene
 
 LARGEST_RADIUS = 31
 
-_TILE = 2 * LARGEST_RADIUS + 2
-_OFFSETS = {"depth": 0, "id": 4 * _TILE**2, "normal": 8 * _TILE**2}
-_READBACK_SIZE = 24 * _TILE**2
+_MOST_PIXELS = (2 * LARGEST_RADIUS + 2) ** 2
+_OFFSETS = {"depth": 0, "id": 4 * _MOST_PIXELS, "normal": 8 * _MOST_PIXELS}
+_READBACK_SIZE = 24 * _MOST_PIXELS
 _as_radius = checks.number(0, LARGEST_RADIUS)
 _as_scene: checks.Check[Scene] = checks.instance_of(Scene)
 
@@ -71,36 +72,30 @@ class Picker:
         self._bindings, self._gpu = bindings, bindings.gpu
         self._buffer = ViewBuffer(bindings)
         self._readback = Buffer(self._gpu.allocator, _READBACK_SIZE, "readback")
-        self._tile = AttachmentPool(self._gpu, (_TILE, _TILE))
-        self._full_size: AttachmentPool | None = None
+        self._attachments: AttachmentPool | None = None
 
     def record(self, request: PickRequest, graph: GpuGraph) -> DrawList:
         """Draw the request's area and copy it back. The queue must finish before `read`, and before the next pick."""
-        view, (left, top, width, height) = request.view, request.area
-        draw_list = _draw_list(graph, view, request.area)
+        view, area = request.view, request.area
+        draw_list = _draw_list(graph, view, area)
         if not draw_list.groups:
             return draw_list
-        if any(group.batch.flags.is_effect for group in draw_list.groups):
-            # An effect may discard by gl_FragCoord, so the pixels must keep their coordinates.
-            pool, x, y = self._pool_of(request.size), 0, 0
-        else:
-            pool, x, y = self._tile, left & ~1, top & ~1  # An even shift keeps the quads that derivatives come from.
-        area, viewport = (left - x, top - y, width, height), (view.area[0] - x, view.area[1] - y, *view.area[2:])
+        if (pool := self._attachments) is None or pool.size != request.size:
+            self.free_attachments()
+            pool = self._attachments = AttachmentPool(self._gpu, request.size)
         self._buffer.write(graph, graph.uniforms.of(request.scene, view, graph.lights, None), draw_list)
         images = {name: pool.color(f"picked {name}", OUTPUTS[name].format, "transfer_src") for name in _OFFSETS}
         encoder = RenderEncoder(self._gpu, self._bindings.pipelines, "pick")
         visible = VisibleSet(graph, view, draw_list, self._buffer)
-        draw_prepass(encoder, self._bindings, visible, images, pool.depth(), area, viewport, area, "pick.vert")
+        draw_prepass(encoder, self._bindings, visible, images, pool.depth(), area, "pick.vert")
         for name, image in images.items():
             transfer.download_area(encoder.commands, image, area, self._readback, _OFFSETS[name])
         return draw_list
 
-    def _pool_of(self, size: tuple[int, int]) -> AttachmentPool:
-        if self._full_size is None or self._full_size.size != size:
-            if self._full_size is not None:
-                self._full_size.retire()
-            self._full_size = AttachmentPool(self._gpu, size)
-        return self._full_size
+    def free_attachments(self) -> None:
+        if self._attachments is not None:
+            self._attachments.retire()
+            self._attachments = None
 
     def read(self, request: PickRequest, draw_list: DrawList) -> Hit | None:
         """Return the drawn pixel that is closest to the request's. Of several as close, the shallowest wins."""

@@ -24,8 +24,8 @@ class Prepass(RenderPass):
         depth = frame.attachments.depth()
         for index, visible in enumerate(frame.views):
             # The first view clears the whole image, including what no viewport covers.
-            area = visible.view.area
-            draw_prepass(frame.encoder, self.bindings, visible, frame.outputs, depth, area if index else None, area)
+            area = visible.view.area if index else None
+            draw_prepass(frame.encoder, self.bindings, visible, frame.outputs, depth, area)
 
 
 def draw_prepass(
@@ -35,25 +35,23 @@ def draw_prepass(
     outputs: Outputs,
     depth: Image,
     area: Rectangle | None,
-    viewport: Rectangle,
-    scissor: Rectangle | None = None,
     wrapper: str | None = None,
 ) -> None:
-    """Clear `area`, or the whole image, and draw one view. `wrapper` is a vertex shader to wrap each material's in."""
+    """Clear `area`, or the whole image, and draw one view there. `wrapper` is a vertex shader to wrap the others in."""
     encoder.bind(ENVIRONMENT_SET, bindings.no_environment)
     encoder.bind(PASS_SET, bindings.no_inputs)
     groups = [group for group in visible.draw_list.groups if PassMask.PREPASS in group.batch.passes]
     # Only an effect's own shader knows where it discards. It writes depth first, and is then drawn where that is.
     if effects := [group for group in groups if _writes_depth_first(group.batch)]:
         with encoder.begin_pass(Attachments(depth=Attachment(depth, _ZERO), area=area)):
-            encoder.set_viewport(viewport, scissor)
+            encoder.set_viewport(visible.view.area, area)
             for group in effects:
                 state = group.batch.state._replace(depth_write=True)
                 visible.draw(encoder, group, group.batch.shaders.depth_only, (), state)
     names = tuple(name for name in PREPASS_OUTPUTS if name in outputs)
     colors = tuple(Attachment(outputs[name], _ZERO) for name in names)
     with encoder.begin_pass(Attachments(colors, Attachment(depth, None if effects else _ZERO, store=False), area=area)):
-        encoder.set_viewport(viewport, scissor)
+        encoder.set_viewport(visible.view.area, area)
         for group in groups:
             batch = group.batch
             comparison = "equal" if _writes_depth_first(batch) else batch.state.comparison

@@ -74,14 +74,12 @@ class NodeIndex:
         self._is_followed = has_faces[graph.renderable]
         for each in self._deformed.values():
             self._is_followed[each.joints] = True
-        self.follow_moves(graph)
-        for row, each in self._deformed.items() if is_first else ():
-            each.posed_tree(graph, row)
+        self.follow_moves(graph, poses_now=is_first)
 
     def fits(self, graph: Graph) -> bool:
         return self._structure == (graph.structure_version, graph.removals) and not self._watcher.edited
 
-    def follow_moves(self, graph: Graph) -> None:
+    def follow_moves(self, graph: Graph, poses_now: bool = False) -> None:
         if graph.version == self._version:
             return
         is_moved = (graph.stamp[: len(self._is_followed)] > self._version) & self._is_followed
@@ -94,7 +92,7 @@ class NodeIndex:
         rows = self._rows[places]
         low, high = _world_boxes(graph.world.take(rows, axis=0), self._bounds.take(graph.renderable[rows], axis=0))
         for at in self._is_deformed[rows].nonzero()[0].tolist():
-            low[at], high[at] = self._deformed[rows.item(at)].repose(graph, rows.item(at))
+            low[at], high[at] = self._deformed[rows.item(at)].repose(graph, rows.item(at), poses_now)
         self._low[:, places], self._high[:, places] = low.T, high.T
         self._moves_until_sorting -= len(places)
         if self._moves_until_sorting < 0:  # Nodes that have left their neighbours make the boxes above them loose.
@@ -120,7 +118,7 @@ class NodeIndex:
 
 
 class _Deformed:
-    """A skinned or morphed node. Its vertices are posed only when a ray meets a box that must hold them."""
+    """A skinned or morphed node. After an edit, it is posed only once a ray meets a box that must hold it."""
 
     def __init__(self, graph: Graph, row: int) -> None:
         mesh, skin = graph.renderables[graph.renderable.item(row)].mesh, graph.skins.get(row)
@@ -136,16 +134,19 @@ class _Deformed:
         self._morph_bounds = np.array([(each.min(axis=0), each.max(axis=0)) for each in offsets]).reshape(-1, 2, 3)
         self._tree: TriangleTree | None = None
 
-    def repose(self, graph: Graph, row: int) -> tuple[Array, Array]:
+    def repose(self, graph: Graph, row: int, poses_now: bool) -> tuple[Array, Array]:
         """Forget the old pose, and return the corners of a world box around the new one."""
         self._tree = None
-        bounds = graph.renderables[graph.renderable.item(row)].mesh.bounds
-        bounds = bounds + np.sort(morph_weights(graph, row)[:, None, None] * self._morph_bounds, axis=1).sum(axis=0)
+        mesh = graph.renderables[graph.renderable.item(row)].mesh
         matrices = graph.world[self.joints] @ self._inverse_binds
         # As in the renderer, most of the joints decide.
         self.is_mirrored = bool(np.sign(affine.determinants(matrices[:, :, :3])).sum() < 0)
+        if poses_now:
+            used = mesh._used(self.posed_tree(graph, row).positions)
+            return used.min(axis=0), used.max(axis=0)
         # A vertex lies between the places where each joint alone would put it.
-        low, high = _world_boxes(matrices, bounds[None])
+        offsets = np.sort(morph_weights(graph, row)[:, None, None] * self._morph_bounds, axis=1).sum(axis=0)
+        low, high = _world_boxes(matrices, (mesh.bounds + offsets)[None])
         return low.min(axis=0), high.max(axis=0)
 
     def posed_tree(self, graph: Graph, row: int) -> TriangleTree:
