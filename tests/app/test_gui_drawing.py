@@ -85,6 +85,20 @@ def test_clip_rectangles_hold_in_logical_pixels(monkeypatch, scale):
     assert np.array_equal(painted(paint)[..., 0], expected)
 
 
+@pytest.mark.parametrize("count", [5, 40])
+def test_scattered_and_overlapping_shapes_are_each_blended_once(count):
+    def paint(imgui):
+        draw_list = imgui.get_background_draw_list()
+        for index in range(count):
+            draw_list.add_rect_filled((index, index), (index + 2, index + 1), packed(255, 255, 255, 51))
+            draw_list.add_draw_cmd()
+
+    expected = np.full((48, 64), 128.0)
+    for index in range(count):
+        expected[index, index : index + 2] += (255 - 128) / 5
+    assert painted(paint, background=GREY)[..., 0] == pytest.approx(expected, abs=1)
+
+
 def test_more_vertices_than_sixteen_bits_can_index():
     def paint(imgui):
         draw_list = imgui.get_background_draw_list()

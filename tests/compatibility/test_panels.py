@@ -39,4 +39,4 @@ def test_panels_are_recorded(request, color_space, in_window):
         list(app.simulate(5))
     first, _, _, unchanged, hidden = app.draw_calls
     assert first >= unchanged + 2  # The font and the image each take a draw, until the layer can be reused.
-    assert unchanged == hidden + 1
+    assert unchanged == hidden + 2  # One draw copies the scene, and one blends the panel.

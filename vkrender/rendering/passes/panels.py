@@ -5,7 +5,6 @@ is redrawn only when they change, and a shader combines that with the scene's im
 """
 
 import functools
-import math
 import struct
 
 import numpy as np
@@ -17,6 +16,7 @@ from vkrender.gpu.images import Image
 from vkrender.gpu.pipelines import Program, VertexBinding
 from vkrender.gpu.render_encoder import DynamicState, RenderEncoder
 from vkrender.rendering.attachment_pool import AttachmentPool
+from vkrender.rendering.passes.panel_areas import covered_areas, scissor
 from vkrender.rendering.resources.assets import Assets
 from vkrender.rendering.resources.bindings import TEXTURE_SET, Bindings
 from vkrender.rendering.resources.scenes import GpuScene, SceneCache
@@ -44,6 +44,7 @@ class PanelPass:
         self._textures: dict[tuple[Assets, Texture], TextureSet] = {}
         self._spare_buffers: list[Buffer] = []
         self._drawn: tuple[Image, DrawData, Assets] | None = None
+        self._areas: list[Rectangle] = []
         self._inputs: tuple[tuple[Image, Image], DescriptorSet] | None = None
 
     def sync(self, panels: Panels) -> None:
@@ -71,9 +72,9 @@ class PanelPass:
         under, layer = self.scene_image(pool, output), pool.color("panels", "R8G8B8A8_UNORM", "sampled")
         if (wanted := (layer, self._panels.draw_data, above.assets)) != self._drawn:
             self._draw_layer(encoder, *wanted)
-            self._drawn = wanted
+            self._drawn, self._areas = wanted, covered_areas(self._panels.draw_data, pool.size)
         under.transition(encoder.commands, "sampled")
-        hud = None
+        hud, whole = None, (0, 0, *pool.size)
         if above.overlay is not None:
             view = View.of_pixels(*pool.size)
             hud = self._visibility.prepare(
@@ -82,10 +83,15 @@ class PanelPass:
         program = Program(shader("fullscreen.vert"), shader("panel_composite.frag"), technique="panel composite")
         with encoder.begin_pass(Attachments((Attachment(output, _TRANSPARENT),))):
             encoder.bind(TEXTURE_SET, self._input_set(under, layer))
-            encoder.set_pipeline(program, (("IS_SRGB_TARGET", not above.assets.gamma),), DynamicState())
-            encoder.draw_fullscreen_triangle()
+            # On a software driver, blending takes four times as long as copying, so it is kept to the panels.
+            for has_panels, area in ((False, whole), *((True, area) for area in self._areas)):
+                constants = ("IS_SRGB_TARGET", not above.assets.gamma), ("HAS_PANELS", has_panels)
+                encoder.set_viewport(whole, area)
+                encoder.set_pipeline(program, constants, DynamicState())
+                encoder.draw_fullscreen_triangle()
             if hud is not None:
                 encoder.label = "overlay"
+                encoder.set_viewport(whole)
                 hud.draw_shaded(encoder, hud.draw_list.groups, (("GAMMA", above.assets.gamma),))
         return encoder.draw_calls
 
@@ -97,9 +103,9 @@ class PanelPass:
             encoder.push_constants(_TO_CLIP_OFFSET, struct.pack("2f", *(2 * data.scale / side for side in layer.size)))
             encoder.set_geometry(geometry.buffer, geometry.buffer, geometry)
             for index, (texture, clip, *_) in enumerate(data.commands):
-                if (scissor := _scissor(clip, data.scale, layer.size)) is not None:
+                if (area := scissor(clip, data.scale, layer.size)) is not None:
                     constants = (("IS_LINEAR_TEXTURE", _is_sampled_as_linear(texture, assets.gamma)),)
-                    encoder.set_viewport((0, 0, *layer.size), scissor)
+                    encoder.set_viewport((0, 0, *layer.size), area)
                     encoder.set_pipeline(program, constants, DynamicState())
                     encoder.bind(TEXTURE_SET, self._textures[assets, texture].descriptors)
                     encoder.draw_indexed(draws, geometry, index, index + 1)
@@ -133,11 +139,3 @@ class PanelPass:
 def _is_sampled_as_linear(texture: Texture, gamma: bool) -> bool:
     """In the gamma colour space nothing is decoded. Otherwise all is, but the font atlas, whose `srgb` is False."""
     return texture.srgb is None and texture._source.is_linear if gamma else texture.srgb is not False
-
-
-def _scissor(clip: tuple[float, ...], scale: float, size: tuple[int, int]) -> Rectangle | None:
-    """Return the part of a clip rectangle that is within the image, in pixels, or None if there is none."""
-    if any(map(math.isnan, clip)):
-        return None
-    left, top, right, bottom = (int(min(max(edge * scale, 0), side)) for edge, side in zip(clip, size * 2, strict=True))
-    return (left, top, right - left, bottom - top) if left < right and top < bottom else None
