@@ -11,6 +11,7 @@ from tests.classic import effect_files
 from tests.classic.effect_files import fragment, vertex
 from tests.drivers import record_calls
 from tests.helpers import deep_scene, unlit
+from vkrender.gpu.api import vk
 
 SIZE = (200, 100)
 LENSES = {
@@ -213,3 +214,19 @@ def test_a_pick_is_no_frame_to_a_profiler():
             renderer.render(scene, camera)
     assert len(profiler.report.frames) == 3
     assert str(profiler.report)
+
+
+def test_picks_go_on_after_an_interrupt_and_after_a_resize(monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    scene, camera = deep_scene()
+    box = scene.add(vr.shapes.box())
+    with vr.Renderer(*SIZE) as renderer:
+        with monkeypatch.context() as patch:
+            patch.setattr(vk, "CmdDrawIndexed", interrupt)
+            with pytest.raises(KeyboardInterrupt):
+                renderer.pick(scene, camera, 100, 50)
+        assert renderer.pick(scene, camera, 100, 50).node is box
+        renderer.resize(601, 401)
+        assert renderer.pick(scene, camera, 300, 200).point == pytest.approx((0, 0, 0.5), abs=1e-5)

@@ -1,5 +1,7 @@
 """Finds where a ray crosses the triangles of one mesh."""
 
+import math
+
 import numpy as np
 
 from vkrender.common.checks import Array
@@ -21,7 +23,10 @@ class TriangleTree:
 
     def cross(self, to_ray: Matrix, limit: float) -> list[Crossing]:
         """Return the ray's crossings up to the depth `limit`, nearest first. One may be listed several times."""
-        if not len(leaves := self._bvh.query(box_test(to_ray))[0]):
+        leaves, entries = self._bvh.query(box_test(to_ray))
+        if len(leaves) and limit < math.inf:
+            leaves = leaves[entries <= limit]
+        if not len(leaves):
             return []
         numbers = self._leaves.take(leaves, axis=0).ravel()
         corners = self.positions.take(self.triangles.take(numbers, axis=0).ravel(), axis=0)
