@@ -52,7 +52,7 @@ def named_in(pickles):
 
 def _classes():
     for found in pkgutil.walk_packages(vr.__path__, "vkrender."):
-        if not found.name.endswith("__main__"):
+        if not found.name.endswith(("__main__", ".qt")):  # The latter loads only beside a running Qt.
             members = vars(importlib.import_module(found.name)).values()
             yield from (kind for kind in members if inspect.isclass(kind) and kind.__module__ == found.name)
 
