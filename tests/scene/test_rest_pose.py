@@ -52,12 +52,12 @@ def test_a_clip_without_a_model_returns_to_the_pose_in_which_it_was_made():
 
 
 def test_the_viewer_leaves_nothing_of_the_previous_clip(model):
-    preview, playback = PreviewScene(model), Playback()
-    playback.toggle(preview)
-    playback.advance(preview, 0.1)
+    playback = Playback(preview := PreviewScene(model))
+    playback.toggle()
+    playback.advance(0.1)
     assert pose(preview.root)[0] == 9
-    playback.choose(preview, 1)
-    playback.advance(preview, 0.1)
+    playback.play(1)
+    playback.advance(0.1)
     assert pose(preview.root) == pytest.approx(REST)
 
 

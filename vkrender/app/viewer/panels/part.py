@@ -88,7 +88,7 @@ def _draw_material(material: Material) -> None:
 
 def _draw_value(name: str, value: object) -> None:
     if isinstance(value, tuple):
-        widgets.fact(name, ", ".join(f"{each:.3g}" for each in (value[:3] if value[3] == 1 else value)))
+        widgets.fact(name, ", ".join(f"{each:.3g}" for each in (value[:3] if value[3:] == (1,) else value)))
         imgui.same_line()
         side = imgui.get_text_line_height()
         imgui.color_button(name, (*encode_srgb(value[:3]).tolist(), 1), imgui.ColorEditFlags.NO_TOOLTIP, (side, side))
