@@ -10,6 +10,8 @@ robots = [scene.add(model, position=(x, 0, 0)) for x in (-2, -0.78, 0.78, 2)]
 for index, robot in enumerate(robots):
     # The file has one clip, so this makes a second: the left arm comes down, and the right one goes up.
     left, right = robot.find("left arm"), robot.find("right arm")
+    assert left is not None
+    assert right is not None
     lower = vr.Track(left, "rotation", [0], [vr.quaternion.from_axis_angle((0, 0, 1), 0.2)])
     lift = vr.Track(right, "rotation", [0], [vr.quaternion.from_axis_angle((0, 0, 1), -2.2)])
     robot.clips = [*robot.clips, vr.Clip([lower, lift], name="Point")]

@@ -1,4 +1,4 @@
-"""Redraw the images in docs/gallery: all of them, or those of the named demos, examples or "tutorial"."""
+"""Redraw the images in docs/gallery: all of them, or those of the named demos or examples, "tutorial" or "inspector"."""
 
 import contextlib
 import os
@@ -15,6 +15,7 @@ from PIL import Image
 import vkrender as vr
 from tools import manual
 from vkrender import demos
+from vkrender.app.viewer.viewer import Viewer
 
 DOCS = manual.DOCS
 WIDTH = 800
@@ -54,6 +55,20 @@ def run_tutorial(folder: Path) -> None:
             block.run(names)
 
 
+def run_inspector() -> vr.Frame:
+    """Open the inspector on the example model, select a part, and measure across it."""
+    steps: list[str | tuple[int, int]] = ["i", (230, 290), "m", (175, 130), (295, 130)]
+
+    def script(input: vr.Input, index: int) -> None:
+        if index % 4 == 0 and index // 4 < len(steps):
+            if isinstance(step := steps[index // 4], tuple):
+                input.move_mouse(*step)
+            input.tap(step if isinstance(step, str) else "mouse_left")
+
+    *_, last = Viewer(manual.ROOT / "examples/robot.glb").simulate(24, dt=0.25, script=script, size=(WIDTH, 600))
+    return last
+
+
 def publish(image: Image.Image, name: str) -> None:
     image.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
     path = DOCS / "gallery" / f"{name}.webp"
@@ -65,6 +80,9 @@ def redraw(name: str) -> None:
     if name in demos.DEMOS:
         (frame,) = demos.create(name).simulate(1)
         publish(Image.fromarray(frame.color), name)
+        return
+    if name == "inspector":
+        publish(Image.fromarray(run_inspector().color), name)
         return
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
@@ -78,7 +96,7 @@ def redraw(name: str) -> None:
 
 
 if __name__ == "__main__":
-    known = [*demos.DEMOS, *EXAMPLES, "tutorial"]
+    known = [*demos.DEMOS, *EXAMPLES, "tutorial", "inspector"]
     if not set(sys.argv[1:]) <= set(known):
         sys.exit(f"usage: python -m tools.gallery [NAME ...], with names from {', '.join(known)}")
     for name in sys.argv[1:] or known:

@@ -3,6 +3,7 @@
 Run as a program, it is `vkrender`, and keeps a JSON file up to date with what the panels show, and where.
 """
 
+import functools
 import json
 import os
 import sys
@@ -25,6 +26,7 @@ def spy_on_panels(patch, report):
     shown = []
 
     def recording(function, label_at=0):
+        @functools.wraps(function)
         def call(*arguments, **keywords):
             result = function(*arguments, **keywords)
             if imgui.is_item_visible():

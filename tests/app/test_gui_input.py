@@ -99,6 +99,11 @@ def test_a_drag_that_began_in_a_panel_stays_there():
     assert (app.value, everything(app)) == (1, set())
 
 
+def test_a_whole_drag_within_one_frame_moves_a_slider_to_its_end():
+    drag = move("slider"), do("press", "mouse_left"), move((300, 9)), do("release", "mouse_left")
+    assert play(together(*drag)).value == 1
+
+
 def test_a_drag_that_began_in_the_scene_stays_there():
     start = together(move(IN_SCENE), do("press", "mouse_left"))
     app = play(start, move(ON_PANEL), move("button"), together(do("release", "mouse_left"), click("slider")))

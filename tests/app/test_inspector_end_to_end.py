@@ -10,6 +10,7 @@ from contextlib import ExitStack
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 import vkrender as vr
 from tests.app.browsing import PATIENCE, chromium, serving_python
@@ -30,7 +31,7 @@ class User:
 
     def sees(self, condition):
         """Wait until `condition(panels, facts)` holds, and return those."""
-        deadline = time.monotonic() + 2 * PATIENCE
+        deadline = time.monotonic() + PATIENCE
         while True:
             facts = json.loads(self._report.read_text()) if self._report.exists() else None
             if facts and condition(panels := Panels(facts["shown"]), facts):
@@ -84,7 +85,9 @@ def open_inspector(request, tmp_path):
         if request.param is InWindow:
             request.getfixturevalue("desktop")
         options = {"cwd": ROOT, "env": {**os.environ, "PANELS_REPORT": str(tmp_path / "panels.json")}}
-        user.open(stack, request, [*arguments, "--size={}x{}".format(*SIZE), "--samples=1"], options)
+        user.open(
+            stack, request, [*arguments, "--size={}x{}".format(*SIZE), "--samples=1", "--background=black"], options
+        )
         user.type("i")
         user.sees(lambda _, facts: facts["is_loaded"])
         return user
@@ -93,26 +96,27 @@ def open_inspector(request, tmp_path):
         yield open_on
 
 
+def well_inside(mask):
+    """Return the pixels (x, y) that are in the mask with their four neighbours, from left to right."""
+    return list(map(tuple, np.argwhere(ndimage.binary_erosion(mask).T).tolist()))
+
+
 def test_click_a_bolt_read_its_name_isolate_it_and_measure_it(open_inspector, corpus):
     path = corpus / "gltf/2CylinderEngine/2CylinderEngine.glb"
     user, scene = open_inspector(path), vr.Scene()
     scene.add(vr.load(path))
     facts = user.sees(lambda panels, _: panels.fact("Triangles") == "121,496")[1]
 
-    def seen_at(facts, x, y):
-        return scene.raycast(*vr.ray(x, y, camera_of(facts), *facts["size"]))
+    scene.assign_ids()
 
-    def pixels_of(facts, is_wanted):
-        """Return the pixels of a grid that, like their neighbours, show a wanted node."""
-        grid = [(x, y) for x in range(3, facts["size"][0], 4) for y in range(3, SIZE[1], 4)]
-        hits = ((pixel, seen_at(facts, *pixel)) for pixel in grid)
-        found = [pixel for pixel, hit in hits if hit and is_wanted(hit.node)]
-        around = ((1, 0), (-1, 0), (0, 1), (0, -1))
-        beside = lambda x, y: (seen_at(facts, x + dx, y + dy) for dx, dy in around)  # noqa: E731
-        return [pixel for pixel in found if all(hit and is_wanted(hit.node) for hit in beside(*pixel))]
+    def frame_for(facts):
+        with vr.Renderer(*facts["size"], samples=1) as renderer:
+            return renderer.render(scene, camera_of(facts), ("id", "depth"))
 
-    pixel = pixels_of(facts, lambda node: node.content.name == BOLT)[0]
-    bolt = seen_at(facts, *pixel).node
+    ids = frame_for(facts).id
+    bolts = {node.id: node for node in scene.nodes if getattr(node.content, "name", None) == BOLT}
+    pixel = tuple(np.argwhere(np.isin(ids, list(bolts)).T)[40].tolist())  # The bolts show only between the fins.
+    bolt = bolts[ids[pixel[::-1]]]
     user.click(*pixel)
     user.sees(lambda panels, _: panels.fact("Name") == BOLT)
     user.use("Isolate")
@@ -120,19 +124,22 @@ def test_click_a_bolt_read_its_name_isolate_it_and_measure_it(open_inspector, co
     framed = user.sees(lambda _, now: now["camera"] != facts["camera"])[1]
     for node in scene.nodes:
         node.visible = node is bolt or not isinstance(node.content, vr.Mesh)
-    start, *_, end = pixels_of(framed, lambda node: True)
+    alone = frame_for(framed)
+    start, *_, end = well_inside(alone.id > 0)
     user.use("Measure")
     user.sees(lambda panels, _: "Click two points on the model." in panels.texts)
     user.click(*start)
     user.click(*end)
     distance = user.sees(lambda panels, _: panels.fact("Distance"))[0].fact("Distance")
-    expected = math.dist(seen_at(framed, *start).point, seen_at(framed, *end).point)
+    expected = math.dist(alone.points()[start[::-1]], alone.points()[end[::-1]])
+    assert expected > 200  # The bolt is 230 long.
     assert float(distance.removesuffix(" m")) == pytest.approx(expected, rel=0.01)
 
 
 def test_find_a_clip_by_name_and_scrub_it(open_inspector, corpus):
     path = corpus / "scenes/Knight.glb"
-    user, names = open_inspector(path), vr.load(path).animations
+    user, model = open_inspector(path), vr.load(path)
+    names = model.animations
     assert len(names) == 76
     user.use("Animation")
     user.use("##clips")
@@ -140,12 +147,13 @@ def test_find_a_clip_by_name_and_scrub_it(open_inspector, corpus):
     user.sees(lambda panels, _: "Jump_Full_Long" in panels.texts and "Jump_Full_Short" not in panels.texts)
     user.use("Jump_Full_Long")
     panels, _ = user.sees(lambda _, facts: facts["clip"] == names.index("Jump_Full_Long") and facts["is_playing"])
-    scene = vr.Scene()
-    duration = next(clip.duration for clip in scene.add(vr.load(path)).clips if clip.name == "Jump_Full_Long")
+    scene = vr.Scene("black")
+    root = scene.add(model)
+    duration = root.clips[names.index("Jump_Full_Long")].duration
     user.drag(panels.place("##time", 0.1), panels.place("##time", 0.5))
-    facts = user.sees(lambda _, now: not now["is_playing"] and abs(now["seconds"] / duration - 0.5) < 0.01)[1]
+    # If the press meets the moving handle, the drag keeps that offset, which is up to 2% of the slider.
+    facts = user.sees(lambda _, now: not now["is_playing"] and abs(now["seconds"] / duration - 0.5) < 0.03)[1]
     camera, size = np.array(facts["camera"]), tuple(facts["size"])
-    (root,) = (node for node in scene.nodes if node.parent is None)
     root.animate(facts["seconds"], "Jump_Full_Long")
     expected = vr.render(scene, size=size, samples=1, eye=camera[:3, 3], target=camera[:3, 3] - camera[:3, 2])
     user.sees(lambda *_: np.abs(user.image()[:, : size[0]] - expected.color[..., :3].astype(int)).mean() < 0.5)

@@ -6,6 +6,7 @@ import pytest
 import vkrender as vr
 from tests.app.inspecting import Panels, spy_on_panels
 from tests.app.viewing import BLUE, GREEN, RED, click, where
+from tests.conftest import ROOT
 
 pytest.importorskip("slimgui")
 
@@ -82,6 +83,12 @@ def test_search_select_and_the_tools(inspect):
     assert shows(step.use("##visible"), GREEN)
 
 
+def test_an_effects_material_is_described(inspect):
+    scene = vr.Scene()
+    scene.add(vr.shapes.sphere(), vr.EffectMaterial(vr.Effect.load(ROOT / "vkrender/demos/glsl/tricks.toml")))
+    assert inspect(scene).panels.fact("Type") == "EffectMaterial"
+
+
 def test_a_morph_slider_moves_the_mesh_and_outlasts_a_change_of_lighting(inspect):
     plane, scene = vr.shapes.plane(), vr.Scene()
     morphs = [vr.Morph(positions=np.tile((0, 1, 0), (len(plane.positions), 1)), name="rise")]
@@ -134,6 +141,17 @@ def test_the_view_and_lighting_tabs(inspect):
     assert step.viewer.camera.matrix[:3, 2] == pytest.approx((0, 1, 0))
     step.use("Copy as command")
     assert "--orthographic=" in step.viewer._loop.backend.clipboard
+
+
+def test_two_clicks_within_one_frame_measure_and_a_click_that_closes_a_popup_selects_nothing(inspect):
+    step = inspect(vr.shapes.sphere())
+    step.use("Lighting")
+    step.use("##environment")
+    step.settle(click(100, 320))
+    assert step.viewer.state.selection.node is None
+    step.use("Measure")
+    step.settle(click(80, 320), click(120, 320))
+    assert step.panels.fact("Distance")
 
 
 def test_every_tab_opens_with_nothing_loaded(inspect):

@@ -209,7 +209,7 @@ def test_the_viewer_frames_its_model_anew_at_each_size(drag, appears, monkeypatc
 
     def check(size):
         (viewer,) = viewers
-        assert viewer._navigator.fitted_size == size
+        assert viewer.state.navigator.fitted_size == size
         appears(np.array(viewer.window.screenshot().color))
         shown.append(size)
 

@@ -68,7 +68,7 @@ class Backend(Protocol):
     def capture(self, scene: Scene, camera: Cameras) -> Frame:
         """Draw a frame that is not shown."""
 
-    def pick(self, scene: Scene, camera: Cameras, x: float, y: float) -> Hit | None: ...
+    def pick(self, scene: Scene, camera: Cameras, x: float, y: float, radius: int = 0) -> Hit | None: ...
 
 
 class WindowBackend:
@@ -114,8 +114,8 @@ class WindowBackend:
     def device(self) -> DeviceInfo:
         return self._window.device
 
-    def pick(self, scene: Scene, camera: Cameras, x: float, y: float) -> Hit | None:
-        return self._window.pick(scene, camera, x, y)
+    def pick(self, scene: Scene, camera: Cameras, x: float, y: float, radius: int = 0) -> Hit | None:
+        return self._window.pick(scene, camera, x, y, radius=radius)
 
     def advance(self, is_idle: bool, run_frame: Callable[[float], object]) -> float:
         def on_resize() -> None:
@@ -182,8 +182,8 @@ class OffscreenBackend:
     def capture(self, scene: Scene, camera: Cameras) -> Frame:
         return self._renderer.render(scene, camera)
 
-    def pick(self, scene: Scene, camera: Cameras, x: float, y: float) -> Hit | None:
-        return self._renderer.pick(scene, camera, x, y)
+    def pick(self, scene: Scene, camera: Cameras, x: float, y: float, radius: int = 0) -> Hit | None:
+        return self._renderer.pick(scene, camera, x, y, radius=radius)
 
     def close(self) -> None:
         self._renderer.close()

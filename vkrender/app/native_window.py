@@ -51,7 +51,7 @@ class NativeWindow:
         self._on(glfw.set_cursor_pos_callback, lambda x, y: input.move_mouse(x * self._ratio, y * self._ratio))
         self._on(glfw.set_scroll_callback, lambda across, along: input.scroll(along))
         self._on(glfw.set_char_callback, lambda code: input.type(chr(code)))
-        self._on(glfw.set_cursor_enter_callback, lambda is_inside: is_inside or input._leave())
+        self._on(glfw.set_cursor_enter_callback, lambda is_inside: None if is_inside else input._leave())
         self._on(glfw.set_drop_callback, lambda paths: input.drop(*paths))
         self._on(glfw.set_window_refresh_callback, self._refresh)
         if events.BLOCKS_WHILE_RESIZING:

@@ -99,8 +99,8 @@ class EmbeddedBackend:
     def capture(self, scene: Scene, camera: Cameras) -> Frame:
         return self._ready_renderer().render(scene, camera)
 
-    def pick(self, scene: Scene, camera: Cameras, x: float, y: float) -> Hit | None:
-        return self._ready_renderer().pick(scene, camera, x, y)
+    def pick(self, scene: Scene, camera: Cameras, x: float, y: float, radius: int = 0) -> Hit | None:
+        return self._ready_renderer().pick(scene, camera, x, y, radius=radius)
 
     def _ready_renderer(self) -> Renderer:
         if self._renderer is None:

@@ -38,7 +38,8 @@ def has_hook(app: object) -> bool:
     A function is the hook if its parameter is named `imgui`. So is an unused method of one parameter.
     """
     member = inspect.getattr_static(app, "gui")
-    return isinstance(member, FunctionType) and _is_hook(member, None if "gui" in vars(app) else type(app))
+    owner: type | None = None if "gui" in vars(app) else type(app)
+    return isinstance(member, FunctionType) and _is_hook(member, owner)
 
 
 @functools.lru_cache(maxsize=32)

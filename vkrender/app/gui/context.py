@@ -90,7 +90,7 @@ class GuiContext:
         io.delta_time = _MIN_TIME_STEP if self._time is None else max(input._now - self._time, _MIN_TIME_STEP)
         self._time = input._now
         has_events = self._feeder.feed(input, scale)
-        imgui.new_frame()
+        imgui.new_frame()  # type: ignore[no-untyped-call]
         self._router.route(input)
         self._feeder.end_feeding()
         self._fonts.note(self._clipboard.begin_frame())

@@ -112,6 +112,8 @@ class InputFeeder:
         # a window appears, its first item gets the focus, so that a click on it would pass for the keyboard's.
         if event.kind == "press" and event.is_mouse and ("move" in changed or self._frames == 2):
             return True
+        if event.kind == "release" and event.is_mouse and "move" in changed and self.had_active_item:
+            return True  # A slider ignores a move in the frame of its release.
         if event.kind == "press" or (event.kind == "release" and event.value in self._down):
             # A text field drops the characters of a frame in which Ctrl is down.
             follows_text = "text" in changed and (self._is_action(event) or event.value in _SHORTCUT_MODIFIERS)

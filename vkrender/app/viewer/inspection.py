@@ -15,6 +15,7 @@ from vkrender.app.viewer.styles import LEGENDS, VIEWS, DisplayStyle, StyledScene
 from vkrender.common.errors import FileError
 from vkrender.scene import queries
 from vkrender.scene.hit import Hit
+from vkrender.scene.mesh import Mesh
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.studio.names import label
@@ -141,7 +142,7 @@ class Inspection:
         if had_morphs:
             self.has_edited_morphs = True
             for old, new in twins.items():
-                if old.content is new.content and getattr(old.content, "morphs", ()):
+                if isinstance(mesh := old.content, Mesh) and mesh is new.content and mesh.morphs:
                     new.morph_weights = old.morph_weights
 
     @property

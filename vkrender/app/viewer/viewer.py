@@ -26,6 +26,7 @@ from vkrender.studio.options import RenderOptions
 from vkrender.studio.preview import PreviewScene, Subject
 
 _SIDEBAR_WIDTH = 340
+_REACH = 4  # A click takes a point or a line from this many pixels away.
 _PATIENCE = 0.25  # A load that ends within this many seconds shows no progress.
 
 
@@ -82,6 +83,7 @@ class Viewer(App):
 
             self._draw_sidebar = Sidebar(lambda: self._hud.notify(self._copy_command())).draw
         self._lay_out()
+        self._clicks.ignores_presses = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)  # They only close it.
         self._draw_sidebar(self.state)
 
     def update(self, dt: float) -> None:
@@ -110,17 +112,20 @@ class Viewer(App):
 
     def _handle_clicks(self) -> None:
         input, state = self.input, self.state
-        for pixel in self._clicks.update(input, state.scale):
+        for x, y in self._clicks.update(input, state.scale):
+            if x >= state.size[0]:
+                continue
             self._has_changed = True
-            if (notice := state.click(self._pick(*pixel))) and not self._is_sidebar_open:
+            if (notice := state.click(self._pick(x, y))) and not self._is_sidebar_open:
                 self._hud.notify(f"{notice}. I opens the inspector")
         if input.double_clicked and not state.ruler.is_on and (hit := self._pick(*input.mouse)):
             state.navigator.focus(hit.point)
             self._has_changed = True
 
     def _pick(self, x: float, y: float) -> Hit | None:
-        with self.state.selection.cutting_hidden_meshes():
-            return self._main_loop.backend.pick(self.state.preview.scene, self._viewport(), x, y)
+        state, backend = self.state, self._main_loop.backend
+        with state.selection.cutting_hidden_meshes():
+            return backend.pick(state.preview.scene, self._viewport(), x // 1, y // 1, round(_REACH * state.scale))
 
     def _viewport(self) -> Viewport:
         return Viewport(self.state.preview.camera, 0, 0, *self.state.size)
@@ -137,7 +142,7 @@ class Viewer(App):
     def _toggle_sidebar(self) -> str | None:
         if not gui.is_available():
             return 'The inspector needs Dear ImGui. Run: pip install "vkrender[viewer]"'
-        self._is_sidebar_open = not self._is_sidebar_open
+        self._is_sidebar_open, self._clicks.ignores_presses = not self._is_sidebar_open, False
         return None
 
     def _copy_command(self) -> str:
@@ -169,7 +174,8 @@ class Viewer(App):
             self._load = None
             self._finish(load)
         is_empty = isinstance(state.subject, list | tuple) and not state.subject
-        self._hud.banner = self._load.progress if self._load else "Drop a model here. F1 lists the keys." * is_empty
+        invitation = "Drop a model here" if self.window is not None else "No model is open"
+        self._hud.banner = self._load.progress if self._load else f"{invitation}. F1 lists the keys." * is_empty
 
     def _finish(self, load: Load) -> None:
         """Show what was loaded. If that has failed, show the error and keep the current model."""

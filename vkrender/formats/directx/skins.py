@@ -66,7 +66,7 @@ def _by_vertex(vertices: Array, joints: Array, weights: Array, mesh: DataObject)
     if not (kept := ranks < MAX_INFLUENCES).all():
         mesh.warn(f"a vertex follows {counts.max()} bones, and all but the {MAX_INFLUENCES} heaviest are left out")
     shape = len(counts), min(int(counts.max()), MAX_INFLUENCES)
-    table = {"joints": np.zeros(shape, np.uint16), "weights": np.zeros(shape, np.float32)}
+    table: dict[str, Array] = {"joints": np.zeros(shape, np.uint16), "weights": np.zeros(shape, np.float32)}
     table["joints"][vertices[kept], ranks[kept]] = joints[kept]
     table["weights"][vertices[kept], ranks[kept]] = (weights / np.bincount(vertices, weights)[vertices])[kept]
     return table

@@ -51,7 +51,7 @@ def is_drawn(graph: Graph, point: SurfacePoint) -> bool:
         alpha *= float(weights @ colors[vertices, 3]) / (255 if colors.dtype == np.uint8 else 1)
     for each in filter(None, maps):
         alpha *= _map_alpha(each if isinstance(each, TextureMap) else TextureMap(each), mesh, vertices, weights)
-    return alpha >= material.alpha_cutoff if alpha_mode == "mask" else alpha > 0
+    return bool(alpha >= material.alpha_cutoff if alpha_mode == "mask" else alpha > 0)
 
 
 def _material(renderable: Renderable, triangle: int) -> Material:

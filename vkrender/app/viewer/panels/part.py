@@ -90,7 +90,7 @@ def _draw_value(name: str, value: object) -> None:
     if isinstance(value, tuple):
         widgets.fact(name, ", ".join(f"{each:.3g}" for each in (value[:3] if value[3:] == (1,) else value)))
         imgui.same_line()
-        side = imgui.get_text_line_height()
-        imgui.color_button(name, (*encode_srgb(value[:3]).tolist(), 1), imgui.ColorEditFlags.NO_TOOLTIP, (side, side))
+        side, (red, green, blue) = imgui.get_text_line_height(), encode_srgb(value[:3]).tolist()
+        imgui.color_button(name, (red, green, blue, 1), imgui.ColorEditFlags.NO_TOOLTIP, (side, side))
     else:
         widgets.fact(name, f"{value:.3g}" if isinstance(value, float) else str(value))

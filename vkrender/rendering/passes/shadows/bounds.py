@@ -63,7 +63,10 @@ class ShadowBounds:
             planes = frustum_slice(self._camera, items.widest_line + 1, -math.inf, self.depths.far)
             spheres, seen = items.spheres[:, unseen], items.spheres[:, self._seen]
             low, high = (seen[:3] - seen[4]).min(axis=1), (seen[:3] + seen[4]).max(axis=1)
-            planes = np.vstack([planes, np.column_stack([np.eye(3), -low]), np.column_stack([-np.eye(3), high])])
+            axes = np.eye(3)
+            lower: Array = np.column_stack([axes, -low])
+            upper: Array = np.column_stack([-axes, high])
+            planes = np.vstack([planes, lower, upper])
             casts[unseen] = ~shadows_miss(planes, spheres, spheres[4], light, is_local)
         is_subject = (casts | is_seen) & ~self._is_ground if self._is_ground.any() else casts
         return LightBounds(items.spheres[:, casts], items.spheres[:, is_subject])

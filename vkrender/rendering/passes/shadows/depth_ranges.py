@@ -84,7 +84,9 @@ def _clipped(depths: Array, clearances: Array) -> Array:
     crossing = start / np.where(start == end, 1, start - end)
     shares = np.stack([np.where(start < 0, crossing, 0).max(axis=-1), np.where(end < 0, crossing, 1).min(axis=-1)], -1)
     is_outside = ((start < 0) & (end < 0)).any(axis=-1) | (shares[..., 0] > shares[..., 1])
-    ranges: Array = np.where(is_outside[..., None], np.nan, depths[..., :1] + shares * (depths[..., 1:] - depths[..., :1]))
+    ranges: Array = np.where(
+        is_outside[..., None], np.nan, depths[..., :1] + shares * (depths[..., 1:] - depths[..., :1])
+    )
     return ranges
 
 
