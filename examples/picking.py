@@ -17,10 +17,12 @@ camera = scene.add(vr.PerspectiveCamera(fov_y=0.5), position=(0, 2, 5)).look_at(
 
 with vr.Renderer(640, 400) as renderer:
     hit = renderer.pick(scene, camera, X, Y)
+    assert hit is not None
     hit.node.color = "#ff9040"
 
     # A ray cast needs no renderer. This one looks to the right, from the middle of the picked object.
     beside = scene.raycast(hit.node.position, (1, 0, 0))
+    assert beside is not None
 
     scene.add_many(vr.shapes.sphere(0.035), vr.UnlitMaterial(), [hit.point, beside.point])
     scene.add(vr.Mesh([hit.node.position, beside.point], topology="lines"), vr.UnlitMaterial(line_width=2))

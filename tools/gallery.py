@@ -1,4 +1,4 @@
-"""Redraw the images in docs/gallery: all of them, or those of the named demos or examples, "tutorial" or "inspector"."""
+"""Redraw the images in docs/gallery: all, or those of the named demos or examples, "tutorial" or "inspector"."""
 
 import contextlib
 import os

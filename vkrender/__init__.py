@@ -16,6 +16,7 @@ from vkrender.scene.animation import Clip, Track
 from vkrender.scene.backgrounds import Fog, Skybox
 from vkrender.scene.cameras import Camera, OrthographicCamera, PerspectiveCamera, PinholeCamera
 from vkrender.scene.effects.effect import Effect, EffectMaterial
+from vkrender.scene.hit import Hit
 from vkrender.scene.lights import DirectionalLight, Light, PointLight, SpotLight
 from vkrender.scene.materials import Material, NormalMaterial, PbrMaterial, PhongMaterial, UnlitMaterial
 from vkrender.scene.mesh import Mesh
@@ -46,7 +47,6 @@ if TYPE_CHECKING:
     from vkrender.profiling.profiler import Profiler
     from vkrender.profiling.report import Profile
     from vkrender.profiling.zones import zone
-    from vkrender.scene.hit import Hit
     from vkrender.spatial import geometry
 
 __version__ = "0.1.0"

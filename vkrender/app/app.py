@@ -16,13 +16,13 @@ from vkrender.gpu.adapters import Choice, DeviceInfo
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.view import Cameras
 from vkrender.scene.cameras import PerspectiveCamera
+from vkrender.scene.hit import Hit
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 from vkrender.studio.output_paths import check_image
 
 if TYPE_CHECKING:
     from vkrender.app.embedding.session import Session
-    from vkrender.scene.hit import Hit
 
 _count = checks.integer(1)
 _port = checks.integer(0, 65535)

@@ -3,7 +3,7 @@
 import functools
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from vkrender.app.input import Input
 from vkrender.app.window import Window
@@ -11,10 +11,8 @@ from vkrender.gpu.adapters import Choice, DeviceInfo, devices
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.renderer import Renderer
 from vkrender.rendering.view import Cameras
+from vkrender.scene.hit import Hit
 from vkrender.scene.scene import Scene
-
-if TYPE_CHECKING:
-    from vkrender.scene.hit import Hit
 
 Script = Callable[[Input, int], object]
 

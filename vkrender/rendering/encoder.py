@@ -26,11 +26,11 @@ from vkrender.rendering.view import View
 from vkrender.rendering.visibility.frustum_culling import cull
 from vkrender.rendering.visibility.visible_set import CulledView, Visibility
 from vkrender.scene import panels
+from vkrender.scene.hit import Hit
 
 if TYPE_CHECKING:
     from vkrender.rendering.passes.panels import PanelPass
     from vkrender.rendering.picking import Picker, PickRequest
-    from vkrender.scene.hit import Hit
 
 _MANY_DRAWS = 100
 

@@ -20,12 +20,12 @@ from vkrender.rendering.passes.base import PassSettings
 from vkrender.rendering.request import COLOR_ALONE, RenderRequest
 from vkrender.rendering.targets import Offscreen
 from vkrender.rendering.view import Cameras
+from vkrender.scene.hit import Hit
 from vkrender.scene.node import Node
 from vkrender.scene.scene import Scene
 
 if TYPE_CHECKING:
     from vkrender.rendering.explanation import Explanation
-    from vkrender.scene.hit import Hit
 
 _side = checks.integer(1)
 

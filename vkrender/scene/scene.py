@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,7 @@ from vkrender.scene.backgrounds import Fog, Skybox, as_background
 from vkrender.scene.editable import Editable, NodeContent, Setting
 from vkrender.scene.graph import NO_ID, Graph
 from vkrender.scene.handles import row_in
+from vkrender.scene.hit import Hit
 from vkrender.scene.materials import Material
 from vkrender.scene.mesh import Mesh
 from vkrender.scene.model import ForeignGeometry, Model, converted
@@ -25,9 +26,6 @@ from vkrender.scene.nodes import Nodes, remove
 from vkrender.scene.overlay import Overlay
 from vkrender.scene.renderables import NO_RENDERABLE, Renderable, as_billboard, as_materials
 from vkrender.scene.textures import Texture
-
-if TYPE_CHECKING:
-    from vkrender.scene.hit import Hit
 
 Materials = Material | Sequence[Material] | None
 

@@ -4,7 +4,6 @@ import functools
 import math
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from vkrender.app.backends import FILE_CHECK_PERIOD, MAX_TIME_STEP
 from vkrender.app.embedding.event_queue import EventQueue
@@ -15,10 +14,8 @@ from vkrender.gpu.adapters import Choice, DeviceInfo, devices
 from vkrender.rendering.frame import Frame, Stats
 from vkrender.rendering.renderer import Renderer
 from vkrender.rendering.view import Cameras
+from vkrender.scene.hit import Hit
 from vkrender.scene.scene import Scene
-
-if TYPE_CHECKING:
-    from vkrender.scene.hit import Hit
 
 
 class Clipboard:
