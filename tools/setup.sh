@@ -85,6 +85,8 @@ install_system_packages() {
     "${apt[@]}" update >&2 || say "the package lists could not all be updated; trying with those there are"
     # Older Ubuntu releases have no glslc. The Python environment then brings glslang.
     apt-cache show glslc >/dev/null 2>&1 || missing=("${missing[@]/#glslc/}")
+    # Ubuntu has Chromium only as a snap. The browser tests are skipped without it.
+    [ -n "$(apt-cache madison chromium)" ] || missing=("${missing[@]/#chromium/}")
     # shellcheck disable=SC2068  # unquoted, so that the emptied name drops out
     "${apt[@]}" install -y --no-install-recommends ${missing[@]} >/dev/null || fail "apt-get could not install them"
 }

@@ -102,6 +102,15 @@ def test_a_click_selects_all_primitives_of_a_gltf_mesh(watch, tmp_path):
     assert notice == "bracket: 4 triangles"
 
 
+def test_a_click_selects_one_of_many_instances(watch):
+    scene, material = vr.Scene(), vr.UnlitMaterial(color=(1, 0, 0))
+    scene.add_many(vr.shapes.plane(), material, [(0, 0, 0), (2, 0, 0)], parent=scene.add(name="row"))
+    step = watch(scene)
+    step()
+    step(click(*pixel_of(step, (2, 0, 0))))
+    assert step.viewer.state.selection.node.position.tolist() == [2, 0, 0]
+
+
 @pytest.mark.parametrize("keys", [[], ["5"]], ids=["perspective", "orthographic"])
 def test_the_ruler_measures_between_two_clicks(watch, keys):
     step = watch(trio(), ROOM_FOR_MESSAGES)

@@ -120,3 +120,28 @@ def test_an_idle_viewer_draws_only_when_it_must(desktop, viewer, own_model):
         yield lambda: desktop.shows(repainted)
 
     drive(viewer, steps())
+
+
+def test_an_idle_viewer_draws_nothing_with_the_inspector_open(desktop, viewer):
+    pytest.importorskip("slimgui")
+    frames, updates, render = [], [], viewer.render
+    viewer.render = lambda: (frames.append(None), render())
+
+    def rests():
+        """Whether ten turns of the loop in a row have drawn nothing."""
+        updates.append(len(frames))
+        return len(updates) > 10 and updates[-11] == updates[-1]
+
+    def steps():
+        desktop.do("mousemove 160 130 click 1")
+        yield lambda: viewer.state.selection.node is not None
+        desktop.do("mousemove 50 120 key i")
+        yield lambda: viewer._is_sidebar_open and not viewer._hud._wanted.notice
+        yield rests
+        drawn = len(frames)
+        updates.clear()
+        desktop.do("mousemove 60 70")
+        yield rests
+        assert len(frames) == drawn
+
+    drive(viewer, steps())

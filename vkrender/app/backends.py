@@ -1,6 +1,7 @@
 """The backends of the main loop, which supply input and time and receive frames. `embedding` has one more."""
 
 import functools
+import math
 import time
 from collections.abc import Callable
 from typing import Protocol
@@ -16,8 +17,8 @@ from vkrender.scene.scene import Scene
 
 Script = Callable[[Input, int], object]
 
-MAX_TIME_STEP = 0.25  # This keeps the scene from jumping after a stall, such as a breakpoint.
-IDLE_WAIT = FILE_CHECK_PERIOD = 0.2
+_MAX_TIME_STEP = 0.25  # This keeps the scene from jumping after a stall, such as a breakpoint.
+IDLE_WAIT = _FILE_CHECK_PERIOD = 0.2
 
 
 class Backend(Protocol):
@@ -69,17 +70,34 @@ class Backend(Protocol):
     def pick(self, scene: Scene, camera: Cameras, x: float, y: float, radius: int = 0) -> Hit | None: ...
 
 
-class WindowBackend:
+class RealTimeBackend:
+    """The clock of the backends that a user watches."""
+
+    frame_seconds = 0.0
+    _started: float | None = None
+    _checked = -math.inf
+
+    def _time_step(self, is_idle: bool) -> float:
+        previous, self._started = self._started, time.perf_counter()
+        self.frame_seconds = 0.0 if is_idle or previous is None else self._started - previous
+        return min(self.frame_seconds, _MAX_TIME_STEP)
+
+    def is_time_to_check_files(self) -> bool:
+        now = time.perf_counter()
+        if is_time := now - self._checked >= _FILE_CHECK_PERIOD:
+            self._checked = now
+        return is_time
+
+
+class WindowBackend(RealTimeBackend):
     has_sound, is_embedded = True, False
 
     def __init__(self, window: Window) -> None:
         self._window = window
         self.window: Window | None = window
-        self.input, self.frame_seconds = window.input, 0.0
+        self.input = window.input
         self.devices, self.use_device = window._devices, window.use_device
         self.show, self.capture = window._show, window._capture
-        self._started: float | None = None
-        self._checked = 0.0
 
     @property
     def size(self) -> tuple[int, int]:
@@ -126,17 +144,6 @@ class WindowBackend:
         finally:
             self._window._on_resize = None  # A hook that polls must not be re-entered.
         return self._time_step(is_idle)
-
-    def _time_step(self, is_idle: bool) -> float:
-        previous, self._started = self._started, time.perf_counter()
-        self.frame_seconds = 0.0 if is_idle or previous is None else self._started - previous
-        return min(self.frame_seconds, MAX_TIME_STEP)
-
-    def is_time_to_check_files(self) -> bool:
-        now = time.perf_counter()
-        if is_time := now - self._checked >= FILE_CHECK_PERIOD:
-            self._checked = now
-        return is_time
 
 
 class OffscreenBackend:

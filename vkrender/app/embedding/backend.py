@@ -1,11 +1,10 @@
 """The backend that all hosts share. It draws offscreen, and takes its input from a queue."""
 
 import functools
-import math
 import time
 from collections.abc import Callable
 
-from vkrender.app.backends import FILE_CHECK_PERIOD, MAX_TIME_STEP
+from vkrender.app.backends import RealTimeBackend
 from vkrender.app.embedding.event_queue import EventQueue
 from vkrender.app.input import Input
 from vkrender.app.window import Window
@@ -30,7 +29,7 @@ class Clipboard:
         self.text = text
 
 
-class EmbeddedBackend:
+class EmbeddedBackend(RealTimeBackend):
     """A host calls `resize`, adds to `events`, and shows `image`."""
 
     is_open, is_embedded = True, True
@@ -39,15 +38,13 @@ class EmbeddedBackend:
         self.window: Window | None = None
         self.input, self.events, self.host_clipboard = Input(size), EventQueue(), Clipboard()
         self.size, self.scale, self.title = size, 1.0, title
-        self.is_stale, self.has_sound, self.frame_seconds = True, False, 0.0
+        self.is_stale, self.has_sound = True, False
         self.image: Array | None = None
         """The last frame that was shown, as RGBA. Each frame has a new array."""
         self.devices = devices
         self._open = functools.partial(Renderer, samples=samples, transparency=transparency)
         self._renderer: Renderer | None = self._open(*size, device=device)
         self.device = self._renderer.device
-        self._started: float | None = None
-        self._checked = -math.inf
 
     @property
     def clipboard(self) -> str:
@@ -76,17 +73,9 @@ class EmbeddedBackend:
             self._renderer = None
 
     def advance(self, is_idle: bool, run_frame: Callable[[float], object]) -> float:
-        previous, self._started = self._started, time.perf_counter()
-        self.input._begin(self._started, self.size)
+        self.input._begin(time.perf_counter(), self.size)
         self.events.feed(self.input)
-        self.frame_seconds = 0.0 if is_idle or previous is None else self._started - previous
-        return min(self.frame_seconds, MAX_TIME_STEP)
-
-    def is_time_to_check_files(self) -> bool:
-        now = time.perf_counter()
-        if is_time := now - self._checked >= FILE_CHECK_PERIOD:
-            self._checked = now
-        return is_time
+        return self._time_step(is_idle)
 
     def show(self, scene: Scene, camera: Cameras) -> Stats:
         frame = self.capture(scene, camera)

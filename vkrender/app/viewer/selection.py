@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from vkrender.scene.lights import Light
 from vkrender.scene.materials import UnlitMaterial
 from vkrender.scene.mesh import Mesh
@@ -93,9 +95,13 @@ def part_of(node: Node) -> Node:
     parent = node.parent
     if parent is None or parent.parent is None or parent.content is not None:
         return node
-    siblings = parent.children
-    is_split = all(each.name is None and isinstance(each.content, Mesh) and not each.children for each in siblings)
-    return parent if is_split and len({each.content.name for each in siblings}) == 1 else node
+    is_split = all(
+        isinstance(each.content, Mesh)
+        and (each.name, each.content.name, each.children) == (None, node.content.name, ())
+        and np.array_equal(each.matrix, np.eye(4))  # Instances of one mesh are parts of their own.
+        for each in parent.children
+    )
+    return parent if is_split else node
 
 
 def triangle_count(node: Node) -> int:
