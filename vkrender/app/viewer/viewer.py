@@ -148,7 +148,7 @@ class Viewer(App):
     def _copy_command(self) -> str:
         command, left_out = render_command(self.state)
         self._main_loop.backend.clipboard = command
-        return f"Copied: {command}" + (f"\nIt has no option for {', '.join(left_out)}" if left_out else "")
+        return f"Copied: {command}" + (f"\nIt leaves out: {', '.join(left_out)}" if left_out else "")
 
     def _check_files(self) -> None:
         self._is_reload_due |= self._watcher.has_changed()
