@@ -173,5 +173,5 @@ def test_refusals(more, cause):
 
 
 def test_a_kind_that_pillow_cannot_identify_is_not_called_damaged():
-    data = tiff(noise(7, 3, 3), RGB, ">", big=True, more={259: [7]})
+    data = tiff(noise(7, 3, 4), RGB, ">", big=True, more={259: [7], 266: [2]})  # The bits are in reverse order.
     assert_refused(data, "JPEG-compressed, BigTIFF .* is not supported")

@@ -39,7 +39,7 @@ def unrefused(subject, cause, arguments):
 def test_a_closed_renderer_only_describes_itself(red):
     with vr.Renderer(8, 6) as renderer:
         frame, device = renderer.render(*red), renderer.device
-    arguments = {"scene": red[0], "camera": red[1], "poses": [np.eye(4)], "width": 4, "height": 4}
+    arguments = {"scene": red[0], "camera": red[1], "poses": [np.eye(4)], "width": 4, "height": 4, "x": 1, "y": 1}
     harmless = {"width": 8, "height": 6, "samples": 4, "device": device, "close": None}
     assert unrefused(renderer, "closed", arguments) == harmless
     assert "8×6" in repr(renderer)
@@ -50,7 +50,7 @@ def test_a_closed_window_only_describes_itself(red, desktop):
     with vr.Window(30, 20, title="gone") as window:
         window.draw(*red)
         harmless = {name: getattr(window, name) for name in ("device", "input", "scale")}
-    arguments = {"scene": red[0], "camera": red[1], "device": None}
+    arguments = {"scene": red[0], "camera": red[1], "device": None, "x": 1, "y": 1}
     arguments |= {"size": (9, 9), "title": "new", "vsync": True, "fullscreen": True}
     harmless |= {"is_open": False, "size": (30, 20), "title": "gone", "fullscreen": False, "close": None}
     assert unrefused(window, "closed", arguments) == harmless | {"vsync": True, "vsync=": None}

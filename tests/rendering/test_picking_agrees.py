@@ -113,16 +113,18 @@ def test_picks_and_casts_find_the_faces_that_are_drawn(renderer, seed):
     assert len(np.unique(frame.id)) > 8
     assert disagreements(partial(renderer.pick, scene, camera), frame, pixels[::4], 1e-5, 1e-5) == []
 
+    limits = 2 * snapping(), 8 * snapping()
+
     def cast(x, y):
         """A device snaps vertices to a grid, so it may show what lies that far from a pixel's centre."""
         for dx, dy in snapping() * np.array([(0, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]):
             hit = scene.raycast(*vr.ray(x + dx, y + dy, camera, *SIZE))
-            if (hit.node.id if hit else 0) == frame.id[y, x]:
+            if not disagreements(lambda *_, hit=hit: hit, frame, [(x, y)], *limits):
                 break
         return hit
 
     # A device filters with 8 bits or so, which moves a cut-out's edge across about one pixel in a thousand.
-    wrong = disagreements(cast, frame, pixels, 2 * snapping(), 8 * snapping())
+    wrong = disagreements(cast, frame, pixels, *limits)
     assert len(wrong) <= 2, wrong
 
 

@@ -235,7 +235,7 @@ def test_a_cast_keeps_nothing_alive():
 def test_it_loads_on_first_use_and_needs_no_device():
     program = """
 import sys, vkrender as vr
-assert not [name for name in sys.modules if name.endswith((".raycasting", ".picking", ".bvh", ".hit"))]
+assert not [name for name in sys.modules if name.endswith((".raycasting", ".picking", ".bvh"))]
 scene = vr.Scene()
 scene.add(vr.shapes.box())
 assert scene.raycast((0, 0, 2), (0, 0, -1)).distance == 1.5

@@ -115,6 +115,7 @@ def scene_operations(size: int) -> Iterator[Operation]:
     small = vr.Model(Fixture(10).scene)
     yield Operation("Scene.remove of a new small model", 1, lambda: scene.remove(scene.add(small)))
     yield Operation("Scene.find", 1, lambda: scene.find("node"))
+    yield Operation("Scene.raycast", 1, lambda: scene.raycast((0, 0, 10), (0, 0, -1)))
     yield Operation("Scene.nodes", FACTOR, lambda: scene.nodes)
     yield Operation("Scene.bounds", FACTOR, lambda: scene.bounds)
     yield Operation("Scene.assign_ids", FACTOR, scene.assign_ids)

@@ -91,6 +91,8 @@ def _drop_unwritten_output() -> bool:
     """
     try:
         print(end="", flush=True)
+        with suppress(AttributeError, ValueError):  # There may be no standard output, or no file behind it.
+            os.write(sys.stdout.fileno(), b"")  # An unbuffered stream has nothing left to flush.
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return True

@@ -11,6 +11,7 @@ CLEAR = 255
 # An error is the largest difference in any channel, out of 255.
 _UNSEEN_ERROR, _TOLERATED_ERROR = 8, 24
 _RESERVES = (31, 127, 223)
+_PACKING = np.array([1 << 16, 1 << 8, 1], np.int32)
 
 
 def quantised(pixels: Array, least_alpha: int = 128) -> Image.Image:
@@ -32,8 +33,10 @@ def _reduced(colors: Array) -> tuple[Array, Array]:
     worst, however rare they are, and more are kept back if those do not suffice.
     """
     image = Image.fromarray(colors[None])
-    if image.getcolors(CLEAR) is not None:
-        return _median_cut(image, CLEAR)
+    if (counted := image.getcolors(CLEAR)) is not None:  # Pillow may merge close colours even when all would fit.
+        palette: Array = np.array([color for _, color in counted], np.int32)
+        palette = palette[np.argsort(palette @ _PACKING)]
+        return np.searchsorted(palette @ _PACKING, colors @ _PACKING), palette
     for reserve in _RESERVES:
         indices, palette = _median_cut(image, CLEAR - reserve)
         errors = _errors(colors.T, palette.T.take(indices, axis=1))
