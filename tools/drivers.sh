@@ -70,7 +70,10 @@ use_mesa_driver() {
     manifest=$debian/mesa-$mesa/$icd.json
     sed 's|"[^"]*\(libvulkan_[a-z]*\.so\)"|"\1"|' "$debian/mesa-$mesa/usr/share/vulkan/icd.d/${icd}_icd"*.json >"$manifest"
     [ -n "$shim" ] || return 0
-    export DRIVER_SHIM=lib${shim}_noop_drm_shim.so VKRENDER_DEVICE=0
+    # A Python without close_range closes each file in its vfork child. The shim sees that in the memory that they
+    # share, and forgets the parent's device. A forked child has its own memory.
+    echo 'int fork(void); int vfork(void) { return fork(); }' | cc -shared -fPIC -x c -o "$debian/no-vfork.so" -
+    export DRIVER_SHIM=lib${shim}_noop_drm_shim.so:$debian/no-vfork.so VKRENDER_DEVICE=0
     # Xvfb cannot share a GPU's buffers. Without "linear", RADV 25 crashes on any swapchain, vkcube's included.
     export MESA_VK_WSI_DEBUG=sw,linear
     [ -z "$variable" ] || export "$variable=$chip"
