@@ -6,6 +6,7 @@ import numpy as np
 
 import vkrender as vr
 from tests.compatibility.random_scenes import inspected, random_scene
+from tests.compatibility.test_panels import Pictured
 from tests.drivers import with_profile
 from tests.helpers import flat_scene, unlit
 from tests.simulation.scenes import layers
@@ -80,6 +81,8 @@ def test_every_shader_compiles_with_every_constant_varied(monkeypatch, gpu):
             for seed, view in zip(seeds, DEBUG_VIEWS, strict=False):
                 assert renderer.render(*inspected(*random_scene(seed), view)).stats.draw_calls >= 5
             assert renderer.render(*inspected(*crowded())).stats.draw_calls >= 5
+    for color_space in ("linear", "gamma"):
+        assert len(list(Pictured(color_space).simulate(2))) == 2
 
     names = {path.stem for path in library._SPIRV.glob("*.spv") if "by-quads" not in path.name}
     names -= {"scatter.comp"}  # test_features.py runs it.
