@@ -48,7 +48,7 @@ unpack_mesa() {
         libvulkan1 vulkan-validationlayers mesa-vulkan-drivers mesa-drm-shim libdisplay-info2 libpng16-16t64
     case $1 in
     22) unpack mesa-22 bookworm download mesa-vulkan-drivers libllvm15 ;;
-    newest) unpack mesa-newest trixie-backports download mesa-vulkan-drivers mesa-drm-shim ;;
+    newest) unpack mesa-newest trixie-backports download mesa-vulkan-drivers mesa-drm-shim libdrm2 libdrm-amdgpu1 ;;
     esac
 }
 

@@ -7,6 +7,19 @@ from tests.classic import effect_files
 from tests.compatibility.random_scenes import random_scene
 from tests.drivers import record_calls
 from tests.helpers import flat_scene
+from vkrender.rendering.picking import Picker
+
+
+@pytest.fixture(autouse=True)
+def blank_readback(monkeypatch):
+    """A shim copies nothing, so the buffer would hold whatever its memory held before."""
+    read = Picker.read
+
+    def read_blank(picker, *arguments):
+        picker._readback.mapped[:] = 0
+        return read(picker, *arguments)
+
+    monkeypatch.setattr(Picker, "read", read_blank)
 
 
 @pytest.mark.parametrize("seed", range(4))
