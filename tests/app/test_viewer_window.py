@@ -92,14 +92,21 @@ def test_a_drag_orbits_keys_fly_and_f1_shows_help(desktop, viewer):
     drive(viewer, steps())
 
 
-def test_an_idle_viewer_draws_only_when_it_must(desktop, viewer, own_model):
+def count_frames(viewer, quiet_turns):
+    """Return the frames drawn, their count at each call of `rests`, and `rests` itself."""
     frames, updates, render = [], [], viewer.render
     viewer.render = lambda: (frames.append(None), render())
 
     def rests():
-        """Whether three turns of the loop in a row have drawn nothing."""
+        """Whether `quiet_turns` turns of the loop in a row have drawn nothing."""
         updates.append(len(frames))
-        return len(updates) > 3 and updates[-4] == updates[-1]
+        return len(updates) > quiet_turns and updates[-1 - quiet_turns] == updates[-1]
+
+    return frames, updates, rests
+
+
+def test_an_idle_viewer_draws_only_when_it_must(desktop, viewer, own_model):
+    frames, updates, rests = count_frames(viewer, quiet_turns=3)
 
     def steps():
         yield rests
@@ -124,13 +131,7 @@ def test_an_idle_viewer_draws_only_when_it_must(desktop, viewer, own_model):
 
 def test_an_idle_viewer_draws_nothing_with_the_inspector_open(desktop, viewer):
     pytest.importorskip("slimgui")
-    frames, updates, render = [], [], viewer.render
-    viewer.render = lambda: (frames.append(None), render())
-
-    def rests():
-        """Whether ten turns of the loop in a row have drawn nothing."""
-        updates.append(len(frames))
-        return len(updates) > 10 and updates[-11] == updates[-1]
+    frames, updates, rests = count_frames(viewer, quiet_turns=10)
 
     def steps():
         desktop.do("mousemove 160 130 click 1")

@@ -117,14 +117,14 @@ def test_patterns_are_strings(scene, hide):
 def test_a_pattern_is_the_name_if_that_is_unique_and_else_the_path(scene):
     root = PreviewScene(scene).root
     axle = root.find("axle")
-    assert [names.pattern_for(node, root) for node in (axle, *axle.children)] == [
+    assert [names.NameIndex(root).pattern_for(node) for node in (axle, *axle.children)] == [
         "axle",
         "/car/axle/wheel[0]",
         "/car/axle/wheel[1]",
     ]
     for outsider in (root, scene.find("axle")):
         with pytest.raises(ValueError, match="not below"):
-            names.pattern_for(outsider, root)
+            names.NameIndex(root).pattern_for(outsider)
 
 
 def test_every_node_has_a_printable_pattern_of_its_own_whatever_the_names():
@@ -148,7 +148,9 @@ def test_each_part_of_a_real_engine_is_hidden_by_its_pattern_in_another_load(cor
     preview = PreviewScene(path)
     parts = [node for node in preview.scene.nodes if isinstance(node.content, vr.Mesh)]
     assert len(parts) == 115
-    other = PreviewScene(path, RenderOptions(hide=[names.pattern_for(node, preview.root) for node in parts[::2]]))
+    other = PreviewScene(
+        path, RenderOptions(hide=[names.NameIndex(preview.root).pattern_for(node) for node in parts[::2]])
+    )
     shown = [node.visible for node in other.scene.nodes if isinstance(node.content, vr.Mesh)]
     assert shown == [index % 2 == 1 for index in range(115)]
 

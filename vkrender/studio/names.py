@@ -54,11 +54,6 @@ def _primitives_name(graph: Graph, row: int) -> str:
     return found.pop() if len(found) == 1 else ""
 
 
-def pattern_for(node: Node, root: Node) -> str:
-    """Return a pattern that matches this node, and no other below `root`. For many nodes, keep a `NameIndex`."""
-    return NameIndex(root).pattern_for(node)
-
-
 def as_patterns(value: str | Iterable[str], name: str) -> tuple[str, ...]:
     """Return checked patterns. A string is one pattern."""
     given = [value] if isinstance(value, str) else checks.instance_of(Iterable)(value, name)

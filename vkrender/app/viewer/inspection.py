@@ -60,8 +60,7 @@ class Inspection:
         self.move_to(preview)
         self.fit()
 
-    def update_marks(self) -> None:
-        """Bring the outline and the ruler up to date."""
+    def update_outline_and_ruler(self) -> None:
         preview, node = self.preview, self.selection.node
         self.styled.outline([] if node is None else [node], _OUTLINE_WIDTH * self.scale)
         self.ruler.draw(preview.scene.overlay, preview.camera, self.size, self.scale)
@@ -137,11 +136,11 @@ class Inspection:
         old_root, had_morphs, ends = self.preview.root, self.has_edited_morphs, self.ruler.ends
         self.options, self.error = options, ""
         self.move_to(preview)
-        twins = dict(zip(walk(old_root), walk(preview.root), strict=False))
-        self.ruler.ends = [(twins[node], point) for node, point in ends if node in twins]
+        counterparts = dict(zip(walk(old_root), walk(preview.root), strict=False))
+        self.ruler.ends = [(counterparts[node], point) for node, point in ends if node in counterparts]
         if had_morphs:
             self.has_edited_morphs = True
-            for old, new in twins.items():
+            for old, new in counterparts.items():
                 if isinstance(mesh := old.content, Mesh) and mesh is new.content and mesh.morphs:
                     new.morph_weights = old.morph_weights
 
@@ -151,7 +150,7 @@ class Inspection:
 
     @property
     def automatic_exposure(self) -> float:
-        """The exposure that comes nearest to the automatic dimming of the lights, which setting any turns off."""
+        """The exposure that best matches the automatic dimming of the lights. Setting an exposure turns that off."""
         if self._automatic_exposure is None:
             options = replace(self.options, environment=None, hide=())
             dimmed, undimmed = (PreviewScene(self.models, replace(options, exposure=each)).scene for each in (None, 1))
@@ -159,8 +158,8 @@ class Inspection:
             self._automatic_exposure = dimmed.exposure * (share or 1) or 1
         return self._automatic_exposure
 
-    def set_exposure(self, exposure: float | None) -> None:
-        if exposure is None or self.options.exposure is None:
+    def set_exposure(self, exposure: float) -> None:
+        if self.options.exposure is None:
             self.relight(exposure=exposure)
         else:
             self.options, self.preview.scene.exposure = replace(self.options, exposure=exposure), exposure

@@ -36,7 +36,7 @@ HELP_LINES = (
 
 
 def commands_of(state: Inspection, is_shifted: Callable[[], bool]) -> dict[str, Command]:
-    """Return the command of each key. Opening a file replaces the selection and the playback, so those are late."""
+    """Return the command of each key. The lambdas look up the selection and the playback, which a new file replaces."""
     digits: dict[str, Command] = {
         "1": lambda: state.look_from("front"),
         "3": lambda: state.look_from("side"),

@@ -26,7 +26,7 @@ from vkrender.studio.options import RenderOptions
 from vkrender.studio.preview import PreviewScene, Subject
 
 _SIDEBAR_WIDTH = 340
-_REACH = 4  # A click takes a point or a line from this many pixels away.
+_PICK_RADIUS = 4  # A click takes a point or a line from this many pixels away.
 _PATIENCE = 0.25  # A load that ends within this many seconds shows no progress.
 
 
@@ -125,14 +125,15 @@ class Viewer(App):
     def _pick(self, x: float, y: float) -> Hit | None:
         state, backend = self.state, self._main_loop.backend
         with state.selection.cutting_hidden_meshes():
-            return backend.pick(state.preview.scene, self._viewport(), x // 1, y // 1, round(_REACH * state.scale))
+            radius = round(_PICK_RADIUS * state.scale)
+            return backend.pick(state.preview.scene, self._viewport(), x // 1, y // 1, radius)
 
     def _viewport(self) -> Viewport:
         return Viewport(self.state.preview.camera, 0, 0, *self.state.size)
 
     def render(self) -> None:
         self._has_changed = False
-        self.state.update_marks()
+        self.state.update_outline_and_ruler()
         with self.state.selection.cutting_hidden_meshes():
             self.draw(self.scene, self._viewport() if self._is_sidebar_open else self.camera)
 
@@ -159,8 +160,8 @@ class Viewer(App):
     def _update_loading(self) -> None:
         """Run one load at a time. Files that are dropped or changed meanwhile wait for their turn."""
         state = self.state
-        for path in (environments := [each for each in self.input.dropped if _is_environment(each)])[-1:]:
-            state.relight(environment=path)
+        if environments := [path for path in self.input.dropped if _is_environment(path)]:
+            state.relight(environment=environments[-1])
             self._has_changed = True
         self._dropped = [path for path in self.input.dropped if path not in environments] or self._dropped
         patience: float | None = 0

@@ -9,7 +9,7 @@ from vkrender.app import gui
 from vkrender.app.viewer.inspection import Inspection
 from vkrender.app.viewer.panels import widgets
 from vkrender.app.viewer.ruler import format_length
-from vkrender.app.viewer.selection import mesh_nodes
+from vkrender.app.viewer.selection import mesh_nodes, triangle_count
 from vkrender.common.colors import encode_srgb
 from vkrender.common.terminal import plain
 from vkrender.scene.editable import defaults
@@ -59,7 +59,7 @@ def _facts_of(state: Inspection, node: Node) -> _Facts:
         rows["Mesh"] = name
     if nodes:
         rows["Size"] = format_length(*(high - low))
-        rows["Triangles"] = f"{sum(each.content.triangle_count for each in nodes):,}"
+        rows["Triangles"] = f"{triangle_count(node):,}"
         rows["Vertices"] = f"{sum(len(each.content.positions) for each in nodes):,}"
     rows["Position"] = ", ".join(f"{value:.10g}" for value in node.world_position.round(4) + 0.0)
     materials = dict.fromkeys(material for each in nodes for material in state.styled.materials_of(each))
